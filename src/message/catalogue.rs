@@ -1,0 +1,143 @@
+//! The embedded catalogue: TOML files under `messages/`, each message a table of `en` and `ru`.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use include_dir::{Dir, include_dir};
+
+use super::Lang;
+
+static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/messages");
+static MESSAGES: LazyLock<BTreeMap<String, Wording>> =
+    LazyLock::new(|| read_folder(&FILES).into_iter().collect());
+
+struct Wording {
+    english: String,
+    russian: String,
+}
+
+impl Wording {
+    fn in_language(&self, lang: Lang) -> &str {
+        match lang {
+            Lang::En => &self.english,
+            Lang::Ru => &self.russian,
+        }
+    }
+}
+
+pub fn template(key: &str, lang: Lang) -> Option<&'static str> {
+    MESSAGES.get(key).map(|wording| wording.in_language(lang))
+}
+
+pub fn under(prefix: &str, lang: Lang) -> Vec<(&'static str, &'static str)> {
+    MESSAGES
+        .iter()
+        .filter(|(key, _)| key.starts_with(prefix))
+        .map(|(key, wording)| (key.as_str(), wording.in_language(lang)))
+        .collect()
+}
+
+fn read_folder(folder: &Dir<'_>) -> Vec<(String, Wording)> {
+    let mut messages: Vec<_> = folder.dirs().flat_map(read_folder).collect();
+    for file in folder.files() {
+        // The files are part of the program, and every test run parses them.
+        let table: toml::Table = toml::from_slice(file.contents())
+            .unwrap_or_else(|error| panic!("{}: {error}", file.path().display()));
+        flatten("", &table, &mut messages);
+    }
+    messages
+}
+
+fn flatten(key: &str, table: &toml::Table, messages: &mut Vec<(String, Wording)>) {
+    let wording = |lang: Lang| table.get(lang.tag()).and_then(toml::Value::as_str);
+    if wording(Lang::En).or(wording(Lang::Ru)).is_some() {
+        let [english, russian] =
+            [Lang::En, Lang::Ru].map(|lang| wording(lang).unwrap_or_default().to_owned());
+        messages.push((key.to_owned(), Wording { english, russian }));
+    }
+    for (name, value) in table {
+        if let Some(inner) = value.as_table() {
+            let inner_key = format!("{key}.{name}");
+            flatten(inner_key.trim_start_matches('.'), inner, messages);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+    use std::path::Path;
+
+    use super::*;
+
+    fn placeholders(template: &str) -> BTreeSet<&str> {
+        let pieces = template.split('{').skip(1);
+        pieces
+            .filter_map(|piece| Some(piece.split_once('}')?.0))
+            .collect()
+    }
+
+    fn sources(folder: &Path) -> Vec<String> {
+        let paths = std::fs::read_dir(folder)
+            .unwrap()
+            .map(|entry| entry.unwrap().path());
+        paths
+            .flat_map(|path| match path.is_dir() {
+                true => sources(&path),
+                false => vec![std::fs::read_to_string(path).unwrap()],
+            })
+            .collect()
+    }
+
+    /// The text of a macro call up to its closing parenthesis.
+    fn call(after_opening: &str) -> &str {
+        let mut depth = 1;
+        let closing = after_opening.find(|letter| {
+            depth += i32::from(letter == '(') - i32::from(letter == ')');
+            depth == 0
+        });
+        &after_opening[..closing.unwrap_or(after_opening.len())]
+    }
+
+    #[test]
+    fn every_message_stands_once_in_both_languages_with_the_same_placeholders() {
+        let mut seen = BTreeSet::new();
+        for (key, Wording { english, russian }) in read_folder(&FILES) {
+            assert!(
+                !english.is_empty() && !russian.is_empty(),
+                "{key} lacks a language"
+            );
+            assert_eq!(placeholders(&english), placeholders(&russian), "{key}");
+            assert!(seen.insert(key.clone()), "{key} is defined twice");
+        }
+    }
+
+    #[test]
+    fn every_message_used_in_the_source_exists_and_is_given_its_arguments() {
+        let mut problems = Vec::new();
+        for source in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
+            let code: Vec<_> = source
+                .lines()
+                .filter(|line| !line.trim().starts_with("//"))
+                .collect();
+            let code = code.join("\n");
+            let calls = ["text", "fault"].into_iter().flat_map(|name| {
+                let opening = format!("{name}!(");
+                code.split(&opening).skip(1).map(call).collect::<Vec<_>>()
+            });
+            for call in calls.filter(|call| call.trim_start().starts_with('"')) {
+                let key = call.split('"').nth(1).unwrap();
+                let Some(template) = template(key, Lang::En) else {
+                    problems.push(format!("{key} is not in the catalogue"));
+                    continue;
+                };
+                for name in placeholders(template) {
+                    if !call.contains(&format!("{name} =")) {
+                        problems.push(format!("{key} is not given {name}"));
+                    }
+                }
+            }
+        }
+        assert!(problems.is_empty(), "{problems:#?}");
+    }
+}

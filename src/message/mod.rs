@@ -1,0 +1,26 @@
+//! Everything said to a user, kept free of language until it is shown.
+
+/// A message from the catalogue: `text!("store.missing", id = 7)`.
+macro_rules! text {
+    ($key:literal $(, $name:ident = $value:expr)* $(,)?) => {
+        $crate::message::Text::keyed($key)$(.with(stringify!($name), $value))*
+    };
+}
+
+/// An error about data or a device, with a message from the catalogue.
+macro_rules! fault {
+    ($($message:tt)*) => {
+        $crate::message::Error::new(text!($($message)*))
+    };
+}
+
+mod catalogue;
+mod error;
+mod lookalike;
+mod number;
+mod text;
+
+pub use error::{Error, ErrorKind, Result};
+pub use lookalike::fold_lookalikes;
+pub use number::Digits;
+pub use text::{Lang, Text};

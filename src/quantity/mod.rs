@@ -1,0 +1,9 @@
+//! Units, typed numbers and uncertainty.
+
+mod parse;
+mod uncertainty;
+mod unit;
+
+pub use parse::parse_number;
+pub use uncertainty::{Contribution, Measured, Source, mean, standard_deviation, student_95};
+pub use unit::{Dimension, STANDARD_GRAVITY, Unit};

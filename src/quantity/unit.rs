@@ -1,0 +1,190 @@
+//! Units, with their Russian and English spellings.
+
+use crate::message::Text;
+
+/// Newtons in a kilogram-force.
+pub const STANDARD_GRAVITY: f64 = 9.80665;
+const POUND_FORCE: f64 = 4.448_221_615_260_5;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Dimension {
+    Force,
+    Torque,
+    Time,
+    Length,
+    Frequency,
+    /// A unit that converts only to itself.
+    Other,
+}
+
+macro_rules! units {
+    ($($name:ident: $english:literal, $russian:literal, $dimension:ident, $factor:expr, [$($alias:literal),*];)*) => {
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Unit { $($name),* }
+
+        const UNITS: &[Definition] = &[$(Definition {
+            unit: Unit::$name,
+            english: $english,
+            russian: $russian,
+            dimension: Dimension::$dimension,
+            factor: $factor,
+            aliases: &[$($alias),*],
+        }),*];
+    };
+}
+
+struct Definition {
+    unit: Unit,
+    english: &'static str,
+    russian: &'static str,
+    dimension: Dimension,
+    /// Its size in the SI unit of its dimension.
+    factor: f64,
+    /// Further spellings, matched in either case.
+    aliases: &'static [&'static str],
+}
+
+units! {
+    One: "", "", Other, 1.0, [];
+    Percent: "%", "%", Other, 1.0, [];
+    Count: "counts", "ед. АЦП", Other, 1.0, ["count", "adc", "отсчёты", "отсчеты"];
+    Newton: "N", "Н", Force, 1.0, ["n", "н", "H", "newton", "newtons", "ньютон", "ньютоны"];
+    Millinewton: "mN", "мН", Force, 1e-3, [];
+    Decanewton: "daN", "даН", Force, 10.0, ["dan"];
+    Kilonewton: "kN", "кН", Force, 1e3, ["kn", "кн"];
+    KilogramForce: "kgf", "кгс", Force, STANDARD_GRAVITY, ["kgf", "кгс"];
+    GramForce: "gf", "гс", Force, STANDARD_GRAVITY / 1e3, [];
+    PoundForce: "lbf", "фунт-сила", Force, POUND_FORCE, ["lbf", "lb", "lbs"];
+    NewtonMetre: "N·m", "Н·м", Torque, 1.0, ["nm", "нм", "hm", "hм", "newtonmeters"];
+    NewtonCentimetre: "N·cm", "Н·см", Torque, 1e-2, ["ncm", "нсм"];
+    NewtonMillimetre: "N·mm", "Н·мм", Torque, 1e-3, ["nmm", "нмм"];
+    KilonewtonMetre: "kN·m", "кН·м", Torque, 1e3, ["knm", "кнм"];
+    KilogramForceMetre: "kgf·m", "кгс·м", Torque, STANDARD_GRAVITY, ["kgfm", "кгсм"];
+    KilogramForceCentimetre: "kgf·cm", "кгс·см", Torque, STANDARD_GRAVITY / 1e2, ["kgfcm", "кгссм"];
+    PoundForceInch: "lbf·in", "фунт-сила·дюйм", Torque, POUND_FORCE * 0.0254, ["lbin", "inlb", "inlbf"];
+    PoundForceFoot: "lbf·ft", "фунт-сила·фут", Torque, POUND_FORCE * 0.3048, ["lbft", "ftlb", "ftlbf"];
+    Second: "s", "с", Time, 1.0, ["c", "sec", "secs", "second", "seconds", "сек", "секунды", "секунд"];
+    Millisecond: "ms", "мс", Time, 1e-3, ["ms", "мс", "msec", "millis", "milliseconds", "мсек", "миллисекунды"];
+    Microsecond: "µs", "мкс", Time, 1e-6, ["us", "μs", "usec", "micros", "microseconds", "микросекунды"];
+    Minute: "min", "мин", Time, 60.0, ["minutes", "минуты"];
+    Metre: "m", "м", Length, 1.0, [];
+    Centimetre: "cm", "см", Length, 1e-2, [];
+    Millimetre: "mm", "мм", Length, 1e-3, ["mm", "мм"];
+    Micrometre: "µm", "мкм", Length, 1e-6, ["um", "μm", "мкм"];
+    Inch: "in", "дюйм", Length, 0.0254, ["inch", "inches"];
+    Hertz: "Hz", "Гц", Frequency, 1.0, ["hz", "гц"];
+    Kilohertz: "kHz", "кГц", Frequency, 1e3, ["khz", "кгц"];
+    Kilogram: "kg", "кг", Other, 1.0, ["kg", "кг"];
+    SquareMillimetre: "mm²", "мм²", Other, 1.0, ["mm2", "mm^2", "мм2", "мм^2"];
+    QuarticMillimetre: "mm⁴", "мм⁴", Other, 1.0, [];
+    Degree: "°", "°", Other, 1.0, ["deg", "град"];
+    Radian: "rad", "рад", Other, 1.0, [];
+    Megapascal: "MPa", "МПа", Other, 1.0, [];
+    Kilowatt: "kW", "кВт", Other, 1.0, [];
+    Tesla: "T", "Тл", Other, 1.0, [];
+    Volt: "V", "В", Other, 1.0, ["volt", "volts"];
+    MetrePerSecond: "m/s", "м/с", Other, 1.0, [];
+    MetrePerMinute: "m/min", "м/мин", Other, 1.0, [];
+    MillimetrePerRevolution: "mm/rev", "мм/об", Other, 1.0, [];
+    MillimetrePerStroke: "mm/stroke", "мм/ход", Other, 1.0, [];
+    MillimetrePerNewton: "mm/N", "мм/Н", Other, 1.0, [];
+    MicrometrePerNewton: "µm/N", "мкм/Н", Other, 1.0, [];
+    NewtonPerMillimetre: "N/mm", "Н/мм", Other, 1.0, [];
+    PerKilonewtonMetre: "1/(kN·m)", "1/(кН·м)", Other, 1.0, [];
+}
+
+impl Unit {
+    fn definition(self) -> &'static Definition {
+        &UNITS[self as usize]
+    }
+
+    /// The unit that a header or a person means, in either language and with any product sign.
+    pub fn parse(typed: &str) -> Option<Self> {
+        let squeeze =
+            |text: &str| text.replace(['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '], "");
+        let typed = squeeze(typed.trim());
+        if typed.is_empty() {
+            return None;
+        }
+        let by_symbol = UNITS
+            .iter()
+            .find(|known| [known.english, known.russian].map(squeeze).contains(&typed));
+        // Lower-case h is an hour and nm a nanometre, so these two are not folded into newtons.
+        let lower = typed.to_lowercase();
+        let foldable = !matches!(typed.as_str(), "nm" | "нм" | "C");
+        let by_alias = || {
+            let spells = |alias: &&str| *alias == typed || *alias == lower;
+            UNITS
+                .iter()
+                .find(|known| foldable && known.aliases.iter().any(spells))
+        };
+        by_symbol.or_else(by_alias).map(|known| known.unit)
+    }
+
+    /// The English symbol, as files and JSON carry it.
+    pub fn symbol(self) -> &'static str {
+        self.definition().english
+    }
+
+    pub fn dimension(self) -> Dimension {
+        self.definition().dimension
+    }
+
+    /// What a value in this unit is multiplied by to give `target`, if both measure one thing.
+    pub fn factor_to(self, target: Self) -> Option<f64> {
+        let (from, to) = (self.definition(), target.definition());
+        let convertible = from.dimension == to.dimension && from.dimension != Dimension::Other;
+        (self == target || convertible).then(|| from.factor / to.factor)
+    }
+
+    /// A unit as some source spelled it: translated if we know it, else as it stands.
+    pub fn text_of(spelled: &str) -> Text {
+        Self::parse(spelled).map_or_else(|| spelled.into(), Text::from)
+    }
+
+    /// A number followed by this unit.
+    pub fn after(self, number: impl Into<Text>) -> Text {
+        match self {
+            Self::One => number.into(),
+            Self::Degree => number.into().then(self),
+            _ => number.into().then("\u{a0}").then(self),
+        }
+    }
+
+    /// A column's or axis's title: `Py, N`.
+    pub fn heading(self, name: impl Into<Text>) -> Text {
+        match self {
+            Self::One => name.into(),
+            _ => name.into().then(", ").then(self),
+        }
+    }
+}
+
+impl From<Unit> for Text {
+    fn from(unit: Unit) -> Self {
+        Self::Spelled(unit.definition().english, unit.definition().russian)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_symbol_reads_back_as_its_own_unit() {
+        for known in &UNITS[1..] {
+            assert_eq!(Unit::parse(known.english), Some(known.unit));
+            assert_eq!(Unit::parse(known.russian), Some(known.unit));
+        }
+    }
+
+    #[test]
+    fn bench_papers_units_convert() {
+        let to_si = |typed, target| Unit::parse(typed).unwrap().factor_to(target);
+        assert_eq!(to_si("кгс*см", Unit::NewtonMetre), Some(0.0980665));
+        assert_eq!(to_si("KN", Unit::Newton), Some(1000.0));
+        assert_eq!(to_si("N*m", Unit::Newton), None);
+        assert_eq!(to_si("MPa", Unit::Kilowatt), None);
+        assert_eq!(["h", "nm", ""].map(Unit::parse), [None; 3]);
+    }
+}

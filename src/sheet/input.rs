@@ -1,0 +1,191 @@
+//! The declaration of one input: its name, unit, range and default.
+
+use serde_json::Value;
+
+use crate::message::Text;
+use crate::quantity::Unit;
+
+/// Its wording is in the catalogue: `SCOPE.input.KEY`, optionally `SCOPE.hint.KEY`, and
+/// `SCOPE.choice.KEY.OPTION` for options that do not speak for themselves.
+#[derive(Debug, Clone)]
+pub struct Input {
+    pub key: &'static str,
+    /// As the formulas write it; may be empty.
+    pub symbol: &'static str,
+    pub kind: Kind,
+    pub presence: Presence,
+    /// Seldom changed, so a form may fold it away.
+    pub advanced: bool,
+    pub(super) scope: &'static str,
+}
+
+#[derive(Debug, Clone)]
+pub enum Kind {
+    Number(Unit, Limits),
+    Choice(Vec<&'static str>),
+    Flag,
+    Text,
+    /// Between `least` and `most` items of one kind. Rows are a list of groups.
+    List {
+        item: Box<Input>,
+        least: usize,
+        most: usize,
+    },
+    Group(Vec<Input>),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Limits {
+    /// Outside these the input is impossible: an error.
+    pub least: f64,
+    pub most: f64,
+    /// `least` itself is impossible too.
+    pub exclusive: bool,
+    pub whole: bool,
+    /// Outside these the formula was not meant to be used: a warning.
+    pub usual: Option<(f64, f64)>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Presence {
+    Required,
+    Optional,
+    Default(Value),
+}
+
+/// Beyond any quantity in a workshop, and small enough that its powers stay finite.
+const LARGEST: f64 = 1e12;
+const LONGEST_LIST: usize = 200;
+
+impl Input {
+    fn new(key: &'static str, kind: Kind) -> Self {
+        Self {
+            key,
+            symbol: "",
+            kind,
+            presence: Presence::Required,
+            advanced: false,
+            scope: "",
+        }
+    }
+
+    pub fn number(key: &'static str, symbol: &'static str, unit: Unit) -> Self {
+        let limits = Limits {
+            least: -LARGEST,
+            most: LARGEST,
+            exclusive: false,
+            whole: false,
+            usual: None,
+        };
+        Self {
+            symbol,
+            ..Self::new(key, Kind::Number(unit, limits))
+        }
+    }
+
+    pub fn positive(key: &'static str, symbol: &'static str, unit: Unit) -> Self {
+        Self::number(key, symbol, unit)
+            .limited(|limits| (limits.least, limits.exclusive) = (0.0, true))
+    }
+
+    pub fn choice(key: &'static str, options: impl IntoIterator<Item = &'static str>) -> Self {
+        Self::new(key, Kind::Choice(options.into_iter().collect()))
+    }
+
+    pub fn flag(key: &'static str) -> Self {
+        Self::new(key, Kind::Flag).default(false)
+    }
+
+    pub fn text(key: &'static str) -> Self {
+        Self::new(key, Kind::Text)
+    }
+
+    pub fn group(key: &'static str, inputs: Vec<Input>) -> Self {
+        Self::new(key, Kind::Group(inputs))
+    }
+
+    /// At least one row of these inputs.
+    pub fn rows(key: &'static str, inputs: Vec<Input>) -> Self {
+        Self::group(key, inputs).repeated(1, LONGEST_LIST)
+    }
+
+    /// A list of this input, under the same key.
+    pub fn repeated(self, least: usize, most: usize) -> Self {
+        let (key, symbol, item) = (self.key, self.symbol, Box::new(self));
+        Self {
+            symbol,
+            ..Self::new(key, Kind::List { item, least, most })
+        }
+    }
+
+    fn limited(mut self, change: impl FnOnce(&mut Limits)) -> Self {
+        if let Kind::Number(_, limits) = &mut self.kind {
+            change(limits);
+        }
+        self
+    }
+
+    pub fn at_least(self, least: f64) -> Self {
+        self.limited(|limits| (limits.least, limits.exclusive) = (least, false))
+    }
+
+    pub fn at_most(self, most: f64) -> Self {
+        self.limited(|limits| limits.most = most)
+    }
+
+    pub fn whole(self) -> Self {
+        self.limited(|limits| limits.whole = true)
+    }
+
+    pub fn usually(self, low: f64, high: f64) -> Self {
+        self.limited(|limits| limits.usual = Some((low, high)))
+    }
+
+    pub fn default(mut self, value: impl Into<Value>) -> Self {
+        self.presence = Presence::Default(value.into());
+        self
+    }
+
+    pub fn optional(mut self) -> Self {
+        self.presence = Presence::Optional;
+        self
+    }
+
+    pub fn advanced(mut self) -> Self {
+        self.advanced = true;
+        self
+    }
+
+    /// Inputs borrowed from another form keep that form's wording.
+    pub(super) fn adopt_scope(&mut self, scope: &'static str) {
+        if self.scope.is_empty() {
+            self.scope = scope;
+        }
+        match &mut self.kind {
+            Kind::List { item, .. } => item.adopt_scope(scope),
+            Kind::Group(inputs) => inputs.iter_mut().for_each(|input| input.adopt_scope(scope)),
+            _ => {}
+        }
+    }
+
+    pub fn label(&self) -> Text {
+        Text::keyed(format!("{}.input.{}", self.scope, self.key))
+    }
+
+    pub fn hint(&self) -> Option<Text> {
+        Text::lookup(format!("{}.hint.{}", self.scope, self.key))
+    }
+
+    pub fn option_label(&self, option: &str) -> Text {
+        Text::lookup(format!("{}.choice.{}.{option}", self.scope, self.key))
+            .unwrap_or_else(|| option.into())
+    }
+
+    pub fn unit(&self) -> Unit {
+        match &self.kind {
+            Kind::Number(unit, _) => *unit,
+            Kind::List { item, .. } => item.unit(),
+            _ => Unit::One,
+        }
+    }
+}

@@ -1,0 +1,146 @@
+//! A lab or calculation declares a [`Form`] and returns a [`Sheet`]; every output derives from them.
+
+mod drawing;
+mod form;
+mod input;
+mod plot;
+mod table;
+mod values;
+mod working;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
+
+pub use drawing::{Anchor, Drawing, Ink, Shape};
+pub use form::{Form, set_at_path};
+pub use input::{Input, Kind, Limits, Presence};
+pub use plot::{Axis, Layer, Mark, Plot};
+pub use table::{Cell, Table};
+pub use values::Values;
+pub use working::Step;
+
+use crate::message::Text;
+
+/// A result as people read it, and the same figures by name for programs.
+#[derive(Debug, Clone)]
+pub struct Sheet {
+    pub title: Text,
+    pub parts: Vec<Part>,
+    /// The top level of the JSON output.
+    pub data: Map<String, Value>,
+}
+
+#[derive(Debug, Clone)]
+pub enum Part {
+    Heading(Text),
+    Paragraph(Text),
+    /// A user's own words, with their line breaks.
+    Quotation(String),
+    Notice(Tone, Text),
+    /// Labelled values, one to a line.
+    Facts(Vec<(Text, Text)>),
+    Step(Step),
+    Table(Table),
+    Plot(Plot),
+    Drawing(Drawing),
+    Verdict {
+        tone: Tone,
+        headline: Text,
+        advice: Vec<Text>,
+    },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Tone {
+    Neutral,
+    Good,
+    Warning,
+    Bad,
+}
+
+impl Sheet {
+    pub fn new(title: impl Into<Text>) -> Self {
+        Self {
+            title: title.into(),
+            parts: Vec::new(),
+            data: Map::new(),
+        }
+    }
+
+    /// Names a figure for JSON. A number that is not finite becomes `null`.
+    pub fn set(&mut self, key: &str, value: impl Serialize) {
+        let value = serde_json::to_value(value).unwrap_or(Value::Null);
+        self.data.insert(key.to_owned(), value);
+    }
+
+    /// A number that was [`set`](Self::set).
+    pub fn number(&self, key: &str) -> Option<f64> {
+        self.data.get(key)?.as_f64()
+    }
+
+    pub fn heading(&mut self, text: Text) {
+        self.parts.push(Part::Heading(text));
+    }
+
+    pub fn paragraph(&mut self, text: Text) {
+        self.parts.push(Part::Paragraph(text));
+    }
+
+    pub fn note(&mut self, text: Text) {
+        self.parts.push(Part::Notice(Tone::Neutral, text));
+    }
+
+    pub fn warn(&mut self, text: Text) {
+        self.parts.push(Part::Notice(Tone::Warning, text));
+    }
+
+    /// Adds a labelled value; neighbours form one list.
+    pub fn fact(&mut self, label: impl Into<Text>, value: impl Into<Text>) {
+        let fact = (label.into(), value.into());
+        match self.parts.last_mut() {
+            Some(Part::Facts(facts)) => facts.push(fact),
+            _ => self.parts.push(Part::Facts(vec![fact])),
+        }
+    }
+
+    /// Shows a step of the working and returns its value.
+    pub fn step(&mut self, step: Step) -> f64 {
+        let value = step.value;
+        self.parts.push(Part::Step(step));
+        value
+    }
+
+    /// Shows a step whose value is also a figure for JSON.
+    pub fn result(&mut self, key: &str, step: Step) -> f64 {
+        self.set(key, step.value);
+        self.step(step)
+    }
+
+    pub fn table(&mut self, table: Table) {
+        self.parts.push(Part::Table(table));
+    }
+
+    pub fn plot(&mut self, plot: Plot) {
+        self.parts.push(Part::Plot(plot));
+    }
+
+    pub fn drawing(&mut self, drawing: Drawing) {
+        self.parts.push(Part::Drawing(drawing));
+    }
+
+    pub fn verdict(&mut self, tone: Tone, headline: Text, advice: Vec<Text>) {
+        self.parts.push(Part::Verdict {
+            tone,
+            headline,
+            advice,
+        });
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = &Text> {
+        self.parts.iter().filter_map(|part| match part {
+            Part::Notice(Tone::Warning | Tone::Bad, text) => Some(text),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,156 @@
+//! Inputs that have passed their form.
+
+use serde_json::{Map, Value};
+
+use super::{Cell, Form, Input, Kind, Sheet, Table};
+use crate::message::{Digits, Error, Result, Text};
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Values {
+    fields: Map<String, Value>,
+    /// About inputs outside their formula's range.
+    pub warnings: Vec<Text>,
+}
+
+impl Values {
+    pub(super) fn new(fields: Map<String, Value>, warnings: Vec<Text>) -> Self {
+        Self { fields, warnings }
+    }
+
+    pub fn json(&self) -> Value {
+        Value::Object(self.fields.clone())
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.fields.contains_key(key)
+    }
+
+    /// An optional input that turns out to be needed is reported as missing.
+    pub fn number(&self, key: &str) -> Result<f64> {
+        self.optional_number(key).ok_or_else(|| missing(key))
+    }
+
+    pub fn optional_number(&self, key: &str) -> Option<f64> {
+        self.fields.get(key)?.as_f64()
+    }
+
+    /// A text, or a choice in its declared spelling.
+    pub fn text(&self, key: &str) -> Result<&str> {
+        self.optional_text(key).ok_or_else(|| missing(key))
+    }
+
+    pub fn optional_text(&self, key: &str) -> Option<&str> {
+        self.fields.get(key)?.as_str()
+    }
+
+    pub fn flag(&self, key: &str) -> bool {
+        self.fields.get(key) == Some(&Value::Bool(true))
+    }
+
+    pub fn numbers(&self, key: &str) -> Vec<f64> {
+        self.items(key).iter().filter_map(Value::as_f64).collect()
+    }
+
+    pub fn group(&self, key: &str) -> Result<Self> {
+        self.fields
+            .get(key)
+            .and_then(Self::nested)
+            .ok_or_else(|| missing(key))
+    }
+
+    pub fn rows(&self, key: &str) -> Vec<Self> {
+        self.items(key).iter().filter_map(Self::nested).collect()
+    }
+
+    fn items(&self, key: &str) -> &[Value] {
+        self.fields
+            .get(key)
+            .and_then(Value::as_array)
+            .map_or(&[], Vec::as_slice)
+    }
+
+    fn nested(value: &Value) -> Option<Self> {
+        Some(Self::new(value.as_object()?.clone(), Vec::new()))
+    }
+
+    /// Lists these inputs on a sheet, followed by their warnings.
+    pub fn show(&self, form: &Form, sheet: &mut Sheet) {
+        let mut tables = Vec::new();
+        for input in &form.inputs {
+            let Some(value) = self.fields.get(input.key) else {
+                continue;
+            };
+            match (&input.kind, value) {
+                (Kind::List { item, .. }, Value::Array(rows))
+                    if matches!(item.kind, Kind::Group(_)) =>
+                {
+                    tables.push(table_of(item, rows));
+                }
+                (Kind::Flag, Value::Bool(false)) if input.advanced => {}
+                _ => sheet.fact(named(input), input.unit().after(worded(input, value))),
+            }
+        }
+        tables.into_iter().for_each(|table| sheet.table(table));
+        self.warnings
+            .iter()
+            .for_each(|warning| sheet.warn(warning.clone()));
+    }
+}
+
+fn missing(key: &str) -> Error {
+    fault!("form.required").in_field(key)
+}
+
+fn named(input: &Input) -> Text {
+    match input.symbol {
+        "" => input.label(),
+        symbol => input
+            .label()
+            .then(" ")
+            .then(Text::Symbol(symbol.to_owned())),
+    }
+}
+
+fn worded(input: &Input, value: &Value) -> Text {
+    match (&input.kind, value) {
+        (Kind::Choice(_), Value::String(option)) => input.option_label(option),
+        (Kind::List { item, .. }, Value::Array(items)) => {
+            Text::join(items.iter().map(|value| worded(item, value)), "; ")
+        }
+        (Kind::Group(inputs), Value::Object(fields)) => {
+            let given = inputs.iter().filter_map(|inner| {
+                let value = inner.unit().after(worded(inner, fields.get(inner.key)?));
+                Some(named(inner).then(": ").then(value))
+            });
+            Text::join(given, "; ")
+        }
+        (_, Value::Bool(true)) => text!("form.yes"),
+        (_, Value::Bool(false)) => text!("form.no"),
+        (_, Value::String(text)) => text.into(),
+        _ => Text::Number(value.as_f64().unwrap_or(f64::NAN), Digits::AtMost(10)),
+    }
+}
+
+fn table_of(row: &Input, rows: &[Value]) -> Table {
+    let columns: Vec<&Input> = match &row.kind {
+        Kind::Group(inputs) => inputs
+            .iter()
+            .filter(|input| rows.iter().any(|row| row.get(input.key).is_some()))
+            .collect(),
+        _ => Vec::new(),
+    };
+    let headings = columns
+        .iter()
+        .map(|input| input.unit().heading(named(input)));
+    let mut table = Table::new(
+        row.label(),
+        [text!("form.row_number")].into_iter().chain(headings),
+    );
+    for (number, row) in (1usize..).zip(rows) {
+        let cells = columns
+            .iter()
+            .map(|input| Cell::from(row.get(input.key).map(|value| worded(input, value))));
+        table.row([number.into()].into_iter().chain(cells));
+    }
+    table
+}

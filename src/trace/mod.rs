@@ -1,0 +1,9 @@
+//! The vocabulary that every source of samples shares: channels, blocks, gaps and whole traces.
+
+mod channel;
+mod series;
+mod stream;
+
+pub use channel::{AXES, Channel, find_channel};
+pub use series::{Series, Trace, envelope};
+pub use stream::{Block, Event, Gap, GapCause, Origin, Span, Timing};
