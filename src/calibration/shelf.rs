@@ -1,0 +1,279 @@
+//! A bench's calibration files, and which of them is in force.
+
+use std::io::{ErrorKind as IoKind, Read, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Calibration;
+use super::format::{from_versioned, to_versioned};
+use crate::message::{Error, ErrorKind, Result, Text};
+use crate::trace::{AXES, Origin};
+
+const CHOICES_FILE: &str = "in-use.txt";
+const LARGEST_FILE: u64 = 1 << 20;
+
+/// The folder `calibrations` of a data folder. It need not exist.
+#[derive(Debug, Clone)]
+pub struct Shelf {
+    folder: PathBuf,
+}
+
+#[derive(Debug, Clone)]
+pub struct Shelved {
+    pub file: String,
+    pub calibration: Result<Calibration>,
+}
+
+/// What a source is to be recorded with, and what its user should be told about that.
+#[derive(Debug, Clone, Default)]
+pub struct Current {
+    pub calibration: Option<Calibration>,
+    pub warnings: Vec<Text>,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Choices {
+    /// The latest choice first, so that each device keeps its own.
+    files: Vec<String>,
+}
+
+impl Shelf {
+    pub fn new(data_folder: &Path) -> Self {
+        Self {
+            folder: data_folder.join("calibrations"),
+        }
+    }
+
+    pub fn path(&self, file: &str) -> PathBuf {
+        self.folder.join(file)
+    }
+
+    /// Reads a calibration file from anywhere.
+    pub fn read(path: &Path) -> Result<Calibration> {
+        Calibration::from_toml(&read_text(path)?).map_err(|error| error.within(path))
+    }
+
+    /// Every file in order of preference: those chosen, the latest choice first, then the newest.
+    pub fn list(&self) -> Result<Vec<Shelved>> {
+        let choices = self.choices()?.files;
+        let mut shelved: Vec<Shelved> = (self.files()?.into_iter())
+            .map(|file| Shelved {
+                calibration: Self::read(&self.path(&file)),
+                file,
+            })
+            .collect();
+        shelved.sort_by_cached_key(|entry| {
+            let choice = choices.iter().position(|file| *file == entry.file);
+            let date = entry.calibration.as_ref().ok().map(|found| found.date);
+            let newest = std::cmp::Reverse((date, entry.file.len(), entry.file.clone()));
+            (choice.unwrap_or(usize::MAX), newest)
+        });
+        Ok(shelved)
+    }
+
+    /// The calibration in a file of this shelf, named with or without `.toml`. Never a path.
+    pub fn get(&self, name: &str) -> Result<(String, Calibration)> {
+        let is_meant = |file: &String| file == name || file.strip_suffix(".toml") == Some(name);
+        let file = self.files()?.into_iter().find(is_meant).ok_or_else(|| {
+            fault!("calibration.not_shelved", file = name).of_kind(ErrorKind::NotFound)
+        })?;
+        let calibration = Self::read(&self.path(&file))?;
+        Ok((file, calibration))
+    }
+
+    /// Writes a new dated file, never over another, and puts it in force. Returns its name.
+    pub fn add(&self, calibration: &Calibration) -> Result<String> {
+        let text = calibration.to_toml();
+        Calibration::from_toml(&text)?;
+        let mut draft = self.draft(&text)?;
+        let mark = if calibration.simulated {
+            "-simulated"
+        } else {
+            ""
+        };
+        let mut number = 0;
+        loop {
+            number += 1;
+            let file = format!("{}-{number}{mark}.toml", calibration.date);
+            match draft.persist_noclobber(self.path(&file)) {
+                Ok(_) => return self.choose(&file).map(|()| file),
+                Err(taken) if taken.error.kind() == IoKind::AlreadyExists => draft = taken.file,
+                Err(refusal) => return Err(Error::writing(&self.path(&file), refusal.error)),
+            }
+        }
+    }
+
+    /// Puts a file in force for the devices that it suits.
+    pub fn choose(&self, name: &str) -> Result<()> {
+        let (file, _) = self.get(name)?;
+        // Choosing is how a user mends a damaged list of choices.
+        let mut choices = self.choices().unwrap_or_default();
+        choices.files.retain(|other| *other != file);
+        choices.files.insert(0, file);
+        let path = self.path(CHOICES_FILE);
+        let saved = self.draft(&to_versioned(&choices))?.persist(&path);
+        saved
+            .map(drop)
+            .map_err(|refusal| Error::writing(&path, refusal.error))
+    }
+
+    /// The calibration in force for a source. This cannot fail, so that no file stops a recording.
+    pub fn current(&self, origin: &Origin) -> Current {
+        let mut warnings = Vec::new();
+        let mut unsuited = None;
+        let skipped = |error: Error| text!("calibration.skipped", cause = error.text());
+        let shelved = self.list().unwrap_or_else(|error| {
+            warnings.push(skipped(error));
+            Vec::new()
+        });
+        let mut found = None;
+        for entry in shelved {
+            match entry.calibration {
+                Err(error) => warnings.push(skipped(error)),
+                Ok(other) if found.is_some() || other.simulated != origin.simulated => {}
+                Ok(candidate) => {
+                    let misfit = candidate.fits(origin).err().map(|error| error.text());
+                    match candidate.other_device(origin).or(misfit) {
+                        Some(reason) => unsuited = unsuited.or(Some(reason)),
+                        None => found = Some(candidate),
+                    }
+                }
+            }
+        }
+        let built_in = || Some(Calibration::simulator()).filter(|own| own.fits(origin).is_ok());
+        let calibration = found.or_else(built_in);
+        match &calibration {
+            Some(calibration) => warnings.extend(remarks(calibration, origin)),
+            None => warnings.extend(unsuited.map(|why| text!("calibration.unused", cause = why))),
+        }
+        Current {
+            calibration,
+            warnings,
+        }
+    }
+
+    fn files(&self) -> Result<Vec<String>> {
+        let entries = match std::fs::read_dir(&self.folder) {
+            Err(cause) if cause.kind() == IoKind::NotFound => return Ok(Vec::new()),
+            entries => entries.map_err(|cause| Error::reading(&self.folder, cause))?,
+        };
+        let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
+        Ok(names
+            .filter(|name| name.to_lowercase().ends_with(".toml") && !name.starts_with('.'))
+            .collect())
+    }
+
+    fn choices(&self) -> Result<Choices> {
+        let path = self.path(CHOICES_FILE);
+        match path.exists() {
+            true => from_versioned(&read_text(&path)?).map_err(|error| error.within(&*path)),
+            false => Ok(Choices::default()),
+        }
+    }
+
+    /// The text, safely on disk under a name that is not listed.
+    fn draft(&self, text: &str) -> Result<tempfile::NamedTempFile> {
+        let write = || {
+            std::fs::create_dir_all(&self.folder)?;
+            let mut draft = tempfile::Builder::new()
+                .make_in(&self.folder, |path| std::fs::File::create_new(path))?;
+            draft.write_all(text.as_bytes())?;
+            draft.as_file().sync_all()?;
+            Ok(draft)
+        };
+        write().map_err(|cause| Error::writing(&self.folder, cause))
+    }
+}
+
+/// What to say when recording from this source today.
+fn remarks(calibration: &Calibration, origin: &Origin) -> Vec<Text> {
+    let in_counts: Vec<&str> = (AXES.iter().map(|(name, _)| *name))
+        .filter(|name| origin.channels.iter().any(|channel| channel.name == *name))
+        .filter(|name| !calibration.axes.contains_key(*name))
+        .collect();
+    let partial = (!in_counts.is_empty())
+        .then(|| text!("calibration.in_counts", axes = in_counts.join(", ")));
+    let unbound = (calibration.device.is_none() && !calibration.simulated).then(|| {
+        text!(
+            "calibration.any_device",
+            name = &calibration.name,
+            device = &origin.device
+        )
+    });
+    let old = calibration.age_warning(chrono::Local::now().date_naive());
+    [partial, unbound, old].into_iter().flatten().collect()
+}
+
+fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::reading(path, cause))?;
+    if bytes.len() as u64 > LARGEST_FILE {
+        return Err(fault!("calibration.too_large").within(path));
+    }
+    Ok(String::from_utf8_lossy(&bytes).into_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::trace::Channel;
+
+    fn origin(device: &str, simulated: bool) -> Origin {
+        Origin {
+            device: device.to_owned(),
+            channels: Channel::raw_axes(),
+            rate_hz: None,
+            simulated,
+        }
+    }
+
+    fn real(name: &str, device: &str) -> Calibration {
+        Calibration {
+            name: name.to_owned(),
+            date: chrono::Local::now().date_naive(),
+            simulated: false,
+            device: Some(device.to_owned()),
+            ..Calibration::simulator()
+        }
+    }
+
+    fn in_force(shelf: &Shelf, device: &str, simulated: bool) -> Option<String> {
+        Some(shelf.current(&origin(device, simulated)).calibration?.name)
+    }
+
+    #[test]
+    fn each_device_gets_its_own_latest_choice_and_nothing_is_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let shelf = Shelf::new(folder.path());
+        shelf.add(&Calibration::simulator()).unwrap();
+        assert_eq!(in_force(&shelf, "A", false), None);
+        let first = shelf.add(&real("first", "A")).unwrap();
+        shelf.add(&real("second", "A")).unwrap();
+        shelf.add(&real("other", "B")).unwrap();
+        assert_eq!(shelf.list().unwrap().len(), 4);
+        assert_eq!(in_force(&shelf, "A", false).unwrap(), "second");
+        shelf.choose(&first).unwrap();
+        assert_eq!(in_force(&shelf, "A", false).unwrap(), "first");
+        assert_eq!(in_force(&shelf, "B", false).unwrap(), "other");
+        assert_eq!(in_force(&shelf, "A", true).unwrap(), "Simulator");
+        let stranger = shelf.current(&origin("C", false));
+        assert!(stranger.calibration.is_none() && stranger.warnings.len() == 1);
+    }
+
+    #[test]
+    fn a_broken_file_is_reported_and_passed_over() {
+        let folder = tempfile::tempdir().unwrap();
+        let shelf = Shelf::new(folder.path());
+        shelf.add(&real("sound", "A")).unwrap();
+        std::fs::write(shelf.path("broken.toml"), b"\xff\x00 = ").unwrap();
+        let current = shelf.current(&origin("A", false));
+        assert_eq!(current.calibration.unwrap().name, "sound");
+        let said = current.warnings[0].render(crate::message::Lang::En);
+        assert!(said.contains("broken.toml"), "{said}");
+        assert!(shelf.choose("broken").is_err());
+        assert!(shelf.get("../calibrations/broken.toml").is_err());
+    }
+}
