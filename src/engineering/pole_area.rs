@@ -1,0 +1,242 @@
+//! The area of a magnetic plate's poles under a round part (Maslov, lab 1).
+
+use std::f64::consts::PI;
+
+use serde_json::json;
+
+use super::working::sum_of;
+use super::{Calculation, Headline};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};
+use crate::sheet::{Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
+
+const SCOPE: &str = "calc.pole-area";
+const AREA: Headline = Headline::new(SCOPE, "area_mm2", "F", SquareMillimetre);
+const COVERAGE: Headline = Headline::new(SCOPE, "coverage_percent", "η", Percent);
+const MOST_POLES: f64 = 1000.0;
+/// Further poles repeat the same formula, and go in a table.
+const POLES_WORKED: usize = 8;
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "pole-area",
+    scope: SCOPE,
+    inputs,
+    variants: Vec::new,
+    example: || json!({"diameter_mm": 57, "pole_width_mm": 14, "gap_width_mm": 3, "offset_mm": 4}),
+    headlines: &[AREA, COVERAGE],
+    work,
+};
+
+fn inputs() -> Vec<Input> {
+    vec![
+        Input::positive("diameter_mm", "D", Millimetre),
+        Input::positive("pole_width_mm", "a", Millimetre),
+        Input::number("gap_width_mm", "b", Millimetre).at_least(0.0),
+        Input::number("offset_mm", "e", Millimetre).default(0),
+    ]
+}
+
+/// A round part on parallel poles. All lengths are in mm.
+#[derive(Debug, Clone, Copy)]
+pub struct Placement {
+    radius: f64,
+    pole_width: f64,
+    gap_width: f64,
+    /// From the middle of the nearest pole.
+    offset: f64,
+}
+
+impl Placement {
+    /// `offset` is the part's centre from the middle of any pole.
+    pub fn new(diameter: f64, pole_width: f64, gap_width: f64, offset: f64) -> Result<Self> {
+        let pitch = pole_width + gap_width;
+        if !(0.0..=MOST_POLES).contains(&(diameter / pitch)) {
+            return Err(
+                fault!("calc.pole-area.too_many", most = MOST_POLES).in_field("pole_width_mm")
+            );
+        }
+        let ahead = offset.rem_euclid(pitch);
+        Ok(Self {
+            radius: diameter / 2.0,
+            pole_width,
+            gap_width,
+            offset: if ahead > pitch / 2.0 {
+                ahead - pitch
+            } else {
+                ahead
+            },
+        })
+    }
+
+    /// The area of the poles under the part, in mm².
+    pub fn area(&self) -> f64 {
+        let areas = self
+            .covered()
+            .map(|(from, to)| strip_area(self.radius, from, to));
+        areas.fold(0.0, |sum, area| sum + area)
+    }
+
+    /// The edges of each pole that comes within `reach` of the part's centre, measured from it.
+    fn poles(&self, reach: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let (pitch, half, offset) = (
+            self.pole_width + self.gap_width,
+            self.pole_width / 2.0,
+            self.offset,
+        );
+        let each_side = (reach / pitch).ceil() as i32 + 1;
+        (-each_side..=each_side)
+            .map(move |index| f64::from(index) * pitch - offset)
+            .map(move |middle| ((middle - half).max(-reach), (middle + half).min(reach)))
+            .filter(|(from, to)| from < to)
+    }
+
+    fn covered(&self) -> impl Iterator<Item = (f64, f64)> + use<> {
+        self.poles(self.radius)
+    }
+
+    /// The part on the plate, seen from above, with the covered poles tinted.
+    pub fn scheme(&self) -> Drawing {
+        let radius = self.radius;
+        let pitch = self.pole_width + self.gap_width;
+        let (reach, top) = (radius + pitch * 1.05, radius * 1.15);
+        let plate = self.poles(reach);
+        let mut shapes: Vec<_> = plate
+            .map(|(from, to)| Shape::rectangle((from, -top), (to, top), Ink::Shaded))
+            .collect();
+        shapes.extend(
+            self.covered()
+                .map(|(from, to)| Shape::Polygon(strip_outline(radius, from, to), Ink::Tinted(0))),
+        );
+        shapes.push(Shape::circle((0.0, 0.0), radius, Ink::Outline));
+        shapes.push(Shape::Line(
+            vec![(-radius * 1.1, 0.0), (radius * 1.1, 0.0)],
+            Ink::Centre,
+        ));
+        shapes.push(Shape::Line(vec![(0.0, -top), (0.0, top)], Ink::Centre));
+        let clear = reach * 0.1;
+        let mut dimension = |from: f64, to: f64, y: f64, offset: f64, name: &str| {
+            let text =
+                Text::from(name).then(Text::Number(to - from, crate::message::Digits::AtMost(4)));
+            if to > from {
+                shapes.push(Shape::Dimension {
+                    from: (from, y),
+                    to: (to, y),
+                    offset,
+                    text,
+                });
+            }
+        };
+        let middle = -self.offset;
+        let edge = middle + self.pole_width / 2.0;
+        dimension(-radius, radius, 0.0, -top - 2.4 * clear, "Ø");
+        dimension(edge - self.pole_width, edge, top, clear, "a = ");
+        dimension(edge, edge + self.gap_width, top, 2.2 * clear, "b = ");
+        dimension(middle.min(0.0), middle.max(0.0), -top, -1.2 * clear, "e = ");
+        let area = SquareMillimetre.after(Text::significant(self.area(), 4));
+        Drawing::new("poles", text!("calc.pole-area.scheme", area = area), shapes)
+    }
+}
+
+/// The area of a circle between two parallel chords at `from` and `to` from its centre:
+/// G(to) − G(from), with G(x) = x·√(R² − x²) + R²·asin(x/R) and |x| ≤ R.
+pub fn strip_area(radius: f64, from: f64, to: f64) -> f64 {
+    let integral = |x: f64| x * half_chord(radius, x) + radius * radius * (x / radius).asin();
+    integral(to) - integral(from)
+}
+
+fn half_chord(radius: f64, x: f64) -> f64 {
+    ((radius - x) * (radius + x)).max(0.0).sqrt()
+}
+
+fn strip_outline(radius: f64, from: f64, to: f64) -> Vec<(f64, f64)> {
+    let (start, end) = ((from / radius).acos(), (to / radius).acos());
+    let steps = ((start - end).to_degrees() / 3.0).ceil().max(1.0) as u32;
+    let upper = (0..=steps).map(|step| {
+        let angle = start + (end - start) * f64::from(step) / f64::from(steps);
+        (radius * angle.cos(), radius * angle.sin())
+    });
+    upper
+        .clone()
+        .chain(upper.rev().map(|(x, y)| (x, -y)))
+        .collect()
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let diameter = values.number("diameter_mm")?;
+    let placement = Placement::new(
+        diameter,
+        values.number("pole_width_mm")?,
+        values.number("gap_width_mm")?,
+        values.number("offset_mm")?,
+    )?;
+    let radius = placement.radius;
+    sheet.drawing(placement.scheme());
+    sheet.paragraph(text!("calc.pole-area.method"));
+    let headings = [
+        ("x_1", Millimetre),
+        ("x_2", Millimetre),
+        ("F_i", SquareMillimetre),
+    ]
+    .map(|(symbol, unit)| unit.heading(Text::Symbol(symbol.to_owned())));
+    let mut table = Table::new(
+        text!("calc.pole-area.poles"),
+        [text!("form.row_number")].into_iter().chain(headings),
+    );
+    let mut areas = Vec::new();
+    for (number, (from, to)) in (1usize..).zip(placement.covered()) {
+        let area = strip_area(radius, from, to);
+        if number <= POLES_WORKED {
+            let label = text!("calc.pole-area.pole", number = number);
+            sheet.step(Step::new(label, format!("F_{number}"), area, SquareMillimetre).formula(
+                "{x_2}·√({R}² − {x_2}²) − {x_1}·√({R}² − {x_1}²) + {R}²·(arcsin({x_2}/{R}) − arcsin({x_1}/{R}))",
+                &[("x_1", from), ("x_2", to), ("R", radius)],
+            ));
+        }
+        table.row([number.into(), from.into(), to.into(), area.into()]);
+        areas.push(area);
+    }
+    let area = placement.area();
+    let mut total = Step::new(AREA.label(), AREA.symbol, area, AREA.unit);
+    match areas.len() {
+        0 => sheet.warn(text!("calc.pole-area.no_pole")),
+        1..=POLES_WORKED => total = sum_of(total, "F", &areas),
+        _ => {
+            sheet.table(table);
+            total = total.formula("ΣF_i", &[]);
+        }
+    }
+    sheet.result(AREA.key, total);
+    if areas.len() == 1 {
+        sheet.warn(text!("calc.pole-area.one_pole"));
+    }
+    let share = 100.0 * area / (PI * radius * radius);
+    COVERAGE.show(
+        sheet,
+        share,
+        "100·{F}/(π·{D}²/4)",
+        &[("F", area), ("D", diameter)],
+    );
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn area(diameter: f64, pole: f64, gap: f64, offset: f64) -> f64 {
+        Placement::new(diameter, pole, gap, offset).unwrap().area()
+    }
+
+    #[test]
+    fn poles_and_gaps_together_make_up_the_circle() {
+        let poles = area(57.0, 14.0, 3.0, 4.0);
+        let gaps = area(57.0, 3.0, 14.0, 4.0 + 8.5);
+        assert!((poles + gaps - PI * 28.5 * 28.5).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_area_repeats_with_the_pitch_and_vanishes_in_a_gap() {
+        assert!((area(25.0, 14.0, 3.0, 4.0) - area(25.0, 14.0, 3.0, -4.0 - 17e3)).abs() < 1e-9);
+        assert_eq!(area(2.0, 14.0, 3.0, 8.5), 0.0);
+    }
+}

@@ -1,0 +1,229 @@
+//! Tapping torque and the setting of a ball safety chuck (Maslov, lab 2).
+
+mod chuck;
+mod tables;
+
+use serde_json::json;
+
+pub use chuck::Chuck;
+pub use tables::allowed_excess_percent;
+
+use super::working::{as_printed, choice_of, chosen};
+use super::{Calculation, Headline};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One};
+use crate::sheet::{Input, Sheet, Step, Values};
+use tables::{MATERIAL_GROUPS, MATERIALS, PITCH_EXPONENT, TAP_TYPES};
+
+const SCOPE: &str = "calc.tap";
+const CUTTING_TORQUE: Headline = Headline::new(SCOPE, "cutting_torque_nm", "M", NewtonMetre);
+const SET_TORQUE: Headline = Headline::new(SCOPE, "set_torque_nm", "M_0", NewtonMetre);
+const SPRING_FORCE: Headline = Headline::new(SCOPE, "spring_force_n", "P", Newton);
+const GAP: Headline = Headline::new(SCOPE, "gap_mm", "H", Millimetre);
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "tap",
+    scope: SCOPE,
+    inputs,
+    variants: tables::variants,
+    example: || json!({"diameter_mm": 8, "pitch_mm": 1.25, "material": "carbon-steel"}),
+    headlines: &[SET_TORQUE, CUTTING_TORQUE, SPRING_FORCE, GAP],
+    work,
+};
+
+fn inputs() -> Vec<Input> {
+    let chuck = Chuck::EXAMPLE;
+    let factor = |key, symbol| Input::positive(key, symbol, One).default(1).advanced();
+    vec![
+        Input::positive("diameter_mm", "D", Millimetre).usually(3.0, 20.0),
+        Input::positive("pitch_mm", "p", Millimetre).usually(0.5, 2.5),
+        choice_of("material", &MATERIALS),
+        Input::choice("tap_type", TAP_TYPES)
+            .default("machine")
+            .advanced(),
+        factor("tool_factor", "K_tool").usually(0.7, 1.0),
+        factor("accuracy_factor", "K_acc").usually(0.8, 1.25),
+        Input::number("margin", "m", One)
+            .at_least(0.0)
+            .at_most(1.0)
+            .usually(0.05, 0.15)
+            .default(0.1),
+        choice_of("material_group", &MATERIAL_GROUPS)
+            .optional()
+            .advanced(),
+        Input::positive("reserve_factor", "f_0", One)
+            .usually(1.25, 1.4)
+            .optional()
+            .advanced(),
+        Input::positive("ball_circle_mm", "D_b", Millimetre).optional(),
+        Input::positive("cone_angle_deg", "α", Degree)
+            .at_most(90.0)
+            .optional(),
+        Input::number("friction_angle_deg", "φ", Degree)
+            .at_least(0.0)
+            .at_most(45.0)
+            .usually(5.0, 6.0)
+            .default(chuck.friction_angle_deg)
+            .advanced(),
+        Input::number("friction", "f", One)
+            .at_least(0.0)
+            .at_most(1.0)
+            .default(chuck.friction)
+            .advanced(),
+        Input::positive("spring_a_mm", "a", Millimetre)
+            .default(chuck.spring_a_mm)
+            .advanced(),
+        Input::positive("spring_b_mm_per_n", "b", MillimetrePerNewton)
+            .default(chuck.spring_b_mm_per_n)
+            .advanced(),
+        Input::number("solid_gap_mm", "H_min", Millimetre)
+            .at_least(0.0)
+            .optional()
+            .advanced(),
+    ]
+}
+
+/// Eq. 15, M = 10·C_M·D^q·p^1.5·K: the tapping torque in N·m for a thread in mm, M3 to M20.
+/// `correction` is the product of the factors of table 5.
+pub fn cutting_torque(c_m: f64, q: f64, diameter_mm: f64, pitch_mm: f64, correction: f64) -> f64 {
+    10.0 * c_m * diameter_mm.powf(q) * pitch_mm.powf(PITCH_EXPONENT) * correction
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let cutting = show_cutting_torque(values, sheet)?;
+    let set = show_set_torque(values, cutting, sheet)?;
+    show_setting(values, set, sheet)
+}
+
+fn show_cutting_torque(values: &Values, sheet: &mut Sheet) -> Result<f64> {
+    let (diameter, pitch) = (values.number("diameter_mm")?, values.number("pitch_mm")?);
+    if pitch >= diameter {
+        return Err(fault!("calc.tap.pitch_too_large").in_field("pitch_mm"));
+    }
+    let (family, k_material, k_torque) = chosen(values, "material", &MATERIALS)?;
+    let (c_m, q) = tables::coefficients(family, values.text("tap_type")?).ok_or_else(|| {
+        let tabulated = TAP_TYPES
+            .into_iter()
+            .filter(|kind| tables::coefficients(family, kind).is_some());
+        fault!("calc.tap.no_such_tap", types = Text::join(tabulated, ", ")).in_field("tap_type")
+    })?;
+    let (k_tool, k_accuracy) = (
+        values.number("tool_factor")?,
+        values.number("accuracy_factor")?,
+    );
+    let terms = [
+        ("C_M", c_m),
+        ("D", diameter),
+        ("q", q),
+        ("p", pitch),
+        ("y", PITCH_EXPONENT),
+        ("K_Mp", k_torque),
+        ("K_mat", k_material),
+        ("K_tool", k_tool),
+        ("K_acc", k_accuracy),
+    ];
+    let torque_with = |correction| cutting_torque(c_m, q, diameter, pitch, correction);
+    let formula = "10·{C_M}·{D}^{q}·{p}^{y}·{K_Mp}";
+    let torque = torque_with(k_torque * k_material * k_tool * k_accuracy);
+    CUTTING_TORQUE.show(
+        sheet,
+        torque,
+        &format!("{formula}·{{K_mat}}·{{K_tool}}·{{K_acc}}"),
+        &terms,
+    );
+    let plain = torque_with(k_torque);
+    sheet.set("torque_factor_only_nm", plain);
+    sheet.step(
+        Step::new(text!("calc.tap.factor_only"), "M′", plain, NewtonMetre).formula(formula, &terms),
+    );
+    if k_material != 1.0 {
+        sheet.note(text!("calc.tap.speed_factor"));
+    }
+    Ok(torque)
+}
+
+fn show_set_torque(values: &Values, cutting: f64, sheet: &mut Sheet) -> Result<f64> {
+    let set = if values.has("material_group") || values.has("reserve_factor") {
+        let k_m = chosen(values, "material_group", &MATERIAL_GROUPS)?;
+        let reserve = values.number("reserve_factor")?;
+        sheet.note(text!("calc.tap.by_equation_5"));
+        let terms = [("K_M", k_m), ("f_0", reserve), ("M", cutting)];
+        SET_TORQUE.show(sheet, k_m * reserve * cutting, "{K_M}·{f_0}·{M}", &terms)
+    } else {
+        let margin = values.number("margin")?;
+        SET_TORQUE.show(
+            sheet,
+            cutting * (1.0 + margin),
+            "{M}·(1 + {m})",
+            &[("M", cutting), ("m", margin)],
+        )
+    };
+    if set < cutting {
+        sheet.warn(text!("calc.tap.set_below_cutting"));
+    }
+    let diameter = values.number("diameter_mm")?;
+    let tabulated = tables::tabulated_set_torque(diameter, values.number("pitch_mm")?);
+    sheet.set("table_torque_nm", tabulated);
+    let shown = tabulated.map_or(text!("calc.tap.not_tabulated"), |torque| {
+        NewtonMetre.after(torque)
+    });
+    sheet.fact(text!("calc.tap.tabulated"), shown);
+    let excess = allowed_excess_percent(diameter);
+    sheet.set("allowed_excess_percent", excess);
+    let highest = Step::new(
+        text!("calc.tap.highest"),
+        "M_max",
+        set * (1.0 + excess / 100.0),
+        NewtonMetre,
+    );
+    sheet.result(
+        "highest_torque_nm",
+        highest.formula("{M_0}·(1 + {ΔM_0}/100)", &[("M_0", set), ("ΔM_0", excess)]),
+    );
+    Ok(set)
+}
+
+fn show_setting(values: &Values, set_torque: f64, sheet: &mut Sheet) -> Result<()> {
+    let chuck = Chuck::from_values(values)?;
+    if !values.has("ball_circle_mm") {
+        sheet.warn(text!(
+            "calc.tap.example_circle",
+            value = chuck.ball_circle_mm
+        ));
+    }
+    if !values.has("cone_angle_deg") {
+        sheet.warn(text!(
+            "calc.tap.example_angle",
+            value = chuck.cone_angle_deg
+        ));
+    }
+    let force = chuck.spring_force(set_torque);
+    let terms = [
+        ("M_0", set_torque),
+        ("D_b", chuck.ball_circle_mm),
+        ("α", chuck.cone_angle_deg),
+        ("φ", chuck.friction_angle_deg),
+        ("f", chuck.friction),
+        ("a", chuck.spring_a_mm),
+        ("b", chuck.spring_b_mm_per_n),
+        ("P", force),
+    ];
+    SPRING_FORCE.show(
+        sheet,
+        force,
+        "2·1000·{M_0}/{D_b}·(tan({α}° − {φ}°) − {f})",
+        &terms,
+    );
+    let gap = chuck
+        .gap(force)
+        .map_err(|error| error.in_field("diameter_mm"))?;
+    GAP.show(sheet, gap, "{a} − {b}·{P}", &terms);
+    let printed = Step::new(text!("calc.as_printed"), "H′", gap / force, Millimetre);
+    as_printed(
+        sheet,
+        "as_printed_gap_mm",
+        printed.formula("({a} − {b}·{P})/{P}", &terms),
+        text!("calc.tap.misprint"),
+    );
+    Ok(())
+}
