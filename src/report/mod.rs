@@ -1,13 +1,22 @@
 //! Renders sheets and recordings: terminal, JSON, HTML, spreadsheets and pictures.
 
 mod atomic;
+mod blank;
 pub mod export;
 pub mod group;
+mod html;
+mod notation;
+mod picture;
 mod terminal;
+
+use std::path::Path;
 
 use serde_json::Value;
 
 pub use atomic::write_atomically;
+pub use blank::commented_toml;
+pub use html::{SHEET_CSS, html, html_fragment};
+pub use picture::save_figures;
 pub use terminal::terminal;
 
 use crate::message::Lang;
@@ -19,4 +28,11 @@ pub fn json(sheet: &Sheet, lang: Lang) -> Value {
     let warnings = sheet.warnings().map(|warning| warning.render(lang));
     document.insert("warnings".to_owned(), warnings.collect());
     Value::Object(document)
+}
+
+fn extension(path: &Path) -> String {
+    path.extension()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .to_lowercase()
 }

@@ -1,7 +1,7 @@
 //! A sheet as plain text. Pictures are left out.
 
 use crate::message::{Lang, Text};
-use crate::sheet::{Cell, Part, Sheet, Table, Tone};
+use crate::sheet::{Part, Sheet, Table, Tone};
 
 pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
     let line = |text: &Text| printable(&text.render(lang));
@@ -71,12 +71,7 @@ fn tabulated(table: &Table, lang: Lang) -> String {
             .map(|row| row.iter().map(|cell| line(&cell.text())).collect()),
     );
     let numeric: Vec<bool> = (0..table.headings.len())
-        .map(|column| {
-            table
-                .rows
-                .iter()
-                .any(|row| matches!(row.get(column), Some(Cell::Number(..))))
-        })
+        .map(|column| table.is_numeric(column))
         .collect();
     let whole = format!("{}\n{}", line(&table.caption), aligned(&rows, &numeric));
     whole.trim_start_matches('\n').to_owned()

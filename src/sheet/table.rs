@@ -29,6 +29,12 @@ impl Table {
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
         self.rows.push(cells.into_iter().collect());
     }
+
+    /// Judged by the first rows, so that a long table is not searched for every cell.
+    pub fn is_numeric(&self, column: usize) -> bool {
+        let mut first_rows = self.rows.iter().take(20);
+        first_rows.any(|row| matches!(row.get(column), Some(Cell::Number(..))))
+    }
 }
 
 impl Cell {

@@ -1,0 +1,71 @@
+//! Plots and drawings as SVG and PNG.
+//!
+//! They are laid out here as plain strokes, fills and words, which plotters then paints. Its own
+//! charts bend a line that leaves the axes, bridge gaps and leave a short log axis without ticks.
+
+mod canvas;
+mod chart;
+mod clip;
+mod paint;
+mod scale;
+mod sketch;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use canvas::Canvas;
+
+use super::write_atomically;
+use crate::message::{Error, ErrorKind, Lang, Result};
+use crate::sheet::{Part, Sheet};
+
+/// The name and layout of a part that is a picture.
+fn laid_out(part: &Part, lang: Lang) -> Option<(&str, Canvas)> {
+    match part {
+        Part::Plot(plot) => Some((&plot.name, chart::lay_out(plot, lang))),
+        Part::Drawing(drawing) => Some((&drawing.name, sketch::lay_out(drawing, lang))),
+        _ => None,
+    }
+}
+
+/// Empty for a part that is no picture.
+pub fn svg(part: &Part, lang: Lang) -> Result<String> {
+    laid_out(part, lang).map_or(Ok(String::new()), |(_, canvas)| paint::svg(&canvas))
+}
+
+/// Saves a sheet's pictures as SVG or PNG, by `path`'s extension. The first takes `path` itself,
+/// the others add their own names to it.
+pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBuf>> {
+    let extension = super::extension(path);
+    let paint = match extension.as_str() {
+        "svg" => |canvas: &Canvas| paint::svg(canvas).map(String::into_bytes),
+        "png" => paint::png,
+        _ => {
+            return Err(
+                fault!("report.bad_extension", path = path, known = ".svg, .png")
+                    .of_kind(ErrorKind::Usage),
+            );
+        }
+    };
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut saved: Vec<PathBuf> = Vec::new();
+    for (name, canvas) in sheet.parts.iter().filter_map(|part| laid_out(part, lang)) {
+        let name = name.replace(|letter: char| !letter.is_alphanumeric(), "-");
+        let mut target = path.with_file_name(format!("{stem}-{name}.{extension}"));
+        if saved.is_empty() {
+            target = path.to_owned();
+        } else if saved.contains(&target) {
+            target = path.with_file_name(format!("{stem}-{name}-{}.{extension}", saved.len()));
+        }
+        let bytes = paint(&canvas)?;
+        write_atomically(&target, |file| {
+            file.write_all(&bytes)
+                .map_err(|cause| Error::writing(&target, cause))
+        })?;
+        saved.push(target);
+    }
+    match saved.is_empty() {
+        true => Err(fault!("report.no_picture")),
+        false => Ok(saved),
+    }
+}
