@@ -1,1 +1,28 @@
+//! The store: one SQLite file in the data folder, holding recordings and lab works.
 
+mod class;
+mod codec;
+mod cutting;
+mod database;
+mod envelope;
+mod lock;
+mod reader;
+mod recordings;
+mod rows;
+mod summary;
+#[cfg(test)]
+mod tests;
+mod view;
+mod works;
+mod writer;
+
+pub use class::Student;
+pub use cutting::{scans_before, slice};
+pub use database::Store;
+pub use envelope::{Envelope, Extremes};
+pub use lock::Lock;
+pub use reader::Reader;
+pub use recordings::{Outcome, Recording, RecordingFilter};
+pub use view::{Conversion, View};
+pub use works::{Entry, NewWork, Work, WorkFilter};
+pub use writer::{NewRecording, Writer};

@@ -1,0 +1,263 @@
+//! The bytes of one stored block or gap, laid out as `docs/store.md` says.
+
+use crate::trace::{Block, Event, Gap, GapCause, Span, Timing};
+
+const REGULAR: u8 = 0;
+const STAMPED: u8 = 1;
+const GAP: u8 = 2;
+const FLOATS: u8 = 8;
+const CAUSES: [GapCause; 4] = [
+    GapCause::Lost,
+    GapCause::Restarted,
+    GapCause::Disconnected,
+    GapCause::Damaged,
+];
+/// More than any writer makes; keeps a forged header from claiming all memory.
+const MAX_VALUES: usize = 1 << 22;
+
+pub fn encode_block(block: &Block) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(64 + block.values.len() * 4);
+    bytes.push(match block.timing {
+        Timing::Regular { .. } => REGULAR,
+        Timing::Stamped(_) => STAMPED,
+    });
+    bytes.extend((block.channels as u32).to_le_bytes());
+    bytes.extend((block.scans() as u32).to_le_bytes());
+    bytes.extend(block.overloaded.to_le_bytes());
+    match &block.timing {
+        Timing::Regular {
+            origin_s,
+            first_index,
+            rate_hz,
+        } => {
+            bytes.extend(origin_s.to_le_bytes());
+            bytes.extend(first_index.to_le_bytes());
+            bytes.extend(rate_hz.to_le_bytes());
+        }
+        Timing::Stamped(times) => pack(times, &mut bytes),
+    }
+    let mut column = Vec::with_capacity(block.scans());
+    for channel in 0..block.channels {
+        column.clear();
+        column.extend(block.values.iter().skip(channel).step_by(block.channels));
+        pack(&column, &mut bytes);
+    }
+    sealed(bytes)
+}
+
+pub fn encode_gap(gap: &Gap) -> Vec<u8> {
+    let cause = CAUSES.iter().position(|cause| *cause == gap.cause);
+    let mut bytes = vec![GAP, cause.unwrap_or(0) as u8];
+    bytes.extend(gap.span.start_s.to_le_bytes());
+    bytes.extend(gap.span.end_s.to_le_bytes());
+    bytes.extend(gap.lost.unwrap_or(u64::MAX).to_le_bytes());
+    sealed(bytes)
+}
+
+fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+    bytes
+}
+
+/// Whole numbers go as distances from their least, in as few bytes as the largest needs.
+fn pack(column: &[f64], bytes: &mut Vec<u8>) {
+    let (mut least, mut most) = (i32::MAX, i32::MIN);
+    let whole = column.iter().all(|&value| {
+        let count = value as i32;
+        (least, most) = (least.min(count), most.max(count));
+        f64::from(count).to_bits() == value.to_bits()
+    });
+    if !whole {
+        bytes.push(FLOATS);
+        bytes.extend(column.iter().flat_map(|value| value.to_le_bytes()));
+        return;
+    }
+    let width = (u32::BITS - most.abs_diff(least).leading_zeros()).div_ceil(8);
+    bytes.push(width as u8);
+    bytes.extend(least.to_le_bytes());
+    match width {
+        0 => {}
+        1 => pack_counts::<1>(column, least, bytes),
+        2 => pack_counts::<2>(column, least, bytes),
+        3 => pack_counts::<3>(column, least, bytes),
+        _ => pack_counts::<4>(column, least, bytes),
+    }
+}
+
+fn pack_counts<const WIDTH: usize>(column: &[f64], least: i32, bytes: &mut Vec<u8>) {
+    for &value in column {
+        bytes.extend_from_slice(&(value as i32).abs_diff(least).to_le_bytes()[..WIDTH]);
+    }
+}
+
+/// A block of this many channels or a gap; nothing if the bytes are damaged.
+pub fn decode(bytes: &[u8], channels: usize) -> Option<Event> {
+    let (body, checksum) = bytes.split_last_chunk()?;
+    if crc32fast::hash(body) != u32::from_le_bytes(*checksum) {
+        return None;
+    }
+    let mut rest = Bytes(body);
+    let event = match rest.take()? {
+        [GAP] => Event::Gap(rest.gap()?),
+        [kind] => Event::Block(rest.block(kind, channels)?),
+    };
+    rest.0.is_empty().then_some(event)
+}
+
+struct Bytes<'a>(&'a [u8]);
+
+impl Bytes<'_> {
+    fn take<const N: usize>(&mut self) -> Option<[u8; N]> {
+        self.0.split_off(..N)?.try_into().ok()
+    }
+
+    fn float(&mut self) -> Option<f64> {
+        self.take().map(f64::from_le_bytes)
+    }
+
+    fn gap(&mut self) -> Option<Gap> {
+        let [cause] = self.take()?;
+        Some(Gap {
+            cause: *CAUSES.get(usize::from(cause))?,
+            span: Span::new(self.float()?, self.float()?),
+            lost: Some(u64::from_le_bytes(self.take()?)).filter(|&lost| lost != u64::MAX),
+        })
+    }
+
+    fn block(&mut self, kind: u8, channels: usize) -> Option<Block> {
+        let stored_channels = u32::from_le_bytes(self.take()?) as usize;
+        let scans = u32::from_le_bytes(self.take()?) as usize;
+        let overloaded = u64::from_le_bytes(self.take()?);
+        let size = scans.checked_mul(channels)?;
+        if stored_channels != channels || !(1..=MAX_VALUES).contains(&size) {
+            return None;
+        }
+        let timing = match kind {
+            REGULAR => Timing::Regular {
+                origin_s: self.float()?,
+                first_index: Some(u64::from_le_bytes(self.take()?))
+                    .filter(|index| index.checked_add(scans as u64).is_some())?,
+                rate_hz: self.float()?,
+            },
+            STAMPED => {
+                let mut times = vec![0.0; scans];
+                self.column(scans, times.iter_mut())?;
+                Timing::Stamped(times)
+            }
+            _ => return None,
+        };
+        let mut values = vec![0.0; size];
+        for channel in 0..channels {
+            self.column(scans, values[channel..].iter_mut().step_by(channels))?;
+        }
+        Some(Block {
+            timing,
+            channels,
+            values,
+            overloaded,
+        })
+    }
+
+    fn column<'v>(&mut self, scans: usize, cells: impl Iterator<Item = &'v mut f64>) -> Option<()> {
+        let [width] = self.take()?;
+        let least = match width {
+            FLOATS => 0.0,
+            _ => f64::from(i32::from_le_bytes(self.take()?)),
+        };
+        let packed = self.0.split_off(..scans * usize::from(width))?;
+        let count = |bytes| least + f64::from(u32::from_le_bytes(bytes));
+        match width {
+            0 => cells.for_each(|cell| *cell = least),
+            1 => unpack(packed, cells, |[a]| count([a, 0, 0, 0])),
+            2 => unpack(packed, cells, |[a, b]| count([a, b, 0, 0])),
+            3 => unpack(packed, cells, |[a, b, c]| count([a, b, c, 0])),
+            4 => unpack(packed, cells, count),
+            FLOATS => unpack(packed, cells, f64::from_le_bytes),
+            _ => return None,
+        }
+        Some(())
+    }
+}
+
+fn unpack<'v, const WIDTH: usize>(
+    packed: &[u8],
+    cells: impl Iterator<Item = &'v mut f64>,
+    value: impl Fn([u8; WIDTH]) -> f64,
+) {
+    for (cell, bytes) in cells.zip(packed.as_chunks().0) {
+        *cell = value(*bytes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+
+    fn one_channel(values: Vec<f64>) -> Block {
+        Block {
+            timing: Timing::Regular {
+                origin_s: 0.0,
+                first_index: 2,
+                rate_hz: 1.0,
+            },
+            channels: 1,
+            values,
+            overloaded: 1,
+        }
+    }
+
+    #[test]
+    fn counts_take_the_bytes_that_their_spread_needs() {
+        let size = |low: f64, high: f64| encode_block(&one_channel([low, high].repeat(500))).len();
+        assert_eq!(size(7.0, 7.0), 50);
+        assert_eq!(size(8_388_400.0, 8_388_607.0), 1050);
+        assert_eq!(size(-8_388_608.0, 8_388_607.0), 3050);
+        assert_eq!(size(0.0, 0.5), 8046);
+    }
+
+    #[test]
+    fn any_flipped_bit_is_noticed() {
+        let bytes = encode_block(&one_channel(vec![1.0, 300.0, -5.0]));
+        assert!(decode(&bytes, 1).is_some() && decode(&bytes, 2).is_none());
+        for bit in 0..bytes.len() * 8 {
+            let mut damaged = bytes.clone();
+            damaged[bit / 8] ^= 1 << (bit % 8);
+            assert_eq!(decode(&damaged, 1), None);
+        }
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig {
+            rng_seed: RngSeed::Fixed(1),
+            failure_persistence: None,
+            ..ProptestConfig::default()
+        })]
+
+        #[test]
+        fn every_value_comes_back_bit_for_bit(values in prop_oneof![
+            prop::collection::vec(any::<u64>().prop_map(f64::from_bits), 1..20),
+            prop::collection::vec((any::<i32>(), 0..32).prop_map(|(count, shift)| f64::from(count >> shift)), 1..4),
+            prop::collection::vec(prop::sample::select(vec![0.0, -0.0, f64::NAN, 2147483647.0, -2147483648.0, 2147483648.0]), 1..4),
+        ]) {
+            let bits = |values: &[f64]| values.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
+            let Some(Event::Block(read)) = decode(&encode_block(&one_channel(values.clone())), 1) else {
+                panic!("did not decode");
+            };
+            prop_assert_eq!(bits(&read.values), bits(&values));
+        }
+
+        #[test]
+        fn a_forged_block_with_a_good_checksum_is_refused_or_whole(place in 0..60usize, byte: u8, length in 40..60usize) {
+            let mut bytes = encode_block(&one_channel(vec![1.0, 300.0, -5.0]));
+            bytes.resize(60, 0);
+            bytes[place] = byte;
+            bytes.truncate(length);
+            if let Some(Event::Block(block)) = decode(&sealed(bytes), 1) {
+                prop_assert!(block.span().is_some() && block.channels == 1);
+            }
+        }
+    }
+}
