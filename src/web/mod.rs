@@ -1,1 +1,80 @@
+//! The station in the browser: pages, their JSON API, and the server of both.
 
+mod access;
+mod app;
+mod assets;
+mod calibration;
+mod cookies;
+mod download;
+mod failure;
+mod fields;
+mod front;
+mod instructor;
+mod kept;
+mod labs;
+mod posted;
+mod templates;
+mod visit;
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use axum::extract::{DefaultBodyLimit, Query};
+use axum::http::Uri;
+use axum::serve::ListenerExt;
+use axum::{Router, middleware};
+use futures_util::FutureExt;
+use tokio::net::TcpListener;
+
+use access::Instructor;
+use app::App;
+pub use app::Options;
+use download::{download, download_file, printable};
+use failure::invalid;
+use posted::Posted;
+use templates::data;
+use visit::Visit;
+
+use crate::message::Result;
+
+const BODY_LIMIT: usize = 2 << 20;
+/// For routes that take a file: `.layer(DefaultBodyLimit::max(UPLOAD_LIMIT))`.
+const UPLOAD_LIMIT: usize = 256 << 20;
+
+/// Serves until `shutdown`, and then lets the requests under way finish.
+pub async fn serve(
+    listener: TcpListener,
+    options: Options,
+    shutdown: impl Future<Output = ()> + Send + 'static,
+) -> Result<()> {
+    /// A browser that has stopped reading must not keep the program alive.
+    const PATIENCE: Duration = Duration::from_secs(2);
+    let failed = |cause| fault!("web.error.internal", cause = cause);
+    let app = App::new(options, listener.local_addr().map_err(failed)?.port());
+    let shutdown = shutdown.shared();
+    // Live samples leave in small packets, which must not wait for each other.
+    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
+    let server = axum::serve(listener, router(app)).with_graceful_shutdown(shutdown.clone());
+    tokio::select! {
+        outcome = server => outcome.map_err(failed),
+        () = shutdown.then(|()| tokio::time::sleep(PATIENCE)) => Ok(()),
+    }
+}
+
+fn router(app: App) -> Router {
+    Router::new()
+        .merge(access::routes())
+        .merge(assets::routes())
+        .merge(front::routes())
+        .merge(labs::routes())
+        .merge(calibration::routes())
+        .merge(instructor::routes())
+        .layer(DefaultBodyLimit::max(BODY_LIMIT))
+        .layer(middleware::from_fn_with_state(app.clone(), access::gate))
+        .with_state(app)
+}
+
+fn query_value(uri: &Uri, name: &str) -> Option<String> {
+    let mut query = Query::<HashMap<String, String>>::try_from_uri(uri).ok()?;
+    query.remove(name)
+}

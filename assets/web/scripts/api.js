@@ -1,0 +1,45 @@
+// Calls to the station's JSON API.
+
+import { t } from "./page.js";
+
+/** @typedef {{field: string | null, message: string}} FieldError */
+
+export class ApiError extends Error {
+  /**
+   * @param {string} message
+   * @param {FieldError[]} [errors]
+   */
+  constructor(message, errors = [{ field: null, message }]) {
+    super(message);
+    this.errors = errors;
+  }
+}
+
+/**
+ * @param {string} method
+ * @param {string} address
+ * @param {unknown} body Sent as it is if it is a form's fields or a file, else as JSON.
+ * @param {string} accept
+ */
+export async function request(method, address, body, accept) {
+  // A browser logs every failed status as an error; a mistyped field is not one.
+  const headers = new Headers({ Accept: accept, "X-Status-In-Header": "1" });
+  const asItIs = body === undefined || body instanceof URLSearchParams || body instanceof FormData || body instanceof Blob;
+  if (!asItIs) headers.set("Content-Type", "application/json");
+  const response = await fetch(address, { method, headers, body: asItIs ? body : JSON.stringify(body) }).catch(() => {
+    throw new ApiError(t("script.offline"));
+  });
+  if (response.ok && !response.headers.has("X-Status")) return response;
+  const failure = await response.json().catch(() => ({ error: response.statusText }));
+  throw new ApiError(failure.error, failure.errors);
+}
+
+/**
+ * @param {string} method
+ * @param {string} path What follows `/api/v1`.
+ * @param {unknown} [body]
+ * @returns {Promise<any>}
+ */
+export async function api(method, path, body) {
+  return (await request(method, `/api/v1${path}`, body, "application/json")).json();
+}

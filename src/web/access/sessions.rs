@@ -1,0 +1,133 @@
+//! Signing the instructor in and out, and the guard of the instructor's routes.
+
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use axum::extract::{FromRequestParts, State};
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use axum::{Json, Router};
+use minijinja::context;
+use serde_json::json;
+
+use super::{random_token, return_to, same_secret};
+use crate::message::Result;
+use crate::web::failure::refusal;
+use crate::web::{App, Posted, Visit, cookies};
+
+/// The bench PC is shared, and an instructor may walk away from it.
+const IDLE_LIMIT: Duration = Duration::from_secs(30 * 60);
+const PAUSE_AFTER_WRONG_PASSWORD: Duration = Duration::from_secs(1);
+const TOKEN_HEADER: &str = "x-instructor-token";
+
+/// A handler that takes this runs only for the instructor, or while no password is set.
+pub struct Instructor;
+
+impl FromRequestParts<App> for Instructor {
+    type Rejection = Response;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
+        if Visit::of(parts, app).is_instructor {
+            return Ok(Self);
+        }
+        let error = fault!("web.access.instructor_only");
+        Err(refusal(StatusCode::FORBIDDEN, error, "sign-in.html"))
+    }
+}
+
+pub struct Sessions {
+    cookie: String,
+    /// Each token, and when it was last used.
+    open: Mutex<Vec<(String, Instant)>>,
+    /// Passwords are tried one at a time, which bounds both guessing and the hashes' memory.
+    turn: Arc<tokio::sync::Mutex<()>>,
+}
+
+impl Sessions {
+    pub fn new(port: u16) -> Self {
+        Self {
+            cookie: format!("udm_instructor_{port}"),
+            open: Mutex::default(),
+            turn: Arc::default(),
+        }
+    }
+
+    fn current(&self) -> MutexGuard<'_, Vec<(String, Instant)>> {
+        let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
+        open.retain(|(_, used)| used.elapsed() < IDLE_LIMIT);
+        open
+    }
+
+    fn token<'a>(&self, headers: &'a HeaderMap) -> &'a str {
+        let sent = headers
+            .get(TOKEN_HEADER)
+            .and_then(|token| token.to_str().ok());
+        sent.or_else(|| cookies::read(headers, &self.cookie))
+            .unwrap_or_default()
+    }
+
+    pub fn is_signed_in(&self, headers: &HeaderMap) -> bool {
+        let token = self.token(headers);
+        let mut open = self.current();
+        let session = open.iter_mut().find(|(known, _)| same_secret(known, token));
+        session.map(|(_, used)| *used = Instant::now()).is_some()
+    }
+
+    /// Opens a session, and answers with its cookie and token.
+    pub fn begin(&self) -> Result<Response> {
+        let token = random_token()?;
+        self.current().push((token.clone(), Instant::now()));
+        let cookie = cookies::set(&self.cookie, &token, None);
+        Ok((cookie, Json(json!({"token": token}))).into_response())
+    }
+
+    pub fn end_all(&self) {
+        self.current().clear();
+    }
+}
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/sign-in", get(sign_in_page))
+        .route("/sign-out", post(sign_out_page))
+        .route("/api/v1/session", post(sign_in).delete(sign_out))
+}
+
+async fn sign_in_page(visit: Visit, mut query: Posted) -> Result<Response> {
+    let next = query.take("next");
+    match visit.is_instructor {
+        true => Ok(return_to(next.as_deref()).into_response()),
+        false => visit.page("sign-in.html", context! {}),
+    }
+}
+
+async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response> {
+    let password = posted.take("password").unwrap_or_default();
+    let turn = app.sessions.turn.clone().lock_owned().await;
+    let attempt = app.blocking(move |app| {
+        let _turn = turn;
+        let accepted = app.password.accepts(&password)?;
+        if !accepted {
+            std::thread::sleep(PAUSE_AFTER_WRONG_PASSWORD);
+        }
+        Ok(accepted)
+    });
+    if attempt.await? {
+        return app.sessions.begin();
+    }
+    let error = fault!("web.access.wrong_password").in_field("password");
+    Ok(refusal(StatusCode::FORBIDDEN, error, "sign-in.html"))
+}
+
+async fn sign_out(State(app): State<App>, headers: HeaderMap) -> Json<serde_json::Value> {
+    let token = app.sessions.token(&headers);
+    app.sessions.current().retain(|(known, _)| known != token);
+    Json(json!({}))
+}
+
+async fn sign_out_page(app: State<App>, headers: HeaderMap) -> impl IntoResponse {
+    let _ = sign_out(app, headers).await;
+    return_to(None)
+}

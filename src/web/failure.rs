@@ -1,0 +1,105 @@
+//! Turns an error into a page or a JSON document, in the visitor's language.
+
+use axum::Json;
+use axum::body::to_bytes;
+use axum::http::StatusCode;
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use minijinja::context;
+use serde_json::json;
+
+use super::Visit;
+use crate::message::{Error, ErrorKind, Text};
+
+/// Rides on a response until [`word`] knows the language.
+#[derive(Clone)]
+struct Failure {
+    errors: Vec<Error>,
+    template: &'static str,
+}
+
+impl IntoResponse for Error {
+    fn into_response(self) -> Response {
+        let status = match self.kind {
+            ErrorKind::Data => StatusCode::UNPROCESSABLE_ENTITY,
+            ErrorKind::Usage => StatusCode::BAD_REQUEST,
+            ErrorKind::NotFound => StatusCode::NOT_FOUND,
+            ErrorKind::Conflict => StatusCode::CONFLICT,
+        };
+        refusal(status, self, "error.html")
+    }
+}
+
+/// An error with a status of its own, and the page that a browser gets for it.
+pub fn refusal(status: StatusCode, error: Error, template: &'static str) -> Response {
+    let errors = vec![error];
+    (status, axum::Extension(Failure { errors, template })).into_response()
+}
+
+/// All of a form's errors at once.
+pub fn invalid(errors: Vec<Error>) -> Response {
+    let template = "error.html";
+    let failure = axum::Extension(Failure { errors, template });
+    (StatusCode::UNPROCESSABLE_ENTITY, failure).into_response()
+}
+
+/// Gives a body to a failed response, whether the failure is ours or the framework's.
+pub async fn word(mut response: Response, visit: &Visit) -> Response {
+    let status = response.status();
+    let media_type = response.headers().get(CONTENT_TYPE);
+    let is_bare = media_type.is_none_or(|found| found.as_bytes().starts_with(b"text/plain"));
+    let Failure { errors, template } = match response.extensions_mut().remove() {
+        Some(failure) => failure,
+        None if status.as_u16() >= 400 && is_bare => Failure {
+            errors: vec![explain(response).await],
+            template: "error.html",
+        },
+        None => return response,
+    };
+    let whole = Text::join(errors.iter().map(Error::text), "; ");
+    if visit.is_api() {
+        let each = |error: &Error| json!({"field": error.field, "message": error.message.render(visit.lang)});
+        let document = json!({
+            "error": whole.render(visit.lang),
+            "field": errors.first().and_then(|error| error.field.as_ref()),
+            "errors": errors.iter().map(each).collect::<Vec<_>>(),
+        });
+        return (status, Json(document)).into_response();
+    }
+    let values = context! { message => visit.text(&whole), next => visit.address.as_str() };
+    match visit.page(template, values) {
+        Ok(page) => (status, page).into_response(),
+        Err(_) => (status, whole.render(visit.lang)).into_response(),
+    }
+}
+
+async fn explain(response: Response) -> Error {
+    match response.status() {
+        StatusCode::NOT_FOUND => fault!("web.error.not_found"),
+        StatusCode::METHOD_NOT_ALLOWED => fault!("web.error.method"),
+        StatusCode::PAYLOAD_TOO_LARGE => too_large(),
+        _ => {
+            let body = to_bytes(response.into_body(), 4096).await;
+            let cause = String::from_utf8_lossy(&body.unwrap_or_default()).into_owned();
+            fault!("web.error.request", cause = cause)
+        }
+    }
+}
+
+pub fn too_large() -> Error {
+    fault!(
+        "web.error.too_large",
+        body = super::BODY_LIMIT >> 20,
+        upload = super::UPLOAD_LIMIT >> 20
+    )
+}
+
+/// A browser logs every failed status as an error of the page. The page's scripts therefore ask
+/// for the refusals that are part of ordinary work, such as a mistyped field, to arrive as 200.
+pub fn move_status_to_header(response: &mut Response) {
+    let status = response.status().as_u16();
+    if matches!(status, 403 | 409 | 422) {
+        response.headers_mut().insert("x-status", status.into());
+        *response.status_mut() = StatusCode::OK;
+    }
+}

@@ -1,0 +1,153 @@
+//! Lays out any declared form as the fields that `fields.html` renders.
+
+use minijinja::{Value, context};
+use serde_json::Value as Json;
+
+use super::templates::{self, markup};
+use crate::message::{Error, Lang, Result, Text};
+use crate::sheet::{Form, Input, Kind, Presence};
+
+pub fn render(form: &Form, typed: &Json, errors: &[Error], lang: Lang) -> Result<String> {
+    let mut layout = Layout {
+        lang,
+        unplaced: errors.iter().collect(),
+    };
+    let group = layout.group(&form.inputs, typed, "");
+    let unplaced = layout.unplaced.iter();
+    let errors: Value = unplaced.map(|error| markup(&error.text(), lang)).collect();
+    let values = context! { lang => lang.tag(), group => group, errors => errors };
+    templates::render("fields.html", values)
+}
+
+struct Layout<'a> {
+    lang: Lang,
+    unplaced: Vec<&'a Error>,
+}
+
+impl Layout<'_> {
+    fn group(&mut self, inputs: &[Input], typed: &Json, prefix: &str) -> Value {
+        let mut lay_out = |advanced: bool| {
+            let unplaced = self.unplaced.len();
+            let fields: Vec<Value> = inputs
+                .iter()
+                .filter(|input| input.advanced == advanced)
+                .map(|input| self.field(input, &typed[input.key], format!("{prefix}{}", input.key)))
+                .collect();
+            (fields, self.unplaced.len() < unplaced)
+        };
+        let ((plain, _), (advanced, unfolded)) = (lay_out(false), lay_out(true));
+        context! { plain => plain, advanced => advanced, unfolded => unfolded }
+    }
+
+    fn field(&mut self, input: &Input, typed: &Json, path: String) -> Value {
+        let default = match &input.presence {
+            Presence::Default(value) => value,
+            _ => &Json::Null,
+        };
+        // Inside a row or group a default is only hinted, so that an untouched one stays blank.
+        let is_nested = path.contains('.');
+        let shown = if typed.is_null() && !is_nested {
+            default
+        } else {
+            typed
+        };
+        let particular = match &input.kind {
+            Kind::Group(inputs) => {
+                context! { kind => "group", group => self.group(inputs, shown, &format!("{path}.")) }
+            }
+            Kind::List { item, least, most } if !matches!(item.kind, Kind::Number(..)) => {
+                self.rows(item, shown, &path, *least, *most)
+            }
+            Kind::Choice(options) => self.choice(input, options, shown, default, is_nested),
+            Kind::Flag => context! {
+                kind => "flag",
+                checked => is_on(if typed.is_null() { default } else { typed }),
+                on_by_default => is_on(default),
+            },
+            kind => context! {
+                kind => match kind { Kind::Text => "text", Kind::List { .. } => "numbers", _ => "number" },
+                value => self.as_typed(shown),
+                placeholder => self.as_typed(default),
+            },
+        };
+        let text = |text: Text| markup(&text, self.lang);
+        context! {
+            label => text(input.label()),
+            symbol => text(Text::Symbol(input.symbol.to_owned())),
+            unit => text(input.unit().into()),
+            hint => input.hint().map(text),
+            optional => matches!(input.presence, Presence::Optional),
+            error => self.take_errors(&path),
+            path => path,
+            ..particular
+        }
+    }
+
+    fn choice(
+        &self,
+        input: &Input,
+        options: &[&str],
+        shown: &Json,
+        default: &Json,
+        is_nested: bool,
+    ) -> Value {
+        let label = |option: &str| input.option_label(option).render(self.lang);
+        let chosen = match shown {
+            Json::Null => String::new(),
+            Json::String(text) => text.clone(),
+            other => other.to_string(),
+        };
+        let blank = match default.as_str() {
+            Some(option) => is_nested.then(|| format!("({})", label(option))),
+            None => Some("—".to_owned()),
+        };
+        // A spelling that is not ours is kept, for the form's check to accept or refuse.
+        let unlisted =
+            Some(chosen.as_str()).filter(|text| !text.is_empty() && !options.contains(text));
+        let options: Value = (options.iter().copied().chain(unlisted))
+            .map(|option| context! { value => option, label => label(option), selected => option == chosen })
+            .collect();
+        context! { kind => "choice", options => options, blank => blank }
+    }
+
+    fn rows(&mut self, item: &Input, shown: &Json, path: &str, least: usize, most: usize) -> Value {
+        let count = shown.as_array().map_or(0, Vec::len).max(least).max(1);
+        let rows: Value = (0..count)
+            .map(|row| self.field(item, &shown[row], format!("{path}.{}", row + 1)))
+            .collect();
+        let blank = self.field(item, &Json::Null, format!("{path}.0"));
+        context! { kind => "rows", rows => rows, blank => blank, most => most }
+    }
+
+    /// The errors of this field, and of anything inside it that has no field of its own.
+    fn take_errors(&mut self, path: &str) -> Option<Value> {
+        let is_here = |error: &mut &Error| {
+            let rest = error
+                .field
+                .as_deref()
+                .and_then(|field| field.strip_prefix(path));
+            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        let here: Vec<_> = self.unplaced.extract_if(.., is_here).collect();
+        let messages = Text::join(here.iter().map(|error| &error.message), "; ");
+        (!here.is_empty()).then(|| markup(&messages, self.lang))
+    }
+
+    /// Text stays as it was typed; a number keeps every digit.
+    fn as_typed(&self, value: &Json) -> String {
+        match (value, value.as_f64()) {
+            (_, Some(number)) if self.lang == Lang::Ru => number.to_string().replace('.', ","),
+            (_, Some(number)) => number.to_string(),
+            (Json::String(text), _) => text.clone(),
+            (Json::Array(items), _) => {
+                let items: Vec<_> = items.iter().map(|item| self.as_typed(item)).collect();
+                items.join("; ")
+            }
+            _ => String::new(),
+        }
+    }
+}
+
+fn is_on(value: &Json) -> bool {
+    *value == true || *value == "true"
+}

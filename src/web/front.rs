@@ -1,0 +1,28 @@
+//! The front page and the language switch.
+
+use axum::Router;
+use axum::response::{IntoResponse, Response};
+use axum::routing::{get, post};
+use minijinja::context;
+
+use super::access::return_to;
+use super::visit::LANGUAGE_COOKIE;
+use super::{App, Posted, Visit, cookies};
+use crate::message::{Lang, Result};
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/", get(front))
+        .route("/language", post(switch_language))
+}
+
+async fn front(visit: Visit) -> Result<Response> {
+    visit.page("front.html", context! {})
+}
+
+async fn switch_language(visit: Visit, mut posted: Posted) -> impl IntoResponse {
+    let chosen = posted.take("to").and_then(|tag| Lang::from_tag(&tag));
+    let tag = chosen.unwrap_or(visit.lang).tag();
+    let cookie = cookies::set(LANGUAGE_COOKIE, tag, Some(cookies::YEAR_S));
+    (cookie, return_to(posted.take("next").as_deref()))
+}

@@ -1,0 +1,80 @@
+//! A request's fields as one JSON document, whether a form or a program sent them.
+
+use axum::extract::{Form, FromRequest, Request};
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use crate::message::{ErrorKind, Result};
+use crate::sheet::set_at_path;
+
+/// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
+/// `rows.2.length_mm` unfolded. No body is an empty object.
+pub struct Posted(pub Value);
+
+impl<S: Send + Sync> FromRequest<S> for Posted {
+    type Rejection = Response;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self, Response> {
+        let media_type = request.headers().get(CONTENT_TYPE);
+        let is_form = media_type.is_some_and(|found| {
+            found
+                .as_bytes()
+                .starts_with(b"application/x-www-form-urlencoded")
+        });
+        let document = if is_form || request.method().is_safe() {
+            let fields = Form::from_request(request, state).await;
+            unfold(fields.map_err(IntoResponse::into_response)?.0)
+        } else {
+            let body = axum::body::Bytes::from_request(request, state).await;
+            parse(&body.map_err(IntoResponse::into_response)?)
+        };
+        document.map(Self).map_err(IntoResponse::into_response)
+    }
+}
+
+impl Posted {
+    /// Removes a field that is not one of the form's inputs, such as the button that was pressed.
+    /// A blank one counts as absent.
+    pub fn take(&mut self, name: &str) -> Option<String> {
+        match self.0.as_object_mut()?.shift_remove(name)? {
+            Value::Null => None,
+            Value::String(text) => Some(text).filter(|text| !text.trim().is_empty()),
+            other => Some(other.to_string()),
+        }
+    }
+
+    /// The document as a struct. A form's fields are all strings.
+    pub fn read<T: DeserializeOwned>(self) -> Result<T> {
+        serde_json::from_value(self.0).map_err(malformed)
+    }
+}
+
+fn malformed(cause: serde_json::Error) -> crate::message::Error {
+    fault!("web.error.request", cause = cause.to_string()).of_kind(ErrorKind::Usage)
+}
+
+fn parse(body: &[u8]) -> Result<Value> {
+    if body.is_empty() {
+        return Ok(json!({}));
+    }
+    serde_json::from_slice(body)
+        .map(Value::Object)
+        .map_err(malformed)
+}
+
+fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
+    /// Naming row 900 makes the 899 before it, so a small body could ask for much memory.
+    const MOST_ROWS: usize = 1_000_000;
+    let steps = fields.iter().flat_map(|(name, _)| name.split('.'));
+    let rows = steps.filter_map(|step| step.trim().parse::<usize>().ok());
+    if rows.fold(0, usize::saturating_add) > MOST_ROWS {
+        return Err(fault!("web.error.too_many_rows"));
+    }
+    let mut document = json!({});
+    for (name, value) in fields {
+        set_at_path(&mut document, &name, value.into())?;
+    }
+    Ok(document)
+}
