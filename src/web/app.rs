@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use super::access::{Key, Password, Sessions};
 use crate::message::{Lang, Result};
+use crate::store::Store;
 
 pub struct Options {
     /// The data folder.
@@ -60,6 +61,14 @@ impl App {
         tokio::task::spawn_blocking(move || work(&app))
             .await
             .map_err(|cause| fault!("web.error.internal", cause = cause.to_string()))?
+    }
+
+    /// The same, with a connection to the store.
+    pub async fn store<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Store) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        self.blocking(|app| work(&Store::open(&app.folder)?)).await
     }
 
     pub fn is_simulated(&self) -> bool {
