@@ -1,1 +1,21 @@
+//! Serial devices: finding and opening a port, and turning its bytes into events.
 
+mod choice;
+mod clock;
+mod connection;
+mod driver;
+mod gsv;
+mod host_time;
+mod lines;
+mod listen;
+mod modbus;
+pub mod pipe;
+mod port;
+mod settings;
+mod sink;
+mod tenzodin;
+mod udm;
+
+pub use connection::Connection;
+pub use port::{PortInfo, list_ports};
+pub use settings::{DriverKind, Parity, Preset, Settings, TimeUnit};

@@ -1,0 +1,179 @@
+//! Lists and opens serial ports, and says what to do when that fails.
+
+use std::io::{self, ErrorKind};
+use std::time::Duration;
+
+use serde::Serialize;
+use serialport::{SerialPort, SerialPortType};
+
+use super::{Parity, Settings, pipe};
+use crate::message::{Error, Result, Text};
+
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub struct PortInfo {
+    pub port: String,
+    /// `usb`, `bluetooth` or `built_in`.
+    pub kind: &'static str,
+    /// The adapter's maker and model, where it tells them.
+    pub description: String,
+    /// Vendor and product, as `0403:6001`.
+    pub usb_id: Option<String>,
+    pub serial_number: Option<String>,
+}
+
+/// The system's serial ports, USB adapters first.
+pub fn list_ports() -> Vec<PortInfo> {
+    // Without this folder, as in some containers, the library panics.
+    if cfg!(target_os = "linux") && !std::path::Path::new("/sys/class/tty").is_dir() {
+        return Vec::new();
+    }
+    let found = serialport::available_ports().unwrap_or_default();
+    let mut ports: Vec<PortInfo> = found.into_iter().map(PortInfo::from).collect();
+    ports.sort_by_key(|info| (info.usb_id.is_none(), info.port.len(), info.port.clone()));
+    ports
+}
+
+impl From<serialport::SerialPortInfo> for PortInfo {
+    fn from(found: serialport::SerialPortInfo) -> Self {
+        let (kind, usb) = match found.port_type {
+            SerialPortType::UsbPort(usb) => ("usb", Some(usb)),
+            SerialPortType::BluetoothPort => ("bluetooth", None),
+            SerialPortType::PciPort | SerialPortType::Unknown => ("built_in", None),
+        };
+        let names = usb.iter().flat_map(|usb| [&usb.manufacturer, &usb.product]);
+        Self {
+            port: found.port_name,
+            kind,
+            description: names.flatten().cloned().collect::<Vec<_>>().join(" "),
+            usb_id: usb
+                .as_ref()
+                .map(|usb| format!("{:04x}:{:04x}", usb.vid, usb.pid)),
+            serial_number: usb.and_then(|usb| usb.serial_number),
+        }
+    }
+}
+
+pub struct Port {
+    pub name: String,
+    line: Line,
+}
+
+enum Line {
+    Serial(Box<dyn SerialPort>),
+    Pipe(pipe::HostEnd),
+}
+
+impl Port {
+    /// Bytes that are already waiting stay.
+    pub fn open(name: &str, baud: u32, settings: &Settings) -> Result<Self> {
+        let line = match name.starts_with(pipe::PREFIX) {
+            true => pipe::HostEnd::open(name).map(Line::Pipe),
+            false => open_serial(name, baud, settings).map(Line::Serial),
+        };
+        let line = line.map_err(|cause| explain(name, cause))?;
+        Ok(Self {
+            name: name.to_owned(),
+            line,
+        })
+    }
+
+    /// False if the adapter cannot run at this speed.
+    pub fn set_baud(&mut self, baud: u32) -> bool {
+        match &mut self.line {
+            Line::Serial(port) => {
+                port.set_baud_rate(baud).is_ok()
+                    && port.clear(serialport::ClearBuffer::Input).is_ok()
+            }
+            Line::Pipe(_) => true,
+        }
+    }
+
+    /// What has arrived, which is nothing if `patience` ran out. An error means that the port is gone.
+    pub fn read<'a>(&mut self, buffer: &'a mut [u8], patience: Duration) -> Result<&'a [u8]> {
+        let outcome = match &mut self.line {
+            Line::Serial(port) if port.timeout() == patience => port.read(buffer),
+            Line::Serial(port) => (port.set_timeout(patience).map_err(io::Error::from))
+                .and_then(|()| port.read(buffer)),
+            Line::Pipe(end) => end.read(buffer, patience),
+        };
+        match outcome {
+            Ok(count @ 1..) => Ok(&buffer[..count]),
+            Err(cause)
+                if matches!(
+                    cause.kind(),
+                    ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock
+                ) =>
+            {
+                Ok(&[])
+            }
+            _ => Err(fault!("device.unplugged", port = &self.name)),
+        }
+    }
+
+    /// Drivers repeat a request that has no effect, and a port that is gone shows in the next read.
+    pub fn send(&mut self, bytes: &[u8]) {
+        match &mut self.line {
+            _ if bytes.is_empty() => {}
+            Line::Serial(port) => drop(port.write_all(bytes)),
+            Line::Pipe(end) => end.write(bytes),
+        }
+    }
+}
+
+fn open_serial(name: &str, baud: u32, settings: &Settings) -> io::Result<Box<dyn SerialPort>> {
+    let builder = serialport::new(name, baud)
+        .dtr_on_open(true)
+        .timeout(Duration::from_millis(20))
+        .parity(match settings.line_parity() {
+            Parity::None => serialport::Parity::None,
+            Parity::Even => serialport::Parity::Even,
+            Parity::Odd => serialport::Parity::Odd,
+        })
+        .stop_bits(match settings.stop_bits {
+            Some(2) => serialport::StopBits::Two,
+            _ => serialport::StopBits::One,
+        });
+    let port = builder.open_native().map_err(|error| match error.kind {
+        // Windows gives this one kind for both a missing port and a busy one.
+        serialport::ErrorKind::NoDevice => {
+            let is_listed = || {
+                list_ports()
+                    .iter()
+                    .any(|info| info.port.eq_ignore_ascii_case(name))
+            };
+            match cfg!(unix) || is_listed() {
+                true => ErrorKind::ResourceBusy.into(),
+                false => ErrorKind::NotFound.into(),
+            }
+        }
+        _ => io::Error::from(error),
+    })?;
+    // A pseudo-terminal would stay exclusive after we were killed. The port's lock keeps others out.
+    #[cfg(unix)]
+    if std::fs::canonicalize(name).is_ok_and(|path| path.starts_with("/dev/pts")) {
+        // SAFETY: the descriptor is open, and this request takes no argument.
+        unsafe { libc::ioctl(std::os::fd::AsRawFd::as_raw_fd(&port), libc::TIOCNXCL) };
+    }
+    Ok(Box::new(port))
+}
+
+fn explain(port: &str, cause: io::Error) -> Error {
+    match cause.kind() {
+        ErrorKind::NotFound => fault!("device.missing", port = port, others = known_ports()),
+        ErrorKind::ResourceBusy if cfg!(windows) => fault!("device.busy_windows", port = port),
+        ErrorKind::ResourceBusy => fault!("device.busy", port = port),
+        ErrorKind::PermissionDenied => fault!("device.forbidden", port = port),
+        _ => fault!("device.unopenable", port = port, cause = cause),
+    }
+}
+
+pub fn known_ports() -> Text {
+    let ports = list_ports();
+    match ports.is_empty() {
+        true => text!("device.no_ports"),
+        false => text!(
+            "device.ports",
+            ports = Text::join(ports.iter().map(|info| &info.port), ", ")
+        ),
+    }
+}

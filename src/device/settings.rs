@@ -1,0 +1,173 @@
+//! Which port to open and how to read it.
+
+use clap::ValueEnum;
+use serde::{Deserialize, Serialize};
+
+use super::driver;
+use crate::message::{ErrorKind, Result};
+
+/// Whatever is left out is found by listening, or takes the driver's default.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    pub port: Option<String>,
+    pub driver: Option<DriverKind>,
+    pub baud: Option<u32>,
+    pub parity: Option<Parity>,
+    pub stop_bits: Option<u8>,
+    pub rate_hz: Option<f64>,
+    /// Each is `NAME`, `NAME=COLUMN`, a column's number, or `_` to pass a column over.
+    pub channels: Vec<String>,
+    /// `lines`: the column that holds the device's clock.
+    pub time: Option<String>,
+    pub time_unit: Option<TimeUnit>,
+    /// `modbus`: a known register map.
+    pub preset: Option<Preset>,
+    /// `modbus`: the address for registers that name none.
+    pub slave: Option<u8>,
+    /// `modbus`: one per channel, such as `Py=0x50,type=i32,scale=0.1`.
+    pub registers: Vec<String>,
+    /// `modbus`: how long a reply may take.
+    pub timeout_s: Option<f64>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum DriverKind {
+    Udm,
+    Tenzodin,
+    Lines,
+    Modbus,
+    Gsv,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Parity {
+    None,
+    Even,
+    Odd,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum TimeUnit {
+    S,
+    Ms,
+    Us,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
+pub enum Preset {
+    /// ОВЕН МВ110-224.1ТД
+    #[serde(rename = "owen-1td")]
+    #[value(name = "owen-1td")]
+    Owen1,
+    /// ОВЕН МВ110-224.4ТД (unconfirmed)
+    #[serde(rename = "owen-4td")]
+    #[value(name = "owen-4td")]
+    Owen4,
+    /// Four ZET 7010 modules at consecutive addresses (unconfirmed)
+    #[serde(rename = "zet-7010")]
+    #[value(name = "zet-7010")]
+    Zet7010,
+    /// Load-cell transmitter with its gross value at register 80
+    #[serde(rename = "transmitter")]
+    Transmitter,
+    /// BSQ-DG-V2 (line settings unconfirmed)
+    #[serde(rename = "bsq-dg")]
+    BsqDg,
+}
+
+impl DriverKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Udm => "udm",
+            Self::Tenzodin => "tenzodin",
+            Self::Lines => "lines",
+            Self::Modbus => "modbus",
+            Self::Gsv => "gsv",
+        }
+    }
+}
+
+impl TimeUnit {
+    pub(super) fn per_second(self) -> f64 {
+        match self {
+            Self::S => 1.0,
+            Self::Ms => 1e3,
+            Self::Us => 1e6,
+        }
+    }
+}
+
+impl Settings {
+    /// Refuses, as bad usage, settings that no device could satisfy.
+    pub fn check(&self) -> Result<()> {
+        self.check_ranges()
+            .and_then(|()| match self.implied_driver() {
+                Some(kind) => driver::new(kind, self).map(drop),
+                None => super::choice::Choice::parse_all(&self.channels).map(drop),
+            })
+            .map_err(|error| error.of_kind(ErrorKind::Usage))
+    }
+
+    fn check_ranges(&self) -> Result<()> {
+        for (field, value, least, most) in [
+            ("baud", self.baud.map(f64::from), 50.0, 12e6),
+            ("stop_bits", self.stop_bits.map(f64::from), 1.0, 2.0),
+            ("rate", self.rate_hz, 0.001, 1e7),
+            ("slave", self.slave.map(f64::from), 1.0, 247.0),
+            ("timeout", self.timeout_s, 0.01, 10.0),
+        ] {
+            if value.is_some_and(|value| !(least..=most).contains(&value)) {
+                let error = fault!("device.out_of_range", least = least, most = most);
+                return Err(error.in_field(field));
+            }
+        }
+        match self
+            .own_options()
+            .find(|(_, kind)| Some(*kind) != self.implied_driver())
+        {
+            Some((field, kind)) => {
+                Err(fault!("device.foreign_option", driver = kind.name()).in_field(field))
+            }
+            None => Ok(()),
+        }
+    }
+
+    /// The options given that only one driver has.
+    fn own_options(&self) -> impl Iterator<Item = (&'static str, DriverKind)> {
+        [
+            (self.time.is_some(), "time", DriverKind::Lines),
+            (self.time_unit.is_some(), "time_unit", DriverKind::Lines),
+            (self.preset.is_some(), "preset", DriverKind::Modbus),
+            (self.slave.is_some(), "slave", DriverKind::Modbus),
+            (!self.registers.is_empty(), "register", DriverKind::Modbus),
+            (self.timeout_s.is_some(), "timeout", DriverKind::Modbus),
+        ]
+        .into_iter()
+        .filter_map(|(given, field, kind)| given.then_some((field, kind)))
+    }
+
+    pub(super) fn implied_driver(&self) -> Option<DriverKind> {
+        self.driver
+            .or(self.own_options().next().map(|(_, kind)| kind))
+    }
+
+    pub(super) fn baud_for(&self, kind: DriverKind) -> u32 {
+        self.baud.unwrap_or(match kind {
+            DriverKind::Udm => udm_protocol::BAUD,
+            DriverKind::Modbus if self.preset == Some(Preset::Zet7010) => 19_200,
+            DriverKind::Modbus => 9600,
+            DriverKind::Tenzodin | DriverKind::Lines | DriverKind::Gsv => 115_200,
+        })
+    }
+
+    pub(super) fn line_parity(&self) -> Parity {
+        self.parity.unwrap_or(match self.preset {
+            Some(Preset::Zet7010) => Parity::Odd,
+            _ => Parity::None,
+        })
+    }
+}
