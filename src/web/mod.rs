@@ -13,6 +13,8 @@ mod instructor;
 mod kept;
 mod labs;
 mod posted;
+mod recordings;
+mod settings;
 mod templates;
 mod visit;
 
@@ -66,6 +68,8 @@ fn router(app: App) -> Router {
         .merge(access::routes())
         .merge(assets::routes())
         .merge(front::routes())
+        .merge(recordings::routes())
+        .merge(settings::routes())
         .merge(labs::routes())
         .merge(calibration::routes())
         .merge(instructor::routes())

@@ -7,6 +7,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use crate::message::{ErrorKind, Result};
+use crate::quantity::parse_number;
 use crate::sheet::set_at_path;
 
 /// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
@@ -45,6 +46,46 @@ impl Posted {
         }
     }
 
+    /// Removes a number, which may be typed with a decimal comma.
+    pub fn take_number(&mut self, name: &str) -> Result<Option<f64>> {
+        let read = |typed: String| {
+            let refusal = || fault!("form.not_number", typed = &typed).in_field(name);
+            parse_number(&typed).ok_or_else(refusal)
+        };
+        self.take(name).map(read).transpose()
+    }
+
+    /// Removes a whole number that is not negative.
+    pub fn take_count(&mut self, name: &str) -> Result<Option<usize>> {
+        match self.take_number(name)? {
+            Some(value) if value < 0.0 => Err(fault!("form.below", limit = 0, value = value)),
+            Some(value) if value.fract() != 0.0 => Err(fault!("form.not_whole", value = value)),
+            value => Ok(value.map(|value| value as usize)),
+        }
+        .map_err(|error| error.in_field(name))
+    }
+
+    pub fn take_flag(&mut self, name: &str) -> Result<bool> {
+        match self.take(name).as_deref() {
+            Some("true" | "1") => Ok(true),
+            Some("false" | "0") | None => Ok(false),
+            Some(other) => Err(fault!("form.not_flag", typed = other).in_field(name)),
+        }
+    }
+
+    pub fn take_required(&mut self, name: &str) -> Result<String> {
+        let missing = || fault!("form.required").in_field(name);
+        self.take(name).ok_or_else(missing)
+    }
+
+    /// Refuses whatever has not been taken, so that a misspelt field is never ignored.
+    pub fn finish(self) -> Result<()> {
+        match self.0.as_object().and_then(|fields| fields.keys().next()) {
+            Some(name) => Err(fault!("web.error.unknown_field").in_field(name)),
+            None => Ok(()),
+        }
+    }
+
     /// The document as a struct. A form's fields are all strings.
     pub fn read<T: DeserializeOwned>(self) -> Result<T> {
         serde_json::from_value(self.0).map_err(malformed)
@@ -73,7 +114,8 @@ fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
         return Err(fault!("web.error.too_many_rows"));
     }
     let mut document = json!({});
-    for (name, value) in fields {
+    // `lang` is an option of every request.
+    for (name, value) in fields.into_iter().filter(|(name, _)| name != "lang") {
         set_at_path(&mut document, &name, value.into())?;
     }
     Ok(document)

@@ -3,6 +3,7 @@
 // `<form action="/api/v1/…" data-api="POST">` is sent by script, and errors appear beside their
 // fields. On success, `data-into="#id"` shows the answering sheet there; `data-then="/path/{id}"`
 // goes to that page, `data-then="stay"` only fires a `done` event, and otherwise the page reloads.
+// `data-done` is a note to show.
 
 import { ApiError, request } from "./api.js";
 import { element, find, toast } from "./page.js";
@@ -121,6 +122,7 @@ async function send(form, submitter) {
     if (place.getBoundingClientRect().top > innerHeight * 0.7) place.scrollIntoView();
   }
   form.dispatchEvent(new CustomEvent("done", { detail: answer, bubbles: true }));
+  if (form.dataset.done) toast(form.dataset.done);
   if (place || then === "stay") return;
   if (then) location.assign(then.replace(/\{(\w+)\}/g, (_, key) => encodeURIComponent(answer[key])));
   else location.reload();

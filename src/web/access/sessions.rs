@@ -83,6 +83,11 @@ impl Sessions {
         Ok((cookie, Json(json!({"token": token}))).into_response())
     }
 
+    /// To be held while a password is hashed.
+    pub async fn turn(&self) -> tokio::sync::OwnedMutexGuard<()> {
+        self.turn.clone().lock_owned().await
+    }
+
     pub fn end_all(&self) {
         self.current().clear();
     }
@@ -105,7 +110,7 @@ async fn sign_in_page(visit: Visit, mut query: Posted) -> Result<Response> {
 
 async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response> {
     let password = posted.take("password").unwrap_or_default();
-    let turn = app.sessions.turn.clone().lock_owned().await;
+    let turn = app.sessions.turn().await;
     let attempt = app.blocking(move |app| {
         let _turn = turn;
         let accepted = app.password.accepts(&password)?;

@@ -1,0 +1,108 @@
+//! Stored recordings: their pages, and the API that lists, names and bins them.
+
+mod pages;
+mod traces;
+
+use axum::extract::{Path, State};
+use axum::routing::{delete, get, post};
+use axum::{Json, Router};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::{App, Instructor, Posted};
+use crate::calibration::Shelf;
+use crate::message::Result;
+use crate::store::{Recording, RecordingFilter, View};
+use crate::trace::Span;
+
+pub fn routes() -> Router<App> {
+    let one = get(describe).patch(annotate).delete(move_to_bin);
+    Router::new()
+        .route("/recordings", get(pages::list))
+        .route("/recordings/overlay", get(pages::overlay))
+        .route("/recordings/{id}", get(pages::one))
+        .route("/api/v1/recordings", get(list))
+        .route("/api/v1/recordings/{id}", one)
+        .route("/api/v1/recordings/{id}/restore", post(restore))
+        .route("/api/v1/recordings/{id}/envelope", get(traces::envelope))
+        .route("/api/v1/recordings/{id}/sample", get(traces::sample))
+        .route("/api/v1/bin", delete(empty_bin))
+}
+
+fn take_filter(query: &mut Posted) -> Result<RecordingFilter> {
+    Ok(RecordingFilter {
+        search: query.take("search").unwrap_or_default(),
+        binned: query.take_flag("bin")?,
+    })
+}
+
+/// `calibration` is `raw`, or a file of the bench's shelf; without it a recording keeps its own.
+fn take_view(query: &mut Posted, folder: &std::path::Path) -> Result<View> {
+    Ok(match query.take("calibration").as_deref() {
+        None => View::Own,
+        Some("raw") => View::Raw,
+        Some(file) => View::Under(Shelf::new(folder).get(file)?.1),
+    })
+}
+
+/// An end that is not given is the recording's own.
+fn take_span(query: &mut Posted, recording: &Recording) -> Result<Option<Span>> {
+    let (start, end) = (query.take_number("start_s")?, query.take_number("end_s")?);
+    let whole = recording.span;
+    let span = Span::new(start.unwrap_or(whole.start_s), end.unwrap_or(whole.end_s));
+    if span.end_s < span.start_s {
+        return Err(fault!("web.recordings.backwards").in_field("end_s"));
+    }
+    Ok(start.or(end).map(|_| span))
+}
+
+async fn list(State(app): State<App>, mut query: Posted) -> Result<Json<Vec<Recording>>> {
+    let filter = take_filter(&mut query)?;
+    query.finish()?;
+    app.store(move |store| store.recordings(&filter))
+        .await
+        .map(Json)
+}
+
+async fn describe(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Recording>> {
+    app.store(move |store| store.recording(id)).await.map(Json)
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Annotation {
+    name: Option<String>,
+    note: Option<String>,
+}
+
+async fn annotate(
+    State(app): State<App>,
+    Path(id): Path<i64>,
+    posted: Posted,
+) -> Result<Json<Recording>> {
+    let Annotation { name, note } = posted.read()?;
+    app.store(move |store| store.annotate(id, name.as_deref(), note.as_deref()))
+        .await
+        .map(Json)
+}
+
+async fn move_to_bin(
+    _: Instructor,
+    State(app): State<App>,
+    Path(id): Path<i64>,
+) -> Result<Json<Recording>> {
+    app.store(move |store| store.move_to_bin(id))
+        .await
+        .map(Json)
+}
+
+async fn restore(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Recording>> {
+    app.store(move |store| store.restore_from_bin(id))
+        .await
+        .map(Json)
+}
+
+async fn empty_bin(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+    let deleted = app.store(|store| store.empty_bin()).await?;
+    Ok(Json(json!({"deleted": deleted})))
+}

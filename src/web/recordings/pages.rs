@@ -1,0 +1,101 @@
+//! The list of recordings, one recording, and several laid over each other.
+
+use axum::extract::{Path, Query, State};
+use axum::response::Response;
+use chrono::Local;
+use minijinja::{Value, context};
+
+use super::take_filter;
+use crate::calibration::Shelf;
+use crate::message::{Lang, Result, Text};
+use crate::store::{Recording, View};
+use crate::web::{App, Posted, Visit, data};
+
+const PAGE_LENGTH: usize = 100;
+/// As many as there are colours.
+const MOST_OVERLAID: usize = 8;
+
+fn shown(recording: &Recording, visit: &Visit) -> Value {
+    let layout = match visit.lang {
+        Lang::En => "%Y-%m-%d %H:%M",
+        Lang::Ru => "%d.%m.%Y %H:%M",
+    };
+    context! {
+        date => recording.started.with_timezone(&Local).format(layout).to_string(),
+        duration_s => recording.span.end_s - recording.span.start_s,
+        outcome_text => visit.text(&recording.outcome.text()),
+        ..data(recording)
+    }
+}
+
+pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Response> {
+    let filter = take_filter(&mut query)?;
+    let page = query.take_count("page")?.unwrap_or(0);
+    let binned_id = query.take_count("binned")?;
+    app.store(move |store| {
+        let found = store.recordings(&filter)?;
+        let earlier = page.saturating_mul(PAGE_LENGTH);
+        let newest = found.iter().rev().skip(earlier).take(PAGE_LENGTH);
+        let just_binned = binned_id.and_then(|id| store.recording(id as i64).ok());
+        let values = context! {
+            recordings => newest.map(|recording| shown(recording, &visit)).collect::<Value>(),
+            search => filter.search,
+            in_bin => filter.binned,
+            page => page,
+            has_more => found.len().saturating_sub(earlier) > PAGE_LENGTH,
+            just_binned => data(just_binned.filter(|recording| recording.binned)),
+        };
+        visit.page("recordings/list.html", values)
+    })
+    .await
+}
+
+pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+    app.store(move |store| {
+        let recording = store.recording(id)?;
+        let (own, note) = match store.read(id, &View::Own, None) {
+            Ok(reader) => {
+                let own = reader
+                    .conversion
+                    .calibration()
+                    .map(|own| Text::from(own.label()));
+                (own, reader.conversion.zero_note())
+            }
+            Err(error) => (None, Some(error.text())),
+        };
+        let shelved = Shelf::new(store.folder()).list().unwrap_or_default();
+        let others = shelved.into_iter().filter(|entry| {
+            let calibration = entry.calibration.as_ref();
+            calibration.is_ok_and(|calibration| calibration.fits(&recording.origin).is_ok())
+        });
+        let values = context! {
+            recording => shown(&recording, &visit),
+            own_calibration => own.map(|label| visit.text(&label)),
+            calibration_note => note.map(|note| visit.text(&note)),
+            calibrations => others.map(|entry| entry.file).collect::<Value>(),
+            works => store.works_using(&recording.uuid)?,
+        };
+        visit.page("recordings/one.html", values)
+    })
+    .await
+}
+
+pub async fn overlay(
+    State(app): State<App>,
+    visit: Visit,
+    Query(fields): Query<Vec<(String, String)>>,
+) -> Result<Response> {
+    let chosen = fields.iter().filter(|(name, _)| name == "id");
+    let ids: Vec<i64> = chosen.filter_map(|(_, id)| id.parse().ok()).collect();
+    if !(1..=MOST_OVERLAID).contains(&ids.len()) {
+        return Err(fault!("web.recordings.overlay_count", most = MOST_OVERLAID));
+    }
+    app.store(move |store| {
+        let recordings = ids
+            .iter()
+            .map(|id| Ok(shown(&store.recording(*id)?, &visit)));
+        let values = context! { recordings => recordings.collect::<Result<Value>>()? };
+        visit.page("recordings/overlay.html", values)
+    })
+    .await
+}

@@ -1,0 +1,60 @@
+//! The instructor's settings: the password and the bench's constants.
+
+use axum::extract::State;
+use axum::response::Response;
+use axum::routing::{get, put};
+use axum::{Json, Router};
+use minijinja::context;
+use serde_json::{Value, json};
+
+use super::{App, Instructor, Posted, Visit};
+use crate::message::Result;
+
+pub fn routes() -> Router<App> {
+    Router::new().route("/settings", get(page)).route(
+        "/api/v1/settings/password",
+        put(set_password).delete(lift_password),
+    )
+}
+
+async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+    app.blocking(move |app| {
+        let values = context! {
+            has_password => app.password.is_set(),
+            version => env!("CARGO_PKG_VERSION"),
+            folder => app.folder.display().to_string(),
+        };
+        visit.page("settings.html", values)
+    })
+    .await
+}
+
+/// Signs everybody else out, and whoever set it in.
+async fn set_password(
+    _: Instructor,
+    State(app): State<App>,
+    mut posted: Posted,
+) -> Result<Response> {
+    let password = posted.take_required("password")?;
+    if posted
+        .take("repeated")
+        .is_some_and(|repeated| repeated != password)
+    {
+        return Err(fault!("web.settings.differs").in_field("repeated"));
+    }
+    posted.finish()?;
+    let turn = app.sessions.turn().await;
+    app.blocking(move |app| {
+        let _turn = turn;
+        app.password.set(&password)?;
+        app.sessions.end_all();
+        app.sessions.begin()
+    })
+    .await
+}
+
+async fn lift_password(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+    app.blocking(|app| app.password.lift()).await?;
+    app.sessions.end_all();
+    Ok(Json(json!({})))
+}
