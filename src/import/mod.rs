@@ -1,1 +1,218 @@
+//! The one reader of users' files: text, workbooks and instruments' exports become a [`Table`].
+//!
+//! Bytes are split into a grid of cells, the tables in the grid are found, and one is extracted.
+//! Whatever is guessed or left out goes into the table's remarks.
 
+mod cell;
+mod delimited;
+mod document;
+mod extract;
+mod grid;
+mod heading;
+mod instruments;
+mod layout;
+mod limits;
+mod options;
+mod parquet;
+mod separator;
+mod table;
+mod timebase;
+mod workbook;
+
+use std::borrow::Cow;
+use std::path::Path;
+
+pub use document::read_document;
+pub use options::{Decimal, Options, Separator, TimeOptions, TimeUnit};
+pub use table::{Remarks, Table};
+
+use crate::message::{Result, Text};
+use crate::trace::TextEncoding;
+use grid::Grid;
+use instruments::Preamble;
+use layout::Region;
+
+pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
+    let bytes = limits::read_file(path, limits::FILE_BYTES)?;
+    read(bytes.into(), options).map_err(|error| error.within(path))
+}
+
+/// Reads an upload or pasted text. The format is told from the bytes, never from a name.
+pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Table> {
+    read(bytes.into(), options)
+}
+
+fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
+    let mut table = if bytes.starts_with(&instruments::EUSS_MARK) {
+        instruments::read_euss(&bytes)?
+    } else if bytes.starts_with(parquet::MARK) && bytes.ends_with(parquet::MARK) {
+        parquet::read(&bytes)?
+    } else {
+        let mut remarks = Remarks::default();
+        let sheets = match workbook::is_workbook(&bytes) {
+            true => workbook::read(&bytes, options.sheet.as_deref())?,
+            false => vec![(String::new(), split_text(&bytes, options, &mut remarks)?)],
+        };
+        drop(bytes);
+        choose_table(&sheets, options, remarks)?
+    };
+    let columns = Text::join(
+        table
+            .channels
+            .iter()
+            .take(24)
+            .map(|channel| channel.heading()),
+        "; ",
+    );
+    let note = text!(
+        "import.note.columns",
+        rows = table.lines.len(),
+        columns = columns
+    );
+    table.remarks.notes.push(note);
+    for condition in &options.conditions {
+        table.keep_where(condition)?;
+    }
+    Ok(table)
+}
+
+fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, TextEncoding)> {
+    let chosen = options.encoding.as_deref().map(str::parse).transpose()?;
+    let encoding = TextEncoding::of(bytes, chosen)?;
+    if bytes.len() > limits::CONVERTED_BYTES
+        && (encoding.name() != "UTF-8" || str::from_utf8(bytes).is_err())
+    {
+        return Err(limits::too_large(limits::CONVERTED_BYTES));
+    }
+    let text = encoding.decode(bytes);
+    let opening = text.chars().filter(|sign| *sign != '\0').take(4096);
+    let controls = opening
+        .clone()
+        .filter(|sign| sign.is_control() && !sign.is_whitespace());
+    if controls.count() * 20 > opening.count() + 100 {
+        return Err(fault!("import.not_text"));
+    }
+    Ok((text, encoding))
+}
+
+fn split_text(bytes: &[u8], options: &Options, remarks: &mut Remarks) -> Result<Grid> {
+    let (text, encoding) = decode(bytes, options)?;
+    let (first, rest) = delimited::first_line(&text);
+    let declared = separator::declared(first);
+    let separator = match options.separator.or(declared) {
+        Some(separator) => separator,
+        None => separator::detect(&separator::sample(&text), options.decimal)?,
+    };
+    remarks.notes.push(text!(
+        "import.note.text",
+        encoding = encoding.name(),
+        separator = separator.text()
+    ));
+    let start = if declared.is_some() {
+        text.len() - rest.len()
+    } else {
+        0
+    };
+    let cut = delimited::cut_last_line(&text);
+    if let Some(cut) = cut {
+        remarks.warnings.push(text!(
+            "import.warning.cut",
+            text = table::excerpt(&text[cut..])
+        ));
+    }
+    delimited::read(
+        &text[start..cut.unwrap_or(text.len())],
+        separator,
+        1 + u32::from(start > 0),
+    )
+}
+
+/// Extracts the table that was asked for, or else the longest.
+fn choose_table(
+    sheets: &[(String, Grid)],
+    options: &Options,
+    mut remarks: Remarks,
+) -> Result<Table> {
+    let mut found: Vec<(&str, &Grid, Region)> = Vec::new();
+    for (name, grid) in sheets {
+        found.extend(
+            layout::find_tables(grid)?
+                .into_iter()
+                .map(|region| (name.as_str(), grid, region)),
+        );
+    }
+    let longest = (0..found.len())
+        .rev()
+        .max_by_key(|&index| found[index].2.len());
+    let longest = longest.ok_or_else(|| fault!("import.no_table"))?;
+    let describe = |((sheet, grid, region), number): (&(&str, &Grid, Region), usize)| {
+        let (first, last) = (
+            grid.line(region.span().start),
+            grid.line(region.span().end - 1),
+        );
+        match sheet.is_empty() {
+            true => text!(
+                "import.table_at",
+                number = number,
+                first = first,
+                last = last
+            ),
+            false => text!(
+                "import.table_on_sheet",
+                number = number,
+                sheet = *sheet,
+                first = first,
+                last = last
+            ),
+        }
+    };
+    let tables = Text::join(found.iter().zip(1..).take(12).map(describe), "; ");
+    let index = match options.table {
+        Some(number) if (1..=found.len()).contains(&number) => number - 1,
+        Some(number) => {
+            return Err(fault!(
+                "import.no_such_table",
+                number = number,
+                tables = tables
+            ));
+        }
+        None => longest,
+    };
+    if found.len() > 1 && options.table.is_none() {
+        remarks.warnings.push(text!(
+            "import.warning.several",
+            count = found.len(),
+            number = index + 1,
+            tables = tables
+        ));
+    }
+    let (sheet, grid, mut region) = found.swap_remove(index);
+    if !sheet.is_empty() {
+        remarks
+            .notes
+            .push(text!("import.note.sheet", sheet = sheet));
+    }
+    let preamble = Preamble::above(grid, &region);
+    region.header = preamble.lcard_header(&region).or(region.header);
+    if grid.commas_part_cells && options.decimal != Some(Decimal::Point) {
+        extract::check_comma_has_one_job(grid, &region)?;
+    }
+    let top = region
+        .header
+        .as_ref()
+        .map_or(region.span().start, |header| header.row);
+    if top > 0 {
+        remarks
+            .notes
+            .push(text!("import.note.above", count = grid.line(top) - 1));
+    }
+    if region.header.is_none() {
+        remarks.notes.push(text!("import.note.no_header"));
+    }
+    let mut table = extract::extract(grid, &region, options.decimal)?;
+    preamble.apply(&mut table);
+    remarks.notes.append(&mut table.remarks.notes);
+    remarks.warnings.append(&mut table.remarks.warnings);
+    table.remarks = remarks;
+    Ok(table)
+}

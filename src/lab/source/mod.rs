@@ -1,1 +1,245 @@
+//! What an analysis is given: a stored recording or a file, read as one channel or as all.
 
+mod storing;
+
+use std::path::Path;
+
+pub use storing::store_table;
+
+use crate::calibration::Calibration;
+use crate::import::{self, Remarks, Table, TimeOptions};
+use crate::message::{Result, Text};
+use crate::sheet::Sheet;
+use crate::store::{Conversion, Outcome, Reader, Recording, Store, View};
+use crate::trace::{Channel, Origin, Series, Span, Trace, find_channel};
+
+#[derive(Debug, Clone, Default)]
+pub struct SourceOptions {
+    pub table: import::Options,
+    pub time: TimeOptions,
+    pub view: View,
+}
+
+pub enum Source {
+    Stored {
+        store: Store,
+        id: i64,
+        view: View,
+    },
+    File {
+        name: String,
+        table: Box<Table>,
+        time: TimeOptions,
+        view: View,
+    },
+}
+
+/// Where samples came from, and what their reader should be told.
+#[derive(Debug, Clone)]
+pub struct About {
+    /// The recording's or the file's name.
+    pub name: String,
+    pub simulated: bool,
+    pub recording: Option<Recording>,
+    /// The calibration that the values were converted with.
+    pub calibration: Option<Calibration>,
+    pub remarks: Remarks,
+}
+
+impl Source {
+    /// A whole number is a recording's id, and anything else a file. A file opens no store.
+    pub fn open(
+        source: &Path,
+        data_folder: impl FnOnce() -> Result<std::path::PathBuf>,
+        options: SourceOptions,
+    ) -> Result<Self> {
+        match source.to_str().and_then(|id| id.parse().ok()) {
+            Some(id) => Ok(Self::Stored {
+                store: Store::open(&data_folder()?)?,
+                id,
+                view: options.view,
+            }),
+            None => Ok(Self::File {
+                name: file_name(source),
+                table: Box::new(import::read_path(source, &options.table)?),
+                time: options.time,
+                view: options.view,
+            }),
+        }
+    }
+
+    /// One channel. It need not be named if there is only one.
+    pub fn series(self, channel: Option<&str>) -> Result<(Series, About)> {
+        match (self, channel) {
+            (Self::Stored { store, id, view }, _) => {
+                let reader = store.read(id, &view, None)?;
+                pick(reader.channels(), channel)?;
+                let about = About::of(&reader);
+                Ok((reader.series(channel.unwrap_or("1"))?, about))
+            }
+            (
+                Self::File {
+                    name,
+                    table,
+                    time,
+                    view: View::Raw | View::Own,
+                },
+                Some(channel),
+            ) => {
+                let index = table.find(channel)?;
+                let (trace, about) = file_trace(name, *table, Some(index), &time)?;
+                Ok((trace.into_series(0), about))
+            }
+            (file, _) => {
+                let (trace, about) = file.trace()?;
+                let index = pick(&trace.channels, channel)?;
+                Ok((trace.into_series(index), about))
+            }
+        }
+    }
+
+    /// Every channel. A file's time and text columns are not channels.
+    pub fn trace(self) -> Result<(Trace, About)> {
+        match self {
+            Self::Stored { store, id, view } => {
+                let reader = store.read(id, &view, None)?;
+                let about = About::of(&reader);
+                Ok((reader.trace()?, about))
+            }
+            Self::File {
+                name,
+                table,
+                time,
+                view,
+            } => {
+                let (mut trace, mut about) = file_trace(name, *table, None, &time)?;
+                if let View::Under(calibration) = view {
+                    convert(&mut trace, &mut about, calibration)?;
+                }
+                Ok((trace, about))
+            }
+        }
+    }
+}
+
+impl About {
+    pub fn of(reader: &Reader<'_>) -> Self {
+        let recording = &reader.recording;
+        let mut remarks = Remarks::default();
+        remarks.notes.extend(reader.conversion.zero_note());
+        if recording.outcome != Outcome::Complete {
+            remarks.warnings.push(text!(
+                "source.incomplete",
+                outcome = recording.outcome.text()
+            ));
+        }
+        let calibration = reader.conversion.calibration().cloned();
+        if let Some(calibration) = &calibration {
+            remarks
+                .warnings
+                .extend(calibration.other_device(&recording.origin));
+            remarks
+                .warnings
+                .extend(calibration.age_warning(recording.started.date_naive()));
+        }
+        Self {
+            name: recording.name.clone(),
+            simulated: recording.origin.simulated,
+            recording: Some(recording.clone()),
+            calibration,
+            remarks,
+        }
+    }
+
+    /// Puts the remarks on a sheet, with a warning if the data is simulated.
+    pub fn tell(&self, sheet: &mut Sheet) {
+        sheet.set("simulated", self.simulated);
+        if self.simulated {
+            sheet.warn(text!("source.simulated"));
+        }
+        self.remarks.tell(sheet);
+    }
+}
+
+pub fn file_name(path: &Path) -> String {
+    path.file_name()
+        .unwrap_or(path.as_os_str())
+        .to_string_lossy()
+        .into_owned()
+}
+
+fn pick(channels: &[Channel], wanted: Option<&str>) -> Result<usize> {
+    match wanted {
+        Some(wanted) => find_channel(channels, wanted),
+        None if channels.len() == 1 => Ok(0),
+        None => {
+            let known = Text::join(channels.iter().map(|channel| &channel.name), ", ");
+            Err(fault!("source.which_channel", known = known))
+        }
+    }
+}
+
+fn file_trace(
+    name: String,
+    table: Table,
+    only: Option<usize>,
+    time: &TimeOptions,
+) -> Result<(Trace, About)> {
+    let simulated = table.simulated;
+    let (trace, remarks) = table
+        .into_trace(only, time)
+        .map_err(|error| error.within(&name))?;
+    Ok((
+        trace,
+        About {
+            name,
+            simulated,
+            recording: None,
+            calibration: None,
+            remarks,
+        },
+    ))
+}
+
+fn origin_of(trace: &Trace, about: &About) -> Origin {
+    Origin {
+        device: about.name.clone(),
+        channels: trace.channels.clone(),
+        rate_hz: None,
+        simulated: about.simulated,
+    }
+}
+
+/// Reads a file's counts under a calibration, from that calibration's own zero.
+fn convert(trace: &mut Trace, about: &mut About, calibration: Calibration) -> Result<()> {
+    let origin = origin_of(trace, about);
+    calibration.fits(&origin)?;
+    let conversion = Conversion::new(&origin, Some(calibration.clone()), None)?;
+    let mut scan = vec![0.0; trace.columns.len()];
+    let mut was_overloaded = 0;
+    for (row, &time_s) in trace.time_s.iter().enumerate() {
+        scan.iter_mut()
+            .zip(&trace.columns)
+            .for_each(|(value, column)| *value = column[row]);
+        let overloaded = conversion.apply_scan(&mut scan);
+        scan.iter()
+            .zip(&mut trace.columns)
+            .for_each(|(value, column)| column[row] = *value);
+        for (channel, spans) in trace.overloads.iter_mut().enumerate().take(64) {
+            match (
+                overloaded >> channel & 1,
+                was_overloaded >> channel & 1,
+                spans.last_mut(),
+            ) {
+                (0, ..) => {}
+                (_, 1, Some(span)) => span.end_s = time_s,
+                _ => spans.push(Span::new(time_s, time_s)),
+            }
+        }
+        was_overloaded = overloaded;
+    }
+    trace.channels = conversion.channels().to_vec();
+    about.remarks.notes.extend(conversion.zero_note());
+    about.calibration = Some(calibration);
+    Ok(())
+}

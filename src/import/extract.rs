@@ -1,0 +1,377 @@
+//! Turns a region of a grid into a table, leaving out damaged rows.
+
+use super::cell::{Kind, classify};
+use super::grid::Grid;
+use super::layout::Region;
+use super::options::Decimal;
+use super::table::{Column, Table, excerpt, some_lines};
+use super::{heading, limits};
+use crate::message::{Lang, Result, fold_lookalikes};
+
+/// For each kind of cell, the first row of a column that has it.
+type FirstSeen = [Option<usize>; Kind::GroupedByPoint as usize + 1];
+
+pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result<Table> {
+    let (names, units) = match &region.header {
+        Some(header) => (&header.names[..], &header.units[..]),
+        None => (&[][..], &[][..]),
+    };
+    let shape = Shape::of(grid, region, names.len());
+    if shape.most * region.len() > limits::CELLS {
+        return Err(limits::too_many_cells());
+    }
+    let mut table = Table::default();
+    table.lines.reserve(region.len());
+    let empty_column = || Column::of_numbers(Vec::with_capacity(region.len()));
+    table.columns = std::iter::repeat_with(empty_column)
+        .take(shape.most)
+        .collect();
+    let mut seen = vec![FirstSeen::default(); shape.most];
+    let (mut damaged, mut skipped) = (Vec::new(), region.skipped.clone());
+    let left = region.window.start;
+    for row in region.rows() {
+        let (kinds, values) = (grid.kinds(row), grid.values(row));
+        if !shape.admits(cells(grid, region, row)) {
+            damaged.push(row);
+        } else if kinds.get(left) == Some(&Kind::Word) && is_total(grid.word(row, left)) {
+            skipped.push(row);
+        } else {
+            table.lines.push(grid.line(row));
+            for ((column, seen), at) in table.columns.iter_mut().zip(&mut seen).zip(left..) {
+                let kind = kinds.get(at).copied().unwrap_or(Kind::Empty);
+                seen[kind as usize].get_or_insert(row);
+                match kind {
+                    Kind::Empty => column.numbers.push(f64::NAN),
+                    _ if kind.is_number() => column.numbers.push(values[at]),
+                    _ => column.push_word(grid.word(row, at)),
+                }
+            }
+        }
+    }
+    if table.lines.is_empty() {
+        return Err(fault!("import.no_table"));
+    }
+    settle_marks(grid, region, &seen, decimal, &mut table)?;
+    if let Some(&first) = damaged.first() {
+        let lines = some_lines(damaged.iter().map(|&row| grid.line(row)));
+        if damaged.len() * 4 > region.len() && damaged.len() > 2 {
+            return Err(fault!(
+                "import.ragged",
+                line = grid.line(first),
+                found = cells(grid, region, first).len(),
+                usual = region.width
+            ));
+        }
+        table.remarks.warnings.push(text!(
+            "import.warning.damaged",
+            count = damaged.len(),
+            lines = lines
+        ));
+    }
+    table.damaged_rows = damaged.len();
+    skipped.sort_unstable();
+    if let Some(&first) = skipped.first() {
+        let lines = some_lines(skipped.iter().map(|&row| grid.line(row)));
+        let text = excerpt(grid.texts(first).join(" ").trim());
+        table.remarks.warnings.push(text!(
+            "import.warning.skipped",
+            count = skipped.len(),
+            lines = lines,
+            text = text
+        ));
+    }
+    name_columns(&mut table, names, units);
+    Ok(table)
+}
+
+#[inline]
+fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [Kind] {
+    let kinds = grid.kinds(row);
+    &kinds[region.window.start.min(kinds.len())..region.window.end.min(kinds.len())]
+}
+
+/// How many cells a sound row has.
+struct Shape {
+    least: usize,
+    most: usize,
+}
+
+impl Shape {
+    fn of(grid: &Grid, region: &Region, named: usize) -> Self {
+        let most = region.width.max(named);
+        if grid.is_sheet {
+            return Self { least: 0, most };
+        }
+        let rows = region.rows().map(|row| cells(grid, region, row));
+        let model = rows
+            .clone()
+            .find(|kinds| kinds.len() >= region.width)
+            .unwrap_or_default();
+        // A remark at the end of a row may be left out.
+        let least = model
+            .iter()
+            .take(region.width)
+            .rposition(|kind| kind.is_value())
+            .map_or(0, |last| last + 1);
+        // Columns of different lengths leave many short rows, all at the bottom.
+        let short = rows.clone().filter(|kinds| kinds.len() < least).count();
+        let at_bottom = || {
+            rows.skip(region.len() - short)
+                .all(|kinds| kinds.len() < least)
+        };
+        let is_uneven = named > 0 && !grid.is_spaced && short > 1 && at_bottom();
+        Self {
+            least: if is_uneven { 0 } else { least },
+            most,
+        }
+    }
+
+    /// A further number means that two lines ran together; further words are only a remark.
+    #[inline]
+    fn admits(&self, kinds: &[Kind]) -> bool {
+        let mut extra = kinds
+            .iter()
+            .skip(self.most)
+            .take_while(|kind| **kind != Kind::Empty && **kind != Kind::Word);
+        kinds.len() >= self.least
+            && (self.least == 0 && kinds.len() <= self.most || extra.next().is_none())
+    }
+}
+
+fn is_total(label: &str) -> bool {
+    const TOTALS: [&str; 14] = [
+        "total",
+        "sum",
+        "mean",
+        "average",
+        "avg",
+        "min",
+        "max",
+        "std",
+        "итого",
+        "всего",
+        "сумма",
+        "среднее",
+        "мин",
+        "макс",
+    ];
+    let first = label.split([' ', ':', '.']).next().unwrap_or_default();
+    first.len() <= 16 && TOTALS.contains(&first.to_lowercase().as_str())
+}
+
+/// Decides whether the mark in numbers such as `1,234` groups thousands.
+fn settle_marks(
+    grid: &Grid,
+    region: &Region,
+    seen: &[FirstSeen],
+    chosen: Option<Decimal>,
+    table: &mut Table,
+) -> Result<()> {
+    use Kind::{Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole};
+    let anywhere = |kind: Kind| seen.iter().any(|column| column[kind as usize].is_some());
+    let marks = [
+        (
+            CommaOrGroup,
+            Decimal::Comma,
+            [Comma, GroupedByPoint],
+            Point,
+            GroupedByComma,
+        ),
+        (
+            PointOrGroup,
+            Decimal::Point,
+            [Point, GroupedByComma],
+            Comma,
+            GroupedByPoint,
+        ),
+    ];
+    for (doubtful, mark, as_decimal, other_decimal, as_group) in marks {
+        for (index, column) in seen.iter().enumerate() {
+            let Some(first) = column[doubtful as usize] else {
+                continue;
+            };
+            let here = |kind: Kind| column[kind as usize].is_some();
+            let at = region.window.start + index;
+            // 987 beside 1,234 is how grouping looks; a number of four digits rules it out.
+            let looks_grouped = || {
+                let mut wholes = region
+                    .rows()
+                    .filter(|&row| grid.kind(row, at) == Whole)
+                    .map(|row| grid.values(row)[at].abs());
+                wholes.clone().any(|size| size >= 100.0) && wholes.all(|size| size < 1000.0)
+            };
+            let groups = match chosen {
+                Some(chosen) => chosen != mark,
+                None if as_decimal.into_iter().any(here) => false,
+                None if anywhere(as_group) => true,
+                None if as_decimal.into_iter().any(anywhere) => false,
+                None if anywhere(other_decimal)
+                    || mark == Decimal::Comma && (grid.commas_part_cells || looks_grouped()) =>
+                {
+                    let written = format!("{:.3}", grid.values(first)[at]);
+                    let text = if mark == Decimal::Comma {
+                        written.replace('.', ",")
+                    } else {
+                        written
+                    };
+                    return Err(fault!(
+                        "import.doubtful_mark",
+                        line = grid.line(first),
+                        text = text
+                    ));
+                }
+                None => false,
+            };
+            if groups {
+                for row in region.rows().filter(|&row| grid.kind(row, at) == doubtful) {
+                    if let Ok(place) = table.lines.binary_search(&grid.line(row)) {
+                        let number = &mut table.columns[index].numbers[place];
+                        *number = (*number * 1000.0).round();
+                    }
+                }
+            }
+        }
+    }
+    if anywhere(Comma)
+        || anywhere(CommaOrGroup) && !anywhere(GroupedByComma) && chosen != Some(Decimal::Point)
+    {
+        table.remarks.notes.push(text!("import.note.decimal_comma"));
+    }
+    Ok(())
+}
+
+/// Refuses a file that has the comma for both purposes: its rows are whole numbers, and either
+/// outnumber the header's names or have decimals with leading zeros.
+pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
+    let rows = region.rows().take(1000);
+    let kinds = rows.clone().flat_map(|row| cells(grid, region, row));
+    if kinds
+        .clone()
+        .any(|kind| kind.is_number() && !matches!(kind, Kind::Whole | Kind::Padded))
+    {
+        return Ok(());
+    }
+    let width = |row: usize| {
+        cells(grid, region, row)
+            .iter()
+            .rposition(|kind| kind.is_number())
+            .map_or(0, |last| last + 1)
+    };
+    let suspects: Vec<usize> = match &region.header {
+        Some(header) => {
+            // `Время, с,Сила, Н` has two names, not four.
+            let paired = heading::join_units(&header.names).len();
+            let has_units = paired * 2 == header.names.len()
+                && grid
+                    .prose
+                    .get(&header.row)
+                    .is_some_and(|line| line.matches(", ").count() == paired);
+            let named = if has_units {
+                paired
+            } else {
+                header.names.len()
+            };
+            rows.clone().filter(|&row| width(row) > named).collect()
+        }
+        None => {
+            let is_decimals = |pair: &[Kind]| pair == [Kind::Whole, Kind::Padded];
+            rows.clone()
+                .filter(|&row| cells(grid, region, row).windows(2).any(is_decimals))
+                .collect()
+        }
+    };
+    let share = if region.header.is_some() { 4 } else { 20 };
+    match suspects.first() {
+        Some(&row) if suspects.len() * share > rows.count() => {
+            Err(fault!("import.comma_twice", line = grid.line(row)))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Names the columns, and drops those with neither a name nor a value.
+pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
+    let cell = |cells: &[String], index: usize| cells.get(index).cloned().unwrap_or_default();
+    let (mut headings, mut kept_units) = (Vec::new(), Vec::new());
+    for (index, mut column) in std::mem::take(&mut table.columns).into_iter().enumerate() {
+        let (mut name, mut unit) = (cell(names, index), cell(units, index));
+        if let Some(bare) = without_simulation_mark(&name) {
+            (name, table.simulated) = (bare, true);
+        }
+        if let Some(tagged) = untag(&column) {
+            column = Column::of_numbers(tagged.numbers);
+            name = if name.is_empty() { tagged.label } else { name };
+            unit = if tagged.unit.is_empty() {
+                unit
+            } else {
+                tagged.unit
+            };
+        }
+        if name.is_empty() && column.words().len() == 0 && !column.is_numeric() {
+            continue;
+        }
+        headings.push(if name.is_empty() {
+            (headings.len() + 1).to_string()
+        } else {
+            name
+        });
+        kept_units.push(unit);
+        table.columns.push(column);
+    }
+    table.channels = heading::channels(&headings, &kept_units);
+    if !names.is_empty() {
+        table.headings = headings;
+    }
+}
+
+/// Our exports of simulated data say so in the first heading.
+fn without_simulation_mark(heading: &str) -> Option<String> {
+    [Lang::En, Lang::Ru].into_iter().find_map(|lang| {
+        let mark = text!("data.simulated").render(lang);
+        let (before, after) = heading.split_once(&mark)?;
+        Some(format!("{}{after}", before.trim_end()).trim().to_owned())
+    })
+}
+
+struct Tagged {
+    label: String,
+    unit: String,
+    numbers: Vec<f64>,
+}
+
+/// Parts a cell such as `Px:12.5` or `12,5 Н` into its label, its number and its unit.
+pub fn tagged_number(cell: &str) -> Option<(&str, f64, &str)> {
+    let (label, rest) = cell.split_once([':', '=']).unwrap_or(("", cell));
+    let end = rest.rfind(|sign: char| sign.is_ascii_digit())? + 1;
+    let ((kind, value), unit) = (classify(rest[..end].trim()), rest[end..].trim());
+    let is_label = label.is_empty() || label.starts_with(char::is_alphabetic);
+    (kind.is_number() && is_label && (unit.is_empty() || heading::is_unit(unit))).then_some((
+        label.trim(),
+        value,
+        unit,
+    ))
+}
+
+/// The numbers of a column whose cells all carry the same label or unit.
+fn untag(column: &Column) -> Option<Tagged> {
+    if column.is_numeric() {
+        return None;
+    }
+    let (label, _, unit) = column
+        .words()
+        .take(3)
+        .find_map(|(_, word)| tagged_number(word))?;
+    let mut numbers = column.numbers.clone();
+    for (row, word) in column.words() {
+        if let Some((own_label, value, own_unit)) = tagged_number(word) {
+            let is_same = own_label == label && fold_lookalikes(own_unit) == fold_lookalikes(unit);
+            numbers[row] = is_same.then_some(value)?;
+        }
+    }
+    let read = numbers.iter().filter(|number| !number.is_nan()).count();
+    (read * 10 >= column.words().len() * 9).then(|| Tagged {
+        label: label.to_owned(),
+        unit: unit.to_owned(),
+        numbers,
+    })
+}

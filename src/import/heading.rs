@@ -1,0 +1,231 @@
+//! Column names and the units written with them.
+
+use crate::quantity::Unit;
+use crate::trace::Channel;
+
+/// Units that we show as written and never convert.
+const OTHER_UNITS: [&str; 30] = [
+    "g",
+    "г",
+    "mv",
+    "мв",
+    "mv/v",
+    "мв/в",
+    "v/v",
+    "ma",
+    "ма",
+    "rpm",
+    "об/мин",
+    "мин-1",
+    "pa",
+    "па",
+    "kpa",
+    "кпа",
+    "bar",
+    "бар",
+    "psi",
+    "°c",
+    "°с",
+    "ns",
+    "нс",
+    "w",
+    "вт",
+    "lsb",
+    "ч",
+    "h",
+    "µε",
+    "шт",
+];
+
+pub fn is_unit(text: &str) -> bool {
+    let is_simple = |part: &str| {
+        let part = part.trim().trim_end_matches(['2', '3', '^', '²', '³']);
+        Unit::parse(part).is_some() || OTHER_UNITS.contains(&part.to_lowercase().as_str())
+    };
+    text.len() < 40 && (is_simple(text) || text.contains('/') && text.split('/').all(is_simple))
+}
+
+/// What stands inside the brackets, if they enclose the whole text.
+pub fn unbracketed(text: &str) -> Option<&str> {
+    let inner = |open, close| text.strip_prefix(open)?.strip_suffix(close);
+    inner('(', ')').or_else(|| inner('[', ']')).map(str::trim)
+}
+
+pub fn has_unit(heading: &str) -> bool {
+    let (name, unit, rest) = name_and_unit(heading);
+    !unit.is_empty() && rest.is_empty() && !name.contains([',', ';', '\t', '(', '['])
+}
+
+/// Parts `Force (N) Run #1` into its name, its unit and what follows.
+fn name_and_unit(heading: &str) -> (&str, &str, &str) {
+    for (open, close) in [('[', ']'), ('(', ')')] {
+        for (start, _) in heading.rmatch_indices(open) {
+            let Some((unit, rest)) = heading[start + 1..].split_once(close) else {
+                continue;
+            };
+            let (name, unit) = (
+                heading[..start].trim_end_matches([' ', ',', '_']),
+                unit.trim(),
+            );
+            let is_index = unit.chars().all(|sign| sign.is_ascii_digit());
+            if !name.is_empty() && !is_index && (open == '[' || is_unit(unit)) {
+                return (name, unit, rest.trim());
+            }
+        }
+    }
+    let after_comma = heading
+        .rsplit_once(',')
+        .filter(|(_, unit)| is_unit(unit.trim()));
+    let after_slash = || {
+        heading
+            .split_once(" / ")
+            .filter(|(_, unit)| is_unit(unit.trim()))
+    };
+    match after_comma.or_else(after_slash) {
+        Some((name, unit)) if !name.trim().is_empty() => (name.trim(), unit.trim(), ""),
+        _ => (heading, "", ""),
+    }
+}
+
+/// The unit that ends a name such as `time_ms` or `Сила кгс`. The name keeps it.
+fn unit_in_name(name: &str) -> &str {
+    let Some((_, last)) = name.rsplit_once(['_', ' ', '/']) else {
+        return "";
+    };
+    // `P_m`, `A_min` and `V_in` are subscripts more often than units.
+    const TELLING: [Unit; 11] = [
+        Unit::Second,
+        Unit::Millisecond,
+        Unit::Microsecond,
+        Unit::Newton,
+        Unit::Kilonewton,
+        Unit::KilogramForce,
+        Unit::PoundForce,
+        Unit::NewtonMetre,
+        Unit::KilogramForceCentimetre,
+        Unit::Millimetre,
+        Unit::Micrometre,
+    ];
+    let is_subscript =
+        matches!(last, "n" | "c" | "H" | "н") || matches!(last, "s" | "с") && !names_time(name);
+    match Unit::parse(last) {
+        Some(unit) if TELLING.contains(&unit) && !is_subscript => last,
+        _ => "",
+    }
+}
+
+pub fn names_time(name: &str) -> bool {
+    const WHOLE: [&str; 12] = [
+        "t", "т", "τ", "ts", "ms", "millis", "micros", "sec", "secs", "seconds", "x_value",
+        "elapsed",
+    ];
+    const PARTS: [&str; 7] = ["time", "врем", "zeit", "tiempo", "temps", "tempo", "секунд"];
+    let name = name.to_lowercase();
+    let before_unit = name
+        .rsplit_once(['_', ' ', '/'])
+        .filter(|(_, unit)| is_unit(unit));
+    WHOLE.contains(&before_unit.map_or(name.as_str(), |(before, _)| before))
+        || PARTS.iter().any(|part| name.contains(part))
+}
+
+/// Channels from the header's cells and those of a units row, which may be absent.
+pub fn channels(headings: &[String], units: &[String]) -> Vec<Channel> {
+    let parts: Vec<_> = headings
+        .iter()
+        .map(|heading| name_and_unit(heading))
+        .collect();
+    let channel = |(column, &(name, unit, rest)): (usize, &(&str, &str, &str))| {
+        let below = units
+            .get(column)
+            .map_or("", |cell| unbracketed(cell).unwrap_or(cell));
+        let unit = [unit, below, unit_in_name(name)]
+            .into_iter()
+            .find(|unit| !matches!(*unit, "" | "-"));
+        let is_shared = parts.iter().filter(|other| other.0 == name).count() > 1;
+        match is_shared && !rest.is_empty() {
+            true => Channel::new(format!("{name} {rest}"), unit.unwrap_or_default()),
+            false => Channel::new(name, unit.unwrap_or_default()),
+        }
+    };
+    parts.iter().enumerate().map(channel).collect()
+}
+
+/// Mends `Время, с,Сила, Н`, which a comma has split into four.
+pub fn join_units(cells: &[String]) -> Vec<String> {
+    let mut joined: Vec<String> = Vec::new();
+    for cell in cells {
+        match joined.last_mut() {
+            Some(name) if is_unit(cell) && !has_unit(name) => *name += &format!(", {cell}"),
+            _ => joined.push(cell.clone()),
+        }
+    }
+    joined
+}
+
+/// Splits a line into exactly `width` headings, where spaces also occur inside them.
+pub fn regroup(line: &str, width: usize) -> Option<Vec<String>> {
+    let trimmed = |part: &str| part.trim().trim_matches('"').to_owned();
+    let parted_by = |sign: &str| -> Vec<String> {
+        line.split(sign)
+            .map(trimmed)
+            .filter(|part| !part.is_empty())
+            .collect()
+    };
+    let words: Vec<String> = line.split_whitespace().map(trimmed).collect();
+    let mut phrases: Vec<String> = Vec::new();
+    for word in &words {
+        let is_number = word.chars().all(|sign| sign.is_ascii_digit());
+        match phrases.last_mut() {
+            Some(last)
+                if is_number
+                    || word.starts_with(['(', '['])
+                    || last.ends_with(',') && is_unit(word) =>
+            {
+                *last += &format!(" {word}");
+            }
+            _ => phrases.push(word.clone()),
+        }
+    }
+    // `Data:  y  x` has a label before its names, whereas `Rate: 100` is no header at all.
+    if words
+        .first()
+        .is_some_and(|label| label.ends_with([':', '=']))
+    {
+        let is_names = phrases.len() == width + 1 && phrases.len() == words.len();
+        return is_names.then(|| words[1..].to_vec());
+    }
+    let is_units = words.iter().all(|word| unbracketed(word).is_some());
+    let ways = [
+        parted_by("\t"),
+        parted_by("  "),
+        if is_units { words } else { phrases },
+        parted_by(";"),
+        join_units(&parted_by(",")),
+    ];
+    ways.into_iter().find(|cells| cells.len() == width)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_unit_is_told_from_the_name() {
+        for (heading, name, unit) in [
+            ("Py [N]", "Py", "N"),
+            ("Момент, Н·м", "Момент", "Н·м"),
+            ("Момент (кгс*см)", "Момент", "кгс*см"),
+            ("Force (N) Run #1", "Force", "N"),
+            ("Feed (mm/rev)", "Feed", "mm/rev"),
+            ("time_ms", "time_ms", "ms"),
+            ("Excitation (Trigger)", "Excitation (Trigger)", ""),
+            ("K_s", "K_s", ""),
+            ("ch[0]", "ch[0]", ""),
+        ] {
+            assert_eq!(
+                channels(&[heading.to_owned()], &[]),
+                [Channel::new(name, unit)]
+            );
+        }
+    }
+}

@@ -1,0 +1,196 @@
+//! What instruments' programs say above their tables, and TenzoDin's binary file.
+
+use super::cell::classify;
+use super::grid::Grid;
+use super::heading::is_unit;
+use super::layout::{Header, Region};
+use super::limits;
+use super::table::{Column, Table};
+use crate::message::Result;
+use crate::quantity::Unit;
+
+/// The rows above a table, nearest first, as words.
+pub struct Preamble(Vec<(usize, Vec<String>)>);
+
+impl Preamble {
+    pub fn above(grid: &Grid, region: &Region) -> Self {
+        let rows = (0..region.span().start).rev().take(200);
+        Self(rows.map(|row| (row, grid.texts(row))).collect())
+    }
+
+    /// The cells of the row whose first cell is `key`, that one included.
+    fn row(&self, key: &str) -> Option<&[String]> {
+        let mut rows = self.0.iter().map(|(_, cells)| &cells[..]);
+        rows.find(|cells| cells.first().is_some_and(|first| first == key))
+    }
+
+    fn lines(&self) -> impl Iterator<Item = String> {
+        self.0
+            .iter()
+            .map(|(_, cells)| cells.join(" ").trim().to_owned())
+    }
+
+    /// L-Card's LGraph names the channels but not the time, whose unit has a line of its own.
+    pub fn lcard_header(&self, region: &Region) -> Option<Header> {
+        let scale = self.lines().find_map(|line| {
+            let (key, value) = line.split_once(':')?;
+            key.starts_with("Time markers scale")
+                .then(|| value.trim().to_owned())
+        })?;
+        let (row, cells) = self.0.first()?;
+        let mut names: Vec<String> = Vec::new();
+        for word in cells.join(" ").split_whitespace() {
+            match names.last_mut() {
+                Some(name) if !name.ends_with(|sign: char| sign.is_ascii_digit()) => {
+                    *name += &format!(" {word}")
+                }
+                _ => names.push(word.to_owned()),
+            }
+        }
+        if names.len() != region.width {
+            names.resize(region.width - 1, String::new());
+            names.insert(0, format!("Time [{scale}]"));
+        }
+        Some(Header {
+            names,
+            units: Vec::new(),
+            row: *row,
+        })
+    }
+
+    /// The sampling rate, from a line such as `Sampling rate [Hz]: 1000` or `Частота, кГц; 2`.
+    fn rate_hz(&self) -> Option<f64> {
+        const KEYS: [&str; 8] = [
+            "sampling rate",
+            "sample rate",
+            "samplerate",
+            "input rate",
+            "scan rate",
+            "sampling freq",
+            "частота дискр",
+            "частота опроса",
+        ];
+        self.lines().find_map(|line| {
+            let line = line.to_lowercase();
+            let (_, rest) = KEYS.iter().find_map(|key| line.split_once(key))?;
+            let from_digit = &rest[rest.find(|sign: char| sign.is_ascii_digit())?..];
+            let (kind, rate) =
+                classify(from_digit.trim_end_matches(|sign: char| !sign.is_ascii_digit()));
+            let scale = if ["khz", "кгц", "ks/s"]
+                .iter()
+                .any(|kilo| line.contains(kilo))
+            {
+                1e3
+            } else {
+                1.0
+            };
+            (kind.is_number() && rate > 0.0).then_some(rate * scale)
+        })
+    }
+
+    pub fn apply(&self, table: &mut Table) {
+        table.rate_hz = self.rate_hz();
+        if self.row("***End_of_Header***").is_some() {
+            self.apply_labview(table);
+        }
+        // TenzoDin's `time_tick_ms` holds seconds, whatever its name says.
+        if let [time, first, ..] = &mut table.channels[..]
+            && time.name == "time_tick_ms"
+            && first.name.contains("_ADC_")
+        {
+            time.unit = Unit::Second.symbol().to_owned();
+            for channel in table
+                .channels
+                .iter_mut()
+                .filter(|channel| channel.name.contains("_ADC_"))
+            {
+                channel.unit = Unit::Count.symbol().to_owned();
+            }
+        }
+    }
+
+    /// LabVIEW keeps each channel's unit and time step above it, and may leave the time out.
+    fn apply_labview(&self, table: &mut Table) {
+        let cell = |key: &str, column: usize| self.row(key)?.get(column);
+        let number = |key: &str| Some(classify(cell(key, 1)?).1).filter(|value| value.is_finite());
+        for (index, channel) in table.channels.iter_mut().enumerate() {
+            if channel.name == "X_Value" {
+                let is_time =
+                    cell("X_Dimension", index + 1).is_none_or(|dimension| dimension == "Time");
+                channel.unit = if is_time { Unit::Second.symbol() } else { "" }.to_owned();
+            } else if let Some(unit) =
+                cell("Y_Unit_Label", index).filter(|_| channel.unit.is_empty())
+            {
+                let known = Unit::parse(unit).filter(|_| is_unit(unit));
+                channel.unit = known
+                    .map_or(unit.as_str(), |known| known.symbol())
+                    .to_owned();
+            }
+        }
+        if let (Some(time), Some(step)) = (table.columns.first_mut(), number("Delta_X"))
+            && !time.is_numeric()
+        {
+            let origin = number("X0").unwrap_or(0.0);
+            *time = Column::of_numbers(
+                (0..table.lines.len())
+                    .map(|row| origin + row as f64 * step)
+                    .collect(),
+            );
+        }
+    }
+}
+
+pub const EUSS_MARK: [u8; 4] = 0x1234_5678_u32.to_be_bytes();
+
+/// TenzoDin's `.euss`: a mark and two big-endian counts, then whole columns of little-endian `f64`.
+pub fn read_euss(bytes: &[u8]) -> Result<Table> {
+    const CIRCUITS: [&str; 4] = ["Pz", "Py", "Px", "M"];
+    const STAGES: [&str; 4] = ["ADC", "ADC_filter", "force", "force_filter"];
+    let count = |at: usize| Some(u32::from_be_bytes(*bytes.get(at..)?.first_chunk()?) as usize);
+    let (columns, rows) = count(4).zip(count(8)).unwrap_or_default();
+    let values = bytes.get(12..).unwrap_or_default().as_chunks::<8>().0;
+    if !(1..=limits::COLUMNS).contains(&columns)
+        || rows == 0
+        || columns.checked_mul(rows) != Some(values.len())
+    {
+        return Err(fault!(
+            "import.euss_size",
+            columns = columns,
+            rows = rows,
+            values = values.len()
+        ));
+    }
+    if values.len() > limits::CELLS || rows > limits::ROWS {
+        return Err(limits::too_many_cells());
+    }
+    let number = |bytes: &[u8; 8]| {
+        Some(f64::from_le_bytes(*bytes))
+            .filter(|value| value.is_finite())
+            .unwrap_or(f64::NAN)
+    };
+    let mut table = Table {
+        columns: values
+            .chunks(rows)
+            .map(|column| Column::of_numbers(column.iter().map(number).collect()))
+            .collect(),
+        lines: (1..=rows as u32).collect(),
+        ..Table::default()
+    };
+    let named = |stage| {
+        CIRCUITS
+            .iter()
+            .zip(1..)
+            .map(move |(circuit, number)| format!("{circuit}_{stage}_ch_{number}"))
+    };
+    let names: Vec<String> = std::iter::once("time_tick_ms".to_owned())
+        .chain(STAGES.into_iter().flat_map(named))
+        .collect();
+    super::extract::name_columns(
+        &mut table,
+        if columns == names.len() { &names } else { &[] },
+        &[],
+    );
+    Preamble(Vec::new()).apply(&mut table);
+    table.remarks.notes.push(text!("import.note.euss"));
+    Ok(table)
+}

@@ -1,0 +1,411 @@
+//! Finds the tables in a grid: their headers, their rows and what lies between.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::cell::Kind;
+use super::grid::Grid;
+use super::{heading, limits};
+use crate::message::Result;
+
+/// Rows that decide a table's width. They are spread evenly over it.
+const SAMPLED_ROWS: usize = 2000;
+
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Header {
+    pub names: Vec<String>,
+    pub units: Vec<String>,
+    pub row: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Region {
+    /// The stretch of the grid's columns that it lies in.
+    pub window: Range<usize>,
+    pub header: Option<Header>,
+    pub runs: Vec<Range<usize>>,
+    /// Rows among or under its own that are neither data nor its header again.
+    pub skipped: Vec<usize>,
+    /// How many cells most rows have, without empty ones at the end.
+    pub width: usize,
+    /// Its rows open with a word.
+    labelled: bool,
+}
+
+impl Region {
+    pub fn rows(&self) -> impl Iterator<Item = usize> + Clone + '_ {
+        self.runs.iter().flat_map(Range::clone)
+    }
+
+    pub fn len(&self) -> usize {
+        self.runs.iter().map(Range::len).sum()
+    }
+
+    pub fn span(&self) -> Range<usize> {
+        let start = self.runs.first().map_or(0, |run| run.start);
+        start..self.runs.last().map_or(start, |run| run.end)
+    }
+
+    fn absorb(&mut self, other: Self, between: impl Iterator<Item = usize>) {
+        if other.len() > self.len() {
+            (self.width, self.labelled) = (other.width, other.labelled);
+        }
+        self.runs.extend(other.runs);
+        self.skipped.extend(between);
+    }
+}
+
+/// The tables from top to bottom, then those that stand beside them. Blocks of settings, such as
+/// `Rate,1000`, count only where there is nothing else.
+pub fn find_tables(grid: &Grid) -> Result<Vec<Region>> {
+    let find = |window| Finder { grid, window }.tables();
+    let tables = find(0..limits::COLUMNS)?;
+    let longest = tables.iter().max_by_key(|table| table.len());
+    let Some(edge) = longest.and_then(|table| side_table_edge(grid, table)) else {
+        return Ok(tables);
+    };
+    Ok([find(0..edge)?, find(edge + 1..limits::COLUMNS)?].concat())
+}
+
+/// An empty column with other rows filled on its right than on its left.
+fn side_table_edge(grid: &Grid, table: &Region) -> Option<usize> {
+    let rows = table.span().take(SAMPLED_ROWS);
+    let is_filled = |kinds: &[Kind]| kinds.iter().any(|kind| *kind != Kind::Empty);
+    let has_value = |kinds: &[Kind]| kinds.iter().any(|kind| kind.is_value());
+    let widest = rows.clone().map(|row| grid.kinds(row).len()).max()?;
+    let is_unnamed = |column: usize| {
+        let name = table
+            .header
+            .as_ref()
+            .and_then(|header| header.names.get(column));
+        name.is_none_or(String::is_empty)
+    };
+    (1..widest).find(|&column| {
+        let sides = rows.clone().map(|row| {
+            let kinds = grid.kinds(row);
+            kinds.split_at(column.min(kinds.len()))
+        });
+        is_unnamed(column)
+            && rows
+                .clone()
+                .all(|row| grid.kind(row, column) == Kind::Empty)
+            && sides.clone().any(|(left, _)| has_value(left))
+            && sides.clone().any(|(_, right)| is_filled(right))
+            && sides
+                .clone()
+                .any(|(left, right)| is_filled(left) != is_filled(right))
+    })
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Class {
+    Blank,
+    Words,
+    Labelled,
+    Values,
+}
+
+struct Finder<'a> {
+    grid: &'a Grid,
+    window: Range<usize>,
+}
+
+impl Finder<'_> {
+    #[inline]
+    fn kinds(&self, row: usize) -> &[Kind] {
+        let kinds = self.grid.kinds(row);
+        &kinds[self.window.start.min(kinds.len())..self.window.end.min(kinds.len())]
+    }
+
+    fn width(&self, row: usize) -> usize {
+        let last = self
+            .kinds(row)
+            .iter()
+            .rposition(|kind| *kind != Kind::Empty);
+        last.map_or(0, |last| last + 1)
+    }
+
+    fn texts(&self, row: usize) -> Vec<String> {
+        (0..self.width(row))
+            .map(|column| self.grid.text(row, self.window.start + column))
+            .collect()
+    }
+
+    fn label(&self, row: usize) -> &str {
+        let first = self.kinds(row).iter().position(|kind| *kind != Kind::Empty);
+        self.grid.word(row, self.window.start + first.unwrap_or(0))
+    }
+
+    #[inline]
+    fn class(&self, row: usize) -> Class {
+        let mut filled = self.kinds(row).iter().filter(|kind| **kind != Kind::Empty);
+        match filled.clone().next() {
+            None => Class::Blank,
+            Some(kind) if kind.is_number() || *kind == Kind::Stamp => Class::Values,
+            Some(Kind::Word) if filled.any(|kind| kind.is_number() || *kind == Kind::Stamp) => {
+                Class::Labelled
+            }
+            Some(Kind::Missing) if filled.all(|kind| kind.is_value()) => Class::Values,
+            Some(_) => Class::Words,
+        }
+    }
+
+    fn tables(&self) -> Result<Vec<Region>> {
+        let mut tables: Vec<Region> = Vec::new();
+        let (mut row, mut previous_end) = (0, 0);
+        for pieces in 0.. {
+            let Some(piece) = self.next_piece(row) else {
+                break;
+            };
+            if pieces > limits::TABLES {
+                return Err(fault!("import.limit.pieces", most = limits::TABLES));
+            }
+            row = piece.span().end;
+            self.place(&mut tables, piece, previous_end);
+            previous_end = row;
+        }
+        for index in 1..tables.len() {
+            if self.is_aside(&tables[index]) {
+                let footer: Vec<usize> = tables[index].rows().collect();
+                tables[index - 1].skipped.extend(footer);
+            }
+        }
+        if !tables.iter().all(|table| self.is_aside(table)) {
+            tables.retain(|table| !self.is_aside(table));
+        }
+        Ok(tables)
+    }
+
+    /// The next unbroken run of data rows of one class.
+    fn next_piece(&self, from: usize) -> Option<Region> {
+        let is_data = |row: &usize| matches!(self.class(*row), Class::Labelled | Class::Values);
+        let start = (from..self.grid.len()).find(is_data)?;
+        let class = self.class(start);
+        let breaks = |row: &usize| {
+            self.class(*row) != class
+                || self.grid.follows_blank(*row) && self.width(*row) != self.width(*row - 1)
+        };
+        let end = (start + 1..self.grid.len())
+            .find(breaks)
+            .unwrap_or(self.grid.len());
+        let mut widths = BTreeMap::new();
+        for row in (start..end).step_by((end - start).div_ceil(SAMPLED_ROWS)) {
+            *widths.entry(self.width(row)).or_insert(0) += 1;
+        }
+        Some(Region {
+            window: self.window.clone(),
+            header: None,
+            runs: std::iter::once(start..end).collect(),
+            skipped: Vec::new(),
+            width: widths.into_iter().max_by_key(|(_, count)| *count)?.0,
+            labelled: class == Class::Labelled,
+        })
+    }
+
+    /// Settings above a table, or totals and remarks under it.
+    fn is_aside(&self, region: &Region) -> bool {
+        let is_setting = |row| self.label(row).ends_with([':', '=']);
+        let is_short = region.len() <= 100;
+        match region.labelled {
+            true => is_short && (region.header.is_none() || region.rows().any(is_setting)),
+            false => region.header.is_none() && region.len() == 1,
+        }
+    }
+
+    /// Makes a piece the continuation of a table, or the start of a new one.
+    fn place(&self, tables: &mut Vec<Region>, mut piece: Region, previous_end: usize) {
+        let start = piece.span().start;
+        piece.header = self.header(previous_end..start, &piece);
+        if piece.header.is_none()
+            && previous_end == start
+            && let Some(header) = tables
+                .last()
+                .and_then(|last| self.numbered_header(last, &piece))
+        {
+            tables.pop();
+            piece.header = Some(header);
+        }
+        // Settings or mistyped rows may interrupt a table, so it need not be the last region.
+        let asides = tables
+            .iter()
+            .rev()
+            .take(8)
+            .take_while(|table| self.is_aside(table))
+            .count();
+        let hosts = (0..tables.len()).rev().take(asides + 1);
+        let Some(host) = hosts
+            .rev()
+            .find(|&host| self.continues(&tables[host], &piece))
+        else {
+            return tables.push(piece);
+        };
+        tables.truncate(host + 1);
+        let table = &mut tables[host];
+        let header_row = piece.header.as_ref().map(|header| header.row);
+        let is_repeat = self.repeats_header(table, &piece);
+        let mut between = Vec::new();
+        for row in (table.span().end..start).filter(|_| !is_repeat) {
+            let is_mistyped =
+                header_row.is_none() && self.width(row) == table.width && table.width > 1;
+            match self.class(row) {
+                Class::Blank => {}
+                Class::Labelled | Class::Values if is_mistyped => table.runs.push(row..row + 1),
+                _ => between.push(row),
+            }
+        }
+        table.absorb(piece, between.into_iter());
+    }
+
+    fn repeats_header(&self, table: &Region, piece: &Region) -> bool {
+        let both = table.header.as_ref().zip(piece.header.as_ref());
+        both.is_some_and(|(first, again)| first.names == again.names && first.units == again.units)
+    }
+
+    fn continues(&self, table: &Region, piece: &Region) -> bool {
+        let (end, start) = (table.span().end, piece.span().start);
+        let is_set_apart = (end..=start).any(|row| self.grid.follows_blank(row));
+        if let (Some(first), Some(again)) = (&table.header, &piece.header)
+            && self.repeats_header(table, piece)
+        {
+            // Under a title of its own it is another specimen's table.
+            let title = |header: &Header| header.row.checked_sub(1).map(|row| self.texts(row));
+            return again.row <= end || title(first) == title(again);
+        }
+        let is_same_width = table.width == piece.width;
+        if piece.header.is_some() {
+            // A device's banner in the middle of a log can pass for a header.
+            let is_log = table.header.is_none() && table.len() >= 3
+                || table.width == 1 && table.header.is_some();
+            return is_log && is_same_width && !is_set_apart && !table.labelled && !piece.labelled;
+        }
+        if self.is_aside(table) && table.labelled {
+            return piece.labelled && is_same_width && end == start && !is_set_apart;
+        }
+        match (table.labelled, piece.labelled) {
+            // The last row may open with a mistyped number; a word there opens a footer.
+            (false, true) => {
+                let opens_with_digit = |row| {
+                    self.label(row)
+                        .starts_with(|sign: char| sign.is_ascii_digit())
+                };
+                is_same_width && end == start && piece.rows().all(opens_with_digit)
+            }
+            (true, false) => is_same_width && end == start,
+            _ => {
+                is_same_width
+                    || piece.len() < 3 && table.len() > piece.len() && !is_set_apart
+                    || table
+                        .header
+                        .as_ref()
+                        .is_some_and(|header| piece.width <= header.names.len())
+                        && end == start
+            }
+        }
+    }
+
+    /// A header such as `Time,1,2,3` or `Ch 1  Ch 2`, which looked like a row of data.
+    fn numbered_header(&self, last: &Region, piece: &Region) -> Option<Header> {
+        let row = last.span().end - 1;
+        let is_alone = last.len() == 1 && last.header.is_none();
+        if piece.labelled || !last.labelled || self.label(row).ends_with([':', '=']) {
+            return None;
+        }
+        let names = self.names(row, piece.width)?;
+        let words = self
+            .kinds(row)
+            .iter()
+            .filter(|kind| **kind == Kind::Word)
+            .count();
+        let is_header = words >= piece.width
+            || is_alone && (piece.width > 2 || heading::names_time(self.label(row)));
+        let is_mistyped = self
+            .label(row)
+            .starts_with(|sign: char| sign.is_ascii_digit() || sign == '-');
+        (is_header && !is_mistyped && last.len() <= 100 && names.len() == piece.width).then(|| {
+            Header {
+                names,
+                units: Vec::new(),
+                row,
+            }
+        })
+    }
+
+    /// The names that a row of words would give to `width` columns, if it can be their header.
+    fn names(&self, row: usize, width: usize) -> Option<Vec<String>> {
+        let cells = self.texts(row);
+        let regrouped = || heading::regroup(self.grid.prose.get(&row)?, width);
+        if self.grid.is_spaced {
+            return regrouped().or_else(|| Some(cells).filter(|cells| cells.len() == width));
+        }
+        let filled = cells
+            .iter()
+            .filter(|cell| cell.chars().any(|sign| !"-=_*:".contains(sign)))
+            .count();
+        let joined = heading::join_units(&cells);
+        match filled {
+            0 => None,
+            1 if width > 1 && cells.len() == 1 => regrouped().filter(|_| {
+                self.kinds(row).len() == 1 && cells[0].contains(['\t', ',', ';', '[', '('])
+            }),
+            _ if cells.len() > width
+                && joined.len() == width
+                && self
+                    .grid
+                    .prose
+                    .get(&row)
+                    .is_some_and(|line| line.contains(", ")) =>
+            {
+                Some(joined)
+            }
+            _ => {
+                (filled * 2 >= width.min(cells.len()) && cells.len() * 2 >= width).then_some(cells)
+            }
+        }
+    }
+
+    /// The header among the last few rows of words above a piece.
+    fn header(&self, above: Range<usize>, piece: &Region) -> Option<Header> {
+        let is_rule = |row: &usize| {
+            self.texts(*row)
+                .concat()
+                .chars()
+                .all(|sign| "-=_*:+ ".contains(sign))
+        };
+        let rows: Vec<usize> = above
+            .rev()
+            .take(64)
+            .filter(|row| !is_rule(row))
+            .take(3)
+            .collect();
+        let names = |row: usize| self.names(row, piece.width);
+        let is_units = |cells: &[String]| {
+            let filled = cells
+                .iter()
+                .filter(|cell| !matches!(cell.as_str(), "" | "-"));
+            let units = filled
+                .clone()
+                .filter(|cell| heading::is_unit(cell) || heading::unbracketed(cell).is_some());
+            units.count() * 2 > filled.count()
+        };
+        for pair in rows.windows(2) {
+            let units = names(pair[0]).unwrap_or_else(|| self.texts(pair[0]));
+            if is_units(&units)
+                && let Some(names) = names(pair[1]).filter(|names| names.len() >= units.len())
+            {
+                return Some(Header {
+                    names,
+                    units,
+                    row: pair[1],
+                });
+            }
+        }
+        // A subtitle or a remark may stand between the header and the data.
+        rows.iter().take(2).find_map(|&row| {
+            Some(Header {
+                names: names(row)?,
+                units: Vec::new(),
+                row,
+            })
+        })
+    }
+}

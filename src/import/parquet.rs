@@ -1,0 +1,63 @@
+//! Parquet files, such as our own exports.
+
+use std::io::Cursor;
+
+use polars::prelude::{DataType, ParquetReader, PolarsError, SerReader};
+
+use super::table::{Column, Table};
+use super::{extract, limits};
+use crate::message::{Error, Result};
+
+pub const MARK: &[u8] = b"PAR1";
+
+pub fn read(bytes: &[u8]) -> Result<Table> {
+    let mut reader = ParquetReader::new(Cursor::new(bytes));
+    let rows = reader.num_rows().map_err(damaged)?;
+    let columns = reader.schema().map_err(damaged)?.len();
+    if rows > limits::ROWS || columns > limits::COLUMNS || rows * columns > limits::CELLS {
+        return Err(limits::too_many_cells());
+    }
+    let frame = reader.finish().map_err(damaged)?;
+    if frame.height() == 0 {
+        return Err(fault!("import.no_table"));
+    }
+    let mut table = Table {
+        lines: (1..=frame.height() as u32).collect(),
+        ..Table::default()
+    };
+    let mut names = Vec::new();
+    for source in frame.into_columns() {
+        let mut column = Column::default();
+        if source.dtype().is_primitive_numeric() {
+            let numbers = source.cast(&DataType::Float64).map_err(damaged)?;
+            let finite = |number: Option<f64>| {
+                number
+                    .filter(|number| number.is_finite())
+                    .unwrap_or(f64::NAN)
+            };
+            column
+                .numbers
+                .extend(numbers.f64().map_err(damaged)?.iter().map(finite));
+        } else {
+            let words = source.cast(&DataType::String).map_err(damaged)?;
+            let words = words.str().map_err(damaged)?;
+            if words.iter().flatten().map(str::len).sum::<usize>() > limits::WORD_BYTES {
+                return Err(limits::too_many_words());
+            }
+            for word in words.iter() {
+                match word {
+                    Some(word) => column.push_word(word),
+                    None => column.numbers.push(f64::NAN),
+                }
+            }
+        }
+        names.push(source.name().to_string());
+        table.columns.push(column);
+    }
+    extract::name_columns(&mut table, &names, &[]);
+    Ok(table)
+}
+
+fn damaged(cause: PolarsError) -> Error {
+    fault!("import.bad_parquet", cause = cause.to_string())
+}

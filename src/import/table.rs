@@ -1,0 +1,199 @@
+//! A table as it was read: named columns, and what the reader has to say about them.
+
+use crate::message::{Result, Text, fold_lookalikes};
+use crate::quantity::parse_number;
+use crate::sheet::Sheet;
+use crate::trace::{Channel, find_channel};
+
+#[derive(Debug, Clone, Default)]
+pub struct Table {
+    /// A column without a heading is named by its number.
+    pub channels: Vec<Channel>,
+    pub columns: Vec<Column>,
+    /// Each row's line in the file, from 1.
+    pub lines: Vec<u32>,
+    pub remarks: Remarks,
+    /// It is an export of the simulator's data.
+    pub simulated: bool,
+    /// Rows that were left out for having too many or too few cells.
+    pub damaged_rows: usize,
+    /// The header's cells as written; empty if there was no header.
+    pub(super) headings: Vec<String>,
+    /// Rows per second, if the file states it.
+    pub(super) rate_hz: Option<f64>,
+}
+
+#[derive(Debug, Clone, Default)]
+pub struct Column {
+    /// One per row; NaN where the cell is empty or is not a number.
+    pub numbers: Vec<f64>,
+    /// The cells that are not numbers: each one's row, and where it ends in `words`.
+    ends: Vec<(u32, u32)>,
+    words: String,
+}
+
+/// What was understood, and what a user should check.
+#[derive(Debug, Clone, Default)]
+pub struct Remarks {
+    pub notes: Vec<Text>,
+    pub warnings: Vec<Text>,
+}
+
+impl Remarks {
+    pub fn tell(&self, sheet: &mut Sheet) {
+        if !self.notes.is_empty() {
+            sheet.note(Text::join(&self.notes, " "));
+        }
+        self.warnings
+            .iter()
+            .for_each(|warning| sheet.warn(warning.clone()));
+    }
+}
+
+impl Column {
+    pub(super) fn of_numbers(numbers: Vec<f64>) -> Self {
+        Self {
+            numbers,
+            ..Self::default()
+        }
+    }
+
+    pub(super) fn push_word(&mut self, word: &str) {
+        self.words.push_str(word);
+        self.ends
+            .push((self.numbers.len() as u32, self.words.len() as u32));
+        self.numbers.push(f64::NAN);
+    }
+
+    fn nth_word(&self, index: usize) -> &str {
+        let start = index.checked_sub(1).map_or(0, |before| self.ends[before].1);
+        &self.words[start as usize..self.ends[index].1 as usize]
+    }
+
+    /// The text of a cell that is not a number.
+    pub fn word(&self, row: usize) -> Option<&str> {
+        let index = self.ends.binary_search_by_key(&row, |end| end.0 as usize);
+        index.ok().map(|index| self.nth_word(index))
+    }
+
+    pub(super) fn words(&self) -> impl ExactSizeIterator<Item = (usize, &str)> + Clone {
+        (0..self.ends.len()).map(|index| (self.ends[index].0 as usize, self.nth_word(index)))
+    }
+
+    /// Whether it holds more numbers than words.
+    pub fn is_numeric(&self) -> bool {
+        let mut numbers = self.numbers.iter().filter(|number| !number.is_nan());
+        numbers.nth(self.ends.len().saturating_sub(1)).is_some()
+    }
+
+    fn select(&self, rows: &[usize]) -> Self {
+        let mut kept = Self::default();
+        for &row in rows {
+            match self.word(row) {
+                Some(word) => kept.push_word(word),
+                None => kept.numbers.push(self.numbers[row]),
+            }
+        }
+        kept
+    }
+}
+
+impl Table {
+    /// A column by its heading as written, or in any way that [`find_channel`] takes.
+    pub fn find(&self, wanted: &str) -> Result<usize> {
+        find_channel(&self.channels, wanted).or_else(|error| {
+            let whole: Vec<_> = self
+                .headings
+                .iter()
+                .map(|heading| Channel::new(heading, ""))
+                .collect();
+            find_channel(&whole, wanted).map_err(|_| error)
+        })
+    }
+
+    /// These columns with a number in every row; a cell without one is an error naming its line.
+    pub fn numbers(&self, wanted: &[impl AsRef<str>]) -> Result<Vec<(Channel, Vec<f64>)>> {
+        let strict = |index: usize| {
+            let (channel, column) = (&self.channels[index], &self.columns[index]);
+            let Some(row) = column.numbers.iter().position(|number| number.is_nan()) else {
+                return Ok((channel.clone(), column.numbers.clone()));
+            };
+            let (line, name) = (self.lines[row], &channel.name);
+            Err(match column.word(row) {
+                Some(word) => fault!(
+                    "import.not_number",
+                    line = line,
+                    column = name,
+                    text = excerpt(word)
+                ),
+                None => fault!("import.empty_cell", line = line, column = name),
+            })
+        };
+        wanted
+            .iter()
+            .map(|name| strict(self.find(name.as_ref())?))
+            .collect()
+    }
+
+    /// Keeps the rows that meet a condition: `COLUMN=VALUE`, or `!=`, `<`, `<=`, `>`, `>=`.
+    pub(super) fn keep_where(&mut self, condition: &str) -> Result<()> {
+        let malformed = || fault!("import.bad_condition", condition = condition);
+        let is_sign = |sign| "=!<>".contains(sign);
+        let (name, rest) = condition.split_at(condition.find(is_sign).ok_or_else(malformed)?);
+        let (signs, wanted) = rest.split_at(rest.find(|sign| !is_sign(sign)).unwrap_or(rest.len()));
+        let column = &self.columns[self.find(name)?];
+        let (number, word) = (parse_number(wanted), fold_lookalikes(wanted));
+        let equals = |row: usize| match column.word(row) {
+            Some(cell) => fold_lookalikes(cell) == word,
+            None => number.map_or(word.is_empty() && column.numbers[row].is_nan(), |number| {
+                column.numbers[row] == number
+            }),
+        };
+        let meets: &dyn Fn(usize) -> bool = match (signs, number) {
+            ("=" | "==", _) => &equals,
+            ("!=" | "<>", _) => &|row| !equals(row),
+            ("<", Some(limit)) => &move |row| column.numbers[row] < limit,
+            ("<=", Some(limit)) => &move |row| column.numbers[row] <= limit,
+            (">", Some(limit)) => &move |row| column.numbers[row] > limit,
+            (">=", Some(limit)) => &move |row| column.numbers[row] >= limit,
+            _ => return Err(malformed()),
+        };
+        let rows: Vec<usize> = (0..self.lines.len()).filter(|&row| meets(row)).collect();
+        if rows.is_empty() {
+            return Err(fault!("import.no_row_meets", condition = condition));
+        }
+        let note = text!(
+            "import.note.kept",
+            condition = condition,
+            kept = rows.len(),
+            rows = self.lines.len()
+        );
+        self.remarks.notes.push(note);
+        self.columns = self
+            .columns
+            .iter()
+            .map(|column| column.select(&rows))
+            .collect();
+        self.lines = rows.iter().map(|&row| self.lines[row]).collect();
+        Ok(())
+    }
+}
+
+/// Enough of a user's text to recognise it by, without control characters.
+pub(super) fn excerpt(text: &str) -> String {
+    text.chars()
+        .filter(|sign| !sign.is_control())
+        .take(60)
+        .collect()
+}
+
+/// The first few of some line numbers.
+pub(super) fn some_lines(lines: impl IntoIterator<Item = u32>) -> Text {
+    let mut lines = lines.into_iter();
+    let first = Text::join(lines.by_ref().take(5), ", ");
+    if lines.next().is_some() {
+        first.then(", …")
+    } else {
+        first
+    }
+}

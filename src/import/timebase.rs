@@ -1,0 +1,396 @@
+//! Gives a table's rows their time, making it a trace.
+
+use super::cell::clock_time;
+use super::heading::names_time;
+use super::options::{TimeOptions, TimeUnit};
+use super::table::{Column, Remarks, Table, excerpt, some_lines};
+use crate::message::{ErrorKind, Result, Text};
+use crate::quantity::{Dimension, Unit};
+use crate::trace::{Gap, GapCause, Span, Trace};
+
+const DAY_S: f64 = 86_400.0;
+/// Later than this, a time in seconds is a date rather than a duration.
+const EPOCH_S: f64 = 1e8;
+
+impl Table {
+    /// One column against time, or every numeric column but the time itself.
+    pub fn into_trace(
+        mut self,
+        only: Option<usize>,
+        options: &TimeOptions,
+    ) -> Result<(Trace, Remarks)> {
+        let clock = match &options.time {
+            Some(name) => Some(self.find(name)?),
+            None => self.guess_time_column(only),
+        };
+        let is_other_clock = |index: usize| {
+            clock.is_some() && self.is_named_time(index) && self.runs_forward(index, 0.9)
+        };
+        let is_channel = |index: &usize| {
+            Some(*index) != clock && !is_other_clock(*index) && self.columns[*index].is_numeric()
+        };
+        let chosen: Vec<usize> = match only {
+            Some(only) => vec![only],
+            None => (0..self.columns.len()).filter(is_channel).collect(),
+        };
+        match chosen[..] {
+            [] => return Err(fault!("import.no_channel")),
+            [only]
+                if self.columns[only]
+                    .numbers
+                    .iter()
+                    .all(|number| number.is_nan()) =>
+            {
+                return Err(fault!(
+                    "import.no_numbers",
+                    column = &self.channels[only].name
+                ));
+            }
+            _ => {}
+        }
+        let mut trace = Trace::new(
+            chosen
+                .iter()
+                .map(|&index| self.channels[index].clone())
+                .collect(),
+        );
+        (trace.time_s, trace.gaps) = match (options.rate, clock) {
+            (None, Some(clock)) => self.stamped_time(clock, options.time_unit)?,
+            (rate, _) => (self.counted_time(rate)?, Vec::new()),
+        };
+        for (place, &index) in chosen.iter().enumerate() {
+            self.warn_of_words(index);
+            trace.columns[place] = std::mem::take(&mut self.columns[index].numbers);
+        }
+        self.drop_untimed_rows(&mut trace);
+        if trace.gaps.is_empty() {
+            trace.gaps = skipped_stretches(&trace.time_s);
+        }
+        Ok((trace, self.remarks))
+    }
+
+    fn is_named_time(&self, index: usize) -> bool {
+        let channel = &self.channels[index];
+        match Unit::parse(&channel.unit) {
+            Some(unit) => unit.dimension() == Dimension::Time,
+            None => {
+                names_time(&channel.name) && channel.name != "T"
+                    || channel.name == "T" && index == 0
+            }
+        }
+    }
+
+    /// Whether at least this share of a column's changes are rises.
+    fn runs_forward(&self, index: usize, share: f64) -> bool {
+        let numbers = self.columns[index]
+            .numbers
+            .iter()
+            .filter(|number| !number.is_nan());
+        let (mut rises, mut falls) = (0u32, 0u32);
+        for (before, after) in numbers.clone().zip(numbers.skip(1)).take(100_000) {
+            rises += u32::from(after > before);
+            falls += u32::from(after < before);
+        }
+        let is_single = self.lines.len() == 1 && self.columns[index].is_numeric();
+        is_single || rises > 0 && f64::from(rises) >= share * f64::from(rises + falls)
+    }
+
+    fn is_clock(&self, index: usize) -> bool {
+        let column = &self.columns[index];
+        let stamps = column
+            .words()
+            .take(10)
+            .filter(|(_, word)| clock_time(word).is_some());
+        !column.is_numeric() && stamps.count() * 2 > column.words().len().min(10)
+    }
+
+    fn guess_time_column(&self, channel: Option<usize>) -> Option<usize> {
+        let all = 0..self.columns.len();
+        let named: Vec<usize> = all
+            .clone()
+            .filter(|&index| self.is_named_time(index) && self.runs_forward(index, 0.7))
+            .collect();
+        // Where each channel has a clock of its own, it stands just before that channel.
+        let own = channel.and_then(|channel| {
+            named
+                .iter()
+                .rfind(|&&index| index < channel && index > 0 && !named.contains(&(index - 1)))
+        });
+        let with_unit = named
+            .iter()
+            .find(|&&index| !self.channels[index].unit.is_empty());
+        let unnamed = || {
+            let is_first_rising = self.headings.is_empty()
+                && self.columns.len() > 1
+                && self.lines.len() > 2
+                && self.runs_forward(0, 0.95);
+            is_first_rising.then_some(0)
+        };
+        let clock = || all.clone().find(|&index| self.is_clock(index));
+        own.or(with_unit)
+            .or(named.first())
+            .copied()
+            .or_else(clock)
+            .or_else(unnamed)
+    }
+
+    fn counted_time(&mut self, given: Option<f64>) -> Result<Vec<f64>> {
+        let rate_hz = given.or(self.rate_hz);
+        match rate_hz {
+            Some(rate) if (1e-9..=1e12).contains(&rate) => self
+                .remarks
+                .notes
+                .push(text!("import.note.rate", rate = rate)),
+            Some(rate) => {
+                return Err(fault!("import.bad_rate", rate = rate).of_kind(ErrorKind::Usage));
+            }
+            None => self.remarks.warnings.push(text!("import.warning.no_time")),
+        }
+        let rate_hz = rate_hz.unwrap_or(1.0);
+        Ok((0..self.lines.len())
+            .map(|row| row as f64 / rate_hz)
+            .collect())
+    }
+
+    /// Seconds that never run backwards; NaN for a row without a usable stamp.
+    fn stamped_time(
+        &mut self,
+        index: usize,
+        given: Option<TimeUnit>,
+    ) -> Result<(Vec<f64>, Vec<Gap>)> {
+        let (column, name) = (&self.columns[index], Text::from(&self.channels[index].name));
+        let is_clock = self.is_clock(index);
+        let mut stamps = if is_clock {
+            clock_seconds(column)
+        } else {
+            column.numbers.clone()
+        };
+        let Some(first) = stamps.iter().copied().find(|stamp| !stamp.is_nan()) else {
+            return Err(fault!("import.no_numbers", column = name));
+        };
+        let step = usual_step(&stamps);
+        let stated = match given {
+            _ if is_clock => Some(1.0),
+            Some(TimeUnit::S) => Some(1.0),
+            Some(TimeUnit::Ms) => Some(1e3),
+            Some(TimeUnit::Us) => Some(1e6),
+            None => stated_ticks(&self.channels[index].name, &self.channels[index].unit),
+        };
+        let is_whole = || {
+            stamps
+                .iter()
+                .all(|stamp| stamp.is_nan() || stamp.fract() == 0.0)
+        };
+        let is_doubtful = stated.is_none() && is_whole();
+        let ticks_per_s = stated.unwrap_or_else(|| guess_ticks(first, step, is_doubtful));
+        let unit = match ticks_per_s {
+            1e9 => Text::Spelled("ns", "нс"),
+            1e6 => Unit::Microsecond.into(),
+            1e3 => Unit::Millisecond.into(),
+            1.0 => Unit::Second.into(),
+            _ if ticks_per_s * 61.0 > 1.0 => Unit::Minute.into(),
+            _ => Text::Spelled("h", "ч"),
+        };
+        // A counter's or a clock's own zero means nothing to the experiment.
+        let is_rebased = first != 0.0 && (is_clock || ticks_per_s > 1.0 || first > EPOCH_S);
+        let note = match is_rebased {
+            true => text!("import.note.time_rebased", column = &name, unit = &unit),
+            false => text!("import.note.time", column = &name, unit = &unit),
+        };
+        self.remarks.notes.push(note);
+        if is_doubtful {
+            self.remarks.warnings.push(text!(
+                "import.warning.time_unit",
+                column = &name,
+                unit = unit
+            ));
+        }
+        let restarts = straighten(&mut stamps, step);
+        if restarts.len() > 3 && restarts.len() * 10 > stamps.len() {
+            return Err(fault!(
+                "import.time_backwards",
+                column = name,
+                line = self.lines[restarts[0].1]
+            ));
+        }
+        if is_rebased || ticks_per_s != 1.0 {
+            let origin = if is_rebased { first } else { 0.0 };
+            stamps
+                .iter_mut()
+                .for_each(|stamp| *stamp = (*stamp - origin) / ticks_per_s);
+        }
+        if !restarts.is_empty() {
+            let lines = some_lines(restarts.iter().map(|restart| self.lines[restart.1]));
+            self.remarks
+                .warnings
+                .push(text!("import.warning.time_restarts", lines = lines));
+        }
+        let gap = |&(before, after): &(usize, usize)| Gap {
+            span: Span::new(stamps[before], stamps[after]),
+            lost: None,
+            cause: GapCause::Restarted,
+        };
+        let gaps = restarts.iter().map(gap).collect();
+        Ok((stamps, gaps))
+    }
+
+    fn warn_of_words(&mut self, index: usize) {
+        let words = self.columns[index].words();
+        if let Some((_, word)) = words.clone().next() {
+            let lines = some_lines(words.clone().map(|(row, _)| self.lines[row]));
+            let warning = text!(
+                "import.warning.not_numbers",
+                column = &self.channels[index].name,
+                count = words.len(),
+                lines = lines,
+                text = excerpt(word)
+            );
+            self.remarks.warnings.push(warning);
+        }
+    }
+
+    fn drop_untimed_rows(&mut self, trace: &mut Trace) {
+        let untimed = trace
+            .time_s
+            .iter()
+            .zip(&self.lines)
+            .filter(|(time, _)| !time.is_finite());
+        let count = untimed.clone().count();
+        if count == 0 {
+            return;
+        }
+        let lines = some_lines(untimed.map(|(_, line)| *line));
+        self.remarks.warnings.push(text!(
+            "import.warning.untimed",
+            count = count,
+            lines = lines
+        ));
+        for column in &mut trace.columns {
+            let mut times = trace.time_s.iter();
+            column.retain(|_| times.next().is_some_and(|time| time.is_finite()));
+        }
+        trace.time_s.retain(|time| time.is_finite());
+    }
+}
+
+/// Ticks in a second, where the column's unit or name says.
+fn stated_ticks(name: &str, unit: &str) -> Option<f64> {
+    let last_word = name
+        .rsplit(['_', ' ', '('])
+        .next()
+        .unwrap_or(name)
+        .trim_end_matches(')');
+    [unit, last_word]
+        .into_iter()
+        .find_map(|spelled| match (spelled, Unit::parse(spelled)) {
+            ("ns" | "нс", _) => Some(1e9),
+            ("h" | "ч", _) => Some(1.0 / 3600.0),
+            (_, Some(Unit::Millisecond)) => Some(1e3),
+            (_, Some(Unit::Microsecond)) => Some(1e6),
+            (_, unit) => Some(1.0 / unit?.factor_to(Unit::Second)?),
+        })
+}
+
+/// Fractions are seconds. Whole numbers are a date since 1970, or a board's `millis` or `micros`.
+fn guess_ticks(first: f64, step: f64, is_whole: bool) -> f64 {
+    let is_date =
+        |ticks: &f64| (1e9..4e9).contains(&(first / ticks)) && (*ticks > 1.0 || step < 100.0);
+    match [1.0, 1e3, 1e6, 1e9].into_iter().find(is_date) {
+        Some(ticks) => ticks,
+        None if !is_whole || step <= 1.0 && first <= 1.0 => 1.0,
+        None if step > 1500.0 || step >= 200.0 && first >= 1e6 => 1e6,
+        None => 1e3,
+    }
+}
+
+/// The median rise between neighbours, near the start.
+fn usual_step(stamps: &[f64]) -> f64 {
+    let rises = stamps
+        .windows(2)
+        .map(|pair| pair[1] - pair[0])
+        .filter(|rise| *rise > 0.0);
+    let mut rises: Vec<f64> = rises.take(1001).collect();
+    rises.sort_by(f64::total_cmp);
+    rises
+        .get(rises.len().saturating_sub(1) / 2)
+        .copied()
+        .unwrap_or(1.0)
+}
+
+fn clock_seconds(column: &Column) -> Vec<f64> {
+    let mut seconds = vec![f64::NAN; column.numbers.len()];
+    let (mut days, mut previous) = (0.0, None::<super::cell::Clock>);
+    for (row, clock) in column
+        .words()
+        .filter_map(|(row, word)| Some((row, clock_time(word)?)))
+    {
+        if let Some(previous) = previous {
+            let passed_midnight = clock.seconds < previous.seconds - DAY_S / 2.0;
+            // 01/02 to 02/02 is one night, whichever of the two is the month.
+            let dated = clock
+                .date
+                .zip(previous.date)
+                .map(|(now, then)| (now - then).num_days());
+            days += dated
+                .filter(|days| (0..28).contains(days))
+                .map_or(f64::from(passed_midnight), |days| days as f64);
+        }
+        seconds[row] = days * DAY_S + clock.seconds;
+        previous = Some(clock);
+    }
+    seconds
+}
+
+/// Makes stamps non-decreasing: a lone stray one becomes NaN, a 32-bit counter is unwrapped, and
+/// after a restart time goes on from where it was. Gives the rows on both sides of each restart.
+fn straighten(stamps: &mut [f64], step: f64) -> Vec<(usize, usize)> {
+    const WRAP: f64 = 4_294_967_296.0;
+    let mut restarts = Vec::new();
+    let (mut offset, mut previous) = (0.0, None::<(usize, f64)>);
+    for row in 0..stamps.len() {
+        let stamp = stamps[row];
+        if stamp.is_nan() {
+            continue;
+        }
+        if let Some((before, last)) = previous {
+            let next = stamps.get(row + 1).copied().unwrap_or(f64::NAN);
+            if last <= next && !(last..=next).contains(&stamp) {
+                stamps[row] = f64::NAN;
+                continue;
+            }
+            if stamp < last && last < WRAP && stamp + WRAP - last < 100.0 * step {
+                offset += WRAP;
+            } else if stamp < last {
+                offset += last + step - stamp;
+                restarts.push((before, row));
+            }
+        }
+        let earliest = previous.map_or(f64::MIN, |(before, _)| stamps[before]);
+        stamps[row] = (stamp + offset).max(earliest);
+        previous = Some((row, stamp));
+    }
+    restarts
+}
+
+/// In evenly spaced time, the places where rows are missing.
+fn skipped_stretches(time_s: &[f64]) -> Vec<Gap> {
+    let step = usual_step(time_s);
+    let mut gaps = Vec::new();
+    let mut uneven = 0;
+    for pair in time_s.windows(2) {
+        let steps = (pair[1] - pair[0]) / step;
+        uneven += usize::from((steps - 1.0).abs() > 0.01);
+        if uneven * 50 > time_s.len() {
+            return Vec::new();
+        }
+        if steps > 1.9 {
+            let lost = Some(steps.round() as u64 - 1);
+            gaps.push(Gap {
+                span: Span::new(pair[0], pair[1]),
+                lost,
+                cause: GapCause::Lost,
+            });
+        }
+    }
+    gaps
+}

@@ -1,0 +1,160 @@
+//! CSV in both dialects.
+
+use std::io::{self, Write};
+
+use super::Dialect;
+use crate::message::Lang;
+use crate::sheet::{Cell, Table};
+use crate::trace::Block;
+
+impl Dialect {
+    fn separator(self) -> u8 {
+        match self {
+            Self::Standard => b',',
+            Self::ExcelRu => b';',
+        }
+    }
+
+    fn mark(self) -> u8 {
+        match self {
+            Self::Standard => b'.',
+            Self::ExcelRu => b',',
+        }
+    }
+
+    fn line_end(self) -> &'static [u8] {
+        match self {
+            Self::Standard => b"\n",
+            Self::ExcelRu => b"\r\n",
+        }
+    }
+}
+
+fn begin<W: Write>(dialect: Dialect, mut out: W) -> io::Result<csv::Writer<W>> {
+    let mut builder = csv::WriterBuilder::new();
+    builder.delimiter(dialect.separator()).flexible(true);
+    if dialect == Dialect::ExcelRu {
+        out.write_all("\u{feff}".as_bytes())?;
+        builder.terminator(csv::Terminator::CRLF);
+    }
+    Ok(builder.from_writer(out))
+}
+
+/// An apostrophe keeps a spreadsheet from running text as a formula.
+fn inert(text: &str) -> Vec<u8> {
+    match text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']) {
+        true => format!("'{text}").into_bytes(),
+        false => text.into(),
+    }
+}
+
+pub fn write_tables(
+    tables: &[Table],
+    lang: Lang,
+    dialect: Dialect,
+    out: impl Write,
+) -> io::Result<()> {
+    let mut writer = begin(dialect, out)?;
+    let field = |cell: &Cell| match cell {
+        Cell::Number(value, _) => {
+            let mut digits = Vec::new();
+            push_number(&mut digits, *value, dialect.mark());
+            digits
+        }
+        other => inert(&other.text().render(lang)),
+    };
+    for (index, table) in tables.iter().enumerate() {
+        if index > 0 {
+            writer.write_record(["", ""])?;
+        }
+        if tables.len() > 1 {
+            writer.write_record([inert(&table.caption.render(lang))])?;
+        }
+        writer.write_record(
+            table
+                .headings
+                .iter()
+                .map(|heading| inert(&heading.render(lang))),
+        )?;
+        for row in &table.rows {
+            writer.write_record(row.iter().map(field))?;
+        }
+    }
+    writer.flush()
+}
+
+pub fn write_header(headings: &[String], dialect: Dialect, out: impl Write) -> io::Result<()> {
+    let mut writer = begin(dialect, out)?;
+    writer.write_record(headings.iter().map(|heading| inert(heading)))?;
+    writer.flush()
+}
+
+/// Spelling numbers is nearly all of an export's work, so the blocks are shared among the cores.
+pub fn write_blocks(blocks: &[Block], dialect: Dialect, mut out: impl Write) -> io::Result<()> {
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    std::thread::scope(|scope| {
+        let shares = blocks.chunks(blocks.len().div_ceil(cores).max(1));
+        let workers: Vec<_> = shares
+            .map(|share| scope.spawn(move || rows(share, dialect)))
+            .collect();
+        workers.into_iter().try_for_each(|worker| {
+            out.write_all(
+                &worker
+                    .join()
+                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            )
+        })
+    })
+}
+
+fn rows(blocks: &[Block], dialect: Dialect) -> Vec<u8> {
+    let mut text = Vec::with_capacity(blocks.iter().map(|block| block.values.len() * 16).sum());
+    for block in blocks {
+        for (scan, values) in block.values.chunks(block.channels).enumerate() {
+            push_number(&mut text, block.time_s(scan), dialect.mark());
+            for value in values {
+                text.push(dialect.separator());
+                push_number(&mut text, *value, dialect.mark());
+            }
+            text.extend_from_slice(dialect.line_end());
+        }
+    }
+    text
+}
+
+/// The shortest digits that read back as the same value; nothing for NaN.
+#[inline]
+fn push_number(text: &mut Vec<u8>, value: f64, mark: u8) {
+    if value.abs() < 1e15 && value as i64 as f64 == value {
+        text.extend_from_slice(itoa::Buffer::new().format(value as i64).as_bytes());
+    } else if value.is_finite() {
+        let mut buffer = ryu::Buffer::new();
+        let digits = buffer.format_finite(value).bytes();
+        text.extend(digits.map(|digit| if digit == b'.' { mark } else { digit }));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_formula_stays_text_and_a_negative_number_stays_a_number() {
+        let mut table = Table::new("".into(), ["name".into(), "P, N".into()]);
+        table.row(["=1+1".into(), (-2.5).into()]);
+        table.row(["a;\"b\"".into(), f64::NAN.into()]);
+        let written = |dialect| {
+            let mut bytes = Vec::new();
+            write_tables(std::slice::from_ref(&table), Lang::En, dialect, &mut bytes).unwrap();
+            String::from_utf8(bytes).unwrap()
+        };
+        assert_eq!(
+            written(Dialect::Standard),
+            "name,\"P, N\"\n'=1+1,-2.5\n\"a;\"\"b\"\"\",\n"
+        );
+        assert_eq!(
+            written(Dialect::ExcelRu),
+            "\u{feff}name;P, N\r\n'=1+1;-2,5\r\n\"a;\"\"b\"\"\";\r\n"
+        );
+    }
+}

@@ -1,0 +1,217 @@
+//! Streams a recording to a file: one header row, then time and the channels.
+
+use std::io;
+use std::path::Path;
+
+use polars::prelude::ParquetWriter;
+use rust_xlsxwriter::Workbook;
+
+use super::{Dialect, Format, csv, parquet, xlsx};
+use crate::lab::source::About;
+use crate::message::{Error, Lang, Result, Text};
+use crate::quantity::Unit;
+use crate::report::write_atomically;
+use crate::sheet::{Sheet, Table};
+use crate::store::Reader;
+use crate::trace::{Block, Channel, Event, Gap, Span};
+
+/// Values held in memory at a time.
+const BATCH_VALUES: usize = 1 << 19;
+/// A recording may have any number of gaps; this many are listed.
+const LISTED_GAPS: usize = 1000;
+
+/// Saves what the reader gives, telling `progress` the rows done. The sheet says what the file
+/// itself cannot: its gaps and overloads. `lang` is that of a workbook's headings.
+pub fn save_recording(
+    reader: Reader<'_>,
+    dialect: Dialect,
+    lang: Lang,
+    path: &Path,
+    progress: &dyn Fn(u64),
+) -> Result<Sheet> {
+    let format = Format::of(path, dialect)?;
+    let samples = reader.recording.samples;
+    if format == Format::Xlsx && samples > xlsx::MOST_ROWS {
+        return Err(fault!(
+            "export.too_long",
+            samples = samples,
+            most = xlsx::MOST_ROWS
+        ));
+    }
+    let headings = headings(
+        &reader,
+        match format {
+            Format::Xlsx => lang,
+            Format::Csv(Dialect::ExcelRu) => Lang::Ru,
+            // Scripts need the same names on every machine.
+            Format::Csv(Dialect::Standard) | Format::Parquet => Lang::En,
+        },
+    );
+    let mut stream = Stream {
+        about: About::of(&reader),
+        overloads: vec![None; reader.channels().len()],
+        reader,
+        path,
+        progress,
+        samples: 0,
+        lost: 0,
+        gap_count: 0,
+        gaps: Vec::new(),
+    };
+    let failed = |cause| Error::writing(path, cause);
+    write_atomically(path, |file| match format {
+        Format::Csv(dialect) => {
+            csv::write_header(&headings, dialect, &mut *file).map_err(failed)?;
+            stream.drain(|blocks, _| csv::write_blocks(blocks, dialect, &mut *file))
+        }
+        Format::Xlsx => {
+            let failed = |error| failed(xlsx::as_io(error));
+            let mut book = Workbook::new();
+            let sheet =
+                xlsx::add_sheet(&mut book, &text!("export.samples").render(lang), &headings)
+                    .map_err(failed)?;
+            stream.drain(|blocks, done| {
+                xlsx::write_blocks(sheet, done, blocks).map_err(xlsx::as_io)
+            })?;
+            let mut remarks = Table::new(text!("export.remarks"), [text!("export.remarks")]);
+            stream
+                .sheet()
+                .warnings()
+                .for_each(|warning| remarks.row([warning.clone().into()]));
+            if !remarks.rows.is_empty() {
+                xlsx::add_table(&mut book, &remarks, lang).map_err(failed)?;
+            }
+            book.save_to_writer(file).map_err(failed)
+        }
+        Format::Parquet => {
+            let failed = |error| failed(parquet::as_io(error));
+            let empty = parquet::frame(&headings, &[]).map_err(failed)?;
+            let mut writer = ParquetWriter::new(file)
+                .batched(empty.schema())
+                .map_err(failed)?;
+            let mut write =
+                |blocks: &[Block]| writer.write_batch(&parquet::frame(&headings, blocks)?);
+            stream.drain(|blocks, _| write(blocks).map_err(parquet::as_io))?;
+            writer.finish().map(drop).map_err(failed)
+        }
+    })?;
+    Ok(stream.sheet())
+}
+
+/// `time [s]` and `Px [N]`, or `Время, с` and `Px, Н`. Simulated data is marked in the first.
+fn headings(reader: &Reader<'_>, lang: Lang) -> Vec<String> {
+    let mut time = text!("export.time");
+    if reader.recording.origin.simulated {
+        time = time.then(" ").then(text!("data.simulated"));
+    }
+    let time = Channel::new(time.render(lang), Unit::Second.symbol());
+    let heading = |channel: &Channel| {
+        let is_russian = channel.unit.contains(|sign| matches!(sign, 'А'..='я'));
+        match Unit::parse(&channel.unit) {
+            _ if channel.unit.is_empty() => channel.name.clone(),
+            Some(_) if lang == Lang::Ru || is_russian => channel.heading().render(Lang::Ru),
+            _ => format!("{} [{}]", channel.name, channel.unit),
+        }
+    };
+    [&time]
+        .into_iter()
+        .chain(reader.channels())
+        .map(heading)
+        .collect()
+}
+
+struct Stream<'a> {
+    reader: Reader<'a>,
+    about: About,
+    path: &'a Path,
+    progress: &'a dyn Fn(u64),
+    samples: u64,
+    lost: u64,
+    gap_count: u64,
+    gaps: Vec<Gap>,
+    /// For each channel, from its first overload to its last.
+    overloads: Vec<Option<Span>>,
+}
+
+impl Stream<'_> {
+    /// Hands `write` batch after batch, with the number of rows before it.
+    fn drain(&mut self, mut write: impl FnMut(&[Block], u64) -> io::Result<()>) -> Result<()> {
+        loop {
+            let batch = self.next_batch()?;
+            if batch.is_empty() {
+                return Ok(());
+            }
+            write(&batch, self.samples).map_err(|cause| Error::writing(self.path, cause))?;
+            self.samples += batch.iter().map(|block| block.scans() as u64).sum::<u64>();
+            (self.progress)(self.samples);
+        }
+    }
+
+    fn next_batch(&mut self) -> Result<Vec<Block>> {
+        let (mut batch, mut values) = (Vec::new(), 0);
+        while values < BATCH_VALUES {
+            match self.reader.next().transpose()? {
+                None => break,
+                Some(Event::Block(block)) => {
+                    for (channel, overload) in self.overloads.iter_mut().enumerate() {
+                        if let Some(span) = block.span().filter(|_| block.is_overloaded(channel)) {
+                            overload.get_or_insert(span).end_s = span.end_s;
+                        }
+                    }
+                    values += block.values.len();
+                    batch.push(block);
+                }
+                Some(Event::Gap(gap)) => {
+                    self.gap_count += 1;
+                    self.lost = self.lost.saturating_add(gap.lost.unwrap_or(0));
+                    self.gaps
+                        .extend(Some(gap).filter(|_| self.gaps.len() < LISTED_GAPS));
+                }
+                Some(_) => {}
+            }
+        }
+        Ok(batch)
+    }
+
+    fn sheet(&self) -> Sheet {
+        let mut sheet = Sheet::new(text!(
+            "export.done",
+            samples = self.samples,
+            path = self.path
+        ));
+        sheet.set("id", self.reader.recording.id);
+        sheet.set("file", self.path.to_string_lossy());
+        sheet.set("samples", self.samples);
+        sheet.set("channels", self.reader.channels());
+        sheet.set("lost", self.lost);
+        sheet.set("gaps", &self.gaps);
+        self.about.tell(&mut sheet);
+        if self.gap_count > 0 {
+            let starts = self
+                .gaps
+                .iter()
+                .take(5)
+                .map(|gap| Unit::Second.after(gap.span.start_s));
+            sheet.warn(text!(
+                "export.gaps",
+                count = self.gap_count,
+                lost = self.lost,
+                times = Text::join(starts, "; ")
+            ));
+        }
+        let mut overloaded = Vec::new();
+        for (channel, overload) in self.reader.channels().iter().zip(&self.overloads) {
+            if let Some(span) = overload {
+                sheet.warn(text!(
+                    "export.overload",
+                    channel = &channel.name,
+                    start = span.start_s,
+                    end = span.end_s
+                ));
+                overloaded.push(&channel.name);
+            }
+        }
+        sheet.set("overloaded", overloaded);
+        sheet
+    }
+}
