@@ -1,6 +1,8 @@
 //! The commands about the serial link.
 
 mod options;
+mod ports;
+mod simulate;
 
 use clap::Subcommand;
 
@@ -9,10 +11,18 @@ use crate::message::Result;
 pub use options::DeviceArgs;
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// List the serial ports
+    Ports(ports::Ports),
+    /// Run a virtual dynamometer behind a pseudo-terminal, and print its port
+    Simulate(simulate::Simulate),
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> Result<()> {
+        match self {
+            Self::Ports(command) => command.run(context),
+            Self::Simulate(command) => command.run(context),
+        }
     }
 }

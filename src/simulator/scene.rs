@@ -1,0 +1,370 @@
+//! What can happen on the simulated bench, and the laws that it follows.
+
+use std::f64::consts::PI;
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use serde::{Deserialize, Serialize};
+
+use super::script::{Loads, Script, UNLOADED};
+use super::{Random, within};
+use crate::engineering::pole_area::Placement;
+use crate::engineering::tap::Chuck;
+use crate::message::Result;
+
+/// The simulator's true constants. They are plausible, and measured on no real bench.
+pub mod law {
+    /// P = C·H^x·F^y in N, with H in mm and the pole area F in mm².
+    pub const SHIFT_C: f64 = 1.1;
+    pub const SHIFT_X: f64 = 0.18;
+    pub const SHIFT_Y: f64 = 0.72;
+    pub const POLE_WIDTH_MM: f64 = 12.0;
+    pub const GAP_WIDTH_MM: f64 = 3.0;
+    /// Against the calculation's 0.1, so that the chuck trips 5 % high.
+    pub const CHUCK_FRICTION: f64 = 0.122;
+    /// What the spindle and table add to a holder's compliance.
+    pub const MACHINE_COMPLIANCE_UM_PER_N: f64 = 0.06;
+    pub const BACKLASH_MM: f64 = 0.02;
+    /// C, x, y and n of P = C·t^x·S^y·v^n in N, for Px, Py and Pz; t in mm, S in mm/rev, v in m/min.
+    pub const TURNING: [[f64; 4]; 3] = [
+        [3390.0, 1.0, 0.5, -0.4],
+        [2430.0, 0.9, 0.6, -0.3],
+        [3000.0, 1.0, 0.75, -0.15],
+    ];
+    /// C, q and y of C·D^q·S^y, for Pz in N and M in N·m; D in mm, S in mm/rev.
+    pub const DRILLING: [[f64; 3]; 2] = [[680.0, 1.0, 0.7], [0.345, 2.0, 0.8]];
+}
+
+const PY: usize = 1;
+const M: usize = 3;
+/// The relative standard deviation between plays.
+const SCATTER: f64 = 0.015;
+const MAX_WEIGHTS: usize = 1000;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(tag = "scene", rename_all = "lowercase", deny_unknown_fields)]
+pub enum Scene {
+    /// A round part is pushed along a magnetic plate, on Py.
+    Shift {
+        diameter_mm: f64,
+        height_mm: f64,
+        offset_mm: f64,
+    },
+    /// A ball safety chuck is turned until it clicks, on M.
+    Trip { gap_mm: f64, clicks: u32 },
+    /// The table is fed against a tool holder in equal steps, on Py.
+    Deflect {
+        compliance_um_per_n: f64,
+        step_mm: f64,
+        steps: u32,
+    },
+    /// One pass of turning, on Px, Py and Pz.
+    Cut {
+        depth_mm: f64,
+        feed_mm: f64,
+        speed_m_min: f64,
+    },
+    /// One hole, on Pz and M.
+    Drill { diameter_mm: f64, feed_mm: f64 },
+    /// Exactly these loads, one after another.
+    Weights { loads: Vec<[f64; 4]> },
+}
+
+/// What a perfect instrument would show of one play, its scatter included.
+#[derive(Debug, Clone, Default, PartialEq, Serialize)]
+pub struct Truth {
+    /// The breakaway force, or each click's torque.
+    pub peaks: Vec<f64>,
+    /// Px, Py, Pz and M of each step or weight, or of the steady cut.
+    pub plateaus: Vec<[f64; 4]>,
+}
+
+impl Scene {
+    /// One of each, with the settings that apply where the user gives none.
+    pub fn examples() -> [Self; 6] {
+        let weights = [500.0, 1000.0, 1500.0, 1000.0, 500.0];
+        [
+            Self::Shift {
+                diameter_mm: 57.0,
+                height_mm: 13.0,
+                offset_mm: 0.0,
+            },
+            Self::Trip {
+                gap_mm: 20.0,
+                clicks: 3,
+            },
+            Self::Deflect {
+                compliance_um_per_n: 0.2,
+                step_mm: 0.2,
+                steps: 6,
+            },
+            Self::Cut {
+                depth_mm: 1.5,
+                feed_mm: 0.2,
+                speed_m_min: 100.0,
+            },
+            Self::Drill {
+                diameter_mm: 10.0,
+                feed_mm: 0.2,
+            },
+            Self::Weights {
+                loads: weights.map(|load| on(PY, load)).to_vec(),
+            },
+        ]
+    }
+
+    pub fn check(&self) -> Result<()> {
+        match *self {
+            Self::Shift {
+                diameter_mm,
+                height_mm,
+                offset_mm,
+            } => {
+                within("diameter_mm", diameter_mm, 5.0, 500.0)?;
+                within("height_mm", height_mm, 0.5, 500.0)?;
+                within("offset_mm", offset_mm, -1000.0, 1000.0)
+            }
+            Self::Trip { gap_mm, clicks } => {
+                within("gap_mm", gap_mm, 0.0, Chuck::EXAMPLE.spring_a_mm - 0.1)?;
+                within("clicks", clicks.into(), 1.0, 100.0)
+            }
+            Self::Deflect {
+                compliance_um_per_n,
+                step_mm,
+                steps,
+            } => {
+                within("compliance_um_per_n", compliance_um_per_n, 0.0, 1000.0)?;
+                within("step_mm", step_mm, 2.0 * law::BACKLASH_MM, 10.0)?;
+                within("steps", steps.into(), 1.0, 100.0)
+            }
+            Self::Cut {
+                depth_mm,
+                feed_mm,
+                speed_m_min,
+            } => {
+                within("depth_mm", depth_mm, 0.01, 20.0)?;
+                within("feed_mm", feed_mm, 0.005, 5.0)?;
+                within("speed_m_min", speed_m_min, 1.0, 2000.0)
+            }
+            Self::Drill {
+                diameter_mm,
+                feed_mm,
+            } => {
+                within("diameter_mm", diameter_mm, 0.5, 80.0)?;
+                within("feed_mm", feed_mm, 0.005, 5.0)
+            }
+            Self::Weights { ref loads } => {
+                if !(1..=MAX_WEIGHTS).contains(&loads.len()) {
+                    let error = fault!(
+                        "form.count",
+                        least = 1,
+                        most = MAX_WEIGHTS,
+                        count = loads.len()
+                    );
+                    return Err(error.in_field("loads"));
+                }
+                (loads.as_flattened().iter()).try_for_each(|&load| within("loads", load, -1e6, 1e6))
+            }
+        }
+    }
+
+    pub(super) fn stage(&self, random: &mut Random) -> Result<(Script, Truth)> {
+        let mut stage = Stage {
+            script: Script::new(),
+            truth: Truth::default(),
+            random,
+        };
+        stage.pause(1.5, 2.0);
+        match *self {
+            Self::Shift {
+                diameter_mm,
+                height_mm,
+                offset_mm,
+            } => {
+                let area = Placement::new(
+                    diameter_mm,
+                    law::POLE_WIDTH_MM,
+                    law::GAP_WIDTH_MM,
+                    offset_mm,
+                )?
+                .area();
+                stage.shift(law::SHIFT_C * height_mm.powf(law::SHIFT_X) * area.powf(law::SHIFT_Y));
+            }
+            Self::Trip { gap_mm, clicks } => {
+                let chuck = Chuck {
+                    friction: law::CHUCK_FRICTION,
+                    ..Chuck::EXAMPLE
+                };
+                (0..clicks)
+                    .for_each(|_| stage.click(chuck.trip_torque(chuck.force_at_gap(gap_mm))));
+            }
+            Self::Deflect {
+                compliance_um_per_n,
+                step_mm,
+                steps,
+            } => {
+                let mm_per_n = (compliance_um_per_n + law::MACHINE_COMPLIANCE_UM_PER_N) / 1000.0;
+                for step in 1..=steps {
+                    // The handwheel is set by eye, to a micrometre or two.
+                    let travel_mm =
+                        f64::from(step) * step_mm - law::BACKLASH_MM + 0.0015 * stage.normal();
+                    stage.plateau(on(PY, travel_mm / mm_per_n));
+                }
+            }
+            Self::Cut {
+                depth_mm,
+                feed_mm,
+                speed_m_min,
+            } => {
+                let force = |[c, x, y, n]: [f64; 4]| {
+                    c * depth_mm.powf(x) * feed_mm.powf(y) * speed_m_min.powf(n)
+                };
+                let [px, py, pz] = law::TURNING.map(force);
+                const BLANK_MM: f64 = 60.0;
+                stage.cut(
+                    [px, py, pz, 0.0],
+                    0.25,
+                    speed_m_min / 0.06 / (PI * BLANK_MM),
+                );
+            }
+            Self::Drill {
+                diameter_mm,
+                feed_mm,
+            } => {
+                let [pz, m] =
+                    law::DRILLING.map(|[c, q, y]| c * diameter_mm.powf(q) * feed_mm.powf(y));
+                const SPEED_M_MIN: f64 = 20.0;
+                stage.cut(
+                    [0.0, 0.0, pz, m],
+                    0.7,
+                    SPEED_M_MIN / 0.06 / (PI * diameter_mm),
+                );
+            }
+            Self::Weights { ref loads } => loads.iter().for_each(|&loads| stage.plateau(loads)),
+        }
+        stage.ramp(0.4, 0.8, UNLOADED);
+        stage.add_glitches();
+        stage.pause(1.5, 2.0);
+        Ok((stage.script, stage.truth))
+    }
+}
+
+fn on(axis: usize, load: f64) -> Loads {
+    let mut loads = UNLOADED;
+    loads[axis] = load;
+    loads
+}
+
+/// Writes a script as a person's hands would play it: never twice the same.
+struct Stage<'a> {
+    script: Script,
+    truth: Truth,
+    random: &'a mut Random,
+}
+
+impl Stage<'_> {
+    fn between(&mut self, least: f64, most: f64) -> f64 {
+        self.random.random_range(least..most)
+    }
+
+    fn normal(&mut self) -> f64 {
+        self.random.sample(StandardNormal)
+    }
+
+    fn scattered(&mut self, value: f64) -> f64 {
+        value * (SCATTER * self.normal()).exp()
+    }
+
+    fn pause(&mut self, least_s: f64, most_s: f64) {
+        let duration_s = self.between(least_s, most_s);
+        self.script.hold(duration_s);
+    }
+
+    fn ramp(&mut self, least_s: f64, most_s: f64, loads: Loads) {
+        let duration_s = self.between(least_s, most_s);
+        self.script.ramp(duration_s, loads);
+    }
+
+    /// Rises to a peak, at times with a pause on the way while the hand regrips.
+    fn rise(&mut self, axis: usize, peak: f64, duration_s: f64) {
+        let mut share = 0.0;
+        if self.random.random_bool(0.5) {
+            share = self.between(0.4, 0.7);
+            self.script.ramp(share * duration_s, on(axis, share * peak));
+            self.ramp(0.4, 0.9, on(axis, 0.99 * share * peak));
+        }
+        self.script.ramp((1.0 - share) * duration_s, on(axis, peak));
+        self.truth.peaks.push(peak);
+    }
+
+    fn shift(&mut self, force: f64) {
+        let peak = self.scattered(force);
+        if self.random.random_bool(0.3) {
+            // The screw touches the part and backs off.
+            self.ramp(0.15, 0.25, on(PY, 0.05 * peak));
+            self.ramp(0.15, 0.25, UNLOADED);
+            self.pause(0.5, 0.9);
+        }
+        let duration_s = self.between(2.5, 4.0);
+        self.rise(PY, peak, duration_s);
+        let sliding = self.between(0.65, 0.82) * peak;
+        self.script.snap(on(PY, sliding));
+        if self.random.random_bool(0.4) {
+            for _ in 0..3 {
+                // It sticks and slips again.
+                let again = self.between(0.88, 0.96) * peak;
+                self.ramp(0.35, 0.55, on(PY, again));
+                self.script.snap(on(PY, sliding));
+            }
+        }
+        self.pause(1.0, 1.6);
+        if self.random.random_bool(0.25) {
+            // It runs into a stop, so the greatest force is not the breakaway.
+            let stop = self.between(1.15, 1.4) * peak;
+            self.ramp(0.6, 0.9, on(PY, stop));
+            self.pause(0.3, 0.5);
+        }
+    }
+
+    fn click(&mut self, torque: f64) {
+        let (peak, duration_s) = (self.scattered(torque), self.between(1.3, 2.0));
+        self.rise(M, peak, duration_s);
+        let rest = self.between(0.02, 0.2) * peak;
+        self.script.snap(on(M, rest));
+        self.pause(0.4, 0.7);
+    }
+
+    fn plateau(&mut self, loads: Loads) {
+        self.ramp(0.35, 0.55, loads);
+        self.pause(1.8, 2.4);
+        self.truth.plateaus.push(loads);
+    }
+
+    fn cut(&mut self, loads: Loads, entry_s: f64, spindle_hz: f64) {
+        let loads = loads.map(|load| self.scattered(load));
+        self.script.ramp(entry_s, loads);
+        let duration_s = self.between(4.0, 5.0);
+        self.script.ripple(duration_s, spindle_hz, 0.03);
+        self.truth.plateaus.push(loads);
+    }
+
+    /// Up to two false samples while the bench is loaded, each against the load and larger than it.
+    fn add_glitches(&mut self) {
+        for _ in 0..self.random.random_range(0..=2) {
+            let time_s = self.between(2.0, self.script.duration_s());
+            let loads = self.script.at(time_s);
+            let loaded = (0..loads.len()).find(|&axis| loads[axis] != 0.0);
+            // A small load may spike upwards too, without reaching the end of the range.
+            if let Some(axis) = loaded {
+                let is_small = loads[axis].abs() < if axis == M { 15.0 } else { 2000.0 };
+                let sign = if is_small && self.random.random_bool(0.6) {
+                    1.0
+                } else {
+                    -1.0
+                };
+                let size = sign * self.between(1.2, 2.0) * loads[axis];
+                self.script.glitches.push((time_s, axis, size));
+            }
+        }
+    }
+}
