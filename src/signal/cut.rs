@@ -1,0 +1,137 @@
+//! The steady part of a cut between two idle stretches.
+
+use std::ops::Range;
+
+use super::glitch::Pulses;
+use super::prepared::Prepared;
+use super::samples::{Samples, extremes, quantile};
+use super::zero::Allowance;
+use super::{Basis, Found, Zero, Zeroing};
+use crate::message::Result;
+use crate::trace::{Series, Span};
+
+/// Heat moves a dynamometer's zero far during a cut.
+const ALLOWANCE: Allowance = Allowance {
+    shift: 0.25,
+    pause_s: 0.5,
+};
+/// The tool is in the work above this share of the cutting load.
+const ENGAGED: f64 = 0.15;
+/// A shorter break is a slot, or the space between two teeth.
+const BREAK_S: f64 = 0.4;
+/// A load that wanders by more than this share of itself has no steady value.
+const UNSTEADY: f64 = 0.15;
+/// The load must be this many times the idle scatter.
+const CLEAR: f64 = 10.0;
+
+struct Cut {
+    steady: Span,
+    zero: Zero,
+    others: usize,
+    /// The load over the idle scatter.
+    clarity: f64,
+}
+
+/// The mean load while the longest cut is steady.
+pub fn cut(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    let mut components = cut_components(std::slice::from_ref(series), zeroing)?;
+    components.pop().ok_or_else(|| fault!("signal.no_cut"))
+}
+
+/// The same for several components of one trace, over the one interval and the idle stretches
+/// that the clearest of them shows.
+pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
+    let prepare = |series| Prepared::new(series, Pulses::MayBeReal);
+    let traces: Vec<Prepared> = components.iter().map(prepare).collect::<Result<_>>()?;
+    let cuts = traces.iter().filter_map(|trace| locate(trace, zeroing));
+    let Some(cut) = cuts.max_by(|a, b| a.clarity.total_cmp(&b.clarity)) else {
+        return Err(match &traces[..] {
+            [only] => only.absent(text!("signal.no_cut")),
+            _ => fault!("signal.no_cut"),
+        });
+    };
+    let read = |trace: &Prepared| {
+        let zero = Zero::through(trace, cut.zero.basis, cut.zero.idle.clone());
+        let readings = trace.level(cut.steady, &zero).into_iter().collect();
+        Ok(Found {
+            others: cut.others,
+            ..trace.found(readings, zero, text!("signal.no_cut"))?
+        })
+    };
+    traces.iter().map(read).collect()
+}
+
+fn locate(trace: &Prepared, zeroing: Zeroing) -> Option<Cut> {
+    let zero = Zero::find(trace, zeroing, ALLOWANCE);
+    if zero.basis == Basis::Missing {
+        return None;
+    }
+    let mut load = trace.coarse.clone();
+    for (value, &time_s) in load.values.iter_mut().zip(&load.time_s) {
+        *value -= zero.at(time_s);
+    }
+    let idle_scatter = |&span: &Span| load.line(load.within(span)).scatter();
+    let scatter =
+        quantile(zero.idle.iter().map(idle_scatter).collect(), 0.0).max(trace.noise_floor);
+    let engaged = engagements(&load, scatter);
+    let work = |run: &&Range<usize>| load.values[(*run).clone()].iter().sum::<f64>().abs();
+    let main = engaged.iter().max_by(|a, b| work(a).total_cmp(&work(b)))?;
+    let others = engaged.iter().filter(|run| work(run) > 0.1 * work(&main));
+    let (steady, level) = steady_part(&load, main.clone())?;
+    let lasts = main.len() >= 8 && main.len() >= load.count_in(0.3).min(load.len() / 20);
+    let scatter = if zero.idle.is_empty() {
+        0.1 * trace.noise
+    } else {
+        scatter
+    };
+    (lasts && level > CLEAR * scatter).then(|| Cut {
+        steady,
+        others: others.count().saturating_sub(1),
+        clarity: level / scatter,
+        zero,
+    })
+}
+
+/// The runs of samples in which the tool is in the work.
+fn engagements(load: &Samples, scatter: f64) -> Vec<Range<usize>> {
+    let (low, high) = extremes(&load.smoothed(load.count_in(0.1).min(load.len() / 50)));
+    let least = (ENGAGED * high.max(-low)).max(5.0 * scatter);
+    let longest_break = load.count_in(BREAK_S).min(load.len() / 10);
+    let mut runs: Vec<Range<usize>> = Vec::new();
+    for at in (0..load.len()).filter(|&at| load.values[at].abs() > least) {
+        match runs.last_mut() {
+            Some(run) if at - run.end <= longest_break => run.end = at + 1,
+            _ => runs.push(at..at + 1),
+        }
+    }
+    runs
+}
+
+/// The span without entry and exit, and the size of the load in it.
+fn steady_part(load: &Samples, run: Range<usize>) -> Option<(Span, f64)> {
+    let cut = Samples {
+        time_s: load.time_s[run.clone()].to_vec(),
+        values: load.values[run].to_vec(),
+        step_s: load.step_s,
+    };
+    // A slow cutter's teeth need a longer average before the load looks steady.
+    [40, 16, 8].into_iter().find_map(|fraction| {
+        let smooth = cut.smoothed(cut.len() / fraction);
+        // The steady level is where values crowd most, however long the entry takes.
+        let mut sorted = smooth.clone();
+        sorted.sort_unstable_by(f64::total_cmp);
+        let width = |crowd: &&[f64]| crowd[crowd.len() - 1] - crowd[0];
+        let crowds = sorted.windows((2 * sorted.len()).div_ceil(5));
+        let crowd = crowds.min_by(|a, b| width(a).total_cmp(&width(b)))?;
+        let (level, spread) = (crowd[crowd.len() / 2], width(&crowd));
+        if spread > UNSTEADY * level.abs() {
+            return None;
+        }
+        let band = (2.5 * spread).max(0.01 * level.abs());
+        let settled = |value: &f64| (value - level).abs() <= band;
+        let first = smooth.iter().position(settled)?;
+        let last = smooth.iter().rposition(settled)?;
+        let margin = (last - first) / 20;
+        Some((cut.span_of(first + margin..last + 1 - margin), level.abs()))
+    })
+}

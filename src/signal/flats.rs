@@ -1,0 +1,125 @@
+//! Finds where a trace stands still, by describing it as a few straight pieces.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::Range;
+
+use super::line::Line;
+use super::samples::{Samples, length};
+use crate::trace::Span;
+
+/// Pieces stay apart if one line for both adds this many noise variances to the squares…
+const SIGNIFICANT: f64 = 25.0;
+/// …and moves the shorter of them by this share of the range.
+const NOTICEABLE: f64 = 0.003;
+/// The shares of the range by which a held load may creep, in all and per second.
+const CREEP: (f64, f64) = (0.05, 0.01);
+/// The same for an idle zero, which drifts farther but more slowly.
+const DRIFT: (f64, f64) = (0.6, 0.002);
+/// Levels closer than this share of the range are one level.
+const SAME_LEVEL: f64 = 0.01;
+
+#[derive(Debug, Clone)]
+pub struct Flat {
+    /// Of the coarse samples.
+    pub samples: Range<usize>,
+    pub span: Span,
+    pub line: Line,
+}
+
+impl Flat {
+    pub fn duration_s(&self) -> f64 {
+        length(self.span)
+    }
+
+    /// The span without its ends, where the load is still settling or already moving.
+    pub fn core(&self) -> Span {
+        let margin_s = (0.1 * self.duration_s()).min(1.0);
+        Span::new(self.span.start_s + margin_s, self.span.end_s - margin_s)
+    }
+
+    fn join(&self, later: &Self) -> Self {
+        Self {
+            samples: self.samples.start..later.samples.end,
+            span: Span::new(self.span.start_s, later.span.end_s),
+            line: self.line.join(later.line),
+        }
+    }
+}
+
+pub fn find(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
+    // In a record of a second or two, everything happens faster.
+    let haste = (10.0 / samples.duration_s()).max(1.0);
+    let is_still = |piece: &Flat| {
+        let slope = (piece.line.slope().abs() - 3.0 * noise * piece.line.slope_error()).max(0.0);
+        let within = |(in_all, per_second): (f64, f64)| {
+            slope * piece.duration_s() <= in_all * range && slope <= per_second * haste * range
+        };
+        piece.samples.len() >= 4 && (within(CREEP) || within(DRIFT))
+    };
+    let mut flats: Vec<Flat> = Vec::new();
+    for piece in pieces(samples, noise, range).into_iter().filter(is_still) {
+        let continues = |last: &Flat| {
+            let (end_s, start_s) = (last.span.end_s, piece.span.start_s);
+            let level = last.line.at(end_s);
+            let error = last
+                .line
+                .error_at(end_s)
+                .hypot(piece.line.error_at(start_s));
+            let same = (SAME_LEVEL * range).max(4.0 * noise * error);
+            let between = &samples.values[last.samples.end..piece.samples.start];
+            let undisturbed = |value: &f64| (value - level).abs() <= 3.0 * same + 3.0 * noise;
+            (piece.line.at(start_s) - level).abs() <= same
+                && between.iter().all(undisturbed)
+                && is_still(&last.join(&piece))
+        };
+        match flats.last_mut() {
+            Some(last) if continues(last) => *last = last.join(&piece),
+            _ => flats.push(piece),
+        }
+    }
+    flats
+}
+
+/// Joins neighbouring pieces, the most alike first, until all that are left really differ.
+fn pieces(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
+    let pair = |first: usize| {
+        let members = first..(first + 2).min(samples.len());
+        Some(Flat {
+            span: samples.span_of(members.clone()),
+            line: samples.line(members.clone()),
+            samples: members,
+        })
+    };
+    let mut pieces: Vec<Option<Flat>> = (0..samples.len()).step_by(2).map(pair).collect();
+    let mut before: Vec<usize> = (0..pieces.len()).map(|at| at.saturating_sub(1)).collect();
+    // The index of a piece's right-hand neighbour, and what joining them costs, if that is allowed.
+    let offer = |pieces: &[Option<Flat>], left: usize| {
+        let a = pieces[left].as_ref()?;
+        let right = a.samples.end.div_ceil(2);
+        let (a, b) = (a.line, pieces.get(right)?.as_ref()?.line);
+        let added = (a.join(b).misfit() - a.misfit() - b.misfit()).max(0.0);
+        let allowed =
+            (SIGNIFICANT * noise * noise).max((NOTICEABLE * range).powi(2) * a.count.min(b.count));
+        // Bits order as these numbers do; among equal costs, short pieces go first.
+        let size = (a.count + b.count) as usize;
+        (added <= allowed).then_some(Reverse((added.to_bits(), size, left, right)))
+    };
+    let mut offers: BinaryHeap<_> = (0..pieces.len())
+        .filter_map(|left| offer(&pieces, left))
+        .collect();
+    while let Some(best @ Reverse((_, _, left, right))) = offers.pop() {
+        if offer(&pieces, left) != Some(best) {
+            continue;
+        }
+        if let (Some(b), Some(a)) = (pieces[right].take(), &mut pieces[left]) {
+            *a = a.join(&b);
+            if let Some(link) = before.get_mut(b.samples.end.div_ceil(2)) {
+                *link = left;
+            }
+        }
+        offers.extend(offer(&pieces, left));
+        offers.extend(offer(&pieces, before[left]));
+    }
+    pieces.into_iter().flatten().collect()
+}

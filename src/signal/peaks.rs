@@ -1,0 +1,165 @@
+//! The peaks that end in a sudden fall: a part's breakaway, a clutch's clicks, or one picked by hand.
+
+use super::falls::{Fall, Load};
+use super::glitch::Pulses;
+use super::prepared::Prepared;
+use super::samples::quantile;
+use super::zero::Allowance;
+use super::{Basis, Found, Reading, Zero, Zeroing};
+use crate::message::Result;
+use crate::trace::{Series, Span};
+
+/// A fall deeper than this has taken the whole load away, as letting go does too.
+const TO_ZERO: f64 = 0.85;
+/// A hand cannot let go in less than this time, or in this share of the loading.
+const FASTER_THAN_A_HAND: (f64, f64) = (0.12, 0.01);
+/// A click sheds at least this share of the torque.
+const CLICK_DEPTH: f64 = 0.2;
+/// How far a picked time may move to a peak.
+const SNAP_S: f64 = 0.3;
+
+struct Peaks<'a> {
+    trace: Prepared<'a>,
+    zero: Zero,
+    load: Load,
+    falls: Vec<Fall>,
+}
+
+impl<'a> Peaks<'a> {
+    fn of(series: &'a Series, zeroing: Zeroing) -> Result<Self> {
+        let trace = Prepared::new(series, Pulses::AreFalse)?;
+        let read = |shift: f64| {
+            // Between clicks a little torque stays on, so only a long pause is idle.
+            let zero = Zero::find(
+                &trace,
+                zeroing,
+                Allowance {
+                    shift,
+                    pause_s: 3.0,
+                },
+            );
+            let load = Load::new(&trace, &zero);
+            (load.falls(), load, zero)
+        };
+        let (mut falls, mut load, mut zero) = read(0.1);
+        // If the trace ends where the last fall left it, the load may never have been taken off.
+        let ends_fallen = match (falls.last(), trace.flats.last()) {
+            (Some(fall), Some(tail)) => (tail.span.start_s - fall.end_s).abs() < 0.5,
+            _ => false,
+        };
+        if ends_fallen && zero.basis == Basis::Both {
+            (falls, load, zero) = read(0.01);
+        }
+        Ok(Self {
+            trace,
+            zero,
+            load,
+            falls,
+        })
+    }
+
+    /// The falls that are not someone taking the load off.
+    fn breakaways(&self) -> impl Iterator<Item = &Fall> {
+        self.falls.iter().filter(|fall| {
+            let peak_s = fall.peak.time_s;
+            let clipped = self
+                .trace
+                .is_overloaded(Span::new(peak_s - fall.held_s, peak_s));
+            let held_s = if clipped { 0.0 } else { fall.held_s };
+            let (least_s, share) = FASTER_THAN_A_HAND;
+            match fall.depth() > TO_ZERO {
+                true => {
+                    held_s < (0.25 * fall.climb_s).clamp(0.4, 1.0) + 2.0 * self.load.blur_s()
+                        && fall.duration_s <= least_s.max(share * (peak_s - fall.loaded_s))
+                }
+                false => held_s < (2.0 * fall.climb_s).max(1.0),
+            }
+        })
+    }
+
+    fn reading(&self, fall: &Fall) -> Reading {
+        let peak = &fall.peak;
+        let mut reading = self.reading_at(peak.time_s, peak.load, peak.error);
+        reading.near_gap |= fall.unseen;
+        reading
+    }
+
+    fn reading_at(&self, time_s: f64, load: f64, error: f64) -> Reading {
+        let span = Span::new(time_s, time_s);
+        (self.trace).reading(span, self.load.sign * load, error, &self.zero)
+    }
+}
+
+/// A slower dip on the way up to a sharper fall from a higher load is a hand changing its grip.
+fn is_regrip(fall: &Fall, later: &[&Fall]) -> bool {
+    later.iter().take(8).any(|next| {
+        next.peak.load > fall.peak.load && fall.duration_s > (3.0 * next.duration_s).max(0.06)
+    })
+}
+
+/// The first breakaway, which need not be the largest load.
+pub fn slip(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    let peaks = Peaks::of(series, zeroing)?;
+    let slides = |fall: &&Fall| {
+        fall.depth() <= TO_ZERO || !fall.unseen && fall.peak.load > 0.5 * peaks.load.largest
+    };
+    let falls: Vec<&Fall> = peaks.breakaways().filter(slides).collect();
+    let first = (0..falls.len()).find(|&at| !is_regrip(falls[at], &falls[at + 1..]));
+    let falls = &falls[first.unwrap_or(0)..];
+    let readings = falls
+        .iter()
+        .take(1)
+        .map(|fall| peaks.reading(fall))
+        .collect();
+    let loadings = falls.chunk_by(|a, b| a.loaded_s == b.loaded_s).count();
+    let found = (peaks.trace).found(readings, peaks.zero.clone(), text!("signal.no_slip"))?;
+    Ok(Found {
+        others: loadings - 1,
+        ..found
+    })
+}
+
+/// Every click of a safety clutch.
+pub fn trip(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    let peaks = Peaks::of(series, zeroing)?;
+    let deep = |fall: &&Fall| fall.depth() >= CLICK_DEPTH;
+    let falls: Vec<&Fall> = peaks.breakaways().filter(deep).collect();
+    let shed = |fall: &Fall| fall.peak.load - fall.after;
+    let usual = quantile(falls.iter().map(|fall| shed(fall)).collect(), 0.75);
+    let is_click = |&at: &usize| {
+        let fall = falls[at];
+        shed(fall) >= 0.4 * usual
+            && fall.peak.load >= 0.25 * peaks.load.largest
+            && !is_regrip(fall, &falls[at + 1..])
+    };
+    let clicks = (0..falls.len()).filter(is_click);
+    let readings = clicks.map(|at| peaks.reading(falls[at])).collect();
+    (peaks.trace).found(readings, peaks.zero.clone(), text!("signal.no_trip"))
+}
+
+/// The reading at a time that a person picked: at the peak next to it, if there is one.
+pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
+    let peaks = Peaks::of(series, zeroing)?;
+    let (samples, smooth) = (&peaks.load.samples, &peaks.load.smooth);
+    let snap_s = SNAP_S
+        .min(0.05 * samples.duration_s())
+        .max(2.0 * samples.step_s);
+    let nearby = samples.within(Span::new(time_s - snap_s, time_s + snap_s));
+    let distance = |other_s: f64| (other_s - time_s).abs();
+    let fall = (peaks.falls.iter())
+        .filter(|fall| distance(fall.peak.time_s) <= snap_s)
+        .min_by(|a, b| distance(a.peak.time_s).total_cmp(&distance(b.peak.time_s)));
+    let size = |at: usize| smooth[at].abs();
+    let noise = peaks.load.smooth_noise;
+    let summit = nearby.clone().max_by(|&a, &b| size(a).total_cmp(&size(b)));
+    let stands_out =
+        |&top: &usize| size(top) > size(nearby.start).max(size(nearby.end - 1)) + 5.0 * noise;
+    let closest = (nearby.clone())
+        .min_by(|&a, &b| distance(samples.time_s[a]).total_cmp(&distance(samples.time_s[b])));
+    let reading = fall.map(|fall| peaks.reading(fall)).or_else(|| {
+        let at = summit.filter(stands_out).or(closest)?;
+        Some(peaks.reading_at(samples.time_s[at], smooth[at], noise))
+    });
+    let absent = text!("signal.nothing_at", time = time_s);
+    (peaks.trace).found(reading.into_iter().collect(), peaks.zero.clone(), absent)
+}

@@ -1,0 +1,239 @@
+//! Slips, clicks, plateaus and cuts across rates and recorders, and traces that hold none.
+
+use super::bench::{Motion, Recorder};
+use crate::signal::samples::median;
+use crate::signal::{Kind, Zeroing, find};
+
+const RATES_HZ: [f64; 6] = [80.0, 100.0, 125.0, 200.0, 333.0, 1000.0];
+const PEAKS: [Kind; 2] = [Kind::Slip, Kind::Trip];
+
+/// `UDM_TRIALS` multiplies the number of traces, for a wider survey than a test can afford.
+fn seeds(count: u64) -> std::ops::Range<u64> {
+    let times = std::env::var("UDM_TRIALS").map_or(1, |times| times.parse().unwrap());
+    0..count * times
+}
+
+fn perform(kind: Kind, motion: &mut Motion) -> &mut Motion {
+    match kind {
+        Kind::Slip => motion.slip(),
+        Kind::Trip => motion.clicks(),
+        Kind::Steps => motion.staircase(),
+        Kind::Cut => motion.go(1.0, 0.05, 2.0).mark().hold(3.0, 8.0),
+    }
+}
+
+fn usual(kind: Kind, motion: &mut Motion) {
+    perform(kind, motion.hold(1.5, 3.0)).release();
+}
+
+/// Reads `count` traces of each kind, and holds every reading to `slack` times the aim: 2 % of a
+/// peak, 1 % of full load for a level, and 0.5 % in the median.
+fn survey(name: &str, count: u64, slack: f64, make: impl Fn(Kind, &mut Motion, u64) -> Recorder) {
+    let mut faults = Vec::new();
+    for kind in Kind::ALL {
+        let limit = slack * if PEAKS.contains(&kind) { 0.02 } else { 0.01 };
+        let (mut errors, mut covered) = (Vec::new(), 0);
+        for seed in seeds(count) {
+            let mut motion = Motion::new(seed);
+            let recorder = make(kind, &mut motion, seed);
+            let found = find(kind, &motion.record(&recorder), Zeroing::Find);
+            let readings = found.map_or(Vec::new(), |found| found.readings);
+            let mut blame =
+                |what: String| faults.push(format!("{kind:?} {seed}: {what}, {recorder:.4?}"));
+            if readings.len() != motion.truth.len() {
+                blame(format!(
+                    "{} readings for {:.2?}",
+                    readings.len(),
+                    motion.truth
+                ));
+                continue;
+            }
+            for (reading, &(time_s, load)) in readings.iter().zip(&motion.truth) {
+                let off = reading.magnitude.value - load * recorder.scale.abs();
+                let error = off / recorder.scale.abs() / if reading.is_peak() { load } else { 1.0 };
+                let late_s = reading.time_s() - time_s;
+                let mistimed = reading.is_peak() && late_s.abs() > 0.05 + 1.5 / recorder.rate_hz;
+                if error.abs() > limit || mistimed || reading.sign != recorder.scale.signum() {
+                    blame(format!(
+                        "off by {error:.4} and {late_s:.3} s at {time_s:.2} s"
+                    ));
+                }
+                covered += usize::from(off.abs() <= reading.magnitude.expanded());
+                errors.push(error.abs());
+            }
+        }
+        let (usual, worst) = (median(&errors), errors.iter().copied().fold(0.0, f64::max));
+        println!(
+            "{name} {kind:?}: median {:.2} %, worst {:.2} %, {covered} of {} within their interval",
+            100.0 * usual,
+            100.0 * worst,
+            errors.len()
+        );
+        assert!(usual < 0.005 * slack, "{kind:?}: median error {usual}");
+    }
+    assert!(
+        faults.is_empty(),
+        "{} faults\n{}",
+        faults.len(),
+        faults.join("\n")
+    );
+}
+
+fn rate(seed: u64) -> f64 {
+    RATES_HZ[seed as usize % RATES_HZ.len()]
+}
+
+#[test]
+fn ordinary_traces() {
+    survey("ordinary", 36, 1.0, |kind, motion, seed| {
+        usual(kind, motion);
+        motion.recorder(rate(seed))
+    });
+}
+
+#[test]
+fn fast_rates() {
+    survey("fast", 2, 1.0, |kind, motion, seed| {
+        usual(kind, motion);
+        motion.recorder([3000.0, 50_000.0, 10_000.0][seed as usize % 3])
+    });
+}
+
+/// At 10 Hz a quick climb gains 8 % between two samples, and the fall may start anywhere there.
+#[test]
+fn slow_rates() {
+    survey("slow", 30, 2.5, |kind, motion, seed| {
+        usual(kind, motion);
+        motion.recorder([10.0, 20.0, 40.0][seed as usize % 3])
+    });
+}
+
+#[test]
+fn quantised_and_noise_free_values() {
+    survey("quantised", 12, 1.0, |kind, motion, seed| {
+        usual(kind, motion);
+        let (noise, quantum) =
+            [(0.0, 0.0), (0.0, 0.005), (0.002, 0.01), (0.0002, 0.002)][seed as usize % 4];
+        Recorder {
+            noise,
+            quantum,
+            hum: 0.0,
+            ..motion.recorder(rate(seed / 4))
+        }
+    });
+}
+
+#[test]
+fn uneven_and_repeated_stamps() {
+    survey("uneven", 10, 1.0, |kind, motion, seed| {
+        usual(kind, motion);
+        Recorder {
+            jitter: 0.8,
+            copies: 1 + seed as usize % 4,
+            ..motion.recorder(rate(seed))
+        }
+    });
+}
+
+#[test]
+fn long_idle_stretches_and_strong_drift() {
+    survey("idle", 4, 1.0, |kind, motion, seed| {
+        let idle_s = if seed % 2 == 0 { 300.0 } else { 3.0 };
+        perform(kind, motion.hold(2.0, idle_s))
+            .release()
+            .hold(0.5, idle_s);
+        Recorder {
+            drift_per_s: motion.any(-1.0, 1.0) * if seed % 2 == 0 { 5e-4 } else { 4e-3 },
+            ..motion.recorder(rate(seed % 4))
+        }
+    });
+}
+
+#[test]
+fn no_lead_in_or_no_tail() {
+    survey("one end", 12, 1.5, |kind, motion, seed| {
+        match seed % 2 {
+            0 => perform(kind, motion.hold(1.5, 3.0)),
+            _ => perform(kind, motion).release(),
+        };
+        Recorder {
+            drift_per_s: 0.0,
+            ..motion.recorder(rate(seed / 2))
+        }
+    });
+}
+
+fn never(kinds: &[Kind], count: u64, make: impl Fn(&mut Motion, Recorder) -> Recorder) {
+    let mut invented = Vec::new();
+    for seed in seeds(count) {
+        let mut motion = Motion::new(seed);
+        let recorder = motion.recorder([10.0, 80.0, 200.0, 1000.0, 25.0][seed as usize % 5]);
+        let recorder = make(motion.hold(1.5, 3.0), recorder);
+        let series = motion.record(&recorder);
+        for &kind in kinds {
+            if let Ok(found) = find(kind, &series, Zeroing::Find) {
+                invented.push(format!(
+                    "{kind:?} {seed}: {:.2?} {recorder:.4?}",
+                    found.first().span
+                ));
+            }
+        }
+    }
+    assert!(
+        invented.is_empty(),
+        "{} invented\n{}",
+        invented.len(),
+        invented.join("\n")
+    );
+}
+
+#[test]
+fn noise_drift_hum_and_glitches_are_no_event() {
+    never(&Kind::ALL, 20, |motion, recorder| {
+        motion.hold(1.0, 20.0);
+        Recorder {
+            drift_per_s: motion.any(-1.0, 1.0).powi(3) * 0.05,
+            noise: if motion.chance(0.2) {
+                0.0
+            } else {
+                recorder.noise
+            },
+            quantum: if motion.chance(0.3) { 0.01 } else { 0.0 },
+            ..recorder
+        }
+    });
+}
+
+#[test]
+fn a_load_taken_off_by_hand_is_no_slip_or_click() {
+    never(&PEAKS, 30, |motion, recorder| {
+        motion.climb(1.0, 2).hold(0.001, 0.001);
+        if motion.chance(0.5) {
+            motion.hold(0.1, 2.0);
+        }
+        motion.release();
+        recorder
+    });
+}
+
+#[test]
+fn a_staircase_is_no_slip_or_click() {
+    never(&PEAKS, 20, |motion, recorder| {
+        motion.staircase();
+        if motion.chance(0.5) {
+            for step in (0..6).rev() {
+                motion.go(f64::from(step) / 6.0, 0.02, 0.6).hold(1.5, 3.0);
+            }
+        }
+        motion.go(0.0, 0.02, 1.0).hold(1.0, 2.0);
+        recorder
+    });
+}
+
+#[test]
+fn a_ramp_is_no_plateau_or_cut() {
+    never(&[Kind::Steps, Kind::Cut], 20, |motion, recorder| {
+        motion.go(1.0, 2.0, 20.0).go(0.0, 0.4, 10.0).hold(1.0, 2.0);
+        recorder
+    });
+}

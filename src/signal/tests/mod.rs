@@ -1,0 +1,4 @@
+//! The readers against generated traces whose truth is known.
+
+mod bench;
+mod events;
