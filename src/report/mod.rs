@@ -7,6 +7,7 @@ pub mod group;
 mod html;
 mod notation;
 mod picture;
+mod saving;
 mod terminal;
 
 use std::path::Path;
@@ -16,7 +17,9 @@ use serde_json::Value;
 pub use atomic::write_atomically;
 pub use blank::commented_toml;
 pub use html::{SHEET_CSS, html, html_fragment};
+pub use notation::{Level, pieces};
 pub use picture::save_figures;
+pub use saving::save_sheet;
 pub use terminal::terminal;
 
 use crate::message::Lang;

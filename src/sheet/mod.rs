@@ -137,6 +137,11 @@ impl Sheet {
         });
     }
 
+    /// Adds another sheet's parts, without its title and figures.
+    pub fn include(&mut self, other: Self) {
+        self.parts.extend(other.parts);
+    }
+
     pub fn warnings(&self) -> impl Iterator<Item = &Text> {
         self.parts.iter().filter_map(|part| match part {
             Part::Notice(Tone::Warning | Tone::Bad, text) => Some(text),

@@ -1,14 +1,17 @@
 //! Inputs that have passed their form.
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::{Cell, Form, Input, Kind, Sheet, Table};
 use crate::message::{Digits, Error, Result, Text};
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
 pub struct Values {
     fields: Map<String, Value>,
     /// About inputs outside their formula's range.
+    #[serde(skip)]
     pub warnings: Vec<Text>,
 }
 
@@ -19,6 +22,33 @@ impl Values {
 
     pub fn json(&self) -> Value {
         Value::Object(self.fields.clone())
+    }
+
+    /// Those of the values that another form takes.
+    pub fn only(&self, form: &Form) -> Map<String, Value> {
+        let mut fields = self.fields.clone();
+        fields.retain(|key, _| form.inputs.iter().any(|input| input.key == key));
+        fields
+    }
+
+    /// One value in words, without its unit.
+    pub fn worded(&self, input: &Input) -> Option<Text> {
+        Some(worded(input, self.fields.get(input.key)?))
+    }
+
+    /// All in one line, by their symbols: `D = 57 mm; H = 6 mm`.
+    pub fn in_brief(&self, form: &Form) -> Text {
+        let given = form.inputs.iter().filter_map(|input| {
+            let value = input.unit().after(self.worded(input)?);
+            Some(match (input.symbol, &input.kind) {
+                ("", Kind::Choice(_)) => value,
+                ("", _) => input.label().then(": ").then(value),
+                (symbol, _) => Text::Symbol(symbol.to_owned())
+                    .then("\u{a0}=\u{a0}")
+                    .then(value),
+            })
+        });
+        Text::join(given, "; ")
     }
 
     pub fn has(&self, key: &str) -> bool {

@@ -54,7 +54,7 @@ impl Step {
 
     fn spelled(&self, substituted: bool) -> Text {
         let mut pieces = self.formula.split('{');
-        let mut parts = vec![with_local_decimals(pieces.next().unwrap_or_default())];
+        let mut parts = vec![in_local_spelling(pieces.next().unwrap_or_default())];
         let mut raised = self.formula.split('{').map(|before| before.ends_with('^'));
         for piece in pieces {
             let (name, rest) = piece.split_once('}').unwrap_or((piece, ""));
@@ -71,22 +71,28 @@ impl Step {
                 }
                 _ => name.into(),
             });
-            parts.push(with_local_decimals(rest));
+            // A symbol needs no degree sign; its number does.
+            parts.push(in_local_spelling(if substituted {
+                rest
+            } else {
+                rest.trim_start_matches('°')
+            }));
         }
         Text::Sequence(parts)
     }
 }
 
-/// A formula's own constants take the reader's decimal mark too.
-fn with_local_decimals(literal: &str) -> Text {
-    let mut parts = Vec::new();
-    for piece in literal.split('.') {
-        if !parts.is_empty() {
-            parts.push(Text::Spelled(".", ","));
+/// A formula's constants take the reader's decimal mark, and its functions their Russian names.
+fn in_local_spelling(literal: &str) -> Text {
+    const SPELLINGS: [(&str, &str); 3] = [(".", ","), ("tan", "tg"), ("cot", "ctg")];
+    for (english, russian) in SPELLINGS {
+        if let Some((before, after)) = literal.split_once(english) {
+            return in_local_spelling(before)
+                .then(Text::Spelled(english, russian))
+                .then(in_local_spelling(after));
         }
-        parts.push(piece.into());
     }
-    Text::Sequence(parts)
+    literal.into()
 }
 
 #[cfg(test)]

@@ -1,0 +1,89 @@
+//! A sheet as a file: a report, a spreadsheet or its pictures.
+
+use std::io::Write;
+use std::path::Path;
+
+use super::export::{Dialect, save_tables};
+use super::{extension, html, save_figures, write_atomically};
+use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use crate::sheet::{Cell, Part, Sheet, Table, Tone};
+
+/// The file's extension picks the format; `dialect` is for CSV.
+pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> Result<()> {
+    match extension(path).as_str() {
+        "html" | "htm" => {
+            let page = html(sheet, lang)?;
+            write_atomically(path, |file| {
+                file.write_all(page.as_bytes())
+                    .map_err(|cause| Error::writing(path, cause))
+            })
+        }
+        "csv" | "xlsx" => save_tables(&tables(sheet), lang, dialect, path),
+        "svg" | "png" => save_figures(sheet, lang, path).map(drop),
+        _ => {
+            let known = ".html, .csv, .xlsx, .svg, .png";
+            Err(fault!("report.bad_extension", path = path, known = known)
+                .of_kind(ErrorKind::Usage))
+        }
+    }
+}
+
+/// One table of everything said in lines, then the sheet's own tables.
+fn tables(sheet: &Sheet) -> Vec<Table> {
+    let headings = [
+        text!("report.item"),
+        text!("report.value"),
+        text!("report.unit"),
+        text!("report.working"),
+    ];
+    let mut lines = Table::new(sheet.title.clone(), headings);
+    let mut line = |item: &Text, value: &Text, working: Text| {
+        let (value, unit) = split_unit(value);
+        lines.row([Cell::Text(item.clone()), value, unit, working.into()]);
+    };
+    let mut own = Vec::new();
+    let mut heading = &sheet.title;
+    for part in &sheet.parts {
+        match part {
+            Part::Heading(text) => heading = text,
+            Part::Facts(facts) => facts
+                .iter()
+                .for_each(|(label, value)| line(label, value, Text::empty())),
+            Part::Step(step) => line(
+                &step.label,
+                &step.outcome(),
+                Text::join(step.derivation(), " = "),
+            ),
+            Part::Notice(Tone::Warning | Tone::Bad, text) => {
+                line(&text!("report.warning"), text, Text::empty())
+            }
+            Part::Quotation(words) => line(heading, &words.into(), Text::empty()),
+            Part::Verdict {
+                headline, advice, ..
+            } => line(&text!("report.verdict"), headline, Text::join(advice, " ")),
+            Part::Table(table) => own.push(table.clone()),
+            Part::Paragraph(_) | Part::Notice(..) | Part::Plot(_) | Part::Drawing(_) => {}
+        }
+    }
+    own.insert(0, lines);
+    own
+}
+
+/// `12.5 N` as a number and its unit, so that a spreadsheet can calculate with it.
+fn split_unit(value: &Text) -> (Cell, Cell) {
+    fn leaves<'a>(text: &'a Text, found: &mut Vec<&'a Text>) {
+        match text {
+            Text::Sequence(parts) => parts.iter().for_each(|part| leaves(part, found)),
+            Text::Plain(space) if space.trim().is_empty() => {}
+            leaf => found.push(leaf),
+        }
+    }
+    let mut found = Vec::new();
+    leaves(value, &mut found);
+    match found[..] {
+        [number @ Text::Number(..), unit @ Text::Spelled(..)] => {
+            (number.clone().into(), unit.clone().into())
+        }
+        _ => (value.clone().into(), Cell::Empty),
+    }
+}
