@@ -34,7 +34,19 @@ impl Store {
         Self::open_file(&data_folder.join(FILE_NAME), true)
     }
 
-    pub(super) fn open_file(file: &Path, create: bool) -> Result<Self> {
+    /// Opens a data folder's store, or a store file, that must be there already.
+    pub fn open_existing(place: &Path) -> Result<Self> {
+        let file = match place.is_dir() {
+            true => place.join(FILE_NAME),
+            false => place.to_owned(),
+        };
+        if !file.is_file() {
+            return Err(fault!("store.absent", path = place).of_kind(ErrorKind::NotFound));
+        }
+        Self::open_file(&file, false)
+    }
+
+    fn open_file(file: &Path, create: bool) -> Result<Self> {
         // SQLite would take a relative name that begins with `file:` for an address.
         let file = std::path::absolute(file).map_err(|cause| Error::reading(file, cause))?;
         let connection = connect(&file, create).map_err(|error| error.within(file.as_path()))?;

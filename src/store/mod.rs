@@ -1,11 +1,14 @@
 //! The store: one SQLite file in the data folder, holding recordings and lab works.
 
+mod backup;
+mod check;
 mod class;
 mod codec;
 mod cutting;
 mod database;
 mod envelope;
 mod lock;
+mod merge;
 mod reader;
 mod recordings;
 mod rows;
@@ -21,8 +24,9 @@ pub use cutting::{scans_before, slice};
 pub use database::Store;
 pub use envelope::{Envelope, Extremes};
 pub use lock::Lock;
+pub use merge::Merged;
 pub use reader::Reader;
-pub use recordings::{Outcome, Recording, RecordingFilter};
+pub use recordings::{Outcome, Recording, RecordingFilter, check_annotation};
 pub use view::{Conversion, View};
 pub use works::{Entry, NewWork, Work, WorkFilter};
 pub use writer::{NewRecording, Writer};

@@ -48,6 +48,9 @@ pub struct Recording {
     pub(super) calibration_text: Option<String>,
     #[serde(skip)]
     pub(super) blocks: i64,
+    /// Whether its zero and calibration pass their checksum.
+    #[serde(skip)]
+    pub(super) is_intact: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -103,8 +106,16 @@ pub struct RecordingFilter {
 impl Recording {
     /// The calibration that was current when it was made.
     pub fn calibration(&self) -> Result<Option<Calibration>> {
+        self.check_seal()?;
         let text = self.calibration_text.as_deref();
         text.map(Calibration::from_toml).transpose()
+    }
+
+    pub(super) fn check_seal(&self) -> Result<()> {
+        match self.is_intact {
+            true => Ok(()),
+            false => Err(fault!("store.seal_broken")),
+        }
     }
 
     fn from_row(row: &Row) -> rusqlite::Result<Self> {
@@ -118,6 +129,8 @@ impl Recording {
             origin: json_at(row, 5)?,
             imported: row.get(6)?,
             zero: json_at(row, 7)?,
+            is_intact: row.get::<_, i64>(19)?
+                == seal(row.get_ref(7)?.as_str()?, calibration_text.as_deref()),
             calibrated: calibration_text.is_some(),
             calibration_text,
             outcome: row.get(9)?,
@@ -145,7 +158,7 @@ impl Recording {
 }
 
 const SELECT: &str = "SELECT id, uuid, name, note, started, origin, imported, zero, calibration,
-    outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks, binned
+    outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks, binned, seal
     FROM recordings WHERE NOT draft";
 
 impl Store {
@@ -270,11 +283,16 @@ impl Store {
     }
 }
 
+/// A changed digit in either would make every load wrong without a sign.
+pub(super) fn seal(zero: &str, calibration: Option<&str>) -> i64 {
+    crc32fast::hash([zero, calibration.unwrap_or_default()].concat().as_bytes()).into()
+}
+
 fn missing(id: i64) -> Error {
     fault!("store.no_recording", id = id).of_kind(ErrorKind::NotFound)
 }
 
-pub(super) fn check_annotation(name: &str, note: &str) -> Result<()> {
+pub fn check_annotation(name: &str, note: &str) -> Result<()> {
     for (field, text, limit) in [
         ("name", name, MAX_NAME_LETTERS),
         ("note", note, MAX_NOTE_LETTERS),

@@ -10,6 +10,7 @@ CREATE TABLE recordings (
     imported    INTEGER NOT NULL,
     zero        TEXT NOT NULL,    -- JSON
     calibration TEXT,             -- the text of its file
+    seal        INTEGER NOT NULL, -- CRC-32 of zero followed by calibration
     outcome     TEXT NOT NULL DEFAULT 'recording',
     samples     INTEGER NOT NULL DEFAULT 0,
     lost        INTEGER NOT NULL DEFAULT 0,

@@ -41,11 +41,20 @@ impl Conversion {
         })
     }
 
+    pub fn raw(origin: &Origin) -> Self {
+        Self {
+            raw_channels: origin.channels.clone(),
+            applied: None,
+            is_zeroed: false,
+        }
+    }
+
     pub(super) fn of(recording: &Recording, view: &View) -> Result<Self> {
         let calibration = match view {
             View::Raw => None,
             View::Own => recording.calibration()?,
             View::Under(calibration) => {
+                recording.check_seal()?;
                 calibration.fits(&recording.origin)?;
                 Some(calibration.clone())
             }

@@ -5,7 +5,7 @@ use rusqlite::params;
 
 use super::cutting::{continues, slice};
 use super::database::{new_uuid, to_json};
-use super::recordings::check_annotation;
+use super::recordings::{check_annotation, seal};
 use super::rows::{Stored, insert_block, insert_summary};
 use super::summary::{Summariser, Summary};
 use super::{Conversion, Lock, Outcome, Recording, Store, codec};
@@ -55,7 +55,7 @@ struct Totals {
 
 /// Has a connection of its own, so it can move to another thread.
 pub struct Writer {
-    store: Store,
+    pub(super) store: Store,
     id: i64,
     uuid: String,
     _lock: Lock,
@@ -96,21 +96,23 @@ impl Writer {
         let conversion = (new.calibration)
             .map(|calibration| Conversion::new(&new.origin, Some(calibration), new.zero.as_deref()))
             .transpose()?;
+        let zero = to_json(&new.zero)?;
         let uuid = new_uuid();
         let lock = Lock::take(store.folder(), &uuid)?.ok_or_else(|| fault!("store.busy"))?;
         let inserted = store.connection.execute(
             "INSERT INTO recordings (uuid, name, note, started, origin, zero, calibration,
-                                     imported, draft)
-             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?8)",
+                                     imported, draft, seal)
+             VALUES (?1, ?2, ?3, ?4, ?5, ?6, ?7, ?8, ?8, ?9)",
             params![
                 uuid,
                 new.name.trim(),
                 new.note,
                 new.started.timestamp_millis(),
                 to_json(&new.origin)?,
-                to_json(&new.zero)?,
+                zero,
                 calibration_text,
-                is_import
+                is_import,
+                seal(&zero, calibration_text.as_deref())
             ],
         );
         inserted.inspect_err(|_| Lock::discard(store.folder(), &uuid))?;
@@ -186,6 +188,20 @@ impl Writer {
         self.queue(gap.span, 0, 0, codec::encode_gap(&gap));
     }
 
+    /// For a zero that was taken from the recording's own beginning.
+    pub fn set_zero(&mut self, zero: &[f64]) -> Result<()> {
+        let recording = self.store.recording(self.id)?;
+        let text = to_json(&zero)?;
+        let seal = seal(&text, recording.calibration_text.as_deref());
+        let update = "UPDATE recordings SET zero = ?2, seal = ?3 WHERE id = ?1";
+        self.store
+            .connection
+            .execute(update, params![self.id, text, seal])?;
+        self.conversion =
+            Conversion::new(&recording.origin, recording.calibration()?, Some(zero)).ok();
+        Ok(())
+    }
+
     /// Counts frames, lines or rows that were thrown away.
     pub fn reject(&mut self, count: u64) {
         self.totals.rejected += count;
@@ -201,6 +217,13 @@ impl Writer {
         self.close_block();
         self.save(Outcome::Complete)?;
         self.store.recording(self.id)
+    }
+
+    /// Removes a recording that never got a sample.
+    pub fn discard(self) -> Result<()> {
+        let hide = "UPDATE recordings SET draft = 1 WHERE id = ?1 AND samples = 0";
+        self.store.connection.execute(hide, [self.id])?;
+        self.store.delete_draft(self.id)
     }
 
     /// Ends a recording that a fault has stopped, keeping as much as the disk will still take.

@@ -1,13 +1,32 @@
+//! The commands that make, list and look after recordings.
+
+mod list;
+mod upkeep;
+
 use clap::Subcommand;
 
 use super::Context;
 use crate::message::Result;
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// List the recordings
+    List(list::List),
+    /// Read the whole store and name anything damaged
+    Check,
+    /// Copy the store, calibrations and bench file; recording may go on meanwhile
+    Backup(upkeep::Backup),
+    /// Add other benches' recordings and lab works to this store, overwriting nothing
+    Merge(upkeep::Merge),
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> Result<()> {
+        match self {
+            Self::List(list) => list.run(context),
+            Self::Check => upkeep::check(context),
+            Self::Backup(backup) => backup.run(context),
+            Self::Merge(merge) => merge.run(context),
+        }
     }
 }

@@ -1,5 +1,8 @@
 //! Tests of the store as a whole.
 
+mod envelopes;
+mod faults;
+mod gathering;
 mod recordings;
 
 use super::*;

@@ -1,0 +1,96 @@
+//! A copy of the data folder as it stands at one moment, made while recording goes on.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use rusqlite::Connection;
+use rusqlite::backup::{Backup, StepResult};
+
+use super::Store;
+use super::database::FILE_NAME;
+use crate::message::{Error, Result};
+
+impl Store {
+    /// Makes a data folder at `place`, or a dated one inside it if `place` already holds something.
+    /// It appears whole or not at all. Gives the folder's path.
+    pub fn back_up(&self, place: &Path) -> Result<PathBuf> {
+        let failed = |cause| Error::writing(place, cause);
+        let place = std::path::absolute(place).map_err(failed)?;
+        if place.is_file() {
+            return Err(fault!("store.backup_over_file", path = place.as_path()));
+        }
+        fs::create_dir_all(&place).map_err(failed)?;
+        let is_empty = fs::read_dir(&place).map_err(failed)?.next().is_none();
+        let draft = (tempfile::Builder::new().prefix(".udm-").suffix(".part"))
+            .tempdir_in(&place)
+            .map_err(failed)?;
+        let copied = self.copy_database(&draft.path().join(FILE_NAME));
+        copied.map_err(|error| error.within(place.as_path()))?;
+        copy_settings(self.folder(), draft.path(), false)?;
+
+        let folder = if is_empty {
+            place.clone()
+        } else {
+            dated_folder(&place).map_err(failed)?
+        };
+        let mut names = names_in(draft.path())?;
+        // The store comes last: a folder that has it is a whole backup.
+        names.sort_by_key(|name| name == FILE_NAME);
+        for name in names {
+            fs::rename(draft.path().join(&name), folder.join(&name)).map_err(failed)?;
+        }
+        // Windows cannot open a folder, and needs no such step.
+        let _ = File::open(&folder).and_then(|folder| folder.sync_all());
+        Ok(folder)
+    }
+
+    fn copy_database(&self, file: &Path) -> Result<()> {
+        let mut copy = Connection::open(file)?;
+        // In one step, because a copy made in several starts over at each commit of the recorder.
+        if Backup::new(&self.connection, &mut copy)?.step(-1)? != StepResult::Done {
+            return Err(fault!("store.busy"));
+        }
+        Ok(copy.close().map_err(|(_, cause)| cause)?)
+    }
+}
+
+fn dated_folder(place: &Path) -> std::io::Result<PathBuf> {
+    let name = chrono::Local::now().format("udm-backup-%Y-%m-%d-%H%M%S");
+    let mut folder = place.join(name.to_string());
+    let mut number = 1;
+    loop {
+        match fs::create_dir(&folder) {
+            Err(cause) if cause.kind() == std::io::ErrorKind::AlreadyExists => number += 1,
+            created => return created.map(|()| folder),
+        }
+        folder = place.join(format!("{name}-{number}"));
+    }
+}
+
+fn names_in(folder: &Path) -> Result<Vec<std::ffi::OsString>> {
+    let names = || -> std::io::Result<_> {
+        fs::read_dir(folder)?
+            .map(|entry| Ok(entry?.file_name()))
+            .collect()
+    };
+    names().map_err(|cause| Error::reading(folder, cause))
+}
+
+/// The folder `calibrations`, and any TOML file beside the store.
+fn copy_settings(from: &Path, to: &Path, every_file: bool) -> Result<()> {
+    for name in names_in(from)? {
+        let (source, copy) = (from.join(&name), to.join(&name));
+        let failed = |cause| Error::writing(&copy, cause);
+        let is_wanted = every_file || source.extension().is_some_and(|ending| ending == "toml");
+        if source.is_dir() && name == "calibrations" && !every_file {
+            fs::create_dir(&copy).map_err(failed)?;
+            copy_settings(&source, &copy, true)?;
+        } else if source.is_file() && is_wanted && !name.as_encoded_bytes().starts_with(b".") {
+            let mut source = File::open(&source).map_err(|cause| Error::reading(&source, cause))?;
+            let mut file = File::create_new(&copy).map_err(failed)?;
+            std::io::copy(&mut source, &mut file).map_err(failed)?;
+            file.sync_all().map_err(failed)?;
+        }
+    }
+    Ok(())
+}

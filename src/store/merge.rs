@@ -1,0 +1,197 @@
+//! Gathers another bench's store into this one. Everything is matched by uuid and only ever added.
+
+use std::path::Path;
+
+use rusqlite::types::Value;
+use rusqlite::{OptionalExtension, params, params_from_iter};
+use serde::Serialize;
+
+use super::database::{is_damage, to_json};
+use super::works::{insert_entry, insert_work};
+use super::writer::TRANSACTION_BYTES;
+use super::{Lock, Outcome, Recording, Store, WorkFilter};
+use crate::message::Result;
+
+/// What a merge added.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+pub struct Merged {
+    pub recordings: usize,
+    /// Recordings whose beginning was here already, from a backup made while they ran.
+    pub extended: usize,
+    pub works: usize,
+    pub entries: usize,
+    pub students: usize,
+    /// Recordings left for a later merge because they are still being written.
+    pub running: usize,
+    /// Blocks that came damaged, and read as gaps here too.
+    pub damaged: usize,
+}
+
+const HEAD: &str = "uuid, name, note, started, origin, imported, zero, calibration, seal, binned";
+const TOTALS: &str = "outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks";
+
+impl Store {
+    /// `source` is a data folder, a backup, or the store file in one. Counts on in `merged`.
+    pub fn merge(
+        &self,
+        source: &Path,
+        merged: &mut Merged,
+        mut progress: impl FnMut(usize, usize),
+    ) -> Result<()> {
+        let source = Self::open_existing(source)?;
+        self.sweep()?;
+        // Works are read first and added last, so that none comes without its recordings.
+        let works = source.works_with_entries(&WorkFilter::default())?;
+        let ids = source.ids("SELECT id FROM recordings WHERE NOT draft ORDER BY id")?;
+
+        for (done, &id) in ids.iter().enumerate() {
+            progress(done, ids.len());
+            self.merge_recording(&source, &source.recording(id)?, merged)?;
+        }
+        self.set_durable(true)?;
+        for batch in works.chunks(100) {
+            self.write(|connection| {
+                for (work, entries) in batch {
+                    let mut find =
+                        connection.prepare_cached("SELECT id FROM works WHERE uuid = ?1")?;
+                    let known = find.query_row([&work.uuid], |row| row.get(0)).optional()?;
+                    merged.works += usize::from(known.is_none());
+                    let id = known.map_or_else(|| insert_work(connection, work), Ok)?;
+                    for entry in entries {
+                        merged.entries += usize::from(insert_entry(connection, id, entry)?);
+                    }
+                }
+                Ok(())
+            })?;
+            self.let_others_write();
+        }
+        merged.students += self.merge_class_list(&source)?;
+        Ok(())
+    }
+
+    fn merge_recording(
+        &self,
+        source: &Self,
+        theirs: &Recording,
+        merged: &mut Merged,
+    ) -> Result<()> {
+        let has_more = |ours: &Recording| {
+            let has_ended = theirs.blocks == ours.blocks && theirs.outcome != Outcome::Interrupted;
+            ours.outcome == Outcome::Interrupted && (theirs.blocks > ours.blocks || has_ended)
+        };
+        if theirs.outcome == Outcome::Recording {
+            merged.running += 1;
+            return Ok(());
+        }
+        let ours = self.recording_by_uuid(&theirs.uuid)?;
+        if ours.as_ref().is_some_and(|ours| !has_more(ours)) {
+            return Ok(());
+        }
+        let _lock = Lock::take(self.folder(), &theirs.uuid)?.ok_or_else(|| fault!("store.busy"))?;
+        let row = |columns: &str| {
+            let query = format!("SELECT {columns} FROM recordings WHERE id = ?1");
+            source.connection.query_row(&query, [theirs.id], cells)
+        };
+        self.set_durable(false)?;
+        let (id, first_block) = match &ours {
+            Some(ours) => (ours.id, ours.blocks),
+            None => {
+                let head = row(HEAD)?;
+                let marks = marks(head.len());
+                let insert = format!("INSERT INTO recordings ({HEAD}, draft) VALUES ({marks}, 1)");
+                self.connection.execute(&insert, params_from_iter(head))?;
+                (self.connection.last_insert_rowid(), 0)
+            }
+        };
+        merged.damaged += self.copy_blocks(source, theirs, id, first_block)?;
+        let mut totals = row(TOTALS)?;
+        let marks = marks(totals.len());
+        totals.push(id.into());
+        let update =
+            format!("UPDATE recordings SET ({TOTALS}) = ({marks}), draft = 0 WHERE id = ?");
+        self.set_durable(true)?;
+        self.connection.execute(&update, params_from_iter(totals))?;
+        Lock::discard(self.folder(), &theirs.uuid);
+        match ours {
+            Some(_) => merged.extended += 1,
+            None => merged.recordings += 1,
+        }
+        Ok(())
+    }
+
+    /// Copies blocks byte for byte, each with the summaries that end on it. Counts damaged ones.
+    fn copy_blocks(&self, source: &Self, theirs: &Recording, id: i64, first: i64) -> Result<usize> {
+        let summaries = "SELECT last_block, first_block FROM summaries WHERE recording = ?1";
+        let mut summaries = source.connection.prepare_cached(summaries)?;
+        let summaries = summaries.query_map([theirs.id], |row| row.try_into())?;
+        let summaries: std::collections::HashMap<i64, i64> =
+            summaries.map_while(Result::ok).collect();
+        let (mut rows, mut bytes, mut damaged) = (Vec::new(), 0, 0);
+        for number in first..theirs.blocks {
+            damaged += usize::from(source.stored_event(theirs, number)?.is_none());
+            let summary = summaries
+                .get(&number)
+                .map(|first| ("summaries", "first_block", *first));
+            for (table, column, key) in [("blocks", "number", number)].into_iter().chain(summary) {
+                let query = format!("SELECT * FROM {table} WHERE recording = ?1 AND {column} = ?2");
+                let mut query = source.connection.prepare_cached(&query)?;
+                for row in query.query_map([theirs.id, key], cells)? {
+                    let mut row = match row {
+                        Err(cause) if is_damage(&cause) => break,
+                        row => row?,
+                    };
+                    if let [recording, .., Value::Blob(data)] = &mut row[..] {
+                        (*recording, bytes) = (id.into(), bytes + data.len());
+                        rows.push((table, row));
+                    }
+                }
+            }
+            if bytes >= TRANSACTION_BYTES || number + 1 == theirs.blocks {
+                self.insert_rows(&std::mem::take(&mut rows))?;
+                bytes = 0;
+            }
+        }
+        Ok(damaged)
+    }
+
+    fn insert_rows(&self, rows: &[(&str, Vec<Value>)]) -> Result<()> {
+        self.write(|connection| {
+            for (table, row) in rows {
+                // A merge that was cut short may have brought some of them.
+                let insert = format!(
+                    "INSERT OR IGNORE INTO {table} VALUES ({})",
+                    marks(row.len())
+                );
+                (connection.prepare_cached(&insert)?).execute(params_from_iter(row))?;
+            }
+            Ok(())
+        })
+    }
+
+    /// Says how many students were new. A variant that was dealt here stays.
+    fn merge_class_list(&self, source: &Self) -> Result<usize> {
+        let theirs = source.class_list()?;
+        self.write(|connection| {
+            let before = self.class_list()?.len();
+            let mut add = connection.prepare(
+                "INSERT INTO class_list (study_group, student, variants) VALUES (?1, ?2, ?3)
+                 ON CONFLICT DO UPDATE SET variants = json_patch(?3, variants)",
+            )?;
+            for student in theirs {
+                let variants = to_json(&student.variants)?;
+                add.execute(params![student.group, student.name, variants])?;
+            }
+            Ok(self.class_list()?.len() - before)
+        })
+    }
+}
+
+fn cells(row: &rusqlite::Row) -> rusqlite::Result<Vec<Value>> {
+    (0..row.as_ref().column_count())
+        .map(|column| row.get(column))
+        .collect()
+}
+
+fn marks(count: usize) -> String {
+    vec!["?"; count].join(", ")
+}
