@@ -1,1 +1,25 @@
+//! The acquisition task: one thread owns the port, another writes, and any number watch.
 
+mod bench;
+mod daemon;
+mod handle;
+mod link;
+mod meter;
+mod port;
+mod recorder;
+mod signals;
+mod status;
+mod take;
+#[cfg(test)]
+mod tests;
+mod timeline;
+mod trigger;
+mod zeroing;
+
+pub use daemon::{Address, Daemon};
+pub use handle::Station;
+pub use meter::{Frame, Reading};
+pub use signals::stop_signal;
+pub use status::{LinkState, Status};
+pub use take::Request;
+pub use trigger::Trigger;

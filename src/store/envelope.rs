@@ -217,8 +217,10 @@ impl<'a> Thinner<'a> {
 
     fn add_gap(&mut self, gap: Span) {
         if gap.overlaps(self.span) {
-            if gap.end_s - gap.start_s >= self.width_s {
-                self.breaks.push(gap.start_s.midpoint(gap.end_s));
+            let start_s = gap.start_s.max(self.span.start_s);
+            let end_s = gap.end_s.min(self.span.end_s);
+            if end_s > start_s && end_s - start_s >= self.width_s {
+                self.breaks.push(start_s.midpoint(end_s));
             }
             join(&mut self.gaps, gap, self.width_s);
         }

@@ -1,6 +1,8 @@
 //! The commands that make, list and look after recordings.
 
 mod list;
+mod record;
+mod remote;
 mod upkeep;
 
 use clap::Subcommand;
@@ -10,6 +12,8 @@ use crate::message::Result;
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Record a device until a limit or Ctrl-C
+    Record(Box<record::Record>),
     /// List the recordings
     List(list::List),
     /// Read the whole store and name anything damaged
@@ -23,6 +27,7 @@ pub enum Command {
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
+            Self::Record(record) => record.run(context),
             Self::List(list) => list.run(context),
             Self::Check => upkeep::check(context),
             Self::Backup(backup) => backup.run(context),

@@ -19,8 +19,9 @@ fn a_damaged_block_is_named_and_reads_as_a_gap() {
     assert!(store.check(|_, _| {}).damaged.is_empty());
     drop(store);
     let mut bytes = std::fs::read(file_in(&folder)).unwrap();
-    let place = memchr::memmem::find(&bytes, &data[..100]).unwrap();
-    bytes[place + 90] ^= 1;
+    // SQLite may have left an old copy in a page's free space.
+    let places: Vec<usize> = memchr::memmem::find_iter(&bytes, &data[..100]).collect();
+    places.iter().for_each(|place| bytes[place + 90] ^= 1);
     std::fs::write(file_in(&folder), bytes).unwrap();
 
     let store = Store::open(folder.path()).unwrap();

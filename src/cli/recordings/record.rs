@@ -1,0 +1,194 @@
+//! `udm record`: on a port of its own, or through the daemon that holds the port.
+
+use std::time::Duration;
+
+use clap::Args;
+use indicatif::ProgressBar;
+use serde::Deserialize;
+use serde_json::json;
+
+use super::Context;
+use super::remote::Remote;
+use crate::cli::link::DeviceArgs;
+use crate::device::Settings;
+use crate::message::{Error, ErrorKind, Result, Text};
+use crate::quantity::{Unit, parse_number};
+use crate::sheet::Sheet;
+use crate::station::{Daemon, LinkState, Request, Station, stop_signal};
+use crate::store::Recording;
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+#[derive(Args)]
+pub struct Record {
+    /// Stop after this many seconds [default: on Ctrl-C]
+    #[arg(long, value_name = "S", value_parser = |typed: &str| parse_number(typed).ok_or("not a number"))]
+    duration: Option<f64>,
+    /// Stop after exactly this many samples of each channel
+    #[arg(long, value_name = "N")]
+    samples: Option<u64>,
+    /// Take the first half second, which must be unloaded, as the zero
+    #[arg(long)]
+    zero: bool,
+    /// What to call the recording
+    #[arg(long)]
+    name: Option<String>,
+    /// Any remark to keep with it
+    #[arg(long)]
+    note: Option<String>,
+    #[command(flatten)]
+    device: DeviceArgs,
+}
+
+/// What the command needs of a station's status, as its JSON has it.
+#[derive(Deserialize)]
+pub struct Seen {
+    pub link: LinkState,
+    pub message: String,
+    pub settings: Option<Settings>,
+    pub rate_hz: Option<f64>,
+    pub recording: Option<Going>,
+    pub error: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Going {
+    pub id: Option<i64>,
+    samples: u64,
+    length_s: f64,
+}
+
+impl Record {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let settings = self.device.settings();
+        let request = Request {
+            name: self.name.unwrap_or_default(),
+            note: self.note.unwrap_or_default(),
+            duration_s: self.duration,
+            samples: self.samples,
+            zero: self.zero,
+        };
+        settings.check()?;
+        request.check().map_err(|error| Error {
+            field: (error.field.as_ref())
+                .map(|field| format!("--{}", field.trim_end_matches("_s"))),
+            ..error.of_kind(ErrorKind::Usage)
+        })?;
+        let runtime = (tokio::runtime::Builder::new_current_thread()
+            .enable_all()
+            .build())
+        .map_err(|cause| Error::new(cause.into()))?;
+        let mut stop = {
+            let _inside = runtime.enter();
+            Box::pin(stop_signal())
+        };
+        // Also paces whoever asks.
+        let mut must_stop = || {
+            let wait = async { tokio::time::timeout(LOOK_EVERY, &mut stop).await };
+            runtime.block_on(wait).is_ok()
+        };
+        let folder = context.data_folder()?;
+        let daemon = Daemon::find(&folder).map(|address| Remote::new(address, context.lang));
+        let mut watcher = Watcher::new(context);
+        let recording = match daemon {
+            Some(daemon) if daemon.holds(&settings)? => {
+                context.say(&text!("record.through", url = daemon.url()));
+                daemon.record(&folder, &request, &mut watcher, &mut must_stop)
+            }
+            _ => {
+                let station = Station::open(&folder)?;
+                record_here(&station, settings, request, &mut watcher, &mut must_stop)
+            }
+        };
+        watcher.bar.finish_and_clear();
+        show(context, &recording?)
+    }
+}
+
+fn record_here(
+    station: &Station,
+    settings: Settings,
+    request: Request,
+    watcher: &mut Watcher,
+    must_stop: &mut dyn FnMut() -> bool,
+) -> Result<Recording> {
+    station.connect_and_start(settings, request)?;
+    loop {
+        let is_stopped = must_stop();
+        let seen = serde_json::from_value::<Seen>(station.status().json(watcher.context.lang));
+        seen.iter().for_each(|seen| watcher.see(seen));
+        if is_stopped || seen.is_ok_and(|seen| seen.recording.is_none()) {
+            station.shutdown();
+            return station.wait();
+        }
+    }
+}
+
+/// Tells the user of each change, and shows progress on a terminal.
+pub struct Watcher<'a> {
+    context: &'a Context,
+    bar: ProgressBar,
+    link_message: String,
+    warned: Vec<String>,
+}
+
+impl<'a> Watcher<'a> {
+    fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            bar: ProgressBar::new_spinner(),
+            link_message: String::new(),
+            warned: Vec::new(),
+        }
+    }
+
+    pub fn see(&mut self, seen: &Seen) {
+        let say = |message: &String| self.bar.suspend(|| self.context.say(&message.into()));
+        for warning in &seen.warnings {
+            if !self.warned.contains(warning) {
+                say(warning);
+                self.warned.push(warning.clone());
+            }
+        }
+        let Some(going) = &seen.recording else { return };
+        if seen.message != self.link_message {
+            say(&seen.message);
+            self.link_message.clone_from(&seen.message);
+        }
+        let seconds = Text::fixed(going.length_s, 1);
+        let progress = text!(
+            "record.progress",
+            seconds = seconds,
+            samples = going.samples
+        );
+        self.bar.set_message(progress.render(self.context.lang));
+    }
+}
+
+fn show(context: &Context, recording: &Recording) -> Result<()> {
+    let mut sheet = Sheet::new(text!("record.title", id = recording.id));
+    let names = recording
+        .origin
+        .channels
+        .iter()
+        .map(|channel| &channel.name);
+    let length_s = recording.span.end_s - recording.span.start_s;
+    sheet.fact(text!("record.device"), &recording.origin.device);
+    sheet.fact(text!("record.channels"), Text::join(names, ", "));
+    sheet.fact(text!("record.length"), Unit::Second.after(length_s));
+    sheet.fact(text!("list.samples"), recording.samples);
+    sheet.fact(text!("record.gaps"), recording.gaps);
+    sheet.fact(text!("record.lost"), recording.lost);
+    sheet.fact(text!("record.rejected"), recording.rejected);
+    if recording.origin.simulated {
+        sheet.warn(text!("data.simulated"));
+    }
+    if recording.overloaded {
+        sheet.warn(text!("record.overloaded"));
+    }
+    if !recording.calibrated {
+        sheet.note(text!("record.uncalibrated"));
+    }
+    context.show_as(&sheet, &json!(recording))
+}

@@ -1,0 +1,296 @@
+//! What the station knows, and what it does with each event. Time is always passed in.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use chrono::{DateTime, Utc};
+use tokio::sync::broadcast;
+
+use super::link::Link;
+use super::meter::{Frame, Meter};
+use super::recorder::Item;
+use super::status::{CalibrationStatus, LinkState, Running, Status};
+use super::take::{BACKLOG_BYTES, Request, Take};
+use super::trigger::Armed;
+use super::zeroing::Zeroing;
+use crate::calibration::{Current, Shelf};
+use crate::message::{Error, Result};
+use crate::store::{Conversion, NewRecording};
+use crate::trace::{Block, Event, Origin};
+
+const FRAME_EVERY: Duration = Duration::from_millis(35);
+
+/// A device that has described itself.
+pub struct Source {
+    pub origin: Origin,
+    current: Current,
+    zero: Option<(Vec<f64>, DateTime<Utc>)>,
+    pub meter: Meter,
+}
+
+impl Source {
+    fn new(origin: Origin, current: Current, zero: Option<(Vec<f64>, DateTime<Utc>)>) -> Self {
+        let values = zero.as_ref().map(|(values, _)| values.as_slice());
+        // The shelf offers only a calibration that fits.
+        let conversion = Conversion::new(&origin, current.calibration.clone(), values);
+        let meter = Meter::new(
+            conversion.unwrap_or_else(|_| Conversion::raw(&origin)),
+            values,
+        );
+        Self {
+            origin,
+            current,
+            zero,
+            meter,
+        }
+    }
+
+    fn new_recording(&self) -> NewRecording {
+        NewRecording {
+            zero: self.zero.clone().map(|(values, _)| values),
+            calibration: self.meter.conversion.calibration().cloned(),
+            ..NewRecording::new("", self.origin.clone())
+        }
+    }
+}
+
+pub struct Bench {
+    folder: PathBuf,
+    pub link: Link,
+    pub source: Option<Source>,
+    /// The recording under way, or else the last one.
+    pub take: Option<Take>,
+    pub armed: Option<Armed>,
+    pub zeroing: Option<Zeroing>,
+    /// How the last zeroing ended.
+    pub zeroed: Option<Result<()>>,
+    pub frames: broadcast::Sender<Arc<Frame>>,
+    frame_due: Instant,
+}
+
+impl Bench {
+    pub fn new(folder: PathBuf, now: Instant) -> Self {
+        Self {
+            folder,
+            link: Link::new(None, now),
+            source: None,
+            take: None,
+            armed: None,
+            zeroing: None,
+            zeroed: None,
+            frames: broadcast::Sender::new(64),
+            frame_due: now,
+        }
+    }
+
+    /// Forgets the device, and its zero with it.
+    pub fn relink(&mut self, link: Link) {
+        self.link = link;
+        (self.source, self.armed, self.zeroing) = (None, None, None);
+    }
+
+    pub fn open_take(&mut self) -> Option<&mut Take> {
+        self.take.as_mut().filter(|take| take.is_open())
+    }
+
+    /// A recording that starts with the next sample, or with the first if none has come yet.
+    pub fn start(&mut self, request: Request, now: Instant) -> &mut Take {
+        self.armed = None;
+        if request.zero {
+            (self.zeroing, self.zeroed) = (Some(Zeroing::default()), None);
+        }
+        let take = self.take.insert(Take::new(request, now));
+        if let Some(source) = &self.source {
+            take.begin(&self.folder, source.new_recording());
+        }
+        take
+    }
+
+    /// Ends the recording, with an error that says why if it has no sample.
+    pub fn stop(&mut self, fault: Option<Error>) {
+        let why = self.link.why_no_samples();
+        if let Some(take) = self.open_take() {
+            let empty = (take.counters.samples == 0).then(|| fault!("station.empty", why = why));
+            take.end(fault.or(empty));
+        }
+    }
+
+    pub fn set_calibration(&mut self, origin: &Origin, current: Current) {
+        match self.source.take() {
+            Some(old)
+                if old.origin == *origin && old.current.calibration != current.calibration =>
+            {
+                // A trigger's level may have been in other units.
+                self.armed = None;
+                self.source = Some(Source::new(old.origin, current, old.zero));
+            }
+            Some(old) if old.origin == *origin => self.source = Some(Source { current, ..old }),
+            other => self.source = other,
+        }
+    }
+
+    pub fn is_backlogged(&self) -> bool {
+        let take = self.take.as_ref().filter(|take| take.is_open());
+        take.is_some_and(|take| take.progress.backlog.load(Ordering::Relaxed) > BACKLOG_BYTES)
+    }
+
+    /// Takes all that one read brought, or nothing if only time has passed.
+    pub fn feed(&mut self, events: &mut Vec<Event>, now: Instant) {
+        // These first: a block of the same read may end the recording.
+        for event in events.iter() {
+            if let Event::Rejected(count) = *event {
+                self.link.counters.rejected += count;
+                self.open_take()
+                    .into_iter()
+                    .for_each(|take| take.reject(count));
+            }
+        }
+        for event in events.drain(..) {
+            match event {
+                Event::Described(origin) => self.describe(origin),
+                Event::Block(block) => self.add(block, now),
+                Event::Gap(gap) => self.link.timeline.gap(gap),
+                Event::Rejected(_) => {}
+            }
+        }
+        self.link.tick(now);
+        let is_flowing = self.link.state == LinkState::Streaming;
+        if (self.open_take()).is_some_and(|take| take.is_overdue(now, is_flowing)) {
+            self.stop(None);
+        }
+        let Some(source) = &mut self.source else {
+            return;
+        };
+        if now >= self.frame_due
+            && let Some(frame) = source.meter.frame()
+        {
+            self.frame_due = now + FRAME_EVERY;
+            // Nobody may be watching, and whoever lags loses the oldest frames.
+            let _ = self.frames.send(Arc::new(frame));
+        }
+        if !is_flowing {
+            source.meter.blank();
+        }
+    }
+
+    fn describe(&mut self, origin: Origin) {
+        self.link.timeline.begins_again();
+        self.link.stated_hz = origin.rate_hz;
+        if let Some(source) = &mut self.source {
+            let known = &mut source.origin;
+            known.rate_hz = origin.rate_hz;
+            if *known == origin {
+                return;
+            }
+            self.stop(Some(fault!("station.other_device")));
+            (self.armed, self.zeroing) = (None, None);
+        }
+        let current = Shelf::new(&self.folder).current(&origin);
+        let source = self.source.insert(Source::new(origin, current, None));
+        if let Some(take) = (self.take.as_mut()).filter(|take| take.is_open() && !take.has_begun())
+        {
+            take.begin(&self.folder, source.new_recording());
+        }
+    }
+
+    fn add(&mut self, mut block: Block, now: Instant) {
+        let fits = |source: &&mut Source| source.origin.channels.len() == block.channels;
+        let Some(source) = self
+            .source
+            .as_mut()
+            .filter(fits)
+            .filter(|_| block.scans() > 0)
+        else {
+            return;
+        };
+        let gap = self.link.add(&mut block, now);
+        if let Some(gap) = gap {
+            source.meter.gap(gap.span);
+        }
+        let watched = (self.armed.as_ref()).map(|armed| (armed.channel, armed.trigger.level.abs()));
+        let reached_s = source.meter.add(&block, watched);
+        if let Some(found) = self
+            .zeroing
+            .as_mut()
+            .and_then(|zeroing| zeroing.add(&block))
+        {
+            self.zeroing = None;
+            self.zeroed = Some(found.map(|zero| self.set_zero(zero)));
+        }
+        if let Some(armed) = &mut self.armed {
+            armed.keep(gap, block);
+            reached_s
+                .into_iter()
+                .for_each(|time_s| self.fire(time_s, now));
+        } else if let Some(take) = self.open_take() {
+            take.note_arrival(now);
+            take.add(gap, block, now);
+        }
+    }
+
+    fn set_zero(&mut self, zero: Vec<f64>) {
+        if let Some(take) = self.open_take() {
+            take.send(Item::Zero(zero.clone()));
+        }
+        let zero = Some((zero, Utc::now()));
+        self.source = (self.source.take()).map(|old| Source::new(old.origin, old.current, zero));
+    }
+
+    fn fire(&mut self, time_s: f64, now: Instant) {
+        let Some(armed) = self.armed.take() else {
+            return;
+        };
+        let (request, kept) = armed.fire(time_s);
+        let take = self.start(request, now);
+        take.began_ago(kept.first().map_or(0.0, |first| time_s - first.1.time_s(0)));
+        for (gap, block) in kept {
+            take.add(gap, block, now);
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        let (source, take) = (self.source.as_ref(), self.take.as_ref());
+        let result = take.and_then(|take| take.progress.result.get());
+        let calibration = source.and_then(|source| source.meter.conversion.calibration());
+        let mut warnings = source.map_or(Vec::new(), |source| source.current.warnings.clone());
+        let unzeroed = source.filter(|_| self.zeroing.is_none());
+        warnings.extend(unzeroed.and_then(|source| source.meter.conversion.zero_note()));
+        warnings.extend(
+            self.zeroed
+                .clone()
+                .and_then(Result::err)
+                .map(|error| error.text()),
+        );
+        if let Some(take) = take.filter(|take| take.dropped > 0) {
+            warnings.push(text!("station.disk_slow", count = take.dropped));
+        }
+        Status {
+            link: self.link.state,
+            message: self.link.message(),
+            settings: self.link.settings.clone(),
+            origin: source.map(|source| source.origin.clone()),
+            rate_hz: self.link.rate_hz(),
+            counters: self.link.counters,
+            readings: source.map_or(Vec::new(), |source| source.meter.readings()),
+            calibration: calibration.map(|calibration| CalibrationStatus {
+                name: calibration.name.clone(),
+                date: calibration.date,
+                age_days: (chrono::Local::now().date_naive() - calibration.date).num_days(),
+                simulated: calibration.simulated,
+            }),
+            zeroed: source.and_then(|source| Some(source.zero.as_ref()?.1)),
+            trigger: self.armed.as_ref().map(|armed| armed.trigger.clone()),
+            recording: take.filter(|_| result.is_none()).map(|take| Running {
+                id: take.progress.id.get().copied().flatten(),
+                request: take.request.clone(),
+                length_s: take.length_s,
+                counters: take.counters,
+            }),
+            finished: result.and_then(|result| result.clone().ok()),
+            error: result.and_then(|result| result.as_ref().err().map(Error::text)),
+            warnings,
+        }
+    }
+}

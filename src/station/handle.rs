@@ -1,0 +1,257 @@
+//! The handle through which pages and commands drive the station.
+
+use std::path::Path;
+use std::sync::mpsc::{Receiver, channel};
+use std::sync::{Arc, Mutex, MutexGuard};
+use std::time::{Duration, Instant};
+
+use tokio::sync::broadcast;
+
+use super::bench::Bench;
+use super::link::Link;
+use super::port::{PortThread, lock};
+use super::trigger::Armed;
+use super::zeroing::Zeroing;
+use super::{Frame, LinkState, Request, Status, Trigger};
+use crate::calibration::Shelf;
+use crate::device::{DriverKind, Settings};
+use crate::message::{Error, ErrorKind, Result};
+use crate::simulator::Simulator;
+use crate::store::{Recording, Store};
+
+/// Cheap to clone, and needs no runtime. `status`, `subscribe`, `disarm` and `reset_peaks` return
+/// at once; the rest wait for the device or the disk, so tokio should call them off its workers.
+#[derive(Clone)]
+pub struct Station(Arc<Inner>);
+
+struct Inner {
+    bench: Arc<Mutex<Bench>>,
+    /// Locked before `bench`, and held while the link changes.
+    port: Mutex<Option<PortThread>>,
+    shelf: Shelf,
+    simulator: Mutex<Option<Simulator>>,
+    /// While one connection stays open, others are quick to open and close.
+    _store: Mutex<Store>,
+}
+
+fn conflict(error: Error) -> Error {
+    error.of_kind(ErrorKind::Conflict)
+}
+
+fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
+    match bench.open_take() {
+        Some(_) => Err(conflict(fault!("station.is_recording"))),
+        None => Ok(()),
+    }
+}
+
+impl Station {
+    /// A station with no device yet.
+    pub fn open(data_folder: &Path) -> Result<Self> {
+        super::signals::survive_file_size_limit();
+        let bench = Bench::new(data_folder.to_owned(), Instant::now());
+        Ok(Self(Arc::new(Inner {
+            _store: Mutex::new(Store::open(data_folder)?),
+            bench: Arc::new(Mutex::new(bench)),
+            port: Mutex::default(),
+            simulator: Mutex::default(),
+            shelf: Shelf::new(data_folder),
+        })))
+    }
+
+    fn bench(&self) -> MutexGuard<'_, Bench> {
+        lock(&self.0.bench)
+    }
+
+    /// The bench, if samples are coming and none is being recorded.
+    fn ready(&self) -> Result<MutexGuard<'_, Bench>> {
+        self.await_samples();
+        let mut bench = self.bench();
+        refuse_if_recording(&mut bench)?;
+        match bench.link.state {
+            LinkState::Streaming => Ok(bench),
+            _ => Err(conflict(fault!(
+                "station.not_streaming",
+                state = bench.link.message()
+            ))),
+        }
+    }
+
+    /// A link that has just opened soon streams or is found silent.
+    fn await_samples(&self) {
+        while self.bench().link.state == LinkState::Connecting {
+            std::thread::sleep(Duration::from_millis(5));
+        }
+    }
+
+    pub fn status(&self) -> Status {
+        self.bench().status()
+    }
+
+    /// About 25 frames a second while samples come. A reader that lags loses the oldest.
+    pub fn subscribe(&self) -> broadcast::Receiver<Arc<Frame>> {
+        self.bench().frames.subscribe()
+    }
+
+    /// Says whether the port opened. Even if not, it is tried again until the link is changed.
+    pub fn connect(&self, settings: Settings) -> Result<()> {
+        self.change_link(Some(settings), None)?
+            .recv()
+            .unwrap_or(Ok(()))
+    }
+
+    /// Connects to a simulator, and keeps it running for as long as the station lives.
+    pub fn connect_simulator(&self, simulator: Simulator) -> Result<()> {
+        self.connect(Settings {
+            port: Some(simulator.port().to_owned()),
+            driver: Some(DriverKind::Udm),
+            ..Settings::default()
+        })?;
+        *lock(&self.0.simulator) = Some(simulator);
+        Ok(())
+    }
+
+    /// The simulator that it was given, even if the link has since gone to another port.
+    pub fn simulator(&self) -> Option<Simulator> {
+        lock(&self.0.simulator).clone()
+    }
+
+    /// Connects and records from the very first frame. Returns at once: [`wait`](Self::wait) gives
+    /// the recording, or says why the port did not open.
+    pub fn connect_and_start(&self, settings: Settings, request: Request) -> Result<()> {
+        request.check()?;
+        self.change_link(Some(settings), Some(request)).map(drop)
+    }
+
+    /// Like `connect`, a conflict while recording.
+    pub fn disconnect(&self) -> Result<()> {
+        self.change_link(None, None).map(drop)
+    }
+
+    /// The receiver hears whether the new port opened.
+    fn change_link(
+        &self,
+        settings: Option<Settings>,
+        request: Option<Request>,
+    ) -> Result<Receiver<Result<()>>> {
+        settings.iter().try_for_each(Settings::check)?;
+        let mut port = lock(&self.0.port);
+        refuse_if_recording(&mut self.bench())?;
+        *port = None;
+        let mut bench = self.bench();
+        // A trigger may have fired while the port was closing.
+        bench.stop(None);
+        bench.relink(Link::new(settings.clone(), Instant::now()));
+        if let Some(request) = request {
+            bench.start(request, Instant::now());
+        }
+        let (opened, first_attempt) = channel();
+        *port =
+            settings.map(|settings| PortThread::spawn(Arc::clone(&self.0.bench), settings, opened));
+        Ok(first_attempt)
+    }
+
+    /// Closes the port and completes the recording, if there is one.
+    pub fn shutdown(&self) {
+        self.0.shutdown();
+    }
+
+    /// Takes the next half second as the unloaded state, and resets the peaks.
+    pub fn zero(&self) -> Result<()> {
+        let mut bench = self.ready()?;
+        (bench.zeroing, bench.zeroed) = (Some(Zeroing::default()), None);
+        while bench.zeroing.is_some() && bench.link.state == LinkState::Streaming {
+            drop(bench);
+            std::thread::sleep(Duration::from_millis(2));
+            bench = self.bench();
+        }
+        bench.zeroing = None;
+        let lost = || {
+            conflict(fault!(
+                "station.not_streaming",
+                state = bench.link.message()
+            ))
+        };
+        bench.zeroed.clone().unwrap_or_else(|| Err(lost()))
+    }
+
+    pub fn reset_peaks(&self) {
+        if let Some(source) = &mut self.bench().source {
+            source.meter.reset_peaks();
+        }
+    }
+
+    /// Looks at the shelf again, after a calibration was added or chosen. `start` does so too.
+    pub fn reload_calibration(&self) {
+        let origin = (self.bench().source.as_ref()).map(|source| source.origin.clone());
+        if let Some(origin) = origin {
+            let current = self.0.shelf.current(&origin);
+            self.bench().set_calibration(&origin, current);
+        }
+    }
+
+    /// Records from the next sample on, and gives the recording's id. A trigger is disarmed.
+    pub fn start(&self, request: Request) -> Result<i64> {
+        request.check()?;
+        self.reload_calibration();
+        let progress = Arc::clone(&self.ready()?.start(request, Instant::now()).progress);
+        match progress.id.wait() {
+            Some(id) => Ok(*id),
+            None => progress.result.wait().clone().map(|ended| ended.id),
+        }
+    }
+
+    /// Gives the recording once it is safely stored. A conflict if none is running.
+    pub fn stop(&self) -> Result<Recording> {
+        let mut bench = self.bench();
+        let take = bench.open_take();
+        let take = take.ok_or_else(|| conflict(fault!("station.not_recording")))?;
+        let progress = Arc::clone(&take.progress);
+        bench.stop(None);
+        drop(bench);
+        progress.result.wait().clone()
+    }
+
+    /// Waits until the recording ends, by its limit or otherwise. Gives the last one if it has.
+    pub fn wait(&self) -> Result<Recording> {
+        let progress = (self.bench().take.as_ref()).map(|take| Arc::clone(&take.progress));
+        let progress = progress.ok_or_else(|| conflict(fault!("station.not_recording")))?;
+        progress.result.wait().clone()
+    }
+
+    /// Takes the place of any trigger that is waiting.
+    pub fn arm(&self, trigger: Trigger) -> Result<()> {
+        self.reload_calibration();
+        let mut bench = self.ready()?;
+        let armed = |source: &super::bench::Source| {
+            Armed::new(trigger, &source.meter, bench.link.rate_hz())
+        };
+        bench.armed = bench.source.as_ref().map(armed).transpose()?;
+        Ok(())
+    }
+
+    pub fn disarm(&self) {
+        self.bench().armed = None;
+    }
+}
+
+impl Inner {
+    fn shutdown(&self) {
+        let mut port = lock(&self.port);
+        *port = None;
+        let mut bench = lock(&self.bench);
+        bench.stop(None);
+        bench.relink(Link::new(None, Instant::now()));
+        let progress = bench.take.as_ref().map(|take| Arc::clone(&take.progress));
+        drop(bench);
+        if let Some(progress) = progress {
+            progress.result.wait();
+        }
+    }
+}
+
+impl Drop for Inner {
+    fn drop(&mut self) {
+        self.shutdown();
+    }
+}

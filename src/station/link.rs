@@ -1,0 +1,144 @@
+//! The state of the link to the device, and how to put it to a user.
+
+use std::time::Instant;
+
+use super::status::LinkState;
+use super::take::Counters;
+use super::timeline::{SILENCE_S, Timeline};
+use crate::device::{DriverKind, Settings};
+use crate::message::{Error, Text};
+use crate::trace::{Block, Gap};
+
+/// A device may boot for this long after its port opens before it is called silent.
+const BOOT_S: f64 = 4.0;
+const RATE_WINDOW_S: f64 = 1.0;
+
+pub struct Link {
+    pub settings: Option<Settings>,
+    pub state: LinkState,
+    pub counters: Counters,
+    pub timeline: Timeline,
+    pub stated_hz: Option<f64>,
+    /// Since the port last opened, sound or not.
+    pub bytes: u64,
+    /// How many there were at the last sample.
+    sound_bytes: u64,
+    measured_hz: Option<f64>,
+    /// A scan's time, and how many had come by then.
+    rate_mark: Option<(f64, u64)>,
+    opened: Instant,
+    failure: Option<Error>,
+}
+
+impl Link {
+    pub fn new(settings: Option<Settings>, now: Instant) -> Self {
+        Self {
+            state: match settings {
+                Some(_) => LinkState::Connecting,
+                None => LinkState::Off,
+            },
+            settings,
+            counters: Counters::default(),
+            timeline: Timeline::default(),
+            stated_hz: None,
+            bytes: 0,
+            sound_bytes: 0,
+            measured_hz: None,
+            rate_mark: None,
+            opened: now,
+            failure: None,
+        }
+    }
+
+    pub fn opened(&mut self, found: &Settings, now: Instant) {
+        self.settings = Some(found.clone());
+        (self.state, self.opened, self.failure) = (LinkState::Connecting, now, None);
+    }
+
+    pub fn failed(&mut self, cause: Error) {
+        self.timeline.port_closed();
+        (self.state, self.failure) = (LinkState::Away, Some(cause));
+    }
+
+    pub fn rate_hz(&self) -> Option<f64> {
+        self.stated_hz.or(self.measured_hz)
+    }
+
+    /// Counts a block and moves it onto the station's clock. Gives the gap before it.
+    pub fn add(&mut self, block: &mut Block, now: Instant) -> Option<Gap> {
+        let gap = self.timeline.place(block, now);
+        if let Some(gap) = &gap {
+            self.counters.add_gap(gap);
+            self.rate_mark = None;
+        }
+        self.counters.samples += block.scans() as u64;
+        (self.state, self.sound_bytes) = (LinkState::Streaming, self.bytes);
+        let mark = (block.span()?.end_s, self.counters.samples);
+        let (since_s, before) = *self.rate_mark.get_or_insert(mark);
+        if mark.0 - since_s >= RATE_WINDOW_S {
+            self.measured_hz = Some((mark.1 - before) as f64 / (mark.0 - since_s));
+            self.rate_mark = Some(mark);
+        }
+        gap
+    }
+
+    pub fn tick(&mut self, now: Instant) {
+        let patience_s = (self.rate_hz()).map_or(SILENCE_S, |rate| SILENCE_S.max(1.5 / rate));
+        match self.state {
+            LinkState::Connecting if (now - self.opened).as_secs_f64() >= BOOT_S => {}
+            LinkState::Streaming if self.timeline.quiet_s(now) >= Some(patience_s) => {}
+            _ => return,
+        }
+        self.state = LinkState::Silent;
+        // Our own protocol numbers its scans, and so knows whether any were missed.
+        if self.driver() != Some(DriverKind::Udm) {
+            self.timeline.fell_silent();
+        }
+    }
+
+    /// Listening for the protocol takes as long as it takes.
+    pub fn still_opening(&mut self, now: Instant) {
+        self.opened = now;
+    }
+
+    fn driver(&self) -> Option<DriverKind> {
+        self.settings.as_ref()?.driver
+    }
+
+    fn port(&self) -> Option<&str> {
+        self.settings.as_ref()?.port.as_deref()
+    }
+
+    pub fn message(&self) -> Text {
+        match (self.state, self.port(), &self.failure) {
+            (LinkState::Off, ..) => text!("station.link.off"),
+            (_, _, Some(cause)) => text!("station.link.away", cause = cause.text()),
+            (_, None, _) => text!("station.link.searching"),
+            (LinkState::Streaming, Some(port), _) => text!("station.link.streaming", port = port),
+            (LinkState::Silent, ..) => text!("station.link.silent", why = self.why_no_samples()),
+            (_, Some(port), _) => text!("station.link.connecting", port = port),
+        }
+    }
+
+    pub fn why_no_samples(&self) -> Text {
+        /// Less than this may be the start of a sound frame.
+        const TELLING_BYTES: u64 = 32;
+        let port = self.port().unwrap_or_default();
+        match (&self.failure, self.driver()) {
+            (Some(cause), _) => cause.text(),
+            _ if self.state == LinkState::Streaming || port.is_empty() => {
+                text!("station.why.too_soon")
+            }
+            (_, Some(driver)) if self.bytes.saturating_sub(self.sound_bytes) >= TELLING_BYTES => {
+                let baud = self.settings.as_ref().and_then(|found| found.baud);
+                text!(
+                    "station.why.garbled",
+                    port = port,
+                    driver = driver.name(),
+                    baud = baud.unwrap_or_default()
+                )
+            }
+            _ => text!("station.why.mute", port = port),
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! The thread that owns the port: it opens it, reads it, and opens it again when it is lost.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::Sender;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::bench::Bench;
+use crate::device::{Connection, DriverKind, Settings};
+use crate::message::{Error, Result};
+
+const RETRY_PAUSE: Duration = Duration::from_millis(100);
+/// Opening a port restarts an Arduino, so one that opens and then fails is left alone for longer.
+const FRUITLESS_PAUSE: Duration = Duration::from_secs(1);
+/// Slows a file played into the port, yet is too short for an adapter's buffer to overflow.
+const BACKLOG_PAUSE: Duration = Duration::from_millis(5);
+/// A hung adapter or board may come back if its port is opened afresh.
+const REOPEN_AFTER: Duration = Duration::from_secs(10);
+
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// Dropping it closes the port, after the driver has given up the scans that it held back.
+pub struct PortThread {
+    must_stop: Arc<AtomicBool>,
+    thread: Option<JoinHandle<()>>,
+}
+
+impl PortThread {
+    /// `opened` hears how the first attempt to open the port went.
+    pub fn spawn(bench: Arc<Mutex<Bench>>, settings: Settings, opened: Sender<Result<()>>) -> Self {
+        let must_stop = Arc::<AtomicBool>::default();
+        let reader = Reader {
+            bench,
+            must_stop: Arc::clone(&must_stop),
+        };
+        let thread = Some(std::thread::spawn(move || reader.run(&settings, opened)));
+        Self { must_stop, thread }
+    }
+}
+
+impl Drop for PortThread {
+    fn drop(&mut self) {
+        self.must_stop.store(true, Ordering::Relaxed);
+        let _ = self.thread.take().map(JoinHandle::join);
+    }
+}
+
+struct Reader {
+    bench: Arc<Mutex<Bench>>,
+    must_stop: Arc<AtomicBool>,
+}
+
+impl Reader {
+    fn must_stop(&self) -> bool {
+        self.must_stop.load(Ordering::Relaxed)
+    }
+
+    fn run(&self, asked: &Settings, opened: Sender<Result<()>>) {
+        let mut opened = Some(opened);
+        let mut connection = None;
+        while !self.must_stop() {
+            let samples_before = lock(&self.bench).link.counters.samples;
+            let attempt = self.open(asked, &mut connection);
+            let report = attempt.as_ref().map(drop).map_err(Error::clone);
+            let was_open = report.is_ok();
+            if let Err(cause) = &report {
+                self.fail(cause.clone());
+            }
+            let _ = opened.take().map(|opened| opened.send(report));
+            if let Ok(Err(cause)) = attempt.map(|connection| self.read(connection)) {
+                self.fail(cause);
+            }
+            let is_fruitless =
+                was_open && lock(&self.bench).link.counters.samples == samples_before;
+            self.pause(if is_fruitless {
+                FRUITLESS_PAUSE
+            } else {
+                RETRY_PAUSE
+            });
+        }
+        if let Some(connection) = connection {
+            let mut events = Vec::new();
+            connection.close(&mut events);
+            lock(&self.bench).feed(&mut events, Instant::now());
+        }
+    }
+
+    fn open<'a>(
+        &self,
+        asked: &Settings,
+        kept: &'a mut Option<Connection>,
+    ) -> Result<&'a mut Connection> {
+        let is_cancelled = || {
+            let mut bench = lock(&self.bench);
+            bench.link.still_opening(Instant::now());
+            if bench.source.is_some() {
+                bench.feed(&mut Vec::new(), Instant::now());
+            }
+            self.must_stop()
+        };
+        let connection = match kept {
+            None => kept.insert(Connection::open_unless(asked, &is_cancelled)?),
+            Some(connection) => {
+                match Connection::open(connection.settings()).map(|fresh| *connection = fresh) {
+                    // An adapter can come back under another name.
+                    Err(_) if asked.port.is_none() => {
+                        let anywhere = Settings {
+                            port: None,
+                            ..connection.settings().clone()
+                        };
+                        *connection = Connection::open_unless(&anywhere, &is_cancelled)?;
+                    }
+                    reopened => reopened?,
+                }
+                connection
+            }
+        };
+        let mut bench = lock(&self.bench);
+        bench.link.opened(connection.settings(), Instant::now());
+        if let Some(take) = bench.open_take() {
+            take.note_arrival(Instant::now());
+        }
+        Ok(connection)
+    }
+
+    /// Until told to stop, or until the port is lost or should be opened afresh.
+    fn read(&self, connection: &mut Connection) -> Result<()> {
+        let mut events = Vec::new();
+        let mut heard = (connection.bytes_read(), Instant::now());
+        while !self.must_stop() {
+            connection.poll(&mut events)?;
+            let now = Instant::now();
+            let mut bench = lock(&self.bench);
+            bench.link.bytes += connection.bytes_read() - heard.0;
+            bench.feed(&mut events, now);
+            let (is_backlogged, has_spoken) = (bench.is_backlogged(), bench.source.is_some());
+            drop(bench);
+            if is_backlogged {
+                std::thread::sleep(BACKLOG_PAUSE);
+            }
+            if connection.bytes_read() != heard.0 {
+                heard = (connection.bytes_read(), now);
+            }
+            // A sketch that prints lines may pause on purpose, and reopening would cost a line.
+            let may_reopen = has_spoken && connection.driver() != DriverKind::Lines;
+            if may_reopen && now - heard.1 >= REOPEN_AFTER {
+                return Err(fault!("station.why.mute", port = connection.port()));
+            }
+        }
+        Ok(())
+    }
+
+    fn fail(&self, cause: Error) {
+        let mut bench = lock(&self.bench);
+        bench.link.failed(cause.clone());
+        // With no device ever heard, waiting would only hide a wrong port or setting.
+        if bench.source.is_none() {
+            bench.stop(Some(cause));
+        }
+    }
+
+    fn pause(&self, length: Duration) {
+        let until = Instant::now() + length;
+        while !self.must_stop() && Instant::now() < until {
+            lock(&self.bench).feed(&mut Vec::new(), Instant::now());
+            std::thread::sleep(Duration::from_millis(20));
+        }
+    }
+}
