@@ -2,9 +2,12 @@
 
 use serde_json::Value;
 
+use super::working::with_terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Step, Values};
+
+type Work = fn(&Values, &mut Sheet) -> Result<()>;
 
 /// Its wording is in the catalogue under `scope`: `title`, `summary`, `source`, its inputs, and
 /// `result.KEY` for each headline.
@@ -16,7 +19,9 @@ pub struct Calculation {
     pub(super) example: fn() -> Value,
     /// The main results, the chief one first. Some are given only for some inputs.
     pub headlines: &'static [Headline],
-    pub(super) work: fn(&Values, &mut Sheet) -> Result<()>,
+    pub(super) work: Work,
+    /// Slow additions, which sweeps and labs go without.
+    pub(super) supplement: Option<Work>,
 }
 
 /// A number at the top level of a sheet's figures.
@@ -60,10 +65,10 @@ impl Headline {
         sheet: &mut Sheet,
         value: f64,
         formula: &str,
-        terms: &[(&str, f64)],
+        terms: &[(impl AsRef<str>, f64)],
     ) -> f64 {
         let step = Step::new(self.label(), self.symbol, value, self.unit);
-        sheet.result(self.key, step.formula(formula, terms))
+        sheet.result(self.key, with_terms(step, formula, terms))
     }
 }
 
@@ -114,7 +119,10 @@ impl Calculation {
 
     /// The whole sheet: inputs, working and source.
     pub fn sheet(&self, values: &Values) -> Result<Sheet> {
-        let working = self.working(values)?;
+        let mut working = self.working(values)?;
+        if let Some(supplement) = self.supplement {
+            supplement(values, &mut working)?;
+        }
         let mut sheet = Sheet::new(self.title());
         sheet.heading(text!("calc.inputs"));
         values.show(&self.form(), &mut sheet);

@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 
 use serde_json::json;
 
-use super::working::sum_of;
+use super::working::{column, length_mark, rounded, sum_of};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};
@@ -25,6 +25,7 @@ pub static CALCULATION: Calculation = Calculation {
     example: || json!({"diameter_mm": 57, "pole_width_mm": 14, "gap_width_mm": 3, "offset_mm": 4}),
     headlines: &[AREA, COVERAGE],
     work,
+    supplement: None,
 };
 
 fn inputs() -> Vec<Input> {
@@ -115,15 +116,9 @@ impl Placement {
         shapes.push(Shape::Line(vec![(0.0, -top), (0.0, top)], Ink::Centre));
         let clear = reach * 0.1;
         let mut dimension = |from: f64, to: f64, y: f64, offset: f64, name: &str| {
-            let text =
-                Text::from(name).then(Text::Number(to - from, crate::message::Digits::AtMost(4)));
+            let text = Text::from(name).then(rounded(to - from));
             if to > from {
-                shapes.push(Shape::Dimension {
-                    from: (from, y),
-                    to: (to, y),
-                    offset,
-                    text,
-                });
+                shapes.push(length_mark(from, to, y, offset, text));
             }
         };
         let middle = -self.offset;
@@ -177,7 +172,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         ("x_2", Millimetre),
         ("F_i", SquareMillimetre),
     ]
-    .map(|(symbol, unit)| unit.heading(Text::Symbol(symbol.to_owned())));
+    .map(|(symbol, unit)| column(symbol, unit));
     let mut table = Table::new(
         text!("calc.pole-area.poles"),
         [text!("form.row_number")].into_iter().chain(headings),

@@ -29,6 +29,7 @@ pub static CALCULATION: Calculation = Calculation {
     example: || json!({"diameter_mm": 8, "pitch_mm": 1.25, "material": "carbon-steel"}),
     headlines: &[SET_TORQUE, CUTTING_TORQUE, SPRING_FORCE, GAP],
     work,
+    supplement: None,
 };
 
 fn inputs() -> Vec<Input> {

@@ -1,0 +1,178 @@
+//! The safety factor and the clamping force that a cut needs (Maslov, introduction and lab 1).
+
+use std::f64::consts::PI;
+
+use serde_json::json;
+
+use super::working::{amount, as_printed, choice_of, chosen, show};
+use super::{Calculation, Headline};
+use crate::message::Result;
+use crate::quantity::Unit::{Newton, One, SquareMillimetre, Tesla};
+use crate::sheet::{Input, Sheet, Step, Tone, Values};
+
+const SCOPE: &str = "calc.clamp";
+const SAFETY: Headline = Headline::new(SCOPE, "safety", "k", One);
+const NEEDED: Headline = Headline::new(SCOPE, "needed_holding_n", "P_min", Newton);
+const CLAMPING: Headline = Headline::new(SCOPE, "clamping_force_n", "W", Newton);
+const PULL: Headline = Headline::new(SCOPE, "pull_n", "Q", Newton);
+
+/// k0, the least safety factor of any fixture.
+pub const BASE_SAFETY: f64 = 1.5;
+const SURFACES: [(&str, f64); 2] = [("finished", 1.0), ("rough", 1.2)];
+const CUTS: [(&str, f64); 2] = [("continuous", 1.0), ("interrupted", 1.2)];
+const DRIVES: [(&str, f64); 3] = [("direct", 1.0), ("size-dependent", 1.2), ("manual", 1.3)];
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "clamp",
+    scope: SCOPE,
+    inputs,
+    variants: Vec::new,
+    example: || json!({"force_n": 90, "friction": 0.15, "k2": 1.2, "induction_t": 1.2, "area_mm2": 2100}),
+    headlines: &[CLAMPING, SAFETY, NEEDED, PULL],
+    work,
+    supplement: None,
+};
+
+fn inputs() -> Vec<Input> {
+    let factor = |key, symbol| {
+        Input::number(key, symbol, One)
+            .at_least(1.0)
+            .default(1)
+            .advanced()
+    };
+    vec![
+        Input::positive("force_n", "P_c", Newton),
+        Input::positive("friction", "f", One)
+            .at_most(2.0)
+            .usually(0.05, 0.8),
+        choice_of("surface", &SURFACES).default("finished"),
+        choice_of("cut", &CUTS).default("continuous"),
+        choice_of("drive", &DRIVES).default("direct"),
+        factor("k2", "k_2"),
+        factor("k5", "k_5"),
+        factor("k6", "k_6"),
+        Input::positive("induction_t", "B", Tesla)
+            .usually(0.05, 2.2)
+            .optional(),
+        Input::positive("area_mm2", "F", SquareMillimetre).optional(),
+        Input::positive("holding_force_n", "P", Newton).optional(),
+    ]
+}
+
+/// k = k0·k1·…·k6, from the inputs of this calculation's form, with its working.
+pub fn show_safety(values: &Values, sheet: &mut Sheet) -> Result<f64> {
+    let factors = [
+        ("k_0", BASE_SAFETY),
+        ("k_1", chosen(values, "surface", &SURFACES)?),
+        ("k_2", values.number("k2")?),
+        ("k_3", chosen(values, "cut", &CUTS)?),
+        ("k_4", chosen(values, "drive", &DRIVES)?),
+        ("k_5", values.number("k5")?),
+        ("k_6", values.number("k6")?),
+    ];
+    let product = factors.iter().map(|(_, factor)| factor).product();
+    Ok(SAFETY.show(
+        sheet,
+        product,
+        "{k_0}·{k_1}·{k_2}·{k_3}·{k_4}·{k_5}·{k_6}",
+        &factors,
+    ))
+}
+
+/// W = k·P/f in N: the clamping force whose friction holds a cutting force in N.
+pub fn clamping_force(safety: f64, force_n: f64, friction: f64) -> f64 {
+    safety * force_n / friction
+}
+
+/// Q = B²·F/(2·μ0) in N, with B in T across an area in mm², below the iron's saturation.
+pub fn magnetic_pull(induction_t: f64, area_mm2: f64) -> f64 {
+    const VACUUM_PERMEABILITY: f64 = 4e-7 * PI;
+    induction_t * induction_t * area_mm2 * 1e-6 / (2.0 * VACUUM_PERMEABILITY)
+}
+
+/// The verdict on a part that shifts under `holding_n` and must bear `needed_n`.
+pub fn judge_hold(sheet: &mut Sheet, holding_n: f64, needed_n: f64) {
+    let holds = holding_n >= needed_n;
+    sheet.set("holds", holds);
+    let (holding, needed) = (amount(holding_n, Newton), amount(needed_n, Newton));
+    if holds {
+        sheet.verdict(
+            Tone::Good,
+            text!("calc.clamp.holds", holding = holding, needed = needed),
+            Vec::new(),
+        );
+    } else {
+        let headline = text!("calc.clamp.slips", holding = holding, needed = needed);
+        sheet.verdict(Tone::Bad, headline, vec![text!("calc.clamp.slip_advice")]);
+    }
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let (force, friction) = (values.number("force_n")?, values.number("friction")?);
+    let safety = show_safety(values, sheet)?;
+    let terms = [("k", safety), ("P_c", force), ("f", friction)];
+    let needed = NEEDED.show(sheet, safety * force, "{k}·{P_c}", &terms);
+    CLAMPING.show(
+        sheet,
+        clamping_force(safety, force, friction),
+        "{k}·{P_c}/{f}",
+        &terms,
+    );
+    let printed = Step::new(
+        text!("calc.as_printed"),
+        "W′",
+        safety * friction * force,
+        Newton,
+    );
+    as_printed(
+        sheet,
+        "as_printed_n",
+        printed.formula("{k}·{f}·{P_c}", &terms),
+        text!("calc.clamp.misprint"),
+    );
+    let magnetic = match values.has("induction_t") || values.has("area_mm2") {
+        true => Some(show_magnetic_hold(values, friction, sheet)?),
+        false => None,
+    };
+    if let Some(holding) = values.optional_number("holding_force_n").or(magnetic) {
+        judge_hold(sheet, holding, needed);
+    }
+    Ok(())
+}
+
+fn show_magnetic_hold(values: &Values, friction: f64, sheet: &mut Sheet) -> Result<f64> {
+    let (induction, area) = (values.number("induction_t")?, values.number("area_mm2")?);
+    let pull = magnetic_pull(induction, area);
+    let terms = [("B", induction), ("F", area), ("Q", pull), ("f", friction)];
+    PULL.show(sheet, pull, "{B}²·{F}·10⁻⁶/(2·4·π·10⁻⁷)", &terms);
+    let printed = Step::new(text!("calc.as_printed"), "Q′", pull * 1e-7, Newton)
+        .formula("{B}²·{F}·10⁻⁶/(8·π)", &terms);
+    as_printed(
+        sheet,
+        "as_printed_pull_n",
+        printed,
+        text!("calc.clamp.pull_misprint"),
+    );
+    Ok(show(
+        sheet,
+        (text!("calc.clamp.shift"), "P_Q", Newton),
+        friction * pull,
+        "{f}·{Q}",
+        &terms,
+    ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_factor_counts_and_one_tesla_pulls_four_bar() {
+        let given = json!({"force_n": 100, "friction": 0.2, "surface": "rough", "cut": "interrupted", "drive": "manual",
+            "k2": 1.1, "induction_t": 1, "area_mm2": 100});
+        let sheet = CALCULATION.run(&given).unwrap();
+        assert!((sheet.number("clamping_force_n").unwrap() - 1544.4).abs() < 1e-9);
+        assert!((sheet.number("pull_n").unwrap() - 39.789).abs() < 1e-3);
+        assert_eq!(sheet.data["holds"], false);
+    }
+}

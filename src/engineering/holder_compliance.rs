@@ -1,0 +1,336 @@
+//! The compliance of a tool holder as a stepped cantilever with elastic joints (Maslov, lab 4, eq. 4).
+
+use serde_json::json;
+
+use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
+use super::working::{
+    as_printed, chosen, column, each_row, force_arrow, length_mark, rounded, series, show,
+    with_terms,
+};
+use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{
+    Megapascal, Micrometre, MicrometrePerNewton, Millimetre, Newton, PerKilonewtonMetre, Percent,
+    QuarticMillimetre,
+};
+use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
+
+const SCOPE: &str = "calc.holder-compliance";
+const COMPLIANCE: Headline = Headline::new(SCOPE, "compliance_um_per_n", "c", MicrometrePerNewton);
+const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Micrometre);
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "holder-compliance",
+    scope: SCOPE,
+    inputs,
+    variants: Vec::new,
+    example: || {
+        json!({
+            "segments": [
+                {"length_mm": 100, "diameter_mm": 25, "joint": "collet"},
+                {"length_mm": 75, "diameter_mm": 63, "joint": "50-AT7"},
+            ],
+            "tool": "end-mill",
+        })
+    },
+    headlines: &[COMPLIANCE, DEFLECTION],
+    work,
+    supplement: None,
+};
+
+fn inputs() -> Vec<Input> {
+    let joints = ["collet"]
+        .into_iter()
+        .chain(TAPER_JOINTS.map(|(name, _)| name));
+    let segment = vec![
+        Input::positive("length_mm", "l", Millimetre),
+        Input::positive("diameter_mm", "d", Millimetre),
+        Input::choice("joint", joints).optional(),
+        Input::number("joint_per_kn_m", "θ/M", PerKilonewtonMetre)
+            .at_least(0.0)
+            .usually(0.0, 0.02)
+            .optional(),
+    ];
+    vec![
+        Input::rows("segments", segment),
+        tool_input(),
+        Input::positive("force_n", "P", Newton).optional(),
+        Input::positive("modulus_mpa", "E", Megapascal)
+            .default(STEEL_MODULUS_MPA)
+            .advanced(),
+    ]
+}
+
+/// A cylinder with the joint at its spindle end.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Segment {
+    pub length_mm: f64,
+    pub diameter_mm: f64,
+    /// θ/M; zero where the next segment is the same piece of metal.
+    pub joint_per_kn_m: f64,
+}
+
+/// What one segment adds at the load point.
+#[derive(Debug, Clone, Copy)]
+pub struct Share {
+    /// From the load point to the segment's near and far ends, mm.
+    pub from_mm: f64,
+    pub to_mm: f64,
+    pub inertia_mm4: f64,
+    pub bending_um_per_n: f64,
+    pub joint_um_per_n: f64,
+}
+
+impl Share {
+    pub fn total(&self) -> f64 {
+        self.bending_um_per_n + self.joint_um_per_n
+    }
+}
+
+/// Eq. 4 corrected: each segment adds 1000·(Lᵢ³ − Lᵢ₋₁³)/(3·E·J) + 10⁻³·(θ/M)·Lᵢ² in µm/N, with
+/// J = 0.05·d⁴. Segments run from the load point to the spindle; shear is neglected.
+pub fn shares(segments: &[Segment], modulus_mpa: f64) -> Vec<Share> {
+    let mut to_mm = 0.0;
+    let share = |segment: &Segment| {
+        let from_mm: f64 = to_mm;
+        to_mm += segment.length_mm;
+        let inertia_mm4 = 0.05 * segment.diameter_mm.powi(4);
+        Share {
+            from_mm,
+            to_mm,
+            inertia_mm4,
+            bending_um_per_n: 1000.0 * (to_mm.powi(3) - from_mm.powi(3))
+                / (3.0 * modulus_mpa * inertia_mm4),
+            joint_um_per_n: 1e-3 * segment.joint_per_kn_m * to_mm * to_mm,
+        }
+    };
+    segments.iter().map(share).collect()
+}
+
+/// A typed θ/M outranks the table's.
+fn segment(row: &Values) -> Result<Segment> {
+    let diameter_mm = row.number("diameter_mm")?;
+    let joint_per_kn_m = match (
+        row.optional_number("joint_per_kn_m"),
+        row.optional_text("joint"),
+    ) {
+        (Some(typed), _) => typed,
+        (None, Some("collet")) => {
+            collet_joint(diameter_mm).map_err(|error| error.in_field("joint"))?
+        }
+        (None, Some(_)) => chosen(row, "joint", &TAPER_JOINTS)?,
+        (None, None) => 0.0,
+    };
+    Ok(Segment {
+        length_mm: row.number("length_mm")?,
+        diameter_mm,
+        joint_per_kn_m,
+    })
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let modulus = values.number("modulus_mpa")?;
+    let segments = each_row(values, "segments", segment)?;
+    let shares = shares(&segments, modulus);
+    sheet.drawing(sketch(&segments));
+    sheet.paragraph(text!("calc.holder-compliance.method"));
+    for (number, (segment, share)) in (1usize..).zip(segments.iter().zip(&shares)) {
+        let terms = [
+            ("d", segment.diameter_mm),
+            ("J", share.inertia_mm4),
+            ("E", modulus),
+            ("L", share.to_mm),
+            ("L_0", share.from_mm),
+            ("(θ/M)", segment.joint_per_kn_m),
+        ];
+        let label = text!("calc.holder-compliance.inertia", number = number);
+        show(
+            sheet,
+            (label, "J", QuarticMillimetre),
+            share.inertia_mm4,
+            "0.05·{d}⁴",
+            &terms,
+        );
+        let label = text!("calc.holder-compliance.segment", number = number);
+        let formula = "1000·({L}³ − {L_0}³)/(3·{E}·{J}) + 10⁻³·{(θ/M)}·{L}²";
+        show(
+            sheet,
+            (label, &format!("c_{number}"), MicrometrePerNewton),
+            share.total(),
+            formula,
+            &terms,
+        );
+    }
+    let totals: Vec<_> = shares.iter().map(Share::total).collect();
+    let (formula, terms) = series("{c}", &[("c", totals.clone())]);
+    let compliance = COMPLIANCE.show(sheet, totals.iter().sum(), &formula, &terms);
+    show_as_printed(&shares, modulus, compliance, sheet);
+    show_shares(&shares, compliance, sheet);
+    if let Some(force) = values.optional_number("force_n") {
+        DEFLECTION.show(
+            sheet,
+            compliance * force,
+            "{c}·{P}",
+            &[("c", compliance), ("P", force)],
+        );
+    }
+    sheet.note(text!("calc.holder-compliance.no_machine"));
+    values
+        .optional_text("tool")
+        .map_or(Ok(()), |tool| judge(tool, compliance, sheet))
+}
+
+/// The book counts each segment from the load point, which adds Lᵢ₋₁³ to its share.
+fn show_as_printed(shares: &[Share], modulus: f64, compliance: f64, sheet: &mut Sheet) {
+    const KEY: &str = "as_printed_um_per_n";
+    if shares.len() == 1 {
+        return sheet.set(KEY, compliance);
+    }
+    let of = |figure: fn(&Share) -> f64| shares.iter().map(figure).collect::<Vec<_>>();
+    let columns = [
+        ("L", of(|share| share.to_mm)),
+        ("J", of(|share| share.inertia_mm4)),
+    ];
+    let (bending, mut terms) = series("{L}³/{J}", &columns);
+    let joints = of(|share| share.joint_um_per_n).iter().sum();
+    terms.extend([("E".to_owned(), modulus), ("Σc_θ".to_owned(), joints)]);
+    let cubes: f64 = of(|share| share.to_mm.powi(3) / share.inertia_mm4)
+        .iter()
+        .sum();
+    let step = Step::new(
+        text!("calc.as_printed"),
+        "c′",
+        1000.0 * cubes / (3.0 * modulus) + joints,
+        MicrometrePerNewton,
+    );
+    let step = with_terms(
+        step,
+        &format!("1000·({bending})/(3·{{E}}) + {{Σc_θ}}"),
+        &terms,
+    );
+    as_printed(sheet, KEY, step, text!("calc.holder-compliance.misprint"));
+}
+
+fn show_shares(shares: &[Share], compliance: f64, sheet: &mut Sheet) {
+    let headings = [
+        text!("form.row_number"),
+        column("L", Millimetre),
+        MicrometrePerNewton.heading(text!("calc.holder-compliance.bending")),
+        MicrometrePerNewton.heading(text!("calc.holder-compliance.joint")),
+        Percent.heading(text!("calc.share")),
+    ];
+    let mut table = Table::new(text!("calc.holder-compliance.shares"), headings);
+    let mut figures = Vec::new();
+    for (number, share) in (1usize..).zip(shares) {
+        let percent = 100.0 * share.total() / compliance;
+        let (bending, joint) = (share.bending_um_per_n, share.joint_um_per_n);
+        table.row([
+            number.into(),
+            share.to_mm.into(),
+            bending.into(),
+            joint.into(),
+            Text::fixed(percent, 1).into(),
+        ]);
+        figures.push(
+            json!({"bending_um_per_n": bending, "joint_um_per_n": joint, "share_percent": percent}),
+        );
+    }
+    sheet.table(table);
+    sheet.set("segments", figures);
+}
+
+fn judge(tool: &str, compliance: f64, sheet: &mut Sheet) -> Result<()> {
+    let Some(limit) = tool_limits(tool)?.compliance_um_per_n else {
+        sheet.note(text!("calc.holder-compliance.no_limit"));
+        return Ok(());
+    };
+    sheet.set("limit_um_per_n", limit);
+    sheet.note(text!("calc.holder-compliance.limit_misprint"));
+    if tool == "small-end-mill" {
+        sheet.warn(text!("calc.holder-compliance.doubtful_limit"));
+    }
+    judge_limit(
+        sheet,
+        compliance,
+        limit,
+        MicrometrePerNewton,
+        text!("calc.holder-compliance.advice"),
+    );
+    Ok(())
+}
+
+/// The segments to scale, with the spindle on the left and the load on the right.
+fn sketch(segments: &[Segment]) -> Drawing {
+    let length: f64 = segments.iter().map(|segment| segment.length_mm).sum();
+    let radius = segments
+        .iter()
+        .map(|segment| segment.diameter_mm / 2.0)
+        .fold(0.0, f64::max);
+    let clear = 0.07 * length.max(2.0 * radius);
+    let mut shapes = vec![
+        Shape::rectangle(
+            (-clear, -radius - clear / 2.0),
+            (0.0, radius + clear / 2.0),
+            Ink::Shaded,
+        ),
+        Shape::Label(
+            (-clear / 2.0, radius + clear),
+            Anchor::Middle,
+            text!("calc.holder-compliance.spindle"),
+        ),
+    ];
+    let mut right = length;
+    for (number, segment) in (1usize..).zip(segments) {
+        let (left, half) = (right - segment.length_mm, segment.diameter_mm / 2.0);
+        shapes.push(Shape::rectangle(
+            (left, -half),
+            (right, half),
+            Ink::Tinted(0),
+        ));
+        let name = Text::from(format!("{number}: Ø")).then(rounded(segment.diameter_mm));
+        shapes.push(Shape::Label(
+            ((left + right) / 2.0, half + clear / 3.0),
+            Anchor::Middle,
+            name,
+        ));
+        shapes.push(length_mark(
+            left,
+            right,
+            -half,
+            half - radius - 1.2 * clear,
+            rounded(segment.length_mm),
+        ));
+        right = left;
+    }
+    shapes.push(Shape::Line(
+        vec![(-1.3 * clear, 0.0), (length + clear / 3.0, 0.0)],
+        Ink::Centre,
+    ));
+    let tip = segments
+        .first()
+        .map_or(0.0, |segment| segment.diameter_mm / 2.0);
+    shapes.extend(force_arrow((length, tip), 1.3 * clear, "P"));
+    Drawing::new("holder", text!("calc.holder-compliance.sketch"), shapes)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn cutting_a_bar_in_two_does_not_change_its_compliance() {
+        let bar = |length_mm| Segment {
+            length_mm,
+            diameter_mm: 25.0,
+            joint_per_kn_m: 0.0,
+        };
+        let total = |segments: &[Segment]| {
+            shares(segments, STEEL_MODULUS_MPA)
+                .iter()
+                .map(Share::total)
+                .sum::<f64>()
+        };
+        assert!((total(&[bar(100.0)]) - 0.0813).abs() < 1e-4);
+        assert!((total(&[bar(30.0), bar(70.0)]) - total(&[bar(100.0)])).abs() < 1e-12);
+    }
+}

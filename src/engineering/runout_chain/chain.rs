@@ -1,0 +1,263 @@
+//! The probabilistic sum of runouts (Maslov, lab 4, eq. 1; Bychenko et al., eq. 2 and 3).
+
+use serde_json::json;
+
+use crate::engineering::Headline;
+use crate::engineering::working::{column, series, show};
+use crate::message::Text;
+use crate::quantity::Unit::{Micrometre, One, Percent};
+use crate::sheet::{Sheet, Table};
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Link {
+    pub name: Text,
+    /// δ, the full runout 2e; `None` for a link to be solved for.
+    pub runout_um: Option<f64>,
+    /// The relative scatter: 1 for a normal distribution.
+    pub k: f64,
+    /// The transfer ratio: 1 for an offset, and for a tilt the overhang over its gauge length.
+    pub a: f64,
+}
+
+impl Link {
+    pub fn new(name: Text, runout_um: impl Into<Option<f64>>, k: f64, a: f64) -> Self {
+        Self {
+            name,
+            runout_um: runout_um.into(),
+            k,
+            a,
+        }
+    }
+
+    /// A·δ, µm.
+    pub fn transferred(&self) -> f64 {
+        self.a * self.runout_um.unwrap_or(0.0)
+    }
+}
+
+/// Links left unknown count as ideal until they are [given](Self::with_unknown) a value.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Chain(pub Vec<Link>);
+
+impl Chain {
+    fn sum(&self, term: impl Fn(&Link) -> f64) -> f64 {
+        self.0.iter().map(term).sum()
+    }
+
+    /// S = √Σ(A·K·δ)², µm.
+    pub fn weighted(&self) -> f64 {
+        self.sum(|link| (link.k * link.transferred()).powi(2))
+            .sqrt()
+    }
+
+    /// √Σ(A·δ)², µm.
+    fn unweighted(&self) -> f64 {
+        self.sum(|link| link.transferred().powi(2)).sqrt()
+    }
+
+    /// Σ(A·δ), µm: every link at its limit and all in one direction.
+    pub fn worst_case(&self) -> f64 {
+        self.sum(Link::transferred)
+    }
+
+    /// K_Σ = 1 + 0.55·(S − √Σ(A·δ)²)/Σ(A·δ).
+    pub fn k_sum(&self) -> f64 {
+        match self.worst_case() {
+            0.0 => 1.0,
+            worst => 1.0 + 0.55 * (self.weighted() - self.unweighted()) / worst,
+        }
+    }
+
+    /// δ_Σ = S/K_Σ, µm.
+    pub fn runout(&self) -> f64 {
+        self.weighted() / self.k_sum()
+    }
+
+    /// K_Σ as Maslov prints it, without the transfer ratios.
+    pub fn k_sum_as_printed(&self) -> f64 {
+        let links = self.0.iter().map(|link| Link {
+            a: 1.0,
+            ..link.clone()
+        });
+        Self(links.collect()).k_sum()
+    }
+
+    pub fn has_unknown(&self) -> bool {
+        self.0.iter().any(|link| link.runout_um.is_none())
+    }
+
+    pub fn with_unknown(&self, runout_um: f64) -> Self {
+        let filled = |link: &Link| Link {
+            runout_um: link.runout_um.or(Some(runout_um)),
+            ..link.clone()
+        };
+        Self(self.0.iter().map(filled).collect())
+    }
+
+    /// The largest runout in µm that each unknown link may have, or `None` if ideal ones fail too.
+    pub fn allowed(&self, tolerance_um: f64) -> Option<f64> {
+        largest_within(tolerance_um, |runout| self.with_unknown(runout).runout())
+    }
+
+    /// The links with each one's share of S², also as `links` for JSON.
+    pub(in crate::engineering) fn show_links(&self, caption: Text, sheet: &mut Sheet) {
+        let headings = [
+            text!("form.row_number"),
+            text!("calc.chain.link"),
+            column("δ", Micrometre),
+            column("K", One),
+            column("A", One),
+            column("A·K·δ", Micrometre),
+            Percent.heading(text!("calc.share")),
+        ];
+        let mut table = Table::new(caption, headings);
+        let mut figures = Vec::new();
+        let total = self.weighted();
+        for (number, link) in (1usize..).zip(&self.0) {
+            let weighted = link.k * link.transferred();
+            let share = if total > 0.0 {
+                100.0 * (weighted / total).powi(2)
+            } else {
+                0.0
+            };
+            table.row([
+                number.into(),
+                link.name.clone().into(),
+                link.runout_um.into(),
+                link.k.into(),
+                link.a.into(),
+                weighted.into(),
+                Text::fixed(share, 1).into(),
+            ]);
+            figures.push(json!({"runout_um": link.runout_um, "k": link.k, "a": link.a, "share_percent": share}));
+        }
+        sheet.table(table);
+        sheet.set("links", figures);
+    }
+
+    /// The working from the links to the closing runout, which it returns.
+    pub(in crate::engineering) fn show_sum(&self, result: &Headline, sheet: &mut Sheet) -> f64 {
+        let of = |figure: fn(&Link) -> f64| self.0.iter().map(figure).collect();
+        let columns = [
+            ("A", of(|link| link.a)),
+            ("K", of(|link| link.k)),
+            ("δ", of(|link| link.runout_um.unwrap_or(0.0))),
+        ];
+        let mut total = |label, symbol, value, pattern, root| {
+            let (sum, terms) = series(pattern, &columns);
+            let formula = if root { format!("√({sum})") } else { sum };
+            (
+                symbol,
+                show(sheet, (label, symbol, Micrometre), value, &formula, &terms),
+            )
+        };
+        let terms = [
+            total(
+                text!("calc.chain.weighted"),
+                "S",
+                self.weighted(),
+                "({A}·{K}·{δ})²",
+                true,
+            ),
+            total(
+                text!("calc.chain.unweighted"),
+                "S_0",
+                self.unweighted(),
+                "({A}·{δ})²",
+                true,
+            ),
+            total(
+                text!("calc.chain.worst_case"),
+                "S_max",
+                self.worst_case(),
+                "{A}·{δ}",
+                false,
+            ),
+            ("K_Σ", self.k_sum()),
+        ];
+        if self.worst_case() > 0.0 {
+            show(
+                sheet,
+                (text!("calc.chain.k_sum"), "K_Σ", One),
+                self.k_sum(),
+                "1 + 0.55·({S} − {S_0})/{S_max}",
+                &terms,
+            );
+        }
+        result.show(sheet, self.runout(), "{S}/{K_Σ}", &terms)
+    }
+}
+
+/// The largest x ≥ 0 at which a growing `function` stays within `limit`, found by bisection.
+/// `None` if even zero exceeds it, or if nothing does.
+pub fn largest_within(limit: f64, function: impl Fn(f64) -> f64) -> Option<f64> {
+    if function(0.0) > limit {
+        return None;
+    }
+    let mut high = (0..1000)
+        .map(|doublings| limit * 2f64.powi(doublings))
+        .find(|x| function(*x) > limit)?;
+    let mut low = 0.0;
+    for _ in 0..64 {
+        let middle = f64::midpoint(low, high);
+        *(if function(middle) > limit {
+            &mut high
+        } else {
+            &mut low
+        }) = middle;
+    }
+    Some(low)
+}
+
+/// The next value down in 1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 8 × 10ⁿ, the series of GOST 24643.
+pub fn round_down_to_standard(value: f64) -> f64 {
+    const TENTHS: [f64; 11] = [
+        10.0, 12.0, 16.0, 20.0, 25.0, 30.0, 40.0, 50.0, 60.0, 80.0, 100.0,
+    ];
+    let power = value.log10().floor().clamp(-300.0, 300.0) as i32 - 1;
+    // Dividing keeps 1.2 exact where multiplying by 0.1 would not.
+    let scaled = |tenths: f64| {
+        if power < 0 {
+            tenths / 10f64.powi(-power)
+        } else {
+            tenths * 10f64.powi(power)
+        }
+    };
+    // A solution that is standard but for the solver's last digits stays what it is.
+    let reached = |standard: &f64| *standard <= value * (1.0 + 1e-12);
+    TENTHS.map(scaled).into_iter().rfind(reached).unwrap_or(0.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_solved_links_use_up_the_tolerance_exactly() {
+        let link = |runout, k, a| Link::new(Text::empty(), runout, k, a);
+        let chain = Chain(vec![
+            link(Some(10.0), 1.17, 1.5),
+            link(None, 1.37, 1.0),
+            link(None, 1.09, 0.5),
+        ]);
+        let allowed = chain.allowed(40.0).unwrap();
+        assert!((chain.with_unknown(allowed).runout() - 40.0).abs() < 1e-9);
+        assert_eq!(chain.allowed(15.0), None);
+    }
+
+    #[test]
+    fn rounding_never_goes_up() {
+        let rounded = [
+            0.0,
+            0.119,
+            1.2,
+            15.99,
+            16.0,
+            99.0,
+            99.99999999999999,
+            1000.0,
+        ]
+        .map(round_down_to_standard);
+        assert_eq!(rounded, [0.0, 0.1, 1.2, 12.0, 16.0, 80.0, 100.0, 1000.0]);
+    }
+}

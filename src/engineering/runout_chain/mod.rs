@@ -1,0 +1,208 @@
+//! The runout at the end of a chain of joints, or the runout that its unknown links may have.
+
+mod chain;
+mod holder;
+mod monte_carlo;
+
+use serde_json::json;
+
+pub use chain::{Chain, Link, largest_within, round_down_to_standard};
+
+use super::holder_tables::{judge_limit, tool_input, tool_limits};
+use super::working::{amount, as_printed, each_row};
+use super::{Calculation, Headline};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{Micrometre, One};
+use crate::sheet::{Input, Sheet, Step, Tone, Values};
+
+const SCOPE: &str = "calc.runout-chain";
+const RUNOUT: Headline = Headline::new(SCOPE, "runout_um", "δ_Σ", Micrometre);
+const ALLOWED: Headline = Headline::new(SCOPE, "allowed_um", "δ′", Micrometre);
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "runout-chain",
+    scope: SCOPE,
+    inputs,
+    variants: Vec::new,
+    example: || {
+        json!({
+            "holder": {"taper": "7:24", "taper_grade": "AT7", "overhang_mm": 140, "collet_grade": "AT7", "collet_overhang_mm": 60},
+            "tool": "drill",
+        })
+    },
+    headlines: &[RUNOUT, ALLOWED],
+    work,
+    supplement: Some(simulate),
+};
+
+fn inputs() -> Vec<Input> {
+    let link = vec![
+        Input::text("name").optional(),
+        Input::number("runout_um", "δ", Micrometre)
+            .at_least(0.0)
+            .optional(),
+        scatter_input("k", "K").default(1),
+        Input::positive("a", "A", One).default(1),
+    ];
+    vec![
+        Input::group("holder", holder::inputs()).optional(),
+        Input::rows("links", link).optional(),
+        Input::positive("tolerance_um", "T", Micrometre).optional(),
+        tool_input(),
+        Input::number("seed", "", One)
+            .at_least(0.0)
+            .whole()
+            .optional()
+            .advanced(),
+    ]
+}
+
+/// K is 3 when every part lies at one limit or the other, so nothing scatters more.
+pub(super) fn scatter_input(key: &'static str, symbol: &'static str) -> Input {
+    Input::positive(key, symbol, One)
+        .at_most(3.0)
+        .usually(1.0, 1.75)
+}
+
+fn read_chain(values: &Values) -> Result<Chain> {
+    let mut links = match values.group("holder") {
+        Ok(given) => holder::links(&given).map_err(|error| error.in_field("holder"))?,
+        Err(_) => Vec::new(),
+    };
+    links.extend(each_row(values, "links", |row| {
+        let name = row
+            .optional_text("name")
+            .map_or_else(Text::empty, Text::from);
+        Ok(Link::new(
+            name,
+            row.optional_number("runout_um"),
+            row.number("k")?,
+            row.number("a")?,
+        ))
+    })?);
+    match links.is_empty() {
+        true => Err(fault!("calc.runout-chain.empty").in_field("links")),
+        false => Ok(Chain(links)),
+    }
+}
+
+/// A typed tolerance outranks the book's limit for the tool.
+fn tolerance(values: &Values) -> Result<Option<f64>> {
+    let limits = values.optional_text("tool").map(tool_limits).transpose()?;
+    Ok(values
+        .optional_number("tolerance_um")
+        .or(limits.map(|limits| limits.runout_um)))
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let mut chain = read_chain(values)?;
+    let tolerance = tolerance(values)?;
+    sheet.set("tolerance_um", tolerance);
+    if !chain.has_unknown() {
+        let runout = show_chain(&chain, sheet);
+        if let Some(tolerance) = tolerance {
+            judge_limit(
+                sheet,
+                runout,
+                tolerance,
+                Micrometre,
+                text!("calc.runout-chain.advice"),
+            );
+        }
+        return Ok(());
+    }
+    let tolerance = tolerance
+        .ok_or_else(|| fault!("calc.runout-chain.needs_tolerance").in_field("tolerance_um"))?;
+    let ideal = chain.runout();
+    sheet.set("ideal_runout_um", ideal);
+    let allowed = show_allowed(&chain, tolerance, &ALLOWED, sheet);
+    chain = chain.with_unknown(allowed.unwrap_or(0.0));
+    sheet.paragraph(text!(
+        "calc.runout-chain.substituted",
+        value = amount(allowed.unwrap_or(0.0), Micrometre)
+    ));
+    show_chain(&chain, sheet);
+    let limit = amount(tolerance, Micrometre);
+    match allowed.map(round_down_to_standard) {
+        Some(standard) => {
+            let headline = text!(
+                "calc.runout-chain.solved",
+                value = amount(standard, Micrometre),
+                limit = limit
+            );
+            sheet.verdict(Tone::Good, headline, Vec::new());
+        }
+        None => {
+            let headline = text!(
+                "calc.runout-chain.unsolvable",
+                ideal = amount(ideal, Micrometre),
+                limit = limit
+            );
+            sheet.verdict(Tone::Bad, headline, vec![text!("calc.runout-chain.advice")]);
+        }
+    }
+    Ok(())
+}
+
+/// Solves for the unknown links and shows that the root meets Bychenko's eq. 3. Both the root and
+/// `standard_um` are `null` when there is none.
+pub(super) fn show_allowed(
+    chain: &Chain,
+    tolerance: f64,
+    result: &Headline,
+    sheet: &mut Sheet,
+) -> Option<f64> {
+    let allowed = chain.allowed(tolerance);
+    sheet.set(result.key, allowed);
+    sheet.set("standard_um", allowed.map(round_down_to_standard));
+    let allowed = allowed?;
+    let unknown = chain.0.iter().filter(|link| link.runout_um.is_none());
+    let terms = [
+        ("T", tolerance),
+        ("K_Σ", chain.with_unknown(allowed).k_sum()),
+        ("S_n", chain.weighted()),
+        (
+            "K′",
+            unknown
+                .map(|link| (link.a * link.k).powi(2))
+                .sum::<f64>()
+                .sqrt(),
+        ),
+    ];
+    sheet.paragraph(text!("calc.chain.solving"));
+    result.show(sheet, allowed, "√(({T}·{K_Σ})² − {S_n}²)/{K′}", &terms);
+    sheet.fact(
+        text!("calc.chain.standard"),
+        amount(round_down_to_standard(allowed), Micrometre),
+    );
+    Some(allowed)
+}
+
+fn show_chain(chain: &Chain, sheet: &mut Sheet) -> f64 {
+    const PRINTED: &str = "as_printed_um";
+    chain.show_links(text!("calc.chain.links"), sheet);
+    let runout = chain.show_sum(&RUNOUT, sheet);
+    sheet.set("k_sum", chain.k_sum());
+    sheet.set("worst_case_um", chain.worst_case());
+    let (sum, k_sum) = (chain.weighted(), chain.k_sum_as_printed());
+    if k_sum == chain.k_sum() {
+        sheet.set(PRINTED, runout);
+    } else {
+        let step = Step::new(text!("calc.as_printed"), "δ′_Σ", sum / k_sum, Micrometre);
+        let step = step.formula("{S}/{K′_Σ}", &[("S", sum), ("K′_Σ", k_sum)]);
+        as_printed(sheet, PRINTED, step, text!("calc.runout-chain.misprint"));
+    }
+    runout
+}
+
+fn simulate(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let chain = read_chain(values)?.with_unknown(sheet.number(ALLOWED.key).unwrap_or(0.0));
+    if chain.worst_case() > 0.0 {
+        monte_carlo::show(
+            &chain,
+            values.optional_number("seed").unwrap_or(1.0) as u64,
+            sheet,
+        );
+    }
+    Ok(())
+}
