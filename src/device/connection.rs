@@ -125,6 +125,10 @@ impl Connection {
         self.settings.driver.unwrap_or(DriverKind::Udm)
     }
 
+    pub fn baud(&self) -> u32 {
+        self.settings.baud_for(self.driver())
+    }
+
     /// Sound or not.
     pub fn bytes_read(&self) -> u64 {
         self.bytes_read

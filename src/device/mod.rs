@@ -14,6 +14,8 @@ mod port;
 mod settings;
 mod sink;
 mod tenzodin;
+#[cfg(test)]
+mod tests;
 mod udm;
 
 pub use connection::Connection;

@@ -48,7 +48,7 @@ impl Ports {
                     opened.and_then(|opened| opened.map_err(|error| sheet.warn(error.text())).ok());
                 let (driver, baud) = (
                     found.as_ref().map(Connection::driver),
-                    found.and_then(|found| found.settings().baud),
+                    found.as_ref().map(Connection::baud),
                 );
                 (entry["driver"], entry["baud"]) = (json!(driver), json!(baud));
                 row.extend([

@@ -1,0 +1,113 @@
+//! GSV amplifiers, in scripted conversations.
+
+use super::*;
+use DriverKind::Gsv;
+
+const FOUR_FLOATS: &str = "AA 13 B0 3F 80 00 00 BF 00 00 00 3E 80 00 00 40 00 00 00 85";
+const DONE: &str = "AA 50 00 85";
+const RATE_1000: &str = "AA 54 00 44 7A 00 00 85";
+
+pub fn frame(status: u8, values: &[f32]) -> Vec<u8> {
+    let payload = values.iter().flat_map(|value| value.to_be_bytes());
+    [0xAA, 0x0F + values.len() as u8, status]
+        .into_iter()
+        .chain(payload)
+        .chain([0x85])
+        .collect()
+}
+
+#[test]
+fn a_streaming_amplifier_is_asked_its_rate_and_loses_nothing() {
+    let mut rig = Rig::new(Gsv, &Settings::default());
+    let midway = [&hex(FOUR_FLOATS)[9..], &hex(FOUR_FLOATS)].concat();
+    assert_eq!(
+        rig.feed(&midway, 0.0).unwrap(),
+        hex("AA 90 8A 85 AA 90 24 85")
+    );
+    rig.feed(
+        &[FOUR_FLOATS, RATE_1000, DONE, FOUR_FLOATS]
+            .map(hex)
+            .concat(),
+        0.01,
+    )
+    .unwrap();
+    assert!(rig.feed(&[], 0.5).unwrap().is_empty());
+    let heard = rig.hang_up();
+    assert_eq!(
+        (heard.scans(), heard.rejected),
+        (vec![vec![1.0, -0.5, 0.25, 2.0]; 3], 0)
+    );
+    assert_eq!(heard.trace.time_s, [0.0, 0.001, 0.002]);
+}
+
+#[test]
+fn a_rate_is_set_and_read_back_or_its_refusal_is_an_error() {
+    let mut rig = Rig::new(Gsv, &at_rate(999.0));
+    assert_eq!(
+        rig.feed(&hex(FOUR_FLOATS), 0.0).unwrap(),
+        hex("AA 94 8B 44 79 C0 00 85")
+    );
+    assert!(
+        rig.feed(&hex("AA 50 01 85"), 0.01)
+            .unwrap()
+            .starts_with(&hex("AA 90 8A 85"))
+    );
+    rig.feed(
+        &[RATE_1000, FOUR_FLOATS, FOUR_FLOATS].map(hex).concat(),
+        0.02,
+    )
+    .unwrap();
+    assert_eq!(rig.hang_up().trace.time_s, [0.0, 0.001]);
+    let mut rig = Rig::new(Gsv, &at_rate(1e6));
+    rig.feed(&[], 0.0).unwrap();
+    assert!(
+        rig.feed(&hex("AA 50 54 85"), 0.01)
+            .unwrap_err()
+            .to_string()
+            .contains("code 54")
+    );
+}
+
+#[test]
+fn marker_bytes_within_values_and_broken_frames_do_no_harm() {
+    let awkward = f32::from_be_bytes([0x85, 0xAA, 0x17, 0xB0]);
+    let good = frame(0xB0, &[1.0, 2.0, 3.0, 4.0, awkward, 6.0, 7.0, 8.0]);
+    let stream = [
+        &good[..],
+        &good,
+        &good[..30],
+        &good,
+        &frame(0xB0, &[f32::NAN; 8]),
+        &good,
+    ]
+    .concat();
+    let heard = hear(
+        Gsv,
+        &Settings {
+            rate_hz: Some(1.0),
+            ..channels("Py=5,M=8")
+        },
+        stream,
+    );
+    assert_eq!(
+        (heard.scans(), heard.rejected),
+        (vec![vec![awkward.into(), 8.0]; 4], 2)
+    );
+    assert_eq!(heard.trace.time_s, [0.0, 1.0, 3.0, 5.0]);
+}
+
+#[test]
+fn an_overload_marks_every_channel_and_integers_are_refused() {
+    assert_eq!(
+        hear(Gsv, &Settings::default(), frame(0xB1, &[0.0; 8])).overloaded(),
+        [true; 4]
+    );
+    let integers = hex("AA 11 90 80 00 80 00 85").repeat(20);
+    assert!(
+        Rig::new(Gsv, &Settings::default())
+            .feed(&integers, 0.0)
+            .unwrap_err()
+            .to_string()
+            .contains("float")
+    );
+}

@@ -1,0 +1,104 @@
+//! Listens to a device at rest and says what is wrong with the link and with each channel.
+
+mod channel;
+mod finding;
+mod visit;
+#[cfg(test)]
+mod tests;
+
+use serde_json::{Value, json};
+
+use crate::device::{DriverKind, Settings};
+use crate::message::{Result, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Cell, Sheet, Table, Tone};
+use channel::Health;
+use finding::Finding;
+use visit::Visit;
+
+pub struct Diagnosis {
+    pub sheet: Sheet,
+    /// Nothing can be measured, or some channel cannot, until this is put right.
+    pub is_faulty: bool,
+}
+
+/// Takes `duration_s` from the first scan. A port that cannot be opened is an error.
+pub fn examine(settings: &Settings, duration_s: f64) -> Result<Diagnosis> {
+    Ok(diagnose(&Visit::pay(settings, duration_s)?))
+}
+
+fn diagnose(visit: &Visit) -> Diagnosis {
+    let trace = &visit.trace;
+    let healths: Vec<Health> = (0..trace.channels.len()).filter_map(|at| Health::of(trace, at)).collect();
+    // Only these devices are known to give 24-bit counts.
+    let is_24_bit = matches!(visit.driver, DriverKind::Udm | DriverKind::Tenzodin);
+    let mut findings = finding::of_link(visit);
+    for health in &healths {
+        findings.extend(finding::of_channel(health, &healths, is_24_bit));
+    }
+    let mut sheet = Sheet::new(text!("doctor.title"));
+    describe_link(visit, &mut sheet);
+    if !healths.is_empty() {
+        sheet.table(table(&healths));
+    }
+    let is_faulty = findings.iter().any(|finding| finding.is_fault);
+    let (tone, headline) = match (is_faulty, findings.is_empty()) {
+        (true, _) => (Tone::Bad, text!("doctor.faulty")),
+        (false, false) => (Tone::Warning, text!("doctor.usable")),
+        (false, true) => (Tone::Good, text!("doctor.sound")),
+    };
+    sheet.set("channels", &healths);
+    let named = |finding: &Finding| json!({"kind": finding.kind, "channel": finding.channel, "fault": finding.is_fault});
+    sheet.set("findings", findings.iter().map(named).collect::<Value>());
+    sheet.verdict(tone, headline, findings.into_iter().map(|finding| finding.advice).collect());
+    Diagnosis { sheet, is_faulty }
+}
+
+fn describe_link(visit: &Visit, sheet: &mut Sheet) {
+    let (samples, rate_hz) = (visit.trace.time_s.len(), visit.rate_hz());
+    sheet.fact(text!("ports.port"), &visit.port);
+    sheet.fact(text!("ports.driver"), visit.driver.name());
+    sheet.fact(text!("ports.baud"), visit.baud);
+    if let Some(origin) = &visit.origin {
+        let mark = origin.simulated.then(|| text!("data.simulated"));
+        sheet.fact(text!("doctor.device"), Text::join([Text::from(&origin.device)].into_iter().chain(mark), ", "));
+    }
+    if let Some(rate_hz) = rate_hz {
+        sheet.fact(text!("doctor.rate"), Unit::Hertz.after(Text::significant(rate_hz, 4)));
+    }
+    sheet.fact(text!("doctor.samples"), samples);
+    sheet.fact(text!("doctor.lost"), visit.lost());
+    sheet.fact(text!("doctor.rejected"), visit.rejected);
+    sheet.set("port", &visit.port);
+    sheet.set("driver", visit.driver);
+    sheet.set("baud", visit.baud);
+    sheet.set("simulated", visit.origin.as_ref().is_some_and(|origin| origin.simulated));
+    sheet.set("rate_hz", rate_hz);
+    sheet.set("samples", samples);
+    sheet.set("lost", visit.lost());
+    sheet.set("rejected", visit.rejected);
+}
+
+fn table(healths: &[Health]) -> Table {
+    let headings = [
+        text!("doctor.channel"),
+        text!("doctor.mean"),
+        text!("doctor.noise"),
+        text!("doctor.hum"),
+        text!("doctor.drift"),
+        text!("doctor.glitches"),
+    ];
+    let mut table = Table::new(Text::empty(), headings);
+    for health in healths {
+        let rough = |value: Option<f64>| Cell::from(value.map(|value| Text::significant(value, 3)));
+        table.row([
+            health.channel.heading().into(),
+            Text::significant(health.mean, 6).into(),
+            rough(health.noise),
+            rough(health.hum),
+            rough(health.drift_per_min),
+            health.glitches.into(),
+        ]);
+    }
+    table
+}
