@@ -9,7 +9,9 @@ const LONGEST_STEP_OVER_WRAP_S: f64 = 60.0;
 /// The usual step is first taken as the median of this many.
 const FIRST_STEPS: usize = 5;
 /// This many long steps in a row mean that the device has slowed down.
-const SLOWED_AFTER: u32 = 8;
+const SLOWED_AFTER: u32 = 16;
+/// The usual step is checked against each run of this many.
+const REVIEWED_STEPS: usize = 16;
 
 /// Ticks from one reading to the next, or None if the device has restarted between them.
 pub fn ticks_between(earlier: f64, later: f64, ticks_per_s: f64) -> Option<f64> {
@@ -44,6 +46,7 @@ struct Steps {
     /// Stamps in whole ticks are rounded by up to one.
     rounding: f64,
     long_in_a_row: u32,
+    recent: Vec<f64>,
 }
 
 impl Steps {
@@ -55,8 +58,27 @@ impl Steps {
         self.first.len() == FIRST_STEPS && self.usual + self.rounding > 0.0 && step > limit
     }
 
+    /// Under heavy loss the usual step can be learnt too long. It shows when all recent steps are
+    /// multiples of a shorter one.
+    fn review(&mut self) {
+        let least = self.recent.iter().copied().fold(f64::INFINITY, f64::min);
+        let slack = self.rounding + 0.05 * least;
+        let singles = self.recent.iter().filter(|&&step| step <= least + slack);
+        let single = singles.clone().sum::<f64>() / singles.clone().count() as f64;
+        let is_multiple = |step: &f64| (step - (step / single).round() * single).abs() <= slack;
+        let is_clear = single > 3.0 * self.rounding && singles.count() >= REVIEWED_STEPS / 4;
+        if is_clear && self.usual > 1.2 * single && self.recent.iter().all(is_multiple) {
+            (self.usual, self.weight, self.jitter) = (single, FIRST_STEPS as f64, 0.0);
+        }
+        self.recent.clear();
+    }
+
     /// How many scans this step has passed over.
     fn take(&mut self, step: f64) -> u64 {
+        self.recent.push(step);
+        if self.recent.len() == REVIEWED_STEPS {
+            self.review();
+        }
         if self.is_long(step) {
             let lost = ((step / self.usual.max(0.01 * self.rounding)).round() - 1.0).max(1.0);
             self.long_in_a_row += 1;

@@ -12,7 +12,9 @@ use crate::trace::Event;
 /// Its times start at 0 and never run backwards.
 pub struct Connection {
     settings: Settings,
-    port: Port,
+    name: String,
+    /// None once it has failed: an adapter that is still held would come back under another name.
+    port: Option<Port>,
     driver: Box<dyn Driver>,
     opened: Instant,
     /// What was read while the protocol was being recognised.
@@ -103,7 +105,8 @@ impl Connection {
         Ok(Self {
             driver: driver::new(heard.driver, &settings)?,
             settings,
-            port,
+            name: name.to_owned(),
+            port: Some(port),
             opened,
             bytes_read: heard.reads.iter().map(|(_, read)| read.len() as u64).sum(),
             overheard: heard.reads,
@@ -118,7 +121,7 @@ impl Connection {
     }
 
     pub fn port(&self) -> &str {
-        &self.port.name
+        &self.name
     }
 
     pub fn driver(&self) -> DriverKind {
@@ -141,6 +144,7 @@ impl Connection {
         if self.failure.is_none() {
             self.failure = self.exchange(events).err();
             if self.failure.is_some() {
+                self.port = None;
                 self.driver.hang_up();
                 self.driver.finish(events);
             }
@@ -149,6 +153,18 @@ impl Connection {
             Some(failure) if events.len() == before => Err(failure.clone()),
             _ => Ok(()),
         }
+    }
+
+    /// Opens the same port again. If it is the same `udm` device, times go on, after a gap that is
+    /// exact if it kept counting. Otherwise the source describes itself anew and times start at 0.
+    pub fn reopen(&mut self) -> Result<()> {
+        self.port = None;
+        self.port = Some(Port::open(&self.name, self.baud(), &self.settings)?);
+        if !self.driver.resume(self.opened.elapsed().as_secs_f64()) {
+            self.driver = driver::new(self.driver(), &self.settings)?;
+        }
+        self.failure = None;
+        Ok(())
     }
 
     /// Closes the port, giving the scans that were held back until their time or layout was sure.
@@ -160,11 +176,14 @@ impl Connection {
         for (heard_s, read) in std::mem::take(&mut self.overheard) {
             self.driver.feed(&read, heard_s, events)?;
         }
-        let read = self.port.read(&mut self.buffer, self.driver.patience())?;
+        let Some(port) = &mut self.port else {
+            return Err(fault!("device.unplugged", port = &self.name));
+        };
+        let read = port.read(&mut self.buffer, self.driver.patience())?;
         self.bytes_read += read.len() as u64;
         let now_s = self.opened.elapsed().as_secs_f64();
         self.driver.feed(read, now_s, events)?;
-        self.port.send(&self.driver.request(now_s));
+        port.send(&self.driver.request(now_s));
         Ok(())
     }
 }

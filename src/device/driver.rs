@@ -6,7 +6,7 @@ use super::{DriverKind, Settings, gsv, lines, modbus, tenzodin, udm};
 use crate::message::Result;
 use crate::trace::Event;
 
-/// `now_s` is the host's time since the port opened.
+/// `now_s` is the host's time since the port first opened.
 pub trait Driver: Send {
     /// Takes the bytes of one read, or none after a read that timed out. An error is final.
     fn feed(&mut self, bytes: &[u8], now_s: f64, events: &mut Vec<Event>) -> Result<()>;
@@ -21,6 +21,11 @@ pub trait Driver: Send {
 
     /// Nothing more will be fed: gives up whatever is held back.
     fn finish(&mut self, _events: &mut Vec<Event>) {}
+
+    /// The port has been opened again. False if nothing carries over, and a new driver takes its place.
+    fn resume(&mut self, _now_s: f64) -> bool {
+        false
+    }
 
     /// How long a read may wait.
     fn patience(&self) -> Duration {

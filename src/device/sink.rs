@@ -35,7 +35,9 @@ struct Steady {
 }
 
 impl Sink {
+    /// Begins a stream, whose times start at 0.
     pub fn describe(&mut self, origin: Origin) {
+        (self.last_s, self.open_gap, self.steady) = (None, None, None);
         self.on_rail = vec![0; origin.channels.len()];
         self.events.push(Event::Described(origin));
     }

@@ -28,6 +28,7 @@ pub struct Udm {
     /// The port may have opened within a frame, which is no damage.
     has_seen_frame: bool,
     asked_s: Option<f64>,
+    opened_s: f64,
 }
 
 #[derive(Default)]
@@ -42,6 +43,9 @@ struct Stream {
     off_rate_s: Option<f64>,
     batch_heard_s: Option<f64>,
     last: Option<Position>,
+    origin: Option<Origin>,
+    /// The port has been opened again, and no batch has been placed since.
+    is_resuming: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -105,8 +109,7 @@ impl Stream {
 
     fn take_batch(&mut self, batch: Batch, now_s: f64) -> Result<()> {
         self.batch_heard_s = Some(now_s);
-        // Once the recording is under way, a device that restarts at another rate is still kept.
-        if self.is_wanted(batch.rate_hz, now_s)? || self.last.is_some() {
+        if self.is_wanted(batch.rate_hz, now_s)? {
             self.waiting.push((batch, now_s));
         }
         Ok(())
@@ -116,17 +119,21 @@ impl Stream {
         let Some((first, since_s)) = self.waiting.first() else {
             return;
         };
-        if !self.sink.is_described() {
+        if self.origin.is_none() || self.is_resuming {
             let may_wait = now_s - since_s < NAME_WAIT_S && self.waiting.len() < MAX_WAITING;
             if self.name.is_none() && may_wait {
                 return;
             }
-            self.sink.describe(Origin {
+            let origin = Origin {
                 device: self.name.get_or_insert_with(|| "udm".to_owned()).clone(),
                 channels: self.picks.channels.clone(),
                 rate_hz: Some(first.rate_hz.into()),
                 simulated: first.simulated,
-            });
+            };
+            if self.origin.as_ref() != Some(&origin) {
+                self.last = None;
+                self.sink.describe(self.origin.insert(origin).clone());
+            }
         }
         let mut waiting = std::mem::take(&mut self.waiting);
         for (batch, heard_s) in waiting.drain(..) {
@@ -139,6 +146,15 @@ impl Stream {
         let rate_hz = f64::from(batch.rate_hz);
         let lost = (self.last.filter(|last| last.rate_hz == batch.rate_hz)).and_then(|last| {
             ticks_between(last.next_index.into(), batch.first_index.into(), rate_hz)
+        });
+        // While the port was away the device may have rebooted and counted past its old index. Its
+        // count is believed only if it agrees with the time that has passed.
+        let is_resuming = std::mem::take(&mut self.is_resuming);
+        let lost = lost.filter(|lost| {
+            let away_s = self.last.map_or(0.0, |last| heard_s - last.heard_s);
+            let excess_s = lost / rate_hz - away_s;
+            let slack_s = 0.3 + 0.01 * away_s;
+            !is_resuming || excess_s > -slack_s && (excess_s < slack_s + 2.0 || batch.simulated)
         });
         match (self.last, lost) {
             (None, _) => self.sink.pace(0.0, rate_hz),
@@ -191,7 +207,7 @@ impl Driver for Udm {
 
     fn request(&mut self, now_s: f64) -> Vec<u8> {
         let stream = &self.stream;
-        let is_booting = !stream.is_heard && now_s < BOOT_S;
+        let is_booting = !stream.is_heard && now_s - self.opened_s < BOOT_S;
         if is_booting
             || self
                 .asked_s
@@ -212,6 +228,25 @@ impl Driver for Udm {
         };
         self.asked_s = Some(now_s);
         Frame::new(&Message::Command(command)).bytes().to_vec()
+    }
+
+    fn resume(&mut self, now_s: f64) -> bool {
+        let before = std::mem::take(&mut self.stream);
+        let stream = Stream {
+            name: None,
+            is_heard: false,
+            waiting: Vec::new(),
+            off_rate_s: None,
+            batch_heard_s: None,
+            is_resuming: true,
+            ..before
+        };
+        *self = Self {
+            stream,
+            opened_s: now_s,
+            ..Self::default()
+        };
+        true
     }
 
     fn finish(&mut self, events: &mut Vec<Event>) {

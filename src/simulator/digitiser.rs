@@ -59,6 +59,8 @@ struct Trouble {
     scans_to_drop: u32,
     silent_s: f64,
     unplugged_s: f64,
+    /// Scans missed since the port was pulled, for the device has its own supply and counts on.
+    missed: Option<f64>,
 }
 
 impl Digitiser {
@@ -85,6 +87,7 @@ impl Digitiser {
                 scans_to_drop: 0,
                 silent_s: 0.0,
                 unplugged_s: 0.0,
+                missed: None,
             },
         }
     }
@@ -111,6 +114,9 @@ impl Digitiser {
     fn step(&mut self, elapsed_s: f64) -> Duration {
         self.trouble.silent_s -= elapsed_s;
         self.trouble.unplugged_s -= elapsed_s;
+        if let Some(missed) = &mut self.trouble.missed {
+            *missed += elapsed_s * f64::from(self.rate_hz);
+        }
         self.strike();
         if self.trouble.unplugged_s <= 0.0 {
             self.socket.plug();
@@ -120,8 +126,14 @@ impl Digitiser {
             self.socket.wire().is_some_and(Wire::has_host),
         );
         match (had_host, self.has_host) {
-            // Opening the port resets the device, as it does an Arduino.
-            (false, true) => self.boot(),
+            (false, true) => match self.trouble.missed.take() {
+                Some(missed) => {
+                    self.index = self.index.wrapping_add(missed as u32);
+                    self.describe();
+                }
+                // Opening the port resets the device, as it does an Arduino.
+                None => self.boot(),
+            },
             (true, true) => self.sample(elapsed_s),
             (true, false) => self.socket.wire().map_or((), Wire::discard_unread),
             (false, false) => {}
@@ -179,6 +191,7 @@ impl Digitiser {
                 Fault::Silence { duration_s } => trouble.silent_s = duration_s,
                 Fault::Unplug { duration_s } => {
                     trouble.unplugged_s = duration_s;
+                    trouble.missed = trouble.missed.or(self.has_host.then_some(0.0));
                     self.socket.unplug();
                     self.has_host = false;
                     self.outbox.clear();

@@ -25,7 +25,7 @@ pub enum Fault {
     Silence {
         duration_s: f64,
     },
-    /// Takes the port away for this long by the wall clock, or until `Replug`.
+    /// Takes the port away for this long by the wall clock, or until `Replug`. The index counts on.
     Unplug {
         duration_s: f64,
     },

@@ -262,6 +262,40 @@ fn the_port_keeps_its_name_through_unplugging_and_admits_one_host() {
 }
 
 #[test]
+fn over_a_hundred_unpluggings_every_scan_is_received_or_counted() {
+    let simulator = Simulator::start_with(&Options {
+        speed: 2.0,
+        ..Options::default()
+    })
+    .unwrap();
+    let mut host = Host::open(&settings(&simulator));
+    for _ in 0..=100 {
+        let before = host.scans();
+        host = host.until(|host| host.scans() > before);
+        simulator.inject(Fault::Unplug { duration_s: 0.005 });
+        eventually(|| host.poll().is_err());
+        eventually(|| {
+            std::thread::sleep(Duration::from_millis(2));
+            host.connection.reopen().is_ok()
+        });
+    }
+    assert_eq!(host.trace.gaps.len(), 100);
+    // A machine that stalls can make the count look doubtful, and it is then rightly left unknown.
+    let counted = host
+        .trace
+        .gaps
+        .iter()
+        .filter_map(|gap| Some((gap.lost?, gap.span)));
+    assert!(counted.clone().count() > 50);
+    for (lost, span) in counted {
+        assert_eq!(
+            lost + 1,
+            ((span.end_s - span.start_s) * 1000.0).round() as u64
+        );
+    }
+}
+
+#[test]
 fn it_is_recognised_by_listening_and_takes_the_rate_asked_for() {
     let simulator = Simulator::start(1, 1.0).unwrap();
     let unknown = Settings {

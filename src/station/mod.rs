@@ -2,6 +2,7 @@
 
 mod bench;
 mod daemon;
+pub mod doctor;
 mod handle;
 mod link;
 mod meter;

@@ -1,5 +1,6 @@
 //! The commands about the serial link.
 
+mod doctor;
 mod options;
 mod ports;
 mod simulate;
@@ -14,6 +15,8 @@ pub use options::DeviceArgs;
 pub enum Command {
     /// List the serial ports
     Ports(ports::Ports),
+    /// Check a link: rate, loss, noise, hum, drift, dead or saturated channels, a wrong speed
+    Doctor(doctor::Doctor),
     /// Run a virtual dynamometer behind a pseudo-terminal, and print its port
     Simulate(simulate::Simulate),
 }
@@ -22,6 +25,7 @@ impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Ports(command) => command.run(context),
+            Self::Doctor(command) => command.run(context),
             Self::Simulate(command) => command.run(context),
         }
     }

@@ -13,6 +13,7 @@ use super::Context;
 use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::parse_number;
 use crate::simulator::{Fault, Options, Play, Scene, Simulator};
+use crate::station::stop_signal;
 
 #[derive(Args)]
 pub struct Simulate {
@@ -110,10 +111,13 @@ fn typed_lines() -> Result<mpsc::Receiver<String>> {
         .enable_all()
         .build();
     let runtime = runtime.map_err(|cause| fault!("simulator.unstartable", cause = cause))?;
+    let stop = {
+        let _inside = runtime.enter();
+        stop_signal()
+    };
     std::thread::spawn(move || {
-        if runtime.block_on(tokio::signal::ctrl_c()).is_ok() {
-            let _ = on_signal.send("quit".to_owned());
-        }
+        runtime.block_on(stop);
+        let _ = on_signal.send("quit".to_owned());
     });
     std::thread::spawn(move || {
         let typed = std::io::BufRead::split(std::io::stdin().lock(), b'\n').map_while(Result::ok);

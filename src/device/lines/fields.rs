@@ -109,6 +109,18 @@ pub fn with_points(line: &[u8], into: &mut Vec<u8>) {
     );
 }
 
+/// In `# Px (N), Py (N)` there are two names.
+fn with_units_joined(words: Vec<String>) -> Vec<String> {
+    let mut names: Vec<String> = Vec::new();
+    for word in words.into_iter().filter(|word| word != "#") {
+        match names.last_mut() {
+            Some(name) if word.starts_with(['(', '[']) => name.push_str(&word),
+            _ => names.push(word),
+        }
+    }
+    names
+}
+
 pub fn classify(line: &[u8]) -> Kind {
     let decimal_commas = has_decimal_commas(line);
     let mut pointed = line.to_vec();
@@ -125,7 +137,7 @@ pub fn classify(line: &[u8]) -> Kind {
         Field::Number { .. } => None,
     });
     if let Some(words) = words.collect() {
-        return Kind::Words(words);
+        return Kind::Words(with_units_joined(words));
     }
     let slots = found.iter().enumerate().map(|(at, field)| match *field {
         Field::Number { label, .. } => Some(Slot::Number(label.to_vec())),

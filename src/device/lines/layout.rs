@@ -32,16 +32,22 @@ fn axis_of(label: &str) -> Option<usize> {
     axis(label).or_else(|| OTHER_AXIS_NAMES.iter().position(is_it))
 }
 
+pub fn names_known_columns(header: &[String]) -> bool {
+    let is_known = |column: Channel| axis_of(&column.name).is_some() || is_time(&column.name);
+    header.iter().map(|name| labelled(name)).any(is_known)
+}
+
+/// Some sketches open a header with `#`, or a label with `>`.
+fn labelled(label: &str) -> Channel {
+    named(label.trim_start_matches(['#', '>']))
+}
+
 /// A name and unit for each slot, from its label or the header, and from a unit after it.
 fn columns(shape: &Shape, header: &[String]) -> Vec<Channel> {
-    let column = |(at, slot): (usize, &Slot)| {
-        let mut column = match slot {
-            Slot::Number(label) if !label.is_empty() => named(&text(label)),
-            Slot::Number(_) if header.len() == shape.slots.len() => named(&header[at]),
-            _ => return Channel::new("", ""),
-        };
-        column.name = column.name.trim_start_matches(['#', '>']).to_owned();
-        column
+    let column = |(at, slot): (usize, &Slot)| match slot {
+        Slot::Number(label) if !label.is_empty() => labelled(&text(label)),
+        Slot::Number(_) if header.len() == shape.slots.len() => labelled(&header[at]),
+        _ => Channel::new("", ""),
     };
     let mut columns: Vec<Channel> = shape.slots.iter().enumerate().map(column).collect();
     for (column, next) in columns.iter_mut().zip(&shape.slots[1..]) {
@@ -127,7 +133,7 @@ impl Wishes {
         if picked.is_empty() {
             return Err(fault!("device.only_time"));
         }
-        let is_known = |column: &Channel| axis_of(&column.name).is_some() || is_time(&column.name);
+
         let is_used = self.time.is_some() || !self.has_rate;
         Ok(Layout {
             picks: Picks::new(picked),
@@ -135,8 +141,7 @@ impl Wishes {
                 .filter(|_| is_used)
                 .map(|place| (place, self.time_unit.or(unit))),
             is_expected,
-            uses_header: header.len() == columns.len()
-                && header.iter().any(|name| is_known(&named(name))),
+            uses_header: header.len() == columns.len() && names_known_columns(header),
         })
     }
 

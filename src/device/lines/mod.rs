@@ -12,7 +12,7 @@ use super::{DriverKind, Settings};
 use crate::message::Result;
 use crate::trace::Event;
 use fields::{Kind, Shape, classify};
-use layout::{Layout, Wishes};
+use layout::{Layout, Wishes, names_known_columns};
 use running::Running;
 
 const MAX_LINE_BYTES: usize = 4096;
@@ -120,7 +120,7 @@ impl Lines {
             // A header that has lost its start has too few names to be taken for one.
             Some(_) => {
                 if let Kind::Words(words) = classify(line) {
-                    self.table.header = words;
+                    self.table.offer_header(words);
                 }
             }
         }
@@ -140,11 +140,18 @@ impl Table {
         Ok(())
     }
 
+    /// The last line of words is the header, unless an earlier one named axes and it does not.
+    fn offer_header(&mut self, words: Vec<String>) {
+        if names_known_columns(&words) || !names_known_columns(&self.header) {
+            self.header = words;
+        }
+    }
+
     fn consider(&mut self, line: &[u8], heard_s: f64) -> Result<()> {
         let shape = match classify(line) {
             Kind::Data(shape) => shape,
             Kind::Words(words) => {
-                self.header = words;
+                self.offer_header(words);
                 self.sink
                     .reject(std::mem::replace(&mut self.header_is_uncounted, true).into());
                 return Ok(());
@@ -192,7 +199,7 @@ impl Table {
     fn begin(&mut self, shape: Shape, layout: Layout) {
         self.sink
             .reject((self.header_is_uncounted && !layout.uses_header).into());
-        let header = std::mem::take(&mut self.header);
+        let header = self.header.clone();
         let examples: Vec<&[u8]> = (self.undecided.iter())
             .filter(|held| held.shape.agrees_with(&shape))
             .map(|held| held.line.as_slice())
@@ -251,6 +258,17 @@ impl Driver for Lines {
             running.tick(f64::INFINITY, &mut table.sink);
         }
         table.sink.drain(events);
+    }
+
+    /// A device that did not restart will not print its header again.
+    fn resume(&mut self, _now_s: f64) -> bool {
+        self.partial.clear();
+        self.skipping = Some(Skipping::First);
+        self.table.undecided.clear();
+        self.table.header_is_uncounted = false;
+        self.table.running = None;
+        self.table.sink = Sink::default();
+        true
     }
 
     fn hang_up(&mut self) {

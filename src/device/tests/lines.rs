@@ -123,6 +123,20 @@ fn a_header_names_the_columns_and_may_come_again() {
 }
 
 #[test]
+fn a_header_outlasts_a_banner_and_a_reopening() {
+    let mut rig = Rig::new(Lines, &Settings::default());
+    rig.feed(
+        b"\n# M (Nm), Pz (N), Py (N), Px (N)\nReadings:\n4,3,2,1\n4,3",
+        0.0,
+    )
+    .unwrap();
+    rig.events.clear();
+    assert!(rig.driver.resume(5.0));
+    rig.feed(b",1\n4,3,2,1\n", 5.0).unwrap();
+    assert_eq!(rig.hang_up().scans(), [[1.0, 2.0, 3.0, 4.0]]);
+}
+
+#[test]
 fn labels_may_change_order_but_not_go_missing_or_double() {
     let heard = plain(
         "\nPx:1,Py:2,Pz:3,M:4\nM:4,Pz:3,Py:2,Px:1\nPx:1,Py:2,Pz:3\nPx:1,Px:2,Pz:3,M:4\nPx:1,Qy:2,Pz:3,M:4\n",

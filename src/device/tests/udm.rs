@@ -116,6 +116,36 @@ fn the_index_may_wrap_skip_or_begin_again() {
 }
 
 #[test]
+fn across_a_reopening_loss_is_exact_only_if_the_count_agrees_with_the_time_away() {
+    for (index, gap) in [
+        (5008, (GapCause::Lost, Some(5000))),
+        (900, (GapCause::Restarted, None)),
+    ] {
+        let mut rig = Rig::new(Udm, &Settings::default());
+        rig.feed(&[description(1000), batch(1000, 0, 8)].concat(), 0.0)
+            .unwrap();
+        assert!(rig.driver.resume(5.0));
+        rig.feed(&[batch(1000, index, 8), description(1000)].concat(), 5.0)
+            .unwrap();
+        let heard = rig.hang_up();
+        assert_eq!(heard.gaps(), [gap]);
+        assert!((heard.trace.time_s[8] - 5.008).abs() < 0.002);
+    }
+}
+
+#[test]
+fn another_device_after_a_reopening_is_described_anew() {
+    let mut rig = Rig::new(Udm, &Settings::default());
+    rig.feed(&[description(1000), batch(1000, 0, 8)].concat(), 0.0)
+        .unwrap();
+    rig.events.clear();
+    rig.driver.resume(1.0);
+    rig.feed(&[description(500), batch(500, 77, 8)].concat(), 1.0)
+        .unwrap();
+    assert_eq!(rig.hang_up().origin.unwrap().rate_hz, Some(500.0));
+}
+
+#[test]
 fn after_an_hour_at_three_kilohertz_the_time_is_index_over_rate_exactly() {
     let stream: Vec<u8> = (0..=3600)
         .flat_map(|second| batch(3000, second * 3000, 2))

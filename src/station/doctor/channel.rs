@@ -52,22 +52,35 @@ impl Health {
             duration_s: raw.time_s.last()? - raw.time_s[0],
         };
         if is_enough && health.duration_s > 0.0 {
-            health.measure(&raw, &without_glitches(&raw).unwrap_or_else(|_| raw.clone()));
+            health.measure(
+                &raw,
+                &without_glitches(&raw).unwrap_or_else(|_| raw.clone()),
+            );
         }
         Some(health)
     }
 
     fn measure(&mut self, raw: &Series, clean: &Series) -> Option<()> {
         let (mean_s, level) = (mean(&clean.time_s)?, mean(&clean.values)?);
-        let points = || (clean.time_s.iter().zip(&clean.values)).map(|(time_s, value)| (time_s - mean_s, value - level));
-        let slope = points().map(|(t, y)| t * y).sum::<f64>() / points().map(|(t, _)| t * t).sum::<f64>();
+        let points = || {
+            (clean.time_s.iter().zip(&clean.values))
+                .map(|(time_s, value)| (time_s - mean_s, value - level))
+        };
+        let slope =
+            points().map(|(t, y)| t * y).sum::<f64>() / points().map(|(t, _)| t * t).sum::<f64>();
         let residuals: Vec<f64> = points().map(|(t, y)| y - slope * t).collect();
         let scatter = standard_deviation(&residuals)?;
         self.mean = level;
         self.hum = hum(clean);
-        self.noise = Some((scatter.powi(2) - self.hum.unwrap_or(0.0).powi(2) / 2.0).max(0.0).sqrt());
+        self.noise = Some(
+            (scatter.powi(2) - self.hum.unwrap_or(0.0).powi(2) / 2.0)
+                .max(0.0)
+                .sqrt(),
+        );
         self.drift_per_min = Some(60.0 * slope);
-        let is_false = |(time_s, value): &(&f64, &f64)| (*value - level - slope * (*time_s - mean_s)).abs() > 8.0 * scatter;
+        let is_false = |(time_s, value): &(&f64, &f64)| {
+            (*value - level - slope * (*time_s - mean_s)).abs() > 8.0 * scatter
+        };
         if !self.is_constant {
             self.glitches = raw.time_s.iter().zip(&raw.values).filter(is_false).count();
         }
@@ -83,5 +96,11 @@ fn hum(series: &Series) -> Option<f64> {
     let folded = MAINS_HZ.map(|mains| (mains - (mains / rate_hz).round() * rate_hz).abs());
     let is_mains = |peak: &&(f64, f64)| folded.iter().any(|hz| (peak.0 - hz).abs() < tolerance_hz);
     let is_visible = rate_hz > 30.0 && folded[0] > 3.0 * tolerance_hz;
-    is_visible.then(|| spectrum.peaks.iter().find(is_mains).map_or(0.0, |peak| peak.1))
+    is_visible.then(|| {
+        spectrum
+            .peaks
+            .iter()
+            .find(is_mains)
+            .map_or(0.0, |peak| peak.1)
+    })
 }

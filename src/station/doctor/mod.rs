@@ -2,9 +2,9 @@
 
 mod channel;
 mod finding;
-mod visit;
 #[cfg(test)]
 mod tests;
+mod visit;
 
 use serde_json::{Value, json};
 
@@ -29,7 +29,9 @@ pub fn examine(settings: &Settings, duration_s: f64) -> Result<Diagnosis> {
 
 fn diagnose(visit: &Visit) -> Diagnosis {
     let trace = &visit.trace;
-    let healths: Vec<Health> = (0..trace.channels.len()).filter_map(|at| Health::of(trace, at)).collect();
+    let healths: Vec<Health> = (0..trace.channels.len())
+        .filter_map(|at| Health::of(trace, at))
+        .collect();
     // Only these devices are known to give 24-bit counts.
     let is_24_bit = matches!(visit.driver, DriverKind::Udm | DriverKind::Tenzodin);
     let mut findings = finding::of_link(visit);
@@ -50,7 +52,11 @@ fn diagnose(visit: &Visit) -> Diagnosis {
     sheet.set("channels", &healths);
     let named = |finding: &Finding| json!({"kind": finding.kind, "channel": finding.channel, "fault": finding.is_fault});
     sheet.set("findings", findings.iter().map(named).collect::<Value>());
-    sheet.verdict(tone, headline, findings.into_iter().map(|finding| finding.advice).collect());
+    sheet.verdict(
+        tone,
+        headline,
+        findings.into_iter().map(|finding| finding.advice).collect(),
+    );
     Diagnosis { sheet, is_faulty }
 }
 
@@ -61,10 +67,16 @@ fn describe_link(visit: &Visit, sheet: &mut Sheet) {
     sheet.fact(text!("ports.baud"), visit.baud);
     if let Some(origin) = &visit.origin {
         let mark = origin.simulated.then(|| text!("data.simulated"));
-        sheet.fact(text!("doctor.device"), Text::join([Text::from(&origin.device)].into_iter().chain(mark), ", "));
+        sheet.fact(
+            text!("doctor.device"),
+            Text::join([Text::from(&origin.device)].into_iter().chain(mark), ", "),
+        );
     }
     if let Some(rate_hz) = rate_hz {
-        sheet.fact(text!("doctor.rate"), Unit::Hertz.after(Text::significant(rate_hz, 4)));
+        sheet.fact(
+            text!("doctor.rate"),
+            Unit::Hertz.after(Text::significant(rate_hz, 4)),
+        );
     }
     sheet.fact(text!("doctor.samples"), samples);
     sheet.fact(text!("doctor.lost"), visit.lost());
@@ -72,7 +84,10 @@ fn describe_link(visit: &Visit, sheet: &mut Sheet) {
     sheet.set("port", &visit.port);
     sheet.set("driver", visit.driver);
     sheet.set("baud", visit.baud);
-    sheet.set("simulated", visit.origin.as_ref().is_some_and(|origin| origin.simulated));
+    sheet.set(
+        "simulated",
+        visit.origin.as_ref().is_some_and(|origin| origin.simulated),
+    );
     sheet.set("rate_hz", rate_hz);
     sheet.set("samples", samples);
     sheet.set("lost", visit.lost());

@@ -52,7 +52,9 @@ impl Visit {
         let mut visit = Self::new(connection.port(), connection.driver(), connection.baud());
         let (opened, mut events) = (Instant::now(), Vec::new());
         let (mut first_s, mut settled, mut heard_s) = (None, None, 0.0);
-        while visit.failure.is_none() && visit.trace.time_s.len() * visit.trace.channels.len() < MAX_VALUES {
+        while visit.failure.is_none()
+            && visit.trace.time_s.len() * visit.trace.channels.len() < MAX_VALUES
+        {
             let before = visit.trace.time_s.len();
             visit.failure = connection.poll(&mut events).err();
             visit.take(&mut events);
@@ -73,8 +75,13 @@ impl Visit {
         connection.close(&mut events);
         visit.take(&mut events);
         if visit.trace.time_s.is_empty() && visit.failure.is_none() {
-            let unaided = Settings { port: Some(visit.port.clone()), ..Settings::default() };
-            visit.overheard = Connection::open(&unaided).ok().map(|found| (found.driver(), found.baud()));
+            let unaided = Settings {
+                port: Some(visit.port.clone()),
+                ..Settings::default()
+            };
+            visit.overheard = Connection::open(&unaided)
+                .ok()
+                .map(|found| (found.driver(), found.baud()));
         }
         Ok(visit)
     }
@@ -100,8 +107,12 @@ impl Visit {
     /// By the scans' own times, gaps left out.
     pub fn rate_hz(&self) -> Option<f64> {
         let (time_s, gaps) = (&self.trace.time_s, &self.trace.gaps);
-        let missing_s: f64 = gaps.iter().map(|gap| gap.span.end_s - gap.span.start_s).sum();
+        let missing_s: f64 = gaps
+            .iter()
+            .map(|gap| gap.span.end_s - gap.span.start_s)
+            .sum();
         let steps = time_s.len().checked_sub(1 + gaps.len())?;
-        Some(steps as f64 / (time_s.last()? - time_s[0] - missing_s)).filter(|rate| rate.is_normal())
+        Some(steps as f64 / (time_s.last()? - time_s[0] - missing_s))
+            .filter(|rate| rate.is_normal())
     }
 }
