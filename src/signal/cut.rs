@@ -2,16 +2,15 @@
 
 use std::ops::Range;
 
-use super::glitch::Pulses;
 use super::prepared::Prepared;
 use super::samples::{Samples, extremes, quantile};
 use super::zero::Allowance;
 use super::{Basis, Found, Zero, Zeroing};
 use crate::message::Result;
-use crate::trace::{Series, Span};
+use crate::trace::Span;
 
 /// Heat moves a dynamometer's zero far during a cut.
-const ALLOWANCE: Allowance = Allowance {
+pub const ALLOWANCE: Allowance = Allowance {
     shift: 0.25,
     pause_s: 0.5,
 };
@@ -32,26 +31,19 @@ struct Cut {
     clarity: f64,
 }
 
-/// The mean load while the longest cut is steady.
-pub fn cut(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    let mut components = cut_components(std::slice::from_ref(series), zeroing)?;
-    components.pop().ok_or_else(|| fault!("signal.no_cut"))
-}
-
-/// The same for several components of one trace, over the one interval and the idle stretches
-/// that the clearest of them shows.
-pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
-    let prepare = |series| Prepared::new(series, Pulses::MayBeReal);
-    let traces: Vec<Prepared> = components.iter().map(prepare).collect::<Result<_>>()?;
+/// The mean of each component while the longest cut is steady. All share the interval and the idle
+/// stretches that the clearest of them shows.
+pub fn components(traces: &[Prepared], zeroing: Zeroing) -> Result<Vec<Found>> {
     let cuts = traces.iter().filter_map(|trace| locate(trace, zeroing));
     let Some(cut) = cuts.max_by(|a, b| a.clarity.total_cmp(&b.clarity)) else {
-        return Err(match &traces[..] {
+        return Err(match traces {
             [only] => only.absent(text!("signal.no_cut")),
             _ => fault!("signal.no_cut"),
         });
     };
     let read = |trace: &Prepared| {
-        let zero = Zero::through(trace, cut.zero.basis, cut.zero.idle.clone());
+        let shared = || Zero::through(trace, cut.zero.basis, cut.zero.idle.clone());
+        let zero = trace.known_zero.clone().unwrap_or_else(shared);
         let readings = trace.level(cut.steady, &zero).into_iter().collect();
         Ok(Found {
             others: cut.others,

@@ -22,24 +22,75 @@ mod steps;
 mod tests;
 mod zero;
 
-pub use cut::{cut, cut_components};
 pub use filter::{low_pass, notch, without_glitches};
-pub use peaks::{pick_peak, slip, trip};
+pub use peaks::pick_peak;
 pub use reading::{Found, Kind, Reading};
 pub use spectrum::{Spectrum, spectrum};
 pub use stats::{Stats, crop, stats};
-pub use steps::{Plateau, pick_span, plateaus, steps};
+pub use steps::{Plateau, pick_span, plateaus};
 pub use zero::{Basis, Zero, Zeroing};
 
 use crate::message::Result;
-use crate::trace::Series;
+use crate::trace::{Series, Span};
+use glitch::Pulses;
+use prepared::Prepared;
 
 /// The events of one kind, or an error that says there are none.
 pub fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
+    read(kind, prepare(kind, series)?, zeroing)
+}
+
+/// The events within a span. They count from the zero of the whole trace if it shows one, since
+/// the span may well begin under load.
+pub fn find_within(kind: Kind, series: &Series, span: Span, zeroing: Zeroing) -> Result<Found> {
+    let part = crop(series, span)?;
+    let mut trace = prepare(kind, &part)?;
+    if zeroing == Zeroing::Find && part.values.len() < series.values.len() {
+        let whole = prepare(kind, series)?;
+        let zero = match kind {
+            Kind::Slip | Kind::Trip => peaks::zero(whole),
+            Kind::Steps => Zero::find(&whole, zeroing, steps::ALLOWANCE),
+            Kind::Cut => Zero::find(&whole, zeroing, cut::ALLOWANCE),
+        };
+        trace.known_zero = Some(zero).filter(|zero| zero.basis != Basis::Missing);
+    }
+    read(kind, trace, zeroing)
+}
+
+pub fn slip(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    find(Kind::Slip, series, zeroing)
+}
+
+pub fn trip(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    find(Kind::Trip, series, zeroing)
+}
+
+pub fn steps(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    find(Kind::Steps, series, zeroing)
+}
+
+pub fn cut(series: &Series, zeroing: Zeroing) -> Result<Found> {
+    find(Kind::Cut, series, zeroing)
+}
+
+/// A cut in several components of one trace, all read over one interval.
+pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
+    let traces = components.iter().map(|series| prepare(Kind::Cut, series));
+    cut::components(&traces.collect::<Result<Vec<_>>>()?, zeroing)
+}
+
+fn prepare(kind: Kind, series: &Series) -> Result<Prepared<'_>> {
     match kind {
-        Kind::Slip => slip(series, zeroing),
-        Kind::Trip => trip(series, zeroing),
-        Kind::Steps => steps(series, zeroing),
-        Kind::Cut => cut(series, zeroing),
+        Kind::Cut => Prepared::new(series, Pulses::MayBeReal),
+        _ => Prepared::new(series, Pulses::AreFalse),
+    }
+}
+
+fn read(kind: Kind, trace: Prepared, zeroing: Zeroing) -> Result<Found> {
+    match kind {
+        Kind::Slip => peaks::slip(trace, zeroing),
+        Kind::Trip => peaks::trip(trace, zeroing),
+        Kind::Steps => steps::steps(trace, zeroing),
+        Kind::Cut => Ok(cut::components(&[trace], zeroing)?.swap_remove(0)),
     }
 }

@@ -26,8 +26,7 @@ struct Peaks<'a> {
 }
 
 impl<'a> Peaks<'a> {
-    fn of(series: &'a Series, zeroing: Zeroing) -> Result<Self> {
-        let trace = Prepared::new(series, Pulses::AreFalse)?;
+    fn of(trace: Prepared<'a>, zeroing: Zeroing) -> Self {
         let read = |shift: f64| {
             // Between clicks a little torque stays on, so only a long pause is idle.
             let zero = Zero::find(
@@ -50,12 +49,12 @@ impl<'a> Peaks<'a> {
         if ends_fallen && zero.basis == Basis::Both {
             (falls, load, zero) = read(0.01);
         }
-        Ok(Self {
+        Self {
             trace,
             zero,
             load,
             falls,
-        })
+        }
     }
 
     /// The falls that are not someone taking the load off.
@@ -90,6 +89,11 @@ impl<'a> Peaks<'a> {
     }
 }
 
+/// The zero line that slips and clicks count from.
+pub fn zero(trace: Prepared) -> Zero {
+    Peaks::of(trace, Zeroing::Find).zero
+}
+
 /// A slower dip on the way up to a sharper fall from a higher load is a hand changing its grip.
 fn is_regrip(fall: &Fall, later: &[&Fall]) -> bool {
     later.iter().take(8).any(|next| {
@@ -98,8 +102,8 @@ fn is_regrip(fall: &Fall, later: &[&Fall]) -> bool {
 }
 
 /// The first breakaway, which need not be the largest load.
-pub fn slip(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    let peaks = Peaks::of(series, zeroing)?;
+pub fn slip(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
+    let peaks = Peaks::of(trace, zeroing);
     let slides = |fall: &&Fall| {
         fall.depth() <= TO_ZERO || !fall.unseen && fall.peak.load > 0.5 * peaks.load.largest
     };
@@ -120,8 +124,8 @@ pub fn slip(series: &Series, zeroing: Zeroing) -> Result<Found> {
 }
 
 /// Every click of a safety clutch.
-pub fn trip(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    let peaks = Peaks::of(series, zeroing)?;
+pub fn trip(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
+    let peaks = Peaks::of(trace, zeroing);
     let deep = |fall: &&Fall| fall.depth() >= CLICK_DEPTH;
     let falls: Vec<&Fall> = peaks.breakaways().filter(deep).collect();
     let shed = |fall: &Fall| fall.peak.load - fall.after;
@@ -139,7 +143,7 @@ pub fn trip(series: &Series, zeroing: Zeroing) -> Result<Found> {
 
 /// The reading at a time that a person picked: at the peak next to it, if there is one.
 pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
-    let peaks = Peaks::of(series, zeroing)?;
+    let peaks = Peaks::of(Prepared::new(series, Pulses::AreFalse)?, zeroing);
     let (samples, smooth) = (&peaks.load.samples, &peaks.load.smooth);
     let snap_s = SNAP_S
         .min(0.05 * samples.duration_s())

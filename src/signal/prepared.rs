@@ -31,6 +31,8 @@ pub struct Prepared<'a> {
     /// From the lowest coarse sample to the highest.
     pub range: f64,
     pub flats: Vec<Flat>,
+    /// The zero line, if a longer trace that this is cut from has shown it.
+    pub known_zero: Option<Zero>,
     glitches: usize,
 }
 
@@ -72,6 +74,7 @@ impl<'a> Prepared<'a> {
             noise: quiet,
             range,
             flats,
+            known_zero: None,
             glitches,
         })
     }

@@ -14,7 +14,7 @@ const SHORTEST_S: f64 = 0.5;
 const HESITATION: f64 = 0.2;
 /// The largest load must be this many times the scatter on the plateaus; wander is not.
 const CLEAR: f64 = 15.0;
-const ALLOWANCE: Allowance = Allowance {
+pub const ALLOWANCE: Allowance = Allowance {
     shift: 0.05,
     pause_s: 1.0,
 };
@@ -26,8 +26,7 @@ pub struct Plateau {
 }
 
 /// The loaded plateaus.
-pub fn steps(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    let trace = Prepared::new(series, Pulses::AreFalse)?;
+pub fn steps(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
     let zero = Zero::find(&trace, zeroing, ALLOWANCE);
     let loaded = read(&trace, &zero).into_iter().filter(|each| each.loaded);
     let readings = loaded.map(|plateau| plateau.reading).collect();

@@ -109,6 +109,9 @@ impl Zero {
         if zeroing == Zeroing::Off {
             return Self::through(trace, Basis::Off, Vec::new());
         }
+        if let Some(known) = &trace.known_zero {
+            return known.clone();
+        }
         let (basis, ends) = idle_ends(trace, allowance.shift);
         let rough = Self::through(trace, basis, ends.iter().map(|flat| flat.core()).collect());
         if ends.is_empty() {

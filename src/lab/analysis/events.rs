@@ -1,0 +1,256 @@
+//! What was read off a trace, on a sheet.
+
+use serde_json::{Value, json};
+
+use super::{Settings, event_plot, heading, in_unit, seconds};
+use crate::lab::source::About;
+use crate::message::{Result, Text};
+use crate::quantity::{Measured, Source, Unit};
+use crate::sheet::{Cell, Sheet, Table};
+use crate::signal::{self, Basis, Found, Kind, Reading};
+use crate::trace::{AXES, Channel, Series};
+
+/// Readings named in one warning.
+const MOST_NAMED: usize = 6;
+
+pub(super) fn title(kind: Kind) -> Text {
+    match kind {
+        Kind::Slip => text!("analysis.title.slip"),
+        Kind::Trip => text!("analysis.title.trip"),
+        Kind::Steps => text!("analysis.title.steps"),
+        Kind::Cut => text!("analysis.title.cut"),
+    }
+}
+
+fn caption(kind: Kind) -> Text {
+    match kind {
+        Kind::Slip => text!("analysis.plot.slip"),
+        Kind::Trip => text!("analysis.plot.trip"),
+        Kind::Steps => text!("analysis.plot.steps"),
+        Kind::Cut => text!("analysis.plot.cut"),
+    }
+}
+
+pub(super) fn tell(
+    sheet: &mut Sheet,
+    kind: Kind,
+    series: &Series,
+    about: &About,
+    settings: &Settings,
+) -> Result<()> {
+    let series = settings.filtered(series)?;
+    let found = match settings.span(&series)? {
+        Some(span) => signal::find_within(kind, &series, span, settings.zeroing())?,
+        None => signal::find(kind, &series, settings.zeroing())?,
+    };
+    let series = settings.cropped(series)?;
+    let (channel, unit) = (&series.channel, &series.channel.unit);
+    let whole = |magnitude: Measured| calibrated(magnitude, channel, about);
+    let readings: Vec<Reading> = (found.readings.iter().cloned())
+        .map(|reading| Reading {
+            magnitude: whole(reading.magnitude),
+            ..reading
+        })
+        .collect();
+    let all: Vec<Value> = readings.iter().map(figures).collect();
+    let mean = whole(found.mean());
+    match kind {
+        Kind::Slip | Kind::Cut => {
+            sheet
+                .data
+                .extend(all[0].as_object().cloned().unwrap_or_default());
+            let span = readings[0].span;
+            if kind == Kind::Slip {
+                sheet.fact(text!("analysis.breakaway"), in_unit(&mean, unit));
+                sheet.fact(text!("analysis.time"), seconds(span.start_s));
+            } else {
+                sheet.fact(text!("analysis.cut_mean"), in_unit(&mean, unit));
+                sheet.fact(text!("analysis.steady"), interval(&readings[0]));
+            }
+        }
+        Kind::Trip => {
+            sheet.set("clicks", all);
+            sheet.set("mean", mean.value);
+            sheet.set("uncertainty", mean.expanded());
+            sheet.fact(text!("analysis.click_mean"), in_unit(&mean, unit));
+            sheet.fact(text!("analysis.click_count"), readings.len());
+        }
+        Kind::Steps => {
+            sheet.set("steps", all);
+            sheet.fact(text!("analysis.step_count"), readings.len());
+        }
+    }
+    sheet.fact(text!("analysis.channel"), directed(channel, &readings));
+    tell_zero(sheet, &found);
+    tell_doubts(sheet, &found, None);
+    if matches!(kind, Kind::Slip | Kind::Trip) && settings.low_pass_hz.is_some() {
+        sheet.warn(text!("analysis.rounded_peak"));
+    }
+    sheet.plot(event_plot(&series, &found, caption(kind), about.simulated));
+    if matches!(kind, Kind::Trip | Kind::Steps) {
+        sheet.table(table(&readings, channel));
+    }
+    if kind != Kind::Steps && !mean.budget.is_empty() {
+        sheet.table(budget(&mean, unit));
+    }
+    if found.glitches > 0 {
+        sheet.note(text!("analysis.glitches", count = found.glitches));
+    }
+    sheet.set("glitches", found.glitches);
+    sheet.note(match about.calibration {
+        Some(_) => text!("analysis.plus_minus"),
+        None => text!("analysis.plus_minus_uncalibrated"),
+    });
+    Ok(())
+}
+
+/// A cut in every component, over one interval.
+pub fn cut_components(components: &[Series], about: &About, settings: &Settings) -> Result<Sheet> {
+    let applied = components
+        .iter()
+        .map(|series| Ok(settings.apply(series)?.into_owned()));
+    let components: Vec<Series> = applied.collect::<Result<_>>()?;
+    let cuts = signal::cut_components(&components, settings.zeroing())?;
+    let mut sheet = Sheet::new(title(Kind::Cut).then(": ").then(&about.name));
+    let mut all = Vec::new();
+    for (series, found) in components.iter().zip(&cuts) {
+        let (channel, mut reading) = (&series.channel, found.first().clone());
+        reading.magnitude = calibrated(reading.magnitude, channel, about);
+        let signed = reading.magnitude.clone().scaled(reading.sign);
+        sheet.fact(&channel.name, in_unit(&signed, &channel.unit));
+        let mut figures = figures(&reading);
+        figures["channel"] = json!(channel.name);
+        figures["unit"] = json!(channel.unit);
+        all.push(figures);
+    }
+    sheet.set("components", all);
+    if let Some(found) = cuts.first() {
+        sheet.set("start_s", found.first().span.start_s);
+        sheet.set("end_s", found.first().span.end_s);
+        sheet.fact(text!("analysis.steady"), interval(found.first()));
+        tell_zero(&mut sheet, found);
+    }
+    for (series, found) in components.iter().zip(&cuts) {
+        let name = Text::from(&series.channel.name);
+        tell_doubts(&mut sheet, found, Some(name.clone()));
+        let mut plot = event_plot(series, found, name, about.simulated);
+        plot.small = true;
+        sheet.plot(plot);
+    }
+    settings.tell(&mut sheet);
+    about.tell(&mut sheet);
+    Ok(sheet)
+}
+
+/// Warns of whatever makes these readings doubtful, each warning led by `place` if there is one.
+pub fn tell_doubts(sheet: &mut Sheet, found: &Found, place: Option<Text>) {
+    let times = |doubtful: fn(&&Reading) -> bool| {
+        let named = found.readings.iter().filter(doubtful).take(MOST_NAMED);
+        let times: Vec<Text> = named.map(|reading| seconds(reading.time_s())).collect();
+        (!times.is_empty()).then(|| Text::join(times, "; "))
+    };
+    let doubts = [
+        times(|each| each.overloaded).map(|times| text!("analysis.overloaded", times = times)),
+        times(|each| each.near_gap).map(|times| text!("analysis.near_gap", times = times)),
+        (found.zero.basis == Basis::Missing).then(|| text!("analysis.no_idle")),
+        (found.others > 0).then(|| text!("analysis.others", count = found.others)),
+    ];
+    for doubt in doubts.into_iter().flatten() {
+        sheet.warn(Text::join(place.iter().chain([&doubt]), ": "));
+    }
+}
+
+fn tell_zero(sheet: &mut Sheet, found: &Found) {
+    let (name, words) = match found.zero.basis {
+        Basis::Both => ("both", text!("analysis.zero.both")),
+        Basis::Before => ("before", text!("analysis.zero.before")),
+        Basis::After => ("after", text!("analysis.zero.after")),
+        Basis::Missing => ("missing", text!("analysis.zero.missing")),
+        Basis::Off => ("off", text!("analysis.zero.off")),
+    };
+    sheet.set("zero_from", name);
+    sheet.fact(text!("analysis.zero.label"), words);
+}
+
+fn calibrated(magnitude: Measured, channel: &Channel, about: &About) -> Measured {
+    let axis = AXES.iter().position(|(name, _)| *name == channel.name);
+    match (&about.calibration, axis) {
+        (Some(calibration), Some(axis)) => {
+            let standard = calibration.uncertainty(axis, magnitude.value);
+            magnitude.with(Source::Calibration, standard)
+        }
+        _ => magnitude,
+    }
+}
+
+fn figures(reading: &Reading) -> Value {
+    let (value, span) = (reading.magnitude.value, reading.span);
+    let mut figures = match reading.is_peak() {
+        true => json!({"peak": value, "time_s": span.start_s}),
+        false => json!({"mean": value, "start_s": span.start_s, "end_s": span.end_s}),
+    };
+    figures["uncertainty"] = json!(reading.magnitude.expanded());
+    figures["sign"] = json!(reading.sign as i8);
+    figures["near_gap"] = json!(reading.near_gap);
+    figures["overloaded"] = json!(reading.overloaded);
+    figures
+}
+
+fn interval(reading: &Reading) -> Text {
+    Text::fixed(reading.span.start_s, 2)
+        .then(" – ")
+        .then(seconds(reading.span.end_s))
+}
+
+fn directed(channel: &Channel, readings: &[Reading]) -> Text {
+    match readings.iter().all(|reading| reading.sign < 0.0) {
+        true => text!("analysis.negative", name = &channel.name),
+        false => Text::from(&channel.name),
+    }
+}
+
+fn table(readings: &[Reading], channel: &Channel) -> Table {
+    let peaks = readings.iter().all(Reading::is_peak);
+    let (caption, times) = match peaks {
+        true => (text!("analysis.clicks"), vec![text!("analysis.time")]),
+        false => (
+            text!("analysis.steps"),
+            vec![text!("analysis.start"), text!("analysis.end")],
+        ),
+    };
+    let mut headings = vec![text!("form.row_number")];
+    headings.extend(times.into_iter().map(|name| Unit::Second.heading(name)));
+    headings.extend([channel.heading(), heading("±", &channel.unit)]);
+    let mut table = Table::new(caption, headings);
+    let both_ways = readings.iter().any(|each| each.sign != readings[0].sign);
+    for (reading, number) in readings.iter().zip(1usize..) {
+        let times = [reading.span.start_s, reading.span.end_s].map(|time_s| Text::fixed(time_s, 2));
+        let sign = if both_ways { reading.sign } else { 1.0 };
+        let load = [
+            Text::significant(sign * reading.magnitude.value, 4),
+            Text::significant(reading.magnitude.expanded(), 2),
+        ];
+        let cells = times
+            .into_iter()
+            .take(if peaks { 1 } else { 2 })
+            .chain(load);
+        table.row(
+            [Cell::from(number)]
+                .into_iter()
+                .chain(cells.map(Cell::from)),
+        );
+    }
+    table
+}
+
+fn budget(measured: &Measured, unit: &str) -> Table {
+    let headings = [
+        text!("analysis.source"),
+        heading(text!("analysis.standard"), unit),
+    ];
+    let mut table = Table::new(text!("analysis.budget"), headings);
+    for part in &measured.budget {
+        table.row([part.source.into(), Text::significant(part.standard, 2)].map(Cell::from));
+    }
+    table
+}

@@ -1,0 +1,288 @@
+//! A fit on a sheet: its equation, coefficients, doubts, predictions and residuals.
+
+use serde_json::{Map, Value, json};
+
+use super::fit_plots::{fit_plots, residual_plot};
+use super::{heading, in_unit};
+use crate::fit::{Estimate, Fit, Interval, Model, Variable};
+use crate::message::{Result, Text};
+use crate::sheet::{Cell, Sheet, Table};
+
+/// A longer table of residuals helps no reader; the plot and the JSON still hold them all.
+const MOST_ROWS: usize = 200;
+
+/// The whole result of a fit, with a prediction at each set of factors in `at`.
+pub fn fit_sheet(fit: &Fit, source: &str, at: &[Vec<f64>], simulated: bool) -> Result<Sheet> {
+    let title = match fit.model {
+        Model::Power(_) => text!("analysis.title.power"),
+        _ => text!("analysis.title.polynomial"),
+    };
+    let mut sheet = Sheet::new(title.then(": ").then(source));
+    sheet.data = figures(fit);
+    tell_fit(&mut sheet, fit);
+    tell_predictions(&mut sheet, fit, at)?;
+    for plot in fit_plots(fit, simulated) {
+        sheet.plot(plot);
+    }
+    sheet.plot(residual_plot(fit, simulated));
+    if fit.points.len() <= MOST_ROWS {
+        sheet.table(residuals(fit));
+    }
+    sheet.set("simulated", simulated);
+    if simulated {
+        sheet.warn(text!("source.simulated"));
+    }
+    Ok(sheet)
+}
+
+/// Shows the equation, the coefficients and whatever is wrong with the fit. Sets no JSON figure.
+pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
+    sheet.fact(text!("analysis.fit.law"), equation(fit));
+    let variables = [&fit.points.response]
+        .into_iter()
+        .chain(&fit.points.factors);
+    let units: Vec<Text> = variables
+        .filter(|variable| !variable.unit.is_empty())
+        .map(|variable| heading(&variable.name, &variable.unit))
+        .collect();
+    if !units.is_empty() {
+        sheet.fact(text!("analysis.fit.units"), Text::join(units, "; "));
+    }
+    if let Model::Power(method) = fit.model {
+        sheet.fact(text!("analysis.fit.method"), method);
+    }
+    for (factor, members) in fit.points.factors.iter().zip(&fit.series) {
+        let rows = members
+            .iter()
+            .filter_map(|&point| fit.points.rows.get(point).copied());
+        sheet.fact(
+            text!("analysis.fit.series", name = &factor.name),
+            Text::join(rows, ", "),
+        );
+    }
+    sheet.fact(text!("analysis.fit.points"), fit.points.len());
+    let nines = (-(1.0 - fit.r2).max(1e-9).log10()) as i32;
+    let (r2, scatter) = match fit.model.on_logarithms() {
+        true => (
+            text!("analysis.fit.r2_log"),
+            in_unit(Text::significant(100.0 * fit.scatter, 2), "%"),
+        ),
+        false => (
+            "R²".into(),
+            in_unit(Text::significant(fit.scatter, 3), &fit.points.response.unit),
+        ),
+    };
+    sheet.fact(r2, Text::fixed(fit.r2, (nines + 2).max(4)));
+    if fit.freedom > 0 {
+        sheet.fact(text!("analysis.fit.scatter"), scatter);
+    }
+    sheet.table(coefficients(fit));
+    for diagnostic in fit.diagnostics() {
+        sheet.warn(diagnostic.message);
+    }
+}
+
+/// `P = 0.412 · H^0.203 · F^0.898`, or `y = 1.2 − 0.5·x + 3·x^2`.
+pub fn equation(fit: &Fit) -> Text {
+    let factors = &fit.points.factors;
+    let raised = |base: &Variable, power: Text| {
+        let is_word = base
+            .name
+            .chars()
+            .all(|sign| sign.is_alphanumeric() || sign == '_');
+        let base = if is_word {
+            base.name.clone()
+        } else {
+            format!("({})", base.name)
+        };
+        Text::from(base).then(text!("analysis.fit.raised", power = power))
+    };
+    let mut sides = vec![Text::from(&fit.points.response.name).then(" = ")];
+    let first = fit.coefficients.len() - fit.slopes().len();
+    for (index, estimate) in fit.coefficients.iter().enumerate() {
+        let slope = index.checked_sub(first);
+        let term = match (fit.model, slope) {
+            (Model::Power(_), Some(at)) => {
+                let power = raised(&factors[at], Text::significant(estimate.value, 4));
+                sides.push(Text::from(" · ").then(power));
+                continue;
+            }
+            (_, None) => Text::empty(),
+            (Model::Polynomial { .. }, Some(at @ 1..)) => {
+                Text::from("·").then(raised(&factors[0], (at + 1).into()))
+            }
+            (_, Some(at)) => Text::from("·").then(&factors[at].name),
+        };
+        let sign = match (index, estimate.value < 0.0) {
+            (0, false) => "",
+            (0, true) => "−",
+            (_, false) => " + ",
+            (_, true) => " − ",
+        };
+        let size = Text::significant(estimate.value.abs(), digits(estimate));
+        sides.push(Text::from(sign).then(size).then(term));
+    }
+    Text::Sequence(sides)
+}
+
+/// Down to the second digit of its standard error, but never so few that rounding spoils the law.
+fn digits(estimate: &Estimate) -> u8 {
+    match (estimate.value / estimate.std_error).abs().log10() {
+        known @ ..9.0 => (known as u8 + 3).max(4),
+        _ => 6,
+    }
+}
+
+fn bounds(interval: Interval, digits: u8) -> [Text; 2] {
+    [interval.low, interval.high].map(|bound| Text::significant(bound, digits))
+}
+
+fn coefficients(fit: &Fit) -> Table {
+    let headings = [
+        text!("analysis.fit.coefficient"),
+        text!("analysis.fit.value"),
+        text!("analysis.fit.std_error"),
+        text!("analysis.fit.low"),
+        text!("analysis.fit.high"),
+    ];
+    let mut table = Table::new(text!("analysis.fit.coefficients"), headings);
+    let first = fit.coefficients.len() - fit.slopes().len();
+    for (index, estimate) in fit.coefficients.iter().enumerate() {
+        let factor = |at: usize| &fit.points.factors[at].name;
+        let name = match (fit.model, index.checked_sub(first)) {
+            (Model::Power(_), None) => "C".into(),
+            (Model::Power(_), Some(at)) => text!("analysis.fit.exponent", name = factor(at)),
+            (_, None) => text!("analysis.fit.constant"),
+            (Model::Polynomial { .. }, Some(1..)) => text!("analysis.fit.slope", name = factor(0))
+                .then(text!("analysis.fit.raised", power = index)),
+            (_, Some(at)) => text!("analysis.fit.slope", name = factor(at)),
+        };
+        let digits = digits(estimate);
+        let value = Text::significant(estimate.value, digits);
+        let error = Text::significant(estimate.std_error, 2);
+        let cells = [name, value, error]
+            .into_iter()
+            .chain(bounds(estimate.interval, digits));
+        table.row(cells.map(Cell::from));
+    }
+    table
+}
+
+fn factor_headings(fit: &Fit) -> impl Iterator<Item = Text> {
+    (fit.points.factors.iter()).map(|factor| heading(&factor.name, &factor.unit))
+}
+
+/// Shows the law at each set of factors with its prediction interval, and sets `predictions`.
+pub fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()> {
+    let response = &fit.points.response;
+    let headings = factor_headings(fit).chain([
+        heading(&response.name, &response.unit),
+        text!("analysis.fit.low"),
+        text!("analysis.fit.high"),
+    ]);
+    let mut table = Table::new(text!("analysis.fit.predictions"), headings);
+    let (mut all, mut beyond) = (Vec::new(), Vec::new());
+    for factors in at {
+        let prediction = fit.predict(factors)?;
+        let (value, band) = (prediction.value, prediction.prediction);
+        let digits = digits(&Estimate {
+            value,
+            std_error: band.high - band.low,
+            interval: band,
+        });
+        let cells = (factors.iter().map(|&factor| Text::from(factor)))
+            .chain([Text::significant(value, digits)])
+            .chain(bounds(band, digits));
+        table.row(cells.map(Cell::from));
+        let named = fit
+            .points
+            .factors
+            .iter()
+            .map(|factor| &factor.name)
+            .zip(factors);
+        if prediction.extrapolated {
+            let pairs =
+                (named.clone()).map(|(name, &value)| Text::from(name).then(" = ").then(value));
+            beyond.push(text!(
+                "analysis.fit.extrapolated",
+                at = Text::join(pairs, "; ")
+            ));
+        }
+        all.push(json!({
+            "at": named.map(|(name, value)| (name.clone(), json!(value))).collect::<Map<_, _>>(),
+            "value": value,
+            "prediction_interval": [band.low, band.high],
+            "confidence_interval": [prediction.confidence.low, prediction.confidence.high],
+            "extrapolated": prediction.extrapolated,
+        }));
+    }
+    sheet.set("predictions", all);
+    if !at.is_empty() {
+        sheet.table(table);
+    }
+    beyond.into_iter().for_each(|warning| sheet.warn(warning));
+    Ok(())
+}
+
+fn residuals(fit: &Fit) -> Table {
+    let response = &fit.points.response;
+    let headings = [text!("analysis.fit.row")]
+        .into_iter()
+        .chain(factor_headings(fit))
+        .chain([
+            heading(&response.name, &response.unit),
+            text!("analysis.fit.fitted"),
+            text!("analysis.fit.residual"),
+        ]);
+    let mut table = Table::new(text!("analysis.fit.residuals"), headings);
+    for (point, (&measured, &residual)) in response.values.iter().zip(&fit.residuals).enumerate() {
+        let numbers = fit
+            .points
+            .factors_at(point)
+            .into_iter()
+            .chain([measured, measured - residual]);
+        let cells = numbers
+            .map(Text::from)
+            .chain([Text::significant(residual, 3)]);
+        table.row(
+            [Cell::from(fit.points.rows[point])]
+                .into_iter()
+                .chain(cells.map(Cell::from)),
+        );
+    }
+    table
+}
+
+fn figures(fit: &Fit) -> Map<String, Value> {
+    let estimate = |estimate: &Estimate| {
+        json!({
+            "value": estimate.value,
+            "std_error": estimate.std_error,
+            "interval": [estimate.interval.low, estimate.interval.high],
+        })
+    };
+    let mut figures = Map::new();
+    let mut set = |key: &str, value: Value| figures.insert(key.to_owned(), value);
+    if let Model::Power(method) = fit.model {
+        let names = fit.points.factors.iter().map(|factor| factor.name.clone());
+        let exponents = names.zip(fit.slopes().iter().map(estimate));
+        set("method", json!(method));
+        set("coefficient", estimate(&fit.coefficients[0]));
+        set("exponents", Value::Object(exponents.collect()));
+    } else {
+        set(
+            "coefficients",
+            fit.coefficients.iter().map(estimate).collect(),
+        );
+    }
+    set("r2", json!(fit.r2));
+    set("points", json!(fit.points.len()));
+    set("residual_std_dev", json!(fit.scatter));
+    set("residuals", json!(fit.residuals));
+    set("covariance", json!(fit.covariance()));
+    set(
+        "diagnostics",
+        fit.diagnostics().iter().map(|found| found.code).collect(),
+    );
+    figures
+}
