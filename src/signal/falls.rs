@@ -211,7 +211,9 @@ impl Load {
         }
         let foot = (since..=peak.index).rfind(|&at| smooth[at] <= base + 0.2 * rise)?;
         let band = (0.015 * peak.load).max(3.0 * self.smooth_noise);
-        let summit = (foot..peak.index).find(|&at| smooth[at] >= peak.load - band);
+        let halfway = (since..peak.index).rfind(|&at| smooth[at] <= peak.load.midpoint(after));
+        let summit =
+            (halfway.unwrap_or(since)..peak.index).find(|&at| smooth[at] >= peak.load - band);
         let held_s = summit.map_or(0.0, |summit| self.held_s(summit..peak.index + 1, peak.load));
         let part = (base + 0.2 * rise - smooth[foot])
             / (smooth[foot + 1] - smooth[foot]).max(f64::MIN_POSITIVE);
@@ -237,7 +239,7 @@ impl Load {
         let line = self
             .samples
             .line(summit.start + summit.len() / 5..summit.end);
-        let least = (0.004 * peak / duration_s).max(2.0 * line.scatter() * line.slope_error());
+        let least = (0.004 * peak / duration_s).max(3.5 * line.scatter() * line.slope_error());
         if line.slope() > least {
             0.0
         } else {

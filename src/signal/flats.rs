@@ -28,6 +28,14 @@ pub struct Flat {
 }
 
 impl Flat {
+    fn of(samples: &Samples, members: Range<usize>) -> Self {
+        Self {
+            span: samples.span_of(members.clone()),
+            line: samples.line(members.clone()),
+            samples: members,
+        }
+    }
+
     pub fn duration_s(&self) -> f64 {
         length(self.span)
     }
@@ -50,15 +58,31 @@ impl Flat {
 pub fn find(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
     // In a record of a second or two, everything happens faster.
     let haste = (10.0 / samples.duration_s()).max(1.0);
-    let is_still = |piece: &Flat| {
-        let slope = (piece.line.slope().abs() - 3.0 * noise * piece.line.slope_error()).max(0.0);
+    let is_slow = |piece: &Flat, slack: f64| {
+        let slope = (piece.line.slope().abs() - slack * noise * piece.line.slope_error()).max(0.0);
         let within = |(in_all, per_second): (f64, f64)| {
             slope * piece.duration_s() <= in_all * range && slope <= per_second * haste * range
         };
-        piece.samples.len() >= 4 && (within(CREEP) || within(DRIFT))
+        within(CREEP) || within(DRIFT)
+    };
+    let is_still = |piece: &Flat| piece.samples.len() >= 4 && is_slow(piece, 3.0);
+    let still_part = |piece: Flat| {
+        if is_still(&piece) {
+            return Some(piece);
+        }
+        // A load that dies away gradually may have come to rest by the piece's second half.
+        let half = Flat::of(
+            samples,
+            piece.samples.start.midpoint(piece.samples.end)..piece.samples.end,
+        );
+        let slowed = half.line.slope().abs() < 0.5 * piece.line.slope().abs();
+        (half.samples.len() >= 10 && slowed && is_slow(&half, 0.0)).then_some(half)
     };
     let mut flats: Vec<Flat> = Vec::new();
-    for piece in pieces(samples, noise, range).into_iter().filter(is_still) {
+    for piece in pieces(samples, noise, range)
+        .into_iter()
+        .filter_map(still_part)
+    {
         let continues = |last: &Flat| {
             let (end_s, start_s) = (last.span.end_s, piece.span.start_s);
             let level = last.line.at(end_s);
@@ -83,14 +107,7 @@ pub fn find(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
 
 /// Joins neighbouring pieces, the most alike first, until all that are left really differ.
 fn pieces(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
-    let pair = |first: usize| {
-        let members = first..(first + 2).min(samples.len());
-        Some(Flat {
-            span: samples.span_of(members.clone()),
-            line: samples.line(members.clone()),
-            samples: members,
-        })
-    };
+    let pair = |first: usize| Some(Flat::of(samples, first..(first + 2).min(samples.len())));
     let mut pieces: Vec<Option<Flat>> = (0..samples.len()).step_by(2).map(pair).collect();
     let mut before: Vec<usize> = (0..pieces.len()).map(|at| at.saturating_sub(1)).collect();
     // The index of a piece's right-hand neighbour, and what joining them costs, if that is allowed.

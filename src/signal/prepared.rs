@@ -43,11 +43,18 @@ impl<'a> Prepared<'a> {
         let mut glitches = glitch::remove(&mut raw, rounding, pulses);
         let size = ((FINE_STEP_S / raw.step_s + 1e-6) as usize).min(raw.len() / 2000);
         let mut fine = if size > 1 { raw.binned(size) } else { raw };
+        let swing = |samples: &Samples| {
+            let (low, high) = extremes(&samples.values);
+            high - low
+        };
+        let with_hum = swing(&fine);
         for frequency_hz in MAINS_HZ {
             if let Some(hum) = Hum::at(frequency_hz, &fine).filter(|hum| hum.is_present(&fine)) {
                 hum.subtract(&mut fine);
             }
         }
+        // A trace of hum is always left behind, and must not pass for a load.
+        let rounding = rounding.max(0.005 * (with_hum - swing(&fine)));
         if pulses == Pulses::AreFalse {
             // Now those show that hum hid, and bursts too long to pass for one false sample.
             glitches += glitch::remove(&mut fine, rounding, pulses);

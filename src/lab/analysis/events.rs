@@ -3,12 +3,13 @@
 use serde_json::{Value, json};
 
 use super::{Settings, event_plot, heading, in_unit, seconds};
+use crate::calibration::Calibration;
 use crate::lab::source::About;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::{Cell, Sheet, Table};
 use crate::signal::{self, Basis, Found, Kind, Reading};
-use crate::trace::{AXES, Channel, Series};
+use crate::trace::{Channel, Series};
 
 /// Readings named in one warning.
 const MOST_NAMED: usize = 6;
@@ -173,14 +174,10 @@ fn tell_zero(sheet: &mut Sheet, found: &Found) {
 }
 
 fn calibrated(magnitude: Measured, channel: &Channel, about: &About) -> Measured {
-    let axis = AXES.iter().position(|(name, _)| *name == channel.name);
-    match (&about.calibration, axis) {
-        (Some(calibration), Some(axis)) => {
-            let standard = calibration.uncertainty(axis, magnitude.value);
-            magnitude.with(Source::Calibration, standard)
-        }
-        _ => magnitude,
-    }
+    let stated =
+        |calibration: &Calibration| calibration.uncertainty(&channel.name, magnitude.value);
+    let standard = about.calibration.as_ref().map_or(0.0, stated);
+    magnitude.with(Source::Calibration, standard)
 }
 
 fn figures(reading: &Reading) -> Value {

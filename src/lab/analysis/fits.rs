@@ -95,7 +95,7 @@ pub fn equation(fit: &Fit) -> Text {
         } else {
             format!("({})", base.name)
         };
-        Text::from(base).then(text!("analysis.fit.raised", power = power))
+        Text::from(base).then(superscript(power))
     };
     let mut sides = vec![Text::from(&fit.points.response.name).then(" = ")];
     let first = fit.coefficients.len() - fit.slopes().len();
@@ -123,6 +123,10 @@ pub fn equation(fit: &Fit) -> Text {
         sides.push(Text::from(sign).then(size).then(term));
     }
     Text::Sequence(sides)
+}
+
+fn superscript(power: Text) -> Text {
+    text!("analysis.fit.notation", text = Text::from("^").then(power))
 }
 
 /// Down to the second digit of its standard error, but never so few that rounding spoils the law.
@@ -153,8 +157,9 @@ fn coefficients(fit: &Fit) -> Table {
             (Model::Power(_), None) => "C".into(),
             (Model::Power(_), Some(at)) => text!("analysis.fit.exponent", name = factor(at)),
             (_, None) => text!("analysis.fit.constant"),
-            (Model::Polynomial { .. }, Some(1..)) => text!("analysis.fit.slope", name = factor(0))
-                .then(text!("analysis.fit.raised", power = index)),
+            (Model::Polynomial { .. }, Some(1..)) => {
+                text!("analysis.fit.slope", name = factor(0)).then(superscript(index.into()))
+            }
             (_, Some(at)) => text!("analysis.fit.slope", name = factor(at)),
         };
         let digits = digits(estimate);

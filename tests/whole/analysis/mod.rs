@@ -1,1 +1,5 @@
+//! `udm analyze` and `udm fit`, run as a user runs them.
 
+mod fits;
+mod reference;
+mod traces;
