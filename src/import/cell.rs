@@ -12,7 +12,7 @@ pub enum Kind {
     Word,
     /// A word that stands for a value, such as `nan`, `ovf` or `#N/A`.
     Missing,
-    /// A clock time, with or without a date.
+    /// A value that is kept as text for now: a clock time, or a number with a label.
     Stamp,
     /// Without a mark, or stored as a number in the first place.
     Whole,

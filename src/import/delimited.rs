@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::cell::{Kind, leading_number};
+use super::cell::{Kind, classify, clock_time, leading_number};
 use super::grid::Grid;
+use super::heading::tagged_number;
 use super::limits;
 use super::options::Separator;
 use crate::message::Result;
@@ -111,6 +112,9 @@ pub fn read(text: &str, separator: Separator, first_line: u32) -> Result<Grid> {
     grid.commas_part_cells = separator == Separator::Comma;
     let (mut rest, mut line) = (text, first_line);
     while !rest.is_empty() {
+        if line as usize > 2 * limits::ROWS {
+            return Err(limits::too_many_cells());
+        }
         if let Some(length) = push_plain_numbers(&mut grid, rest.as_bytes(), separator) {
             grid.end_row(line)?;
             (rest, line) = (&rest[length..], line + 1);
@@ -133,7 +137,8 @@ fn push_plain_numbers(grid: &mut Grid, bytes: &[u8], separator: Separator) -> Op
         while bytes.get(at) == Some(&b' ') {
             at += 1;
         }
-        let (kind, value, length) = leading_number(&bytes[at..], parting != b',')?;
+        let empty = (parting != b' ').then_some((Kind::Empty, f64::NAN, 0));
+        let (kind, value, length) = leading_number(&bytes[at..], parting != b',').or(empty)?;
         grid.push_number(kind, value);
         at += length;
         match bytes[at..] {
@@ -162,7 +167,7 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
     let mut cells = split(record, separator).peekable();
     let opens_with_error = cells
         .peek()
-        .is_some_and(|cell| super::cell::classify(cell).0 == Kind::Missing);
+        .is_some_and(|cell| classify(cell).0 == Kind::Missing);
     if content.starts_with(['#', '%']) && !opens_with_error || content.starts_with("//") {
         // A comment may be the header, but is never data.
         let bare = record.trim_start_matches(['#', '%', '/', ' ']);
@@ -176,6 +181,16 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
         } else {
             split(bare, separator).for_each(|cell| push_heading(grid, &cell));
         }
+    } else if let Some((stamp, printed)) = after_monitor_stamp(content) {
+        match split(printed, separator)
+            .any(|cell| classify(&cell).0.is_value() || tagged_number(&cell).is_some())
+        {
+            true => grid.push(stamp),
+            false => grid.push("time"),
+        }
+        split(printed, separator)
+            .take(limits::COLUMNS)
+            .for_each(|cell| grid.push(&cell));
     } else {
         cells
             .take(limits::COLUMNS + 1)
@@ -188,6 +203,13 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
             .insert(row, bare[..bare.floor_char_boundary(8192)].to_owned());
     }
     Ok(())
+}
+
+/// Arduino's serial monitor puts `10:21:48.123 -> ` before what the board printed.
+pub fn after_monitor_stamp(line: &str) -> Option<(&str, &str)> {
+    let (stamp, rest) = line.split_at_checked(12)?;
+    let printed = rest.strip_prefix(" ->")?;
+    clock_time(stamp).map(|_| (stamp, printed))
 }
 
 fn push_heading(grid: &mut Grid, cell: &str) {

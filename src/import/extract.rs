@@ -1,8 +1,8 @@
 //! Turns a region of a grid into a table, leaving out damaged rows.
 
-use super::cell::{Kind, classify};
+use super::cell::Kind;
 use super::grid::Grid;
-use super::layout::Region;
+use super::layout::{Header, Region, filled_width};
 use super::options::Decimal;
 use super::table::{Column, Table, excerpt, some_lines};
 use super::{heading, limits};
@@ -29,7 +29,9 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
     let mut seen = vec![FirstSeen::default(); shape.most];
     let (mut damaged, mut skipped) = (Vec::new(), region.skipped.clone());
     let left = region.window.start;
-    for row in region.rows() {
+    let has_numbering = numbers_the_columns(grid, region);
+    skipped.extend(has_numbering.then_some(region.span().start));
+    for row in region.rows().skip(usize::from(has_numbering)) {
         let (kinds, values) = (grid.kinds(row), grid.values(row));
         if !shape.admits(cells(grid, region, row)) {
             damaged.push(row);
@@ -80,6 +82,14 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
             text = text
         ));
     }
+    if (1..region.width).contains(&names.len()) {
+        let warning = text!(
+            "import.warning.few_names",
+            names = names.len(),
+            columns = region.width
+        );
+        table.remarks.warnings.push(warning);
+    }
     name_columns(&mut table, names, units);
     Ok(table)
 }
@@ -98,19 +108,16 @@ struct Shape {
 
 impl Shape {
     fn of(grid: &Grid, region: &Region, named: usize) -> Self {
-        let most = region.width.max(named);
+        let rows = region.rows().map(|row| cells(grid, region, row));
         if grid.is_sheet {
+            let most = rows.map(<[Kind]>::len).max().unwrap_or(0).max(named);
             return Self { least: 0, most };
         }
-        let rows = region.rows().map(|row| cells(grid, region, row));
-        let model = rows
-            .clone()
-            .find(|kinds| kinds.len() >= region.width)
-            .unwrap_or_default();
+        let is_usual = |kinds: &&[Kind]| filled_width(kinds) == region.width;
+        let model = rows.clone().find(is_usual).unwrap_or_default();
         // A remark at the end of a row may be left out.
         let least = model
             .iter()
-            .take(region.width)
             .rposition(|kind| kind.is_value())
             .map_or(0, |last| last + 1);
         // Columns of different lengths leave many short rows, all at the bottom.
@@ -122,20 +129,41 @@ impl Shape {
         let is_uneven = named > 0 && !grid.is_spaced && short > 1 && at_bottom();
         Self {
             least: if is_uneven { 0 } else { least },
-            most,
+            most: model.len().max(named),
         }
     }
 
     /// A further number means that two lines ran together; further words are only a remark.
     #[inline]
     fn admits(&self, kinds: &[Kind]) -> bool {
-        let mut extra = kinds
-            .iter()
-            .skip(self.most)
-            .take_while(|kind| **kind != Kind::Empty && **kind != Kind::Word);
-        kinds.len() >= self.least
-            && (self.least == 0 && kinds.len() <= self.most || extra.next().is_none())
+        let is_remark = || {
+            let extra = &kinds[self.most..];
+            !extra.iter().any(|kind| kind.is_value())
+                || extra[0] == Kind::Word && kinds[self.most - 1] != Kind::Word
+        };
+        kinds.len() >= self.least && (kinds.len() <= self.most || is_remark())
     }
+}
+
+/// Russian forms number their columns in a row under the header: 1, 2, 3, and then row 1 again.
+fn numbers_the_columns(grid: &Grid, region: &Region) -> bool {
+    let (first, left) = (region.span().start, region.window.start);
+    let numbers = grid.values(first).iter().skip(left).take(region.width);
+    let is_russian = |header: &Header| !header.names.concat().is_ascii();
+    region.width >= 3
+        && region.len() > 2
+        && region.header.as_ref().is_some_and(is_russian)
+        && cells(grid, region, first)
+            .iter()
+            .take(region.width)
+            .all(|kind| *kind == Kind::Whole)
+        && numbers
+            .copied()
+            .eq((1..=region.width).map(|number| number as f64))
+        && grid
+            .values(first + 1)
+            .get(left)
+            .is_some_and(|next| *next <= 1.0)
 }
 
 fn is_total(label: &str) -> bool {
@@ -291,10 +319,19 @@ pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
 
 /// Names the columns, and drops those with neither a name nor a value.
 pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
-    let cell = |cells: &[String], index: usize| cells.get(index).cloned().unwrap_or_default();
+    let cell = |cells: &[String], index: usize| {
+        let cell = cells.get(index).map_or("", String::as_str);
+        cell.chars()
+            .filter(|sign| !sign.is_control())
+            .take(200)
+            .collect::<String>()
+    };
     let (mut headings, mut kept_units) = (Vec::new(), Vec::new());
     for (index, mut column) in std::mem::take(&mut table.columns).into_iter().enumerate() {
         let (mut name, mut unit) = (cell(names, index), cell(units, index));
+        if name.starts_with('\'') && name[1..].starts_with(['=', '+', '-', '@']) {
+            name.remove(0);
+        }
         if let Some(bare) = without_simulation_mark(&name) {
             (name, table.simulated) = (bare, true);
         }
@@ -339,19 +376,6 @@ struct Tagged {
     numbers: Vec<f64>,
 }
 
-/// Parts a cell such as `Px:12.5` or `12,5 Н` into its label, its number and its unit.
-pub fn tagged_number(cell: &str) -> Option<(&str, f64, &str)> {
-    let (label, rest) = cell.split_once([':', '=']).unwrap_or(("", cell));
-    let end = rest.rfind(|sign: char| sign.is_ascii_digit())? + 1;
-    let ((kind, value), unit) = (classify(rest[..end].trim()), rest[end..].trim());
-    let is_label = label.is_empty() || label.starts_with(char::is_alphabetic);
-    (kind.is_number() && is_label && (unit.is_empty() || heading::is_unit(unit))).then_some((
-        label.trim(),
-        value,
-        unit,
-    ))
-}
-
 /// The numbers of a column whose cells all carry the same label or unit.
 fn untag(column: &Column) -> Option<Tagged> {
     if column.is_numeric() {
@@ -360,10 +384,10 @@ fn untag(column: &Column) -> Option<Tagged> {
     let (label, _, unit) = column
         .words()
         .take(3)
-        .find_map(|(_, word)| tagged_number(word))?;
+        .find_map(|(_, word)| heading::tagged_number(word))?;
     let mut numbers = column.numbers.clone();
     for (row, word) in column.words() {
-        if let Some((own_label, value, own_unit)) = tagged_number(word) {
+        if let Some((own_label, value, own_unit)) = heading::tagged_number(word) {
             let is_same = own_label == label && fold_lookalikes(own_unit) == fold_lookalikes(unit);
             numbers[row] = is_same.then_some(value)?;
         }

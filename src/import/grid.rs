@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::cell::{self, Kind};
+use super::heading::tagged_number;
 use super::limits;
 use crate::message::Result;
 
@@ -143,6 +144,21 @@ impl Grid {
         }
         self.rows.push((self.kinds.len() as u32, line));
         Ok(())
+    }
+
+    /// Counts cells such as `Px:12` or `5 N` as values, in a file that has no plain numbers.
+    pub fn admit_tagged_numbers(&mut self) {
+        for row in 0..self.len() {
+            for (column, at) in self.span(row).enumerate() {
+                if self.kinds[at] == Kind::Word && tagged_number(self.word(row, column)).is_some() {
+                    self.kinds[at] = Kind::Stamp;
+                }
+            }
+        }
+    }
+
+    pub fn has_numbers(&self) -> bool {
+        self.kinds.iter().any(|kind| kind.is_number())
     }
 
     pub fn follows_blank(&self, row: usize) -> bool {

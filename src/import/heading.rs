@@ -1,10 +1,13 @@
 //! Column names and the units written with them.
 
+use super::cell::classify;
 use crate::quantity::Unit;
 use crate::trace::Channel;
 
 /// Units that we show as written and never convert.
-const OTHER_UNITS: [&str; 30] = [
+const OTHER_UNITS: [&str; 32] = [
+    "ml",
+    "мл",
     "g",
     "г",
     "mv",
@@ -58,6 +61,9 @@ pub fn has_unit(heading: &str) -> bool {
 
 /// Parts `Force (N) Run #1` into its name, its unit and what follows.
 fn name_and_unit(heading: &str) -> (&str, &str, &str) {
+    if heading.len() > 400 {
+        return (heading, "", "");
+    }
     for (open, close) in [('[', ']'), ('(', ')')] {
         for (start, _) in heading.rmatch_indices(open) {
             let Some((unit, rest)) = heading[start + 1..].split_once(close) else {
@@ -148,6 +154,19 @@ pub fn channels(headings: &[String], units: &[String]) -> Vec<Channel> {
         }
     };
     parts.iter().enumerate().map(channel).collect()
+}
+
+/// Parts a cell such as `Px:12.5` or `12,5 Н` into its label, its number and its unit.
+pub fn tagged_number(cell: &str) -> Option<(&str, f64, &str)> {
+    let (label, rest) = cell.split_once([':', '=']).unwrap_or(("", cell));
+    let end = rest.rfind(|sign: char| sign.is_ascii_digit())? + 1;
+    let ((kind, value), unit) = (classify(rest[..end].trim()), rest[end..].trim());
+    let is_label = label.is_empty() || label.starts_with(char::is_alphabetic);
+    (kind.is_number() && is_label && (unit.is_empty() || is_unit(unit))).then_some((
+        label.trim(),
+        value,
+        unit,
+    ))
 }
 
 /// Mends `Время, с,Сила, Н`, which a comma has split into four.

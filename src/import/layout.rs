@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::cell::Kind;
 use super::grid::Grid;
+
 use super::{heading, limits};
 use crate::message::Result;
 
@@ -30,6 +31,7 @@ pub struct Region {
     pub width: usize,
     /// Its rows open with a word.
     labelled: bool,
+    len: usize,
 }
 
 impl Region {
@@ -38,7 +40,7 @@ impl Region {
     }
 
     pub fn len(&self) -> usize {
-        self.runs.iter().map(Range::len).sum()
+        self.len
     }
 
     pub fn span(&self) -> Range<usize> {
@@ -46,13 +48,16 @@ impl Region {
         start..self.runs.last().map_or(start, |run| run.end)
     }
 
-    fn absorb(&mut self, other: Self, between: impl Iterator<Item = usize>) {
-        if other.len() > self.len() {
-            (self.width, self.labelled) = (other.width, other.labelled);
-        }
-        self.runs.extend(other.runs);
-        self.skipped.extend(between);
+    fn add(&mut self, run: Range<usize>) {
+        self.len += run.len();
+        self.runs.push(run);
     }
+}
+
+/// How many cells there are up to the last that is not empty.
+pub fn filled_width(kinds: &[Kind]) -> usize {
+    let last = kinds.iter().rposition(|kind| *kind != Kind::Empty);
+    last.map_or(0, |last| last + 1)
 }
 
 /// The tables from top to bottom, then those that stand beside them. Blocks of settings, such as
@@ -118,11 +123,7 @@ impl Finder<'_> {
     }
 
     fn width(&self, row: usize) -> usize {
-        let last = self
-            .kinds(row)
-            .iter()
-            .rposition(|kind| *kind != Kind::Empty);
-        last.map_or(0, |last| last + 1)
+        filled_width(self.kinds(row))
     }
 
     fn texts(&self, row: usize) -> Vec<String> {
@@ -145,9 +146,18 @@ impl Finder<'_> {
             Some(Kind::Word) if filled.any(|kind| kind.is_number() || *kind == Kind::Stamp) => {
                 Class::Labelled
             }
+            // A row of dashes is a rule, or says that the columns have no units.
+            Some(Kind::Missing) if self.is_rule(row) => Class::Words,
             Some(Kind::Missing) if filled.all(|kind| kind.is_value()) => Class::Values,
             Some(_) => Class::Words,
         }
+    }
+
+    fn is_rule(&self, row: usize) -> bool {
+        self.texts(row)
+            .concat()
+            .chars()
+            .all(|sign| "-–—=_*:+ ".contains(sign))
     }
 
     fn tables(&self) -> Result<Vec<Region>> {
@@ -164,14 +174,24 @@ impl Finder<'_> {
             self.place(&mut tables, piece, previous_end);
             previous_end = row;
         }
-        for index in 1..tables.len() {
-            if self.is_aside(&tables[index]) {
-                let footer: Vec<usize> = tables[index].rows().collect();
-                tables[index - 1].skipped.extend(footer);
-            }
-        }
+        let last_plain = tables
+            .iter()
+            .rposition(|table| !table.labelled && !self.is_aside(table));
+        let is_table = |(index, table): &(usize, Region)| {
+            !(self.is_aside(table) || Some(*index) < last_plain && self.is_preamble(table))
+        };
         if !tables.iter().all(|table| self.is_aside(table)) {
-            tables.retain(|table| !self.is_aside(table));
+            tables = tables
+                .into_iter()
+                .enumerate()
+                .filter(is_table)
+                .map(|found| found.1)
+                .collect();
+        }
+        if let Some(last) = tables.last_mut() {
+            let below = last.span().end..self.grid.len();
+            last.skipped
+                .extend(below.filter(|&row| self.class(row) != Class::Blank));
         }
         Ok(tables)
     }
@@ -199,6 +219,7 @@ impl Finder<'_> {
             skipped: Vec::new(),
             width: widths.into_iter().max_by_key(|(_, count)| *count)?.0,
             labelled: class == Class::Labelled,
+            len: end - start,
         })
     }
 
@@ -206,10 +227,22 @@ impl Finder<'_> {
     fn is_aside(&self, region: &Region) -> bool {
         let is_setting = |row| self.label(row).ends_with([':', '=']);
         let is_short = region.len() <= 100;
+        let is_labview = self.grid.word(0, 0) == "LabVIEW Measurement";
         match region.labelled {
-            true => is_short && (region.header.is_none() || region.rows().any(is_setting)),
+            true => {
+                is_short && (is_labview || region.header.is_none() || region.rows().any(is_setting))
+            }
             false => region.header.is_none() && region.len() == 1,
         }
+    }
+
+    /// Settings that only look like a table because a line of words stands above them.
+    fn is_preamble(&self, region: &Region) -> bool {
+        let is_setting = |header: &Header| self.label(header.row).contains([':', '=']);
+        let is_doubtful = region.len() == 1
+            || self.grid.is_spaced
+            || region.header.as_ref().is_some_and(is_setting);
+        region.labelled && region.len() <= 100 && is_doubtful
     }
 
     /// Makes a piece the continuation of a table, or the start of a new one.
@@ -243,17 +276,20 @@ impl Finder<'_> {
         let table = &mut tables[host];
         let header_row = piece.header.as_ref().map(|header| header.row);
         let is_repeat = self.repeats_header(table, &piece);
-        let mut between = Vec::new();
         for row in (table.span().end..start).filter(|_| !is_repeat) {
+            // Without a header this is a log, where a line with a word is a message.
             let is_mistyped =
-                header_row.is_none() && self.width(row) == table.width && table.width > 1;
+                header_row.is_none() && self.width(row) == table.width && table.header.is_some();
             match self.class(row) {
                 Class::Blank => {}
-                Class::Labelled | Class::Values if is_mistyped => table.runs.push(row..row + 1),
-                _ => between.push(row),
+                Class::Labelled | Class::Values if is_mistyped => table.add(row..row + 1),
+                _ => table.skipped.push(row),
             }
         }
-        table.absorb(piece, between.into_iter());
+        if piece.len() > table.len() {
+            table.width = piece.width;
+        }
+        table.add(piece.span());
     }
 
     fn repeats_header(&self, table: &Region, piece: &Region) -> bool {
@@ -288,7 +324,14 @@ impl Finder<'_> {
                     self.label(row)
                         .starts_with(|sign: char| sign.is_ascii_digit())
                 };
-                is_same_width && end == start && piece.rows().all(opens_with_digit)
+                let first_filled =
+                    |row| self.kinds(row).iter().position(|kind| *kind != Kind::Empty);
+                let was_unlabelled = table.len() == 1
+                    && !is_set_apart
+                    && first_filled(table.span().start) > first_filled(start);
+                is_same_width
+                    && end == start
+                    && (was_unlabelled || piece.rows().all(opens_with_digit))
             }
             (true, false) => is_same_width && end == start,
             _ => {
@@ -316,8 +359,12 @@ impl Finder<'_> {
             .iter()
             .filter(|kind| **kind == Kind::Word)
             .count();
-        let is_header = words >= piece.width
-            || is_alone && (piece.width > 2 || heading::names_time(self.label(row)));
+        let counts_up = piece.width > 2
+            && names.iter().skip(1).eq(&(1..piece.width)
+                .map(|number| number.to_string())
+                .collect::<Vec<_>>());
+        let is_header =
+            words >= piece.width || is_alone && (counts_up || heading::names_time(self.label(row)));
         let is_mistyped = self
             .label(row)
             .starts_with(|sign: char| sign.is_ascii_digit() || sign == '-');
@@ -365,16 +412,10 @@ impl Finder<'_> {
 
     /// The header among the last few rows of words above a piece.
     fn header(&self, above: Range<usize>, piece: &Region) -> Option<Header> {
-        let is_rule = |row: &usize| {
-            self.texts(*row)
-                .concat()
-                .chars()
-                .all(|sign| "-=_*:+ ".contains(sign))
-        };
         let rows: Vec<usize> = above
             .rev()
             .take(64)
-            .filter(|row| !is_rule(row))
+            .filter(|row| !self.is_rule(*row))
             .take(3)
             .collect();
         let names = |row: usize| self.names(row, piece.width);

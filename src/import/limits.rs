@@ -15,6 +15,7 @@ pub const LINE_BYTES: usize = MIB;
 pub const COLUMNS: usize = 1024;
 pub const ROWS: usize = 16_000_000;
 pub const CELLS: usize = 56_000_000;
+pub const OPENDOCUMENT_CELLS: usize = 8_000_000;
 /// All the cells that are not numbers, taken together.
 pub const WORD_BYTES: usize = 128 * MIB;
 pub const TABLES: usize = 100_000;

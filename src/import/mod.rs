@@ -16,6 +16,8 @@ mod options;
 mod parquet;
 mod separator;
 mod table;
+#[cfg(test)]
+mod tests;
 mod timebase;
 mod workbook;
 
@@ -39,21 +41,73 @@ pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
 
 /// Reads an upload or pasted text. The format is told from the bytes, never from a name.
 pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Table> {
+    // A damaged page can make polars abort, which must not happen to a station that is recording.
+    if bytes.starts_with(parquet::MARK) {
+        return Err(fault!("import.parquet_upload"));
+    }
     read(bytes.into(), options)
+}
+
+/// Every row's cells as text, with its line: for a list of names. Of a workbook, the first sheet
+/// that holds anything.
+pub fn read_cells(bytes: &[u8], options: &Options) -> Result<Vec<(u32, Vec<String>)>> {
+    if bytes.len() > limits::DOCUMENT_BYTES {
+        return Err(limits::too_large(limits::DOCUMENT_BYTES));
+    }
+    if workbook::is_workbook(bytes) {
+        let sheets = workbook::read(bytes, options.sheet.as_deref())?;
+        let grid = sheets
+            .into_iter()
+            .map(|sheet| sheet.1)
+            .find(|grid| grid.len() > 0)
+            .unwrap_or_default();
+        return Ok((0..grid.len().min(limits::TABLES))
+            .map(|row| (grid.line(row), grid.texts(row)))
+            .collect());
+    }
+    let text = decode(bytes, options)?
+        .0
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    let declared = text.lines().next().and_then(separator::declared);
+    let separator = options
+        .separator
+        .or(declared)
+        .unwrap_or_else(|| separator::commonest_sign(&separator::sample(&text)));
+    let lines = (1..)
+        .zip(text.lines())
+        .skip(usize::from(declared.is_some()));
+    let cells = |line| {
+        delimited::split(line, separator)
+            .map(String::from)
+            .collect::<Vec<_>>()
+    };
+    let rows = lines.map(|(number, line)| (number, cells(line)));
+    Ok(rows
+        .filter(|(_, cells)| !cells.concat().is_empty())
+        .collect())
+}
+
+/// A small file's bytes, for [`read_cells`].
+pub fn read_small_file(path: &Path) -> Result<Vec<u8>> {
+    limits::read_file(path, limits::DOCUMENT_BYTES)
 }
 
 fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
     let mut table = if bytes.starts_with(&instruments::EUSS_MARK) {
         instruments::read_euss(&bytes)?
-    } else if bytes.starts_with(parquet::MARK) && bytes.ends_with(parquet::MARK) {
+    } else if bytes.starts_with(parquet::MARK) {
         parquet::read(&bytes)?
     } else {
         let mut remarks = Remarks::default();
-        let sheets = match workbook::is_workbook(&bytes) {
+        let mut sheets = match workbook::is_workbook(&bytes) {
             true => workbook::read(&bytes, options.sheet.as_deref())?,
             false => vec![(String::new(), split_text(&bytes, options, &mut remarks)?)],
         };
         drop(bytes);
+        for (_, grid) in sheets.iter_mut().filter(|(_, grid)| !grid.has_numbers()) {
+            grid.admit_tagged_numbers();
+        }
         choose_table(&sheets, options, remarks)?
     };
     let columns = Text::join(

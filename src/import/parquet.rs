@@ -11,6 +11,11 @@ use crate::message::{Error, Result};
 pub const MARK: &[u8] = b"PAR1";
 
 pub fn read(bytes: &[u8]) -> Result<Table> {
+    let panicked = |_| Err(fault!("import.bad_parquet", cause = "polars"));
+    std::panic::catch_unwind(|| read_frame(bytes)).unwrap_or_else(panicked)
+}
+
+fn read_frame(bytes: &[u8]) -> Result<Table> {
     let mut reader = ParquetReader::new(Cursor::new(bytes));
     let rows = reader.num_rows().map_err(damaged)?;
     let columns = reader.schema().map_err(damaged)?.len();

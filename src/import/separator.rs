@@ -1,10 +1,11 @@
 //! Finds what parts the cells of a text file.
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use super::cell::{Kind, classify};
-use super::delimited::{first_line, is_blank, split};
-use super::heading;
+use super::delimited::{after_monitor_stamp, first_line, is_blank, split};
+use super::heading::{self, tagged_number};
 use super::limits;
 use super::options::{Decimal, Separator};
 use crate::message::{Result, Text};
@@ -50,7 +51,13 @@ pub fn sample(text: &str) -> Vec<&str> {
             Some(line)
         });
         let whole = lines.skip(usize::from(start > 0));
-        whole.filter(|line| !line.chars().all(is_blank)).take(count)
+        whole
+            .filter(|line| !line.chars().all(is_blank))
+            .take(count)
+            .map(|line| {
+                let line = after_monitor_stamp(line).map_or(line, |(_, rest)| rest);
+                &line[..line.floor_char_boundary(1 << 14)]
+            })
     };
     const HEAD: usize = 200;
     let mut lines: Vec<&str> = lines_from(0, HEAD).collect();
@@ -70,19 +77,22 @@ struct Reading {
     regular: usize,
     /// Lines that have a value and more than one cell.
     parted: usize,
+    /// Cells of lines with values that are not values themselves.
+    words: usize,
     header_fits: bool,
 }
 
 fn try_reading(lines: &[&str], separator: Separator) -> Reading {
     let mut widths = BTreeMap::new();
-    let mut digits = 0;
+    let (mut digits, mut words) = (0, 0);
     let mut shapes = Vec::new();
     for line in lines {
-        let (mut width, mut in_values, mut opens_with_value) = (0, 0, false);
+        let (mut width, mut values, mut in_values, mut opens_with_value) = (0, 0, 0, false);
         for cell in split(line, separator).take(limits::COLUMNS) {
-            if classify(&cell).0.is_value() {
+            if classify(&cell).0.is_value() || tagged_number(&cell).is_some() {
                 in_values += cell.bytes().filter(u8::is_ascii_digit).count();
                 opens_with_value |= width == 0;
+                values += 1;
             }
             width += 1;
         }
@@ -95,6 +105,7 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
         };
         if in_values > 0 {
             *widths.entry(width).or_insert(0) += 1;
+            words += width - values;
         }
         shapes.push((width, in_values > 0));
     }
@@ -107,7 +118,9 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
         .is_some_and(|above| {
             let cells: Vec<String> = split(lines[above], separator).map(String::from).collect();
             let is_one_name =
-                heading::join_units(&cells).len() == 1 && heading::has_unit(lines[above]);
+                heading::join_units(&cells).len() == 1 && heading::has_unit(lines[above])
+            // `x,m` is two columns, and `x, m` is one.
+            && !(lines[above].is_ascii() && lines[above].replace(", ", "").contains(','));
             match separator {
                 Separator::None => is_one_name || !lines[above].contains([',', ';', '\t', ' ']),
                 Separator::Space => !is_one_name && heading::regroup(lines[above], width).is_some(),
@@ -119,6 +132,7 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
         digits,
         width,
         regular,
+        words,
         parted: widths.range(2..).map(|(_, count)| count).sum(),
         header_fits,
     }
@@ -138,8 +152,8 @@ pub fn detect(lines: &[&str], decimal: Option<Decimal>) -> Result<Separator> {
     // Tabs that only line the columns up vary in number.
     if space.digits >= tab.digits
         && space.regular > tab.regular
-        && tab.width > space.width
-        && !tab.header_fits
+        && space.regular == tab.parted
+        && lines.iter().any(|line| line.contains("\t\t"))
     {
         return Ok(Separator::Space);
     }
@@ -170,11 +184,14 @@ pub fn detect(lines: &[&str], decimal: Option<Decimal>) -> Result<Separator> {
         .rev()
         .max_by_key(|reading| {
             let regular = reading.regular * 10 >= most_regular * 9;
+            let is_headed = reading.header_fits && regular && reading.width > 1;
             (
+                is_headed,
                 explains(reading),
                 reading.header_fits,
                 regular,
                 reading.digits,
+                Reverse(reading.words),
             )
         });
     Ok(best.map_or(Separator::None, |reading| reading.separator))

@@ -1,6 +1,6 @@
 //! Gives a table's rows their time, making it a trace.
 
-use super::cell::clock_time;
+use super::cell::{Kind, classify, clock_time};
 use super::heading::names_time;
 use super::options::{TimeOptions, TimeUnit};
 use super::table::{Column, Remarks, Table, excerpt, some_lines};
@@ -21,18 +21,37 @@ impl Table {
     ) -> Result<(Trace, Remarks)> {
         let clock = match &options.time {
             Some(name) => Some(self.find(name)?),
-            None => self.guess_time_column(only),
+            None => self.guess_time_column(only, options.rate.is_none()),
         };
-        let is_other_clock = |index: usize| {
-            clock.is_some() && self.is_named_time(index) && self.runs_forward(index, 0.9)
+        // LabVIEW repeats the time before every channel.
+        let is_clock = |index: usize| {
+            clock.is_some_and(|clock| {
+                index == clock
+                    || self.is_named_time(index)
+                        && self.columns[index].numbers == self.columns[clock].numbers
+            })
         };
-        let is_channel = |index: &usize| {
-            Some(*index) != clock && !is_other_clock(*index) && self.columns[*index].is_numeric()
+        let is_channel = |index: &usize| !is_clock(*index) && self.columns[*index].is_numeric();
+        let is_text = |index: &usize| {
+            only.is_none()
+                && !is_clock(*index)
+                && !is_channel(index)
+                && self.columns[*index].words().len() > 0
         };
+        let left_out: Vec<Text> = (0..self.columns.len())
+            .filter(is_text)
+            .map(|index| Text::from(&self.channels[index].name))
+            .collect();
         let chosen: Vec<usize> = match only {
             Some(only) => vec![only],
             None => (0..self.columns.len()).filter(is_channel).collect(),
         };
+        if !left_out.is_empty() {
+            self.remarks.warnings.push(text!(
+                "import.warning.text_columns",
+                columns = Text::join(left_out, ", ")
+            ));
+        }
         match chosen[..] {
             [] => return Err(fault!("import.no_channel")),
             [only]
@@ -59,7 +78,7 @@ impl Table {
             (rate, _) => (self.counted_time(rate)?, Vec::new()),
         };
         for (place, &index) in chosen.iter().enumerate() {
-            self.warn_of_words(index);
+            self.check_words(index)?;
             trace.columns[place] = std::mem::take(&mut self.columns[index].numbers);
         }
         self.drop_untimed_rows(&mut trace);
@@ -80,7 +99,7 @@ impl Table {
         }
     }
 
-    /// Whether at least this share of a column's changes are rises.
+    /// Whether at least this share of a column's changes are rises. A named clock may restart once.
     fn runs_forward(&self, index: usize, share: f64) -> bool {
         let numbers = self.columns[index]
             .numbers
@@ -92,7 +111,13 @@ impl Table {
             falls += u32::from(after < before);
         }
         let is_single = self.lines.len() == 1 && self.columns[index].is_numeric();
-        is_single || rises > 0 && f64::from(rises) >= share * f64::from(rises + falls)
+        is_single
+            || rises > 0
+                && f64::from(rises)
+                    >= share
+                        * f64::from(
+                            rises + falls - u32::from(falls > 0 && self.is_named_time(index)),
+                        )
     }
 
     fn is_clock(&self, index: usize) -> bool {
@@ -104,7 +129,8 @@ impl Table {
         !column.is_numeric() && stamps.count() * 2 > column.words().len().min(10)
     }
 
-    fn guess_time_column(&self, channel: Option<usize>) -> Option<usize> {
+    /// A first column without a name is taken only if time is `needed` and it is not the channel.
+    fn guess_time_column(&self, channel: Option<usize>, needed: bool) -> Option<usize> {
         let all = 0..self.columns.len();
         let named: Vec<usize> = all
             .clone()
@@ -124,7 +150,7 @@ impl Table {
                 && self.columns.len() > 1
                 && self.lines.len() > 2
                 && self.runs_forward(0, 0.95);
-            is_first_rising.then_some(0)
+            (is_first_rising && needed && channel != Some(0)).then_some(0)
         };
         let clock = || all.clone().find(|&index| self.is_clock(index));
         own.or(with_unit)
@@ -234,19 +260,35 @@ impl Table {
         Ok((stamps, gaps))
     }
 
-    fn warn_of_words(&mut self, index: usize) {
-        let words = self.columns[index].words();
+    /// A few cells that are not numbers are left out. Many with digits in them are numbers in a
+    /// spelling that we do not know, and leaving those out would bias every result.
+    fn check_words(&mut self, index: usize) -> Result<()> {
+        let (words, name) = (self.columns[index].words(), &self.channels[index].name);
+        let mut misspelled = words
+            .clone()
+            .filter(|(_, word)| classify(word).0 == Kind::Word && word.contains(char::is_numeric));
+        if let Some((row, word)) = misspelled.next()
+            && misspelled.count() > self.lines.len() / 20
+        {
+            return Err(fault!(
+                "import.not_number",
+                line = self.lines[row],
+                column = name,
+                text = excerpt(word)
+            ));
+        }
         if let Some((_, word)) = words.clone().next() {
             let lines = some_lines(words.clone().map(|(row, _)| self.lines[row]));
             let warning = text!(
                 "import.warning.not_numbers",
-                column = &self.channels[index].name,
+                column = name,
                 count = words.len(),
                 lines = lines,
                 text = excerpt(word)
             );
             self.remarks.warnings.push(warning);
         }
+        Ok(())
     }
 
     fn drop_untimed_rows(&mut self, trace: &mut Trace) {

@@ -19,6 +19,13 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 /// The sheet that is asked for, or else every visible one.
 pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {
     check_unpacked_size(bytes)?;
+    check_repeated_cells(bytes)?;
+    // calamine trusts some of the offsets in a file.
+    std::panic::catch_unwind(|| read_sheets(bytes, wanted))
+        .unwrap_or_else(|_| Err(damaged("calamine")))
+}
+
+fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let all = book.sheet_names();
     let names = match wanted {
@@ -97,6 +104,48 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
         }
     }
     Ok(())
+}
+
+/// In OpenDocument a few bytes can repeat a cell a billion times, and calamine would make each.
+fn check_repeated_cells(bytes: &[u8]) -> Result<()> {
+    let mut content = String::new();
+    if let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes))
+        && let Ok(mut part) = archive.by_name("content.xml")
+    {
+        part.read_to_string(&mut content).map_err(damaged)?;
+    }
+    let repeats = |tag: &str| {
+        let digits = tag
+            .split_once("-repeated=")
+            .and_then(|(_, rest)| rest.split(['"', '\'']).nth(1));
+        digits
+            .and_then(|digits| digits.parse().ok())
+            .unwrap_or(1u32) as f64
+    };
+    let (mut row, mut column, mut height, mut width, mut earlier) = (0.0, 0.0, 0.0, 0.0f64, 0.0);
+    for tag in content.split('<') {
+        match tag.split([' ', '>', '/', '\n']).next() {
+            Some("table:table") => {
+                (row, height, width, earlier) = (0.0, 0.0, 0.0, earlier + height * width)
+            }
+            Some("table:table-row") => (row, column) = (row + repeats(tag), 0.0),
+            Some("table:table-cell" | "table:covered-table-cell") => {
+                column += repeats(tag);
+                if tag.contains("value") || tag.contains("formula") {
+                    (height, width) = (row, width.max(column));
+                }
+            }
+            _ => {}
+        }
+    }
+    match earlier + height * width > limits::OPENDOCUMENT_CELLS as f64 {
+        true => Err(fault!(
+            "import.limit.cells",
+            rows = limits::ROWS,
+            cells = limits::OPENDOCUMENT_CELLS
+        )),
+        false => Ok(()),
+    }
 }
 
 /// Lays cells that come in reading order into a grid.

@@ -71,7 +71,7 @@ pub fn add_table(book: &mut Workbook, table: &Table, lang: Lang) -> Result<(), X
                     sheet.write_number_with_format(row, column, *value, &shown)?;
                 }
                 Cell::Number(value, _) if value.is_finite() => {
-                    drop(sheet.write_number(row, column, *value)?)
+                    sheet.write_number(row, column, *value)?;
                 }
                 Cell::Text(text) => {
                     let text = clipped(&text.render(lang));

@@ -1,0 +1,114 @@
+//! Where a table's time comes from.
+
+use super::*;
+use crate::import::{TimeOptions, TimeUnit};
+use crate::trace::{GapCause, Trace};
+
+fn traced(text: &str, options: &TimeOptions) -> (Trace, String) {
+    let (trace, remarks) = read(text).into_trace(None, options).unwrap();
+    (trace, said(&remarks.warnings))
+}
+
+#[test]
+fn time_is_found_in_its_usual_forms_and_a_guess_is_said() {
+    for (text, warning) in [
+        ("Время, мс;F\n0;1\n500;1\n1000;1\n", ""),
+        ("F,millis\n1,7000\n1,7500\n1,8000\n", ""),
+        (
+            "t,F\n1599938434.25,1\n1599938434.75,1\n1599938435.25,1\n",
+            "",
+        ),
+        ("when,F\n23:59:59.5,1\n00:00:00.0,1\n00:00:00.5,1\n", ""),
+        (
+            "31.01.2026 23:59:59,5;1\n01.02.2026 00:00:00;1\n01.02.2026 00:00:00,5;1\n",
+            "",
+        ),
+        ("t_us,F\n4294467296,1\n0,1\n500000,1\n", ""),
+        ("Sampling rate [Hz]:,2\nF,G\n1,1\n1,1\n1,1\n", ""),
+        ("23000,1,5\n23500,1,5\n24000,1,5\n", "“ms” is a guess"),
+        (
+            "timestamp,F\n39000000,1\n39500000,1\n40000000,1\n",
+            "“µs” is a guess",
+        ),
+    ] {
+        let (trace, warnings) = traced(text, &TimeOptions::default());
+        assert_eq!(
+            (&trace.time_s[..], &trace.columns[0][..]),
+            (&[0.0, 0.5, 1.0][..], &[1.0; 3][..]),
+            "{text}"
+        );
+        assert!(
+            warnings.contains(warning) && warnings.is_empty() == warning.is_empty(),
+            "{text}: {warnings}"
+        );
+    }
+}
+
+#[test]
+fn options_override_the_guess() {
+    let text = "1,10,5\n2,20,6\n3,30,7\n";
+    let by_column = TimeOptions {
+        time: Some("2".into()),
+        time_unit: Some(TimeUnit::S),
+        rate: None,
+    };
+    assert_eq!(traced(text, &by_column).0.time_s, [10.0, 20.0, 30.0]);
+    let (trace, _) = traced(
+        text,
+        &TimeOptions {
+            rate: Some(4.0),
+            ..TimeOptions::default()
+        },
+    );
+    assert_eq!(
+        (trace.time_s, trace.columns.len()),
+        (vec![0.0, 0.25, 0.5], 3)
+    );
+    assert!(
+        traced("F\n5\n6\n", &TimeOptions::default())
+            .1
+            .contains("--rate")
+    );
+}
+
+#[test]
+fn time_never_runs_backwards() {
+    let rows = [0, 1, 2, 2, 900, 4, 5, 6, 0, 1, 2, 3].map(|time| format!("{time},7\n"));
+    let (trace, warnings) = traced(
+        &format!("t [s],F\n{}", rows.concat()),
+        &TimeOptions::default(),
+    );
+    assert_eq!(
+        trace.time_s,
+        [0, 1, 2, 2, 4, 5, 6, 7, 8, 9, 10].map(f64::from)
+    );
+    assert_eq!(trace.gaps[0].cause, GapCause::Restarted);
+    assert!(
+        warnings.contains("lines 10") && warnings.contains("lines 6"),
+        "{warnings}"
+    );
+}
+
+#[test]
+fn a_channel_takes_the_clock_that_stands_before_it() {
+    let table = read("x_time,x,f_time,f\n0.5,1,0.75,5\n1.5,2,1.75,6\n");
+    let time_of = |channel| {
+        table
+            .clone()
+            .into_trace(Some(channel), &TimeOptions::default())
+            .unwrap()
+            .0
+            .time_s
+    };
+    assert_eq!([time_of(1), time_of(3)], [[0.5, 1.5], [0.75, 1.75]]);
+}
+
+#[test]
+fn numbers_in_an_unknown_spelling_are_not_quietly_dropped() {
+    let table = read("t,F\n0.1,5\n0.2,(7.5)\n0.3,12.май\n0.4,6\n0.5,6\n");
+    let error = table.into_trace(None, &TimeOptions::default()).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        "line 3, column “F”: “(7.5)” is not a number"
+    );
+}
