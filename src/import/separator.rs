@@ -85,7 +85,7 @@ struct Reading {
 fn try_reading(lines: &[&str], separator: Separator) -> Reading {
     let mut widths = BTreeMap::new();
     let (mut digits, mut words) = (0, 0);
-    let mut shapes = Vec::new();
+    let mut has_values = Vec::new();
     for line in lines {
         let (mut width, mut values, mut in_values, mut opens_with_value) = (0, 0, 0, false);
         for cell in split(line, separator).take(limits::COLUMNS) {
@@ -107,15 +107,19 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
             *widths.entry(width).or_insert(0) += 1;
             words += width - values;
         }
-        shapes.push((width, in_values > 0));
+        has_values.push(in_values > 0);
     }
     let commonest = widths.iter().max_by_key(|(_, count)| **count);
     let (width, regular) = commonest.map_or((0, 0), |(width, count)| (*width, *count));
-    let first_data = shapes.iter().position(|shape| *shape == (width, true));
-    let above = first_data.and_then(|first| first.checked_sub(1));
-    let header_fits = above
-        .filter(|&above| !shapes[above].1)
-        .is_some_and(|above| {
+    let (mut longest, mut start) = (0..0, 0);
+    for run in has_values.chunk_by(bool::eq) {
+        if run[0] && run.len() > longest.len() {
+            longest = start..start + run.len();
+        }
+        start += run.len();
+    }
+    let above = longest.start.checked_sub(1);
+    let header_fits = above.is_some_and(|above| {
             let cells: Vec<String> = split(lines[above], separator).map(String::from).collect();
             let is_one_name =
                 heading::join_units(&cells).len() == 1 && heading::has_unit(lines[above])
@@ -204,11 +208,8 @@ fn one_column_or_two(
     comma: &Reading,
     decimal: Option<Decimal>,
 ) -> Result<Separator> {
-    let pairs: Vec<(&str, &str)> = lines
-        .iter()
-        .filter(|line| classify(line.trim()).0.is_number())
-        .filter_map(|line| line.trim().split_once(','))
-        .collect();
+    let numbers = lines.iter().map(|line| line.trim()).filter(|line| classify(line).0.is_number());
+    let pairs: Vec<(&str, &str)> = numbers.clone().filter_map(|line| line.split_once(',')).collect();
     let firsts = pairs.iter().map(|pair| classify(pair.0).1);
     let counts_up = firsts
         .clone()
@@ -222,7 +223,7 @@ fn one_column_or_two(
         _ if comma.header_fits => Separator::Comma,
         _ if none.header_fits => Separator::None,
         Some(Decimal::Point) => Separator::Comma,
-        _ if has_padded || pairs.len() * 10 < none.regular * 9 => Separator::None,
+        _ if has_padded || pairs.len() * 10 < numbers.count() * 9 => Separator::None,
         _ if has_second_number || counts_up && pairs.len() >= 20 => Separator::Comma,
         _ => {
             let (whole, rest) = pairs.first().copied().unwrap_or_default();
