@@ -120,17 +120,16 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
     }
     let above = longest.start.checked_sub(1);
     let header_fits = above.is_some_and(|above| {
-            let cells: Vec<String> = split(lines[above], separator).map(String::from).collect();
-            let is_one_name =
-                heading::join_units(&cells).len() == 1 && heading::has_unit(lines[above])
+        let cells: Vec<String> = split(lines[above], separator).map(String::from).collect();
+        let is_one_name = heading::join_units(&cells).len() == 1 && heading::has_unit(lines[above])
             // `x,m` is two columns, and `x, m` is one.
             && !(lines[above].is_ascii() && lines[above].replace(", ", "").contains(','));
-            match separator {
-                Separator::None => is_one_name || !lines[above].contains([',', ';', '\t', ' ']),
-                Separator::Space => !is_one_name && heading::regroup(lines[above], width).is_some(),
-                _ => !is_one_name && cells.len() == width,
-            }
-        });
+        match separator {
+            Separator::None => is_one_name || !lines[above].contains([',', ';', '\t', ' ']),
+            Separator::Space => !is_one_name && heading::regroup(lines[above], width).is_some(),
+            _ => !is_one_name && cells.len() == width,
+        }
+    });
     Reading {
         separator,
         digits,
@@ -208,8 +207,14 @@ fn one_column_or_two(
     comma: &Reading,
     decimal: Option<Decimal>,
 ) -> Result<Separator> {
-    let numbers = lines.iter().map(|line| line.trim()).filter(|line| classify(line).0.is_number());
-    let pairs: Vec<(&str, &str)> = numbers.clone().filter_map(|line| line.split_once(',')).collect();
+    let numbers = lines
+        .iter()
+        .map(|line| line.trim())
+        .filter(|line| classify(line).0.is_number());
+    let pairs: Vec<(&str, &str)> = numbers
+        .clone()
+        .filter_map(|line| line.split_once(','))
+        .collect();
     let firsts = pairs.iter().map(|pair| classify(pair.0).1);
     let counts_up = firsts
         .clone()

@@ -24,7 +24,10 @@ impl TextEncoding {
     }
 
     pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
-        self.0.decode_with_bom_removal(bytes).0
+        match str::from_utf8(bytes) {
+            Ok(text) if self.0 == UTF_8 => text.trim_start_matches('\u{feff}').into(),
+            _ => self.0.decode_with_bom_removal(bytes).0,
+        }
     }
 
     pub fn name(self) -> &'static str {
@@ -89,7 +92,7 @@ fn guess(bytes: &[u8]) -> &'static Encoding {
     if let Some(wide) = guess_utf16(&bytes[..bytes.len().min(EVIDENCE)]) {
         return wide;
     }
-    if Encoding::utf8_valid_up_to(bytes) == bytes.len() {
+    if str::from_utf8(bytes).is_ok() {
         return UTF_8;
     }
     let start = Encoding::ascii_valid_up_to(bytes).saturating_sub(1);

@@ -128,9 +128,14 @@ fn push_number(text: &mut Vec<u8>, value: f64, mark: u8) {
     if value.abs() < 1e15 && value as i64 as f64 == value {
         text.extend_from_slice(itoa::Buffer::new().format(value as i64).as_bytes());
     } else if value.is_finite() {
-        let mut buffer = ryu::Buffer::new();
-        let digits = buffer.format_finite(value).bytes();
-        text.extend(digits.map(|digit| if digit == b'.' { mark } else { digit }));
+        let start = text.len();
+        // serde_json has the fastest printer of doubles, and writing to memory cannot fail.
+        let _ = serde_json::to_writer(&mut *text, &value);
+        if mark != b'.'
+            && let Some(point) = text[start..].iter_mut().find(|digit| **digit == b'.')
+        {
+            *point = mark;
+        }
     }
 }
 
