@@ -1,1 +1,4 @@
+//! The server, through its HTTP interface.
 
+mod access;
+pub mod daemon;
