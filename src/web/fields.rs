@@ -55,7 +55,7 @@ impl Layout<'_> {
             Kind::Group(inputs) => {
                 context! { kind => "group", group => self.group(inputs, shown, &format!("{path}.")) }
             }
-            Kind::List { item, least, most } if !matches!(item.kind, Kind::Number(..)) => {
+            Kind::List { item, least, most } if !matches!(item.kind, Kind::Number(..) | Kind::Text) => {
                 self.rows(item, shown, &path, *least, *most)
             }
             Kind::Choice(options) => self.choice(input, options, shown, default, is_nested),
@@ -65,7 +65,7 @@ impl Layout<'_> {
                 on_by_default => is_on(default),
             },
             kind => context! {
-                kind => match kind { Kind::Text => "text", Kind::List { .. } => "numbers", _ => "number" },
+                kind => match kind { Kind::Text => "text", Kind::List { .. } => "list", _ => "number" },
                 value => self.as_typed(shown),
                 placeholder => self.as_typed(default),
             },
@@ -76,7 +76,7 @@ impl Layout<'_> {
             symbol => text(Text::Symbol(input.symbol.to_owned())),
             unit => text(input.unit().into()),
             hint => input.hint().map(text),
-            optional => matches!(input.presence, Presence::Optional),
+            optional => matches!(input.presence, Presence::Optional) && !input.advanced,
             error => self.take_errors(&path),
             path => path,
             ..particular

@@ -13,6 +13,7 @@ mod instructor;
 mod kept;
 mod labs;
 mod posted;
+mod reading;
 mod recordings;
 mod settings;
 mod templates;

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
-use crate::sheet::set_at_path;
+use crate::sheet::{Values, set_at_path};
 
 /// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
 /// `rows.2.length_mm` unfolded. No body is an empty object.
@@ -119,4 +119,15 @@ fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
         set_at_path(&mut document, &name, value.into())?;
     }
     Ok(document)
+}
+
+/// Checked values as a struct, whose whole numbers may be integers.
+pub fn read_values<T: DeserializeOwned>(values: &Values) -> Result<T> {
+    let mut document = values.json();
+    for value in document.as_object_mut().into_iter().flat_map(|fields| fields.values_mut()) {
+        if let Some(whole) = value.as_f64().filter(|number| number.fract() == 0.0) {
+            *value = (whole as i64).into();
+        }
+    }
+    Posted(document).read()
 }

@@ -1,7 +1,7 @@
 // One recording's page: the viewer's selection, filter and calibration feed analysis and export.
 
 import { decimalsFor } from "./chart.js";
-import { find, formatNumber, t } from "./page.js";
+import { element, find, formatNumber, t } from "./page.js";
 import { mountViewer } from "./viewer.js";
 
 const root = find("#viewer", HTMLElement);
@@ -39,3 +39,11 @@ for (const control of [calibration, lowpass, notch]) {
     viewer.update({ query: reading() });
   });
 }
+
+const remarksKey = `remarks ${root.dataset.recording}`;
+/** @type {{notes?: string[], warnings?: string[]}} */
+const { notes = [], warnings = [] } = JSON.parse(sessionStorage.getItem(remarksKey) ?? "{}");
+sessionStorage.removeItem(remarksKey);
+const remarks = warnings.map((warning) => element("p", "notice warning", warning));
+if (notes.length) remarks.unshift(element("p", "notice", notes.join(" ")));
+find("#remarks", HTMLElement).append(...remarks);

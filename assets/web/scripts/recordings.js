@@ -1,4 +1,4 @@
-// The list of recordings: overlaying needs some to be ticked.
+// The list of recordings: uploading, and ticking some to overlay.
 
 const form = document.getElementById("overlay");
 
@@ -9,3 +9,10 @@ function allowOverlay() {
 
 document.addEventListener("change", allowOverlay);
 addEventListener("pageshow", allowOverlay);
+
+document.getElementById("upload")?.addEventListener("done", (event) => {
+  const { id, notes, warnings } = /** @type {CustomEvent} */ (event).detail;
+  // The recording's page says once what the reader understood.
+  sessionStorage.setItem(`remarks ${id}`, JSON.stringify({ notes, warnings }));
+  location.assign(`/recordings/${id}`);
+});

@@ -1,15 +1,16 @@
 //! Stored recordings: their pages, and the API that lists, names and bins them.
 
+mod files;
 mod pages;
 mod traces;
 
-use axum::extract::{Path, State};
+use axum::extract::{DefaultBodyLimit, Path, State};
 use axum::routing::{delete, get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{App, Instructor, Posted};
+use super::{App, Instructor, Posted, UPLOAD_LIMIT};
 use crate::calibration::Shelf;
 use crate::message::Result;
 use crate::store::{Recording, RecordingFilter, View};
@@ -17,11 +18,13 @@ use crate::trace::Span;
 
 pub fn routes() -> Router<App> {
     let one = get(describe).patch(annotate).delete(move_to_bin);
+    let upload = post(files::upload).layer(DefaultBodyLimit::max(UPLOAD_LIMIT));
     Router::new()
         .route("/recordings", get(pages::list))
         .route("/recordings/overlay", get(pages::overlay))
         .route("/recordings/{id}", get(pages::one))
-        .route("/api/v1/recordings", get(list))
+        .route("/api/v1/recordings", upload.get(list))
+.route("/api/v1/recordings/{id}/export", get(files::export))
         .route("/api/v1/recordings/{id}", one)
         .route("/api/v1/recordings/{id}/restore", post(restore))
         .route("/api/v1/recordings/{id}/envelope", get(traces::envelope))

@@ -9,6 +9,7 @@ use super::take_filter;
 use crate::calibration::Shelf;
 use crate::message::{Lang, Result, Text};
 use crate::store::{Recording, View};
+use crate::web::reading::{self, table_inputs, time_inputs};
 use crate::web::{App, Posted, Visit, data};
 
 const PAGE_LENGTH: usize = 100;
@@ -37,7 +38,9 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Re
         let earlier = page.saturating_mul(PAGE_LENGTH);
         let newest = found.iter().rev().skip(earlier).take(PAGE_LENGTH);
         let just_binned = binned_id.and_then(|id| store.recording(id as i64).ok());
+        let reader = reading::form([time_inputs(), table_inputs()].concat());
         let values = context! {
+            upload_fields => visit.form(&reader, &serde_json::Value::Null, &[])?,
             recordings => newest.map(|recording| shown(recording, &visit)).collect::<Value>(),
             search => filter.search,
             in_bin => filter.binned,

@@ -1,0 +1,116 @@
+//! A user's table as it arrives, uploaded or pasted, with the options of the file reader.
+
+use axum::body::Bytes;
+use axum::extract::multipart::MultipartError;
+use axum::extract::{FromRequest, Multipart, Request};
+use axum::http::header::CONTENT_TYPE;
+use axum::response::{IntoResponse, Response};
+use serde_json::{Map, Value};
+use tokio::sync::{Semaphore, SemaphorePermit};
+
+use super::Posted;
+use super::posted::read_values;
+use crate::import::{self, Table};
+use crate::message::Result;
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input};
+
+const MOST_PARTS: usize = 64;
+/// An upload is held in memory, so only this many are taken at once.
+static TURNS: Semaphore = Semaphore::const_new(2);
+
+/// The part `file` of a multipart body, or the field `text` of any other, and the other fields.
+pub struct Upload {
+    pub name: String,
+    pub fields: Posted,
+    bytes: Bytes,
+    _turn: Option<SemaphorePermit<'static>>,
+}
+
+impl<S: Send + Sync> FromRequest<S> for Upload {
+    type Rejection = Response;
+
+    async fn from_request(request: Request, state: &S) -> Result<Self, Response> {
+        let media_type = request.headers().get(CONTENT_TYPE);
+        let mut upload = Self {
+            name: String::new(),
+            fields: Posted(Map::new().into()),
+            bytes: Bytes::new(),
+            _turn: None,
+        };
+        if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
+            upload._turn = TURNS.acquire().await.ok();
+            let parts = Multipart::from_request(request, state).await;
+            let gathered = upload.gather(parts.map_err(IntoResponse::into_response)?).await;
+            gathered.map_err(IntoResponse::into_response)?;
+        } else {
+            upload.fields = Posted::from_request(request, state).await?;
+        }
+        let pasted = upload.fields.take("text");
+        if let Some(text) = pasted.filter(|_| upload.bytes.is_empty()) {
+            upload.bytes = text.into();
+        }
+        Ok(upload)
+    }
+}
+
+impl Upload {
+    async fn gather(&mut self, mut parts: Multipart) -> Result<(), MultipartError> {
+        for _ in 0..MOST_PARTS {
+            let Some(part) = parts.next_field().await? else {
+                break;
+            };
+            let name = part.name().unwrap_or_default().to_owned();
+            if name == "file" {
+                self.name = part.file_name().unwrap_or_default().to_owned();
+                self.bytes = part.bytes().await?;
+            } else {
+                self.fields.0[name] = part.text().await?.into();
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the table, taking the fields of [`table_inputs`].
+    pub fn table(&mut self) -> Result<Table> {
+        let options: import::Options = self.take(table_inputs())?;
+        if self.bytes.is_empty() {
+            return Err(fault!("web.reading.nothing"));
+        }
+        import::read_bytes(&std::mem::take(&mut self.bytes), &options)
+    }
+
+    pub fn take<T: serde::de::DeserializeOwned>(&mut self, inputs: Vec<Input>) -> Result<T> {
+        let given = inputs.iter().filter_map(|input| {
+            let value = self.fields.0.as_object_mut()?.shift_remove(input.key)?;
+            Some((input.key, value))
+        });
+        let given: Value = given.collect();
+        read_values(&form(inputs).check(&given)?)
+    }
+}
+
+/// The reader guesses all of these, so a form folds them away.
+pub fn form(inputs: Vec<Input>) -> Form {
+    let inputs = inputs.into_iter().map(|input| input.optional().advanced());
+    Form::new("web.reading", inputs.collect())
+}
+
+pub fn table_inputs() -> Vec<Input> {
+    vec![
+        Input::choice("separator", ["tab", "semicolon", "comma", "space", "bar", "none"]),
+        Input::choice("decimal", ["comma", "point"]),
+        Input::text("encoding"),
+        Input::text("sheet"),
+        Input::positive("table", "", Unit::One).whole(),
+        Input::text("where").repeated(0, 10),
+    ]
+}
+
+pub fn time_inputs() -> Vec<Input> {
+    vec![
+        Input::text("time"),
+        Input::choice("time_unit", ["s", "ms", "us"]),
+        Input::positive("rate", "", Unit::Hertz),
+    ]
+}

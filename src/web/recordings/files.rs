@@ -1,0 +1,64 @@
+//! Files that become recordings, and recordings that become files.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use super::{take_span, take_view};
+use crate::lab::source::store_table;
+use crate::message::{Result, Text};
+use crate::report::export::{Dialect, save_recording};
+use crate::store::{Store, View};
+use crate::web::reading::{Upload, time_inputs};
+use crate::web::{App, Posted, Visit, download_file};
+
+pub async fn upload(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Json<Value>> {
+    app.store(move |store| {
+        let time = upload.take(time_inputs())?;
+        let calibration = match take_view(&mut upload.fields, store.folder())? {
+            View::Under(calibration) => Some(calibration),
+            View::Own | View::Raw => None,
+        };
+        let table = upload.table()?;
+        upload.fields.finish()?;
+        let (recording, about) = store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
+        let worded = |texts: &[Text]| texts.iter().map(|text| text.render(visit.lang)).collect();
+        let mut document = json!(recording);
+        document["notes"] = worded(&about.remarks.notes);
+        document["warnings"] = worded(&about.remarks.warnings);
+        Ok(Json(document))
+    })
+    .await
+}
+
+pub async fn export(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut query: Posted,
+) -> Result<Response> {
+    let (extension, dialect) = match query.take("format").as_deref() {
+        None | Some("csv") => ("csv", Dialect::Standard),
+        Some("excel-ru") => ("csv", Dialect::ExcelRu),
+        Some("xlsx") => ("xlsx", Dialect::Standard),
+        Some("parquet") => ("parquet", Dialect::Standard),
+        Some(other) => {
+            let options = "csv, excel-ru, xlsx, parquet";
+            let refusal = fault!("form.not_option", typed = other, options = options);
+            return Err(refusal.in_field("format"));
+        }
+    };
+    let recording = app.store(move |store| store.recording(id)).await?;
+    let mark = recording.origin.simulated.then(|| text!("data.simulated").render(visit.lang));
+    let words = [Some(id.to_string()), mark, Some(recording.name.clone())];
+    let stem = words.into_iter().flatten().collect::<Vec<_>>().join(" ");
+    download_file(&app, &format!("{stem}.{extension}"), move |app, path| {
+        let view = take_view(&mut query, &app.folder)?;
+        let span = take_span(&mut query, &recording)?;
+        query.finish()?;
+        let store = Store::open(&app.folder)?;
+        save_recording(store.read(id, &view, span)?, dialect, visit.lang, path, &|_| {}).map(drop)
+    })
+    .await
+}
