@@ -55,7 +55,9 @@ impl Layout<'_> {
             Kind::Group(inputs) => {
                 context! { kind => "group", group => self.group(inputs, shown, &format!("{path}.")) }
             }
-            Kind::List { item, least, most } if !matches!(item.kind, Kind::Number(..) | Kind::Text) => {
+            Kind::List { item, least, most }
+                if !matches!(item.kind, Kind::Number(..) | Kind::Text) =>
+            {
                 self.rows(item, shown, &path, *least, *most)
             }
             Kind::Choice(options) => self.choice(input, options, shown, default, is_nested),

@@ -124,7 +124,11 @@ fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
 /// Checked values as a struct, whose whole numbers may be integers.
 pub fn read_values<T: DeserializeOwned>(values: &Values) -> Result<T> {
     let mut document = values.json();
-    for value in document.as_object_mut().into_iter().flat_map(|fields| fields.values_mut()) {
+    for value in document
+        .as_object_mut()
+        .into_iter()
+        .flat_map(|fields| fields.values_mut())
+    {
         if let Some(whole) = value.as_f64().filter(|number| number.fract() == 0.0) {
             *value = (whole as i64).into();
         }

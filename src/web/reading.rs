@@ -41,7 +41,9 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
             upload._turn = TURNS.acquire().await.ok();
             let parts = Multipart::from_request(request, state).await;
-            let gathered = upload.gather(parts.map_err(IntoResponse::into_response)?).await;
+            let gathered = upload
+                .gather(parts.map_err(IntoResponse::into_response)?)
+                .await;
             gathered.map_err(IntoResponse::into_response)?;
         } else {
             upload.fields = Posted::from_request(request, state).await?;
@@ -98,7 +100,10 @@ pub fn form(inputs: Vec<Input>) -> Form {
 
 pub fn table_inputs() -> Vec<Input> {
     vec![
-        Input::choice("separator", ["tab", "semicolon", "comma", "space", "bar", "none"]),
+        Input::choice(
+            "separator",
+            ["tab", "semicolon", "comma", "space", "bar", "none"],
+        ),
         Input::choice("decimal", ["comma", "point"]),
         Input::text("encoding"),
         Input::text("sheet"),

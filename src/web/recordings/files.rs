@@ -13,7 +13,11 @@ use crate::store::{Store, View};
 use crate::web::reading::{Upload, time_inputs};
 use crate::web::{App, Posted, Visit, download_file};
 
-pub async fn upload(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Json<Value>> {
+pub async fn upload(
+    State(app): State<App>,
+    visit: Visit,
+    mut upload: Upload,
+) -> Result<Json<Value>> {
     app.store(move |store| {
         let time = upload.take(time_inputs())?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
@@ -22,7 +26,8 @@ pub async fn upload(State(app): State<App>, visit: Visit, mut upload: Upload) ->
         };
         let table = upload.table()?;
         upload.fields.finish()?;
-        let (recording, about) = store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
+        let (recording, about) =
+            store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
         let worded = |texts: &[Text]| texts.iter().map(|text| text.render(visit.lang)).collect();
         let mut document = json!(recording);
         document["notes"] = worded(&about.remarks.notes);
@@ -50,7 +55,10 @@ pub async fn export(
         }
     };
     let recording = app.store(move |store| store.recording(id)).await?;
-    let mark = recording.origin.simulated.then(|| text!("data.simulated").render(visit.lang));
+    let mark = recording
+        .origin
+        .simulated
+        .then(|| text!("data.simulated").render(visit.lang));
     let words = [Some(id.to_string()), mark, Some(recording.name.clone())];
     let stem = words.into_iter().flatten().collect::<Vec<_>>().join(" ");
     download_file(&app, &format!("{stem}.{extension}"), move |app, path| {
@@ -58,7 +66,14 @@ pub async fn export(
         let span = take_span(&mut query, &recording)?;
         query.finish()?;
         let store = Store::open(&app.folder)?;
-        save_recording(store.read(id, &view, span)?, dialect, visit.lang, path, &|_| {}).map(drop)
+        save_recording(
+            store.read(id, &view, span)?,
+            dialect,
+            visit.lang,
+            path,
+            &|_| {},
+        )
+        .map(drop)
     })
     .await
 }

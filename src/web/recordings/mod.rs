@@ -24,7 +24,7 @@ pub fn routes() -> Router<App> {
         .route("/recordings/overlay", get(pages::overlay))
         .route("/recordings/{id}", get(pages::one))
         .route("/api/v1/recordings", upload.get(list))
-.route("/api/v1/recordings/{id}/export", get(files::export))
+        .route("/api/v1/recordings/{id}/export", get(files::export))
         .route("/api/v1/recordings/{id}", one)
         .route("/api/v1/recordings/{id}/restore", post(restore))
         .route("/api/v1/recordings/{id}/envelope", get(traces::envelope))

@@ -2,3 +2,4 @@
 
 mod access;
 pub mod daemon;
+mod recordings;

@@ -1,0 +1,132 @@
+//! Uploading, viewing, analysing, exporting and deleting recordings.
+
+use std::fmt::Write;
+
+use serde_json::{Value, json};
+
+use super::daemon::Daemon;
+use crate::support::Sandbox;
+
+/// 20 s at 1 kHz of 1,5 N, with a three-sample peak at 12,345 s.
+fn peaked() -> String {
+    (0..20_000).fold("Время, мс;Pz, Н\n".to_owned(), |mut table, time| {
+        let force = if (12_344..=12_346).contains(&time) {
+            "77,25"
+        } else {
+            "1,5"
+        };
+        writeln!(table, "{time};{force}").unwrap();
+        table
+    })
+}
+
+fn with_recording(sandbox: &Sandbox) -> Daemon {
+    let daemon = Daemon::start(sandbox, &[]);
+    let uploaded = daemon.upload("опыт.csv", peaked().as_bytes(), &[]).json();
+    assert_eq!(
+        (&uploaded["id"], &uploaded["samples"]),
+        (&json!(1), &json!(20_000))
+    );
+    daemon
+}
+
+fn values(line: &Value) -> Vec<f64> {
+    let points = line.as_array().unwrap().iter();
+    points.map(|point| point[1].as_f64().unwrap()).collect()
+}
+
+#[test]
+fn a_peak_shows_at_every_zoom_down_to_single_samples() {
+    let sandbox = Sandbox::new();
+    let daemon = with_recording(&sandbox);
+    let line = |query| values(&daemon.get(&format!("/recordings/1/envelope?{query}"))["lines"][0]);
+    let whole = line("buckets=10");
+    assert!(whole.len() <= 22 && whole.contains(&77.25), "{whole:?}");
+    assert_eq!(
+        line("start_s=12.3425&end_s=12,3475"),
+        [1.5, 77.25, 77.25, 77.25, 1.5]
+    );
+    let sample = daemon.get("/recordings/1/sample?time_s=12.3464&lang=ru");
+    assert_eq!(sample["values"], json!([77.25]));
+    assert_eq!(sample["channels"][0]["heading"], "Pz, Н");
+    assert_eq!(
+        daemon.get("/recordings/1/sample?time_s=-1e9")["time_s"],
+        0.0
+    );
+    daemon.expect(
+        422,
+        "GET /recordings/1/envelope?start_s=2&end_s=1",
+        Value::Null,
+    );
+    daemon.expect(
+        404,
+        "GET /recordings/1/envelope?calibration=../password",
+        Value::Null,
+    );
+}
+
+#[test]
+fn a_name_stays_text_in_pages_and_in_the_exports_headers() {
+    let sandbox = Sandbox::new();
+    let daemon = with_recording(&sandbox);
+    daemon.call(
+        "PATCH /recordings/1",
+        json!({"name": "Я <script>\"", "note": "</textarea>стол"}),
+    );
+    for path in ["/recordings", "/recordings/1", "/recordings/overlay?id=1"] {
+        let page = daemon.page(path);
+        assert!(
+            page.contains("Я &lt;script&gt;") && !page.contains("</textarea>стол"),
+            "{path}"
+        );
+    }
+    assert_eq!(
+        daemon.get("/recordings?search=%D0%A1%D0%A2%D0%9E%D0%9B")[0]["id"],
+        1
+    );
+    assert_eq!(daemon.get("/recordings?search=other"), json!([]));
+    let export = "GET /api/v1/recordings/1/export?format=excel-ru&start_s=12.3445&end_s=12.3455";
+    let file = daemon.send(export, &[], "");
+    assert!(
+        file.header("content-disposition")
+            .ends_with("UTF-8''1%20%D0%AF%20_script__.csv")
+    );
+    assert_eq!(
+        file.text.lines().skip(1).collect::<Vec<_>>(),
+        ["12,345;77,25"]
+    );
+}
+
+#[test]
+fn the_bin_gives_back_what_it_has_until_it_is_emptied() {
+    let sandbox = Sandbox::new();
+    let daemon = with_recording(&sandbox);
+    daemon.call("DELETE /recordings/1", Value::Null);
+    assert_eq!(daemon.get("/recordings"), json!([]));
+    assert_eq!(daemon.get("/recordings?bin=true")[0]["id"], 1);
+    daemon.call("POST /recordings/1/restore", Value::Null);
+    assert_eq!(daemon.call("DELETE /bin", Value::Null)["deleted"], 0);
+    daemon.call("DELETE /recordings/1", Value::Null);
+    assert_eq!(daemon.call("DELETE /bin", Value::Null)["deleted"], 1);
+    daemon.expect(404, "GET /recordings/1", Value::Null);
+}
+
+#[test]
+fn an_upload_takes_the_readers_options_and_a_refused_one_stores_nothing() {
+    let sandbox = Sandbox::new();
+    let daemon = Daemon::start(&sandbox, &[]);
+    assert_eq!(daemon.upload("empty.csv", b"", &[]).status, 422);
+    assert_eq!(
+        daemon.upload("words.txt", b"no table here", &[]).status,
+        422
+    );
+    assert_eq!(
+        daemon
+            .upload("a.csv", b"F\n1\n2\n3\n", &[("rate", "-1")])
+            .json()["field"],
+        "rate"
+    );
+    assert_eq!(daemon.get("/recordings"), json!([]));
+    let stored = daemon.upload("a.csv", b"F\n1\n2\n3\n", &[("rate", "0,5"), ("table", "1")]);
+    assert_eq!(stored.json()["end_s"], 4.0);
+}
