@@ -4,13 +4,18 @@ use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use futures_util::future::{self, BoxFuture};
+
 use super::access::{Key, Password, Sessions};
-use crate::message::{Lang, Result};
+use crate::message::{ErrorKind, Lang, Result};
+use crate::simulator::Simulator;
+use crate::station::Station;
 use crate::store::Store;
 
 pub struct Options {
     /// The data folder.
     pub folder: PathBuf,
+    pub station: Station,
     /// The access key that every request must carry.
     pub key: Option<String>,
     /// A language that outranks the browser's.
@@ -19,12 +24,17 @@ pub struct Options {
     pub system_lang: Lang,
 }
 
+/// Ends when the server is told to stop.
+pub type Stopping = future::Shared<BoxFuture<'static, ()>>;
+
 #[derive(Clone)]
 pub struct App(Arc<Shared>);
 
 pub struct Shared {
     /// The data folder.
     pub folder: PathBuf,
+    pub station: Station,
+    pub(super) stopping: Stopping,
     pub(super) key: Option<Key>,
     pub(super) password: Password,
     pub(super) sessions: Sessions,
@@ -41,7 +51,7 @@ impl Deref for App {
 }
 
 impl App {
-    pub(super) fn new(options: Options, port: u16) -> Self {
+    pub(super) fn new(options: Options, port: u16, stopping: Stopping) -> Self {
         Self(Arc::new(Shared {
             key: options.key.map(|secret| Key::new(secret, port)),
             password: Password::in_folder(&options.folder),
@@ -49,6 +59,8 @@ impl App {
             chosen_lang: options.chosen_lang,
             system_lang: options.system_lang,
             folder: options.folder,
+            station: options.station,
+            stopping,
         }))
     }
 
@@ -71,7 +83,22 @@ impl App {
         self.blocking(|app| work(&Store::open(&app.folder)?)).await
     }
 
+    /// The station's own simulator, while the link goes to it.
+    pub fn simulator(&self) -> Result<Simulator> {
+        let port = self
+            .station
+            .status()
+            .settings
+            .and_then(|settings| settings.port);
+        let simulator = self.station.simulator();
+        simulator
+            .filter(|simulator| Some(simulator.port()) == port.as_deref())
+            .ok_or_else(|| fault!("web.bench.no_simulator").of_kind(ErrorKind::Conflict))
+    }
+
+    /// Whether the readings come from a simulator, the station's own or another.
     pub fn is_simulated(&self) -> bool {
-        false
+        let origin = self.station.status().origin;
+        origin.is_some_and(|origin| origin.simulated) || self.simulator().is_ok()
     }
 }

@@ -98,7 +98,7 @@ pub fn too_large() -> Error {
 /// for the refusals that are part of ordinary work, such as a mistyped field, to arrive as 200.
 pub fn move_status_to_header(response: &mut Response) {
     let status = response.status().as_u16();
-    if matches!(status, 403 | 409 | 422) {
+    if matches!(status, 400 | 403 | 409 | 422) {
         response.headers_mut().insert("x-status", status.into());
         *response.status_mut() = StatusCode::OK;
     }

@@ -3,6 +3,7 @@
 mod access;
 mod app;
 mod assets;
+mod bench;
 mod calibration;
 mod cookies;
 mod download;
@@ -32,10 +33,13 @@ use tokio::net::TcpListener;
 use access::Instructor;
 use app::App;
 pub use app::Options;
+pub use bench::link::{connect_and_remember, remembered};
 use download::{download, download_file, printable};
 use failure::invalid;
 use posted::Posted;
+use reading::Upload;
 use templates::data;
+pub use templates::urlencode;
 use visit::Visit;
 
 use crate::message::Result;
@@ -53,8 +57,9 @@ pub async fn serve(
     /// A browser that has stopped reading must not keep the program alive.
     const PATIENCE: Duration = Duration::from_secs(2);
     let failed = |cause| fault!("web.error.internal", cause = cause);
-    let app = App::new(options, listener.local_addr().map_err(failed)?.port());
-    let shutdown = shutdown.shared();
+    let shutdown = shutdown.boxed().shared();
+    let port = listener.local_addr().map_err(failed)?.port();
+    let app = App::new(options, port, shutdown.clone());
     // Live samples leave in small packets, which must not wait for each other.
     let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
     let server = axum::serve(listener, router(app)).with_graceful_shutdown(shutdown.clone());
@@ -69,6 +74,7 @@ fn router(app: App) -> Router {
         .merge(access::routes())
         .merge(assets::routes())
         .merge(front::routes())
+        .merge(bench::routes())
         .merge(recordings::routes())
         .merge(settings::routes())
         .merge(labs::routes())

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
-use crate::sheet::{Values, set_at_path};
+use crate::sheet::set_at_path;
 
 /// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
 /// `rows.2.length_mm` unfolded. No body is an empty object.
@@ -122,8 +122,7 @@ fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
 }
 
 /// Checked values as a struct, whose whole numbers may be integers.
-pub fn read_values<T: DeserializeOwned>(values: &Values) -> Result<T> {
-    let mut document = values.json();
+pub fn read_values<T: DeserializeOwned>(mut document: Value) -> Result<T> {
     for value in document
         .as_object_mut()
         .into_iter()

@@ -23,7 +23,7 @@ static TURNS: Semaphore = Semaphore::const_new(2);
 pub struct Upload {
     pub name: String,
     pub fields: Posted,
-    bytes: Bytes,
+    pub bytes: Bytes,
     _turn: Option<SemaphorePermit<'static>>,
 }
 
@@ -88,7 +88,7 @@ impl Upload {
             Some((input.key, value))
         });
         let given: Value = given.collect();
-        read_values(&form(inputs).check(&given)?)
+        read_values(form(inputs).check(&given)?.json())
     }
 }
 

@@ -3,12 +3,13 @@
 use std::sync::LazyLock;
 
 use minijinja::value::{Kwargs, Serde, Value, ValueKind};
-use minijinja::{Environment, State};
+use minijinja::{Environment, HtmlEscape, State};
 use serde::Serialize;
 use serde_json::Value as Json;
 
 use super::assets::FILES;
 use crate::message::{Lang, Result, Text};
+use crate::report::{Level, pieces};
 
 static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut engine = Environment::new();
@@ -40,7 +41,16 @@ pub fn data(value: impl Serialize) -> Value {
 }
 
 pub fn markup(text: &Text, lang: Lang) -> Value {
-    Value::from(text.render(lang))
+    let mut html = String::new();
+    for piece in pieces(text, lang) {
+        let text = HtmlEscape(&piece.text);
+        html += &match piece.level {
+            Level::Base => text.to_string(),
+            Level::Sub => format!("<sub>{text}</sub>"),
+            Level::Sup => format!("<sup>{text}</sup>"),
+        };
+    }
+    Value::from_safe_string(html)
 }
 
 /// Fit for a path segment, a query value or a header.

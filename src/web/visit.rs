@@ -25,7 +25,7 @@ pub struct Visit {
     /// The path with its query.
     pub(super) address: String,
     accepts_html: bool,
-    on_simulator: bool,
+    app: App,
 }
 
 impl FromRequestParts<App> for Visit {
@@ -54,7 +54,7 @@ impl Visit {
             is_signed_in,
             address: address.map_or("/", |address| address.as_str()).to_owned(),
             accepts_html: header(ACCEPT).is_some_and(|types| types.starts_with("text/html")),
-            on_simulator: app.is_simulated(),
+            app: app.clone(),
         }
     }
 
@@ -71,7 +71,7 @@ impl Visit {
             address => self.address.as_str(),
             is_instructor => self.is_instructor,
             is_signed_in => self.is_signed_in,
-            on_simulator => self.on_simulator,
+            on_simulator => self.app.is_simulated(),
             ..values
         };
         Ok(Html(templates::render(template, all)?).into_response())

@@ -36,6 +36,8 @@ export class Station {
   async start() {
     const port = this.url ? new URL(this.url).port : "0";
     const options = ["--listen", port, "--data", this.folder, "--json"];
+    // A test must not go looking for this computer's real devices.
+    if (this.command.join(" ") === "serve") options.push("--no-device");
     const child = spawn(BINARY, [...this.command, ...options], { stdio: ["ignore", "pipe", "inherit"] });
     this.#process = child;
     this.url = await new Promise((ready, failed) => {

@@ -15,7 +15,8 @@ import { formatNumber, t } from "./page.js";
  * @property {number} [leastHeight] The smallest range of values to show, so that noise looks small.
  * @property {{value: number, label: string}[]} [levels]
  *
- * @typedef {{span: Span, lanes: Lane[], cursors?: number[], marks?: Span[], note?: string}} Picture
+ * @typedef {{span: Span, lanes: Lane[], cursors?: number[], marks?: Span[], origin_s?: number, note?: string}} Picture
+ *   The axis counts from `origin_s`.
  */
 
 const COLOURS = ["#1769aa", "#c4500f", "#1d7a52", "#7b4bb0", "#8a6d00", "#b0306a", "#0d7f8c", "#555f69"];
@@ -79,21 +80,32 @@ export class Chart {
   frames = [];
   left = 0;
   width = 1;
-  #isDue = false;
+  /** @type {(() => Picture) | null} */
+  #next = null;
 
   /** @param {HTMLCanvasElement} canvas */
   constructor(canvas) {
     this.canvas = canvas;
-    new ResizeObserver(() => this.show(this.picture)).observe(canvas);
+    new ResizeObserver(() => this.showLater(this.#next ?? (() => this.picture))).observe(canvas);
   }
 
   /** @param {Picture} picture */
   show(picture) {
     this.picture = picture;
-    if (this.#isDue) return;
-    this.#isDue = true;
+    this.showLater(() => picture);
+  }
+
+  /**
+   * Composes a picture only if it is still the latest when the screen can take one.
+   * @param {() => Picture} compose
+   */
+  showLater(compose) {
+    const isDue = this.#next !== null;
+    this.#next = compose;
+    if (isDue) return;
     requestAnimationFrame(() => {
-      this.#isDue = false;
+      this.picture = this.#next?.() ?? this.picture;
+      this.#next = null;
       this.#draw();
     });
   }
@@ -130,7 +142,9 @@ export class Chart {
     const labelWidths = scales.flatMap(({ marks }) => marks.map(({ label }) => pen.measureText(label).width));
     this.left = Math.max(3.2 * em, ...labelWidths) + 0.6 * em;
     this.width = width - this.left - 1;
-    const times = ticks(picture.span.start_s, picture.span.end_s, this.width / (6.5 * em));
+    const origin = picture.origin_s ?? 0;
+    const times = ticks(picture.span.start_s - origin, picture.span.end_s - origin, this.width / (6.5 * em));
+    times.forEach((tick) => (tick.value += origin));
     this.frames = picture.lanes.map((lane, index) => {
       const { low, high, marks } = scales[index];
       const [top, end] = [index * pitch + 0.4 * em, (index + 1) * pitch];

@@ -60,7 +60,7 @@ document.addEventListener("click", ({ target }) => {
 function fieldAt(form, path) {
   if (!path) return null;
   const quoted = CSS.escape(path);
-  const found = form.querySelector(`[name="${quoted}"]:not([type=hidden]), [data-path="${quoted}"]`);
+  const found = form.querySelector(`[name="${quoted}"]:not([type=hidden], :disabled), [data-path="${quoted}"]`);
   return found ?? fieldAt(form, path.split(".").slice(0, -1).join("."));
 }
 

@@ -1,24 +1,42 @@
 //! `udm serve`: the station as a daemon, with its page.
 
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
+use std::path::Path;
+use std::time::Duration;
 
 use clap::{Args, Subcommand};
 use serde_json::json;
 use tokio::net::TcpListener;
 
 use super::Context;
+use super::link::DeviceArgs;
+use crate::device::Settings;
 use crate::message::{ErrorKind, Result};
+use crate::simulator::Simulator;
+use crate::station::{Address, Daemon, Station, stop_signal};
+use crate::store::Store;
 use crate::web;
 
 const USUAL_PORT: u16 = 8600;
 const SHORTEST_KEY: usize = 8;
+const SEED: u64 = 1;
+/// Requests that wait for the disk or compute at one time; the rest queue.
+const MOST_JOBS: usize = 32;
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Run the station and serve its page
+    /// Run the station and serve its page; the device's options are remembered for the next start
     Serve {
         #[command(flatten)]
         server: ServerArgs,
+        /// Read a simulator instead of a device, in real time or this many times faster
+        #[arg(long, value_name = "SPEED", num_args = 0..=1, default_missing_value = "1")]
+        simulator: Option<f64>,
+        /// Open no port until one is chosen on the page
+        #[arg(long, conflicts_with = "simulator")]
+        no_device: bool,
+        #[command(flatten)]
+        device: DeviceArgs,
     },
 }
 
@@ -35,10 +53,33 @@ pub struct ServerArgs {
     pub open: bool,
 }
 
+/// What the station reads from.
+pub enum Feed {
+    /// With nothing set, the device last chosen, or else the one that is found.
+    Device(Box<Settings>),
+    Simulator(Simulator),
+    Nothing,
+}
+
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Serve { server } = self;
-        serve(context, server)
+        let Self::Serve {
+            server,
+            simulator,
+            no_device,
+            device,
+        } = self;
+        let settings = device.settings();
+        settings.check()?;
+        let feed = match simulator {
+            None if !no_device => Feed::Device(Box::new(settings)),
+            _ if settings != Settings::default() => {
+                return Err(fault!("serve.two_feeds").of_kind(ErrorKind::Usage));
+            }
+            Some(speed) => Feed::Simulator(Simulator::start(SEED, speed)?),
+            None => Feed::Nothing,
+        };
+        serve(context, server, feed)
     }
 }
 
@@ -51,35 +92,101 @@ fn parse_address(typed: &str) -> Result<SocketAddr, String> {
         .map_err(|_| "expected something like 8600, 0.0.0.0 or 192.168.1.5:8600".to_owned())
 }
 
-fn serve(context: &Context, arguments: ServerArgs) -> Result<()> {
-    let is_public = arguments
-        .listen
-        .is_some_and(|address| !address.ip().is_loopback());
-    match &arguments.key {
-        None if is_public => Err(fault!("serve.key_needed")),
-        Some(key) if key.chars().count() < SHORTEST_KEY => {
-            Err(fault!("serve.short_key", least = SHORTEST_KEY))
+impl ServerArgs {
+    fn check(&self) -> Result<()> {
+        let is_public = self
+            .listen
+            .is_some_and(|address| !address.ip().is_loopback());
+        // A key must pass through a header and an address bar unchanged.
+        let is_sound = |key: &str| {
+            key.len() >= SHORTEST_KEY && key.bytes().all(|byte| byte.is_ascii_graphic())
+        };
+        match self.key.as_deref() {
+            None if is_public => Err(fault!("serve.key_needed")),
+            Some(key) if !is_sound(key) => Err(fault!("serve.bad_key", least = SHORTEST_KEY)),
+            _ => Ok(()),
         }
-        _ => Ok(()),
+        .map_err(|error| error.of_kind(ErrorKind::Usage))
     }
-    .map_err(|error| error.of_kind(ErrorKind::Usage))?;
-    let options = web::Options {
-        folder: context.data_folder()?,
-        key: arguments.key,
-        chosen_lang: context.lang_is_chosen.then_some(context.lang),
-        system_lang: context.lang,
-    };
-    let runtime = tokio::runtime::Runtime::new()
+}
+
+/// Runs the station until it is told to stop, and completes the recording under way.
+pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()> {
+    arguments.check()?;
+    let folder = context.data_folder()?;
+    let station = Station::open(&folder)?;
+    let daemon = Daemon::claim(&folder).inspect_err(|_| {
+        // Whoever starts the program a second time wants its page.
+        if let Some(other) = Daemon::find(&folder).filter(|_| arguments.open) {
+            open_page(context, &other);
+        }
+    })?;
+    let runtime = tokio::runtime::Builder::new_multi_thread()
+        .worker_threads(2)
+        .max_blocking_threads(MOST_JOBS)
+        .enable_all()
+        .build()
         .map_err(|cause| fault!("web.error.internal", cause = cause))?;
-    runtime.block_on(async {
+    let served = runtime.block_on(async {
+        let stop = stop_signal();
         let (listener, url) = listen(arguments.listen).await?;
-        let announcement = text!("serve.ready", url = &url).render(context.lang);
-        context.print(&announcement, &json!({"url": url}))?;
-        web::serve(listener, options, async {
-            drop(tokio::signal::ctrl_c().await)
-        })
-        .await
-    })
+        connect(context, &station, &folder, feed)?;
+        let address = Address {
+            url,
+            key: arguments.key,
+        };
+        daemon.announce(&address)?;
+        let announcement = text!("serve.ready", url = &address.url).render(context.lang);
+        context.print(&announcement, &json!({"url": address.url}))?;
+        if arguments.open {
+            open_page(context, &address);
+        }
+        let options = web::Options {
+            folder,
+            station: station.clone(),
+            key: address.key,
+            chosen_lang: context.lang_is_chosen.then_some(context.lang),
+            system_lang: context.lang,
+        };
+        // Windows allows a closing console only moments, so the recording is completed first.
+        let stopping = station.clone();
+        let stop = async move {
+            stop.await;
+            let _ = tokio::task::spawn_blocking(move || stopping.shutdown()).await;
+        };
+        web::serve(listener, options, stop).await
+    });
+    station.shutdown();
+    runtime.shutdown_timeout(Duration::from_secs(2));
+    served
+}
+
+/// A device that is not there is no reason to stop: the station keeps trying, and the page says so.
+fn connect(context: &Context, station: &Station, folder: &Path, feed: Feed) -> Result<()> {
+    let settings = match feed {
+        Feed::Nothing => return Ok(()),
+        Feed::Simulator(simulator) => return station.connect_simulator(simulator),
+        Feed::Device(settings) => *settings,
+    };
+    let store = Store::open(folder)?;
+    let connected = match settings == Settings::default() {
+        true => web::remembered(&store).and_then(|settings| station.connect(settings)),
+        false => web::connect_and_remember(station, &store, settings),
+    };
+    if let Err(error) = connected {
+        context.say(&text!("serve.no_device_yet", cause = error.text()));
+    }
+    Ok(())
+}
+
+fn open_page(context: &Context, address: &Address) {
+    let query = address
+        .key
+        .as_deref()
+        .map(|key| format!("?key={}", web::urlencode(key)));
+    if open::that_detached(format!("{}/{}", address.url, query.unwrap_or_default())).is_err() {
+        context.say(&text!("serve.no_browser", url = &address.url));
+    }
 }
 
 /// The listener, and its address as this computer reaches it.

@@ -29,11 +29,16 @@ impl FromRequestParts<App> for Instructor {
     type Rejection = Response;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
-        if Visit::of(parts, app).is_instructor {
-            return Ok(Self);
-        }
+        let is_instructor = Visit::of(parts, app).is_instructor;
+        is_instructor.then_some(Self).ok_or_else(Self::refusal)
+    }
+}
+
+impl Instructor {
+    /// What anybody else is answered.
+    pub fn refusal() -> Response {
         let error = fault!("web.access.instructor_only");
-        Err(refusal(StatusCode::FORBIDDEN, error, "sign-in.html"))
+        refusal(StatusCode::FORBIDDEN, error, "sign-in.html")
     }
 }
 

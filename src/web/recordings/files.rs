@@ -10,8 +10,8 @@ use crate::lab::source::store_table;
 use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
-use crate::web::reading::{Upload, time_inputs};
-use crate::web::{App, Posted, Visit, download_file};
+use crate::web::reading::time_inputs;
+use crate::web::{App, Posted, Upload, Visit, download_file};
 
 pub async fn upload(
     State(app): State<App>,

@@ -42,6 +42,12 @@ impl Daemon {
             .args(options)
             .env_remove("UDM_LANG")
             .env("LC_ALL", "en_GB.UTF-8");
+        if !options
+            .iter()
+            .any(|option| ["--simulator", "--port"].contains(option))
+        {
+            command.arg("--no-device");
+        }
         let mut process = Running(command.stdout(Stdio::piped()).spawn().unwrap());
         let printed = BufReader::new(process.0.stdout.take().unwrap());
         let mut documents = serde_json::Deserializer::from_reader(printed).into_iter::<Value>();

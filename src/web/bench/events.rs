@@ -1,0 +1,40 @@
+//! The live feed, as server-sent events. A slow reader loses frames and holds nothing up.
+
+use std::time::Duration;
+
+use axum::extract::State;
+use axum::response::IntoResponse;
+use axum::response::sse::{Event, Sse};
+use futures_util::stream::{StreamExt, unfold};
+use tokio::sync::broadcast::error::RecvError;
+use tokio::time::{MissedTickBehavior, interval};
+
+use super::described;
+use crate::web::{App, Visit};
+
+const STATUS_EVERY: Duration = Duration::from_millis(200);
+const RECONNECT_AFTER: Duration = Duration::from_secs(1);
+
+pub async fn stream(State(app): State<App>, visit: Visit) -> impl IntoResponse {
+    let mut clock = interval(STATUS_EVERY);
+    clock.set_missed_tick_behavior(MissedTickBehavior::Delay);
+    let stopping = app.stopping.clone();
+    let feed = (app.station.subscribe(), clock, app);
+    let events = unfold(feed, move |(mut frames, mut clock, app)| async move {
+        let named = |name| Event::default().event(name);
+        let event = tokio::select! {
+            biased;
+            _ = clock.tick() => named("status").retry(RECONNECT_AFTER).json_data(described(&app, visit.lang)),
+            frame = frames.recv() => match frame {
+                Ok(frame) => named("frame").json_data(&*frame),
+                Err(RecvError::Lagged(_)) => {
+                    frames = frames.resubscribe();
+                    Ok(named("skipped").data("{}"))
+                }
+                Err(RecvError::Closed) => return None,
+            },
+        };
+        Some((event, (frames, clock, app)))
+    });
+    Sse::new(events.take_until(stopping))
+}

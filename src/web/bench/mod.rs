@@ -1,0 +1,114 @@
+//! The bench: its page, and the API that zeroes, records and arms the trigger.
+
+mod events;
+pub mod link;
+mod simulator;
+
+use axum::extract::State;
+use axum::response::Response;
+use axum::routing::{delete, get, post, put};
+use axum::{Json, Router};
+use minijinja::context;
+use serde_json::{Value, json};
+
+use super::{App, Posted, Visit, data};
+use crate::message::{Lang, Result};
+use crate::quantity::Unit;
+use crate::simulator::Scene;
+use crate::station::{Request, Trigger};
+use crate::store::Recording;
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/bench", get(page))
+        .route("/api/v1/ports", get(link::ports))
+        .route("/api/v1/bench", get(status))
+        .route("/api/v1/bench/events", get(events::stream))
+        .route(
+            "/api/v1/bench/link",
+            put(link::connect).delete(link::disconnect),
+        )
+        .route("/api/v1/bench/zero", post(zero))
+        .route("/api/v1/bench/peaks", delete(reset_peaks))
+        .route("/api/v1/bench/recording", post(start).delete(stop))
+        .route("/api/v1/bench/trigger", put(arm).delete(disarm))
+        .route("/api/v1/simulator/scene", post(simulator::play))
+        .route("/api/v1/simulator/fault", post(simulator::inject))
+}
+
+/// The station's status, with its units in the reader's language.
+fn described(app: &App, lang: Lang) -> Value {
+    let status = app.station.status();
+    let mut document = status.json(lang);
+    for (index, reading) in status.readings.iter().enumerate() {
+        document["readings"][index]["unit_text"] = Unit::text_of(&reading.unit).render(lang).into();
+    }
+    document["simulated"] = app.is_simulated().into();
+    document["has_simulator"] = app.simulator().is_ok().into();
+    document
+}
+
+async fn page(State(app): State<App>, visit: Visit) -> Result<Response> {
+    app.blocking(move |app| {
+        let settings = link::shown(app)?;
+        let scenes = Scene::examples().map(|scene| json!(scene)["scene"].take());
+        let values = context! {
+            port => settings["port"].as_str(),
+            link_fields => visit.form(&link::form(), &settings, &[])?,
+            scenes => data(scenes),
+        };
+        visit.page("bench.html", values)
+    })
+    .await
+}
+
+async fn status(State(app): State<App>, visit: Visit) -> Json<Value> {
+    Json(described(&app, visit.lang))
+}
+
+async fn zero(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+    app.blocking(|app| app.station.zero()).await?;
+    Ok(Json(described(&app, visit.lang)))
+}
+
+async fn reset_peaks(State(app): State<App>, visit: Visit) -> Json<Value> {
+    app.station.reset_peaks();
+    Json(described(&app, visit.lang))
+}
+
+async fn start(State(app): State<App>, mut posted: Posted) -> Result<Json<Value>> {
+    let request = Request {
+        name: posted.take("name").unwrap_or_default(),
+        note: posted.take("note").unwrap_or_default(),
+        duration_s: posted.take_number("duration_s")?,
+        samples: posted.take_count("samples")?.map(|count| count as u64),
+        zero: posted.take_flag("zero")?,
+    };
+    posted.finish()?;
+    let id = app.blocking(|app| app.station.start(request)).await?;
+    Ok(Json(json!({"id": id})))
+}
+
+async fn stop(State(app): State<App>) -> Result<Json<Recording>> {
+    app.blocking(|app| app.station.stop()).await.map(Json)
+}
+
+async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Json<Value>> {
+    const USUAL_BEFORE_S: f64 = 2.0;
+    let no_level = || fault!("form.required").in_field("level");
+    let trigger = Trigger {
+        channel: posted.take_required("channel")?,
+        level: posted.take_number("level")?.ok_or_else(no_level)?,
+        before_s: posted.take_number("before_s")?.unwrap_or(USUAL_BEFORE_S),
+        after_s: posted.take_number("after_s")?,
+        name: posted.take("name").unwrap_or_default(),
+    };
+    posted.finish()?;
+    app.blocking(|app| app.station.arm(trigger)).await?;
+    Ok(Json(described(&app, visit.lang)))
+}
+
+async fn disarm(State(app): State<App>, visit: Visit) -> Json<Value> {
+    app.station.disarm();
+    Json(described(&app, visit.lang))
+}

@@ -1,0 +1,47 @@
+//! The buttons that stand in for hands on the simulator.
+
+use axum::Json;
+use axum::extract::State;
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use serde_json::{Value, json};
+
+use crate::message::{Result, Text};
+use crate::simulator::{Fault, Scene};
+use crate::web::{App, Posted};
+
+/// The example that `tag` names, with the posted settings in place of its own.
+fn chosen<T: Serialize + DeserializeOwned>(
+    examples: &[T],
+    tag: &str,
+    mut posted: Posted,
+) -> Result<T> {
+    let name = posted.take_required(tag)?;
+    let examples: Vec<Value> = examples.iter().map(|example| json!(example)).collect();
+    let Some(mut example) = examples.iter().find(|known| known[tag] == name).cloned() else {
+        let options = Text::join(
+            examples.iter().filter_map(|known| known[tag].as_str()),
+            ", ",
+        );
+        return Err(fault!("form.not_option", typed = name, options = options).in_field(tag));
+    };
+    for (key, value) in posted.0.as_object().into_iter().flatten() {
+        example[key] = value.clone();
+    }
+    Posted(example).read()
+}
+
+pub async fn play(State(app): State<App>, posted: Posted) -> Result<Json<Value>> {
+    let scene = chosen(&Scene::examples(), "scene", posted)?;
+    let play = app.simulator()?.play(scene)?;
+    Ok(Json(
+        json!({"duration_s": play.duration_s, "truth": play.truth}),
+    ))
+}
+
+pub async fn inject(State(app): State<App>, posted: Posted) -> Result<Json<Fault>> {
+    let fault = chosen(&Fault::EXAMPLES, "fault", posted)?;
+    fault.check()?;
+    app.simulator()?.inject(fault);
+    Ok(Json(fault))
+}
