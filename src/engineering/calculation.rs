@@ -7,7 +7,7 @@ use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Step, Values};
 
-type Work = fn(&Values, &mut Sheet) -> Result<()>;
+pub(super) type Work = fn(&Values, &mut Sheet) -> Result<()>;
 
 /// Its wording is in the catalogue under `scope`: `title`, `summary`, `source`, its inputs, and
 /// `result.KEY` for each headline.

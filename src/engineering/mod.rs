@@ -1,18 +1,29 @@
 //! The course's calculations: plain formulas, and the sheets that show their working.
 
+mod ball_clutch;
+mod bearing;
 mod calculation;
+mod centre_distance;
+#[cfg(test)]
+mod checks;
 pub mod clamp;
 mod fit_limits;
 pub mod grinding;
 pub mod holder_compliance;
 pub mod holder_tables;
 pub mod iso286;
+mod mandrel;
 pub mod pole_area;
+mod press_mandrel;
 pub mod runout_chain;
+mod setup_error;
+mod spindle;
+mod study;
 pub mod tap;
 mod working;
 
 pub use calculation::{Calculation, Headline};
+pub use study::{Measurement, Sweep};
 
 use crate::message::{ErrorKind, Result, Text};
 
@@ -24,8 +35,15 @@ pub static CALCULATIONS: &[&Calculation] = &[
     &grinding::CALCULATION,
     &clamp::CALCULATION,
     &tap::CALCULATION,
+    &ball_clutch::CALCULATION,
     &holder_compliance::CALCULATION,
     &runout_chain::CALCULATION,
+    &mandrel::CALCULATION,
+    &press_mandrel::CALCULATION,
+    &setup_error::CALCULATION,
+    &bearing::CALCULATION,
+    &spindle::CALCULATION,
+    &centre_distance::CALCULATION,
     &fit_limits::CALCULATION,
 ];
 

@@ -160,3 +160,9 @@ pub fn force_arrow((x, y): (f64, f64), length: f64, name: &str) -> [Shape; 3] {
         ),
     ]
 }
+
+/// The numbers among `inputs` under their symbols, for formulas to draw on.
+pub fn given_terms(inputs: &[Input], values: &Values) -> Vec<(&'static str, f64)> {
+    let given = |input: &Input| Some((input.symbol, values.optional_number(input.key)?));
+    inputs.iter().filter_map(given).collect()
+}

@@ -1,0 +1,265 @@
+//! A turning mandrel on its machine, as a chain of runouts (Bychenko et al., tables 1 to 3).
+
+use crate::engineering::iso286::Fit;
+use crate::engineering::runout_chain::{Chain, Link, scatter_input};
+use crate::engineering::working::{amount, choice_of, row_named, show};
+use crate::message::{Error, Result, Text};
+use crate::quantity::Unit::{Micrometre, Millimetre};
+use crate::sheet::{Input, Sheet, Values};
+
+/// Tilts are stated as the runout this many mm away.
+const GAUGE: f64 = 100.0;
+const PAPERS_FIT: &str = "20H7/g6";
+/// Eq. 4 and 5, e = a + b·Δ in mm. For Morse 6 the paper adopts 15 µm without a formula.
+const TAPERS: [(&str, Option<(f64, f64)>); 3] = [
+    ("morse-4", Some((0.0051, 0.219))),
+    ("morse-5", Some((0.0066, 0.253))),
+    ("morse-6", None),
+];
+
+/// The inputs that override a link's runout and its K, with the paper's values.
+#[derive(Clone, Copy)]
+struct Tabulated {
+    runout: (&'static str, f64),
+    scatter: (&'static str, f64),
+}
+
+const SPINDLE: Tabulated = Tabulated {
+    runout: ("spindle_runout_um", 10.0),
+    scatter: ("k_spindle", 1.17),
+};
+const SPINDLE_TILT: Tabulated = Tabulated {
+    runout: ("spindle_tilt_um", 2.5),
+    scatter: ("k_spindle_tilt", 1.1),
+};
+const TAPER_TILT: Tabulated = Tabulated {
+    runout: ("taper_tilt_um", 30.0),
+    scatter: ("k_taper_tilt", 1.17),
+};
+const JAWS: Tabulated = Tabulated {
+    runout: ("jaws_runout_um", 20.0),
+    scatter: ("k_jaws", 1.2),
+};
+const COLLET_TILT: Tabulated = Tabulated {
+    runout: ("collet_tilt_um", 26.0),
+    scatter: ("k_collet_tilt", 1.21),
+};
+const CYLINDER: (&str, f64) = ("k_cylinder", 1.09);
+const CONE: (&str, f64) = ("k_cone", 1.37);
+const CLEARANCE: (&str, f64) = ("k_clearance", 1.0);
+
+/// The inputs that change the paper's machine; all are optional.
+pub fn overrides() -> Vec<Input> {
+    let tabulated = [SPINDLE, SPINDLE_TILT, TAPER_TILT, JAWS, COLLET_TILT];
+    let mut inputs = vec![
+        choice_of("taper", &TAPERS),
+        Input::number("taper_tolerances_mm", "AT", Millimetre)
+            .at_least(0.0)
+            .usually(0.0, 0.1)
+            .repeated(1, 2),
+        Input::number("collet_gap_mm", "Δ", Millimetre)
+            .at_least(0.0)
+            .usually(0.0, 0.05),
+    ];
+    inputs.extend(tabulated.map(|link| Input::number(link.runout.0, "", Micrometre).at_least(0.0)));
+    let scatters = tabulated
+        .map(|link| link.scatter)
+        .into_iter()
+        .chain([CYLINDER, CONE, CLEARANCE]);
+    inputs.extend(scatters.map(|(key, _)| scatter_input(key, "")));
+    inputs
+        .into_iter()
+        .map(|input| input.optional().advanced())
+        .collect()
+}
+
+#[derive(Clone, Copy)]
+pub struct Design<'a> {
+    pub collet: bool,
+    pub in_jaws: bool,
+    pub overhang_mm: f64,
+    pub clearance_um: f64,
+    /// The bore's size, if the clearance comes from a fit.
+    pub bore_mm: Option<f64>,
+    seat_length_mm: f64,
+    taper_tilt_um: f64,
+    collet_tilt_um: f64,
+    values: &'a Values,
+}
+
+impl<'a> Design<'a> {
+    /// Shows the working of the links that come from a formula.
+    pub fn read(values: &'a Values, sheet: &mut Sheet) -> Result<Self> {
+        let (collet, in_jaws) = (
+            values.text("kind")? == "collet",
+            values.text("mount")? == "jaws",
+        );
+        // Links that this design lacks still serve the curves of the others, without working.
+        let mut aside = Sheet::new(Text::empty());
+        let taper_tilt_um = taper_tilt(values, if in_jaws { &mut aside } else { sheet })?;
+        let collet_tilt_um = collet_tilt(values, if collet { sheet } else { &mut aside });
+        let (clearance_um, bore_mm) = clearance(values, if collet { &mut aside } else { sheet })?;
+        if collet && (values.has("clearance_um") || values.has("fit")) {
+            sheet.note(text!("calc.mandrel.clearance_unused"));
+        }
+        Ok(Self {
+            collet,
+            in_jaws,
+            overhang_mm: values.number("overhang_mm")?,
+            clearance_um,
+            bore_mm,
+            seat_length_mm: values.number("seat_length_mm")?,
+            taper_tilt_um,
+            collet_tilt_um,
+            values,
+        })
+    }
+
+    pub fn with(mut self, change: impl FnOnce(&mut Self)) -> Self {
+        change(&mut self);
+        self
+    }
+
+    /// The mandrel's own links are the unknown ones.
+    pub fn chain(&self) -> Chain {
+        let given = |(key, usual): (&str, f64)| self.values.optional_number(key).unwrap_or(usual);
+        let link =
+            |name, link: Tabulated, a| Link::new(name, given(link.runout), given(link.scatter), a);
+        let reach = (self.overhang_mm + self.seat_length_mm) / GAUGE;
+        let mut links = match self.in_jaws {
+            true => vec![link(text!("calc.mandrel.link.jaws"), JAWS, 1.0)],
+            false => vec![
+                link(text!("calc.chain.spindle_runout"), SPINDLE, 1.0),
+                link(text!("calc.chain.spindle_tilt"), SPINDLE_TILT, reach),
+                Link::new(
+                    text!("calc.chain.taper_tilt"),
+                    self.taper_tilt_um,
+                    given(TAPER_TILT.scatter),
+                    reach,
+                ),
+            ],
+        };
+        links.extend(match self.collet {
+            false => vec![
+                Link::new(text!("calc.mandrel.link.seat"), None, given(CYLINDER), 1.0),
+                Link::new(
+                    text!("calc.mandrel.link.clearance"),
+                    self.clearance_um,
+                    given(CLEARANCE),
+                    1.0,
+                ),
+            ],
+            true => vec![
+                Link::new(text!("calc.mandrel.link.cone"), None, given(CONE), 1.0),
+                Link::new(
+                    text!("calc.chain.collet_runout"),
+                    None,
+                    given(CYLINDER),
+                    1.0,
+                ),
+                Link::new(
+                    text!("calc.chain.collet_tilt"),
+                    self.collet_tilt_um,
+                    given(COLLET_TILT.scatter),
+                    self.seat_length_mm / GAUGE,
+                ),
+            ],
+        });
+        Chain(links)
+    }
+}
+
+/// Eq. 4 to 6, δ = 2·(a + b·Δ) with Δ the mean of the two cones' angle tolerances.
+fn taper_tilt(values: &Values, sheet: &mut Sheet) -> Result<f64> {
+    let (key, adopted) = TAPER_TILT.runout;
+    if let Some(typed) = values.optional_number(key) {
+        return Ok(typed);
+    }
+    let tolerances = values.numbers("taper_tolerances_mm");
+    let Some((a, b)) = row_named(values.optional_text("taper").unwrap_or("morse-6"), &TAPERS)?
+    else {
+        return match tolerances.is_empty() {
+            true => Ok(adopted),
+            false => Err(fault!("calc.mandrel.no_taper_formula").in_field("taper_tolerances_mm")),
+        };
+    };
+    const GRADE_7_MM: f64 = 0.025;
+    let [outer, inner] =
+        [tolerances.first(), tolerances.last()].map(|given| given.copied().unwrap_or(GRADE_7_MM));
+    let gap = f64::midpoint(outer, inner);
+    let terms = [("AT_1", outer), ("AT_2", inner), ("Δ", gap)];
+    show(
+        sheet,
+        (text!("calc.mandrel.taper_gap"), "Δ", Millimetre),
+        gap,
+        "0.5·({AT_1} + {AT_2})",
+        &terms,
+    );
+    let formula = format!("2·1000·({a} + {b}·{{Δ}})");
+    Ok(show(
+        sheet,
+        (text!("calc.mandrel.input.taper_tilt_um"), "δ", Micrometre),
+        2000.0 * (a + b * gap),
+        &formula,
+        &terms,
+    ))
+}
+
+/// The tilt of a 1:5 collet, in two straight pieces of the gap Δ up to 0.05 mm.
+fn collet_tilt(values: &Values, sheet: &mut Sheet) -> f64 {
+    let (key, adopted) = COLLET_TILT.runout;
+    let (None, Some(gap)) = (
+        values.optional_number(key),
+        values.optional_number("collet_gap_mm"),
+    ) else {
+        return values.optional_number(key).unwrap_or(adopted);
+    };
+    let (tilt, formula) = match gap <= 0.025 {
+        true => (0.011 + 0.12 * gap, "2·1000·(0.011 + 0.12·{Δ})"),
+        false => (
+            0.013 + 0.08 * (gap - 0.025),
+            "2·1000·(0.013 + 0.08·({Δ} − 0.025))",
+        ),
+    };
+    show(
+        sheet,
+        (text!("calc.mandrel.input.collet_tilt_um"), "δ", Micrometre),
+        2000.0 * tilt,
+        formula,
+        &[("Δ", gap)],
+    )
+}
+
+/// Eq. 7, δ = ES − ei; a typed clearance outranks the fit.
+fn clearance(values: &Values, sheet: &mut Sheet) -> Result<(f64, Option<f64>)> {
+    let blamed = |error: Error| error.in_field("fit");
+    let fit = Fit::parse(values.optional_text("fit").unwrap_or(PAPERS_FIT)).map_err(blamed)?;
+    if let Some(typed) = values.optional_number("clearance_um") {
+        if values.has("fit") {
+            sheet.note(text!(
+                "calc.mandrel.fit_unused",
+                clearance = amount(typed, Micrometre)
+            ));
+        }
+        return Ok((typed, values.has("fit").then_some(fit.size_mm)));
+    }
+    let (Some(hole), Some(shaft)) = (&fit.hole, &fit.shaft) else {
+        return Err(blamed(fault!("calc.mandrel.half_a_fit")));
+    };
+    if !values.has("fit") {
+        sheet.warn(text!("calc.mandrel.fit_assumed", fit = PAPERS_FIT));
+    }
+    if hole.lower_um < shaft.upper_um {
+        sheet.warn(text!("calc.mandrel.interference"));
+    }
+    let terms = [("ES", hole.upper_um), ("ei", shaft.lower_um)];
+    let label = (text!("calc.mandrel.input.clearance_um"), "δ", Micrometre);
+    let greatest = show(
+        sheet,
+        label,
+        hole.upper_um - shaft.lower_um,
+        "{ES} − {ei}",
+        &terms,
+    );
+    Ok((greatest.max(0.0), Some(fit.size_mm)))
+}

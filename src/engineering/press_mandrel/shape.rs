@@ -1,0 +1,194 @@
+//! The press mandrel's other dimensions (eq. 3.11 to 3.16) and its sketch.
+
+use crate::engineering::iso286::Zone;
+use crate::engineering::working::{length_mark, rounded};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::Millimetre;
+use crate::sheet::{Anchor, Drawing, Ink, Shape, Sheet, Step};
+
+/// All in mm.
+pub struct Blank {
+    pub outer: f64,
+    pub bore: f64,
+    pub length: f64,
+    /// The length of the mandrel's seat.
+    pub seat: f64,
+    /// The mandrel's own bore; zero if it is solid.
+    pub hollow: f64,
+}
+
+/// Where the book gives a range, the end that keeps the most metal and the longest guide is taken.
+pub fn show(blank: &Blank, field: &Zone, sheet: &mut Sheet) -> Result<()> {
+    sheet.heading(text!("calc.press-mandrel.shape.title"));
+    let terms = [
+        ("D", blank.outer),
+        ("d", blank.bore),
+        ("L", blank.seat),
+        ("L_b", blank.length),
+    ];
+    let mut size = |key, label, symbol, value, formula| {
+        sheet.result(
+            key,
+            Step::new(label, symbol, value, Millimetre).formula(formula, &terms),
+        )
+    };
+    let collar = size(
+        "collar_diameter_mm",
+        text!("calc.press-mandrel.shape.collar"),
+        "D_1",
+        blank.outer - 5.0,
+        "{D} − 5",
+    );
+    let groove = size(
+        "groove_diameter_mm",
+        text!("calc.press-mandrel.shape.groove"),
+        "D_2",
+        blank.bore - 2.0,
+        "{d} − 2",
+    );
+    let groove_length = blank.length - blank.seat + 2.0;
+    size(
+        "groove_length_mm",
+        text!("calc.press-mandrel.shape.groove_length"),
+        "L_2",
+        groove_length,
+        "{L_b} − {L} + 2",
+    );
+    let guide_length = size(
+        "guide_length_mm",
+        text!("calc.press-mandrel.shape.guide_length"),
+        "L_1",
+        blank.seat / 2.0,
+        "{L}/2",
+    );
+    let longest = size(
+        "max_length_mm",
+        text!("calc.press-mandrel.shape.longest"),
+        "L_max",
+        7.0 * blank.bore,
+        "7·{d}",
+    );
+    let guide = Zone::new(blank.bore, "e8")?;
+    sheet.fact(
+        text!("calc.press-mandrel.shape.guide"),
+        guide.callout(blank.bore),
+    );
+    sheet.fact(
+        text!("calc.press-mandrel.shape.material"),
+        text!("calc.press-mandrel.shape.steel"),
+    );
+    if collar <= blank.bore {
+        sheet.warn(text!("calc.press-mandrel.shape.no_collar"));
+    }
+    if blank.seat + groove_length + guide_length > longest {
+        sheet.warn(text!("calc.press-mandrel.shape.too_long"));
+    }
+    let diameter = |size| Text::from("Ø").then(rounded(size));
+    let named = |zone: &Zone| diameter(blank.bore).then(" ").then(&zone.field);
+    let sections = [
+        Section {
+            length: 0.6 * blank.bore,
+            diameter: 0.75 * blank.bore,
+            name: None,
+            sized: false,
+        },
+        Section {
+            length: 0.25 * blank.bore,
+            diameter: collar.max(blank.bore),
+            name: Some(diameter(collar)).filter(|_| collar > blank.bore),
+            sized: false,
+        },
+        Section {
+            length: blank.seat,
+            diameter: blank.bore,
+            name: Some(field.callout(blank.bore)),
+            sized: true,
+        },
+        Section {
+            length: groove_length,
+            diameter: groove,
+            name: Some(diameter(groove)),
+            sized: true,
+        },
+        Section {
+            length: guide_length,
+            diameter: blank.bore,
+            name: Some(named(&guide)),
+            sized: true,
+        },
+    ];
+    sheet.drawing(sketch(&sections, blank.hollow, longest));
+    Ok(())
+}
+
+struct Section {
+    length: f64,
+    diameter: f64,
+    name: Option<Text>,
+    /// Whether the method gives its length.
+    sized: bool,
+}
+
+fn sketch(sections: &[Section], hollow: f64, longest: f64) -> Drawing {
+    let total: f64 = sections.iter().map(|section| section.length).sum();
+    let radius = sections
+        .iter()
+        .map(|section| section.diameter / 2.0)
+        .fold(0.0, f64::max);
+    let clear = 0.07 * total.max(2.0 * radius);
+    let (mut shapes, mut marks) = (Vec::new(), Vec::new());
+    let mut left = 0.0;
+    for (at, section) in sections.iter().enumerate() {
+        let (right, half) = (left + section.length, section.diameter / 2.0);
+        shapes.push(Shape::rectangle((left, -half), (right, half), Ink::Shaded));
+        if let Some(name) = &section.name {
+            // Neighbours take different heights, so that their words never meet.
+            let (middle, top) = ((left + right) / 2.0, radius + clear * [0.6, 1.5][at % 2]);
+            marks.push(Shape::Line(vec![(middle, half), (middle, top)], Ink::Thin));
+            marks.push(Shape::Label(
+                (middle, top + 0.3 * clear),
+                Anchor::Middle,
+                name.clone(),
+            ));
+        }
+        if section.sized {
+            let drop = radius - half + clear * [1.0, 1.9][at % 2];
+            marks.push(length_mark(
+                left,
+                right,
+                -half,
+                -drop,
+                rounded(section.length),
+            ));
+        }
+        left = right;
+    }
+    if hollow > 0.0 {
+        shapes.extend([-0.5, 0.5].map(|side| {
+            Shape::Line(
+                vec![(0.0, side * hollow), (total, side * hollow)],
+                Ink::Thin,
+            )
+        }));
+        let text = Text::from("Ø").then(rounded(hollow));
+        marks.push(Shape::Dimension {
+            from: (0.0, -hollow / 2.0),
+            to: (0.0, hollow / 2.0),
+            offset: clear,
+            text,
+        });
+    }
+    marks.push(length_mark(
+        0.0,
+        total,
+        0.0,
+        -radius - 2.8 * clear,
+        Text::from("≤ ").then(rounded(longest)),
+    ));
+    marks.push(Shape::Line(
+        vec![(-0.4 * clear, 0.0), (total + 0.4 * clear, 0.0)],
+        Ink::Centre,
+    ));
+    shapes.extend(marks);
+    Drawing::new("mandrel", text!("calc.press-mandrel.shape.sketch"), shapes)
+}

@@ -1,0 +1,291 @@
+//! The static deflection of a spindle on two elastic bearings (Astapovich and Kalinovsky).
+
+use serde_json::json;
+
+use super::working::{
+    amount, as_printed, force_arrow, given_terms, length_mark, rounded, show, spaced,
+};
+use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{
+    Megapascal, Micrometre, Millimetre, Newton, NewtonPerMillimetre, QuarticMillimetre,
+};
+use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Shape, Sheet, Step, Values};
+
+const SCOPE: &str = "calc.spindle";
+const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Micrometre);
+const STIFFNESS: Headline = Headline::new(SCOPE, "stiffness_n_per_mm", "j", NewtonPerMillimetre);
+
+pub static CALCULATION: Calculation = Calculation {
+    name: "spindle",
+    scope: SCOPE,
+    inputs,
+    variants: Vec::new,
+    example: || {
+        json!({
+            "nose_force_n": 800, "drive_force_n": 500, "overhang_mm": 60, "span_mm": 200, "drive_offset_mm": 80,
+            "overhang_inertia_mm4": 125_000, "span_inertia_mm4": 74_000, "front_n_per_mm": 300_000, "rear_n_per_mm": 120_000,
+        })
+    },
+    headlines: &[DEFLECTION, STIFFNESS],
+    work,
+    supplement: None,
+};
+
+fn inputs() -> Vec<Input> {
+    vec![
+        Input::number("nose_force_n", "P", Newton),
+        Input::number("drive_force_n", "Q", Newton).default(0),
+        Input::positive("overhang_mm", "a", Millimetre),
+        Input::positive("span_mm", "l", Millimetre),
+        Input::number("drive_offset_mm", "b", Millimetre)
+            .at_least(0.0)
+            .optional(),
+        Input::positive("overhang_inertia_mm4", "I_1", QuarticMillimetre),
+        Input::positive("span_inertia_mm4", "I_2", QuarticMillimetre),
+        Input::positive("front_n_per_mm", "j_A", NewtonPerMillimetre),
+        Input::positive("rear_n_per_mm", "j_B", NewtonPerMillimetre),
+        Input::positive("modulus_mpa", "E", Megapascal)
+            .default(STEEL_MODULUS_MPA)
+            .advanced(),
+    ]
+}
+
+/// In the paper's symbols, in N and mm: P at the nose, `a` ahead of the front bearing; Q at `b`
+/// behind it, within the span `l`. Deflections are positive along P; shear is neglected.
+#[derive(Debug, Clone, Copy)]
+struct Spindle {
+    p: f64,
+    q: f64,
+    a: f64,
+    b: f64,
+    l: f64,
+    /// E·I of the overhang and of the span.
+    overhang_rigidity: f64,
+    span_rigidity: f64,
+    front: f64,
+    rear: f64,
+}
+
+impl Spindle {
+    /// The nose's compliance in mm/N: from bending, and from the bearings.
+    fn compliances(&self) -> (f64, f64) {
+        let Self {
+            a, l, front, rear, ..
+        } = *self;
+        let bending =
+            a.powi(3) / (3.0 * self.overhang_rigidity) + a * a * l / (3.0 * self.span_rigidity);
+        (bending, ((l + a).powi(2) / front + a * a / rear) / (l * l))
+    }
+
+    /// What Q adds at the nose, mm.
+    fn by_drive(&self) -> f64 {
+        let Self {
+            q,
+            a,
+            b,
+            l,
+            front,
+            rear,
+            ..
+        } = *self;
+        q * (((l + a) * (l - b) / front - a * b / rear) / (l * l)
+            - a * b * (l - b) * (2.0 * l - b) / (6.0 * self.span_rigidity * l))
+    }
+
+    /// The same as the paper prints it, mm.
+    fn by_drive_as_printed(&self) -> f64 {
+        let Self {
+            q,
+            a,
+            b,
+            l,
+            front,
+            rear,
+            ..
+        } = *self;
+        let bending =
+            a * (b.powi(3) + 2.0 * b * l * l - 3.0 * b * b * l) / (3.0 * self.span_rigidity * l);
+        q * ((rear * (l + a) - front * (l - b)) / (front * rear * l * l) - bending)
+    }
+
+    /// The elastic line in mm, at `x` behind the front bearing.
+    fn deflection_at(&self, x: f64) -> f64 {
+        let Self { p, q, a, b, l, .. } = *self;
+        let front = (p * (l + a) + q * (l - b)) / l / self.front;
+        let rear = (q * b - p * a) / l / self.rear;
+        let straight = front + (rear - front) * x / l;
+        let divisor = 6.0 * self.span_rigidity * l;
+        if x < 0.0 {
+            let slope = (q * b * (l - b) * (2.0 * l - b) - 2.0 * p * a * l * l) / divisor;
+            return straight
+                + slope * x
+                + p * x * x * (3.0 * a + x) / (6.0 * self.overhang_rigidity);
+        }
+        let (near, far) = (x.min(b), l - x.max(b));
+        straight
+            + (q * near * far * (l * l - near * near - far * far)
+                - p * a * x * (l - x) * (2.0 * l - x))
+                / divisor
+    }
+
+    fn scheme(&self) -> Drawing {
+        let Self { a, b, l, .. } = *self;
+        let unit = 0.05 * (a + l);
+        let half = 0.4 * unit;
+        let mut shapes = vec![Shape::rectangle((-a, -half), (l, half), Ink::Shaded)];
+        for (x, name) in [(0.0, "A"), (l, "B")] {
+            let base = -half - unit;
+            shapes.push(Shape::Polygon(
+                vec![(x, -half), (x - 0.6 * unit, base), (x + 0.6 * unit, base)],
+                Ink::Tinted(0),
+            ));
+            shapes.push(Shape::Label(
+                (x + 0.8 * unit, base + 0.4 * unit),
+                Anchor::Start,
+                name.into(),
+            ));
+        }
+        let named = |name: &str, length| Text::from(name).then(" = ").then(rounded(length));
+        shapes.extend(force_arrow((-a, half), 2.0 * unit, "P"));
+        shapes.push(length_mark(-a, 0.0, -half, -3.6 * unit, named("a", a)));
+        shapes.push(length_mark(0.0, l, -half, -3.6 * unit, named("l", l)));
+        if self.q != 0.0 {
+            shapes.extend(force_arrow((b, half), 2.0 * unit, "Q"));
+            shapes
+                .extend((b > 0.0).then(|| length_mark(0.0, b, -half, -2.3 * unit, named("b", b))));
+        }
+        Drawing::new("scheme", text!("calc.spindle.scheme"), shapes)
+    }
+
+    fn line(&self) -> Plot {
+        let x = Axis::linear(Millimetre.heading(text!("calc.spindle.position")));
+        let y = Axis::linear(Micrometre.heading(text!("calc.spindle.deflection")));
+        let mut plot = Plot::new("line", text!("calc.spindle.line"), x, y);
+        let at = |x: f64| (x + self.a, 1000.0 * self.deflection_at(x));
+        plot.draw(Mark::Line(spaced(-self.a, self.l, 81).map(at).collect()), 0);
+        let nose = amount(at(-self.a).1, Micrometre);
+        for (x, words) in [(-self.a, nose), (0.0, "A".into()), (self.l, "B".into())] {
+            let (x, y) = at(x);
+            plot.draw(Mark::Callout(x, y, words), 1);
+        }
+        plot
+    }
+}
+
+fn read(values: &Values) -> Result<Spindle> {
+    let (q, l, modulus) = (
+        values.number("drive_force_n")?,
+        values.number("span_mm")?,
+        values.number("modulus_mpa")?,
+    );
+    let b = if q == 0.0 {
+        0.0
+    } else {
+        values.number("drive_offset_mm")?
+    };
+    if b > l {
+        return Err(fault!("calc.spindle.drive_outside", span = l).in_field("drive_offset_mm"));
+    }
+    Ok(Spindle {
+        p: values.number("nose_force_n")?,
+        q,
+        a: values.number("overhang_mm")?,
+        b,
+        l,
+        overhang_rigidity: modulus * values.number("overhang_inertia_mm4")?,
+        span_rigidity: modulus * values.number("span_inertia_mm4")?,
+        front: values.number("front_n_per_mm")?,
+        rear: values.number("rear_n_per_mm")?,
+    })
+}
+
+fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
+    let spindle = read(values)?;
+    let (bending, bearings) = spindle.compliances();
+    let parts = [
+        spindle.p * bending,
+        spindle.p * bearings,
+        spindle.by_drive(),
+    ]
+    .map(|mm| 1000.0 * mm);
+    let mut terms = given_terms(&inputs(), values);
+    terms.extend([("δ_1", parts[0]), ("δ_2", parts[1]), ("δ_Q", parts[2])]);
+    sheet.drawing(spindle.scheme());
+    let formula = "1000·{P}·({a}³/(3·{E}·{I_1}) + {a}²·{l}/(3·{E}·{I_2}))";
+    show(
+        sheet,
+        (text!("calc.spindle.bending"), "δ_1", Micrometre),
+        parts[0],
+        formula,
+        &terms,
+    );
+    let formula = "1000·{P}·(({l} + {a})²/{j_A} + {a}²/{j_B})/{l}²";
+    show(
+        sheet,
+        (text!("calc.spindle.bearings"), "δ_2", Micrometre),
+        parts[1],
+        formula,
+        &terms,
+    );
+    if spindle.q == 0.0 {
+        DEFLECTION.show(sheet, parts.iter().sum(), "{δ_1} + {δ_2}", &terms);
+    } else {
+        let formula = "1000·{Q}·((({l} + {a})·({l} − {b})/{j_A} − {a}·{b}/{j_B})/{l}² − {a}·{b}·({l} − {b})·(2·{l} − {b})/(6·{E}·{I_2}·{l}))";
+        show(
+            sheet,
+            (text!("calc.spindle.drive"), "δ_Q", Micrometre),
+            parts[2],
+            formula,
+            &terms,
+        );
+        DEFLECTION.show(sheet, parts.iter().sum(), "{δ_1} + {δ_2} + {δ_Q}", &terms);
+        let printed = parts[0] + parts[1] + 1000.0 * spindle.by_drive_as_printed();
+        let formula = "{δ_1} + {δ_2} + 1000·{Q}·(({j_B}·({l} + {a}) − {j_A}·({l} − {b}))/({j_A}·{j_B}·{l}²) − {a}·({b}³ + 2·{b}·{l}² − 3·{b}²·{l})/(3·{E}·{I_2}·{l}))";
+        let step =
+            Step::new(text!("calc.as_printed"), "δ′", printed, Micrometre).formula(formula, &terms);
+        as_printed(sheet, "as_printed_um", step, text!("calc.spindle.misprint"));
+    }
+    let formula = if spindle.p == 0.0 {
+        ""
+    } else {
+        "1000·{P}/({δ_1} + {δ_2})"
+    };
+    STIFFNESS.show(
+        sheet,
+        1.0 / (bending + bearings),
+        formula,
+        if formula.is_empty() { &[] } else { &terms },
+    );
+    sheet.plot(spindle.line());
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn example() -> Spindle {
+        read(&CALCULATION.form().check(&CALCULATION.example()).unwrap()).unwrap()
+    }
+
+    #[test]
+    fn the_elastic_line_ends_at_the_calculated_deflection() {
+        let deflection = CALCULATION
+            .run(&CALCULATION.example())
+            .unwrap()
+            .number("deflection_um")
+            .unwrap();
+        assert!((1000.0 * example().deflection_at(-60.0) - deflection).abs() < 1e-9);
+    }
+
+    #[test]
+    fn the_drive_term_obeys_maxwells_reciprocity() {
+        let nose_alone = Spindle {
+            p: 500.0,
+            q: 0.0,
+            ..example()
+        };
+        assert!((nose_alone.deflection_at(80.0) - example().by_drive()).abs() < 1e-12);
+    }
+}

@@ -1,0 +1,153 @@
+//! The figures of a sweep, as plots, a table and JSON.
+
+use serde_json::{Map, Value, json};
+
+use super::{Measurement, Variable};
+use crate::engineering::Headline;
+use crate::engineering::calculation::numbers_in;
+use crate::engineering::working::{amount, column};
+use crate::message::{Digits, Error, Text};
+use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table, Values};
+
+/// A point that cannot be computed has none.
+pub struct Series {
+    pub variable: Variable,
+    pub headlines: Vec<&'static Headline>,
+    pub points: Vec<(f64, Map<String, Value>)>,
+    /// The first of each, with the value at which it came.
+    pub warning: Option<(f64, Text)>,
+    pub failure: Option<(f64, Error)>,
+}
+
+impl Series {
+    pub fn curve(&self, headline: &Headline) -> Vec<(f64, f64)> {
+        let figure = |figures: &Map<String, Value>| figures.get(headline.key)?.as_f64();
+        self.points
+            .iter()
+            .map(|(x, figures)| (*x, figure(figures).unwrap_or(f64::NAN)))
+            .collect()
+    }
+
+    pub fn show(
+        &self,
+        values: &Values,
+        measured: Option<(&Headline, &Measurement)>,
+        sheet: &mut Sheet,
+    ) {
+        let Variable {
+            path, label, unit, ..
+        } = &self.variable;
+        sheet.heading(text!("calc.sweep.title", input = label));
+        if let Some((x, error)) = &self.failure {
+            sheet.warn(text!(
+                "calc.sweep.failed",
+                value = unit.after(*x),
+                cause = error.text()
+            ));
+        }
+        if let Some((x, warning)) = &self.warning {
+            sheet.warn(text!(
+                "calc.sweep.warned",
+                value = unit.after(*x),
+                warning = warning
+            ));
+        }
+        let curves: Vec<_> = self
+            .headlines
+            .iter()
+            .map(|headline| (*headline, self.curve(headline)))
+            .collect();
+        let own = numbers_in(&values.json())
+            .into_iter()
+            .find(|(known, _)| known == path);
+        let varying: Vec<_> = curves.iter().filter(|(_, curve)| varies(curve)).collect();
+        if varying.is_empty() {
+            sheet.note(text!("calc.sweep.no_effect"));
+        }
+        let plotted = if varying.is_empty() {
+            curves.iter().take(1).collect()
+        } else {
+            varying
+        };
+        for (headline, curve) in &plotted {
+            let mut plot = self.plot(
+                headline,
+                curve,
+                own.as_ref()
+                    .map(|(_, x)| *x)
+                    .zip(sheet.number(headline.key)),
+            );
+            if let Some((_, measured)) =
+                measured.filter(|(compared, _)| compared.key == headline.key)
+            {
+                plot.draw_labelled(Mark::Level(measured.value), 2, text!("calc.measured.value"));
+            }
+            plot.small = plotted.len() > 1;
+            sheet.plot(plot);
+        }
+        let headings = self
+            .headlines
+            .iter()
+            .map(|headline| column(headline.symbol, headline.unit));
+        let mut table = Table::new(
+            text!("calc.sweep.table"),
+            [unit.heading(label)].into_iter().chain(headings),
+        );
+        for (at, (x, _)) in self.points.iter().enumerate() {
+            let figures = curves
+                .iter()
+                .map(|(_, curve)| Cell::from(Some(curve[at].1).filter(|y| y.is_finite())));
+            table.row(
+                [Cell::Number(*x, Digits::AtMost(6))]
+                    .into_iter()
+                    .chain(figures),
+            );
+        }
+        sheet.table(table);
+        let ordinates = |curve: &[(f64, f64)]| curve.iter().map(|(_, y)| *y).collect();
+        let results: Map<_, _> = curves
+            .iter()
+            .map(|(headline, curve)| (headline.key.to_owned(), ordinates(curve)))
+            .collect();
+        let swept: Vec<_> = self.points.iter().map(|(x, _)| *x).collect();
+        sheet.set(
+            "sweep",
+            json!({"input": path, "values": swept, "results": results}),
+        );
+    }
+
+    fn plot(&self, headline: &Headline, curve: &[(f64, f64)], own: Option<(f64, f64)>) -> Plot {
+        let mut plot = Plot::new(
+            format!("sweep-{}", headline.key),
+            headline.named(),
+            Axis::linear(self.variable.unit.heading(&self.variable.label)),
+            Axis::linear(column(headline.symbol, headline.unit)),
+        );
+        plot.draw(Mark::Line(curve.to_vec()), 0);
+        if self.variable.whole {
+            plot.draw(
+                Mark::Points(
+                    curve
+                        .iter()
+                        .copied()
+                        .filter(|(_, y)| y.is_finite())
+                        .collect(),
+                ),
+                0,
+            );
+        }
+        let inside =
+            |x: f64| curve.iter().any(|(at, _)| *at <= x) && curve.iter().any(|(at, _)| *at >= x);
+        if let Some((x, y)) = own.filter(|(x, _)| inside(*x)) {
+            plot.draw(Mark::Callout(x, y, amount(y, headline.unit)), 1);
+        }
+        plot
+    }
+}
+
+fn varies(curve: &[(f64, f64)]) -> bool {
+    let mut computed = curve.iter().map(|(_, y)| *y).filter(|y| y.is_finite());
+    computed
+        .next()
+        .is_some_and(|first| computed.any(|y| (y - first).abs() > 1e-9 * first.abs()))
+}
