@@ -11,7 +11,7 @@ use std::path::Path;
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-pub use recording::save_recording;
+pub use recording::{save_recording, save_series};
 
 use super::write_atomically;
 use crate::message::{Error, ErrorKind, Lang, Result};

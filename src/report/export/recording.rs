@@ -13,7 +13,7 @@ use crate::quantity::Unit;
 use crate::report::write_atomically;
 use crate::sheet::{Sheet, Table};
 use crate::store::Reader;
-use crate::trace::{Block, Channel, Event, Gap, Span};
+use crate::trace::{Block, Channel, Event, Gap, Series, Span, Timing};
 
 /// Values held in memory at a time.
 const BATCH_VALUES: usize = 1 << 19;
@@ -29,8 +29,68 @@ pub fn save_recording(
     path: &Path,
     progress: &dyn Fn(u64),
 ) -> Result<Sheet> {
+    let mut about = Sheet::new(Text::empty());
+    about.set("id", reader.recording.id);
+    About::of(&reader).tell(&mut about);
+    let samples = Samples {
+        channels: reader.channels().to_vec(),
+        count: reader.recording.samples,
+        simulated: reader.recording.origin.simulated,
+        events: Box::new(reader),
+        about,
+    };
+    save(samples, dialect, lang, path, progress)
+}
+
+/// Saves one channel that is in memory, such as a filtered one, in the same shape.
+pub fn save_series(
+    series: &Series,
+    simulated: bool,
+    dialect: Dialect,
+    lang: Lang,
+    path: &Path,
+) -> Result<()> {
+    const BLOCK_ROWS: usize = 4096;
+    let block = |(time_s, values): (&[f64], &[f64])| {
+        Ok(Event::Block(Block {
+            timing: Timing::Stamped(time_s.to_vec()),
+            channels: 1,
+            values: values.to_vec(),
+            overloaded: 0,
+        }))
+    };
+    let blocks = series
+        .time_s
+        .chunks(BLOCK_ROWS)
+        .zip(series.values.chunks(BLOCK_ROWS));
+    let samples = Samples {
+        channels: vec![series.channel.clone()],
+        count: series.values.len() as u64,
+        simulated,
+        events: Box::new(blocks.map(block)),
+        about: Sheet::new(Text::empty()),
+    };
+    save(samples, dialect, lang, path, &|_| ()).map(drop)
+}
+
+struct Samples<'a> {
+    channels: Vec<Channel>,
+    count: u64,
+    simulated: bool,
+    events: Box<dyn Iterator<Item = Result<Event>> + 'a>,
+    /// What is known before they are read.
+    about: Sheet,
+}
+
+fn save(
+    source: Samples<'_>,
+    dialect: Dialect,
+    lang: Lang,
+    path: &Path,
+    progress: &dyn Fn(u64),
+) -> Result<Sheet> {
     let format = Format::of(path, dialect)?;
-    let samples = reader.recording.samples;
+    let samples = source.count;
     if format == Format::Xlsx && samples > xlsx::MOST_ROWS {
         return Err(fault!(
             "export.too_long",
@@ -39,7 +99,7 @@ pub fn save_recording(
         ));
     }
     let headings = headings(
-        &reader,
+        &source,
         match format {
             Format::Xlsx => lang,
             Format::Csv(Dialect::ExcelRu) => Lang::Ru,
@@ -48,9 +108,8 @@ pub fn save_recording(
         },
     );
     let mut stream = Stream {
-        about: About::of(&reader),
-        overloads: vec![None; reader.channels().len()],
-        reader,
+        overloads: vec![None; source.channels.len()],
+        source,
         path,
         progress,
         samples: 0,
@@ -99,9 +158,9 @@ pub fn save_recording(
 }
 
 /// `time [s]` and `Px [N]`, or `Время, с` and `Px, Н`. Simulated data is marked in the first.
-fn headings(reader: &Reader<'_>, lang: Lang) -> Vec<String> {
+fn headings(source: &Samples<'_>, lang: Lang) -> Vec<String> {
     let mut time = text!("export.time");
-    if reader.recording.origin.simulated {
+    if source.simulated {
         time = time.then(" ").then(text!("data.simulated"));
     }
     let time = Channel::new(time.render(lang), Unit::Second.symbol());
@@ -115,14 +174,13 @@ fn headings(reader: &Reader<'_>, lang: Lang) -> Vec<String> {
     };
     [&time]
         .into_iter()
-        .chain(reader.channels())
+        .chain(&source.channels)
         .map(heading)
         .collect()
 }
 
 struct Stream<'a> {
-    reader: Reader<'a>,
-    about: About,
+    source: Samples<'a>,
     path: &'a Path,
     progress: &'a dyn Fn(u64),
     samples: u64,
@@ -150,7 +208,7 @@ impl Stream<'_> {
     fn next_batch(&mut self) -> Result<Vec<Block>> {
         let (mut batch, mut values) = (Vec::new(), 0);
         while values < BATCH_VALUES {
-            match self.reader.next().transpose()? {
+            match self.source.events.next().transpose()? {
                 None => break,
                 Some(Event::Block(block)) => {
                     for (channel, overload) in self.overloads.iter_mut().enumerate() {
@@ -174,18 +232,14 @@ impl Stream<'_> {
     }
 
     fn sheet(&self) -> Sheet {
-        let mut sheet = Sheet::new(text!(
-            "export.done",
-            samples = self.samples,
-            path = self.path
-        ));
-        sheet.set("id", self.reader.recording.id);
+        let mut sheet = self.source.about.clone();
+        sheet.title = text!("export.done", samples = self.samples, path = self.path);
         sheet.set("file", self.path.to_string_lossy());
         sheet.set("samples", self.samples);
-        sheet.set("channels", self.reader.channels());
+        sheet.set("channels", &self.source.channels);
         sheet.set("lost", self.lost);
         sheet.set("gaps", &self.gaps);
-        self.about.tell(&mut sheet);
+
         if self.gap_count > 0 {
             let starts = self
                 .gaps
@@ -200,7 +254,7 @@ impl Stream<'_> {
             ));
         }
         let mut overloaded = Vec::new();
-        for (channel, overload) in self.reader.channels().iter().zip(&self.overloads) {
+        for (channel, overload) in self.source.channels.iter().zip(&self.overloads) {
             if let Some(span) = overload {
                 sheet.warn(text!(
                     "export.overload",
