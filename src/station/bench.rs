@@ -88,7 +88,8 @@ impl Bench {
     /// Forgets the device, and its zero with it.
     pub fn relink(&mut self, link: Link) {
         self.link = link;
-        (self.source, self.armed, self.zeroing) = (None, None, None);
+        (self.source, self.armed) = (None, None);
+        (self.zeroing, self.zeroed) = (None, None);
     }
 
     pub fn open_take(&mut self) -> Option<&mut Take> {

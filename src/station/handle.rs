@@ -48,7 +48,6 @@ fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
 impl Station {
     /// A station with no device yet.
     pub fn open(data_folder: &Path) -> Result<Self> {
-        super::signals::survive_file_size_limit();
         let bench = Bench::new(data_folder.to_owned(), Instant::now());
         Ok(Self(Arc::new(Inner {
             _store: Mutex::new(Store::open(data_folder)?),

@@ -26,12 +26,3 @@ pub fn stop_signal() -> impl Future<Output = ()> {
         }
     }
 }
-
-/// Makes a file-size quota an error that can be reported, and not a sudden death.
-pub(super) fn survive_file_size_limit() {
-    #[cfg(unix)]
-    // SAFETY: ignoring a signal installs no handler.
-    unsafe {
-        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
-    }
-}

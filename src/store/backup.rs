@@ -10,6 +10,8 @@ use super::Store;
 use super::database::FILE_NAME;
 use crate::message::{Error, Result};
 
+const PREFIX: &str = "udm-backup-";
+
 impl Store {
     /// Makes a data folder at `place`, or a dated one inside it if `place` already holds something.
     /// It appears whole or not at all. Gives the folder's path.
@@ -54,9 +56,20 @@ impl Store {
     }
 }
 
+/// The dated backups in a folder, the newest first.
+pub(super) fn backups_in(place: &Path) -> Vec<PathBuf> {
+    let mut names = names_in(place).unwrap_or_default();
+    names.retain(|name| name.as_encoded_bytes().starts_with(PREFIX.as_bytes()));
+    names.sort();
+    let folders = names.iter().rev().map(|name| place.join(name));
+    folders
+        .filter(|folder| folder.join(FILE_NAME).is_file())
+        .collect()
+}
+
 fn dated_folder(place: &Path) -> std::io::Result<PathBuf> {
-    let name = chrono::Local::now().format("udm-backup-%Y-%m-%d-%H%M%S");
-    let mut folder = place.join(name.to_string());
+    let name = format!("{PREFIX}{}", chrono::Local::now().format("%Y-%m-%d-%H%M%S"));
+    let mut folder = place.join(&name);
     let mut number = 1;
     loop {
         match fs::create_dir(&folder) {

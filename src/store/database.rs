@@ -93,6 +93,7 @@ fn write<T>(connection: &Connection, change: impl FnOnce(&Connection) -> Result<
 }
 
 fn connect(file: &Path, create: bool) -> Result<Connection> {
+    survive_file_size_limit();
     let mut flags = OpenFlags::default();
     flags.set(OpenFlags::SQLITE_OPEN_CREATE, create);
     let mut log = file.as_os_str().to_owned();
@@ -125,6 +126,15 @@ fn connect(file: &Path, create: bool) -> Result<Connection> {
         create_tables(&connection)?;
     }
     Ok(connection)
+}
+
+/// Makes a file-size quota an error that can be reported, and not a sudden death.
+fn survive_file_size_limit() {
+    #[cfg(unix)]
+    // SAFETY: ignoring a signal installs no handler.
+    unsafe {
+        libc::signal(libc::SIGXFSZ, libc::SIG_IGN);
+    }
 }
 
 /// The file's application id and format, and whether it holds any table.

@@ -6,10 +6,11 @@ use rusqlite::types::Value;
 use rusqlite::{OptionalExtension, params, params_from_iter};
 use serde::Serialize;
 
-use super::database::{is_damage, to_json};
+use super::backup::backups_in;
+use super::database::{FILE_NAME, is_damage, to_json};
 use super::works::{insert_entry, insert_work};
 use super::writer::TRANSACTION_BYTES;
-use super::{Lock, Outcome, Recording, Store, WorkFilter};
+use super::{Lock, Outcome, Recording, Store, Student};
 use crate::message::Result;
 
 /// What a merge added.
@@ -25,28 +26,61 @@ pub struct Merged {
     pub running: usize,
     /// Blocks that came damaged, and read as gaps here too.
     pub damaged: usize,
+    /// Recordings, works or whole tables too damaged to be taken.
+    pub unreadable: usize,
+}
+
+impl Merged {
+    /// Merging is how a damaged store is rescued, so what cannot be read is counted and passed by.
+    fn readable<T>(&mut self, read: Result<T>) -> Option<T> {
+        self.unreadable += usize::from(read.is_err());
+        read.ok()
+    }
 }
 
 const HEAD: &str = "uuid, name, note, started, origin, imported, zero, calibration, seal, binned";
 const TOTALS: &str = "outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks";
 
 impl Store {
-    /// `source` is a data folder, a backup, or the store file in one. Counts on in `merged`.
+    /// `place` is a data folder, a backup, a folder of backups or a store file. Counts on in `merged`.
     pub fn merge(
         &self,
-        source: &Path,
+        place: &Path,
         merged: &mut Merged,
         mut progress: impl FnMut(usize, usize),
     ) -> Result<()> {
-        let source = Self::open_existing(source)?;
+        let mut sources = backups_in(place);
+        if sources.is_empty() || place.join(FILE_NAME).exists() {
+            sources.push(place.to_owned());
+        }
         self.sweep()?;
-        // Works are read first and added last, so that none comes without its recordings.
-        let works = source.works_with_entries(&WorkFilter::default())?;
-        let ids = source.ids("SELECT id FROM recordings WHERE NOT draft ORDER BY id")?;
+        for source in sources {
+            self.merge_store(&Self::open_existing(&source)?, merged, &mut progress)?;
+        }
+        Ok(())
+    }
 
+    fn merge_store(
+        &self,
+        source: &Self,
+        merged: &mut Merged,
+        progress: &mut dyn FnMut(usize, usize),
+    ) -> Result<()> {
+        // Works are read first and added last, so that none comes without its recordings.
+        let mut works = Vec::new();
+        for id in merged
+            .readable(source.ids("SELECT id FROM works ORDER BY id"))
+            .unwrap_or_default()
+        {
+            works.extend(merged.readable(source.work(id)));
+        }
+        let ids = source.ids("SELECT id FROM recordings WHERE NOT draft ORDER BY id");
+        let ids = merged.readable(ids).unwrap_or_default();
         for (done, &id) in ids.iter().enumerate() {
             progress(done, ids.len());
-            self.merge_recording(&source, &source.recording(id)?, merged)?;
+            if let Some(theirs) = merged.readable(source.recording(id)) {
+                self.merge_recording(source, &theirs, merged)?;
+            }
         }
         self.set_durable(true)?;
         for batch in works.chunks(100) {
@@ -65,7 +99,8 @@ impl Store {
             })?;
             self.let_others_write();
         }
-        merged.students += self.merge_class_list(&source)?;
+        let students = merged.readable(source.class_list()).unwrap_or_default();
+        merged.students += self.merge_class_list(students)?;
         Ok(())
     }
 
@@ -169,8 +204,7 @@ impl Store {
     }
 
     /// Says how many students were new. A variant that was dealt here stays.
-    fn merge_class_list(&self, source: &Self) -> Result<usize> {
-        let theirs = source.class_list()?;
+    fn merge_class_list(&self, theirs: Vec<Student>) -> Result<usize> {
         self.write(|connection| {
             let before = self.class_list()?.len();
             let mut add = connection.prepare(

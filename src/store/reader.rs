@@ -61,24 +61,24 @@ impl Store {
 
     /// The gap that a damaged block leaves between its nearest readable neighbours.
     pub(super) fn damage(&self, recording: &Recording, number: i64) -> Gap {
-        let row = |number: i64| {
-            let query =
-                "SELECT start_s, end_s, scans FROM blocks WHERE recording = ?1 AND number = ?2";
-            let found = self
-                .connection
-                .query_row(query, [recording.id, number], |row| {
-                    Ok((Span::new(row.get(0)?, row.get(1)?), count_at(row, 2)?))
-                });
+        let nearest = |condition: &str| {
+            let query = format!(
+                "SELECT start_s, end_s, scans FROM blocks WHERE recording = ?1 AND {condition} LIMIT 1"
+            );
+            let mut query = self.connection.prepare_cached(&query).ok()?;
+            let found = query.query_row([recording.id, number], |row| {
+                Ok((Span::new(row.get(0)?, row.get(1)?), count_at(row, 2)?))
+            });
             found.ok()
         };
-        let before = (0..number).rev().find_map(row);
-        let after = (number + 1..recording.blocks).find_map(row);
+        let before = nearest("number < ?2 ORDER BY number DESC");
+        let after = nearest("number > ?2 ORDER BY number");
         Gap {
             span: Span::new(
                 before.map_or(recording.span.start_s, |(span, _)| span.end_s),
                 after.map_or(recording.span.end_s, |(span, _)| span.start_s),
             ),
-            lost: row(number).map(|(_, scans)| scans),
+            lost: nearest("number = ?2").map(|(_, scans)| scans),
             cause: GapCause::Damaged,
         }
     }

@@ -157,8 +157,10 @@ impl Recording {
     }
 }
 
+/// Each block is a gap or has a sample, which bounds what a damaged count can cost.
 const SELECT: &str = "SELECT id, uuid, name, note, started, origin, imported, zero, calibration,
-    outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks, binned, seal
+    outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s,
+    min(blocks, samples + gaps), binned, seal
     FROM recordings WHERE NOT draft";
 
 impl Store {

@@ -102,7 +102,11 @@ impl Record {
             }
         };
         watcher.bar.finish_and_clear();
-        show(context, &recording?)
+        let recording = recording?;
+        if self.zero && recording.zero.is_none() {
+            context.say(&text!("record.no_zero"));
+        }
+        show(context, &recording)
     }
 }
 

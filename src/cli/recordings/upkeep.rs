@@ -22,7 +22,7 @@ pub struct Backup {
 
 #[derive(Args)]
 pub struct Merge {
-    /// Data folders or backups of the other benches
+    /// The other benches' data folders, their backups, or folders that hold backups
     #[arg(required = true, value_name = "FOLDER")]
     sources: Vec<PathBuf>,
 }
@@ -110,6 +110,10 @@ impl Merge {
         if let Value::Object(figures) = json!(merged) {
             sheet.data = figures;
         }
-        context.show(&sheet)
+        context.show(&sheet)?;
+        match merged.unreadable {
+            0 => Ok(()),
+            count => Err(fault!("merge.unreadable", count = count)),
+        }
     }
 }

@@ -78,8 +78,28 @@ fn a_backup_made_while_recording_is_completed_by_a_later_merge() {
     let whole = writer.finish().unwrap();
     let second = bench.back_up(stick.path()).unwrap();
     assert_ne!(second, backup);
-    assert_eq!(merge(&home, &second).extended, 1);
+    assert_eq!(merge(&home, stick.path()).extended, 1);
     assert_eq!(merge(&home, &backup), Merged::default());
     assert_eq!(home.recording(1).unwrap(), whole);
     assert_eq!(raw(&home, 1), raw(&bench, 1));
+}
+
+#[test]
+fn a_merge_rescues_what_is_readable_and_counts_the_rest() {
+    let ((_ours, ours), (_theirs, theirs)) = (fresh(), fresh());
+    record(&theirs, "lost", 10);
+    record(&theirs, "holed", 9000);
+    let damage =
+        "UPDATE recordings SET origin = '{' WHERE id = 1; DELETE FROM blocks WHERE number = 1";
+    theirs.connection.execute_batch(damage).unwrap();
+    let merged = merge(&ours, theirs.folder());
+    assert_eq!(
+        (merged.recordings, merged.damaged, merged.unreadable),
+        (1, 1, 1)
+    );
+    assert_eq!(raw(&ours, 1), raw(&theirs, 2));
+    assert_eq!(
+        raw(&ours, 1).gaps[0].span,
+        crate::trace::Span::new(4.095, 8.192)
+    );
 }

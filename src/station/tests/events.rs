@@ -1,0 +1,278 @@
+//! Events go straight in, at times that the test chooses.
+
+use std::sync::atomic::Ordering;
+use std::time::{Duration, Instant};
+
+use crate::device::{DriverKind, Settings};
+use crate::station::bench::Bench;
+use crate::station::link::Link;
+use crate::station::take::BACKLOG_BYTES;
+use crate::station::trigger::Armed;
+use crate::station::zeroing::Zeroing;
+use crate::station::{LinkState, Request, Trigger};
+use crate::store::{Outcome, Recording, Store, View};
+use crate::trace::{Block, Channel, Event, Gap, GapCause, Origin, Span, Timing, Trace};
+
+struct Rig {
+    bench: Bench,
+    folder: tempfile::TempDir,
+    now: Instant,
+    rate_hz: f64,
+    index: u64,
+}
+
+fn described(channel: &str, rate_hz: f64) -> Event {
+    Event::Described(Origin {
+        device: "lines".into(),
+        channels: vec![Channel::new(channel, "counts")],
+        rate_hz: Some(rate_hz),
+        simulated: false,
+    })
+}
+
+impl Rig {
+    fn new(rate_hz: f64) -> Self {
+        let (folder, now) = (tempfile::tempdir().unwrap(), Instant::now());
+        let mut bench = Bench::new(folder.path().to_owned(), now);
+        let settings = Settings {
+            port: Some("COM3".into()),
+            driver: Some(DriverKind::Lines),
+            ..Settings::default()
+        };
+        bench.relink(Link::new(Some(settings), now));
+        bench.feed(&mut vec![described("Py", rate_hz)], now);
+        Self {
+            bench,
+            folder,
+            now,
+            rate_hz,
+            index: 0,
+        }
+    }
+
+    fn feed(&mut self, event: Event) {
+        self.bench.feed(&mut vec![event], self.now);
+    }
+
+    fn wait(&mut self, seconds: f64) {
+        self.now += Duration::from_secs_f64(seconds);
+        self.bench.feed(&mut Vec::new(), self.now);
+    }
+
+    /// Values that arrive together, now.
+    fn burst(&mut self, values: &[f64]) {
+        let timing = Timing::Regular {
+            origin_s: 0.0,
+            first_index: self.index,
+            rate_hz: self.rate_hz,
+        };
+        self.index += values.len() as u64;
+        self.feed(Event::Block(Block {
+            timing,
+            channels: 1,
+            values: values.to_vec(),
+            overloaded: 0,
+        }));
+    }
+
+    /// Values that arrive as they are sampled.
+    fn play(&mut self, values: &[f64]) {
+        for chunk in values.chunks(7) {
+            self.wait(chunk.len() as f64 / self.rate_hz);
+            self.burst(chunk);
+        }
+    }
+
+    fn start(&mut self, duration_s: Option<f64>) {
+        self.bench.start(
+            Request {
+                duration_s,
+                ..Request::default()
+            },
+            self.now,
+        );
+    }
+
+    fn stored(&mut self) -> (Recording, Trace) {
+        self.bench.stop(None);
+        let _ = self.bench.take.as_ref().unwrap().progress.result.wait();
+        let store = Store::open(self.folder.path()).unwrap();
+        let reader = store.read(1, &View::Raw, None).unwrap();
+        (reader.recording.clone(), reader.trace().unwrap())
+    }
+}
+
+#[test]
+fn a_recording_begun_mid_stream_keeps_index_over_rate_for_an_hour() {
+    let mut rig = Rig::new(3000.0);
+    rig.play(&[0.0; 1234]);
+    rig.start(None);
+    rig.play(&[1.0; 10]);
+    let lost = 3600 * 3000 - 20;
+    let span = Span::new(0.0, 0.0);
+    rig.feed(Event::Gap(Gap {
+        span,
+        lost: Some(lost),
+        cause: GapCause::Lost,
+    }));
+    rig.index += lost;
+    rig.play(&[1.0; 10]);
+    let (recording, trace) = rig.stored();
+    assert_eq!(
+        (trace.time_s[0], trace.time_s[19]),
+        (0.0, 10_799_999.0 / 3000.0)
+    );
+    assert_eq!(
+        trace.gaps[0].span,
+        Span::new(trace.time_s[9], trace.time_s[10])
+    );
+    assert_eq!(recording.lost, lost);
+}
+
+#[test]
+fn duration_is_cut_by_the_devices_clock_unless_that_runs_far_ahead_or_behind() {
+    let mut rig = Rig::new(100.0);
+    rig.start(Some(2.0));
+    rig.play(&[1.0; 300]);
+    assert_eq!(rig.stored().0.samples, 200);
+
+    let mut played_file = Rig::new(100.0);
+    played_file.start(Some(2.0));
+    played_file.burst(&[1.0; 5000]);
+    played_file.wait(2.0);
+    assert!(played_file.bench.open_take().is_none());
+    assert_eq!(played_file.stored().0.samples, 5000);
+
+    let mut wrong_rate = Rig::new(1000.0);
+    wrong_rate.start(Some(2.0));
+    for _ in 0..100 {
+        wrong_rate.burst(&[1.0]);
+        wrong_rate.wait(0.1);
+    }
+    assert_eq!(wrong_rate.stored().0.samples, 31);
+}
+
+#[test]
+fn silence_is_noticed_within_two_seconds_and_marked_but_slow_bursts_are_not() {
+    let mut rig = Rig::new(100.0);
+    rig.start(None);
+    rig.play(&[5.0; 70]);
+    assert_eq!(rig.bench.status().readings[0].value, Some(5.0));
+    rig.wait(1.9);
+    let status = rig.bench.status();
+    assert_eq!(
+        (status.link, status.readings[0].value),
+        (LinkState::Silent, None)
+    );
+    rig.wait(1.1);
+    rig.play(&[5.0; 70]);
+    for _ in 0..3 {
+        rig.wait(2.5);
+        rig.burst(&[5.0; 250]);
+    }
+    let [gap] = rig.stored().1.gaps[..] else {
+        panic!("one gap is due")
+    };
+    assert_eq!(gap.cause, GapCause::Disconnected);
+    assert!((gap.span.end_s - gap.span.start_s - 3.01).abs() < 1e-6);
+}
+
+#[test]
+fn another_device_on_the_port_ends_the_recording_and_drops_the_zero() {
+    let mut rig = Rig::new(100.0);
+    rig.bench.start(
+        Request {
+            zero: true,
+            ..Request::default()
+        },
+        rig.now,
+    );
+    rig.play(&[5.0; 70]);
+    rig.feed(described("Pz", 100.0));
+    rig.index = 0;
+    rig.play(&[6.0; 70]);
+    let (recording, _) = rig.stored();
+    assert_eq!(
+        (recording.outcome, recording.samples),
+        (Outcome::Failed, 70)
+    );
+    assert_eq!(recording.zero, Some(vec![5.0]));
+    let status = rig.bench.status();
+    assert!(status.error.is_some() && status.zeroed.is_none());
+}
+
+#[test]
+fn what_a_slow_disk_cannot_take_is_counted_marked_and_said() {
+    let mut rig = Rig::new(100.0);
+    rig.start(None);
+    rig.play(&[1.0; 14]);
+    let progress = rig.bench.take.as_ref().unwrap().progress.clone();
+    progress
+        .backlog
+        .fetch_add(3 * BACKLOG_BYTES, Ordering::Relaxed);
+    assert!(rig.bench.is_backlogged());
+    rig.play(&[2.0; 21]);
+    progress
+        .backlog
+        .fetch_sub(3 * BACKLOG_BYTES, Ordering::Relaxed);
+    rig.play(&[3.0; 14]);
+    let (recording, trace) = rig.stored();
+    assert_eq!((recording.samples, recording.lost), (28, 21));
+    assert_eq!(trace.gaps[0].span, Span::new(0.13, 0.35));
+    assert_eq!(
+        rig.bench.status().warnings,
+        [text!("station.disk_slow", count = 21)]
+    );
+}
+
+#[test]
+fn a_glitch_spoils_neither_zero_nor_peak_nor_trigger_but_is_drawn() {
+    let mut rig = Rig::new(100.0);
+    let mut quiet = [1000.0; 350];
+    quiet[20] = -8e6;
+    rig.bench.zeroing = Some(Zeroing::default());
+    rig.play(&quiet);
+    let trigger = Trigger {
+        channel: "py".into(),
+        level: 50.0,
+        before_s: 1.0,
+        after_s: Some(0.5),
+        name: "pull".into(),
+    };
+    let meter = &rig.bench.source.as_ref().unwrap().meter;
+    assert!(
+        Armed::new(
+            Trigger {
+                before_s: 61.0,
+                ..trigger.clone()
+            },
+            meter,
+            None
+        )
+        .is_err()
+    );
+    rig.bench.armed = Some(Armed::new(trigger, meter, None).unwrap());
+    let mut feed = rig.bench.frames.subscribe();
+    rig.play(&quiet);
+    let frames = std::iter::from_fn(|| feed.try_recv().ok());
+    assert!(
+        frames
+            .flat_map(|frame| frame.lines[0].clone())
+            .any(|point| point.1 == -8_001_000.0)
+    );
+    assert!(rig.bench.take.is_none());
+    assert_eq!(rig.bench.status().readings[0].peak, 0.0);
+
+    rig.play(&[900.0; 140]);
+    let (recording, trace) = rig.stored();
+    assert_eq!(
+        (recording.name.as_str(), recording.zero),
+        ("pull", Some(vec![1000.0]))
+    );
+    assert_eq!(
+        trace.columns[0],
+        [[1000.0; 99].as_slice(), &[900.0; 51]].concat()
+    );
+    let status = rig.bench.status();
+    assert_eq!((status.readings[0].peak, status.trigger), (-100.0, None));
+}
