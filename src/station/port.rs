@@ -104,7 +104,7 @@ impl Reader {
         let connection = match kept {
             None => kept.insert(Connection::open_unless(asked, &is_cancelled)?),
             Some(connection) => {
-                match Connection::open(connection.settings()).map(|fresh| *connection = fresh) {
+                match connection.reopen() {
                     // An adapter can come back under another name.
                     Err(_) if asked.port.is_none() => {
                         let anywhere = Settings {

@@ -28,7 +28,7 @@ impl Store {
             .map_err(failed)?;
         let copied = self.copy_database(&draft.path().join(FILE_NAME));
         copied.map_err(|error| error.within(place.as_path()))?;
-        copy_settings(self.folder(), draft.path(), false)?;
+        copy_calibrations(self.folder(), draft.path())?;
 
         let folder = if is_empty {
             place.clone()
@@ -89,20 +89,23 @@ fn names_in(folder: &Path) -> Result<Vec<std::ffi::OsString>> {
     names().map_err(|cause| Error::reading(folder, cause))
 }
 
-/// The folder `calibrations`, and any TOML file beside the store.
-fn copy_settings(from: &Path, to: &Path, every_file: bool) -> Result<()> {
-    for name in names_in(from)? {
+/// The bench file lives there too.
+fn copy_calibrations(data_folder: &Path, backup: &Path) -> Result<()> {
+    let [from, to] = [data_folder, backup].map(|folder| folder.join("calibrations"));
+    if !from.exists() {
+        return Ok(());
+    }
+    fs::create_dir(&to).map_err(|cause| Error::writing(&to, cause))?;
+    for name in names_in(&from)? {
         let (source, copy) = (from.join(&name), to.join(&name));
-        let failed = |cause| Error::writing(&copy, cause);
-        let is_wanted = every_file || source.extension().is_some_and(|ending| ending == "toml");
-        if source.is_dir() && name == "calibrations" && !every_file {
-            fs::create_dir(&copy).map_err(failed)?;
-            copy_settings(&source, &copy, true)?;
-        } else if source.is_file() && is_wanted && !name.as_encoded_bytes().starts_with(b".") {
+        // Hidden files are drafts that may vanish at any moment.
+        if source.is_file() && !name.as_encoded_bytes().starts_with(b".") {
             let mut source = File::open(&source).map_err(|cause| Error::reading(&source, cause))?;
-            let mut file = File::create_new(&copy).map_err(failed)?;
-            std::io::copy(&mut source, &mut file).map_err(failed)?;
-            file.sync_all().map_err(failed)?;
+            let written = File::create_new(&copy).and_then(|mut file| {
+                std::io::copy(&mut source, &mut file)?;
+                file.sync_all()
+            });
+            written.map_err(|cause| Error::writing(&copy, cause))?;
         }
     }
     Ok(())

@@ -6,6 +6,7 @@ use crate::message::{ErrorKind, Lang};
 use crate::simulator::{Fault, Simulator};
 use crate::station::{LinkState, Request, Station};
 use crate::store::{Outcome, Store, View};
+use crate::trace::GapCause;
 
 fn connected(speed: f64) -> (tempfile::TempDir, Station) {
     let folder = tempfile::tempdir().unwrap();
@@ -88,11 +89,14 @@ fn a_recording_runs_through_a_drop_a_reset_and_an_unplugging_until_shutdown() {
     station.shutdown();
     assert_eq!(station.status().link, LinkState::Off);
     let recording = station.wait().unwrap();
-    assert_eq!(
-        (recording.outcome, recording.lost, recording.gaps),
-        (Outcome::Complete, 96, 3)
-    );
+    assert_eq!(recording.outcome, Outcome::Complete);
     let store = Store::open(folder.path()).unwrap();
     let trace = store.read(id, &View::Raw, None).unwrap().trace().unwrap();
+    let causes: Vec<_> = trace.gaps.iter().map(|gap| gap.cause).collect();
+    assert_eq!(
+        causes,
+        [GapCause::Lost, GapCause::Restarted, GapCause::Disconnected]
+    );
+    assert_eq!(trace.gaps[0].lost, Some(96));
     assert!(trace.time_s.is_sorted_by(|earlier, later| earlier < later));
 }
