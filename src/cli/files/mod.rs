@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use clap::{Args, Subcommand};
 use indicatif::{ProgressBar, ProgressStyle};
 
-pub use arguments::{SourceArgs, TableArgs};
+pub use arguments::{SourceArgs, TableArgs, TimeArgs, find_calibration};
 
 use super::Context;
 use crate::lab::source::{file_name, store_table};
@@ -15,7 +15,7 @@ use crate::message::{Result, Text};
 use crate::report::{self, export};
 use crate::sheet::Sheet;
 use crate::store::Store;
-use arguments::{TimeArgs, ViewArgs, find_calibration};
+use arguments::ViewArgs;
 
 #[derive(Subcommand)]
 pub enum Command {
