@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::prepared::Prepared;
-use super::samples::{Samples, extremes, quantile};
+use super::samples::{Samples, extremes, length, quantile};
 use super::zero::Allowance;
 use super::{Basis, Found, Zero, Zeroing};
 use crate::message::Result;
@@ -58,10 +58,8 @@ fn locate(trace: &Prepared, zeroing: Zeroing) -> Option<Cut> {
     if zero.basis == Basis::Missing {
         return None;
     }
-    let mut load = trace.coarse.clone();
-    for (value, &time_s) in load.values.iter_mut().zip(&load.time_s) {
-        *value -= zero.at(time_s);
-    }
+    let zero = with_unsettled_tail(trace, zero);
+    let load = zero.above(&trace.coarse);
     let idle_scatter = |&span: &Span| load.line(load.within(span)).scatter();
     let scatter =
         quantile(zero.idle.iter().map(idle_scatter).collect(), 0.0).max(trace.noise_floor);
@@ -82,6 +80,32 @@ fn locate(trace: &Prepared, zeroing: Zeroing) -> Option<Cut> {
         clarity: level / scatter,
         zero,
     })
+}
+
+/// After a cut the zero may still be creeping back when the trace ends. Its last moments are a
+/// better guide to the drift than none.
+fn with_unsettled_tail(trace: &Prepared, zero: Zero) -> Zero {
+    if zero.basis != Basis::Before || trace.known_zero.is_some() {
+        return zero;
+    }
+    let load = zero.above(&trace.coarse);
+    let exit = engagements(&load, trace.noise)
+        .last()
+        .map_or(load.len(), |run| run.end);
+    let tail = exit.midpoint(load.len())..load.len();
+    if tail.len() < load.count_in(0.3).max(4) {
+        return zero;
+    }
+    let (slope, span) = (load.line(tail.clone()).slope(), load.span_of(tail));
+    let idle = zero
+        .idle
+        .iter()
+        .copied()
+        .filter(|idle| idle.end_s < span.start_s);
+    match slope.abs() * length(span) < 0.03 * trace.range {
+        true => Zero::through(trace, Basis::Both, idle.chain([span]).collect()),
+        false => zero,
+    }
 }
 
 /// The runs of samples in which the tool is in the work.

@@ -21,7 +21,7 @@ struct Glitch {
 }
 
 /// For each sample, whether it is sound. `floor` is the least noise to assume.
-pub fn sound(values: &[f64], floor: f64, pulses: Pulses) -> Vec<bool> {
+fn sound(values: &[f64], floor: f64, pulses: Pulses) -> Vec<bool> {
     let least = 4.0 * noise(values, 1, |_| true).max(floor);
     let mut glitches = Vec::new();
     let mut previous = None;
@@ -82,7 +82,8 @@ fn glitch_at(values: &[f64], start: usize, previous: Option<f64>, least: f64) ->
             .iter()
             .map(beyond)
             .fold(f64::INFINITY, f64::min);
-        if size <= least {
+        // A valley between two peaks is left by degrees, so its two rims differ.
+        if size <= least || count > 1 && size < (before - after).abs() {
             return None;
         }
         let behind = pace(&values[start.saturating_sub(CONTEXT + 1)..start]);
@@ -93,6 +94,14 @@ fn glitch_at(values: &[f64], start: usize, previous: Option<f64>, least: f64) ->
 
 /// Drops the false samples and counts them.
 pub fn remove(samples: &mut Samples, floor: f64, pulses: Pulses) -> usize {
+    // Several close together make the trace look restless, and so hide the last of them.
+    match remove_once(samples, floor, pulses) {
+        count @ 2.. => count + remove_once(samples, floor, pulses),
+        count => count,
+    }
+}
+
+fn remove_once(samples: &mut Samples, floor: f64, pulses: Pulses) -> usize {
     let sound = sound(&samples.values, floor, pulses);
     let count = sound.iter().filter(|sound| !**sound).count();
     // If a third is false, there is no telling which third.

@@ -8,6 +8,8 @@ use super::line::Line;
 
 /// How long a fall is taken to last when the rate is too low to show it.
 const UNSEEN_FALL_S: f64 = 0.025;
+/// A slower fall is gradual.
+const ROUND_S: f64 = 0.06;
 /// No climb is trusted to be straight for longer.
 const LONGEST_CLIMB_S: f64 = 2.0;
 /// Standard errors by which lines through a short and a long stretch may disagree.
@@ -21,13 +23,17 @@ pub struct Peak {
     pub index: usize,
     /// The standard error of the load.
     pub error: f64,
-    /// Of the smoothed climb about its line.
-    pub scatter: f64,
 }
 
 /// `middle` is a sample halfway down a fall that looks `apparent_s` long and ends at `after`;
-/// the climb starts no earlier than `since`.
-pub fn peak(load: &Load, since: usize, middle: usize, after: f64, apparent_s: f64) -> Option<Peak> {
+/// the climb starts no earlier than `since`, and the peak no earlier than `first`.
+pub fn peak(
+    load: &Load,
+    (first, since): (usize, usize),
+    middle: usize,
+    after: f64,
+    apparent_s: f64,
+) -> Option<Peak> {
     let (time_s, values) = (&load.samples.time_s, &load.samples.values);
     let step_s = load.samples.step_s;
     let clear = middle.checked_sub(1 + (0.6 * apparent_s / step_s) as usize)?;
@@ -72,16 +78,18 @@ pub fn peak(load: &Load, since: usize, middle: usize, after: f64, apparent_s: f6
         time_s: knee_s,
         index: last,
         error: error.hypot(timing),
-        scatter: load.smooth_noise.min(load.noise) / 1.5,
     };
-    // A rounded top, or a load that sagged before it let go, was highest earlier.
-    let lookback = load
-        .samples
-        .count_in(0.5)
-        .max((8.0 * apparent_s / step_s) as usize);
-    let recent = last.saturating_sub(lookback).max(since)..=last;
+    // A load that sagged before it let go was highest earlier. So was one that gave way gradually,
+    // whose top is round and has no corner to find.
+    let is_round = apparent_s > ROUND_S.max(4.0 * step_s).max(2.0 * load.blur_s());
+    let (lookback_s, margin) = match is_round {
+        true => (2.0 * apparent_s, 0.0),
+        false => (1.5, 4.0 * load.smooth_noise.hypot(peak.error)),
+    };
+    let earliest = last.saturating_sub(load.samples.count_in(lookback_s));
+    let recent = earliest.max(first)..=last;
     let top = recent.max_by(|&a, &b| load.smooth[a].total_cmp(&load.smooth[b]))?;
-    if load.smooth[top] > peak.load + 4.0 * load.smooth_noise.hypot(peak.error) {
+    if (peak.load + margin..1.15 * peak.load).contains(&load.smooth[top]) {
         (peak.load, peak.time_s) = (load.smooth[top], time_s[top]);
         peak.error = load.smooth_noise;
     }
@@ -101,16 +109,21 @@ fn climb(load: &Load, since: usize, last: usize) -> Option<Line> {
     let mut lines = vec![samples.line(last - 1..last + 1)];
     let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
     let mut count = 2;
+    // Within this many samples a corner is less likely than noise that looks like one.
+    let trusted = samples.count_in(0.12).max(4);
     while count < longest {
         let known = lines[lines.len() - 1];
-        let margin = AGREEMENT * load.noise * known.error_at(end_s);
-        low = low.max(known.at(end_s) - margin);
-        high = high.min(known.at(end_s) + margin);
+        if count >= trusted {
+            let margin = AGREEMENT * load.noise * known.error_at(end_s);
+            low = low.max(known.at(end_s) - margin);
+            high = high.min(known.at(end_s) + margin);
+        }
         let longer = (count + count.div_ceil(4)).min(longest);
         let added = samples.line(last + 1 - longer..last + 1 - count);
         let line = added.join(known);
-        let bent = line.misfit() - known.misfit() - added.misfit() > 12.0 * load.noise.powi(2);
-        if bent || !(low..=high).contains(&line.at(end_s)) && count >= 6 {
+        let bend = (line.misfit() - known.misfit() - added.misfit()) / load.noise.powi(2);
+        let bent = bend > if count >= trusted { 14.0 } else { 50.0 };
+        if bent || !(low..=high).contains(&line.at(end_s)) {
             // The corner that has just shown was already pulling at the last line.
             return Some(lines[lines.len().saturating_sub(if count > 8 { 2 } else { 1 })]);
         }

@@ -47,7 +47,7 @@ impl<'a> Peaks<'a> {
             _ => false,
         };
         if ends_fallen && zero.basis == Basis::Both {
-            (falls, load, zero) = read(0.01);
+            (falls, load, zero) = read(0.015);
         }
         Self {
             trace,
@@ -71,9 +71,27 @@ impl<'a> Peaks<'a> {
                     held_s < (0.25 * fall.climb_s).clamp(0.4, 1.0) + 2.0 * self.load.blur_s()
                         && fall.duration_s <= least_s.max(share * (peak_s - fall.loaded_s))
                 }
-                false => held_s < (2.0 * fall.climb_s).max(1.0),
+                false => held_s < (0.5 * fall.climb_s).max(1.0) || self.gave_way_at_rest(fall),
             }
         })
+    }
+
+    /// A part may let go while the hand rests. A weight taken off a stack looks the same, but a
+    /// stack is loaded in jumps, with a long rest at each.
+    fn gave_way_at_rest(&self, fall: &Fall) -> bool {
+        let flats = &self.trace.flats;
+        let first = flats.partition_point(|flat| flat.span.start_s <= fall.loaded_s);
+        let rests = flats[first..]
+            .iter()
+            .take_while(|flat| flat.span.start_s < fall.peak.time_s);
+        let loading_s = fall.peak.time_s - fall.held_s - fall.loaded_s;
+        fall.duration_s < 0.06
+            && (0.1..0.6).contains(&fall.depth())
+            && loading_s > fall.held_s.max(1.0)
+            && rests
+                .filter(|flat| flat.duration_s() > 1.1)
+                .nth(1)
+                .is_none()
     }
 
     fn reading(&self, fall: &Fall) -> Reading {
@@ -94,10 +112,11 @@ pub fn zero(trace: Prepared) -> Zero {
     Peaks::of(trace, Zeroing::Find).zero
 }
 
-/// A slower dip on the way up to a sharper fall from a higher load is a hand changing its grip.
-fn is_regrip(fall: &Fall, later: &[&Fall]) -> bool {
+/// A slower dip on the way up to a sharper fall is a hand changing its grip.
+fn is_regrip(fall: &Fall, later: &[&Fall], step_s: f64) -> bool {
     later.iter().take(8).any(|next| {
-        next.peak.load > fall.peak.load && fall.duration_s > (3.0 * next.duration_s).max(0.06)
+        next.peak.load > fall.peak.load
+            && fall.duration_s > (3.0 * next.duration_s).max(0.05) + 1.1 * step_s
     })
 }
 
@@ -108,7 +127,8 @@ pub fn slip(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
         fall.depth() <= TO_ZERO || !fall.unseen && fall.peak.load > 0.5 * peaks.load.largest
     };
     let falls: Vec<&Fall> = peaks.breakaways().filter(slides).collect();
-    let first = (0..falls.len()).find(|&at| !is_regrip(falls[at], &falls[at + 1..]));
+    let first = (0..falls.len())
+        .find(|&at| !is_regrip(falls[at], &falls[at + 1..], peaks.load.samples.step_s));
     let falls = &falls[first.unwrap_or(0)..];
     let readings = falls
         .iter()
@@ -134,7 +154,7 @@ pub fn trip(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
         let fall = falls[at];
         shed(fall) >= 0.4 * usual
             && fall.peak.load >= 0.25 * peaks.load.largest
-            && !is_regrip(fall, &falls[at + 1..])
+            && !is_regrip(fall, &falls[at + 1..], peaks.load.samples.step_s)
     };
     let clicks = (0..falls.len()).filter(is_click);
     let readings = clicks.map(|at| peaks.reading(falls[at])).collect();

@@ -38,7 +38,7 @@ pub struct Prepared<'a> {
 
 impl<'a> Prepared<'a> {
     pub fn new(series: &'a Series, pulses: Pulses) -> Result<Self> {
-        let mut raw = Samples::of(series)?;
+        let mut raw = Samples::of(series)?.without_repeats();
         let rounding = 0.3 * quantum(&raw.values);
         let mut glitches = glitch::remove(&mut raw, rounding, pulses);
         let size = ((FINE_STEP_S / raw.step_s + 1e-6) as usize).min(raw.len() / 2000);

@@ -64,6 +64,31 @@ impl Samples {
         })
     }
 
+    /// A logger that polls faster than its sensor converts writes each reading several times, which
+    /// would hide the noise and stretch a false sample into a run.
+    pub fn without_repeats(self) -> Self {
+        let runs = || self.values.chunk_by(|a, b| a == b);
+        let lengths: Vec<f64> = runs().take(SURVEY).map(|run| run.len() as f64).collect();
+        let [shortest, usual, longest] =
+            [0.05, 0.5, 0.8].map(|share| quantile(lengths.clone(), share));
+        if lengths.len() < 50 || shortest < 2.0 || longest > 2.0 * shortest || usual > 64.0 {
+            return self;
+        }
+        let mut start = 0;
+        let firsts = runs().flat_map(|run| {
+            let (first, readings) = (start, (run.len() / usual as usize).max(1));
+            start += run.len();
+            (0..readings).map(move |reading| first + reading * usual as usize)
+        });
+        let (time_s, values): (Vec<_>, _) =
+            firsts.map(|at| (self.time_s[at], self.values[at])).unzip();
+        Self {
+            step_s: usual_step(&time_s),
+            time_s,
+            values,
+        }
+    }
+
     pub fn len(&self) -> usize {
         self.values.len()
     }
@@ -220,23 +245,16 @@ pub fn noise(values: &[f64], longest_lag: usize, counts: impl Fn(f64) -> bool) -
 
 /// The converter's step, if the values show it by flickering between two neighbouring codes.
 pub fn quantum(values: &[f64]) -> f64 {
-    let (mut smallest, mut reversals, mut previous) = (f64::INFINITY, 0, 0.0);
-    for pair in values.windows(2).filter(|pair| pair[0] != pair[1]) {
-        let change = pair[1] - pair[0];
+    let (mut smallest, mut flickers) = (f64::INFINITY, 0);
+    let (mut previous, mut changed_at) = (0.0, 0);
+    for at in (1..values.len()).filter(|&at| values[at] != values[at - 1]) {
+        let change = values[at] - values[at - 1];
         if change.abs() < 0.75 * smallest {
-            (smallest, reversals) = (change.abs(), 0);
+            (smallest, flickers) = (change.abs(), 0);
         }
-        if change.abs() < 1.25 * smallest && (change + previous).abs() < 0.25 * smallest {
-            reversals += 1;
-        }
-        previous = change;
+        let undone = (change + previous).abs() < 0.25 * smallest && at - changed_at <= 3;
+        flickers += usize::from(undone && change.abs() < 1.25 * smallest);
+        (previous, changed_at) = (change, at);
     }
-    let (low, high) = extremes(values);
-    // A few on-off loads without noise would pass for flicker too.
-    let needed = if smallest < 0.05 * (high - low) {
-        4
-    } else {
-        24
-    };
-    if reversals >= needed { smallest } else { 0.0 }
+    if flickers >= 2 { smallest } else { 0.0 }
 }

@@ -3,7 +3,7 @@
 use super::flats::Flat;
 use super::line::Line;
 use super::prepared::Prepared;
-use super::samples::{average, extremes, length};
+use super::samples::{Samples, average, extremes, length};
 use crate::trace::Span;
 
 /// An idle stretch is averaged over this long at a time, so that the line follows its drift.
@@ -72,6 +72,14 @@ impl Zero {
             }
             (None, None) => 0.0,
         }
+    }
+
+    pub(super) fn above(&self, samples: &Samples) -> Samples {
+        let mut above = samples.clone();
+        for (value, &time_s) in above.values.iter_mut().zip(&samples.time_s) {
+            *value -= self.at(time_s);
+        }
+        above
     }
 
     /// Its corners over a span, for drawing.
@@ -229,7 +237,8 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Flat>) {
         (None, Some(tail)) => {
             // A part that is still sliding also ends on a flat, as does a load that is still held.
             let climbed = (values[0] - tail.line.mean).abs() < 0.5 * range;
-            match at_edge(tail) && (climbed || tail.line.mean.abs() < 0.5 * range) {
+            let is_low = inset(tail) <= 0.15;
+            match is_low && (climbed || tail.line.mean.abs() < 0.5 * range) {
                 true => (Basis::After, vec![tail]),
                 false => (Basis::Missing, Vec::new()),
             }
@@ -249,7 +258,7 @@ fn is_drift(trace: &Prepared, lead: &Flat, tail: &Flat, shift: f64) -> bool {
     let weights = [lead, tail].map(|flat| flat.line.slope_error().powi(-2));
     let slope = (lead.line.slope() * weights[0] + tail.line.slope() * weights[1])
         / (weights[0] + weights[1]);
-    let plain = slope.abs() > 3.0 * trace.noise / (weights[0] + weights[1]).sqrt();
+    let plain = slope.abs() > 2.0 * trace.noise / (weights[0] + weights[1]).sqrt();
     let explained = plain && (0.0..=2.0).contains(&(change / (slope * (to_s - from_s))));
     explained || change.abs() <= shift * trace.range + trace.noise
 }

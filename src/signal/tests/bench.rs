@@ -35,6 +35,10 @@ pub struct Recorder {
     pub jitter: f64,
     /// How many times each reading is logged.
     pub copies: usize,
+    /// A tremor of the hand or the machine, as a share of the load at the time.
+    pub tremor: f64,
+    /// The time constant of the amplifier, which smooths noise and load alike.
+    pub lag_s: f64,
 }
 
 impl Motion {
@@ -170,6 +174,8 @@ impl Motion {
             quantum: 0.0,
             jitter: 0.0,
             copies: 1,
+            tremor: 0.0,
+            lag_s: 0.0,
         }
     }
 
@@ -189,6 +195,9 @@ impl Motion {
         let count = (self.end().0 * with.rate_hz) as usize;
         let phase = self.any(0.0, TAU);
         let mut samples: Vec<(f64, f64)> = Vec::with_capacity(count);
+        let tremors = [(); 4].map(|()| (self.any(1.0, 10.0), self.any(0.0, TAU)));
+        let follows = 1.0 - (-1.0 / (with.rate_hz * with.lag_s)).exp();
+        let mut amplified = with.offset;
         for index in 0..count {
             let late = if with.jitter > 0.0 {
                 self.any(0.0, with.jitter)
@@ -196,11 +205,17 @@ impl Motion {
                 0.0
             };
             let time_s = (index as f64 + late) / with.rate_hz;
-            let mut value = self.load(time_s)
+            let tremor: f64 = tremors
+                .iter()
+                .map(|(hz, phase)| (TAU * hz * time_s + phase).sin())
+                .sum();
+            let sensed = self.load(time_s) * (1.0 + with.tremor * tremor / 2f64.sqrt())
                 + with.offset
                 + with.drift_per_s * time_s
                 + with.noise * self.random.sample::<f64, _>(StandardNormal)
                 + with.hum * (TAU * with.mains_hz * time_s + phase).sin();
+            amplified += follows * (sensed - amplified);
+            let mut value = amplified;
             if with.quantum > 0.0 {
                 value = (value / with.quantum).round() * with.quantum;
             }

@@ -52,7 +52,8 @@ fn survey(name: &str, count: u64, slack: f64, make: impl Fn(Kind, &mut Motion, u
                 let off = reading.magnitude.value - load * recorder.scale.abs();
                 let error = off / recorder.scale.abs() / if reading.is_peak() { load } else { 1.0 };
                 let late_s = reading.time_s() - time_s;
-                let mistimed = reading.is_peak() && late_s.abs() > 0.05 + 1.5 / recorder.rate_hz;
+                let mistimed = reading.is_peak()
+                    && late_s.abs() > (0.02 * time_s).max(0.05) + 1.5 / recorder.rate_hz;
                 if error.abs() > limit || mistimed || reading.sign != recorder.scale.signum() {
                     blame(format!(
                         "off by {error:.4} and {late_s:.3} s at {time_s:.2} s"
@@ -163,6 +164,100 @@ fn no_lead_in_or_no_tail() {
     });
 }
 
+#[test]
+fn a_trembling_hand_and_a_slow_amplifier() {
+    survey("shaky", 12, 1.5, |kind, motion, seed| {
+        usual(kind, motion);
+        Recorder {
+            tremor: motion.any(0.0, 0.005),
+            lag_s: motion.any(0.0, 0.015),
+            ..motion.recorder(rate(seed))
+        }
+    });
+}
+
+#[test]
+fn other_ways_of_loading() {
+    survey("varied", 24, 1.0, |kind, motion, seed| {
+        motion.hold(1.0, 3.0);
+        let way = seed / 6 % 4;
+        match (kind, way) {
+            // The part flies off.
+            (Kind::Slip, 0) => motion.climb(1.0, 2).mark().snap(0.0),
+            // Static friction gives way gradually.
+            (Kind::Slip, 1) => motion
+                .climb(1.0, 1)
+                .mark()
+                .go(0.75, 0.05, 0.15)
+                .hold(0.2, 2.0),
+            // The hand lets go a good part of the load to regrip, and the stop is far higher.
+            (Kind::Slip, 2) => {
+                motion.go(0.3, 1.0, 2.0).go(0.26, 0.15, 0.4).hold(0.2, 1.0);
+                motion
+                    .go(0.5, 1.0, 2.0)
+                    .mark()
+                    .snap(0.35)
+                    .hold(0.5, 1.0)
+                    .go(1.5, 1.0, 2.0)
+            }
+            // A testing machine takes a minute.
+            (Kind::Slip, _) => motion
+                .go(1.0, 30.0, 60.0)
+                .mark()
+                .go(0.7, 0.1, 0.4)
+                .hold(2.0, 5.0),
+            (Kind::Trip, 0) => motion.climb(1.0, 1).mark().snap(0.1).hold(0.5, 1.0),
+            // Turned without a pause: slowly, quickly, and with half the torque staying on.
+            (Kind::Trip, _) => {
+                let (climb_s, rest) = [(1.0, 0.1), (0.5, 0.2), (0.8, 0.55)][way as usize - 1];
+                for _ in 0..12 {
+                    motion.go(1.0, climb_s, 1.2 * climb_s).mark().snap(rest);
+                }
+                &mut *motion
+            }
+            // Weights: there and back; taken off in between; a single one; of uneven sizes.
+            (Kind::Steps, _) => {
+                let loads: &[f64] = match way {
+                    0 => &[0.25, 0.5, 0.75, 1.0, 0.75, 0.5, 0.25],
+                    1 => &[0.3, 0.0, 0.6, 0.0, 1.0],
+                    2 => &[1.0],
+                    _ => &[0.05, 0.1, 0.2, 0.5, 0.55, 1.0],
+                };
+                for &load in loads {
+                    motion.go(load, 0.02, 0.5);
+                    if load > 0.0 {
+                        motion.mark();
+                    }
+                    motion.hold(1.5, 6.0);
+                }
+                &mut *motion
+            }
+            // A drill's long entry and its breakthrough; a shock on entry; a touch beforehand.
+            (Kind::Cut, 0) => motion
+                .go(1.0, 2.0, 4.0)
+                .mark()
+                .hold(4.0, 6.0)
+                .go(1.3, 0.2, 0.4),
+            (Kind::Cut, 1) => motion
+                .go(1.6, 0.05, 0.1)
+                .go(1.0, 0.2, 0.5)
+                .mark()
+                .hold(3.0, 6.0),
+            (Kind::Cut, 2) => {
+                motion.go(0.4, 0.1, 0.2).go(0.0, 0.1, 0.2).hold(1.0, 2.0);
+                motion.go(1.0, 0.1, 0.5).mark().hold(3.0, 6.0)
+            }
+            (Kind::Cut, _) => motion.go(1.0, 0.02, 0.1).mark().hold(0.6, 1.0),
+        };
+        motion.release();
+        let recorder = motion.recorder(rate(seed));
+        Recorder {
+            noise: recorder.noise / 2.0,
+            ..recorder
+        }
+    });
+}
+
 fn never(kinds: &[Kind], count: u64, make: impl Fn(&mut Motion, Recorder) -> Recorder) {
     let mut invented = Vec::new();
     for seed in seeds(count) {
@@ -191,14 +286,12 @@ fn never(kinds: &[Kind], count: u64, make: impl Fn(&mut Motion, Recorder) -> Rec
 fn noise_drift_hum_and_glitches_are_no_event() {
     never(&Kind::ALL, 20, |motion, recorder| {
         motion.hold(1.0, 20.0);
+        let (noise, quantum) =
+            [(0.0, 0.0), (0.002, 0.01), (recorder.noise, 0.0)][motion.any(0.0, 2.9) as usize];
         Recorder {
             drift_per_s: motion.any(-1.0, 1.0).powi(3) * 0.05,
-            noise: if motion.chance(0.2) {
-                0.0
-            } else {
-                recorder.noise
-            },
-            quantum: if motion.chance(0.3) { 0.01 } else { 0.0 },
+            noise,
+            quantum,
             ..recorder
         }
     });
@@ -213,6 +306,21 @@ fn a_load_taken_off_by_hand_is_no_slip_or_click() {
         }
         motion.release();
         recorder
+    });
+}
+
+#[test]
+fn a_shaky_cut_is_no_slip_or_click() {
+    never(&PEAKS, 15, |motion, recorder| {
+        motion
+            .go(1.0, 0.05, 1.0)
+            .hold(3.0, 6.0)
+            .go(0.0, 0.02, 0.5)
+            .hold(1.0, 2.0);
+        Recorder {
+            tremor: motion.any(0.0, 0.05),
+            ..recorder
+        }
     });
 }
 

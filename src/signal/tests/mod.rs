@@ -1,4 +1,6 @@
 //! The readers against generated traces whose truth is known.
 
 mod bench;
+mod cases;
 mod events;
+mod filters;

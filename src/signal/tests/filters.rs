@@ -1,0 +1,69 @@
+//! Filters, spectrum and statistics on sine waves.
+
+use std::f64::consts::{SQRT_2, TAU};
+
+use super::bench::series;
+use crate::signal::*;
+use crate::trace::{Series, Span};
+
+/// Four seconds of these frequencies and amplitudes on a level of 7.
+fn waves(rate_hz: f64, waves: &[(f64, f64)]) -> Series {
+    series((0..(4.0 * rate_hz) as u32).map(|index| {
+        let time_s = f64::from(index) / rate_hz;
+        let wave = |(hz, amplitude): &(f64, f64)| amplitude * (TAU * hz * time_s + 0.4).sin();
+        (time_s, 7.0 + waves.iter().map(wave).sum::<f64>())
+    }))
+}
+
+fn middle(series: &Series) -> Stats {
+    stats(&crop(series, Span::new(1.0, 2.9995)).unwrap()).unwrap()
+}
+
+#[test]
+fn the_low_pass_is_three_decibels_down_at_its_cutoff_and_shifts_nothing() {
+    let filtered = |hz| low_pass(&waves(1000.0, &[(hz, 1.0)]), 20.0).unwrap();
+    assert!((middle(&filtered(20.0)).std_dev.unwrap() - 0.5).abs() < 1e-3);
+    assert!(middle(&filtered(200.0)).std_dev.unwrap() < 1e-3);
+    let (before, after) = (waves(1000.0, &[(2.0, 1.0)]), filtered(2.0));
+    assert!((500..3500).all(|at| (before.values[at] - after.values[at]).abs() < 1e-3));
+    assert!(low_pass(&before, 500.0).is_err() && low_pass(&before, -1.0).is_err());
+}
+
+#[test]
+fn the_notch_takes_out_wandering_or_aliased_hum_and_leaves_the_load() {
+    for (rate_hz, mains_hz) in [(1000.0, 50.0), (1000.0, 50.15), (80.0, 50.0)] {
+        let humming = waves(
+            rate_hz,
+            &[(2.0, 1.0), (mains_hz, 0.5), (3.0 * mains_hz, 0.1)],
+        );
+        let (clean, notched) = (
+            waves(rate_hz, &[(2.0, 1.0)]),
+            notch(&humming, 50.0).unwrap(),
+        );
+        let inner = clean.values.len() / 8..clean.values.len() * 7 / 8;
+        let worst = inner
+            .map(|at| (clean.values[at] - notched.values[at]).abs())
+            .fold(0.0, f64::max);
+        assert!(worst < 0.04, "{rate_hz} {mains_hz}: {worst}");
+    }
+    assert!(notch(&waves(10.0, &[]), 50.0).is_err());
+}
+
+#[test]
+fn the_spectrum_reads_lines_between_its_bins() {
+    let found = spectrum(&waves(1000.0, &[(49.9, 2.0), (333.37, 0.5)])).unwrap();
+    assert_eq!(found.peaks.len(), 2);
+    for (found, expected) in found.peaks.iter().zip([(49.9, 2.0), (333.37, 0.5)]) {
+        assert!((found.0 - expected.0).abs() < 0.01 && (found.1 / expected.1 - 1.0).abs() < 0.005);
+    }
+}
+
+#[test]
+fn statistics_are_of_the_values_as_they_stand() {
+    let found = middle(&waves(1000.0, &[(1.0, SQRT_2)]));
+    assert_eq!(found.samples, 2000);
+    assert!((found.mean - 7.0).abs() < 1e-9 && (found.rms - 50f64.sqrt()).abs() < 1e-9);
+    assert!(
+        (found.max - 7.0 - SQRT_2).abs() < 1e-4 && (found.max_time_s.fract() - 0.186).abs() < 0.002
+    );
+}
