@@ -103,17 +103,7 @@ impl Common {
         {
             let (series, dialect) = (settings.apply(series)?, self.output.dialect);
             if analysis == Analysis::Filter {
-                let mut table = crate::sheet::Table::new(
-                    text!("analysis.title.filter"),
-                    [
-                        crate::quantity::Unit::Second.heading(text!("analysis.time")),
-                        series.channel.heading(),
-                    ],
-                );
-                for (&time_s, &value) in series.time_s.iter().zip(&series.values) {
-                    table.row([time_s.into(), value.into()]);
-                }
-                export::save_tables(&[table], context.lang, dialect, &path)?;
+                export::save_series(&series, about.simulated, dialect, context.lang, &path)?;
             } else {
                 let table = analysis::spectrum_table(&series)?;
                 export::save_tables(&[table], context.lang, dialect, &path)?;

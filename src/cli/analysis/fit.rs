@@ -8,9 +8,9 @@ use clap::{Args, Subcommand};
 use super::output::OutputArgs;
 use crate::cli::Context;
 use crate::cli::files::TableArgs;
-use crate::fit::{self, Fit, Method, Points, Variable};
+use crate::fit::{self, Fit, Method, Points};
 use crate::import::Table;
-use crate::lab::analysis::fit_sheet;
+use crate::lab::analysis::{fit_sheet, table_points};
 use crate::lab::source::file_name;
 use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
@@ -80,7 +80,7 @@ impl Common {
             .iter()
             .flat_map(|list| columns(&table, list))
             .collect();
-        let fit = (points(&table, &self.y, &factors).and_then(|points| solve(&points)))
+        let fit = (table_points(&table, &self.y, &factors).and_then(|points| solve(&points)))
             .map_err(|error| error.within(&name))?;
         let at = self
             .predict
@@ -109,33 +109,6 @@ fn columns(table: &Table, list: &str) -> Vec<String> {
         rest = &rest[count..];
     }
     names
-}
-
-fn points(table: &Table, response: &str, factors: &[String]) -> Result<Points> {
-    let wanted: Vec<&str> = factors
-        .iter()
-        .map(String::as_str)
-        .chain([response])
-        .collect();
-    let mut variables: Vec<Variable> = Vec::new();
-    let mut taken = Vec::new();
-    for (typed, (channel, values)) in wanted.iter().zip(table.numbers(&wanted)?) {
-        let index = table.find(typed)?;
-        if taken.contains(&index) {
-            return Err(fault!("analysis.fit.repeated", name = *typed).of_kind(ErrorKind::Usage));
-        }
-        taken.push(index);
-        // Exponents are given by name, so two columns of one name must be told apart.
-        let is_shared = variables.iter().any(|other| other.name == channel.name);
-        let name = if is_shared {
-            format!("{} {}", channel.name, index + 1)
-        } else {
-            channel.name
-        };
-        variables.push(Variable::new(name, channel.unit, values));
-    }
-    let response = variables.remove(factors.len());
-    Ok(Points::new(response, variables))
 }
 
 /// `H=20,F=900`, in any order, or `20,900`. With semicolons between the factors, or with

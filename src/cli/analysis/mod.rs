@@ -6,6 +6,8 @@ mod output;
 
 use clap::Subcommand;
 
+pub use output::{OutputArgs, number};
+
 use super::Context;
 use crate::message::Result;
 

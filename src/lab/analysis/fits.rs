@@ -4,12 +4,41 @@ use serde_json::{Map, Value, json};
 
 use super::fit_plots::{fit_plots, residual_plot};
 use super::{heading, in_unit};
-use crate::fit::{Estimate, Fit, Interval, Model, Variable};
-use crate::message::{Result, Text};
+use crate::fit::{Estimate, Fit, Interval, Model, Points, Variable};
+use crate::import;
+use crate::message::{ErrorKind, Result, Text};
 use crate::sheet::{Cell, Sheet, Table};
 
 /// A longer table of residuals helps no reader; the plot and the JSON still hold them all.
 const MOST_ROWS: usize = 200;
+
+/// The named columns of a table, ready to be fitted.
+pub fn table_points(table: &import::Table, response: &str, factors: &[String]) -> Result<Points> {
+    let wanted: Vec<&str> = factors
+        .iter()
+        .map(String::as_str)
+        .chain([response])
+        .collect();
+    let mut variables: Vec<Variable> = Vec::new();
+    let mut taken = Vec::new();
+    for (typed, (channel, values)) in wanted.iter().zip(table.numbers(&wanted)?) {
+        let index = table.find(typed)?;
+        if taken.contains(&index) {
+            return Err(fault!("analysis.fit.repeated", name = *typed).of_kind(ErrorKind::Usage));
+        }
+        taken.push(index);
+        // Exponents are given by name, so two columns of one name must be told apart.
+        let is_shared = variables.iter().any(|other| other.name == channel.name);
+        let name = if is_shared {
+            format!("{} {}", channel.name, index + 1)
+        } else {
+            channel.name
+        };
+        variables.push(Variable::new(name, channel.unit, values));
+    }
+    let response = variables.remove(factors.len());
+    Ok(Points::new(response, variables))
+}
 
 /// The whole result of a fit, with a prediction at each set of factors in `at`.
 pub fn fit_sheet(fit: &Fit, source: &str, at: &[Vec<f64>], simulated: bool) -> Result<Sheet> {

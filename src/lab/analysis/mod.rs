@@ -9,7 +9,7 @@ mod plots;
 pub use describe::spectrum_table;
 pub use events::{cut_components, tell_doubts};
 pub use fit_plots::fit_plots;
-pub use fits::{equation, fit_sheet, tell_fit, tell_predictions};
+pub use fits::{equation, fit_sheet, table_points, tell_fit, tell_predictions};
 pub use plots::{event_plot, trace_plot};
 
 use std::borrow::Cow;
