@@ -4,6 +4,8 @@ use std::cell::Cell;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use std::rc::Rc;
+
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
@@ -34,7 +36,7 @@ pub struct Context {
     pub lang_is_chosen: bool,
     /// The folder that the user named for the store.
     pub chosen_data: Option<PathBuf>,
-    has_printed: Cell<bool>,
+    has_printed: Rc<Cell<bool>>,
 }
 
 impl Context {
@@ -45,7 +47,16 @@ impl Context {
             lang: globals.lang.or_else(system).unwrap_or(Lang::En),
             lang_is_chosen: globals.lang.is_some(),
             chosen_data: globals.data,
-            has_printed: Cell::new(false),
+            has_printed: Rc::default(),
+        }
+    }
+
+    /// The same options, with the store in `folder` unless the user named one.
+    pub fn with_usual_data(&self, folder: PathBuf) -> Self {
+        Self {
+            chosen_data: self.chosen_data.clone().or(Some(folder)),
+            has_printed: self.has_printed.clone(),
+            ..*self
         }
     }
 

@@ -1,5 +1,18 @@
 //! What is done with recordings: lab works, analyses and calibrations.
 
 pub mod analysis;
+mod bench;
 pub mod calibrating;
+mod comparison;
+mod course;
+mod definition;
 pub mod source;
+mod work;
+mod worksheet;
+
+pub use bench::Bench;
+pub use comparison::{Comparison, Verdict};
+pub use course::{LABS, find};
+pub use definition::{Lab, Measurement, Method, Setup, Task};
+pub use work::{Attempt, Flag, LabWork, Pick, Summary, Take, Taking};
+pub use worksheet::{WORKSHEET_FORMAT, point_form, run_worksheet, worksheet_form};

@@ -19,7 +19,7 @@ pub use blank::commented_toml;
 pub use html::{SHEET_CSS, html, html_fragment};
 pub use notation::{Level, pieces};
 pub use picture::save_figures;
-pub use saving::save_sheet;
+pub use saving::{check_sheet_name, save_sheet};
 pub use terminal::terminal;
 
 use crate::message::Lang;

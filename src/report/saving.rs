@@ -10,6 +10,7 @@ use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 
 /// The file's extension picks the format; `dialect` is for CSV.
 pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> Result<()> {
+    check_sheet_name(path)?;
     match extension(path).as_str() {
         "html" | "htm" => {
             let page = html(sheet, lang)?;
@@ -19,13 +20,17 @@ pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> R
             })
         }
         "csv" | "xlsx" => save_tables(&tables(sheet), lang, dialect, path),
-        "svg" | "png" => save_figures(sheet, lang, path).map(drop),
-        _ => {
-            let known = ".html, .csv, .xlsx, .svg, .png";
-            Err(fault!("report.bad_extension", path = path, known = known)
-                .of_kind(ErrorKind::Usage))
-        }
+        _ => save_figures(sheet, lang, path).map(drop),
     }
+}
+
+/// Refuses a name that [`save_sheet`] would, for a command that must know before it acts.
+pub fn check_sheet_name(path: &Path) -> Result<()> {
+    if ["html", "htm", "csv", "xlsx", "svg", "png"].contains(&extension(path).as_str()) {
+        return Ok(());
+    }
+    let known = ".html, .csv, .xlsx, .svg, .png";
+    Err(fault!("report.bad_extension", path = path, known = known).of_kind(ErrorKind::Usage))
 }
 
 /// One table of everything said in lines, then the sheet's own tables.

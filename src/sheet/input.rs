@@ -156,6 +156,12 @@ impl Input {
         self
     }
 
+    /// Takes its wording from another scope than its form's.
+    pub fn worded_in(mut self, scope: &'static str) -> Self {
+        self.adopt_scope(scope);
+        self
+    }
+
     /// Inputs borrowed from another form keep that form's wording.
     pub(super) fn adopt_scope(&mut self, scope: &'static str) {
         if self.scope.is_empty() {

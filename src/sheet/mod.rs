@@ -142,6 +142,13 @@ impl Sheet {
         self.parts.extend(other.parts);
     }
 
+    /// The working alone, without the pictures and explanations that would recur with each use.
+    pub fn in_brief(mut self) -> Self {
+        self.parts
+            .retain(|part| !matches!(part, Part::Plot(_) | Part::Drawing(_) | Part::Paragraph(_)));
+        self
+    }
+
     pub fn warnings(&self) -> impl Iterator<Item = &Text> {
         self.parts.iter().filter_map(|part| match part {
             Part::Notice(Tone::Warning | Tone::Bad, text) => Some(text),

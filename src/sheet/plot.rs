@@ -22,6 +22,8 @@ pub struct Axis {
     pub logarithmic: bool,
     /// Fitted to the data unless given.
     pub range: Option<(f64, f64)>,
+    /// Only whole numbers get a tick.
+    pub counts: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -56,6 +58,7 @@ impl Axis {
             title: title.into(),
             logarithmic: false,
             range: None,
+            counts: false,
         }
     }
 
@@ -64,6 +67,11 @@ impl Axis {
             logarithmic: true,
             ..Self::linear(title)
         }
+    }
+
+    pub fn counting(mut self) -> Self {
+        self.counts = true;
+        self
     }
 
     pub fn between(mut self, low: f64, high: f64) -> Self {

@@ -53,6 +53,18 @@ impl Trace {
         }
     }
 
+    /// A copy of one channel.
+    pub fn series(&self, channel: usize) -> Series {
+        let alone = Self {
+            channels: vec![self.channels[channel].clone()],
+            time_s: self.time_s.clone(),
+            columns: vec![self.columns[channel].clone()],
+            gaps: self.gaps.clone(),
+            overloads: vec![self.overloads[channel].clone()],
+        };
+        alone.into_series(0)
+    }
+
     pub fn into_series(mut self, channel: usize) -> Series {
         let mut values = self.columns.swap_remove(channel);
         if !values.iter().all(|value| value.is_finite()) {

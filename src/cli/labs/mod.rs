@@ -1,13 +1,130 @@
-use clap::Subcommand;
+//! `udm demo`, `udm lab` and `udm report`.
+
+mod blank;
+mod demo;
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
 
 use super::Context;
-use crate::message::Result;
+use crate::lab::{self, LABS, LabWork, run_worksheet};
+use crate::message::{Result, Text};
+use crate::report::export::Dialect;
+use crate::report::{check_sheet_name, save_sheet};
+use crate::sheet::{Part, Sheet, Table, Tone};
+use crate::store::Store;
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Open the station on a simulated dynamometer, or with --batch run every lab unattended
+    Demo(demo::DemoArgs),
+    /// Run a lab work from a worksheet and store it; with no worksheet, print a blank one
+    Lab(LabArgs),
+    /// A lab work's report, or a group's results
+    Report {
+        /// The lab work's number
+        id: Option<i64>,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+#[derive(Args)]
+pub struct LabArgs {
+    /// magnet, tap, collet, holder, modular or cutting; without it, the labs are listed
+    name: Option<String>,
+    /// The filled-in worksheet (TOML)
+    #[arg(conflicts_with_all = ["blank", "example", "variant"])]
+    worksheet: Option<PathBuf>,
+    /// Print a commented blank worksheet
+    #[arg(long, requires = "name")]
+    blank: bool,
+    /// The variant to put in the blank worksheet
+    #[arg(long, value_name = "N", requires = "name")]
+    variant: Option<u32>,
+    /// Print a worksheet with made-up readings, which runs as it stands
+    #[arg(long, requires = "name", conflicts_with_all = ["blank", "variant"])]
+    example: bool,
+    #[command(flatten)]
+    output: Output,
+}
+
+#[derive(Args)]
+pub struct Output {
+    /// Save to this file: .html, .csv or .xlsx, or a lab work's plots as .svg or .png
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// How CSV is spelled
+    #[arg(long, value_enum, default_value_t)]
+    dialect: Dialect,
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> Result<()> {
+        match self {
+            Self::Demo(arguments) => arguments.run(context),
+            Self::Lab(arguments) => arguments.run(context),
+            Self::Report { id, output } => {
+                let store = Store::open(&context.data_folder()?)?;
+                output.deliver(
+                    context,
+                    &LabWork::load(&store, id.unwrap_or(0))?.report(&store)?,
+                )
+            }
+        }
     }
+}
+
+impl Output {
+    /// A saved report is not printed as well, but its warnings and its JSON are.
+    fn deliver(&self, context: &Context, report: &Sheet) -> Result<()> {
+        let Some(path) = &self.output else {
+            return context.show(report);
+        };
+        save_sheet(report, context.lang, self.dialect, path)?;
+        context.say(&text!("lab.saved", path = path.as_path()));
+        let mut brief = report.clone();
+        brief
+            .parts
+            .retain(|part| matches!(part, Part::Verdict { .. } | Part::Notice(Tone::Warning, _)));
+        context.show(&brief)
+    }
+}
+
+impl LabArgs {
+    fn run(self, context: &Context) -> Result<()> {
+        let Some(name) = &self.name else {
+            return list(context);
+        };
+        let lab = lab::find(name)?;
+        let Some(worksheet) = &self.worksheet else {
+            let text = if self.example {
+                lab.example.to_owned()
+            } else {
+                blank::worksheet(lab, self.variant, context.lang)?
+            };
+            return blank::deliver(context, &text, self.output.output.as_deref());
+        };
+        if let Some(path) = &self.output.output {
+            check_sheet_name(path)?;
+        }
+        let store = Store::open(&context.data_folder()?)?;
+        let (work, remarks) = run_worksheet(&store, lab, worksheet, context.lang)?;
+        remarks.iter().for_each(|remark| context.say(remark));
+        context.say(&text!("lab.stored_as", id = work.work.id));
+        self.output.deliver(context, &work.report(&store)?)
+    }
+}
+
+fn list(context: &Context) -> Result<()> {
+    let mut table = Table::new(Text::empty(), [text!("demo.lab"), Text::empty()]);
+    LABS.iter()
+        .for_each(|lab| table.row([lab.name.into(), lab.title().into()]));
+    let mut sheet = Sheet::new(text!("lab.list_title"));
+    sheet.table(table);
+    context.show_as(
+        &sheet,
+        &LABS.iter().map(|lab| lab.json(context.lang)).collect(),
+    )
 }

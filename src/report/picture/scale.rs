@@ -7,6 +7,7 @@ pub struct Scale {
     low: f64,
     high: f64,
     logarithmic: bool,
+    counts: bool,
 }
 
 impl Scale {
@@ -16,6 +17,7 @@ impl Scale {
             low: f64::INFINITY,
             high: f64::NEG_INFINITY,
             logarithmic: axis.logarithmic,
+            counts: axis.counts,
         };
         let (values, margin): (Vec<f64>, f64) = match axis.range {
             Some((low, high)) => (vec![low, high], 0.0),
@@ -55,10 +57,11 @@ impl Scale {
 
     /// Round values on the axis, about `wanted` of them, with their labels.
     pub fn ticks(&self, wanted: usize) -> Vec<(f64, Text)> {
-        let values = match self.logarithmic {
+        let mut values = match self.logarithmic {
             true => self.decade_ticks(wanted),
             false => even_ticks(self.low, self.high, wanted),
         };
+        values.retain(|value| !self.counts || (value - value.round()).abs() < 1e-9);
         let labelled = |value: f64| (value, Text::Number(value, Digits::AtMost(13)));
         let on_axis = |value: &f64| (-1e-9..=1.0 + 1e-9).contains(&self.share(*value));
         values.into_iter().filter(on_axis).map(labelled).collect()

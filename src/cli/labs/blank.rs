@@ -1,0 +1,108 @@
+//! A blank worksheet, with a comment on every key.
+
+use std::io::Write;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::cli::Context;
+use crate::lab::{Lab, WORKSHEET_FORMAT, point_form, worksheet_form};
+use crate::message::{Error, Lang, Result, Text};
+use crate::report::{commented_toml, write_atomically};
+use crate::sheet::{Form, Presence};
+
+pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> {
+    let comment = |text: Text| format!("# {}\n", text.render(lang));
+    let (_, setup) = lab.example_set_up()?;
+    let mut toml = comment(text!("lab.worksheet.head", title = lab.title()));
+    toml += &format!("#   udm lab {0} {0}.toml -o {0}.html\n", lab.name);
+    toml += &format!("format = {WORKSHEET_FORMAT}\nlab = \"{}\"\n\n", lab.name);
+    let mut head = worksheet_form();
+    let has_variants = !(lab.variants)().is_empty();
+    head.inputs
+        .retain(|input| input.key != "simulated" && (has_variants || input.key != "variant"));
+    toml += &commented_toml(
+        &head,
+        &json!({"student": "", "group": "", "variant": variant}),
+        lang,
+    );
+
+    if has_variants {
+        toml += &comment(text!("lab.worksheet.inputs"));
+    }
+    toml += "[inputs]\n";
+    toml += &commented_toml(&lab.form(), &lab.variant(variant)?, lang);
+    let constants = lab.constants_form().inputs;
+    if !constants.is_empty() {
+        toml += &comment(text!(
+            "lab.worksheet.bench",
+            keys = Text::join(constants.iter().map(|input| input.key), ", ")
+        ));
+    }
+
+    toml += &format!("\n{}", comment(text!("lab.worksheet.points")));
+    let mut explained = Vec::new();
+    for measurement in lab.measurements {
+        let mut inputs = [
+            measurement.conditions_form(&setup),
+            point_form(measurement),
+            measurement.typed_form(&setup),
+        ]
+        .map(|form| form.inputs)
+        .concat();
+        inputs.retain(|input| !explained.contains(&input.key));
+        explained.extend(inputs.iter().map(|input| input.key));
+        for input in inputs {
+            let notes = [input.unit().heading(input.label())]
+                .into_iter()
+                .chain(input.hint());
+            toml +=
+                &comment(Text::from(format!("  {:<12} ", input.key)).then(Text::join(notes, "; ")));
+        }
+    }
+    for task in lab.plan(&setup)? {
+        let measurement = task.measurement;
+        toml += &format!(
+            "\n{}[[point]]\nkind = \"{}\"\n",
+            comment(task.label),
+            measurement.key
+        );
+        toml += &conditions(&measurement.conditions_form(&setup), &task.conditions);
+        toml += if measurement.event().is_some() {
+            "# recording =\n"
+        } else {
+            "values = []\n"
+        };
+    }
+    Ok(toml)
+}
+
+fn conditions(form: &Form, planned: &Value) -> String {
+    let lines =
+        form.inputs
+            .iter()
+            .filter_map(|input| match planned.get(input.key) {
+                Some(value) => Some(format!("{} = {value}\n", input.key)),
+                None => matches!(input.presence, Presence::Required)
+                    .then(|| format!("# {} =\n", input.key)),
+            });
+    lines.collect()
+}
+
+/// Never over an existing file, which may be a filled-in worksheet.
+pub fn deliver(context: &Context, worksheet: &str, path: Option<&Path>) -> Result<()> {
+    let Some(path) = path else {
+        return context.print(worksheet, &json!({"worksheet": worksheet}));
+    };
+    if path.is_file() {
+        return Err(fault!("lab.worksheet.exists", path = path));
+    }
+    write_atomically(path, |file| {
+        file.write_all(worksheet.as_bytes())
+            .map_err(|cause| Error::writing(path, cause))
+    })?;
+    context.print(
+        &text!("lab.saved", path = path).render(context.lang),
+        &json!({"file": path.display().to_string()}),
+    )
+}

@@ -1,0 +1,313 @@
+//! How accurately a collet chuck holds shanks of different diameters (Maslov, lab 3).
+
+use serde_json::json;
+
+use super::{division_input, draw_curve, variable};
+use crate::fit::{self, Fit, Points};
+use crate::lab::work::{Point, combined, grouped_by, of_kind};
+use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::message::{Result, Text};
+use crate::quantity::Measured;
+use crate::quantity::Unit::{Millimetre, One};
+use crate::sheet::{Axis, Cell, Input, Mark, Plot, Sheet, Step, Table};
+
+const SCOPE: &str = "lab.collet";
+const REPEATS: usize = 3;
+/// Table 1: the largest mandrel diameter of each row, the overhang at which it is checked, and
+/// the runout allowed, all in mm.
+const ALLOWED: [(f64, f64, f64); 4] = [
+    (6.0, 16.0, 0.015),
+    (10.0, 25.0, 0.020),
+    (16.0, 55.0, 0.030),
+    (20.0, 60.0, 0.030),
+];
+
+const fn by_dial(key: &'static str, least: f64, most: f64) -> Measurement {
+    let conditions = |_: &Setup| vec![Input::positive("diameter_mm", "d", Millimetre)];
+    Measurement {
+        key,
+        scope: SCOPE,
+        method: Method::Scale { least, most },
+        conditions,
+    }
+}
+
+pub static LAB: Lab = Lab {
+    name: "collet",
+    scope: SCOPE,
+    inputs,
+    constants: || vec![division_input(0.01)],
+    variants: Vec::new,
+    example: include_str!("../../../examples/labs/collet.toml"),
+    measurements: &[by_dial("shift", -10.0, 10.0), by_dial("runout", 0.0, 2.0)],
+    calculate,
+    plan,
+    compare,
+};
+
+fn inputs() -> Vec<Input> {
+    let diameters = |key, usual: &[f64]| {
+        Input::positive(key, "", Millimetre)
+            .repeated(1, 30)
+            .default(usual)
+    };
+    vec![
+        Input::positive("collet_mm", "", Millimetre)
+            .at_least(3.0)
+            .at_most(20.0)
+            .default(16),
+        diameters("shanks_mm", &[16.09, 16.0, 15.7, 15.3, 15.1]),
+        diameters("drills_mm", &[15.25, 15.5, 15.75, 16.0]),
+        Input::number("degree", "", One)
+            .at_least(1.0)
+            .at_most(3.0)
+            .whole()
+            .default(1),
+    ]
+}
+
+/// The overhang at which runout is checked, and the runout allowed.
+fn allowed(setup: &Setup) -> Result<(f64, f64)> {
+    let collet = setup.inputs.number("collet_mm")?;
+    let (_, overhang, runout) = ALLOWED
+        .into_iter()
+        .find(|row| collet <= row.0)
+        .unwrap_or(ALLOWED[ALLOWED.len() - 1]);
+    Ok((overhang, runout))
+}
+
+fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
+    let (overhang, runout) = allowed(setup)?;
+    sheet.result(
+        "overhang_mm",
+        Step::new(text!("lab.collet.overhang"), "l_1", overhang, Millimetre),
+    );
+    sheet.result(
+        "allowed_runout_mm",
+        Step::new(text!("lab.collet.allowed"), "[δ]", runout, Millimetre),
+    );
+    Ok(())
+}
+
+fn plan(setup: &Setup) -> Result<Vec<Task>> {
+    let shanks = setup.inputs.numbers("shanks_mm");
+    let tasks = LAB.measurements.iter().flat_map(|measurement| {
+        shanks.iter().map(move |&diameter| Task {
+            measurement,
+            label: measurement
+                .label()
+                .then(", Ø")
+                .then(Text::fixed(diameter, 2)),
+            conditions: json!({"diameter_mm": diameter}),
+            points_wanted: if measurement.key == "shift" {
+                REPEATS
+            } else {
+                1
+            },
+        })
+    });
+    Ok(tasks.collect())
+}
+
+/// One quantity against the shank's diameter.
+struct Dependence {
+    measurement: &'static Measurement,
+    /// Diameter, number of readings and their mean.
+    means: Vec<(f64, usize, Measured)>,
+    fit: Option<Fit>,
+}
+
+impl Dependence {
+    /// Repeats of one shank share that shank's own error, so the curve is fitted to their means.
+    fn new(measurement: &'static Measurement, points: &[Point<'_>], degree: usize) -> Self {
+        let diameter = |point: &Point<'_>| {
+            point
+                .conditions()
+                .optional_number("diameter_mm")
+                .unwrap_or(f64::NAN)
+        };
+        let groups = grouped_by(&of_kind(points, measurement.key), diameter);
+        let mut means: Vec<_> = groups
+            .iter()
+            .filter_map(|(diameter, group)| Some((*diameter, group.len(), combined(group)?)))
+            .collect();
+        means.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let diameters = variable("d", Millimetre, means.iter().map(|mean| mean.0));
+        let points = Points::new(
+            variable("y", Millimetre, means.iter().map(|mean| mean.2.value)),
+            vec![diameters],
+        );
+        let fit = fit::polynomial(&points, degree)
+            .ok()
+            .filter(|fit| fit.freedom > 0);
+        Self {
+            measurement,
+            means,
+            fit,
+        }
+    }
+
+    fn show(&self, limit: Option<f64>, sheet: &mut Sheet) -> Result<()> {
+        let (Some(first), Some(last)) = (self.means.first(), self.means.last()) else {
+            return Ok(());
+        };
+        let (key, label) = (self.measurement.key, self.measurement.label());
+        let (across, up) = (
+            Millimetre.heading(text!("lab.collet.input.diameter_mm")),
+            Millimetre.heading(&label),
+        );
+        let mut table = Table::new(
+            label.clone(),
+            [
+                across.clone(),
+                text!("lab.collet.readings"),
+                Millimetre.heading(text!("lab.mean_interval")),
+            ],
+        );
+        for (diameter, count, mean) in &self.means {
+            table.row([
+                Text::fixed(*diameter, 2).into(),
+                (*count).into(),
+                Text::from(mean).into(),
+            ]);
+        }
+        sheet.table(table);
+        let figures = self.means.iter().map(|(diameter, _, mean)| json!({"diameter_mm": diameter, "mean_mm": mean.value, "uncertainty_mm": mean.expanded()}));
+        sheet.set(key, figures.collect::<Vec<_>>());
+        let mut plot = Plot::new(
+            key,
+            text!("lab.collet.plot", what = &label),
+            Axis::linear(across),
+            Axis::linear(up),
+        );
+        match &self.fit {
+            Some(fit) => {
+                draw_curve(&mut plot, fit, first.0, last.0)?;
+                sheet.fact(
+                    text!("lab.collet.equation"),
+                    crate::lab::analysis::equation(fit),
+                );
+                sheet.fact("R²", Text::fixed(fit.r2, 3));
+            }
+            None => sheet.note(text!("lab.collet.too_few_shanks")),
+        }
+        if let Some(limit) = limit {
+            plot.draw_labelled(Mark::Level(limit), 1, text!("lab.collet.limit"));
+        }
+        let bars = self
+            .means
+            .iter()
+            .map(|(diameter, _, mean)| (*diameter, mean.value, mean.expanded()));
+        plot.draw_labelled(
+            Mark::ErrorBars(bars.collect()),
+            0,
+            text!("lab.mean_interval"),
+        );
+        sheet.plot(plot);
+        Ok(())
+    }
+}
+
+fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
+    let (degree, limit) = (setup.inputs.number("degree")? as usize, allowed(setup)?.1);
+    let [shift, runout] =
+        [0, 1].map(|kind| Dependence::new(&LAB.measurements[kind], points, degree));
+    shift.show(None, sheet)?;
+    if shift.means.iter().any(|(_, count, _)| *count < REPEATS) {
+        sheet.warn(text!("lab.collet.few_repeats"));
+    }
+    runout.show(Some(limit), sheet)?;
+    predict(setup, [&shift, &runout], sheet)?;
+
+    let comparison = Comparison::new(
+        "largest_runout",
+        text!("lab.collet.largest"),
+        Millimetre,
+        Some(limit),
+    );
+    let Some((_, _, largest)) = runout
+        .means
+        .iter()
+        .max_by(|a, b| a.2.value.total_cmp(&b.2.value))
+    else {
+        sheet.verdict(
+            Verdict::Incomplete.tone(),
+            text!("lab.collet.incomplete"),
+            Vec::new(),
+        );
+        return Ok(vec![comparison]);
+    };
+    // The mean of three readings of 0.03 must not exceed 0.03 by a rounding error.
+    let limit_as_read = limit + 1e-9;
+    let comparison = comparison.judged(
+        largest.clone(),
+        Verdict::between(largest.value, 0.0, limit_as_read),
+    );
+    comparison.show(sheet);
+    let beyond = runout
+        .means
+        .iter()
+        .filter(|mean| mean.2.value > limit_as_read)
+        .map(|mean| Text::from("Ø").then(Text::fixed(mean.0, 2)));
+    let (headline, mut advice) = match comparison.verdict {
+        Verdict::Within => (text!("lab.collet.within", limit = limit), Vec::new()),
+        _ => (
+            text!(
+                "lab.collet.too_high",
+                limit = limit,
+                shanks = Text::join(beyond, "; ")
+            ),
+            vec![text!("lab.collet.if_high")],
+        ),
+    };
+    advice.extend(comparison.near_limit(&[limit]));
+    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    Ok(vec![comparison])
+}
+
+fn predict(setup: &Setup, dependences: [&Dependence; 2], sheet: &mut Sheet) -> Result<()> {
+    if dependences
+        .iter()
+        .all(|dependence| dependence.fit.is_none())
+    {
+        return Ok(());
+    }
+    let quantities =
+        dependences.map(|dependence| Millimetre.heading(dependence.measurement.label()));
+    let mut table = Table::new(
+        text!("lab.collet.drills"),
+        [Millimetre.heading(text!("lab.collet.input.diameter_mm"))]
+            .into_iter()
+            .chain(quantities),
+    );
+    let mut figures = Vec::new();
+    for diameter in setup.inputs.numbers("drills_mm") {
+        let mut cells = vec![Cell::from(Text::fixed(diameter, 2))];
+        let mut figure = json!({"diameter_mm": diameter});
+        for dependence in dependences {
+            let predicted = dependence
+                .fit
+                .as_ref()
+                .map(|fit| fit.predict(&[diameter]))
+                .transpose()?;
+            figure[format!("{}_mm", dependence.measurement.key)] =
+                json!(predicted.as_ref().map(|predicted| predicted.value));
+            cells.push(Cell::from(predicted.map(|predicted| {
+                let half = predicted.prediction.high - predicted.value;
+                let shown = Text::fixed(predicted.value, 3)
+                    .then(" ± ")
+                    .then(Text::fixed(half, 3));
+                if predicted.extrapolated {
+                    text!("lab.collet.extrapolated", value = shown)
+                } else {
+                    shown
+                }
+            })));
+        }
+        table.row(cells);
+        figures.push(figure);
+    }
+    sheet.set("drills", figures);
+    sheet.table(table);
+    Ok(())
+}

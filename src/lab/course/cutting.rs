@@ -1,0 +1,463 @@
+//! Cutting forces as power laws of the cutting conditions.
+
+use serde_json::{Map, Value, json};
+
+use super::{relative_uncertainty, variable};
+use crate::fit::{self, Fit, Points};
+use crate::lab::definition::unit_of;
+use crate::lab::work::{Point, combined};
+use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
+use crate::quantity::{Measured, Source, Unit, student_95};
+use crate::sheet::{Input, Sheet, Step, Table, Values};
+use crate::signal::Kind;
+use crate::simulator::Scene;
+
+const SCOPE: &str = "lab.cutting";
+/// The main component first.
+const COMPONENTS: [&str; 4] = ["Pz", "Py", "Px", "M"];
+
+#[derive(Clone, Copy)]
+struct Factor {
+    key: &'static str,
+    /// The input that lists its planned values.
+    plan: &'static str,
+    exponent: &'static str,
+    symbol: &'static str,
+    unit: Unit,
+    usual: &'static [f64],
+}
+
+const DEPTH: Factor = Factor {
+    key: "depth_mm",
+    plan: "depths_mm",
+    exponent: "depth_exponent",
+    symbol: "t",
+    unit: Millimetre,
+    usual: &[0.5, 1.0, 1.5, 2.0],
+};
+const FEED: Factor = Factor {
+    key: "feed_mm",
+    plan: "feeds_mm",
+    exponent: "feed_exponent",
+    symbol: "S",
+    unit: MillimetrePerRevolution,
+    usual: &[0.1, 0.2, 0.3, 0.4],
+};
+const SPEED: Factor = Factor {
+    key: "speed_m_min",
+    plan: "speeds_m_min",
+    exponent: "speed_exponent",
+    symbol: "v",
+    unit: MetrePerMinute,
+    usual: &[60.0, 100.0, 160.0],
+};
+const DIAMETER: Factor = Factor {
+    key: "diameter_mm",
+    plan: "diameters_mm",
+    exponent: "diameter_exponent",
+    symbol: "D",
+    unit: Millimetre,
+    usual: &[6.0, 8.0, 10.0, 12.0],
+};
+const FACTORS: [Factor; 4] = [DEPTH, DIAMETER, FEED, SPEED];
+
+pub static LAB: Lab = Lab {
+    name: "cutting",
+    scope: SCOPE,
+    inputs,
+    constants: Vec::new,
+    variants: Vec::new,
+    example: include_str!("../../../examples/labs/cutting.toml"),
+    measurements: &[Measurement {
+        key: "cut",
+        scope: SCOPE,
+        method: Method::Dynamometer {
+            event: Kind::Cut,
+            channels: components,
+            scene,
+        },
+        conditions: |setup| {
+            factors(setup)
+                .iter()
+                .map(|factor| Input::positive(factor.key, factor.symbol, factor.unit).optional())
+                .collect()
+        },
+    }],
+    calculate,
+    plan,
+    compare,
+};
+
+fn inputs() -> Vec<Input> {
+    let exponents = FACTORS.map(|factor| {
+        Input::number(factor.exponent, "", One)
+            .at_least(-5.0)
+            .at_most(5.0)
+            .optional()
+    });
+    let law = [
+        Input::choice("component", COMPONENTS),
+        Input::positive("coefficient", "C", One),
+    ];
+    let planned = FACTORS.map(|factor| {
+        Input::positive(factor.plan, factor.symbol, factor.unit)
+            .repeated(1, 20)
+            .optional()
+    });
+    let mut inputs = vec![Input::choice("operation", ["turning", "drilling"]).default("turning")];
+    inputs.extend(planned);
+    inputs.extend([
+        Input::rows("laws", law.into_iter().chain(exponents).collect()).optional(),
+        Input::choice("components", COMPONENTS)
+            .repeated(1, COMPONENTS.len())
+            .optional()
+            .advanced(),
+        Input::positive("tolerance_percent", "", Percent)
+            .default(15)
+            .advanced()
+            .worded_in("lab.common"),
+    ]);
+    inputs
+}
+
+fn is_drilling(setup: &Setup) -> bool {
+    setup.inputs.optional_text("operation") == Some("drilling")
+}
+
+fn factors(setup: &Setup) -> &'static [Factor] {
+    if is_drilling(setup) {
+        &[DIAMETER, FEED, SPEED]
+    } else {
+        &[DEPTH, FEED, SPEED]
+    }
+}
+
+fn components(setup: &Setup) -> Vec<&'static str> {
+    let usual = if is_drilling(setup) {
+        json!(["Pz", "M"])
+    } else {
+        json!(["Px", "Py", "Pz"])
+    };
+    let chosen = setup
+        .inputs
+        .json()
+        .get("components")
+        .cloned()
+        .unwrap_or(usual);
+    COMPONENTS
+        .into_iter()
+        .filter(|name| {
+            chosen
+                .as_array()
+                .is_some_and(|chosen| chosen.contains(&json!(name)))
+        })
+        .collect()
+}
+
+/// The planned values of a factor. A drill's speed hardly matters, so none is proposed for it.
+fn levels(setup: &Setup, factor: &Factor) -> Vec<f64> {
+    match setup.inputs.numbers(factor.plan) {
+        given if !given.is_empty() || (is_drilling(setup) && factor.key == SPEED.key) => given,
+        _ => factor.usual.to_vec(),
+    }
+}
+
+/// The value that a factor keeps while the others are varied.
+fn base(setup: &Setup, factor: &Factor) -> Option<f64> {
+    let levels = levels(setup, factor);
+    levels.get(levels.len().checked_sub(1)? / 2).copied()
+}
+
+fn scene(setup: &Setup, conditions: &Values) -> Result<Scene> {
+    let feed_mm = conditions.number(FEED.key)?;
+    Ok(match is_drilling(setup) {
+        true => Scene::Drill {
+            diameter_mm: conditions.number(DIAMETER.key)?,
+            feed_mm,
+        },
+        false => Scene::Cut {
+            depth_mm: conditions.number(DEPTH.key)?,
+            feed_mm,
+            speed_m_min: conditions.number(SPEED.key)?,
+        },
+    })
+}
+
+/// One factor at a time, about the middle of the others.
+fn plan(setup: &Setup) -> Result<Vec<Task>> {
+    let measurement = &LAB.measurements[0];
+    let form = measurement.conditions_form(setup);
+    let middle: Map<String, Value> = factors(setup)
+        .iter()
+        .filter_map(|factor| Some((factor.key.to_owned(), base(setup, factor)?.into())))
+        .collect();
+    let mut tasks: Vec<Task> = Vec::new();
+    for factor in factors(setup) {
+        for level in levels(setup, factor) {
+            let mut conditions = Value::Object(middle.clone());
+            conditions[factor.key] = level.into();
+            if tasks.iter().all(|task| task.conditions != conditions) {
+                tasks.push(Task {
+                    measurement,
+                    label: form.check(&conditions)?.in_brief(&form),
+                    conditions,
+                    points_wanted: components(setup).len(),
+                });
+            }
+        }
+    }
+    Ok(tasks)
+}
+
+fn given_law(setup: &Setup, component: &str) -> Option<Values> {
+    setup
+        .inputs
+        .rows("laws")
+        .into_iter()
+        .find(|law| law.optional_text("component") == Some(component))
+}
+
+/// The user's law at some values of its factors.
+fn by_law(law: &Values, label: Text, value_of: impl Fn(&Factor) -> Option<f64>) -> Result<Step> {
+    let component = law.text("component")?;
+    let mut value = law.number("coefficient")?;
+    let (mut formula, mut terms) = ("{C}".to_owned(), vec![("C", value)]);
+    for factor in &FACTORS {
+        let Some(exponent) = law
+            .optional_number(factor.exponent)
+            .filter(|exponent| *exponent != 0.0)
+        else {
+            continue;
+        };
+        let level = value_of(factor).ok_or_else(|| {
+            fault!(
+                "lab.cutting.factor_missing",
+                component = component,
+                symbol = factor.symbol
+            )
+        })?;
+        value *= level.powf(exponent);
+        formula += &format!(
+            "·{{{}}}^({})",
+            factor.symbol,
+            exponent.to_string().replace('-', "−")
+        );
+        terms.push((factor.symbol, level));
+    }
+    Ok(Step::new(label, component, value, unit_of(Some(component))).formula(formula, &terms))
+}
+
+fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
+    let laws = setup.inputs.rows("laws");
+    sheet.paragraph(if laws.is_empty() {
+        text!("lab.cutting.no_laws")
+    } else {
+        text!("lab.cutting.at_base")
+    });
+    for (row, law) in (1..).zip(&laws) {
+        let component = law.text("component")?;
+        let blame = |error: crate::message::Error| error.in_field(&format!("laws.{row}.component"));
+        if sheet.data.contains_key(component) || !components(setup).contains(&component) {
+            return Err(blame(fault!(
+                "lab.cutting.law_unused",
+                component = component
+            )));
+        }
+        let planned = |factor: &Factor| {
+            base(
+                setup,
+                factors(setup)
+                    .iter()
+                    .find(|known| known.key == factor.key)?,
+            )
+        };
+        sheet.result(
+            component,
+            by_law(
+                law,
+                text!("lab.cutting.component", component = component),
+                planned,
+            )
+            .map_err(blame)?,
+        );
+    }
+    Ok(())
+}
+
+fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
+    let each = |component: &'static str| {
+        let cuts: Vec<_> = points
+            .iter()
+            .filter(|point| point.reading.axis.as_deref() == Some(component))
+            .copied()
+            .collect();
+        sheet.heading(text!("lab.cutting.component", component = component));
+        let unmeasured =
+            Comparison::new(component, component.into(), unit_of(Some(component)), None);
+        // Too few or too patchy points are a stage of the work, not a fault in it.
+        compare_component(setup, &cuts, unmeasured.clone(), sheet).unwrap_or_else(|error| {
+            sheet.verdict(
+                Verdict::Incomplete.tone(),
+                text!("lab.cutting.incomplete"),
+                vec![error.text()],
+            );
+            unmeasured
+        })
+    };
+    Ok(components(setup).into_iter().map(each).collect())
+}
+
+/// Each factor that the cuts state, with its value in each.
+fn stated(cuts: &[Point<'_>]) -> Result<Vec<(Factor, Vec<f64>)>> {
+    let mut stated = Vec::new();
+    for factor in FACTORS {
+        let values: Vec<f64> = cuts
+            .iter()
+            .filter_map(|cut| cut.conditions().optional_number(factor.key))
+            .collect();
+        match cuts.iter().find(|cut| !cut.conditions().has(factor.key)) {
+            _ if values.is_empty() => {}
+            Some(cut) => {
+                return Err(fault!(
+                    "lab.cutting.patchy",
+                    number = cut.number,
+                    symbol = factor.symbol
+                ));
+            }
+            None => stated.push((factor, values)),
+        }
+    }
+    Ok(stated)
+}
+
+/// The two are compared at the geometric centre of the cuts, where the fit is surest.
+fn compare_component(
+    setup: &Setup,
+    cuts: &[Point<'_>],
+    mut comparison: Comparison,
+    sheet: &mut Sheet,
+) -> Result<Comparison> {
+    let mean = combined(cuts).ok_or_else(|| fault!("lab.no_points"))?;
+    let stated = stated(cuts)?;
+    let centre = |values: &[f64]| {
+        (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
+    };
+    let varied: Vec<_> = stated
+        .iter()
+        .filter(|(_, values)| values.iter().any(|value| *value != values[0]))
+        .collect();
+    let law = given_law(setup, &comparison.key);
+    let measured = if varied.is_empty() {
+        mean
+    } else {
+        let factors = varied
+            .iter()
+            .map(|(factor, values)| variable(factor.symbol, factor.unit, values.iter().copied()));
+        let mut points = Points::new(
+            variable(
+                &comparison.key,
+                comparison.unit,
+                cuts.iter().map(Point::value),
+            ),
+            factors.collect(),
+        );
+        points.rows = cuts.iter().map(|cut| cut.number).collect();
+        let fit = fit::power(&points, fit::Method::Log)?;
+        if fit.freedom == 0 {
+            return Err(fault!("lab.cutting.one_more"));
+        }
+        super::show_law(&fit, &format!("law_{}", comparison.key), sheet);
+        if let Some(law) = &law {
+            sheet.table(exponents(
+                &fit,
+                varied.iter().map(|(factor, _)| factor),
+                law,
+            ));
+        }
+        let at_centre = fit.predict(
+            &varied
+                .iter()
+                .map(|(_, values)| centre(values))
+                .collect::<Vec<_>>(),
+        )?;
+        let (value, freedom) = (at_centre.value, fit.freedom as f64);
+        let scatter =
+            (at_centre.confidence.high - at_centre.confidence.low) / 2.0 / student_95(freedom);
+        let shared = |measured: Measured, source| {
+            measured.with(source, value * relative_uncertainty(cuts, source))
+        };
+        [Source::Calibration, Source::ZeroDrift].into_iter().fold(
+            Measured::new(value).with_estimate(Source::Fit, scatter, freedom),
+            shared,
+        )
+    };
+    if !stated.is_empty() {
+        let places = stated.iter().map(|(factor, values)| {
+            Text::from(factor.symbol)
+                .then(" = ")
+                .then(factor.unit.after(Text::significant(centre(values), 3)))
+        });
+        sheet.paragraph(text!(
+            "lab.cutting.at_centre",
+            place = Text::join(places, "; ")
+        ));
+    }
+    if let Some(law) = &law {
+        let at_centre = |factor: &Factor| {
+            stated
+                .iter()
+                .find(|(known, _)| known.key == factor.key)
+                .map(|(_, values)| centre(values))
+        };
+        comparison.calculated =
+            Some(sheet.step(by_law(law, text!("lab.cutting.by_given_law"), at_centre)?));
+    }
+    let tolerance = setup.inputs.number("tolerance_percent")?;
+    let comparison = comparison.judged_by_tolerance(measured, tolerance);
+    comparison.show(sheet);
+    let (headline, advice) = match comparison.verdict {
+        Verdict::Within => (text!("lab.cutting.within", percent = tolerance), None),
+        Verdict::TooHigh => (
+            text!("lab.cutting.too_high"),
+            Some(text!("lab.cutting.if_high")),
+        ),
+        Verdict::TooLow => (
+            text!("lab.cutting.too_low"),
+            Some(text!("lab.cutting.if_low")),
+        ),
+        _ => (text!("lab.cutting.no_reference"), None),
+    };
+    sheet.verdict(
+        comparison.verdict.tone(),
+        headline,
+        advice.into_iter().collect(),
+    );
+    Ok(comparison)
+}
+
+fn exponents<'a>(fit: &Fit, varied: impl Iterator<Item = &'a Factor>, law: &Values) -> Table {
+    let headings = [
+        text!("lab.cutting.exponent_of"),
+        text!("lab.cutting.given"),
+        text!("lab.cutting.found"),
+        text!("lab.cutting.agree"),
+    ];
+    let mut table = Table::new(Text::empty(), headings);
+    for (factor, found) in varied.zip(fit.slopes()) {
+        let given = law.optional_number(factor.exponent).unwrap_or(0.0);
+        let agrees = if found.interval.contains(given) {
+            text!("form.yes")
+        } else {
+            text!("form.no")
+        };
+        table.row([
+            factor.symbol.into(),
+            given.into(),
+            Text::from(&fit.measured(found)).into(),
+            agrees.into(),
+        ]);
+    }
+    table
+}

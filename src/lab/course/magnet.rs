@@ -1,0 +1,370 @@
+//! The force that shifts a part on a magnetic plate (Maslov, lab 1).
+
+use serde_json::{Value, json};
+
+use super::{borrowed, channel_input, figure, inputs_for, pushing_channel, variable};
+use crate::engineering::pole_area::{self, Placement};
+use crate::engineering::{clamp, grinding};
+use crate::fit::{self, Fit, Points};
+use crate::lab::work::{Point, combined, grouped_by, of_kind};
+use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::message::{Result, Text};
+use crate::quantity::Unit::{Millimetre, Newton, SquareMillimetre};
+use crate::sheet::{Input, Sheet, Table, Values};
+use crate::signal::Kind;
+use crate::simulator::Scene;
+
+const SCOPE: &str = "lab.magnet";
+/// Diameter and height in mm.
+const SPECIMENS: [(u32, u32); 8] = [
+    (57, 6),
+    (57, 13),
+    (57, 30),
+    (57, 100),
+    (25, 9),
+    (33, 9),
+    (41, 9),
+    (57, 9),
+];
+
+const fn shift(key: &'static str) -> Measurement {
+    let method = Method::Dynamometer {
+        event: Kind::Slip,
+        channels: pushing_channel,
+        scene,
+    };
+    Measurement {
+        key,
+        scope: SCOPE,
+        method,
+        conditions,
+    }
+}
+
+pub static LAB: Lab = Lab {
+    name: "magnet",
+    scope: SCOPE,
+    inputs,
+    constants: || {
+        let poles = borrowed(&pole_area::CALCULATION, |key| key.ends_with("_width_mm"));
+        [poles, vec![channel_input()]].concat()
+    },
+    variants: || grinding::CALCULATION.variants(),
+    example: include_str!("../../../examples/labs/magnet.toml"),
+    measurements: &[shift("specimen"), shift("control")],
+    calculate,
+    plan,
+    compare,
+};
+
+fn inputs() -> Vec<Input> {
+    let grinding = borrowed(&grinding::CALCULATION, |key| {
+        !["holding_force_n", "safety"].contains(&key)
+    });
+    let factors = borrowed(&clamp::CALCULATION, |key| {
+        ["surface", "cut", "drive", "k2", "k5", "k6"].contains(&key)
+    });
+    let method = Input::choice("method", fit::Method::ALL.map(fit::Method::name)).default("log");
+    [
+        grinding,
+        factors.into_iter().map(Input::advanced).collect(),
+        vec![method],
+    ]
+    .concat()
+}
+
+fn conditions(_: &Setup) -> Vec<Input> {
+    vec![
+        Input::positive("diameter_mm", "D", Millimetre).at_most(1000.0),
+        Input::positive("height_mm", "H", Millimetre),
+        Input::number("offset_mm", "e", Millimetre).default(0),
+        Input::positive("area_mm2", "F", SquareMillimetre).optional(),
+    ]
+}
+
+fn scene(_: &Setup, part: &Values) -> Result<Scene> {
+    Ok(Scene::Shift {
+        diameter_mm: part.number("diameter_mm")?,
+        height_mm: part.number("height_mm")?,
+        offset_mm: part.number("offset_mm")?,
+    })
+}
+
+fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
+    let safety = clamp::show_safety(&setup.inputs, sheet)?;
+    let working = grinding::CALCULATION.working(&inputs_for(
+        &grinding::CALCULATION,
+        setup,
+        &json!({"safety": safety}),
+    )?)?;
+    sheet.data.extend(working.data.clone());
+    sheet.include(working);
+    Ok(())
+}
+
+fn plan(_: &Setup) -> Result<Vec<Task>> {
+    let task = |kind: usize, label: Text, conditions: Value| Task {
+        measurement: &LAB.measurements[kind],
+        label,
+        conditions,
+        points_wanted: 1,
+    };
+    let specimens = SPECIMENS.map(|(diameter, height)| {
+        task(
+            0,
+            text!("lab.magnet.specimen", diameter = diameter, height = height),
+            json!({"diameter_mm": diameter, "height_mm": height}),
+        )
+    });
+    Ok(specimens
+        .into_iter()
+        .chain([task(1, LAB.measurements[1].label(), json!({}))])
+        .collect())
+}
+
+/// A part as it stood on the plate.
+struct Part {
+    diameter: f64,
+    height: f64,
+    /// The typed area of the poles under it, or else the computed one.
+    area: f64,
+    placement: Placement,
+}
+
+impl Part {
+    fn new(setup: &Setup, conditions: &Values) -> Result<Self> {
+        let (plate, diameter) = (&setup.bench.values, conditions.number("diameter_mm")?);
+        let placement = Placement::new(
+            diameter,
+            plate.number("pole_width_mm")?,
+            plate.number("gap_width_mm")?,
+            conditions.number("offset_mm")?,
+        )?;
+        let area = conditions
+            .optional_number("area_mm2")
+            .unwrap_or_else(|| placement.area());
+        Ok(Self {
+            diameter,
+            height: conditions.number("height_mm")?,
+            area,
+            placement,
+        })
+    }
+}
+
+fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
+    let unmeasured = || {
+        Comparison::new(
+            "control_shift_force",
+            text!("lab.magnet.control_force"),
+            Newton,
+            None,
+        )
+    };
+    let specimens = of_kind(points, "specimen");
+    let parts = specimens
+        .iter()
+        .map(|point| Part::new(setup, point.conditions()))
+        .collect::<Result<Vec<_>>>()?;
+    let chosen = fit::Method::from_name(setup.inputs.text("method")?).unwrap_or_default();
+    let law = match law(&specimens, &parts, chosen) {
+        Ok(law) if law.freedom > 0 => law,
+        unfit => {
+            let cause = unfit
+                .err()
+                .filter(|_| specimens.len() > 3)
+                .map(|error| error.text());
+            sheet.verdict(
+                Verdict::Incomplete.tone(),
+                text!("lab.magnet.too_few"),
+                cause.into_iter().collect(),
+            );
+            return Ok(vec![unmeasured()]);
+        }
+    };
+    sheet.paragraph(text!("lab.magnet.area_is_poles"));
+    sheet.table(specimen_table(&specimens, &parts, &law));
+    super::show_law(&law, "law", sheet);
+    sheet.table(three_methods(&specimens, &parts));
+
+    let mut comparisons = Vec::new();
+    for (conditions, repeats) in grouped_by(&of_kind(points, "control"), Point::conditions) {
+        comparisons.push(control(
+            setup,
+            &Part::new(setup, conditions)?,
+            &law,
+            &repeats,
+            unmeasured(),
+            sheet,
+        )?);
+    }
+    if comparisons.is_empty() {
+        if let Some(part) = parts.first() {
+            sheet.drawing(part.placement.scheme());
+        }
+        sheet.verdict(
+            Verdict::Incomplete.tone(),
+            text!("lab.magnet.no_control"),
+            Vec::new(),
+        );
+        comparisons.push(unmeasured());
+    }
+    Ok(comparisons)
+}
+
+fn law(specimens: &[Point<'_>], parts: &[Part], method: fit::Method) -> Result<Fit> {
+    let heights = variable("H", Millimetre, parts.iter().map(|part| part.height));
+    let areas = variable("F", SquareMillimetre, parts.iter().map(|part| part.area));
+    let mut points = Points::new(
+        variable("P", Newton, specimens.iter().map(Point::value)),
+        vec![heights, areas],
+    );
+    points.rows = specimens.iter().map(|point| point.number).collect();
+    let (diameter, height) = (|part: &Part| part.diameter, |part: &Part| part.height);
+    match method {
+        fit::Method::TwoStep => fit::power_by_series(
+            &points,
+            &[
+                series(parts, diameter, height),
+                series(parts, height, diameter),
+            ],
+        ),
+        _ => fit::power(&points, method),
+    }
+}
+
+/// The indices of the parts that share one size and show the most values of the other.
+fn series(
+    parts: &[Part],
+    equal: impl Fn(&Part) -> f64,
+    varied: impl Fn(&Part) -> f64,
+) -> Vec<usize> {
+    let like = |model: &Part| {
+        (0..parts.len())
+            .filter(|&index| equal(&parts[index]) == equal(model))
+            .collect::<Vec<_>>()
+    };
+    let variety = |members: &Vec<usize>| {
+        let values = members.iter().map(|&index| varied(&parts[index]).to_bits());
+        values.collect::<std::collections::BTreeSet<_>>().len()
+    };
+    parts
+        .iter()
+        .map(like)
+        .max_by_key(variety)
+        .unwrap_or_default()
+}
+
+fn specimen_table(specimens: &[Point<'_>], parts: &[Part], law: &Fit) -> Table {
+    let headings = [
+        text!("form.row_number"),
+        Millimetre.heading("D"),
+        Millimetre.heading("H"),
+        SquareMillimetre.heading("F"),
+        Newton.heading("P"),
+        Newton.heading(text!("lab.magnet.by_law")),
+    ];
+    let mut table = Table::new(text!("lab.magnet.specimens"), headings);
+    for ((point, part), residual) in specimens.iter().zip(parts).zip(&law.residuals) {
+        let [area, fitted] =
+            [part.area, point.value() - residual].map(|value| Text::significant(value, 4).into());
+        table.row([
+            point.number.into(),
+            part.diameter.into(),
+            part.height.into(),
+            area,
+            point.shown().into(),
+            fitted,
+        ]);
+    }
+    table
+}
+
+fn three_methods(specimens: &[Point<'_>], parts: &[Part]) -> Table {
+    let mut table = Table::new(
+        text!("lab.magnet.three_methods"),
+        [
+            text!("lab.magnet.input.method"),
+            "C".into(),
+            "x".into(),
+            "y".into(),
+        ],
+    );
+    for method in fit::Method::ALL {
+        if let Ok(law) = law(specimens, parts, method) {
+            let figures = law
+                .coefficients
+                .iter()
+                .map(|estimate| Text::significant(estimate.value, 4));
+            table.row([method.into()].into_iter().chain(figures).map(Into::into));
+        }
+    }
+    table
+}
+
+fn control(
+    setup: &Setup,
+    part: &Part,
+    law: &Fit,
+    repeats: &[Point<'_>],
+    mut comparison: Comparison,
+    sheet: &mut Sheet,
+) -> Result<Comparison> {
+    let Some(measured) = combined(repeats) else {
+        return Ok(comparison);
+    };
+    let predicted = law.predict(&[part.height, part.area])?;
+    let (interval, force) = (predicted.prediction, measured.value);
+    comparison.calculated = Some(predicted.value);
+    let comparison = comparison.judged(
+        measured,
+        Verdict::between(force, interval.low, interval.high),
+    );
+    sheet.set("prediction", json!({"value": predicted.value, "low": interval.low, "high": interval.high, "extrapolated": predicted.extrapolated, "area_mm2": part.area}));
+
+    sheet.heading(text!(
+        "lab.magnet.control_part",
+        diameter = part.diameter,
+        height = part.height
+    ));
+    sheet.drawing(part.placement.scheme());
+    if let [c, x, y] = &law.coefficients[..] {
+        let terms = [
+            ("C", c.value),
+            ("H", part.height),
+            ("x", x.value),
+            ("F", part.area),
+            ("y", y.value),
+        ];
+        let step =
+            crate::sheet::Step::new(text!("lab.magnet.predicted"), "P", predicted.value, Newton);
+        sheet.step(step.formula("{C}·{H}^{x}·{F}^{y}", &terms));
+    }
+    if predicted.extrapolated {
+        sheet.warn(text!("lab.magnet.extrapolated"));
+    }
+    comparison.show(sheet);
+    let [low, high] = [interval.low, interval.high].map(|limit| Text::significant(limit, 3));
+    let (headline, advice) = match comparison.verdict {
+        Verdict::TooLow => (
+            text!("lab.magnet.too_low", low = low, high = high),
+            vec![text!("lab.magnet.if_low")],
+        ),
+        Verdict::TooHigh => (
+            text!("lab.magnet.too_high", low = low, high = high),
+            vec![text!("lab.magnet.if_high")],
+        ),
+        _ => (
+            text!("lab.magnet.within", low = low, high = high),
+            Vec::new(),
+        ),
+    };
+    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    sheet.paragraph(text!("lab.magnet.can_it_be_ground"));
+    clamp::judge_hold(
+        sheet,
+        force,
+        figure(&LAB.working(setup)?, "needed_holding_n")?,
+    );
+    Ok(comparison)
+}

@@ -1,0 +1,149 @@
+//! The labs of the course, a file each.
+
+mod collet;
+mod cutting;
+mod holder;
+mod magnet;
+mod modular;
+mod tap;
+
+use serde_json::{Map, Value, json};
+
+use super::Lab;
+use super::definition::overlaid;
+use super::work::Point;
+use crate::engineering::Calculation;
+use crate::fit::{Estimate, Fit, Variable};
+use crate::lab::{Setup, analysis};
+use crate::message::{ErrorKind, Result, Text};
+use crate::quantity::{Source, Unit, mean};
+use crate::sheet::{Input, Mark, Plot, Sheet, Values};
+
+pub static LABS: &[&Lab] = &[
+    &magnet::LAB,
+    &tap::LAB,
+    &collet::LAB,
+    &holder::LAB,
+    &modular::LAB,
+    &cutting::LAB,
+];
+
+pub fn find(name: &str) -> Result<&'static Lab> {
+    LABS.iter()
+        .copied()
+        .find(|lab| lab.name == name)
+        .ok_or_else(|| {
+            let known = Text::join(LABS.iter().map(|lab| lab.name), ", ");
+            fault!("lab.unknown", name = name, known = known).of_kind(ErrorKind::NotFound)
+        })
+}
+
+/// Some of a calculation's inputs, with their own wording.
+fn borrowed(calculation: &Calculation, is_wanted: impl Fn(&str) -> bool) -> Vec<Input> {
+    calculation
+        .form()
+        .inputs
+        .into_iter()
+        .filter(|input| is_wanted(input.key))
+        .collect()
+}
+
+/// A calculation's inputs: those among the work's and the bench's that it takes, then `more`.
+fn inputs_for(calculation: &Calculation, setup: &Setup, more: &Value) -> Result<Values> {
+    let form = calculation.form();
+    let mut given = setup.bench.values.only(&form);
+    given.extend(setup.inputs.only(&form));
+    form.check(&overlaid(given.into(), more))
+}
+
+fn working_of(calculation: &Calculation, inputs: &Value) -> Result<Sheet> {
+    calculation.working(&calculation.form().check(inputs)?)
+}
+
+/// A figure that a calculation is known to give.
+fn figure(sheet: &Sheet, key: &str) -> Result<f64> {
+    sheet
+        .number(key)
+        .ok_or_else(|| fault!("lab.no_figure", key = key))
+}
+
+/// The axis along which a bench pushes.
+fn channel_input() -> Input {
+    Input::choice("channel", FORCES)
+        .default("Py")
+        .advanced()
+        .worded_in("lab.bench")
+}
+
+fn division_input(usual_mm: f64) -> Input {
+    Input::positive("division_mm", "", Unit::Millimetre)
+        .default(usual_mm)
+        .worded_in("lab.bench")
+}
+
+const FORCES: [&str; 3] = ["Px", "Py", "Pz"];
+
+fn pushing_channel(setup: &Setup) -> Vec<&'static str> {
+    let stated = setup.bench.values.optional_text("channel").unwrap_or("Py");
+    FORCES.into_iter().filter(|name| *name == stated).collect()
+}
+
+fn variable(name: &str, unit: Unit, values: impl IntoIterator<Item = f64>) -> Variable {
+    Variable::new(name, unit.symbol(), values.into_iter().collect())
+}
+
+/// The points' typical uncertainty from one source, as a share of their values.
+fn relative_uncertainty(points: &[Point<'_>], source: Source) -> f64 {
+    let average = |each: Vec<f64>| mean(&each).unwrap_or(0.0);
+    let value = average(points.iter().map(Point::value).collect());
+    let uncertainty = average(
+        points
+            .iter()
+            .map(|point| point.uncertainty_from(source))
+            .collect(),
+    );
+    if value > 0.0 {
+        uncertainty / value
+    } else {
+        0.0
+    }
+}
+
+/// Shows a power law with its plots, and names its figures under `key`.
+fn show_law(law: &Fit, key: &str, sheet: &mut Sheet) {
+    analysis::tell_fit(sheet, law);
+    for mut plot in analysis::fit_plots(law, false) {
+        plot.name = format!("{key}-{}", plot.name);
+        sheet.plot(plot);
+    }
+    let figure =
+        |estimate: &Estimate| json!({"value": estimate.value, "std_error": estimate.std_error});
+    let exponents = law
+        .points
+        .factors
+        .iter()
+        .zip(law.slopes())
+        .map(|(factor, slope)| (factor.name.clone(), figure(slope)));
+    let coefficient = law.coefficients.first().map(figure);
+    sheet.set(key, json!({"coefficient": coefficient, "exponents": exponents.collect::<Map<_, _>>(), "r2": law.r2}));
+}
+
+/// A fit of one factor between two of its values, with the band in which the true curve lies.
+fn draw_curve(plot: &mut Plot, fit: &Fit, from: f64, to: f64) -> Result<()> {
+    const SEGMENTS: u32 = 40;
+    let at = |index: u32| {
+        let x = from + (to - from) * f64::from(index) / f64::from(SEGMENTS);
+        Ok((x, fit.predict(&[x])?))
+    };
+    let curve = (0..=SEGMENTS).map(at).collect::<Result<Vec<_>>>()?;
+    let band = curve
+        .iter()
+        .map(|(x, y)| (*x, y.confidence.low, y.confidence.high));
+    plot.draw_labelled(Mark::Band(band.collect()), 0, text!("lab.confidence_band"));
+    plot.draw_labelled(
+        Mark::Line(curve.iter().map(|(x, y)| (*x, y.value)).collect()),
+        0,
+        text!("lab.fitted"),
+    );
+    Ok(())
+}

@@ -1,0 +1,251 @@
+//! What a lab declares: its inputs, its measurements, and how it compares them with calculation.
+
+use serde_json::{Value, json};
+
+use super::bench::Constants;
+use super::work::Point;
+use super::{Bench, Comparison};
+use crate::message::{Lang, Result, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input, Sheet, Values};
+use crate::signal::Kind;
+use crate::simulator::Scene;
+use crate::trace::{AXES, parse_toml};
+
+/// Its wording is in the catalogue under `scope`: `title`, `aim`, `setup`, and for each
+/// measurement `measurement.KEY` and `action.KEY`.
+pub struct Lab {
+    pub name: &'static str,
+    pub(super) scope: &'static str,
+    /// What the student gives.
+    pub(super) inputs: fn() -> Vec<Input>,
+    /// What the bench file gives.
+    pub(super) constants: fn() -> Vec<Input>,
+    /// The inputs of the book's task variants; the first is variant 1.
+    pub variants: fn() -> Vec<Value>,
+    /// A worksheet that runs as it stands.
+    pub example: &'static str,
+    pub measurements: &'static [Measurement],
+    pub(super) calculate: fn(&Setup, &mut Sheet) -> Result<()>,
+    pub(super) plan: fn(&Setup) -> Result<Vec<Task>>,
+    /// Given the points that are not excluded. The first comparison is the lab's headline.
+    pub(super) compare: fn(&Setup, &[Point<'_>], &mut Sheet) -> Result<Vec<Comparison>>,
+}
+
+/// The checked inputs of one work, and the bench's constants as they were then.
+#[derive(Debug, Clone)]
+pub struct Setup {
+    pub inputs: Values,
+    pub bench: Constants,
+}
+
+/// One kind of point.
+pub struct Measurement {
+    pub key: &'static str,
+    pub(super) scope: &'static str,
+    pub method: Method,
+    /// What tells one such point from another: a specimen's size, say.
+    pub(super) conditions: fn(&Setup) -> Vec<Input>,
+}
+
+#[derive(Clone, Copy)]
+pub enum Method {
+    Dynamometer {
+        event: Kind,
+        channels: fn(&Setup) -> Vec<&'static str>,
+        /// What the simulator plays in place of the student's hands.
+        scene: fn(&Setup, &Values) -> Result<Scene>,
+    },
+    /// Read from a dial or a rule, in millimetres, between these limits.
+    Scale { least: f64, most: f64 },
+}
+
+/// A line of the lab's plan.
+pub struct Task {
+    pub measurement: &'static Measurement,
+    pub label: Text,
+    /// Points with these conditions count towards it.
+    pub conditions: Value,
+    pub points_wanted: usize,
+}
+
+impl Lab {
+    fn worded(&self, what: &str) -> Text {
+        Text::keyed(format!("{}.{what}", self.scope))
+    }
+
+    pub fn title(&self) -> Text {
+        self.worded("title")
+    }
+
+    pub fn aim(&self) -> Text {
+        self.worded("aim")
+    }
+
+    /// How to prepare the bench, a step to a line.
+    pub fn preparation(&self) -> Text {
+        self.worded("setup")
+    }
+
+    /// How scripts see it in a list.
+    pub fn json(&self, lang: Lang) -> Value {
+        let kinds: Vec<_> = self
+            .measurements
+            .iter()
+            .map(|measurement| measurement.key)
+            .collect();
+        json!({"name": self.name, "title": self.title().render(lang), "variants": (self.variants)().len(), "kinds": kinds})
+    }
+
+    pub fn form(&self) -> Form {
+        Form::new(self.scope, (self.inputs)())
+    }
+
+    pub fn constants_form(&self) -> Form {
+        Form::new(self.scope, (self.constants)())
+    }
+
+    /// A variant's inputs; none without a variant.
+    pub fn variant(&self, number: Option<u32>) -> Result<Value> {
+        let Some(number) = number else {
+            return Ok(json!({}));
+        };
+        let variants = (self.variants)();
+        let found = (number as usize)
+            .checked_sub(1)
+            .and_then(|index| variants.get(index));
+        found.cloned().ok_or_else(|| match variants.len() {
+            0 => fault!("lab.no_variants").in_field("variant"),
+            count => {
+                fault!("lab.no_such_variant", number = number, count = count).in_field("variant")
+            }
+        })
+    }
+
+    /// Checks a variant's inputs overlaid with the given ones, and that they compute.
+    pub fn set_up(&self, variant: Option<u32>, given: &Value, bench: Constants) -> Result<Setup> {
+        let inputs = self
+            .form()
+            .check(&overlaid(self.variant(variant)?, given))?;
+        let setup = Setup { inputs, bench };
+        self.working(&setup)?;
+        self.plan(&setup)?;
+        Ok(setup)
+    }
+
+    /// The example worksheet, and its setup on the example bench.
+    pub fn example_set_up(&self) -> Result<(Value, Setup)> {
+        let worksheet = json!(parse_toml(self.example)?);
+        let variant = worksheet["variant"].as_u64().map(|number| number as u32);
+        let bench = Bench::example()?.constants(self, &worksheet["bench"])?;
+        let setup = self.set_up(variant, &worksheet["inputs"], bench)?;
+        Ok((worksheet, setup))
+    }
+
+    /// The calculation that comes before measuring, with its figures.
+    pub fn working(&self, setup: &Setup) -> Result<Sheet> {
+        let mut sheet = Sheet::new(self.title());
+        (self.calculate)(setup, &mut sheet)?;
+        Ok(sheet)
+    }
+
+    pub fn plan(&self, setup: &Setup) -> Result<Vec<Task>> {
+        (self.plan)(setup)
+    }
+
+    /// The first measurement is meant unless another is named.
+    pub fn measurement(&self, key: Option<&str>) -> Result<&'static Measurement> {
+        let found = self
+            .measurements
+            .iter()
+            .find(|known| key.is_none_or(|key| key == known.key));
+        found.ok_or_else(|| {
+            let options = Text::join(self.measurements.iter().map(|known| known.key), ", ");
+            let error = fault!(
+                "form.not_option",
+                typed = key.unwrap_or_default(),
+                options = options
+            );
+            error.in_field("kind")
+        })
+    }
+}
+
+/// `base` with the keys of `over` put in.
+pub(super) fn overlaid(mut base: Value, over: &Value) -> Value {
+    match (base.as_object_mut(), over) {
+        (Some(fields), Value::Object(over)) => fields.extend(over.clone()),
+        (_, Value::Null) => {}
+        _ => return over.clone(),
+    }
+    base
+}
+
+impl Measurement {
+    pub fn label(&self) -> Text {
+        Text::keyed(format!("{}.measurement.{}", self.scope, self.key))
+    }
+
+    /// What to do with one's hands.
+    pub fn action(&self) -> Text {
+        Text::keyed(format!("{}.action.{}", self.scope, self.key))
+    }
+
+    pub fn conditions_form(&self, setup: &Setup) -> Form {
+        Form::new(self.scope, (self.conditions)(setup))
+    }
+
+    pub fn event(&self) -> Option<Kind> {
+        match self.method {
+            Method::Dynamometer { event, .. } => Some(event),
+            Method::Scale { .. } => None,
+        }
+    }
+
+    /// What the simulator plays for these conditions; nothing for a scale.
+    pub fn scene(&self, setup: &Setup, conditions: &Values) -> Result<Scene> {
+        match self.method {
+            Method::Dynamometer { scene, .. } => scene(setup, conditions),
+            Method::Scale { .. } => Err(fault!("lab.only_typed", kind = self.label())),
+        }
+    }
+
+    pub fn channels(&self, setup: &Setup) -> Vec<&'static str> {
+        match self.method {
+            Method::Dynamometer { channels, .. } => channels(setup),
+            Method::Scale { .. } => Vec::new(),
+        }
+    }
+
+    /// For values typed in: a list, or for a cut one value per component.
+    pub fn typed_form(&self, setup: &Setup) -> Form {
+        const MOST_AT_ONCE: usize = 100;
+        let values = |input: Input| vec![input.repeated(1, MOST_AT_ONCE)];
+        let channels = self.channels(setup);
+        let inputs = match self.method {
+            Method::Scale { least, most } => values(
+                Input::number("values", "", Unit::Millimetre)
+                    .at_least(least)
+                    .at_most(most),
+            ),
+            Method::Dynamometer {
+                event: Kind::Cut, ..
+            } => channels
+                .into_iter()
+                .map(|name| Input::positive(name, "", unit_of(Some(name))).optional())
+                .collect(),
+            Method::Dynamometer { .. } => values(Input::positive(
+                "values",
+                "",
+                unit_of(channels.first().copied()),
+            )),
+        };
+        Form::new("lab.point", inputs)
+    }
+}
+
+/// The unit in which labs keep a channel's readings, or a scale's.
+pub(super) fn unit_of(channel: Option<&str>) -> Unit {
+    let axis = AXES.iter().find(|(name, _)| Some(*name) == channel);
+    axis.map_or(Unit::Millimetre, |(_, unit)| *unit)
+}

@@ -1,0 +1,126 @@
+//! What a lab work's journal holds. These types are a stored format.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use crate::lab::bench::{Constants, check_format};
+use crate::lab::definition::overlaid;
+use crate::message::Result;
+use crate::quantity::Measured;
+use crate::sheet::Values;
+use crate::trace::Span;
+
+const FORMAT: u64 = 1;
+
+/// Entries are only ever added; a later one outranks an earlier one.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+#[serde(tag = "entry", rename_all = "snake_case")]
+pub enum Body {
+    Setup {
+        inputs: Value,
+        bench: Constants,
+    },
+    /// A recording made for a point, which the student has yet to accept.
+    Attempt(Attempt),
+    /// The last attempt was given up.
+    Dismissal,
+    Take(Take),
+    /// `take` is that entry's uuid, and `reading` counts from 0. No reason means it counts again.
+    Exclusion {
+        take: String,
+        reading: usize,
+        reason: Option<String>,
+    },
+    Conclusion {
+        text: String,
+    },
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Attempt {
+    pub kind: String,
+    pub conditions: Values,
+    /// The recording's uuid.
+    pub recording: String,
+}
+
+/// The readings from one recording, or typed in together. Each is a point of the work.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Take {
+    /// The key of one of the lab's measurements.
+    pub kind: String,
+    pub conditions: Values,
+    pub origin: Provenance,
+    /// From the simulator, or made up for an example.
+    pub simulated: bool,
+    pub evidence: Option<Evidence>,
+    pub readings: Vec<Reading>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Provenance {
+    Found,
+    Picked,
+    Typed,
+}
+
+/// What is known of the recording behind a take, so that a group's table need not open it.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Evidence {
+    /// The recording's uuid.
+    pub recording: String,
+    /// Of the samples, so that one file imported twice is still recognised.
+    pub fingerprint: String,
+    pub old_calibration: bool,
+    /// Whether a calibration gave the readings an uncertainty.
+    pub calibrated: bool,
+    /// The source named no unit, so the lab's own was taken.
+    pub unit_assumed: bool,
+    /// The source showed no unloaded stretch, so its values were taken as they stand.
+    pub zero_missing: bool,
+}
+
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Reading {
+    /// Px, Py, Pz or M; none for a dial or a rule.
+    pub axis: Option<String>,
+    /// In N, N·m or mm.
+    pub measured: Measured,
+    pub spot: Option<Spot>,
+    pub overloaded: bool,
+    pub near_gap: bool,
+}
+
+/// Where a reading is on its recording.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Spot {
+    /// The recording's channel, by its number from 1.
+    pub column: usize,
+    /// What that channel's values are multiplied by to give the reading's unit.
+    pub factor: f64,
+    pub span: Span,
+    /// The trace's height there and its zero, in the reading's unit.
+    pub level: f64,
+    pub zero: f64,
+}
+
+impl Body {
+    /// The entry as the store takes it, with the recording that it holds on to.
+    pub fn stored(&self) -> (Value, Option<String>) {
+        let recording = match self {
+            Self::Take(take) => take
+                .evidence
+                .as_ref()
+                .map(|evidence| evidence.recording.clone()),
+            _ => None,
+        };
+        (overlaid(json!({"format": FORMAT}), &json!(self)), recording)
+    }
+
+    pub fn read(mut stored: Value) -> Result<Self> {
+        check_format(&mut stored, FORMAT)?;
+        serde_json::from_value(stored)
+            .map_err(|cause| fault!("lab.damaged_entry", cause = cause.to_string()))
+    }
+}

@@ -1,0 +1,304 @@
+//! A stored lab work: its journal replayed, and the ways to add to it.
+
+mod journal;
+mod point;
+mod summary;
+mod taking;
+mod traces;
+mod write_up;
+
+use serde_json::Value;
+
+pub use journal::{Attempt, Body, Provenance, Take};
+pub use point::{Point, combined, grouped_by, of_kind};
+pub use summary::{Flag, Summary};
+pub use taking::{Pick, Taking};
+
+use super::{Bench, Lab, Setup, Task, find};
+use crate::message::{ErrorKind, Result};
+use crate::store::{Entry, NewWork, Store, Work};
+
+const LONGEST_NAME: usize = 200;
+const LONGEST_TEXT: usize = 20_000;
+
+pub struct LabWork {
+    pub work: Work,
+    pub lab: &'static Lab,
+    /// None until the inputs are given.
+    pub setup: Option<Setup>,
+    /// A recording that waits to be accepted.
+    pub attempt: Option<Attempt>,
+    pub conclusion: String,
+    takes: Vec<Taken>,
+}
+
+struct Taken {
+    entry: String,
+    take: Take,
+    /// For each reading, why it is excluded.
+    exclusions: Vec<Option<String>>,
+}
+
+impl LabWork {
+    /// Starts a work, and sets it up at once if its variant and defaults suffice.
+    pub fn begin(store: &Store, new: NewWork) -> Result<Self> {
+        let lab = find(&new.lab)?;
+        lab.variant(new.variant)?;
+        let bench = Bench::load(store.folder())?.constants(lab, &Value::Null)?;
+        let setup = lab.set_up(new.variant, &Value::Null, bench).ok();
+        Self::create(store, new, setup.iter().map(Body::from))
+    }
+
+    /// Refuses texts that are missing or too long, before anything is stored.
+    pub(super) fn check_wording<'a>(
+        new: &NewWork,
+        conclusion: &str,
+        mut reasons: impl Iterator<Item = &'a str>,
+    ) -> Result<()> {
+        worded(&new.student, "student", LONGEST_NAME)?;
+        within_length(&new.group, "group", LONGEST_NAME)?;
+        within_length(conclusion, "conclusion", LONGEST_TEXT)?;
+        reasons.try_for_each(|reason| worded(reason, "exclude", LONGEST_NAME).map(drop))
+    }
+
+    pub(super) fn create(
+        store: &Store,
+        new: NewWork,
+        bodies: impl Iterator<Item = Body>,
+    ) -> Result<Self> {
+        Self::check_wording(&new, "", [].into_iter())?;
+        let entries: Vec<_> = bodies.map(|body| body.stored()).collect();
+        Self::load(store, store.create_work(new, &entries)?.id)
+    }
+
+    pub fn load(store: &Store, id: i64) -> Result<Self> {
+        let (work, entries) = store.work(id)?;
+        Self::replay(work, entries)
+    }
+
+    pub fn replay(work: Work, entries: Vec<Entry>) -> Result<Self> {
+        let place = text!("lab.work_number", id = work.id);
+        let mut replayed = Self {
+            lab: find(&work.lab).map_err(|error| error.within(&place))?,
+            work,
+            setup: None,
+            attempt: None,
+            conclusion: String::new(),
+            takes: Vec::new(),
+        };
+        for entry in entries {
+            let applied = Body::read(entry.body).and_then(|body| replayed.apply(entry.uuid, body));
+            applied.map_err(|error| error.within(&place))?;
+        }
+        Ok(replayed)
+    }
+
+    fn apply(&mut self, entry: String, body: Body) -> Result<()> {
+        match body {
+            Body::Setup { inputs, bench } => {
+                self.setup = Some(Setup {
+                    inputs: self.lab.form().check(&inputs)?,
+                    bench,
+                });
+            }
+            Body::Attempt(attempt) => self.attempt = Some(attempt),
+            Body::Dismissal => self.attempt = None,
+            Body::Take(take) => {
+                let recording = take.evidence.as_ref().map(|evidence| &evidence.recording);
+                self.attempt.take_if(|attempt| {
+                    Some(&attempt.recording) == recording && take.origin == Provenance::Found
+                });
+                let exclusions = vec![None; take.readings.len()];
+                self.takes.push(Taken {
+                    entry,
+                    take,
+                    exclusions,
+                });
+            }
+            Body::Exclusion {
+                take,
+                reading,
+                reason,
+            } => {
+                let taken = self.takes.iter_mut().find(|taken| taken.entry == take);
+                if let Some(exclusion) = taken.and_then(|taken| taken.exclusions.get_mut(reading)) {
+                    *exclusion = reason;
+                }
+            }
+            Body::Conclusion { text } => self.conclusion = text,
+        }
+        Ok(())
+    }
+
+    fn append(&mut self, store: &Store, body: Body) -> Result<()> {
+        let (stored, recording) = body.stored();
+        let entry = store.append_entry(self.work.id, &stored, recording.as_deref())?;
+        self.apply(entry.uuid, body)
+    }
+
+    pub fn ready_setup(&self) -> Result<&Setup> {
+        self.setup
+            .as_ref()
+            .ok_or_else(|| fault!("lab.not_set_up").of_kind(ErrorKind::Conflict))
+    }
+
+    /// Gives or changes the inputs, with the bench's constants as they are now.
+    pub fn set_inputs(&mut self, store: &Store, given: &Value) -> Result<()> {
+        let bench = Bench::load(store.folder())?.constants(self.lab, &Value::Null)?;
+        let setup = self.lab.set_up(self.work.variant, given, bench)?;
+        self.append(store, Body::from(&setup))
+    }
+
+    pub fn begin_attempt(&mut self, store: &Store, attempt: Attempt) -> Result<()> {
+        self.append(store, Body::Attempt(attempt))
+    }
+
+    pub fn dismiss_attempt(&mut self, store: &Store) -> Result<()> {
+        match self.attempt {
+            Some(_) => self.append(store, Body::Dismissal),
+            None => Ok(()),
+        }
+    }
+
+    pub fn add(&mut self, store: &Store, take: Take) -> Result<()> {
+        refuse_repetition(self.takes.iter().flat_map(Taken::counted), &take)?;
+        self.append(store, Body::Take(take))
+    }
+
+    /// Excludes a point, given by its number from 1; without a reason, lets it count again.
+    pub fn exclude(&mut self, store: &Store, number: usize, reason: Option<&str>) -> Result<()> {
+        let reason = reason
+            .map(|reason| worded(reason, "reason", LONGEST_NAME))
+            .transpose()?;
+        let mut readings = self
+            .takes
+            .iter()
+            .flat_map(|taken| (0..taken.exclusions.len()).map(move |reading| (taken, reading)));
+        let found = number.checked_sub(1).and_then(|index| readings.nth(index));
+        let (taken, reading) = found.ok_or_else(|| {
+            fault!("lab.no_such_point", number = number).of_kind(ErrorKind::NotFound)
+        })?;
+        if reason.is_none() && taken.exclusions[reading].is_some() {
+            let alone = Take {
+                readings: vec![taken.take.readings[reading].clone()],
+                ..taken.take.clone()
+            };
+            refuse_repetition(self.takes.iter().flat_map(Taken::counted), &alone)?;
+        }
+        let take = taken.entry.clone();
+        self.append(
+            store,
+            Body::Exclusion {
+                take,
+                reading,
+                reason,
+            },
+        )
+    }
+
+    pub fn conclude(&mut self, store: &Store, text: &str) -> Result<()> {
+        let text = within_length(text, "conclusion", LONGEST_TEXT)?;
+        match text == self.conclusion {
+            true => Ok(()),
+            false => self.append(store, Body::Conclusion { text }),
+        }
+    }
+
+    /// Every point in the order taken, the excluded ones too.
+    pub fn points(&self) -> Vec<Point<'_>> {
+        let mut points = Vec::new();
+        for Taken {
+            take, exclusions, ..
+        } in &self.takes
+        {
+            for (ordinal, (reading, exclusion)) in take.readings.iter().zip(exclusions).enumerate()
+            {
+                points.push(Point {
+                    number: points.len() + 1,
+                    take,
+                    ordinal,
+                    reading,
+                    excluded: exclusion.as_deref(),
+                });
+            }
+        }
+        points
+    }
+
+    fn counted_points(&self) -> Vec<Point<'_>> {
+        self.points()
+            .into_iter()
+            .filter(|point| point.excluded.is_none())
+            .collect()
+    }
+
+    /// The lab's plan, each task with the number of points that count towards it.
+    pub fn progress(&self) -> Result<Vec<(Task, usize)>> {
+        let points = self.counted_points();
+        let counted = |task: Task| {
+            let count = points.iter().filter(|point| point.serves(&task)).count();
+            (task, count)
+        };
+        Ok(self
+            .lab
+            .plan(self.ready_setup()?)?
+            .into_iter()
+            .map(counted)
+            .collect())
+    }
+}
+
+impl Taken {
+    fn counted(&self) -> impl Iterator<Item = (&Take, &journal::Reading)> {
+        let readings = self.take.readings.iter().zip(&self.exclusions);
+        readings
+            .filter(|(_, exclusion)| exclusion.is_none())
+            .map(|(reading, _)| (&self.take, reading))
+    }
+}
+
+/// One event counted twice would pass for a repeat, and narrow the uncertainty.
+pub(super) fn refuse_repetition<'a>(
+    mut counted: impl Iterator<Item = (&'a Take, &'a journal::Reading)>,
+    new: &Take,
+) -> Result<()> {
+    let fingerprint = |take: &Take| {
+        take.evidence
+            .as_ref()
+            .map(|evidence| evidence.fingerprint.clone())
+    };
+    let repeats = counted.any(|(take, old)| {
+        let is_same_event = |reading: &journal::Reading| match (&old.spot, &reading.spot) {
+            (Some(old), Some(new)) => old.column == new.column && old.span.overlaps(new.span),
+            _ => false,
+        };
+        fingerprint(take) == fingerprint(new) && new.readings.iter().any(is_same_event)
+    });
+    match repeats {
+        true => Err(fault!("lab.already_counted").of_kind(ErrorKind::Conflict)),
+        false => Ok(()),
+    }
+}
+
+impl From<&Setup> for Body {
+    fn from(setup: &Setup) -> Self {
+        Self::Setup {
+            inputs: setup.inputs.json(),
+            bench: setup.bench.clone(),
+        }
+    }
+}
+
+fn within_length(text: &str, field: &str, longest: usize) -> Result<String> {
+    match text.chars().count() > longest {
+        true => Err(fault!("lab.too_long", longest = longest).in_field(field)),
+        false => Ok(text.trim().to_owned()),
+    }
+}
+
+fn worded(text: &str, field: &str, longest: usize) -> Result<String> {
+    match text.trim().is_empty() {
+        true => Err(fault!("form.required").in_field(field)),
+        false => within_length(text, field, longest),
+    }
+}

@@ -1,0 +1,125 @@
+//! One reading of a work, and how repeated ones combine.
+
+use serde_json::{Value, json};
+
+use super::journal::{Reading, Take};
+use crate::lab::Task;
+use crate::lab::definition::unit_of;
+use crate::quantity::{Measured, Source, Unit, mean};
+use crate::sheet::Values;
+
+#[derive(Clone, Copy)]
+pub struct Point<'a> {
+    /// From 1, through the whole work.
+    pub number: usize,
+    pub take: &'a Take,
+    /// Its place among its take's readings, from 0.
+    pub ordinal: usize,
+    pub reading: &'a Reading,
+    /// Why it does not count.
+    pub excluded: Option<&'a str>,
+}
+
+impl<'a> Point<'a> {
+    pub fn value(&self) -> f64 {
+        self.reading.measured.value
+    }
+
+    pub fn unit(&self) -> Unit {
+        unit_of(self.reading.axis.as_deref())
+    }
+
+    pub fn conditions(&self) -> &'a Values {
+        &self.take.conditions
+    }
+
+    /// The standard uncertainty that it has from one source.
+    pub fn uncertainty_from(&self, source: Source) -> f64 {
+        let parts = self
+            .reading
+            .measured
+            .budget
+            .iter()
+            .filter(|part| part.source == source);
+        parts.fold(0.0, |sum, part| sum.hypot(part.standard))
+    }
+
+    pub(super) fn serves(&self, task: &Task) -> bool {
+        let own = self.conditions().json();
+        let agrees = |(key, wanted): (&String, &Value)| match wanted.as_f64() {
+            Some(number) => own[key].as_f64() == Some(number),
+            None => own[key] == *wanted,
+        };
+        self.take.kind == task.measurement.key
+            && task
+                .conditions
+                .as_object()
+                .into_iter()
+                .flatten()
+                .all(agrees)
+    }
+
+    pub(super) fn json(&self) -> Value {
+        json!({
+            "number": self.number,
+            "kind": self.take.kind,
+            "conditions": self.take.conditions,
+            "axis": self.reading.axis,
+            "value": self.value(),
+            "unit": self.unit().symbol(),
+            "origin": self.take.origin,
+            "recording": self.take.evidence.as_ref().map(|evidence| &evidence.recording),
+            "span": self.reading.spot.as_ref().map(|spot| spot.span),
+            "overloaded": self.reading.overloaded,
+            "near_gap": self.reading.near_gap,
+            "excluded": self.excluded,
+        })
+    }
+}
+
+pub fn of_kind<'a>(points: &[Point<'a>], kind: &str) -> Vec<Point<'a>> {
+    points
+        .iter()
+        .filter(|point| point.take.kind == kind)
+        .copied()
+        .collect()
+}
+
+/// Points with equal keys together, in the order in which the keys first occur.
+pub fn grouped_by<'a, K: PartialEq>(
+    points: &[Point<'a>],
+    key: impl Fn(&Point<'a>) -> K,
+) -> Vec<(K, Vec<Point<'a>>)> {
+    let mut groups: Vec<(K, Vec<Point<'a>>)> = Vec::new();
+    for point in points {
+        let key = key(point);
+        match groups.iter_mut().find(|(known, _)| *known == key) {
+            Some((_, members)) => members.push(*point),
+            None => groups.push((key, vec![*point])),
+        }
+    }
+    groups
+}
+
+/// The mean of repeats. Noise averages down with them; calibration, drift and a scale's division
+/// are taken as common to all, and do not.
+pub fn combined(points: &[Point<'_>]) -> Option<Measured> {
+    let values: Vec<f64> = points.iter().map(Point::value).collect();
+    let typical = |source| {
+        let each: Vec<f64> = points
+            .iter()
+            .map(|point| point.uncertainty_from(source))
+            .collect();
+        mean(&each).unwrap_or(0.0)
+    };
+    let shared = [Source::Calibration, Source::ZeroDrift, Source::Resolution];
+    let measured = shared
+        .into_iter()
+        .fold(Measured::from_repeats(&values)?, |measured, source| {
+            measured.with(source, typical(source))
+        });
+    Some(measured.with(
+        Source::Noise,
+        typical(Source::Noise) / (points.len() as f64).sqrt(),
+    ))
+}

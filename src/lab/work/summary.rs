@@ -1,0 +1,145 @@
+//! A work's result in brief, without opening its recordings.
+
+use serde::Serialize;
+
+use super::journal::{Evidence, Provenance};
+use super::{LabWork, Point};
+use crate::lab::{Comparison, Verdict};
+use crate::message::{Result, Text};
+use crate::sheet::{Part, Sheet};
+
+pub struct Summary {
+    /// The lab's headline first; empty until the work is set up.
+    pub comparisons: Vec<Comparison>,
+    pub flags: Vec<Flag>,
+    /// Of the recordings that counted points rest on. Two works that share one used the same data.
+    pub fingerprints: Vec<String>,
+}
+
+/// What a reader of the result should know about the points that count.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Flag {
+    Simulated,
+    /// A dynamometer's value was typed in. Dial readings always are, and raise no flag.
+    Typed,
+    Picked,
+    Overload,
+    Gap,
+    OldCalibration,
+    UnitAssumed,
+    ZeroMissing,
+    Excluded,
+    ExampleBench,
+}
+
+impl Flag {
+    const OF_POINTS: [Self; 8] = [
+        Self::Simulated,
+        Self::Typed,
+        Self::Picked,
+        Self::Overload,
+        Self::Gap,
+        Self::OldCalibration,
+        Self::UnitAssumed,
+        Self::ZeroMissing,
+    ];
+
+    pub fn name(self) -> String {
+        serde_json::json!(self)
+            .as_str()
+            .unwrap_or_default()
+            .to_owned()
+    }
+
+    /// Two or three words, for a table.
+    pub fn label(self) -> Text {
+        Text::keyed(format!("lab.flag.{}", self.name()))
+    }
+
+    /// A sentence, for the flags that put the result in doubt.
+    pub fn warning(self) -> Option<Text> {
+        Text::lookup(format!("lab.warning.{}", self.name()))
+    }
+
+    pub fn of(point: &Point<'_>) -> Vec<Self> {
+        let known = |what: fn(&Evidence) -> bool| point.take.evidence.as_ref().is_some_and(what);
+        let applies = |flag: &Self| match flag {
+            Self::Simulated => point.take.simulated,
+            Self::Typed => point.take.origin == Provenance::Typed && point.reading.axis.is_some(),
+            Self::Picked => point.take.origin == Provenance::Picked,
+            Self::Overload => point.reading.overloaded,
+            Self::Gap => point.reading.near_gap,
+            Self::OldCalibration => known(|evidence| evidence.old_calibration),
+            Self::UnitAssumed => known(|evidence| evidence.unit_assumed),
+            Self::ZeroMissing => known(|evidence| evidence.zero_missing),
+            Self::Excluded | Self::ExampleBench => false,
+        };
+        Self::OF_POINTS.into_iter().filter(applies).collect()
+    }
+}
+
+impl Summary {
+    pub fn headline(&self) -> Option<&Comparison> {
+        self.comparisons.first()
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        self.headline()
+            .map_or(Verdict::Incomplete, |headline| headline.verdict)
+    }
+}
+
+impl LabWork {
+    pub fn summary(&self) -> Result<Summary> {
+        Ok(self.compared()?.0)
+    }
+
+    /// The summary, and the sheet that shows how it was reached.
+    pub fn compared(&self) -> Result<(Summary, Sheet)> {
+        let points = self.counted_points();
+        let mut sheet = Sheet::new(text!("lab.heading.comparison"));
+        let compare = |setup| (self.lab.compare)(setup, &points, &mut sheet);
+        let comparisons = self
+            .setup
+            .as_ref()
+            .map(compare)
+            .transpose()?
+            .unwrap_or_default();
+        if points.iter().any(|point| point.take.simulated) {
+            for part in &mut sheet.parts {
+                if let Part::Plot(plot) = part {
+                    plot.stamp = Some(text!("data.simulated"));
+                }
+            }
+        }
+        let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
+        let mut flags: Vec<Flag> = Flag::OF_POINTS
+            .into_iter()
+            .filter(|flag| raised.contains(flag))
+            .collect();
+        flags.extend((points.len() < self.points().len()).then_some(Flag::Excluded));
+        flags.extend(
+            self.setup
+                .as_ref()
+                .filter(|setup| setup.bench.example)
+                .map(|_| Flag::ExampleBench),
+        );
+        let evidence = points
+            .iter()
+            .filter_map(|point| point.take.evidence.as_ref());
+        let mut fingerprints: Vec<String> = evidence
+            .map(|evidence| evidence.fingerprint.clone())
+            .collect();
+        fingerprints.sort_unstable();
+        fingerprints.dedup();
+        Ok((
+            Summary {
+                comparisons,
+                flags,
+                fingerprints,
+            },
+            sheet,
+        ))
+    }
+}

@@ -1,0 +1,237 @@
+//! Turns a trace, or typed values, into a take.
+
+use serde_json::Value;
+
+use super::journal::{Evidence, Provenance, Reading, Spot, Take};
+use crate::lab::definition::unit_of;
+use crate::lab::source::About;
+use crate::lab::{Measurement, Method, Setup};
+use crate::message::Result;
+use crate::quantity::{Measured, Source, Unit};
+use crate::sheet::Values;
+use crate::signal::{self, Basis, Found, Kind, Zeroing};
+use crate::trace::{Series, Span, Trace, find_channel};
+
+/// A place on a trace that a person chose.
+#[derive(Debug, Clone, Copy)]
+pub enum Pick {
+    Time(f64),
+    Span(Span),
+}
+
+/// A measurement about to be taken.
+pub struct Taking<'a> {
+    setup: &'a Setup,
+    measurement: &'static Measurement,
+    pub conditions: Values,
+    pub pick: Option<Pick>,
+    /// The source's column, where it is not named as the dynamometer's axis is.
+    pub column: Option<String>,
+    /// The source's unit, where it does not say or says wrongly.
+    pub unit: Option<Unit>,
+}
+
+impl<'a> Taking<'a> {
+    pub fn new(
+        setup: &'a Setup,
+        measurement: &'static Measurement,
+        conditions: &Value,
+    ) -> Result<Self> {
+        let conditions = measurement.conditions_form(setup).check(conditions)?;
+        Ok(Self {
+            setup,
+            measurement,
+            conditions,
+            pick: None,
+            column: None,
+            unit: None,
+        })
+    }
+
+    fn take(&self, origin: Provenance, evidence: Option<Evidence>, readings: Vec<Reading>) -> Take {
+        Take {
+            kind: self.measurement.key.to_owned(),
+            conditions: self.conditions.clone(),
+            origin,
+            simulated: false,
+            evidence,
+            readings,
+        }
+    }
+
+    /// `given` holds the fields of the measurement's typed form.
+    pub fn typed(&self, given: &Value) -> Result<Take> {
+        let typed = self.measurement.typed_form(self.setup).check(given)?;
+        let axes = self.measurement.channels(self.setup);
+        let division = match self.measurement.method {
+            Method::Scale { .. } => self.setup.bench.values.number("division_mm")?,
+            Method::Dynamometer { .. } => 0.0,
+        };
+        let reading = |axis: Option<&str>, value: f64| Reading {
+            axis: axis.map(str::to_owned),
+            measured: Measured::new(value).with(Source::Resolution, division / 12f64.sqrt()),
+            spot: None,
+            overloaded: false,
+            near_gap: false,
+        };
+        let listed = typed
+            .numbers("values")
+            .into_iter()
+            .map(|value| reading(axes.first().copied(), value));
+        let by_axis = axes
+            .iter()
+            .filter_map(|axis| Some(reading(Some(axis), typed.optional_number(axis)?)));
+        let readings: Vec<_> = listed.chain(by_axis).collect();
+        match readings.is_empty() {
+            true => Err(fault!("form.required").in_field(axes.last().unwrap_or(&"values"))),
+            false => Ok(self.take(Provenance::Typed, None, readings)),
+        }
+    }
+
+    /// Finds the events in a trace, or reads it where it was picked.
+    pub fn read(&self, trace: &Trace, about: &About) -> Result<Take> {
+        let event = self
+            .measurement
+            .event()
+            .ok_or_else(|| fault!("lab.only_typed", kind = self.measurement.label()))?;
+        let columns = self.columns(trace)?;
+        let series: Vec<Series> = columns
+            .iter()
+            .map(|&(_, column)| trace.series(column))
+            .collect();
+        let found = self.find(event, &series)?;
+        let mut readings = Vec::new();
+        for ((&(axis, column), series), found) in columns.iter().zip(&series).zip(&found) {
+            let factor = self.factor(series, axis)?;
+            for reading in loading_half(event, found) {
+                let measured = reading.magnitude.clone().scaled(factor);
+                let name = &series.channel.name;
+                let calibration = about.calibration.as_ref().map_or(0.0, |calibration| {
+                    calibration.uncertainty(name, measured.value)
+                });
+                let time_s = reading.time_s();
+                let (level, zero) = (
+                    reading.on_trace(&found.zero, time_s) * factor,
+                    found.zero.at(time_s) * factor,
+                );
+                readings.push(Reading {
+                    axis: Some(axis.to_owned()),
+                    measured: measured.with(Source::Calibration, calibration),
+                    spot: Some(Spot {
+                        column: column + 1,
+                        factor,
+                        span: reading.span,
+                        level,
+                        zero,
+                    }),
+                    overloaded: reading.overloaded,
+                    near_gap: reading.near_gap,
+                });
+            }
+        }
+        let recording = about.recording.as_ref();
+        let age = about.calibration.as_ref().zip(recording);
+        let evidence = Evidence {
+            recording: recording
+                .map(|recording| recording.uuid.clone())
+                .unwrap_or_default(),
+            fingerprint: fingerprint(&series),
+            old_calibration: age.is_some_and(|(calibration, made)| {
+                calibration.age_warning(made.started.date_naive()).is_some()
+            }),
+            calibrated: readings.iter().all(|reading| {
+                reading
+                    .measured
+                    .budget
+                    .iter()
+                    .any(|part| part.source == Source::Calibration)
+            }),
+            unit_assumed: self.unit.is_none()
+                && series.iter().any(|series| series.channel.unit.is_empty()),
+            zero_missing: found.iter().any(|found| found.zero.basis == Basis::Missing),
+        };
+        let origin = if self.pick.is_some() {
+            Provenance::Picked
+        } else {
+            Provenance::Found
+        };
+        Ok(Take {
+            simulated: about.simulated,
+            ..self.take(origin, Some(evidence), readings)
+        })
+    }
+
+    /// Each axis that the measurement reads, with the trace's column for it.
+    fn columns(&self, trace: &Trace) -> Result<Vec<(&'static str, usize)>> {
+        let axes = self.measurement.channels(self.setup);
+        match (&axes[..], &self.column) {
+            (&[axis], Some(column)) => Ok(vec![(
+                axis,
+                find_channel(&trace.channels, column).map_err(|error| error.in_field("channel"))?,
+            )]),
+            (&[axis], None) if trace.channels.len() == 1 => Ok(vec![(axis, 0)]),
+            (_, Some(_)) => Err(fault!("lab.one_column_for_many").in_field("channel")),
+            (_, None) => {
+                // Other dynamometers call their forces Fx, Fy and Fz.
+                let column = |axis: &'static str| {
+                    let found = find_channel(&trace.channels, axis);
+                    let renamed = |error| {
+                        find_channel(&trace.channels, &axis.replace('P', "F").replace('M', "Mz"))
+                            .or(Err(error))
+                    };
+                    Ok((axis, found.or_else(renamed)?))
+                };
+                axes.into_iter().map(column).collect()
+            }
+        }
+    }
+
+    fn find(&self, event: Kind, series: &[Series]) -> Result<Vec<Found>> {
+        let each = |series| match self.pick {
+            Some(Pick::Time(time_s)) => signal::pick_peak(series, time_s, Zeroing::Find),
+            Some(Pick::Span(span)) => signal::pick_span(series, span, Zeroing::Find),
+            None => signal::find(event, series, Zeroing::Find),
+        };
+        match (event, self.pick) {
+            (Kind::Cut, None) => signal::cut_components(series, Zeroing::Find),
+            _ => series.iter().map(each).collect(),
+        }
+    }
+
+    fn factor(&self, series: &Series, axis: &str) -> Result<f64> {
+        let (channel, wanted) = (&series.channel, unit_of(Some(axis)));
+        match self.unit.or_else(|| Unit::parse(&channel.unit)) {
+            None if channel.unit.is_empty() => Ok(1.0),
+            Some(Unit::Count) => Err(fault!("lab.in_counts", channel = &channel.name)),
+            unit => unit.and_then(|unit| unit.factor_to(wanted)).ok_or_else(|| {
+                let stated = unit.map_or((&channel.unit).into(), crate::message::Text::from);
+                fault!(
+                    "lab.wrong_unit",
+                    channel = &channel.name,
+                    unit = stated,
+                    wanted = wanted
+                )
+            }),
+        }
+    }
+}
+
+/// Plateaus on the way back down are not further steps of the slide.
+fn loading_half(event: Kind, found: &Found) -> &[signal::Reading] {
+    let by_load = |a: &(usize, &signal::Reading), b: &(usize, &signal::Reading)| {
+        a.1.magnitude.value.total_cmp(&b.1.magnitude.value)
+    };
+    match found.readings.iter().enumerate().max_by(by_load) {
+        Some((top, _)) if event == Kind::Steps => &found.readings[..=top],
+        _ => &found.readings,
+    }
+}
+
+fn fingerprint(series: &[Series]) -> String {
+    let mut hasher = crc32fast::Hasher::new();
+    let values = series.iter().flat_map(|series| &series.values);
+    values
+        .clone()
+        .for_each(|value| hasher.update(&value.to_le_bytes()));
+    format!("{:x}-{:08x}", values.count(), hasher.finalize())
+}

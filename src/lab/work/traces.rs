@@ -1,0 +1,104 @@
+//! A take's readings drawn on its recording.
+
+use super::journal::{Reading, Take};
+use crate::lab::definition::unit_of;
+use crate::message::{Result, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Axis, Mark, Plot};
+use crate::store::{Recording, Store, View};
+
+const BUCKETS: usize = 500;
+const ACCENT: usize = 1;
+
+impl Take {
+    /// None for typed values.
+    pub fn recording(&self, store: &Store) -> Result<Option<Recording>> {
+        self.evidence.as_ref().map_or(Ok(None), |evidence| {
+            store.recording_by_uuid(&evidence.recording)
+        })
+    }
+
+    /// The trace as it was recorded, with each reading marked where it was taken.
+    pub fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
+        let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;
+        let mut traced: Vec<&Reading> = self.readings.iter().collect();
+        traced.dedup_by_key(|reading| reading.axis.clone());
+        let heading = |reading: &Reading| {
+            unit_of(reading.axis.as_deref()).heading(reading.axis.clone().unwrap_or_default())
+        };
+        let title = match traced[..] {
+            [only] => heading(only),
+            _ => text!("lab.load"),
+        };
+        let time = Axis::linear(Unit::Second.heading(text!("lab.time")));
+        let mut plot = Plot::new(
+            format!("recording-{}", recording.id),
+            caption,
+            time,
+            Axis::linear(title),
+        );
+        plot.stamp = recording.origin.simulated.then(|| text!("data.simulated"));
+        for (index, reading) in traced.iter().enumerate() {
+            let Some(spot) = &reading.spot else { continue };
+            let line = envelope
+                .lines
+                .get(spot.column.wrapping_sub(1))
+                .into_iter()
+                .flatten();
+            let line = Mark::Line(
+                line.map(|&(time_s, value)| (time_s, value * spot.factor))
+                    .collect(),
+            );
+            match traced.len() {
+                1 => plot.draw(line, 0),
+                _ => plot.draw_labelled(
+                    line,
+                    if index == 0 { 0 } else { index + ACCENT },
+                    heading(reading),
+                ),
+            }
+        }
+        for (index, reading) in self.readings.iter().enumerate() {
+            let Some(spot) = &reading.spot else { continue };
+            let (start_s, end_s) = (spot.span.start_s, spot.span.end_s);
+            if start_s < end_s && (index == 0 || traced.len() == 1) {
+                plot.draw(Mark::Stretch(start_s, end_s), ACCENT);
+            }
+            if index == 0 && traced.len() == 1 {
+                plot.draw(Mark::Level(spot.zero), 5);
+            }
+            let value = Text::significant(reading.measured.value, 4);
+            plot.draw(
+                Mark::Callout((start_s + end_s) / 2.0, spot.level, value),
+                ACCENT,
+            );
+        }
+        plot.y.range = glitch_free_range(self, &plot);
+        Ok(plot)
+    }
+}
+
+/// A false sample many times the load would flatten the trace; it may run off the top instead.
+fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
+    let spots = take
+        .readings
+        .iter()
+        .filter_map(|reading| reading.spot.as_ref());
+    let bounds = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
+    let (low, high) = spots
+        .flat_map(|spot| [spot.level, spot.zero])
+        .fold((f64::MAX, f64::MIN), bounds);
+    let lines = plot.layers.iter().flat_map(|layer| match &layer.mark {
+        Mark::Line(points) => &points[..],
+        _ => &[],
+    });
+    let mut heights: Vec<f64> = lines
+        .map(|point| point.1)
+        .filter(|height| height.is_finite())
+        .collect();
+    heights.sort_by(f64::total_cmp);
+    let strays = heights.len() / 100;
+    let kept = [heights.get(strays)?, heights.iter().nth_back(strays)?];
+    let (low, high) = kept.into_iter().copied().fold((low, high), bounds);
+    (low < high).then(|| (low - 0.08 * (high - low), high + 0.16 * (high - low)))
+}

@@ -1,0 +1,287 @@
+//! A work's report.
+
+use chrono::{DateTime, Local, Utc};
+use serde_json::Value;
+
+use super::journal::{Provenance, Take};
+use super::{Flag, LabWork, Point, Summary};
+use crate::lab::Comparison;
+use crate::message::{Result, Text};
+use crate::sheet::{Cell, Part, Sheet, Table};
+use crate::store::{Recording, Store};
+
+impl LabWork {
+    pub fn report(&self, store: &Store) -> Result<Sheet> {
+        let (summary, comparison) = self.compared()?;
+        let mut sheet = Sheet::new(text!("lab.report_title", title = self.lab.title()));
+        self.name_figures(&summary, &mut sheet)?;
+        sheet.data.extend(comparison.data.clone());
+        self.introduce(&summary, &mut sheet);
+        if self.setup.is_none() {
+            sheet.warn(text!("lab.not_set_up"));
+            return Ok(sheet);
+        }
+        sheet.include(self.calculation()?);
+        sheet.heading(text!("lab.heading.measurements"));
+        self.show_points(store, &mut sheet)?;
+        self.show_traces(store, &mut sheet)?;
+        sheet.heading(text!("lab.heading.comparison"));
+        sheet.include(comparison);
+        sheet.heading(text!("lab.heading.conclusion"));
+        sheet.parts.push(Part::Quotation(self.conclusion.clone()));
+        self.show_basis(store, &mut sheet)?;
+        Ok(sheet)
+    }
+
+    /// The inputs, the bench's constants and the working.
+    pub fn calculation(&self) -> Result<Sheet> {
+        let setup = self.ready_setup()?;
+        let mut sheet = Sheet::new(self.lab.title());
+        sheet.heading(text!("lab.heading.inputs"));
+        setup.inputs.show(&self.lab.form(), &mut sheet);
+        let constants = self.lab.constants_form();
+        if !constants.inputs.is_empty() {
+            sheet.heading(text!("lab.heading.constants"));
+            setup.bench.values.show(&constants, &mut sheet);
+        }
+        sheet.heading(text!("lab.heading.working"));
+        sheet.include(self.lab.working(setup)?);
+        Ok(sheet)
+    }
+
+    /// What scripts get: who, the headline comparison, and every point.
+    pub fn name_figures(&self, summary: &Summary, sheet: &mut Sheet) -> Result<()> {
+        sheet.set("id", self.work.id);
+        sheet.set("lab", self.lab.name);
+        sheet.set("student", &self.work.student);
+        sheet.set("group", &self.work.group);
+        sheet.set("variant", self.work.variant);
+        sheet.set("verdict", summary.verdict());
+        if let Some(Value::Object(headline)) = summary.headline().map(Comparison::json) {
+            sheet.data.extend(headline);
+        }
+        sheet.set("flags", &summary.flags);
+        sheet.set(
+            "comparisons",
+            summary
+                .comparisons
+                .iter()
+                .map(Comparison::json)
+                .collect::<Vec<_>>(),
+        );
+        if let Some(setup) = &self.setup {
+            sheet.set("inputs", &setup.inputs);
+            sheet.set("calculation", self.lab.working(setup)?.data);
+        }
+        sheet.set(
+            "points",
+            self.points().iter().map(Point::json).collect::<Vec<_>>(),
+        );
+        sheet.set("conclusion", &self.conclusion);
+        Ok(())
+    }
+
+    fn introduce(&self, summary: &Summary, sheet: &mut Sheet) {
+        let work = &self.work;
+        let bench = self.setup.as_ref().map_or("", |setup| &setup.bench.name);
+        sheet.fact(text!("lab.worksheet.input.student"), &work.student);
+        if !work.group.is_empty() {
+            sheet.fact(text!("lab.worksheet.input.group"), &work.group);
+        }
+        if let Some(variant) = work.variant {
+            sheet.fact(text!("lab.worksheet.input.variant"), variant);
+        }
+        sheet.fact(
+            text!("lab.work_and_date"),
+            text!("lab.numbered_on", id = work.id, date = moment(work.created)),
+        );
+        if !bench.is_empty() {
+            sheet.fact(text!("lab.bench.input.name"), bench);
+        }
+        sheet.paragraph(text!("lab.aim", aim = self.lab.aim()));
+        summary
+            .flags
+            .iter()
+            .filter_map(|flag| flag.warning())
+            .for_each(|warning| sheet.warn(warning));
+    }
+
+    /// What was measured and under which conditions, in a line.
+    pub fn describe(&self, take: &Take) -> Result<Text> {
+        let measurement = self.lab.measurement(Some(&take.kind))?;
+        let conditions = take
+            .conditions
+            .in_brief(&measurement.conditions_form(self.ready_setup()?));
+        Ok(measurement.label().then(": ").then(conditions))
+    }
+
+    /// Where a point's value came from.
+    pub fn provenance(store: &Store, point: &Point<'_>) -> Result<Text> {
+        let id = point
+            .take
+            .recording(store)?
+            .map_or("?".into(), |recording| Text::from(recording.id));
+        let time = point.reading.spot.as_ref().map_or(Text::empty(), |spot| {
+            match spot.span.start_s < spot.span.end_s {
+                true => Text::fixed(spot.span.start_s, 1)
+                    .then("–")
+                    .then(Text::fixed(spot.span.end_s, 1)),
+                false => Text::fixed(spot.span.start_s, 2),
+            }
+        });
+        Ok(match point.take.origin {
+            Provenance::Found => text!("lab.origin.found", id = id, time = time),
+            Provenance::Picked => text!("lab.origin.picked", id = id, time = time),
+            Provenance::Typed => text!("lab.origin.typed"),
+        })
+    }
+
+    fn show_points(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
+        let points = self.points();
+        if points.is_empty() {
+            sheet.paragraph(text!("lab.no_points"));
+            return Ok(());
+        }
+        let headings = [
+            text!("form.row_number"),
+            text!("lab.column.what"),
+            text!("lab.column.value"),
+            text!("report.unit"),
+            text!("lab.column.origin"),
+        ];
+        let mut table = Table::new(text!("lab.points"), headings);
+        for point in points {
+            let mut remarks = vec![Self::provenance(store, &point)?];
+            remarks.extend(point.doubts());
+            remarks.extend(
+                point
+                    .excluded
+                    .map(|reason| text!("lab.excluded_for", reason = reason)),
+            );
+            let what = self.describe(point.take)?.then(point.axis_among_several());
+            table.row([
+                point.number.into(),
+                what.into(),
+                point.shown().into(),
+                Text::from(point.unit()).into(),
+                Text::join(remarks, "; ").into(),
+            ]);
+        }
+        sheet.table(table);
+        Ok(())
+    }
+
+    /// Picks made one by one on a recording share a picture.
+    fn show_traces(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
+        let mut traces: Vec<(Recording, Take)> = Vec::new();
+        for taken in &self.takes {
+            let Some(recording) = taken.take.recording(store)? else {
+                continue;
+            };
+            match traces
+                .iter_mut()
+                .find(|(known, _)| known.id == recording.id)
+            {
+                Some((_, take)) => take.readings.extend(taken.take.readings.iter().cloned()),
+                None => traces.push((recording, taken.take.clone())),
+            }
+        }
+        for (recording, take) in &traces {
+            let caption = text!(
+                "lab.trace_caption",
+                id = recording.id,
+                what = self.describe(take)?
+            );
+            let mut plot = take.plot(store, recording, caption)?;
+            plot.small = traces.len() > 2;
+            sheet.plot(plot);
+        }
+        Ok(())
+    }
+
+    fn show_basis(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
+        let headings = [
+            text!("lab.column.recording"),
+            text!("lab.column.made"),
+            text!("lab.column.device"),
+            text!("lab.column.samples"),
+            text!("lab.column.lost"),
+            text!("uncertainty.calibration"),
+        ];
+        let mut table = Table::new(Text::empty(), headings);
+        let mut listed = Vec::new();
+        for taken in &self.takes {
+            let Some(recording) = taken
+                .take
+                .recording(store)?
+                .filter(|recording| !listed.contains(&recording.id))
+            else {
+                continue;
+            };
+            listed.push(recording.id);
+            let calibration = recording
+                .calibration()?
+                .map_or(text!("lab.no_calibration"), |calibration| {
+                    calibration.label()
+                });
+            table.row([
+                Cell::from(recording.id as usize),
+                moment(recording.started).into(),
+                recording.origin.device.as_str().into(),
+                (recording.samples as usize).into(),
+                (recording.lost as usize).into(),
+                calibration.into(),
+            ]);
+        }
+        if !listed.is_empty() {
+            sheet.heading(text!("lab.heading.basis"));
+            sheet.table(table);
+        }
+        Ok(())
+    }
+}
+
+impl Point<'_> {
+    /// A typed value keeps the digits that were typed.
+    pub fn shown(&self) -> Text {
+        match self.take.origin {
+            Provenance::Typed => self.value().into(),
+            _ => Text::significant(self.value(), 4),
+        }
+    }
+
+    pub fn doubts(&self) -> Vec<Text> {
+        let is_doubt = |flag: &Flag| matches!(flag, Flag::Overload | Flag::Gap);
+        Flag::of(self)
+            .into_iter()
+            .filter(is_doubt)
+            .map(Flag::label)
+            .collect()
+    }
+
+    /// Names the component, where its take has several.
+    pub fn axis_among_several(&self) -> Text {
+        let are_several = self
+            .take
+            .readings
+            .iter()
+            .any(|other| other.axis != self.reading.axis);
+        self.reading
+            .axis
+            .as_ref()
+            .filter(|_| are_several)
+            .map_or(Text::empty(), |axis| format!("; {axis}").into())
+    }
+}
+
+fn moment(time: DateTime<Utc>) -> Text {
+    let local = time.with_timezone(&Local);
+    let part = |pattern| local.format(pattern).to_string();
+    text!(
+        "lab.moment",
+        year = part("%Y"),
+        month = part("%m"),
+        day = part("%d"),
+        time = part("%H:%M")
+    )
+}

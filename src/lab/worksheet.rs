@@ -1,0 +1,339 @@
+//! Runs a whole lab work from one TOML file.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::{Map, Value, json};
+
+use super::bench::check_format;
+use super::source::{Source, SourceOptions, file_name, store_table};
+use super::work::{Body, Taking};
+use super::{Bench, Lab, LabWork, Measurement, Pick, Setup, Take};
+use crate::import::{self, TimeOptions, TimeUnit, read_document};
+use crate::message::{Error, Lang, Result, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input, Values};
+use crate::store::{NewWork, Store};
+use crate::trace::Span;
+
+pub const WORKSHEET_FORMAT: u64 = 1;
+
+/// The keys at the top of a worksheet.
+pub fn worksheet_form() -> Form {
+    let inputs = vec![
+        Input::text("student"),
+        Input::text("group").optional(),
+        Input::number("variant", "", Unit::One)
+            .at_least(1.0)
+            .at_most(1000.0)
+            .whole()
+            .optional(),
+        Input::text("bench_file").optional(),
+        Input::text("conclusion").optional(),
+        Input::flag("simulated"),
+    ];
+    Form::new("lab.worksheet", inputs)
+}
+
+/// The keys of a `[[point]]` that say where its values are, besides typed ones.
+pub fn point_form(measurement: &Measurement) -> Form {
+    let seconds = |key| Input::number(key, "", Unit::Second).optional().advanced();
+    let text = |key| Input::text(key).optional().advanced();
+    let mut inputs = vec![text("exclude")];
+    if measurement.event().is_some() {
+        inputs = vec![
+            Input::positive("recording", "", Unit::One)
+                .whole()
+                .optional(),
+            Input::text("file").optional(),
+            text("channel"),
+            text("unit"),
+            text("time"),
+            Input::choice("time_unit", ["s", "ms", "us"])
+                .optional()
+                .advanced(),
+            Input::positive("rate", "", Unit::Hertz)
+                .optional()
+                .advanced(),
+            seconds("pick_s"),
+            seconds("from_s"),
+            seconds("to_s"),
+            text("exclude"),
+        ];
+    }
+    Form::new("lab.point", inputs)
+}
+
+/// A point that has been read but not yet stored.
+struct Pending {
+    take: Take,
+    /// A file that must become a recording, so that the report can be drawn again.
+    file: Option<(PathBuf, TimeOptions)>,
+    exclusion: Option<String>,
+}
+
+/// Nothing is stored unless the whole worksheet is sound. Files are named from its own folder.
+/// The second result is what the reader had to say about them.
+pub fn run_worksheet(
+    store: &Store,
+    lab: &'static Lab,
+    path: &Path,
+    lang: Lang,
+) -> Result<(LabWork, Vec<Text>)> {
+    let document = read_document(path)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let mut run = Run {
+        store,
+        lab,
+        folder,
+        remarks: Vec::new(),
+    };
+    let work = run
+        .all(document, lang)
+        .map_err(|error| error.within(path))?;
+    Ok((work, run.remarks))
+}
+
+struct Run<'a> {
+    store: &'a Store,
+    lab: &'static Lab,
+    folder: &'a Path,
+    remarks: Vec<Text>,
+}
+
+impl Run<'_> {
+    fn all(&mut self, mut document: Value, lang: Lang) -> Result<LabWork> {
+        check_format(&mut document, WORKSHEET_FORMAT)?;
+        let mut section = |key| {
+            document
+                .as_object_mut()
+                .and_then(|fields| fields.shift_remove(key))
+                .unwrap_or_default()
+        };
+        let [named_lab, inputs, overrides, points] =
+            ["lab", "inputs", "bench", "point"].map(&mut section);
+        if !named_lab.is_null() && named_lab != self.lab.name {
+            return Err(fault!(
+                "lab.other_lab",
+                named = named_lab.to_string(),
+                asked = self.lab.name
+            )
+            .in_field("lab"));
+        }
+        let head = worksheet_form().check(&document)?;
+        let variant = head.optional_number("variant").map(|number| number as u32);
+        self.lab.variant(variant)?;
+        let bench = match head.optional_text("bench_file") {
+            Some(file) => Bench::read(&self.folder.join(file))?,
+            None => Bench::load(self.store.folder())?,
+        };
+        let constants = bench
+            .constants(self.lab, &overrides)
+            .map_err(|error| error.in_field("bench"))?;
+        let setup = self
+            .lab
+            .set_up(variant, &inputs, constants)
+            .map_err(|error| error.in_field("inputs"))?;
+        let points = match points {
+            Value::Array(points) => points,
+            Value::Null => Vec::new(),
+            single => vec![single],
+        };
+        let mut pending: Vec<Pending> = Vec::new();
+        for (row, point) in (1..).zip(points) {
+            let read = self.point(&setup, point).and_then(|mut point| {
+                point.take.simulated |= head.flag("simulated");
+                let counted = pending
+                    .iter()
+                    .filter(|earlier| earlier.exclusion.is_none() && point.exclusion.is_none());
+                let counted = counted.flat_map(|earlier| {
+                    earlier
+                        .take
+                        .readings
+                        .iter()
+                        .map(|reading| (&earlier.take, reading))
+                });
+                super::work::refuse_repetition(counted, &point.take).map(|()| point)
+            });
+            pending.push(read.map_err(|error| error.in_field(&format!("point.{row}")))?);
+        }
+        let new = NewWork {
+            lab: self.lab.name.to_owned(),
+            student: head.text("student")?.to_owned(),
+            group: head.optional_text("group").unwrap_or_default().to_owned(),
+            variant,
+        };
+        let conclusion = head.optional_text("conclusion").unwrap_or_default();
+        LabWork::check_wording(
+            &new,
+            conclusion,
+            pending
+                .iter()
+                .filter_map(|point| point.exclusion.as_deref()),
+        )?;
+        self.store_files(&mut pending, lang)?;
+        let takes = pending.iter().map(|point| Body::Take(point.take.clone()));
+        let mut work = LabWork::create(
+            self.store,
+            new,
+            [Body::from(&setup)].into_iter().chain(takes),
+        )?;
+        let exclusions = pending.iter().flat_map(|point| {
+            point
+                .take
+                .readings
+                .iter()
+                .map(|_| point.exclusion.as_deref())
+        });
+        for (number, reason) in (1..).zip(exclusions).filter(|(_, reason)| reason.is_some()) {
+            work.exclude(self.store, number, reason)?;
+        }
+        work.conclude(self.store, conclusion)?;
+        Ok(work)
+    }
+
+    fn point(&mut self, setup: &Setup, point: Value) -> Result<Pending> {
+        let Value::Object(mut given) = point else {
+            return Err(fault!("form.not_group"));
+        };
+        let kind = given.shift_remove("kind");
+        let measurement = self
+            .lab
+            .measurement(kind.as_ref().map(|kind| kind.as_str().unwrap_or("?")))?;
+        let forms = [
+            measurement.conditions_form(setup),
+            point_form(measurement),
+            measurement.typed_form(setup),
+        ];
+        let keys: Vec<&str> = forms
+            .iter()
+            .flat_map(|form| &form.inputs)
+            .map(|input| input.key)
+            .collect();
+        if let Some(stray) = given.keys().find(|key| !keys.contains(&key.as_str())) {
+            return Err(fault!("form.unknown", known = Text::join(keys, ", ")).in_field(stray));
+        }
+        let [conditions, place, typed] = forms.map(|form| {
+            let own = form
+                .inputs
+                .iter()
+                .filter_map(|input| Some((input.key.to_owned(), given.get(input.key)?.clone())));
+            Value::Object(own.collect::<Map<_, _>>())
+        });
+        let place = point_form(measurement).check(&place)?;
+        let mut taking = Taking::new(setup, measurement, &conditions)?;
+        let exclusion = place.optional_text("exclude").map(str::to_owned);
+        let (take, file) = match (
+            place.optional_number("recording"),
+            place.optional_text("file"),
+            typed != json!({}),
+        ) {
+            (None, None, true) => (taking.typed(&typed)?, None),
+            (None, None, false) if measurement.event().is_none() => {
+                return Err(fault!("form.required").in_field("values"));
+            }
+            (Some(id), None, false) => (
+                self.read(
+                    &mut taking,
+                    &place,
+                    self.open(Path::new(&id.to_string()), TimeOptions::default())?,
+                )?,
+                None,
+            ),
+            (None, Some(file), false) => {
+                // The leading dot keeps a file named like a number from being taken for an id.
+                let (path, time) = (
+                    Path::new(".").join(self.folder).join(file),
+                    time_options(&place),
+                );
+                let source = self.open(&path, time.clone())?;
+                (self.read(&mut taking, &place, source)?, Some((path, time)))
+            }
+            _ => return Err(fault!("lab.one_source")),
+        };
+        Ok(Pending {
+            take,
+            file,
+            exclusion,
+        })
+    }
+
+    fn open(&self, source: &Path, time: TimeOptions) -> Result<Source> {
+        let options = SourceOptions {
+            time,
+            ..SourceOptions::default()
+        };
+        Source::open(source, || Ok(self.store.folder().to_owned()), options)
+    }
+
+    fn read(&mut self, taking: &mut Taking<'_>, place: &Values, source: Source) -> Result<Take> {
+        taking.pick = Pick::from_fields(place)?;
+        taking.column = place.optional_text("channel").map(str::to_owned);
+        // A file's columns are numbered as they stand in it, its time and text among them.
+        if let (Source::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
+            let index = table
+                .find(column)
+                .map_err(|error| error.in_field("channel"))?;
+            column.clone_from(&table.channels[index].name);
+        }
+        let unit = |typed| {
+            Unit::parse(typed)
+                .ok_or_else(|| fault!("lab.unknown_unit", unit = typed).in_field("unit"))
+        };
+        taking.unit = place.optional_text("unit").map(unit).transpose()?;
+        let (trace, about) = source.trace()?;
+        let named = |warning: &Text| Text::from(&about.name).then(": ").then(warning);
+        self.remarks
+            .extend(about.remarks.warnings.iter().map(named));
+        taking
+            .read(&trace, &about)
+            .map_err(|error| match error.field {
+                Some(_) => error,
+                None => error.within(&about.name),
+            })
+    }
+
+    fn store_files(&self, pending: &mut [Pending], lang: Lang) -> Result<()> {
+        let mut stored: Vec<((PathBuf, TimeOptions), String)> = Vec::new();
+        for point in pending {
+            let (Some(file), Some(evidence)) = (&point.file, &mut point.take.evidence) else {
+                continue;
+            };
+            evidence.recording = match stored.iter().find(|(known, _)| known == file) {
+                Some((_, uuid)) => uuid.clone(),
+                None => {
+                    let table = import::read_path(&file.0, &import::Options::default())?;
+                    store_table(self.store, &file_name(&file.0), table, &file.1, None, lang)?
+                        .0
+                        .uuid
+                }
+            };
+            stored.push((file.clone(), evidence.recording.clone()));
+        }
+        Ok(())
+    }
+}
+
+fn time_options(place: &Values) -> TimeOptions {
+    let time_unit = place.optional_text("time_unit").map(|unit| match unit {
+        "ms" => TimeUnit::Ms,
+        "us" => TimeUnit::Us,
+        _ => TimeUnit::S,
+    });
+    TimeOptions {
+        time: place.optional_text("time").map(str::to_owned),
+        time_unit,
+        rate: place.optional_number("rate"),
+    }
+}
+
+impl Pick {
+    /// From the fields `pick_s`, or `from_s` and `to_s`.
+    pub fn from_fields(place: &Values) -> Result<Option<Self>, Error> {
+        match ["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)) {
+            [None, None, None] => Ok(None),
+            [Some(time_s), None, None] => Ok(Some(Self::Time(time_s))),
+            [None, Some(from), Some(to)] if from < to => Ok(Some(Self::Span(Span::new(from, to)))),
+            _ => Err(fault!("lab.bad_pick")),
+        }
+    }
+}
