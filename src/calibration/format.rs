@@ -1,12 +1,14 @@
 //! The calibration file: versioned TOML.
 
+use std::collections::BTreeMap;
+
 use chrono::NaiveDate;
 use serde::de::{DeserializeOwned, Error as _};
 use serde::{Deserialize, Deserializer, Serialize};
 
 use super::{Axis, Calibration};
 use crate::message::{Error, Result, Text};
-use crate::trace::AXES;
+use crate::trace::{AXES, parse_toml};
 
 const FORMAT: i64 = 1;
 
@@ -27,6 +29,22 @@ impl Calibration {
         }
         if !self.zero.values().all(|counts| counts.is_finite()) {
             return Err(fault!("calibration.not_finite").in_field("zero"));
+        }
+        if let Some(points) = &self.points {
+            let mut columns = points.loads.values().chain(points.counts.values());
+            let length = columns.clone().next().map(Vec::len);
+            let is_sound = |column: &Vec<f64>| {
+                Some(column.len()) == length && column.iter().all(|value| value.is_finite())
+            };
+            let named_alike = |columns: &BTreeMap<_, _>| columns.keys().eq(self.axes.keys());
+            let was_loaded = |loads: &Vec<f64>| loads.iter().any(|load| *load != 0.0);
+            if !(points.loads.values().all(was_loaded)
+                && columns.all(is_sound)
+                && named_alike(&points.loads)
+                && named_alike(&points.counts))
+            {
+                return Err(fault!("calibration.bad_points").in_field("points"));
+            }
         }
         for (name, axis) in &self.axes {
             validate_axis(name, axis).map_err(|error| error.in_field(name).in_field("axes"))?;
@@ -74,6 +92,8 @@ pub(super) fn from_versioned<T: DeserializeOwned>(text: &str) -> Result<T> {
             cause = cause.message()
         )
     };
+    // This names the usual slips of the hand; the second reading keeps the places of the values.
+    parse_toml(text)?;
     let mut document = toml::de::DeTable::parse(text).map_err(malformed)?;
     let version = document.get_mut().remove("format");
     let version = version.and_then(|value| value.get_ref().as_integer()?.as_str().parse().ok());

@@ -40,6 +40,16 @@ pub struct Calibration {
     pub zero: ByChannel,
     /// By the names in [`AXES`]. An axis that is not here stays in counts.
     pub axes: BTreeMap<String, Axis>,
+    /// The points it was fitted to, from which its certificate is drawn up.
+    pub points: Option<Points>,
+}
+
+/// Columns of equal length, by axis and by channel.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Points {
+    pub loads: BTreeMap<String, Vec<f64>>,
+    pub counts: BTreeMap<String, Vec<f64>>,
 }
 
 /// One load as a function of counts above their zero: the sum of its row and its table.

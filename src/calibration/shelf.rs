@@ -8,10 +8,13 @@ use serde::{Deserialize, Serialize};
 use super::Calibration;
 use super::format::{from_versioned, to_versioned};
 use crate::message::{Error, ErrorKind, Result, Text};
-use crate::trace::{AXES, Origin};
+use crate::trace::{AXES, Origin, decode_text};
 
+/// The bench's constants share the folder.
+const BENCH_FILE: &str = "bench.toml";
+/// The name under which the simulator's built-in calibration can be chosen again.
+const BUILT_IN: &str = "simulator";
 const CHOICES_FILE: &str = "in-use.txt";
-const LARGEST_FILE: u64 = 1 << 20;
 
 /// The folder `calibrations` of a data folder. It need not exist.
 #[derive(Debug, Clone)]
@@ -23,6 +26,21 @@ pub struct Shelf {
 pub struct Shelved {
     pub file: String,
     pub calibration: Result<Calibration>,
+}
+
+impl Shelved {
+    /// Whether no file before it in [`Shelf::list`] takes its device.
+    pub fn is_in_use(&self, list: &[Self]) -> bool {
+        let mut earlier = list.iter().take_while(|other| other.file != self.file);
+        self.calibration.as_ref().is_ok_and(|own| {
+            !earlier.any(|other| {
+                other.calibration.as_ref().is_ok_and(|other| {
+                    other.simulated == own.simulated
+                        && (own.simulated || other.device.is_none() || other.device == own.device)
+                })
+            })
+        })
+    }
 }
 
 /// What a source is to be recorded with, and what its user should be told about that.
@@ -39,6 +57,8 @@ struct Choices {
 }
 
 impl Shelf {
+    pub const LARGEST_FILE: u64 = 1 << 20;
+
     pub fn new(data_folder: &Path) -> Self {
         Self {
             folder: data_folder.join("calibrations"),
@@ -49,9 +69,26 @@ impl Shelf {
         self.folder.join(file)
     }
 
+    /// Where the printable certificate of a file belongs.
+    pub fn certificate_path(&self, file: &str) -> PathBuf {
+        self.path(file).with_extension("html")
+    }
+
+    /// A small text file, in any of Notepad's encodings.
+    pub fn read_text(path: &Path) -> Result<String> {
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)
+            .and_then(|file| file.take(Self::LARGEST_FILE + 1).read_to_end(&mut bytes))
+            .map_err(|cause| Error::reading(path, cause))?;
+        if bytes.len() as u64 > Self::LARGEST_FILE {
+            return Err(fault!("calibration.too_large").within(path));
+        }
+        decode_text(&bytes)
+    }
+
     /// Reads a calibration file from anywhere.
     pub fn read(path: &Path) -> Result<Calibration> {
-        Calibration::from_toml(&read_text(path)?).map_err(|error| error.within(path))
+        Calibration::from_toml(&Self::read_text(path)?).map_err(|error| error.within(path))
     }
 
     /// Every file in order of preference: those chosen, the latest choice first, then the newest.
@@ -63,17 +100,28 @@ impl Shelf {
                 file,
             })
             .collect();
+        let is_simulated =
+            |entry: &Shelved| entry.calibration.as_ref().is_ok_and(|it| it.simulated);
+        if shelved.iter().any(is_simulated) {
+            shelved.push(Shelved {
+                file: BUILT_IN.to_owned(),
+                calibration: Ok(Calibration::simulator()),
+            });
+        }
         shelved.sort_by_cached_key(|entry| {
             let choice = choices.iter().position(|file| *file == entry.file);
             let date = entry.calibration.as_ref().ok().map(|found| found.date);
             let newest = std::cmp::Reverse((date, entry.file.len(), entry.file.clone()));
-            (choice.unwrap_or(usize::MAX), newest)
+            (choice.unwrap_or(usize::MAX), entry.file == BUILT_IN, newest)
         });
         Ok(shelved)
     }
 
     /// The calibration in a file of this shelf, named with or without `.toml`. Never a path.
     pub fn get(&self, name: &str) -> Result<(String, Calibration)> {
+        if name == BUILT_IN {
+            return Ok((name.to_owned(), Calibration::simulator()));
+        }
         let is_meant = |file: &String| file == name || file.strip_suffix(".toml") == Some(name);
         let file = self.files()?.into_iter().find(is_meant).ok_or_else(|| {
             fault!("calibration.not_shelved", file = name).of_kind(ErrorKind::NotFound)
@@ -97,24 +145,24 @@ impl Shelf {
             number += 1;
             let file = format!("{}-{number}{mark}.toml", calibration.date);
             match draft.persist_noclobber(self.path(&file)) {
-                Ok(_) => return self.choose(&file).map(|()| file),
+                Ok(_) => return self.choose(&file),
                 Err(taken) if taken.error.kind() == IoKind::AlreadyExists => draft = taken.file,
                 Err(refusal) => return Err(Error::writing(&self.path(&file), refusal.error)),
             }
         }
     }
 
-    /// Puts a file in force for the devices that it suits.
-    pub fn choose(&self, name: &str) -> Result<()> {
+    /// Puts a file in force for the devices that it suits. Returns its full name.
+    pub fn choose(&self, name: &str) -> Result<String> {
         let (file, _) = self.get(name)?;
         // Choosing is how a user mends a damaged list of choices.
         let mut choices = self.choices().unwrap_or_default();
         choices.files.retain(|other| *other != file);
-        choices.files.insert(0, file);
+        choices.files.insert(0, file.clone());
         let path = self.path(CHOICES_FILE);
         let saved = self.draft(&to_versioned(&choices))?.persist(&path);
         saved
-            .map(drop)
+            .map(|_| file)
             .map_err(|refusal| Error::writing(&path, refusal.error))
     }
 
@@ -161,13 +209,14 @@ impl Shelf {
         let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
         Ok(names
             .filter(|name| name.to_lowercase().ends_with(".toml") && !name.starts_with('.'))
+            .filter(|name| !name.eq_ignore_ascii_case(BENCH_FILE))
             .collect())
     }
 
     fn choices(&self) -> Result<Choices> {
         let path = self.path(CHOICES_FILE);
         match path.exists() {
-            true => from_versioned(&read_text(&path)?).map_err(|error| error.within(&*path)),
+            true => from_versioned(&Self::read_text(&path)?).map_err(|error| error.within(&*path)),
             false => Ok(Choices::default()),
         }
     }
@@ -205,17 +254,6 @@ fn remarks(calibration: &Calibration, origin: &Origin) -> Vec<Text> {
     [partial, unbound, old].into_iter().flatten().collect()
 }
 
-fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(LARGEST_FILE + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::reading(path, cause))?;
-    if bytes.len() as u64 > LARGEST_FILE {
-        return Err(fault!("calibration.too_large").within(path));
-    }
-    Ok(String::from_utf8_lossy(&bytes).into_owned())
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -248,16 +286,22 @@ mod tests {
     fn each_device_gets_its_own_latest_choice_and_nothing_is_overwritten() {
         let folder = tempfile::tempdir().unwrap();
         let shelf = Shelf::new(folder.path());
-        shelf.add(&Calibration::simulator()).unwrap();
+        let practice = Calibration {
+            simulated: true,
+            ..real("practice", "A")
+        };
+        shelf.add(&practice).unwrap();
         assert_eq!(in_force(&shelf, "A", false), None);
         let first = shelf.add(&real("first", "A")).unwrap();
         shelf.add(&real("second", "A")).unwrap();
         shelf.add(&real("other", "B")).unwrap();
-        assert_eq!(shelf.list().unwrap().len(), 4);
+        assert_eq!(shelf.list().unwrap().len(), 5);
         assert_eq!(in_force(&shelf, "A", false).unwrap(), "second");
         shelf.choose(&first).unwrap();
         assert_eq!(in_force(&shelf, "A", false).unwrap(), "first");
         assert_eq!(in_force(&shelf, "B", false).unwrap(), "other");
+        assert_eq!(in_force(&shelf, "A", true).unwrap(), "practice");
+        shelf.choose(BUILT_IN).unwrap();
         assert_eq!(in_force(&shelf, "A", true).unwrap(), "Simulator");
         let stranger = shelf.current(&origin("C", false));
         assert!(stranger.calibration.is_none() && stranger.warnings.len() == 1);
@@ -269,7 +313,9 @@ mod tests {
         let shelf = Shelf::new(folder.path());
         shelf.add(&real("sound", "A")).unwrap();
         std::fs::write(shelf.path("broken.toml"), b"\xff\x00 = ").unwrap();
+        std::fs::write(shelf.path(BENCH_FILE), "format = 1").unwrap();
         let current = shelf.current(&origin("A", false));
+        assert_eq!(current.warnings.len(), 1);
         assert_eq!(current.calibration.unwrap().name, "sound");
         let said = current.warnings[0].render(crate::message::Lang::En);
         assert!(said.contains("broken.toml"), "{said}");

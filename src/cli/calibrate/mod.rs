@@ -1,13 +1,138 @@
-use clap::Subcommand;
+//! `udm calibrate`.
+
+mod making;
+
+use std::path::PathBuf;
+
+use clap::{Args, Subcommand};
+use serde_json::json;
 
 use super::Context;
-use crate::message::Result;
+use super::files::find_calibration;
+use crate::calibration::{Calibration, Shelf};
+use crate::lab::calibrating::{self, certificate};
+use crate::message::{Result, Text};
+use crate::report::{self, export::Dialect};
+use crate::sheet::Sheet;
 
 #[derive(Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Make, check and choose calibrations
+    #[command(subcommand)]
+    Calibrate(Action),
+}
+
+#[derive(Subcommand)]
+pub enum Action {
+    /// Calibrate from recordings in which each axis was loaded with known weights
+    Weights(making::FromWeights),
+    /// Fit the matrix to a table of loads and counts
+    Fit(making::FromTable),
+    /// Tell from a recording of one known weight whether a calibration still holds
+    Check(making::Check),
+    /// Take over TenzoDin's settings.ini, or a calibration file from another computer
+    Import(Import),
+    /// List this bench's calibrations
+    List,
+    /// Record with this calibration from now on
+    Use {
+        /// Its file's name in the list
+        name: String,
+    },
+    /// Print a calibration's certificate
+    Show {
+        /// Its file's name in the list, or a path
+        name: String,
+        #[command(flatten)]
+        output: Output,
+    },
+}
+
+#[derive(Args)]
+pub struct Import {
+    file: PathBuf,
+    /// The unit of the forces in TenzoDin's tables, such as N or kgf
+    #[arg(long, value_name = "UNIT")]
+    force_unit: Option<String>,
+    /// The unit of the torques in them, such as N*m or kgf*cm
+    #[arg(long, value_name = "UNIT")]
+    torque_unit: Option<String>,
+}
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+pub struct Output {
+    /// Also write the report to this file: .html, .xlsx or .csv
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
 
 impl Command {
-    pub fn run(self, _context: &Context) -> Result<()> {
-        match self {}
+    pub fn run(self, context: &Context) -> Result<()> {
+        let Self::Calibrate(action) = self;
+        match action {
+            Action::Weights(weights) => weights.run(context),
+            Action::Fit(table) => table.run(context),
+            Action::Check(check) => check.run(context),
+            Action::Import(import) => import.run(context),
+            Action::List => {
+                let (sheet, entries) = calibrating::listing(&shelf(context)?.list()?, context.lang);
+                context.show_as(&sheet, &entries)
+            }
+            Action::Use { name } => {
+                let shelf = shelf(context)?;
+                let (file, calibration) = shelf.get(&shelf.choose(&name)?)?;
+                let said = text!("calibrate.chosen", name = calibration.label());
+                context.print(&said.render(context.lang), &json!({"file": file}))
+            }
+            Action::Show { name, output } => {
+                output.show(context, &certificate(&find_calibration(context, &name)?)?)
+            }
+        }
     }
+}
+
+impl Import {
+    fn run(self, context: &Context) -> Result<()> {
+        let units = json!({"force_unit": self.force_unit, "torque_unit": self.torque_unit});
+        let text = Shelf::read_text(&self.file)?;
+        let calibration =
+            calibrating::import(&text, &units).map_err(|error| error.within(&*self.file))?;
+        let mut sheet = certificate(&calibration)?;
+        keep(context, &calibration, &mut sheet)?;
+        context.show(&sheet)
+    }
+}
+
+impl Output {
+    fn show(&self, context: &Context, sheet: &Sheet) -> Result<()> {
+        if let Some(path) = &self.output {
+            report::save_sheet(sheet, context.lang, Dialect::Standard, path)?;
+        }
+        context.show(sheet)
+    }
+}
+
+fn shelf(context: &Context) -> Result<Shelf> {
+    Ok(Shelf::new(&context.data_folder()?))
+}
+
+/// Shelves a calibration with its certificate, and says so on `sheet`.
+fn keep(context: &Context, calibration: &Calibration, sheet: &mut Sheet) -> Result<()> {
+    let shelf = shelf(context)?;
+    let file = shelf.add(calibration)?;
+    let printable = shelf.certificate_path(&file);
+    report::save_sheet(
+        &certificate(calibration)?,
+        context.lang,
+        Dialect::Standard,
+        &printable,
+    )?;
+    sheet.note(text!(
+        "calibrate.saved",
+        path = &*shelf.path(&file),
+        certificate = Text::from(&*printable)
+    ));
+    sheet.set("file", file);
+    Ok(())
 }

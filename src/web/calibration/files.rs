@@ -1,0 +1,84 @@
+//! The bench's calibration files.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use super::draft::Draft;
+use crate::calibration::{Calibration, Shelf};
+use crate::lab::calibrating::{self, certificate};
+use crate::message::{Lang, Result};
+use crate::report::{self, export::Dialect};
+use crate::trace::decode_text;
+use crate::web::{App, Instructor, Upload, Visit, download};
+
+pub async fn list(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+    let shelved = app.blocking(|app| Shelf::new(&app.folder).list()).await?;
+    Ok(Json(calibrating::listing(&shelved, visit.lang).1))
+}
+
+pub async fn one(
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+) -> Result<Response> {
+    app.blocking(move |app| visit.answer(&certificate(&Shelf::new(&app.folder).get(&name)?.1)?))
+        .await
+}
+
+pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Result<Response> {
+    let found = app.blocking(move |app| Shelf::new(&app.folder).get(&name));
+    let (file, calibration) = found.await?;
+    let stem = file.trim_end_matches(".toml");
+    Ok(download(&format!("{stem}.toml"), calibration.to_toml()))
+}
+
+pub async fn choose(
+    _: Instructor,
+    State(app): State<App>,
+    Path(name): Path<String>,
+) -> Result<Json<Value>> {
+    app.blocking(move |app| {
+        let file = Shelf::new(&app.folder).choose(&name)?;
+        take_effect(app)?;
+        Ok(Json(json!({"file": file})))
+    })
+    .await
+}
+
+pub async fn import(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    upload: Upload,
+) -> Result<Response> {
+    app.blocking(move |app| {
+        calibrating::import_form().check(&upload.fields.0)?;
+        let calibration = calibrating::import(&decode_text(&upload.bytes)?, &upload.fields.0)?;
+        let mut sheet = certificate(&calibration)?;
+        sheet.set("file", keep(app, &calibration, visit.lang)?);
+        visit.answer(&sheet)
+    })
+    .await
+}
+
+/// Shelves a calibration with its certificate and puts it in use. Gives its file's name.
+pub fn keep(app: &App, calibration: &Calibration, lang: Lang) -> Result<String> {
+    let shelf = Shelf::new(&app.folder);
+    let file = shelf.add(calibration)?;
+    take_effect(app)?;
+    let printable = shelf.certificate_path(&file);
+    report::save_sheet(
+        &certificate(calibration)?,
+        lang,
+        Dialect::Standard,
+        &printable,
+    )?;
+    Ok(file)
+}
+
+fn take_effect(app: &App) -> Result<()> {
+    app.station.reload_calibration();
+    Draft::change(app, |draft| draft.checked = None).map(drop)
+}

@@ -1,0 +1,108 @@
+//! The pages of the wizard, the quick check and a certificate.
+
+use axum::extract::{Path, State};
+use axum::response::Response;
+use minijinja::{Value, context};
+use serde_json::json;
+
+use super::draft::{Draft, Entry};
+use crate::calibration::Shelf;
+use crate::lab::calibrating::{self, Particulars, Weights};
+use crate::message::Result;
+use crate::report;
+use crate::station::LinkState;
+use crate::trace::AXES;
+use crate::web::{App, Instructor, Posted, Visit, data, printable};
+
+pub async fn wizard(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let saved = query.take("saved");
+    app.blocking(move |app| page(app, &visit, false, saved))
+        .await
+}
+
+pub async fn check(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+    app.blocking(move |app| page(app, &visit, true, None)).await
+}
+
+pub async fn certificate(
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+) -> Result<Response> {
+    app.blocking(move |app| {
+        let sheet = calibrating::certificate(&Shelf::new(&app.folder).get(&name)?.1)?;
+        report::html(&sheet, visit.lang).map(printable)
+    })
+    .await
+}
+
+fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> Result<Response> {
+    let draft = Draft::load(app)?;
+    let is_check = draft.pending.as_ref().map_or(wants_check, |it| it.check);
+    let status = app.station.status();
+    // A damaged list of choices must not close the page on which it is mended.
+    let (shelved, shelf_problem) = match Shelf::new(&app.folder).list() {
+        Ok(shelved) => (shelved, None),
+        Err(error) => (Vec::new(), Some(visit.text(&error.text()))),
+    };
+    let latest = match is_check {
+        true => draft.checked.as_ref(),
+        false => draft.loadings.last(),
+    };
+    // Its recording may have been deleted since.
+    let found = latest.filter(|_| draft.pending.is_none()).map(|entry| {
+        let sheet = entry.sheet(app).and_then(|sheet| visit.sheet(&sheet));
+        sheet.unwrap_or_else(|error| visit.text(&error.text()))
+    });
+    let describe = |entry: &Entry| -> Result<Value> {
+        let weights = Weights::new(&entry.weights)?;
+        Ok(context! {
+            recording => entry.recording,
+            axis => weights.axis,
+            weights => visit.text(&weights.listed()),
+            is_running => entry.is_being_recorded(app),
+        })
+    };
+    let loadings: Vec<Value> = draft.loadings.iter().map(describe).collect::<Result<_>>()?;
+    let mut particulars = json!({"piecewise": draft.loadings.iter().any(|entry| entry.nonlinear)});
+    // The instrument and its rated loads outlast any one calibration.
+    let current = (status.origin.as_ref()).map(|origin| Shelf::new(&app.folder).current(origin));
+    if let Some(previous) = current.and_then(|current| current.calibration) {
+        let ranges = AXES.map(|(axis, _)| (axis, previous.range(axis)));
+        particulars["ranges"] = ranges.into_iter().collect();
+        particulars["name"] = previous.name.into();
+    }
+    let values = context! {
+        is_check => is_check,
+        saved => saved.filter(|file| shelved.iter().any(|entry| entry.file == *file)),
+        link_problem => (status.link != LinkState::Streaming).then(|| visit.text(&status.message)),
+        pending => draft.pending.as_ref().map(describe).transpose()?,
+        loadings => loadings,
+        found => found,
+        weights_fields => visit.form(&Weights::form(), &proposal(&draft, is_check), &[])?,
+        particulars_fields => visit.form(&Particulars::form(), &particulars, &[])?,
+        import_fields => visit.form(&calibrating::import_form(), &json!({}), &[])?,
+        files => data(&calibrating::listing(&shelved, visit.lang).1),
+        shelf_problem => shelf_problem,
+    };
+    visit.page("calibration/page.html", values)
+}
+
+/// The weights of the loading under way, or else the last ones on the next axis.
+fn proposal(draft: &Draft, is_check: bool) -> serde_json::Value {
+    let earlier = draft.checked.as_ref().filter(|_| is_check);
+    if let Some(entry) = draft.pending.as_ref().or(earlier) {
+        return entry.weights.clone();
+    }
+    let last = draft.loadings.last().filter(|_| !is_check);
+    let mut fields = last.map_or_else(|| json!({"unit": "kg"}), |it| it.weights.clone());
+    let is_done = |axis: &str| draft.loadings.iter().any(|it| it.weights["axis"] == axis);
+    let next = AXES.iter().find(|(axis, _)| is_check || !is_done(axis));
+    fields["axis"] = next.map(|(axis, _)| *axis).into();
+    fields
+}

@@ -1,0 +1,174 @@
+//! The wizard's steps: record a loading, find its plateaus, and make the calibration.
+
+use std::time::Duration;
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use serde_json::{Value, json};
+
+use super::draft::{Draft, Entry};
+use super::files::keep;
+use crate::calibration::Calibration;
+use crate::lab::calibrating::{self, Loading, Particulars, Weights, certificate};
+use crate::message::{Error, ErrorKind, Result};
+use crate::sheet::Sheet;
+use crate::simulator::Scene;
+use crate::station::Request;
+use crate::web::{App, Instructor, Posted, Visit};
+
+/// A loading that somebody walked away from must not fill the disk.
+const LONGEST_LOADING_S: f64 = 1800.0;
+
+pub async fn progress(State(app): State<App>) -> Result<Json<Draft>> {
+    app.blocking(Draft::load).await.map(Json)
+}
+
+pub async fn start(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut posted: Posted,
+) -> Result<Json<Value>> {
+    let check = posted.take_flag("check")?;
+    let weights = Weights::new(&posted.0)?;
+    let purpose = match check {
+        true => text!("calibrate.check.title", axis = weights.axis),
+        false => text!("calibrate.page.recording_name", axis = weights.axis),
+    };
+    let request = Request {
+        name: purpose.render(visit.lang),
+        note: weights.listed().render(visit.lang),
+        duration_s: Some(LONGEST_LOADING_S),
+        ..Request::default()
+    };
+    app.blocking(move |app| {
+        let recording = app.station.start(request)?;
+        let entry = Entry {
+            recording,
+            weights: posted.0,
+            nonlinear: false,
+            check,
+        };
+        Draft::change(app, |draft| draft.pending = Some(entry))?;
+        Ok(Json(json!({"recording": recording})))
+    })
+    .await
+}
+
+/// Has the simulator hang the weights and take them off, and then finishes.
+pub async fn simulate(
+    instructor: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+) -> Result<Response> {
+    let entry = app.blocking(pending).await?;
+    let simulator = app.simulator()?;
+    if entry.is_being_recorded(&app) {
+        let loads = Weights::new(&entry.weights)?.steps();
+        let play = simulator.play(Scene::Weights { loads })?;
+        while !play.has_ended() && entry.is_being_recorded(&app) {
+            tokio::time::sleep(Duration::from_millis(20)).await;
+        }
+    }
+    if app.blocking(pending).await?.recording != entry.recording {
+        return Err(not_started());
+    }
+    finish(instructor, State(app), visit, Posted(json!({}))).await
+}
+
+/// Stops the recording and finds its plateaus. If they do not match the weights the loading stays
+/// pending, so that a mistyped list can be put right without hanging everything again.
+pub async fn finish(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut posted: Posted,
+) -> Result<Response> {
+    let nonlinear = posted.take_flag("nonlinear")?;
+    app.blocking(move |app| {
+        let mut entry = pending(app)?;
+        stop(app, &entry)?;
+        entry.nonlinear = nonlinear;
+        if posted.0 != json!({}) {
+            entry.weights = posted.0;
+        }
+        let sheet = entry.sheet(app)?;
+        Draft::change(app, |draft| {
+            draft.pending = None;
+            draft.loadings.retain(|it| it.recording != entry.recording);
+            match entry.check {
+                true => draft.checked = Some(entry),
+                false => draft.loadings.push(entry),
+            }
+        })?;
+        visit.answer(&sheet)
+    })
+    .await
+}
+
+pub async fn cancel(_: Instructor, State(app): State<App>) -> Result<Json<Draft>> {
+    app.blocking(|app| {
+        stop(app, &pending(app)?)?;
+        Draft::change(app, |draft| draft.pending = None).map(Json)
+    })
+    .await
+}
+
+/// Leaves a loading out of the calibration. Its recording stays.
+pub async fn remove(
+    _: Instructor,
+    State(app): State<App>,
+    Path(recording): Path<i64>,
+) -> Result<Json<Draft>> {
+    let leave_out = move |draft: &mut Draft| draft.loadings.retain(|it| it.recording != recording);
+    let changed = app.blocking(move |app| Draft::change(app, leave_out));
+    changed.await.map(Json)
+}
+
+pub async fn preview(State(app): State<App>, visit: Visit, posted: Posted) -> Result<Response> {
+    app.blocking(move |app| visit.answer(&calibrate(app, &posted.0)?.1))
+        .await
+}
+
+pub async fn save(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    posted: Posted,
+) -> Result<Response> {
+    app.blocking(move |app| {
+        let (calibration, mut sheet) = calibrate(app, &posted.0)?;
+        sheet.set("file", keep(app, &calibration, visit.lang)?);
+        Draft::change(app, |draft| draft.loadings.clear())?;
+        visit.answer(&sheet)
+    })
+    .await
+}
+
+fn calibrate(app: &App, fields: &Value) -> Result<(Calibration, Sheet)> {
+    let particulars = Particulars::new(fields)?;
+    let entries = Draft::load(app)?.loadings;
+    let read = |entry: &Entry| entry.read(app, particulars.piecewise);
+    let loadings: Vec<Loading> = entries.iter().map(read).collect::<Result<_>>()?;
+    let calibration = calibrating::from_loadings(&loadings, &particulars)?;
+    let mut sheet = certificate(&calibration)?;
+    (loadings.iter().flat_map(Loading::warnings)).for_each(|warning| sheet.warn(warning));
+    Ok((calibration, sheet))
+}
+
+fn pending(app: &App) -> Result<Entry> {
+    Draft::load(app)?.pending.ok_or_else(not_started)
+}
+
+fn not_started() -> Error {
+    fault!("calibrate.page.not_started").of_kind(ErrorKind::Conflict)
+}
+
+/// Somebody else's recording is left running.
+fn stop(app: &App, entry: &Entry) -> Result<()> {
+    match entry.is_being_recorded(app) {
+        true => app.station.stop().map(drop),
+        false => Ok(()),
+    }
+}
