@@ -49,6 +49,13 @@ impl Store {
         })
     }
 
+    /// Takes one student, or a whole group, off the list, and says how many. Their works stay.
+    pub fn remove_students(&self, group: &str, name: Option<&str>) -> Result<usize> {
+        let remove =
+            "DELETE FROM class_list WHERE study_group = ?1 AND student = coalesce(?2, student)";
+        Ok(self.connection.execute(remove, params![group, name])?)
+    }
+
     pub fn setting<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
         let query = "SELECT value FROM settings WHERE key = ?1 AND value <> 'null'";
         let value = (self.connection).query_row(query, [key], |row| json_at(row, 0));

@@ -222,6 +222,8 @@ fn saving_a_student_again_keeps_the_variants_of_other_labs() {
         store.class_list().unwrap(),
         [student(&[("tap", 5), ("magnet", 2)])]
     );
+    assert_eq!(store.remove_students("A", Some("Student 2")), Ok(0));
+    assert_eq!(store.remove_students("A", None), Ok(1));
     store.set_setting("key", &7).unwrap();
     assert_eq!(store.setting("key"), Ok(Some(7)));
     store.set_setting("key", &None::<i32>).unwrap();

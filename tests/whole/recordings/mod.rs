@@ -5,6 +5,8 @@ mod cable;
 #[cfg(target_os = "linux")]
 mod crashes;
 #[cfg(target_os = "linux")]
+mod daemon;
+#[cfg(target_os = "linux")]
 mod recording;
 #[cfg(target_os = "linux")]
 mod upkeep;
@@ -12,7 +14,7 @@ mod upkeep;
 use crate::support::Sandbox;
 
 /// A recording's raw rows, each led by its time.
-fn exported(sandbox: &Sandbox, id: impl ToString) -> Vec<Vec<f64>> {
+pub fn exported(sandbox: &Sandbox, id: impl ToString) -> Vec<Vec<f64>> {
     let (id, file) = (id.to_string(), format!("{}.csv", id.to_string()));
     sandbox.run(&["export", &id, "--raw", "-o", &file]);
     let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
