@@ -1,0 +1,80 @@
+// The Bench page on the simulator.
+
+import assert from "node:assert/strict";
+import { browserTest } from "./harness.mjs";
+
+const button = (page, name) => page.getByRole("button", { name, exact: true });
+
+/** Waits until a readout's text holds a number that passes `test`. */
+function reads(page, selector, low, high) {
+  const check = ([selector, low, high]) => {
+    const text = document.querySelector(selector)?.textContent ?? "";
+    const value = parseFloat(text.replace(/^пик /, "").replace("−", "-").replace(",", "."));
+    return value >= low && value <= high;
+  };
+  return page.waitForFunction(check, [selector, low, high]);
+}
+
+browserTest("the bench zeroes, records through an unplug and holds the peak", {}, async ({ page, station, shot }) => {
+  await page.getByRole("link", { name: "Открыть стенд" }).click();
+  await page.locator("#simulation").getByText("ИМИТАЦИЯ").waitFor();
+  await button(page, "Установить ноль").click();
+  await page.getByText("Ноль установлен.").waitFor();
+  await reads(page, "[data-channel=Py] .readout-value", -3, 3);
+
+  await page.getByLabel("Название записи").fill("Образец 1");
+  await page.keyboard.press("Enter");
+  await page.getByText(/^Идёт запись/).waitFor();
+  const { truth } = await station.api("POST", "/simulator/scene", { scene: "shift" });
+  await reads(page, "[data-channel=Py] .readout-notes span", truth.peaks[0] * 0.97, truth.peaks[0] * 1.05);
+  await reads(page, "[data-channel=Py] .readout-value", -10, 10);
+  await shot("bench");
+
+  await button(page, "Вынуть кабель").click();
+  await page.locator(".live[data-link=away]").waitFor();
+  await page.locator("[data-channel=Py] .readout-value", { hasText: "—" }).waitFor();
+  await page.reload();
+  await button(page, "Вставить кабель").click();
+  await page.locator(".live[data-link=streaming]").waitFor();
+  await button(page, "Остановить запись").click();
+  await page.getByRole("link", { name: /Запись 1 сохранена/ }).click();
+  await page.getByRole("heading", { name: /Образец 1.*ИМИТАЦИЯ.*есть пропуски/ }).waitFor();
+  await page.locator("#viewer[data-span]").waitFor();
+  await shot("recorded");
+});
+
+browserTest("a level starts a recording, and the bar warns before an overload", {}, async ({ page, station, shot }) => {
+  await page.goto("/bench");
+  await button(page, "Установить ноль").click();
+  await page.getByText("Ноль установлен.").waitFor();
+  await page.getByText("Запуск по уровню").click();
+  await button(page, "Ждать порога").click();
+  await page.locator(".field .error", { hasText: "нужно указать значение" }).waitFor();
+  await page.locator("[name=level]").fill("100,5");
+  await page.getByLabel("Секунд после").fill("0,5");
+  await button(page, "Ждать порога").click();
+  await page.getByText("Ожидание порога").waitFor();
+
+  const { range } = (await station.api("GET", "/bench")).readings[1];
+  await station.api("POST", "/simulator/scene", { scene: "weights", loads: [0.9, 0.9, 1.5].map((share) => [0, share * range, 0, 0]) });
+  await page.locator("[data-channel=Py]").getByText("близко к пределу").waitFor();
+  await shot("bench-near-limit");
+  await page.locator("[data-channel=Py]").getByText(/перегрузка/i).waitFor();
+  await page.getByRole("link", { name: /Запись 1 сохранена/ }).waitFor();
+});
+
+browserTest("a student without a device picks the simulator on a phone", { command: ["serve"], phone: true }, async ({ page, shot }) => {
+  await page.goto("/bench");
+  await page.getByText("Прибор не подключён.").waitFor();
+  assert.ok(await page.locator("#simulation").isHidden());
+  await page.getByLabel("Порт", { exact: true }).selectOption("simulator");
+  await button(page, "Подключить").click();
+  await page.locator("#simulation").waitFor();
+  await button(page, "Поворот патрона").click();
+  await reads(page, "[data-channel=M] .readout-notes span", 2, 1000);
+  await shot("bench-phone");
+  for (const path of ["/bench", "/", "/recordings", "/calculations/mandrel", "/fit", "/settings"]) {
+    await page.goto(path);
+    assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390, path);
+  }
+});
