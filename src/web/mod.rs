@@ -4,11 +4,13 @@ mod access;
 mod app;
 mod assets;
 mod bench;
+mod calculations;
 mod calibration;
 mod cookies;
 mod download;
 mod failure;
 mod fields;
+mod fit;
 mod front;
 mod instructor;
 mod kept;
@@ -17,6 +19,7 @@ mod posted;
 mod reading;
 mod recordings;
 mod settings;
+mod sheets;
 mod templates;
 mod visit;
 
@@ -76,6 +79,8 @@ fn router(app: App) -> Router {
         .merge(front::routes())
         .merge(bench::routes())
         .merge(recordings::routes())
+        .merge(calculations::routes())
+        .merge(fit::routes())
         .merge(settings::routes())
         .merge(labs::routes())
         .merge(calibration::routes())

@@ -10,6 +10,8 @@ use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
 use crate::sheet::set_at_path;
 
+pub const MOST_FIELDS: usize = 20_000;
+
 /// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
 /// `rows.2.length_mm` unfolded. No body is an empty object.
 pub struct Posted(pub Value);
@@ -105,12 +107,12 @@ fn parse(body: &[u8]) -> Result<Value> {
         .map_err(malformed)
 }
 
-fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
+pub fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
     /// Naming row 900 makes the 899 before it, so a small body could ask for much memory.
     const MOST_ROWS: usize = 1_000_000;
     let steps = fields.iter().flat_map(|(name, _)| name.split('.'));
     let rows = steps.filter_map(|step| step.trim().parse::<usize>().ok());
-    if rows.fold(0, usize::saturating_add) > MOST_ROWS {
+    if fields.len() > MOST_FIELDS || rows.fold(0, usize::saturating_add) > MOST_ROWS {
         return Err(fault!("web.error.too_many_rows"));
     }
     let mut document = json!({});

@@ -2,20 +2,19 @@
 
 use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
-use axum::extract::{FromRequest, Multipart, Request};
+use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::Posted;
-use super::posted::read_values;
+use super::posted::{MOST_FIELDS, read_values, unfold};
 use crate::import::{self, Table};
 use crate::message::Result;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
-const MOST_PARTS: usize = 64;
 /// An upload is held in memory, so only this many are taken at once.
 static TURNS: Semaphore = Semaphore::const_new(2);
 
@@ -30,7 +29,7 @@ pub struct Upload {
 impl<S: Send + Sync> FromRequest<S> for Upload {
     type Rejection = Response;
 
-    async fn from_request(request: Request, state: &S) -> Result<Self, Response> {
+    async fn from_request(mut request: Request, state: &S) -> Result<Self, Response> {
         let media_type = request.headers().get(CONTENT_TYPE);
         let mut upload = Self {
             name: String::new(),
@@ -44,8 +43,11 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
             let gathered = upload
                 .gather(parts.map_err(IntoResponse::into_response)?)
                 .await;
-            gathered.map_err(IntoResponse::into_response)?;
+            let fields = unfold(gathered.map_err(IntoResponse::into_response)?);
+            upload.fields = Posted(fields.map_err(IntoResponse::into_response)?);
         } else {
+            // Only a file may be large: a document takes many times its size in memory.
+            DefaultBodyLimit::max(super::BODY_LIMIT).apply(&mut request);
             upload.fields = Posted::from_request(request, state).await?;
         }
         let pasted = upload.fields.take("text");
@@ -57,38 +59,42 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
 }
 
 impl Upload {
-    async fn gather(&mut self, mut parts: Multipart) -> Result<(), MultipartError> {
-        for _ in 0..MOST_PARTS {
-            let Some(part) = parts.next_field().await? else {
-                break;
-            };
+    async fn gather(
+        &mut self,
+        mut parts: Multipart,
+    ) -> Result<Vec<(String, String)>, MultipartError> {
+        let mut fields = Vec::new();
+        while fields.len() <= MOST_FIELDS
+            && let Some(part) = parts.next_field().await?
+        {
             let name = part.name().unwrap_or_default().to_owned();
             if name == "file" {
                 self.name = part.file_name().unwrap_or_default().to_owned();
                 self.bytes = part.bytes().await?;
             } else {
-                self.fields.0[name] = part.text().await?.into();
+                fields.push((name, part.text().await?));
             }
         }
-        Ok(())
+        Ok(fields)
     }
 
     /// Reads the table, taking the fields of [`table_inputs`].
     pub fn table(&mut self) -> Result<Table> {
-        let options: import::Options = self.take(table_inputs())?;
+        let options: import::Options = self.take(&form(table_inputs()))?;
         if self.bytes.is_empty() {
             return Err(fault!("web.reading.nothing"));
         }
         import::read_bytes(&std::mem::take(&mut self.bytes), &options)
     }
 
-    pub fn take<T: serde::de::DeserializeOwned>(&mut self, inputs: Vec<Input>) -> Result<T> {
-        let given = inputs.iter().filter_map(|input| {
+    /// Removes a form's fields, and checks them.
+    pub fn take<T: serde::de::DeserializeOwned>(&mut self, form: &Form) -> Result<T> {
+        let given = form.inputs.iter().filter_map(|input| {
             let value = self.fields.0.as_object_mut()?.shift_remove(input.key)?;
             Some((input.key, value))
         });
         let given: Value = given.collect();
-        read_values(form(inputs).check(&given)?.json())
+        read_values(form.check(&given)?.json())
     }
 }
 

@@ -1,13 +1,14 @@
 //! The instructor's settings: the password and the bench's constants.
 
 use axum::extract::State;
-use axum::response::Response;
+use axum::response::{IntoResponse, Response};
 use axum::routing::{get, put};
 use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{App, Instructor, Posted, Visit};
+use super::{App, Instructor, Posted, Visit, invalid};
+use crate::lab::Bench;
 use crate::message::Result;
 
 pub fn routes() -> Router<App> {
@@ -19,12 +20,38 @@ pub fn routes() -> Router<App> {
 
 async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
     app.blocking(move |app| {
+        let bench = Bench::load(&app.folder);
+        let typed = bench.as_ref().map_or(Value::Null, Bench::json);
         let values = context! {
+            bench_fields => visit.form(&Bench::form(), &typed, &[])?,
+            bench_problem => bench.err().map(|error| visit.text(&error.text())),
             has_password => app.password.is_set(),
             version => env!("CARGO_PKG_VERSION"),
             folder => app.folder.display().to_string(),
         };
         visit.page("settings.html", values)
+    })
+    .await
+}
+
+async fn constants(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+    app.blocking(|app| Ok(Json(Bench::load(&app.folder)?.json())))
+        .await
+}
+
+async fn save_constants(
+    _: Instructor,
+    State(app): State<App>,
+    Posted(given): Posted,
+) -> Result<Response> {
+    let errors = Bench::form().errors(&given);
+    if !errors.is_empty() {
+        return Ok(invalid(errors));
+    }
+    app.blocking(|app| {
+        let bench = Bench::from_json(given)?;
+        bench.save(&app.folder)?;
+        Ok(Json(bench.json()).into_response())
     })
     .await
 }

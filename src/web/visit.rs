@@ -25,6 +25,7 @@ pub struct Visit {
     /// The path with its query.
     pub(super) address: String,
     accepts_html: bool,
+    navigates: bool,
     app: App,
 }
 
@@ -54,12 +55,14 @@ impl Visit {
             is_signed_in,
             address: address.map_or("/", |address| address.as_str()).to_owned(),
             accepts_html: header(ACCEPT).is_some_and(|types| types.starts_with("text/html")),
+            navigates: header(ACCEPT).is_some_and(|types| types.contains("application/xhtml")),
             app: app.clone(),
         }
     }
 
+    /// A browser that goes to an address of the API, for a download, still needs pages.
     pub(super) fn is_api(&self) -> bool {
-        self.address.starts_with("/api/")
+        self.address.starts_with("/api/") && !self.navigates
     }
 
     /// Renders a template from `assets/web/templates`, a whole page or a fragment.

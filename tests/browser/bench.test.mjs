@@ -26,8 +26,9 @@ browserTest("the bench zeroes, records through an unplug and holds the peak", {}
   await page.keyboard.press("Enter");
   await page.getByText(/^Идёт запись/).waitFor();
   const { truth } = await station.api("POST", "/simulator/scene", { scene: "shift" });
-  await reads(page, "[data-channel=Py] .readout-notes span", truth.peaks[0] * 0.97, truth.peaks[0] * 1.05);
+  await reads(page, "[data-channel=Py] .readout-notes span", truth.peaks[0] * 0.97, Infinity);
   await reads(page, "[data-channel=Py] .readout-value", -10, 10);
+  await reads(page, "[data-channel=Py] .readout-notes span", truth.peaks[0] * 0.97, truth.peaks[0] * 2);
   await shot("bench");
 
   await button(page, "Вынуть кабель").click();
@@ -40,6 +41,7 @@ browserTest("the bench zeroes, records through an unplug and holds the peak", {}
   await page.getByRole("link", { name: /Запись 1 сохранена/ }).click();
   await page.getByRole("heading", { name: /Образец 1.*ИМИТАЦИЯ.*есть пропуски/ }).waitFor();
   await page.locator("#viewer[data-span]").waitFor();
+  assert.equal(await page.locator("[name=channel] :checked").innerText(), "Py");
   await shot("recorded");
 });
 

@@ -11,7 +11,7 @@ import { chromium } from "playwright-core";
 
 const BINARY = resolve(process.env.UDM_BINARY ?? "target/debug/udm");
 /** Only ends a hung test. */
-const PATIENCE_MS = 90_000;
+const PATIENCE_MS = Number(process.env.UDM_PATIENCE_S ?? 90) * 1000;
 
 function findChromium() {
   const folders = (process.env.PATH ?? "").split(delimiter);

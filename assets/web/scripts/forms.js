@@ -3,7 +3,7 @@
 // `<form action="/api/v1/…" data-api="POST">` is sent by script, and errors appear beside their
 // fields. On success, `data-into="#id"` shows the answering sheet there; `data-then="/path/{id}"`
 // goes to that page, `data-then="stay"` only fires a `done` event, and otherwise the page reloads.
-// `data-done` is a note to show.
+// `data-done` is a note to show. An answer that is a file is saved.
 
 import { ApiError, request } from "./api.js";
 import { element, find, toast } from "./page.js";
@@ -47,6 +47,7 @@ document.addEventListener("click", ({ target }) => {
   } else if (target.matches("[data-remove-row]")) {
     target.closest("li")?.remove();
     renumber(list);
+    list.dispatchEvent(new Event("input", { bubbles: true }));
     find(":scope > [data-add-row]", HTMLElement, list).focus();
   }
 });
@@ -101,6 +102,14 @@ export function fieldsOf(form, submitter) {
   return fields;
 }
 
+/** @param {Response} response */
+async function save(response) {
+  const name = response.headers.get("Content-Disposition")?.split("UTF-8''")[1] ?? "";
+  const link = Object.assign(element("a"), { href: URL.createObjectURL(await response.blob()), download: decodeURIComponent(name) });
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
 /**
  * @param {HTMLFormElement} form
  * @param {HTMLElement | null} submitter
@@ -111,15 +120,17 @@ async function send(form, submitter) {
   const body = form.enctype === "multipart/form-data" ? new FormData(form, submitter) : fieldsOf(form, submitter);
   const accept = into ? "text/html" : "application/json";
   const place = into ? find(into, HTMLElement) : null;
-  // An old result must not pass for the answer to new inputs.
-  place?.classList.add("stale");
+  const wantsFile = submitter?.getAttribute("name") === "format";
+  if (!wantsFile) place?.classList.add("stale");
   const response = await (method === "GET" ? request(method, `${action}?${body}`, undefined, accept) : request(method, action, body, accept));
   showErrors(form, []);
+  if (response.headers.has("Content-Disposition")) return save(response);
   const answer = await (place ? response.text() : response.json());
   if (place) {
     place.innerHTML = answer;
     place.classList.remove("stale");
-    if (place.getBoundingClientRect().top > innerHeight * 0.7) place.scrollIntoView();
+    const { top } = place.getBoundingClientRect();
+    if (top > innerHeight * 0.7 || top < -innerHeight) (place.closest(".card") ?? place).scrollIntoView();
   }
   form.dispatchEvent(new CustomEvent("done", { detail: answer, bubbles: true }));
   if (form.dataset.done) toast(form.dataset.done);
@@ -127,6 +138,12 @@ async function send(form, submitter) {
   if (then) location.assign(then.replace(/\{(\w+)\}/g, (_, key) => encodeURIComponent(answer[key])));
   else location.reload();
 }
+
+// An old result must not pass for the answer to new inputs.
+document.addEventListener("input", ({ target }) => {
+  const into = target instanceof Element && target.closest("form")?.dataset.into;
+  if (into) document.querySelector(`${into}:has(.sheet)`)?.classList.add("stale");
+});
 
 document.addEventListener("submit", (event) => {
   const form = event.target;

@@ -18,6 +18,7 @@ function useInterval(picked) {
     find("[name=start_s]", HTMLInputElement, form).value = String(span?.start_s ?? "");
     find("[name=end_s]", HTMLInputElement, form).value = String(span?.end_s ?? "");
   }
+  find("#result", HTMLElement).classList.add("stale");
   const decimals = span ? decimalsFor((span.end_s - span.start_s) / 100) : 0;
   const ends = span && { start: formatNumber(span.start_s, decimals), end: formatNumber(span.end_s, decimals) };
   find("#interval", HTMLElement).textContent = ends ? t("script.recording.interval", ends) : t("script.recording.whole");
@@ -39,6 +40,11 @@ for (const control of [calibration, lowpass, notch]) {
     viewer.update({ query: reading() });
   });
 }
+
+// The download buttons repeat the analysis last asked for.
+analysis.addEventListener("submit", ({ submitter }) => {
+  analysis.setAttribute("action", submitter?.getAttribute("formaction") ?? analysis.getAttribute("action") ?? "");
+});
 
 const remarksKey = `remarks ${root.dataset.recording}`;
 /** @type {{notes?: string[], warnings?: string[]}} */

@@ -9,7 +9,7 @@ import { element, formatNumber, t } from "./page.js";
  * @typedef {import("./chart.js").Span} Span
  * @typedef {import("./chart.js").Point} Point
  * @typedef {{name: string, heading: string}} Channel
- * @typedef {Span & {channels: Channel[], lines: Point[][], filtered?: Point[][], gaps: Span[], overloads: Span[][]}} Envelope
+ * @typedef {Span & {channels: Channel[], lines: Point[][], filtered?: Point[][], unfiltered_because?: string, gaps: Span[], overloads: Span[][]}} Envelope
  * @typedef {{id: number, shift_s?: number}} Source A recording, moved along the time axis.
  *
  * @typedef {object} ViewerOptions
@@ -210,7 +210,7 @@ export class Viewer {
     this.#lanes = [...lanes.values()];
     this.root.style.setProperty("--lanes", String(lanes.size));
     this.root.dataset.span = `${this.span.start_s} ${this.span.end_s}`;
-    this.#complain("");
+    this.#complain(envelopes[0].unfiltered_because ?? "");
     this.#draw();
   }
 

@@ -10,7 +10,8 @@ use crate::lab::source::store_table;
 use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
-use crate::web::reading::time_inputs;
+use crate::web::reading::{self, time_inputs};
+use crate::web::sheets::take_format;
 use crate::web::{App, Posted, Upload, Visit, download_file};
 
 pub async fn upload(
@@ -19,7 +20,7 @@ pub async fn upload(
     mut upload: Upload,
 ) -> Result<Json<Value>> {
     app.store(move |store| {
-        let time = upload.take(time_inputs())?;
+        let time = upload.take(&reading::form(time_inputs()))?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
             View::Under(calibration) => Some(calibration),
             View::Own | View::Raw => None,
@@ -43,23 +44,18 @@ pub async fn export(
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Result<Response> {
-    let (extension, dialect) = match query.take("format").as_deref() {
-        None | Some("csv") => ("csv", Dialect::Standard),
-        Some("excel-ru") => ("csv", Dialect::ExcelRu),
-        Some("xlsx") => ("xlsx", Dialect::Standard),
-        Some("parquet") => ("parquet", Dialect::Standard),
-        Some(other) => {
-            let options = "csv, excel-ru, xlsx, parquet";
-            let refusal = fault!("form.not_option", typed = other, options = options);
-            return Err(refusal.in_field("format"));
-        }
-    };
+    let format = take_format(&mut query, &["csv", "excel-ru", "xlsx", "parquet"])?;
+    let (extension, dialect) = format.unwrap_or(("csv", Dialect::Standard));
     let recording = app.store(move |store| store.recording(id)).await?;
     let mark = recording
         .origin
         .simulated
         .then(|| text!("data.simulated").render(visit.lang));
-    let words = [Some(id.to_string()), mark, Some(recording.name.clone())];
+    let name = match recording.name.rsplit_once('.') {
+        Some((stem, _)) if recording.imported && recording.name == recording.origin.device => stem,
+        _ => &recording.name,
+    };
+    let words = [Some(id.to_string()), mark, Some(name.to_owned())];
     let stem = words.into_iter().flatten().collect::<Vec<_>>().join(" ");
     download_file(&app, &format!("{stem}.{extension}"), move |app, path| {
         let view = take_view(&mut query, &app.folder)?;

@@ -1,5 +1,6 @@
 //! Stored recordings: their pages, and the API that lists, names and bins them.
 
+mod analysis;
 mod files;
 mod pages;
 mod traces;
@@ -29,6 +30,10 @@ pub fn routes() -> Router<App> {
         .route("/api/v1/recordings/{id}/restore", post(restore))
         .route("/api/v1/recordings/{id}/envelope", get(traces::envelope))
         .route("/api/v1/recordings/{id}/sample", get(traces::sample))
+        .route(
+            "/api/v1/recordings/{id}/analysis/{kind}",
+            get(analysis::analyse),
+        )
         .route("/api/v1/bin", delete(empty_bin))
 }
 

@@ -5,7 +5,7 @@ use axum::response::Response;
 use chrono::Local;
 use minijinja::{Value, context};
 
-use super::take_filter;
+use super::{analysis, take_filter};
 use crate::calibration::Shelf;
 use crate::message::{Lang, Result, Text};
 use crate::store::{Recording, View};
@@ -76,6 +76,8 @@ pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> R
             own_calibration => own.map(|label| visit.text(&label)),
             calibration_note => note.map(|note| visit.text(&note)),
             calibrations => others.map(|entry| entry.file).collect::<Value>(),
+            analyses => data(analysis::KINDS),
+            liveliest => analysis::liveliest(store, id),
             works => store.works_using(&recording.uuid)?,
         };
         visit.page("recordings/one.html", values)

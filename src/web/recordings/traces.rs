@@ -4,6 +4,7 @@ use axum::Json;
 use axum::extract::{Path, State};
 use serde_json::{Value, json};
 
+use super::analysis::{filtered_lines, take_filters};
 use super::{take_span, take_view};
 use crate::message::{Lang, Result};
 use crate::trace::{Channel, Span};
@@ -24,12 +25,23 @@ pub async fn envelope(
 ) -> Result<Json<Value>> {
     app.store(move |store| {
         let view = take_view(&mut query, store.folder())?;
-        let span = take_span(&mut query, &store.recording(id)?)?;
+        let recording = store.recording(id)?;
+        let span = take_span(&mut query, &recording)?;
+        let filters = take_filters(&mut query)?;
         let buckets = query.take_count("buckets")?.unwrap_or(USUAL_BUCKETS);
         query.finish()?;
         let envelope = store.envelope(id, &view, span, buckets)?;
         let mut document = json!(envelope);
         document["channels"] = headed(&envelope.channels, visit.lang);
+        if filters.low_pass_hz.or(filters.notch_hz).is_some() {
+            // The unfiltered lines are still worth drawing.
+            match filtered_lines(store, &recording, &view, envelope.span, filters, buckets) {
+                Ok(lines) => document["filtered"] = json!(lines),
+                Err(error) => {
+                    document["unfiltered_because"] = error.text().render(visit.lang).into()
+                }
+            }
+        }
         Ok(Json(document))
     })
     .await

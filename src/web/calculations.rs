@@ -1,0 +1,191 @@
+//! A page and an API route for every calculation, both made from its declared inputs.
+
+use axum::extract::{Path, State};
+use axum::response::Response;
+use axum::routing::{get, post};
+use axum::{Json, Router};
+use minijinja::context;
+use serde_json::{Map, Value, json};
+
+use super::sheets::Delivery;
+use super::{App, Posted, Visit, data, invalid};
+use crate::engineering::{self, CALCULATIONS, Calculation, Measurement, Sweep};
+use crate::lab::Bench;
+use crate::message::{Lang, Result};
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input, Values};
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/calculations", get(list_page))
+        .route("/calculations/{name}", get(page))
+        .route("/api/v1/calculations", get(list))
+        .route("/api/v1/calculations/{name}", post(run))
+        .route("/api/v1/calculations/{name}/variables", post(variables))
+}
+
+/// What may be asked beside the calculation itself.
+fn extras_form() -> Form {
+    let number = |key| Input::number(key, "", Unit::One);
+    let points = number("points").whole().at_least(0.0).optional();
+    let uncertainty = number("uncertainty").at_least(0.0).optional();
+    let sweep = vec![Input::text("input"), number("from"), number("to"), points];
+    let measured = vec![
+        Input::text("result").optional(),
+        number("value"),
+        uncertainty,
+    ];
+    let groups = [
+        Input::group("sweep", sweep),
+        Input::group("measured", measured),
+    ];
+    Form::new("web.calc", groups.map(Input::optional).into())
+}
+
+fn take_extras(posted: &mut Posted) -> Value {
+    let mut take = |key| posted.0.as_object_mut()?.shift_remove(key);
+    json!({"sweep": take("sweep"), "measured": take("measured")})
+}
+
+fn sweep_of(values: Values) -> Result<Sweep> {
+    Ok(Sweep {
+        input: values.text("input")?.to_owned(),
+        from: values.number("from")?,
+        to: values.number("to")?,
+        points: values.optional_number("points").map(|points| points as u32),
+    })
+}
+
+fn measurement_of(values: Values) -> Result<Measurement> {
+    Ok(Measurement {
+        result: values.optional_text("result").map(str::to_owned),
+        value: values.number("value")?,
+        uncertainty: values.optional_number("uncertainty"),
+    })
+}
+
+/// The bench's constants, under the example's or a variant's inputs, under those that were given.
+fn inputs(
+    calculation: &Calculation,
+    mut constants: Map<String, Value>,
+    mut posted: Posted,
+) -> Result<Value> {
+    let example = posted.take_flag("example")?.then(|| calculation.example());
+    let variant = posted
+        .take_count("variant")?
+        .map(|number| calculation.variant(number));
+    for layer in [example, variant.transpose()?, Some(posted.0)] {
+        if let Some(Value::Object(fields)) = layer {
+            constants.extend(fields);
+        }
+    }
+    Ok(constants.into())
+}
+
+fn described(calculation: &Calculation, lang: Lang) -> Value {
+    let results = calculation.headlines.iter().map(|headline| {
+        json!({"key": headline.key, "label": headline.unit.heading(headline.label()).render(lang)})
+    });
+    json!({
+        "name": calculation.name,
+        "title": calculation.title().render(lang),
+        "summary": calculation.summary().render(lang),
+        "variants": calculation.variants().len(),
+        "example": calculation.example(),
+        "results": results.collect::<Value>(),
+    })
+}
+
+fn sweepable(calculation: &Calculation, given: &Value, lang: Lang) -> Value {
+    let variables = calculation.variables(given).into_iter();
+    variables
+        .map(|it| json!({"path": it.path, "label": it.unit.heading(it.label).render(lang)}))
+        .collect()
+}
+
+async fn list(visit: Visit) -> Json<Value> {
+    Json(
+        CALCULATIONS
+            .iter()
+            .map(|it| described(it, visit.lang))
+            .collect(),
+    )
+}
+
+async fn list_page(visit: Visit) -> Result<Response> {
+    let cards = CALCULATIONS.iter().map(|it| {
+        context! { name => it.name, title => visit.text(&it.title()), summary => visit.text(&it.summary()) }
+    });
+    let values = context! { calculations => cards.collect::<Vec<_>>() };
+    visit.page("calculations/list.html", values)
+}
+
+async fn page(
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+    mut query: Posted,
+) -> Result<Response> {
+    let calculation = engineering::find(&name)?;
+    app.blocking(move |app| {
+        let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
+        let extras = take_extras(&mut query);
+        let constants = Bench::load(&app.folder)?.defaults_for(calculation.name);
+        let has_constants = !constants.is_empty();
+        let typed = inputs(calculation, constants, query)?;
+        let values = context! {
+            calculation => data(described(calculation, visit.lang)),
+            summary => visit.text(&calculation.summary()),
+            fields => visit.form(&calculation.form(), &typed, &[])?,
+            variables => data(sweepable(calculation, &typed, visit.lang)),
+            variant => data(variant),
+            is_filled => is_filled,
+            has_constants => has_constants,
+            ..data(extras)
+        };
+        visit.page("calculations/one.html", values)
+    })
+    .await
+}
+
+async fn variables(
+    visit: Visit,
+    Path(name): Path<String>,
+    Posted(given): Posted,
+) -> Result<Json<Value>> {
+    Ok(Json(sweepable(
+        engineering::find(&name)?,
+        &given,
+        visit.lang,
+    )))
+}
+
+async fn run(
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+    mut posted: Posted,
+) -> Result<Response> {
+    let calculation = engineering::find(&name)?;
+    let delivery = Delivery::take(visit, &mut posted)?;
+    let extras = take_extras(&mut posted);
+    let bench = app.blocking(|app| Bench::load(&app.folder)).await?;
+    let given = inputs(calculation, bench.defaults_for(calculation.name), posted)?;
+    let mut errors = calculation.form().errors(&given);
+    // The swept input needs no value of its own.
+    let swept = extras["sweep"]["input"].as_str().unwrap_or_default();
+    errors.retain(|error| *error != fault!("form.required").in_field(swept));
+    errors.extend(extras_form().errors(&extras));
+    if !errors.is_empty() {
+        return Ok(invalid(errors));
+    }
+    let extras = extras_form().check(&extras)?;
+    let sweep = extras.group("sweep").ok().map(sweep_of).transpose()?;
+    let measured = extras
+        .group("measured")
+        .ok()
+        .map(measurement_of)
+        .transpose()?;
+    let study = move |_: &App| calculation.study(&given, sweep.as_ref(), measured.as_ref());
+    delivery.of(&app, study).await
+}

@@ -1,0 +1,102 @@
+//! A power law or a polynomial from a pasted or uploaded table.
+
+use axum::extract::{DefaultBodyLimit, State};
+use axum::response::Response;
+use axum::routing::{get, post};
+use axum::{Json, Router};
+use minijinja::context;
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+use super::reading::{self, table_inputs};
+use super::sheets::Delivery;
+use super::{App, UPLOAD_LIMIT, Upload, Visit};
+use crate::fit::{self, Method};
+use crate::lab::analysis::{fit_sheet, table_points};
+use crate::message::{Result, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input};
+
+const POLYNOMIAL: &str = "poly";
+const MOST_FACTORS: usize = 64;
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/api/v1/fit", post(solve))
+        .route("/api/v1/fit/columns", post(columns))
+        .layer(DefaultBodyLimit::max(UPLOAD_LIMIT))
+        .route("/fit", get(page))
+}
+
+#[derive(Deserialize)]
+struct Asked {
+    y: String,
+    x: Vec<String>,
+    method: String,
+    degree: usize,
+    /// One value for each factor.
+    predict: Option<Vec<f64>>,
+}
+
+fn form() -> Form {
+    let methods = Method::ALL
+        .map(Method::name)
+        .into_iter()
+        .chain([POLYNOMIAL]);
+    let inputs = vec![
+        Input::text("y"),
+        Input::text("x").repeated(1, MOST_FACTORS),
+        Input::choice("method", methods).default(Method::default().name()),
+        Input::positive("degree", "", Unit::One).whole().default(1),
+        Input::number("predict", "", Unit::One)
+            .repeated(1, MOST_FACTORS)
+            .optional(),
+    ];
+    Form::new("web.fit", inputs)
+}
+
+async fn page(visit: Visit) -> Result<Response> {
+    let fields = visit.form(&reading::form(table_inputs()), &Value::Null, &[])?;
+    visit.page("fit.html", context! { reading_fields => fields })
+}
+
+/// What the reader makes of the table, for choosing its columns.
+async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Json<Value>> {
+    app.blocking(move |_| {
+        let table = upload.table()?;
+        let columns = table.channels.iter().zip(&table.columns).map(|(channel, column)| {
+            json!({"name": channel.name, "heading": channel.heading().render(visit.lang), "numeric": column.is_numeric()})
+        });
+        let worded = |texts: &[Text]| Value::from_iter(texts.iter().map(|text| text.render(visit.lang)));
+        Ok(Json(json!({
+            "columns": columns.collect::<Value>(),
+            "rows": table.lines.len(),
+            "notes": worded(&table.remarks.notes),
+            "warnings": worded(&table.remarks.warnings),
+        })))
+    })
+    .await
+}
+
+async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Response> {
+    let lang = visit.lang;
+    let delivery = Delivery::take(visit, &mut upload.fields)?;
+    let work = move |_: &App| {
+        let table = upload.table()?;
+        let asked: Asked = upload.take(&form())?;
+        upload.fields.finish()?;
+        let points = table_points(&table, &asked.y, &asked.x)?;
+        let fit = match Method::from_name(&asked.method) {
+            Some(method) => fit::power(&points, method),
+            None => fit::polynomial(&points, asked.degree),
+        }?;
+        let source = match upload.name.is_empty() {
+            true => text!("web.fit.pasted").render(lang),
+            false => upload.name,
+        };
+        let mut sheet = fit_sheet(&fit, &source, asked.predict.as_slice(), table.simulated)?;
+        table.remarks.tell(&mut sheet);
+        Ok(sheet)
+    };
+    delivery.of(&app, work).await
+}
