@@ -12,10 +12,13 @@ use crate::lab::Bench;
 use crate::message::Result;
 
 pub fn routes() -> Router<App> {
-    Router::new().route("/settings", get(page)).route(
-        "/api/v1/settings/password",
-        put(set_password).delete(lift_password),
-    )
+    Router::new()
+        .route("/settings", get(page))
+        .route("/api/v1/settings/bench", get(constants).put(save_constants))
+        .route(
+            "/api/v1/settings/password",
+            put(set_password).delete(lift_password),
+        )
 }
 
 async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {

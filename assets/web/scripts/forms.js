@@ -73,13 +73,14 @@ function fieldAt(form, path) {
 export function showErrors(form, errors) {
   form.querySelectorAll(".error").forEach((old) => old.remove());
   form.querySelectorAll("[aria-invalid]").forEach((old) => old.removeAttribute("aria-invalid"));
-  for (const { field, message } of errors) {
-    const place = fieldAt(form, field ?? "");
+  for (const { field: path, message } of errors) {
+    const place = fieldAt(form, path ?? "");
     const note = element("span", place ? "error" : "error notice bad sentence", message);
     note.setAttribute("role", "alert");
     if (place) {
       place.setAttribute("aria-invalid", "true");
-      (place.closest(".field") ?? place.querySelector(":scope > .form-row-body") ?? place).append(note);
+      const field = place.closest(".field");
+      (field?.querySelector(".notes") ?? field ?? place.querySelector(":scope > .form-row-body") ?? place).append(note);
       place.closest("details")?.setAttribute("open", "");
     } else if (form.querySelector(".field")) {
       form.append(note);

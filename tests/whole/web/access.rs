@@ -92,6 +92,8 @@ fn a_password_guards_the_instructors_routes_across_restarts() {
     let daemon = Daemon::start(&sandbox, &[]);
     for line in [
         "DELETE /bin",
+        "GET /settings/bench",
+        "PUT /settings/bench",
         "DELETE /recordings/1",
         "PUT /settings/password",
         "DELETE /settings/password",
@@ -101,6 +103,10 @@ fn a_password_guards_the_instructors_routes_across_restarts() {
     let settings = daemon.send("GET /settings", &[], "");
     assert!(settings.status == 403 && settings.text.contains("/api/v1/session"));
     daemon.get("/recordings");
+    let mut link = json!({"port": sandbox.path("no-port"), "driver": "lines"});
+    daemon.expect(422, "PUT /bench/link", link.clone());
+    link["channels"] = json!(["Pz"]);
+    daemon.expect(403, "PUT /bench/link", link);
     daemon.expect(403, "POST /session", json!({"password": "пароль 2"}));
 
     let session = daemon.call("POST /session", json!({"password": "пароль 1"}));

@@ -36,18 +36,20 @@ impl Answer {
 }
 
 impl Daemon {
+    /// Unless the options name a source there is none, so that no real device is searched for.
     pub fn start(sandbox: &Sandbox, options: &[&str]) -> Self {
+        match options.contains(&"--simulator") || options.contains(&"--port") {
+            true => Self::launch(sandbox, options),
+            false => Self::launch(sandbox, &[options, &["--no-device"]].concat()),
+        }
+    }
+
+    pub fn launch(sandbox: &Sandbox, options: &[&str]) -> Self {
         let mut command = sandbox.command(&["serve", "--listen", "0", "--json"]);
         command
             .args(options)
             .env_remove("UDM_LANG")
             .env("LC_ALL", "en_GB.UTF-8");
-        if !options
-            .iter()
-            .any(|option| ["--simulator", "--port"].contains(option))
-        {
-            command.arg("--no-device");
-        }
         let mut process = Running(command.stdout(Stdio::piped()).spawn().unwrap());
         let printed = BufReader::new(process.0.stdout.take().unwrap());
         let mut documents = serde_json::Deserializer::from_reader(printed).into_iter::<Value>();

@@ -1,5 +1,7 @@
 //! The server, through its HTTP interface.
 
 mod access;
+mod bench;
 pub mod daemon;
 mod recordings;
+mod sheets;
