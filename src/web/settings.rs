@@ -21,13 +21,23 @@ pub fn routes() -> Router<App> {
         )
 }
 
-async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+async fn page(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let is_example = query.take_flag("example")?;
     app.blocking(move |app| {
-        let bench = Bench::load(&app.folder);
+        let bench = match is_example {
+            true => Bench::example(),
+            false => Bench::load(&app.folder),
+        };
         let typed = bench.as_ref().map_or(Value::Null, Bench::json);
         let values = context! {
             bench_fields => visit.form(&Bench::form(), &typed, &[])?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
+            is_example => is_example,
             has_password => app.password.is_set(),
             version => env!("CARGO_PKG_VERSION"),
             folder => app.folder.display().to_string(),
