@@ -205,10 +205,13 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
     Ok(())
 }
 
-/// Arduino's serial monitor puts `10:21:48.123 -> ` before what the board printed.
+/// Arduino's serial monitor puts `10:21:48.123 -> ` before what the board printed, and terminals
+/// put the time in square brackets.
 pub fn after_monitor_stamp(line: &str) -> Option<(&str, &str)> {
-    let (stamp, rest) = line.split_at_checked(12)?;
-    let printed = rest.strip_prefix(" ->")?;
+    let (stamp, printed) = match line.strip_prefix('[') {
+        Some(rest) => rest.split_once("] ")?,
+        None => (line.get(..12)?, line.get(12..)?.strip_prefix(" ->")?),
+    };
     clock_time(stamp).map(|_| (stamp, printed))
 }
 

@@ -3,13 +3,11 @@
 use super::cell::Kind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
+use super::marks::{FirstSeen, settle_marks};
 use super::options::Decimal;
 use super::table::{Column, Table, excerpt, some_lines};
 use super::{heading, limits};
 use crate::message::{Lang, Result, fold_lookalikes};
-
-/// For each kind of cell, the first row of a column that has it.
-type FirstSeen = [Option<usize>; Kind::GroupedByPoint as usize + 1];
 
 pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result<Table> {
     let (names, units) = match &region.header {
@@ -90,14 +88,43 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
         );
         table.remarks.warnings.push(warning);
     }
-    name_columns(&mut table, names, units);
+    match names.is_empty().then(|| turned(&table)).flatten() {
+        Some((names, columns)) => {
+            table.lines = vec![table.lines[0]; table.columns.len() - 1];
+            table.columns = columns;
+            table.remarks.notes.push(text!("import.note.turned"));
+            name_columns(&mut table, &names, &[]);
+        }
+        None => name_columns(&mut table, names, units),
+    }
     Ok(table)
 }
 
 #[inline]
-fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [Kind] {
+pub fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [Kind] {
     let kinds = grid.kinds(row);
     &kinds[region.window.start.min(kinds.len())..region.window.end.min(kinds.len())]
+}
+
+/// A table written across the page, with a quantity to a row, as names and columns.
+fn turned(table: &Table) -> Option<(Vec<String>, Vec<Column>)> {
+    let (labels, points) = table.columns.split_first()?;
+    let rows = table.lines.len();
+    let is_full = |point: &Column| point.numbers.iter().all(|number| !number.is_nan());
+    if rows < 2
+        || points.len() <= rows
+        || labels.words().len() != rows
+        || !points.iter().all(is_full)
+    {
+        return None;
+    }
+    let names: Vec<String> = labels.words().map(|(_, name)| name.to_owned()).collect();
+    let are_names = names.iter().enumerate().all(|(at, name)| {
+        name.starts_with(|sign: char| !sign.is_ascii_digit()) && !names[..at].contains(name)
+    });
+    let column =
+        |row: usize| Column::of_numbers(points.iter().map(|point| point.numbers[row]).collect());
+    are_names.then(|| (names, (0..rows).map(column).collect()))
 }
 
 /// How many cells a sound row has.
@@ -185,136 +212,6 @@ fn is_total(label: &str) -> bool {
     ];
     let first = label.split([' ', ':', '.']).next().unwrap_or_default();
     first.len() <= 16 && TOTALS.contains(&first.to_lowercase().as_str())
-}
-
-/// Decides whether the mark in numbers such as `1,234` groups thousands.
-fn settle_marks(
-    grid: &Grid,
-    region: &Region,
-    seen: &[FirstSeen],
-    chosen: Option<Decimal>,
-    table: &mut Table,
-) -> Result<()> {
-    use Kind::{Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole};
-    let anywhere = |kind: Kind| seen.iter().any(|column| column[kind as usize].is_some());
-    let marks = [
-        (
-            CommaOrGroup,
-            Decimal::Comma,
-            [Comma, GroupedByPoint],
-            Point,
-            GroupedByComma,
-        ),
-        (
-            PointOrGroup,
-            Decimal::Point,
-            [Point, GroupedByComma],
-            Comma,
-            GroupedByPoint,
-        ),
-    ];
-    for (doubtful, mark, as_decimal, other_decimal, as_group) in marks {
-        for (index, column) in seen.iter().enumerate() {
-            let Some(first) = column[doubtful as usize] else {
-                continue;
-            };
-            let here = |kind: Kind| column[kind as usize].is_some();
-            let at = region.window.start + index;
-            // 987 beside 1,234 is how grouping looks; a number of four digits rules it out.
-            let looks_grouped = || {
-                let mut wholes = region
-                    .rows()
-                    .filter(|&row| grid.kind(row, at) == Whole)
-                    .map(|row| grid.values(row)[at].abs());
-                wholes.clone().any(|size| size >= 100.0) && wholes.all(|size| size < 1000.0)
-            };
-            let groups = match chosen {
-                Some(chosen) => chosen != mark,
-                None if as_decimal.into_iter().any(here) => false,
-                None if anywhere(as_group) => true,
-                None if as_decimal.into_iter().any(anywhere) => false,
-                None if anywhere(other_decimal)
-                    || mark == Decimal::Comma && (grid.commas_part_cells || looks_grouped()) =>
-                {
-                    let written = format!("{:.3}", grid.values(first)[at]);
-                    let text = if mark == Decimal::Comma {
-                        written.replace('.', ",")
-                    } else {
-                        written
-                    };
-                    return Err(fault!(
-                        "import.doubtful_mark",
-                        line = grid.line(first),
-                        text = text
-                    ));
-                }
-                None => false,
-            };
-            if groups {
-                for row in region.rows().filter(|&row| grid.kind(row, at) == doubtful) {
-                    if let Ok(place) = table.lines.binary_search(&grid.line(row)) {
-                        let number = &mut table.columns[index].numbers[place];
-                        *number = (*number * 1000.0).round();
-                    }
-                }
-            }
-        }
-    }
-    if anywhere(Comma)
-        || anywhere(CommaOrGroup) && !anywhere(GroupedByComma) && chosen != Some(Decimal::Point)
-    {
-        table.remarks.notes.push(text!("import.note.decimal_comma"));
-    }
-    Ok(())
-}
-
-/// Refuses a file that has the comma for both purposes: its rows are whole numbers, and either
-/// outnumber the header's names or have decimals with leading zeros.
-pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
-    let rows = region.rows().take(1000);
-    let kinds = rows.clone().flat_map(|row| cells(grid, region, row));
-    if kinds
-        .clone()
-        .any(|kind| kind.is_number() && !matches!(kind, Kind::Whole | Kind::Padded))
-    {
-        return Ok(());
-    }
-    let width = |row: usize| {
-        cells(grid, region, row)
-            .iter()
-            .rposition(|kind| kind.is_number())
-            .map_or(0, |last| last + 1)
-    };
-    let suspects: Vec<usize> = match &region.header {
-        Some(header) => {
-            // `Время, с,Сила, Н` has two names, not four.
-            let paired = heading::join_units(&header.names).len();
-            let has_units = paired * 2 == header.names.len()
-                && grid
-                    .prose
-                    .get(&header.row)
-                    .is_some_and(|line| line.matches(", ").count() == paired);
-            let named = if has_units {
-                paired
-            } else {
-                header.names.len()
-            };
-            rows.clone().filter(|&row| width(row) > named).collect()
-        }
-        None => {
-            let is_decimals = |pair: &[Kind]| pair == [Kind::Whole, Kind::Padded];
-            rows.clone()
-                .filter(|&row| cells(grid, region, row).windows(2).any(is_decimals))
-                .collect()
-        }
-    };
-    let share = if region.header.is_some() { 4 } else { 20 };
-    match suspects.first() {
-        Some(&row) if suspects.len() * share > rows.count() => {
-            Err(fault!("import.comma_twice", line = grid.line(row)))
-        }
-        _ => Ok(()),
-    }
 }
 
 /// Names the columns, and drops those with neither a name nor a value.

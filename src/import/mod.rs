@@ -12,9 +12,11 @@ mod heading;
 mod instruments;
 mod layout;
 mod limits;
+mod marks;
 mod options;
 mod parquet;
 mod separator;
+mod stamps;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -249,7 +251,7 @@ fn choose_table(
     let preamble = Preamble::above(grid, &region);
     region.header = preamble.lcard_header(&region).or(region.header);
     if grid.commas_part_cells && options.decimal != Some(Decimal::Point) {
-        extract::check_comma_has_one_job(grid, &region)?;
+        marks::check_comma_has_one_job(grid, &region)?;
     }
     let top = region
         .header
@@ -260,11 +262,17 @@ fn choose_table(
             .notes
             .push(text!("import.note.above", count = grid.line(top) - 1));
     }
-    if region.header.is_none() {
-        remarks.notes.push(text!("import.note.no_header"));
-    }
+
     let mut table = extract::extract(grid, &region, options.decimal)?;
     preamble.apply(&mut table);
+    if table.headings.is_empty()
+        && table
+            .channels
+            .first()
+            .is_some_and(|first| first.name == "1")
+    {
+        remarks.notes.push(text!("import.note.no_header"));
+    }
     remarks.notes.append(&mut table.remarks.notes);
     remarks.warnings.append(&mut table.remarks.warnings);
     table.remarks = remarks;

@@ -3,12 +3,14 @@
 use super::cell::{Kind, classify, clock_time};
 use super::heading::names_time;
 use super::options::{TimeOptions, TimeUnit};
-use super::table::{Column, Remarks, Table, excerpt, some_lines};
+use super::stamps::{
+    clock_seconds, guess_ticks, skipped_stretches, stated_ticks, straighten, usual_step,
+};
+use super::table::{Remarks, Table, excerpt, some_lines};
 use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::{Dimension, Unit};
 use crate::trace::{Gap, GapCause, Span, Trace};
 
-const DAY_S: f64 = 86_400.0;
 /// Later than this, a time in seconds is a date rather than a duration.
 const EPOCH_S: f64 = 1e8;
 
@@ -207,7 +209,8 @@ impl Table {
                 .iter()
                 .all(|stamp| stamp.is_nan() || stamp.fract() == 0.0)
         };
-        let is_doubtful = stated.is_none() && is_whole();
+        let is_counter = is_whole();
+        let is_doubtful = stated.is_none() && is_counter;
         let ticks_per_s = stated.unwrap_or_else(|| guess_ticks(first, step, is_doubtful));
         let unit = match ticks_per_s {
             1e9 => Text::Spelled("ns", "нс"),
@@ -218,7 +221,8 @@ impl Table {
             _ => Text::Spelled("h", "ч"),
         };
         // A counter's or a clock's own zero means nothing to the experiment.
-        let is_rebased = first != 0.0 && (is_clock || ticks_per_s > 1.0 || first > EPOCH_S);
+        let is_rebased = first > 0.0
+            && (is_clock || is_counter && ticks_per_s > 1.0 || first / ticks_per_s > EPOCH_S);
         let note = match is_rebased {
             true => text!("import.note.time_rebased", column = &name, unit = &unit),
             false => text!("import.note.time", column = &name, unit = &unit),
@@ -313,126 +317,4 @@ impl Table {
         }
         trace.time_s.retain(|time| time.is_finite());
     }
-}
-
-/// Ticks in a second, where the column's unit or name says.
-fn stated_ticks(name: &str, unit: &str) -> Option<f64> {
-    let last_word = name
-        .rsplit(['_', ' ', '('])
-        .next()
-        .unwrap_or(name)
-        .trim_end_matches(')');
-    [unit, last_word]
-        .into_iter()
-        .find_map(|spelled| match (spelled, Unit::parse(spelled)) {
-            ("ns" | "нс", _) => Some(1e9),
-            ("h" | "ч", _) => Some(1.0 / 3600.0),
-            (_, Some(Unit::Millisecond)) => Some(1e3),
-            (_, Some(Unit::Microsecond)) => Some(1e6),
-            (_, unit) => Some(1.0 / unit?.factor_to(Unit::Second)?),
-        })
-}
-
-/// Fractions are seconds. Whole numbers are a date since 1970, or a board's `millis` or `micros`.
-fn guess_ticks(first: f64, step: f64, is_whole: bool) -> f64 {
-    let is_date =
-        |ticks: &f64| (1e9..4e9).contains(&(first / ticks)) && (*ticks > 1.0 || step < 100.0);
-    match [1.0, 1e3, 1e6, 1e9].into_iter().find(is_date) {
-        Some(ticks) => ticks,
-        None if !is_whole || step <= 1.0 && first <= 1.0 => 1.0,
-        None if step > 1500.0 || step >= 200.0 && first >= 1e6 => 1e6,
-        None => 1e3,
-    }
-}
-
-/// The median rise between neighbours, near the start.
-fn usual_step(stamps: &[f64]) -> f64 {
-    let rises = stamps
-        .windows(2)
-        .map(|pair| pair[1] - pair[0])
-        .filter(|rise| *rise > 0.0);
-    let mut rises: Vec<f64> = rises.take(1001).collect();
-    rises.sort_by(f64::total_cmp);
-    rises
-        .get(rises.len().saturating_sub(1) / 2)
-        .copied()
-        .unwrap_or(1.0)
-}
-
-fn clock_seconds(column: &Column) -> Vec<f64> {
-    let mut seconds = vec![f64::NAN; column.numbers.len()];
-    let (mut days, mut previous) = (0.0, None::<super::cell::Clock>);
-    for (row, clock) in column
-        .words()
-        .filter_map(|(row, word)| Some((row, clock_time(word)?)))
-    {
-        if let Some(previous) = previous {
-            let passed_midnight = clock.seconds < previous.seconds - DAY_S / 2.0;
-            // 01/02 to 02/02 is one night, whichever of the two is the month.
-            let dated = clock
-                .date
-                .zip(previous.date)
-                .map(|(now, then)| (now - then).num_days());
-            days += dated
-                .filter(|days| (0..28).contains(days))
-                .map_or(f64::from(passed_midnight), |days| days as f64);
-        }
-        seconds[row] = days * DAY_S + clock.seconds;
-        previous = Some(clock);
-    }
-    seconds
-}
-
-/// Makes stamps non-decreasing: a lone stray one becomes NaN, a 32-bit counter is unwrapped, and
-/// after a restart time goes on from where it was. Gives the rows on both sides of each restart.
-fn straighten(stamps: &mut [f64], step: f64) -> Vec<(usize, usize)> {
-    const WRAP: f64 = 4_294_967_296.0;
-    let mut restarts = Vec::new();
-    let (mut offset, mut previous) = (0.0, None::<(usize, f64)>);
-    for row in 0..stamps.len() {
-        let stamp = stamps[row];
-        if stamp.is_nan() {
-            continue;
-        }
-        if let Some((before, last)) = previous {
-            let next = stamps.get(row + 1).copied().unwrap_or(f64::NAN);
-            if last <= next && !(last..=next).contains(&stamp) {
-                stamps[row] = f64::NAN;
-                continue;
-            }
-            if stamp < last && last < WRAP && stamp + WRAP - last < 100.0 * step {
-                offset += WRAP;
-            } else if stamp < last {
-                offset += last + step - stamp;
-                restarts.push((before, row));
-            }
-        }
-        let earliest = previous.map_or(f64::MIN, |(before, _)| stamps[before]);
-        stamps[row] = (stamp + offset).max(earliest);
-        previous = Some((row, stamp));
-    }
-    restarts
-}
-
-/// In evenly spaced time, the places where rows are missing.
-fn skipped_stretches(time_s: &[f64]) -> Vec<Gap> {
-    let step = usual_step(time_s);
-    let mut gaps = Vec::new();
-    let mut uneven = 0;
-    for pair in time_s.windows(2) {
-        let steps = (pair[1] - pair[0]) / step;
-        uneven += usize::from((steps - 1.0).abs() > 0.01);
-        if uneven * 50 > time_s.len() {
-            return Vec::new();
-        }
-        if steps > 1.9 {
-            let lost = Some(steps.round() as u64 - 1);
-            gaps.push(Gap {
-                span: Span::new(pair[0], pair[1]),
-                lost,
-                cause: GapCause::Lost,
-            });
-        }
-    }
-    gaps
 }

@@ -31,6 +31,7 @@ fn every_spelling_of_one_table_gives_that_table() {
         "# run 3\n# t [s] F [N]\n0 20.66\n0.5 1234.5\n1 -5\n",
         "t [s]\t\tF [N]\n0\t\t20.66\n0.5\t1234.5\n1\t\t-5\n",
         "Опыт 3\nRate:,1000\nGain:,2\nCycles:,1\nMode:,4\n\nt,F\n(s),(N)\n0,20.66\n0.5,1234.5\n1,-5\n",
+        "t\tF\ns\tN\n12.03.20 10:11:01\t12.03.20 10:11:01\nAmp A\tAmp B\nScale: no\tScale: no\n\n0\t20,66\n0,5\t1234,5\n1\t-5\n",
         "Rate;1000\nGain;2\nCycles;1\nMode;4\nt;F\ns;N\n0;20.66\n0.5;1234.5\n1;-5\n",
         ";;;\n;Title;;\n;t [s];;F [N]\n;0;;20,66\n;;;\n;0,5;;1234,5\n;1;;-5\n",
         "t,F\ns,N\n0,20.66\nt,F\ns,N\n0.5,1234.5\n\0\0\0\n\0\x001,-5\n\u{1a}",
@@ -47,6 +48,22 @@ fn every_spelling_of_one_table_gives_that_table() {
 fn other_shapes_are_read_as_meant() {
     assert_reads(&[
         ("1.5\n2.5\n", "1: 1.5 | 2.5"),
+        (
+            "H, мм;5;10;15\nP, Н;100;180,5;250\n",
+            "H[мм] P[Н]: 5 100 | 10 180.5 | 15 250",
+        ),
+        (
+            "№;Размеры;;P, Н\n;H;D;\n1;5;40;7,5\n",
+            "№ H D P[Н]: 1 5 40 7.5",
+        ),
+        (
+            "[10:00:00.1] 1.5,7\n[10:00:00.2] 2,7\n",
+            "1 2 3: 10:00:00.1 1.5 7 | 10:00:00.2 2 7",
+        ),
+        (
+            "Length,9,,0.1,5\nSource,CH1,,0.2,6\n,,,0.3,7\n,,,0.4,8\n",
+            "1 2: 0.1 5 | 0.2 6 | 0.3 7 | 0.4 8",
+        ),
         ("5", "1: 5"),
         ("Сила, Н\n1,5\n2,25\n", "Сила[Н]: 1.5 | 2.25"),
         ("Force\n1,5\n2\n1 234,5\n", "Force: 1.5 | 2 | 1234.5"),
@@ -162,6 +179,7 @@ fn what_is_ambiguous_names_its_cause_and_the_option_settles_it() {
     for text in [
         "Time,Fx,Fy\ns,N,N\n8,72,6013,-209,473\n8,0001,78,0029,-192,719\n8,0002,92,-165,619\n",
         "Время, с,Сила, Н\n0,1,5,25\n0,2,6,75\n",
+        "t,P\n0.1,987,5\n0.2,12,25\n",
         "0,0001,72,6013\n0,0002,78,0029\n",
     ] {
         assert!(

@@ -1,12 +1,14 @@
 //! Finds the tables in a grid: their headers, their rows and what lies between.
 
+mod header;
+
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::cell::Kind;
 use super::grid::Grid;
 
-use super::{heading, limits};
+use super::limits;
 use crate::message::Result;
 
 /// Rows that decide a table's width. They are spread evenly over it.
@@ -74,9 +76,11 @@ pub fn find_tables(grid: &Grid) -> Result<Vec<Region>> {
 
 /// An empty column with other rows filled on its right than on its left.
 fn side_table_edge(grid: &Grid, table: &Region) -> Option<usize> {
-    let rows = table.span().take(SAMPLED_ROWS);
+    // Settings may stand to the left of its first rows, and make those look like something else.
+    let goes_on = |row: &usize| grid.kind(*row, table.width - 1).is_number();
+    let top = (0..table.span().start).rev().take_while(goes_on).last();
+    let rows = (top.unwrap_or(table.span().start)..table.span().end).take(SAMPLED_ROWS);
     let is_filled = |kinds: &[Kind]| kinds.iter().any(|kind| *kind != Kind::Empty);
-    let has_value = |kinds: &[Kind]| kinds.iter().any(|kind| kind.is_value());
     let widest = rows.clone().map(|row| grid.kinds(row).len()).max()?;
     let is_unnamed = |column: usize| {
         let name = table
@@ -94,7 +98,7 @@ fn side_table_edge(grid: &Grid, table: &Region) -> Option<usize> {
             && rows
                 .clone()
                 .all(|row| grid.kind(row, column) == Kind::Empty)
-            && sides.clone().any(|(left, _)| has_value(left))
+            && sides.clone().any(|(left, _)| is_filled(left))
             && sides.clone().any(|(_, right)| is_filled(right))
             && sides
                 .clone()
@@ -177,8 +181,12 @@ impl Finder<'_> {
         let last_plain = tables
             .iter()
             .rposition(|table| !table.labelled && !self.is_aside(table));
+        let longest = (0..tables.len())
+            .rev()
+            .max_by_key(|&index| tables[index].len());
         let is_table = |(index, table): &(usize, Region)| {
-            !(self.is_aside(table) || Some(*index) < last_plain && self.is_preamble(table))
+            !(self.is_aside(table)
+                || Some(*index) < last_plain.max(longest) && self.is_preamble(table))
         };
         if !tables.iter().all(|table| self.is_aside(table)) {
             tables = tables
@@ -232,7 +240,15 @@ impl Finder<'_> {
             true => {
                 is_short && (is_labview || region.header.is_none() || region.rows().any(is_setting))
             }
-            false => region.header.is_none() && region.len() == 1,
+            false => {
+                let has_no_number = || {
+                    !self
+                        .kinds(region.span().start)
+                        .iter()
+                        .any(|kind| kind.is_number())
+                };
+                region.len() == 1 && (region.header.is_none() || has_no_number())
+            }
         }
     }
 
@@ -305,7 +321,7 @@ impl Finder<'_> {
         {
             // Under a title of its own it is another specimen's table.
             let title = |header: &Header| header.row.checked_sub(1).map(|row| self.texts(row));
-            return again.row <= end || title(first) == title(again);
+            return again.row != first.row && (again.row <= end || title(first) == title(again));
         }
         let is_same_width = table.width == piece.width;
         if piece.header.is_some() {
@@ -344,109 +360,5 @@ impl Finder<'_> {
                         && end == start
             }
         }
-    }
-
-    /// A header such as `Time,1,2,3` or `Ch 1  Ch 2`, which looked like a row of data.
-    fn numbered_header(&self, last: &Region, piece: &Region) -> Option<Header> {
-        let row = last.span().end - 1;
-        let is_alone = last.len() == 1 && last.header.is_none();
-        if piece.labelled || !last.labelled || self.label(row).ends_with([':', '=']) {
-            return None;
-        }
-        let names = self.names(row, piece.width)?;
-        let words = self
-            .kinds(row)
-            .iter()
-            .filter(|kind| **kind == Kind::Word)
-            .count();
-        let counts_up = piece.width > 2
-            && names.iter().skip(1).eq(&(1..piece.width)
-                .map(|number| number.to_string())
-                .collect::<Vec<_>>());
-        let is_header =
-            words >= piece.width || is_alone && (counts_up || heading::names_time(self.label(row)));
-        let is_mistyped = self
-            .label(row)
-            .starts_with(|sign: char| sign.is_ascii_digit() || sign == '-');
-        (is_header && !is_mistyped && last.len() <= 100 && names.len() == piece.width).then(|| {
-            Header {
-                names,
-                units: Vec::new(),
-                row,
-            }
-        })
-    }
-
-    /// The names that a row of words would give to `width` columns, if it can be their header.
-    fn names(&self, row: usize, width: usize) -> Option<Vec<String>> {
-        let cells = self.texts(row);
-        let regrouped = || heading::regroup(self.grid.prose.get(&row)?, width);
-        if self.grid.is_spaced {
-            return regrouped().or_else(|| Some(cells).filter(|cells| cells.len() == width));
-        }
-        let filled = cells
-            .iter()
-            .filter(|cell| cell.chars().any(|sign| !"-=_*:".contains(sign)))
-            .count();
-        let joined = heading::join_units(&cells);
-        match filled {
-            0 => None,
-            1 if width > 1 && cells.len() == 1 => regrouped().filter(|_| {
-                self.kinds(row).len() == 1 && cells[0].contains(['\t', ',', ';', '[', '('])
-            }),
-            _ if cells.len() > width
-                && joined.len() == width
-                && self
-                    .grid
-                    .prose
-                    .get(&row)
-                    .is_some_and(|line| line.contains(", ")) =>
-            {
-                Some(joined)
-            }
-            _ => {
-                (filled * 2 >= width.min(cells.len()) && cells.len() * 2 >= width).then_some(cells)
-            }
-        }
-    }
-
-    /// The header among the last few rows of words above a piece.
-    fn header(&self, above: Range<usize>, piece: &Region) -> Option<Header> {
-        let rows: Vec<usize> = above
-            .rev()
-            .take(64)
-            .filter(|row| !self.is_rule(*row))
-            .take(3)
-            .collect();
-        let names = |row: usize| self.names(row, piece.width);
-        let is_units = |cells: &[String]| {
-            let filled = cells
-                .iter()
-                .filter(|cell| !matches!(cell.as_str(), "" | "-"));
-            let units = filled
-                .clone()
-                .filter(|cell| heading::is_unit(cell) || heading::unbracketed(cell).is_some());
-            units.count() * 2 > filled.count()
-        };
-        for pair in rows.windows(2) {
-            let units = names(pair[0]).unwrap_or_else(|| self.texts(pair[0]));
-            if is_units(&units)
-                && let Some(names) = names(pair[1]).filter(|names| names.len() >= units.len())
-            {
-                return Some(Header {
-                    names,
-                    units,
-                    row: pair[1],
-                });
-            }
-        }
-        // A subtitle or a remark may stand between the header and the data.
-        rows.iter().take(2).find_map(|&row| {
-            Some(Header {
-                names: names(row)?,
-                units: Vec::new(),
-                row,
-            })
-        })
     }
 }

@@ -1,0 +1,147 @@
+//! What the commas and points in a table's numbers mean, which only the whole table shows.
+
+use super::cell::Kind;
+use super::extract::cells;
+use super::grid::Grid;
+use super::heading;
+use super::layout::Region;
+use super::options::Decimal;
+use super::table::Table;
+use crate::message::Result;
+
+/// For each kind of cell, the first row of a column that has it.
+pub type FirstSeen = [Option<usize>; Kind::GroupedByPoint as usize + 1];
+
+/// Decides whether the mark in numbers such as `1,234` groups thousands.
+pub fn settle_marks(
+    grid: &Grid,
+    region: &Region,
+    seen: &[FirstSeen],
+    chosen: Option<Decimal>,
+    table: &mut Table,
+) -> Result<()> {
+    use Kind::{Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole};
+    let anywhere = |kind: Kind| seen.iter().any(|column| column[kind as usize].is_some());
+    let marks = [
+        (
+            CommaOrGroup,
+            Decimal::Comma,
+            [Comma, GroupedByPoint],
+            Point,
+            GroupedByComma,
+        ),
+        (
+            PointOrGroup,
+            Decimal::Point,
+            [Point, GroupedByComma],
+            Comma,
+            GroupedByPoint,
+        ),
+    ];
+    for (doubtful, mark, as_decimal, other_decimal, as_group) in marks {
+        for (index, column) in seen.iter().enumerate() {
+            let Some(first) = column[doubtful as usize] else {
+                continue;
+            };
+            let here = |kind: Kind| column[kind as usize].is_some();
+            let at = region.window.start + index;
+            // 987 beside 1,234 is how grouping looks; a number of four digits rules it out.
+            let looks_grouped = || {
+                let mut wholes = region
+                    .rows()
+                    .filter(|&row| grid.kind(row, at) == Whole)
+                    .map(|row| grid.values(row)[at].abs());
+                wholes.clone().any(|size| size >= 100.0) && wholes.all(|size| size < 1000.0)
+            };
+            let groups = match chosen {
+                Some(chosen) => chosen != mark,
+                None if as_decimal.into_iter().any(here) => false,
+                None if anywhere(as_group) => true,
+                None if as_decimal.into_iter().any(anywhere) => false,
+                None if anywhere(other_decimal)
+                    || mark == Decimal::Comma && (grid.commas_part_cells || looks_grouped()) =>
+                {
+                    let written = format!("{:.3}", grid.values(first)[at]);
+                    let text = if mark == Decimal::Comma {
+                        written.replace('.', ",")
+                    } else {
+                        written
+                    };
+                    return Err(fault!(
+                        "import.doubtful_mark",
+                        line = grid.line(first),
+                        text = text
+                    ));
+                }
+                None => false,
+            };
+            if groups {
+                for row in region.rows().filter(|&row| grid.kind(row, at) == doubtful) {
+                    if let Ok(place) = table.lines.binary_search(&grid.line(row)) {
+                        let number = &mut table.columns[index].numbers[place];
+                        *number = (*number * 1000.0).round();
+                    }
+                }
+            }
+        }
+    }
+    if anywhere(Comma)
+        || anywhere(CommaOrGroup) && !anywhere(GroupedByComma) && chosen != Some(Decimal::Point)
+    {
+        table.remarks.notes.push(text!("import.note.decimal_comma"));
+    }
+    Ok(())
+}
+
+/// Refuses a file that has the comma for both purposes: its rows have more whole numbers than
+/// the header has names, or decimals with leading zeros.
+pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
+    let rows = region.rows().take(1000);
+    let is_split = |row: usize, decimals: &[Kind]| {
+        cells(grid, region, row)
+            .windows(2)
+            .any(|pair| pair[0] == Kind::Whole && decimals.contains(&pair[1]))
+    };
+    let width = |row: usize| {
+        cells(grid, region, row)
+            .iter()
+            .rposition(|kind| kind.is_number())
+            .map_or(0, |last| last + 1)
+    };
+    let suspects: Vec<usize> = match &region.header {
+        Some(header) => {
+            // `Время, с,Сила, Н` has two names, not four.
+            let paired = heading::join_units(&header.names).len();
+            let has_units = paired * 2 == header.names.len()
+                && grid
+                    .prose
+                    .get(&header.row)
+                    .is_some_and(|line| line.matches(", ").count() == paired);
+            let named = if has_units {
+                paired
+            } else {
+                header.names.len()
+            };
+            rows.clone()
+                .filter(|&row| width(row) > named && is_split(row, &[Kind::Whole, Kind::Padded]))
+                .collect()
+        }
+        None => {
+            let is_whole =
+                |kind: &Kind| !kind.is_number() || matches!(kind, Kind::Whole | Kind::Padded);
+            let all_whole = rows
+                .clone()
+                .all(|row| cells(grid, region, row).iter().all(is_whole));
+            rows.clone()
+                .filter(|&row| all_whole && is_split(row, &[Kind::Padded]))
+                .collect()
+        }
+    };
+    let share = if region.header.is_some() { 4 } else { 20 };
+    match suspects.first() {
+        Some(&row) if suspects.len() * share > rows.count() => {
+            Err(fault!("import.comma_twice", line = grid.line(row)))
+        }
+        _ => Ok(()),
+    }
+}
