@@ -85,7 +85,7 @@ pub struct Gsv {
     /// Bytes passed over since the last frame.
     skipped: usize,
     unsupported_in_a_row: u32,
-    /// The rate to set, until the device has acknowledged it.
+    /// The rate to set, until the device is found to have it or has acknowledged it.
     rate_to_set: Option<f64>,
     rate_hz: Option<f64>,
     asked_s: Option<f64>,
@@ -163,14 +163,17 @@ impl Gsv {
                 }
                 // What came before was sampled at the old rate.
                 self.waiting.clear();
-                self.asked_s = None;
+                (self.rate_hz, self.asked_s) = (None, None);
             }
             Frame::Response {
                 code: 0,
                 payload: &[a, b, c, d],
-            } if self.asked_s.is_some() => {
+            } if self.asked_s.is_some() && self.running.is_none() => {
                 let rate_hz = widen(f32::from_be_bytes([a, b, c, d]));
                 self.rate_hz = Some(rate_hz).filter(|rate| (0.001..=1e6).contains(rate));
+                self.rate_to_set
+                    .take_if(|wanted| *wanted as f32 == rate_hz as f32);
+                self.asked_s = self.asked_s.filter(|_| self.rate_hz.is_none());
             }
             Frame::Response { .. } => {}
         }
@@ -183,7 +186,8 @@ impl Gsv {
             return Ok(());
         };
         let has_waited = now_s - first.heard_s >= RATE_WAIT_S || self.waiting.len() >= MAX_WAITING;
-        if !has_waited && (self.rate_hz.is_none() || self.waiting.len() < 3) {
+        let is_settled = self.rate_hz.is_some() && self.rate_to_set.is_none();
+        if !has_waited && (!is_settled || self.waiting.len() < 3) {
             return Ok(());
         }
         let mut widths: Vec<usize> = self.waiting.iter().map(|reading| reading.inputs).collect();
@@ -289,13 +293,17 @@ impl Driver for Gsv {
         let is_silent = self
             .heard_s
             .is_none_or(|heard_s| now_s - heard_s > RATE_WAIT_S);
-        let request = match self.rate_to_set {
-            Some(rate_hz) => [&WRITE_RATE[..], &(rate_hz as f32).to_be_bytes(), &[SUFFIX]].concat(),
-            None if self.rate_hz.is_none() && self.running.is_none() => [READ_RATE, START].concat(),
-            None if is_silent => START.to_vec(),
-            None => return Vec::new(),
+        let request = match (self.rate_hz, self.rate_to_set) {
+            (Some(_), Some(wanted)) => {
+                [&WRITE_RATE[..], &(wanted as f32).to_be_bytes(), &[SUFFIX]].concat()
+            }
+            // A stopped device is started only at the right rate, unless it will not tell its own.
+            (None, Some(_)) if self.asked_s.is_none() => READ_RATE.to_vec(),
+            (None, _) if self.running.is_none() => [READ_RATE, START].concat(),
+            _ if is_silent => START.to_vec(),
+            _ => return Vec::new(),
         };
-        self.is_setting = self.rate_to_set.is_some();
+        self.is_setting = request.starts_with(&WRITE_RATE);
         self.asked_s = Some(now_s);
         request
     }

@@ -6,8 +6,9 @@ use crate::trace::GapCause;
 /// A burst is over after this much quiet, or when it has gone on this long.
 const QUIET_S: f64 = 0.015;
 const LONGEST_BURST_S: f64 = 0.05;
-/// How long the first burst waits for a second to show the pace.
-const FIRST_WAIT_S: f64 = 1.2;
+/// How long the first burst waits for a second to show the pace. Any longer, and a crash could cost
+/// more than the half second that is promised.
+const FIRST_WAIT_S: f64 = 0.22;
 /// A pause is a gap if it is this long, and far longer than the scans after it account for.
 const SILENCE_S: f64 = 2.0;
 

@@ -20,9 +20,11 @@ const MAX_LINE_BYTES: usize = 4096;
 const MAX_UNDECIDED: usize = 64;
 /// This many lines of one shape settle a layout that was not the expected one, as do two and a wait.
 const AGREEING_LINES: usize = 8;
-const AGREEING_WAIT_S: f64 = 1.0;
-/// This many lines in a row that the settings do not fit are an error, not damage.
+const AGREEING_WAIT_S: f64 = 0.22;
+/// This many lines in a row that the settings do not fit are an error, not damage; so are three
+/// and a wait.
 const MISFIT_LINES: usize = 16;
+const MISFIT_WAIT_S: f64 = 1.0;
 
 /// Whether the text holds several whole lines of data in a row, all of one shape.
 pub fn sounds_like_lines(bytes: &[u8]) -> bool {
@@ -168,22 +170,29 @@ impl Table {
         let line = line.to_vec();
         self.undecided.push_back(Undecided {
             line,
-            shape: shape.clone(),
+            shape,
             heard_s,
         });
+        self.decide(heard_s)
+    }
+
+    /// Takes the last line's shape for the device's, if enough lines bear it out.
+    fn decide(&mut self, now_s: f64) -> Result<()> {
+        let (Some(first), Some(last)) = (self.undecided.front(), self.undecided.back()) else {
+            return Ok(());
+        };
+        let (shape, waited_s) = (last.shape.clone(), now_s - first.heard_s);
         let agreeing = self.agreeing(&shape);
         let is_most = 2 * agreeing > self.undecided.len();
-        let has_waited = heard_s - self.undecided[0].heard_s >= AGREEING_WAIT_S && agreeing >= 2;
+        let is_sure = agreeing >= AGREEING_LINES || agreeing >= 2 && waited_s >= AGREEING_WAIT_S;
+        let is_misfit = agreeing >= MISFIT_LINES || agreeing >= 3 && waited_s >= MISFIT_WAIT_S;
         match self.wishes.layout(&shape, &self.header) {
-            Ok(layout) if layout.is_expected && (is_most || agreeing >= 2) => {
-                self.begin(shape, layout)
+            Ok(layout)
+                if layout.is_expected && (is_most || agreeing >= 2) || is_most && is_sure =>
+            {
+                self.begin(shape, layout);
             }
-            Ok(layout) if is_most && (agreeing >= AGREEING_LINES || has_waited) => {
-                self.begin(shape, layout)
-            }
-            Err(misfit) if is_most && (agreeing >= MISFIT_LINES || has_waited && agreeing > 2) => {
-                return Err(misfit);
-            }
+            Err(misfit) if is_most && is_misfit => return Err(misfit),
             _ => {}
         }
         Ok(())
@@ -242,6 +251,7 @@ impl Driver for Lines {
             start = end + 1;
         }
         self.keep(&bytes[start..]);
+        self.table.decide(now_s)?;
         if let Some(running) = &mut self.table.running {
             running.tick(now_s, &mut self.table.sink);
         }

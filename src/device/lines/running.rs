@@ -8,7 +8,7 @@ use crate::device::host_time::HostTime;
 use crate::device::sink::Sink;
 
 /// How long a line with a surprising time waits for the next to bear it out.
-const DOUBT_S: f64 = 0.5;
+const DOUBT_S: f64 = 0.22;
 
 pub struct Running {
     reader: Reader,

@@ -45,8 +45,8 @@ pub struct Modbus {
     origin_s: Option<f64>,
     failed_scans: u64,
     exceptions: u32,
-    /// A register whose reply may still be on its way.
-    overdue: Option<Register>,
+    /// A register whose reply may still be on its way, and the fences sent since.
+    overdue: Option<(Register, u32)>,
     sink: Sink,
 }
 
@@ -75,12 +75,15 @@ enum Reply<'a> {
 
 /// Finds a reply by its length and CRC, for an adapter's bursts hide the silences between frames.
 fn find_reply<'a>(bytes: &'a [u8], register: &Register, words: u8) -> Option<Reply<'a>> {
+    let request = read_request(register, words);
     (0..bytes.len()).find_map(|start| {
         let sound = |length: usize| {
             let frame = bytes.get(start..start + length)?;
             (CRC.checksum(frame) == 0).then(|| &frame[..length - 2])
         };
         match bytes[start..] {
+            // Some adapters echo the request, which can look like a reply.
+            ref rest if rest.iter().zip(&request).all(|(heard, sent)| heard == sent) => None,
             [slave, ..] if slave != register.slave => None,
             [_, function, count, ..] if function == register.function && count == 2 * words => {
                 Some(Reply::Data(&sound(5 + usize::from(count))?[3..]))
@@ -182,7 +185,7 @@ impl Modbus {
                     || self
                         .reply
                         .starts_with(&read_request(&register, register.words()));
-                self.overdue = is_missing.then_some(register);
+                self.overdue = is_missing.then_some((register, 0));
                 self.fail_scan();
                 self.state = State::Draining {
                     until_s: now_s + f64::from(is_missing) * self.timeout_s,
@@ -195,15 +198,23 @@ impl Modbus {
     }
 
     fn await_fence(&mut self, asked_s: f64, now_s: f64) {
-        let is_answered = |register: &mut Register| {
-            find_reply(&self.reply, register, fence_words(register)).is_some()
+        let Some((register, fences)) = self.overdue else {
+            return;
         };
-        if self.overdue.take_if(is_answered).is_some() {
-            self.state = State::Ready;
-        } else if now_s - asked_s >= self.timeout_s {
-            self.sink.reject(1);
-            self.state = State::Ready;
-        }
+        self.state = match find_reply(&self.reply, &register, fence_words(&register)) {
+            Some(Reply::Data(_)) if fences == 1 => State::Ready,
+            // This may answer an earlier request, with the last fence's answer still to come.
+            Some(_) => State::Draining {
+                until_s: now_s + self.timeout_s,
+            },
+            None if now_s - asked_s < self.timeout_s => return,
+            None => {
+                self.sink.reject(1);
+                self.state = State::Ready;
+                return;
+            }
+        };
+        self.overdue = None;
     }
 }
 
@@ -236,7 +247,8 @@ impl Driver for Modbus {
             return Vec::new();
         }
         self.reply.clear();
-        if let Some(register) = &self.overdue {
+        if let Some((register, fences)) = &mut self.overdue {
+            *fences = fences.saturating_add(1);
             self.state = State::Fencing { at_s: now_s };
             return read_request(register, fence_words(register));
         }

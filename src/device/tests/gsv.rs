@@ -5,6 +5,7 @@ use DriverKind::Gsv;
 
 const FOUR_FLOATS: &str = "AA 13 B0 3F 80 00 00 BF 00 00 00 3E 80 00 00 40 00 00 00 85";
 const DONE: &str = "AA 50 00 85";
+const RATE_10: &str = "AA 54 00 41 20 00 00 85";
 const RATE_1000: &str = "AA 54 00 44 7A 00 00 85";
 
 pub fn frame(status: u8, values: &[f32]) -> Vec<u8> {
@@ -41,27 +42,41 @@ fn a_streaming_amplifier_is_asked_its_rate_and_loses_nothing() {
 }
 
 #[test]
-fn a_rate_is_set_and_read_back_or_its_refusal_is_an_error() {
-    let mut rig = Rig::new(Gsv, &at_rate(999.0));
-    assert_eq!(
-        rig.feed(&hex(FOUR_FLOATS), 0.0).unwrap(),
-        hex("AA 94 8B 44 79 C0 00 85")
-    );
-    assert!(
-        rig.feed(&hex("AA 50 01 85"), 0.01)
-            .unwrap()
-            .starts_with(&hex("AA 90 8A 85"))
-    );
-    rig.feed(
-        &[RATE_1000, FOUR_FLOATS, FOUR_FLOATS].map(hex).concat(),
-        0.02,
-    )
-    .unwrap();
-    assert_eq!(rig.hang_up().trace.time_s, [0.0, 0.001]);
+fn a_rate_is_set_only_if_it_differs_and_is_then_read_back() {
+    for (present, times) in [
+        (RATE_10, &[0.0, 0.001][..]),
+        (RATE_1000, &[0.0, 0.001, 0.002]),
+    ] {
+        let mut rig = Rig::new(Gsv, &at_rate(1000.0));
+        assert_eq!(
+            rig.feed(&hex(FOUR_FLOATS), 0.0).unwrap(),
+            hex("AA 90 8A 85")
+        );
+        let request = rig.feed(&hex(present), 0.01).unwrap();
+        if present == RATE_10 {
+            assert_eq!(request, hex("AA 94 8B 44 7A 00 00 85"));
+            assert!(
+                rig.feed(&hex(DONE), 0.02)
+                    .unwrap()
+                    .starts_with(&hex("AA 90 8A 85"))
+            );
+        }
+        rig.feed(
+            &[RATE_1000, FOUR_FLOATS, FOUR_FLOATS].map(hex).concat(),
+            0.03,
+        )
+        .unwrap();
+        assert_eq!(rig.hang_up().trace.time_s, times);
+    }
+}
+
+#[test]
+fn a_refused_rate_is_an_error() {
     let mut rig = Rig::new(Gsv, &at_rate(1e6));
     rig.feed(&[], 0.0).unwrap();
+    rig.feed(&hex(RATE_10), 0.01).unwrap();
     assert!(
-        rig.feed(&hex("AA 50 54 85"), 0.01)
+        rig.feed(&hex("AA 50 54 85"), 0.02)
             .unwrap_err()
             .to_string()
             .contains("code 54")

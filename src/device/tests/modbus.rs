@@ -101,7 +101,7 @@ fn published_exchanges_give_their_values() {
 
 #[test]
 fn a_reply_however_late_is_never_taken_for_another_channels() {
-    let settings = registers(&["Px=10,type=u16", "Py=20,type=u16", "Pz=30,type=u16"]);
+    let settings = registers(&["Px=10,type=u16", "Py=20,type=u16", "Pz=0,type=u32"]);
     for (late, delay_s) in
         (6..9).flat_map(|late| [0.51, 0.9, 1.01, 1.4, 2.7].map(|delay_s| (late, delay_s)))
     {
@@ -110,7 +110,7 @@ fn a_reply_however_late_is_never_taken_for_another_channels() {
         let heard = converse(&settings, answer).unwrap();
         assert!(
             heard.scans().len() > 100
-                && heard.scans().iter().all(|scan| *scan == [10.0, 20.0, 30.0]),
+                && heard.scans().iter().all(|scan| *scan == [10.0, 20.0, 1.0]),
             "{late} {delay_s}"
         );
         assert_eq!(heard.gaps(), [(GapCause::Lost, Some(1))]);
@@ -132,7 +132,7 @@ fn silence_damage_noise_echo_and_a_busy_slave_cost_only_their_own_scans() {
     };
     let heard = converse(
         &registers(&[
-            "M=4,type=u32,order=cdab",
+            "M=0x404,type=u32,order=cdab",
             "Px=7,type=i16,slave=9,function=4",
         ]),
         answer,
@@ -143,7 +143,7 @@ fn silence_damage_noise_echo_and_a_busy_slave_cost_only_their_own_scans() {
             && heard
                 .scans()
                 .iter()
-                .all(|scan| *scan == [7.0, f64::from(5 << 16 | 4)])
+                .all(|scan| *scan == [7.0, f64::from(0x0405_0404)])
     );
     assert_eq!(
         (heard.rejected, heard.gaps()),

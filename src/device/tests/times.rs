@@ -58,7 +58,7 @@ fn at_a_stated_rate_a_damaged_line_keeps_its_place_and_a_banner_has_none() {
     assert_eq!(heard.gaps(), [(GapCause::Lost, None); 2]);
 }
 
-/// Feeds lines made at 1 kHz in reads of these sizes, each when its last byte exists.
+/// Feeds lines made at 2 kHz in reads of these sizes, each when its last byte exists.
 fn arriving(sizes: &[usize], pause_at: usize) -> Heard {
     let text = "100,200,300,400\n".repeat(3000);
     let (mut rig, mut sent, mut pause_s) = (Rig::new(Lines, &Settings::default()), 0, 0.0);
@@ -68,7 +68,7 @@ fn arriving(sizes: &[usize], pause_at: usize) -> Heard {
         };
         sent += size;
         pause_s += if read == pause_at { 10.0 } else { 0.0 };
-        let now_s = sent as f64 / 16_000.0 + pause_s;
+        let now_s = sent as f64 / 32_000.0 + pause_s;
         rig.feed(&[], now_s - 1e-5).unwrap();
         rig.feed(bytes, now_s).unwrap();
     }
@@ -79,7 +79,7 @@ fn arriving(sizes: &[usize], pause_at: usize) -> Heard {
 fn bursts_do_not_bunch_the_times() {
     for sizes in [&[4096][..], &[4095, 1], &[4000, 64, 32], &[16], &[250]] {
         let heard = arriving(sizes, usize::MAX);
-        let is_even = |pair: &[f64]| (0.0009..0.0011).contains(&(pair[1] - pair[0]));
+        let is_even = |pair: &[f64]| (0.00045..0.00055).contains(&(pair[1] - pair[0]));
         assert!(
             heard.scans().len() > 2500 && heard.trace.time_s.windows(2).all(is_even),
             "{sizes:?}"
@@ -94,6 +94,20 @@ fn a_long_silence_is_a_gap_and_is_not_filled_with_the_scans_after_it() {
         panic!("{:?}", heard.gaps())
     };
     assert!((gap.span.end_s - gap.span.start_s - 10.0).abs() < 0.01);
+}
+
+#[test]
+fn no_line_is_held_back_for_long_even_if_none_follows() {
+    for text in [
+        "\n1,2,3,4\n5,6,7,8\n",
+        "\n1,2\n5,6\n",
+        "\nt:1 Py:2\nt:5 Py:6\n",
+    ] {
+        let mut rig = Rig::new(Lines, &Settings::default());
+        rig.feed(text.as_bytes(), 0.0).unwrap();
+        rig.feed(&[], 0.24).unwrap();
+        assert_eq!(Heard::of(&rig.events).scans().len(), 2, "{text}");
+    }
 }
 
 #[test]
