@@ -3,6 +3,7 @@
 mod bench;
 mod digitiser;
 mod fault;
+pub mod law;
 #[cfg(unix)]
 mod pty;
 mod scene;
@@ -22,7 +23,7 @@ use rand::rngs::Xoshiro256PlusPlus as Random;
 use crate::message::{Error, Result, Text};
 use digitiser::{Digitiser, Order, RATES};
 pub use fault::Fault;
-pub use scene::{Scene, Truth, law};
+pub use scene::{Scene, Truth};
 use socket::Socket;
 
 #[derive(Debug, Clone)]

@@ -214,7 +214,7 @@ impl Reader {
             return memchr::memchr(b';', line).is_none() || !has_decimal_commas(line);
         }
         // A device's first lines may have held only whole numbers.
-        if !self.shape.decimal_commas && !(line.contains(&b';') && has_decimal_commas(line)) {
+        if !(self.shape.decimal_commas || line.contains(&b';') && has_decimal_commas(line)) {
             return false;
         }
         let mut pointed = std::mem::take(&mut self.pointed);

@@ -27,7 +27,7 @@ fn every_dialect_gives_the_same_scan() {
         "M: 0.82 pz: 240 Py: -3.1 Рх: 12.5\n",
         "Fz=240 Mz=0.82 Fx=12.5 Fy=-3.1 temp=21\n",
         "Label 1:12.5,Label 2:-3.1,Label 3:240,Label 4:0.82\n",
-        "\0\0\012.5,-3.1,240,0.82\0\n\0\n",
+        "\0\0\x0012.5,-3.1,240,0.82\0\n\0\n",
     ] {
         let heard = plain(&line.repeat(3));
         assert_eq!(heard.scans(), [[12.5, -3.1, 240.0, 0.82]; 2], "{line}");
