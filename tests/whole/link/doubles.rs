@@ -86,7 +86,7 @@ fn a_gsv_that_its_makers_library_accepts_is_started_set_and_recognised() {
 }
 
 #[test]
-#[ignore = "needs Python"]
+#[ignore = "needs Linux and Python"]
 fn the_doctor_finds_the_right_speed() {
     let (sandbox, (_sketch, port)) = (Sandbox::new(), double("slow_sketch.py", ""));
     let output = sandbox

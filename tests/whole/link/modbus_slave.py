@@ -5,6 +5,7 @@ answered 1.3 s late or not at all. Slave 1 holds -132 at 80, and 1013.25 at 82 w
 """
 
 import asyncio
+import logging
 import os
 import sys
 import threading
@@ -15,6 +16,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from terminal import announce, open_terminal
 
+logging.disable(logging.CRITICAL)
 trouble = sys.argv[1]
 
 
