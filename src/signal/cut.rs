@@ -144,9 +144,15 @@ fn steady_part(load: &Samples, run: Range<usize>) -> Option<(Span, f64)> {
             return None;
         }
         let band = (2.5 * spread).max(0.01 * level.abs());
-        let settled = |value: &f64| (value - level).abs() <= band;
-        let first = smooth.iter().position(settled)?;
-        let last = smooth.iter().rposition(settled)?;
+        // The load also passes through the band on its way to an overshoot, but does not stay.
+        let stay = (smooth.len() / 25).max(1);
+        let near = |value: &f64, bands: f64| (value - level).abs() <= bands * band;
+        let stays = |values: &[f64]| values.iter().all(|value| near(value, 2.0));
+        let mut stretches = smooth.windows(stay);
+        let first =
+            (stretches.clone()).position(|values| near(&values[0], 1.0) && stays(values))?;
+        let last = stretches.rposition(|values| near(&values[stay - 1], 1.0) && stays(values))?;
+        let last = (last + stay - 1).max(first);
         let margin = (last - first) / 20;
         Some((cut.span_of(first + margin..last + 1 - margin), level.abs()))
     })

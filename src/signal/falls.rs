@@ -15,7 +15,7 @@ const LEAST_LOAD: f64 = 0.08;
 /// A fall is sudden if it is over in this time, or in this share of a slow machine's loading.
 const SUDDEN: (f64, f64) = (0.25, 0.02);
 /// It must also be this many times faster than the climb; an overshoot or a knock is not.
-const ASYMMETRY: f64 = 2.5;
+const ASYMMETRY: f64 = 2.0;
 /// A hold is followed back no farther than this.
 const LONGEST_HOLD_S: f64 = 10.0;
 
@@ -218,7 +218,7 @@ impl Load {
         // A wobble of the load can pass for a shallow fall, so that has to be the plainer.
         let is_shallow = shed < (SHALLOW * peak.load).max(10.0 * self.smooth_noise);
         let least_s = match is_shallow {
-            true => (2.0 * ASYMMETRY * duration_s).max(ASYMMETRY * self.blur_s()),
+            true => (2.0 * ASYMMETRY * duration_s).max(2.5 * self.blur_s()),
             false => (ASYMMETRY * duration_s).max(1.2 * self.blur_s()),
         };
         let has_risen = peak.load - base >= (0.1 * shed).max(0.5 * self.threshold(peak.load));

@@ -88,7 +88,23 @@ fn glitch_at(values: &[f64], start: usize, previous: Option<f64>, least: f64) ->
         }
         let behind = pace(&values[start.saturating_sub(CONTEXT + 1)..start]);
         let ahead = pace(&values[end..(end + CONTEXT + 1).min(values.len())]);
-        (size > least + 3.0 * behind.max(ahead)).then_some(Glitch { start, count, size })
+        // Next to a fall only one side is calm, but a glitch there still returns to where it left.
+        let returns = count == 1
+            && size > 4.0 * least
+            && start > CONTEXT
+            && (before - after).abs() < 0.2 * size
+            && end + CONTEXT < values.len();
+        let usual = if returns {
+            behind.min(ahead)
+        } else {
+            behind.max(ahead)
+        };
+        // The overshoot after a fall carries on a move that was already under way.
+        let under_way = count > 1
+            && start > 1
+            && previous == Some(values[start - 1])
+            && (before - values[start - 2]) * (values[start] - before).signum() > 0.5 * size;
+        (size > least + 3.0 * usual && !under_way).then_some(Glitch { start, count, size })
     })
 }
 

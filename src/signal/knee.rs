@@ -5,6 +5,7 @@
 
 use super::falls::Load;
 use super::line::Line;
+use super::samples::extremes;
 
 /// How long a fall is taken to last when the rate is too low to show it.
 const UNSEEN_FALL_S: f64 = 0.025;
@@ -73,8 +74,11 @@ pub fn peak(
     let noise = load.noise.max(line.scatter());
     let correlated = load.smooth_noise * ((2 * load.reach + 1) as f64).sqrt();
     let error = (noise.max(correlated) * line.error_at(knee_s)).min(noise);
+    // A line through a climb that bends over passes above anything that was measured.
+    let highest = extremes(&values[last.saturating_sub(3)..=last]).1;
+    let ceiling = highest + line.slope().abs() * (knee_s - time_s[last]) + 2.0 * load.noise;
     let mut peak = Peak {
-        load: line.at(knee_s),
+        load: line.at(knee_s).min(ceiling),
         time_s: knee_s,
         index: last,
         error: error.hypot(timing),
@@ -83,14 +87,14 @@ pub fn peak(
     // whose top is round and has no corner to find.
     let is_round = apparent_s > ROUND_S.max(4.0 * step_s).max(2.0 * load.blur_s());
     let (lookback_s, margin) = match is_round {
-        true => (2.0 * apparent_s, 0.0),
+        true => (2.0 * apparent_s, -2.0 * load.smooth_noise),
         false => (1.5, 4.0 * load.smooth_noise.hypot(peak.error)),
     };
     let earliest = last.saturating_sub(load.samples.count_in(lookback_s));
     let recent = earliest.max(first)..=last;
     let top = recent.max_by(|&a, &b| load.smooth[a].total_cmp(&load.smooth[b]))?;
     if (peak.load + margin..1.15 * peak.load).contains(&load.smooth[top]) {
-        (peak.load, peak.time_s) = (load.smooth[top], time_s[top]);
+        (peak.load, peak.time_s) = (load.smooth[top].max(peak.load), time_s[top]);
         peak.error = load.smooth_noise;
     }
     (peak.load > 0.0).then_some(peak)
@@ -110,7 +114,7 @@ fn climb(load: &Load, since: usize, last: usize) -> Option<Line> {
     let (mut low, mut high) = (f64::NEG_INFINITY, f64::INFINITY);
     let mut count = 2;
     // Within this many samples a corner is less likely than noise that looks like one.
-    let trusted = samples.count_in(0.12).max(4);
+    let trusted = samples.count_in(0.12).min(longest / 4).max(4);
     while count < longest {
         let known = lines[lines.len() - 1];
         if count >= trusted {
@@ -122,7 +126,7 @@ fn climb(load: &Load, since: usize, last: usize) -> Option<Line> {
         let added = samples.line(last + 1 - longer..last + 1 - count);
         let line = added.join(known);
         let bend = (line.misfit() - known.misfit() - added.misfit()) / load.noise.powi(2);
-        let bent = bend > if count >= trusted { 14.0 } else { 50.0 };
+        let bent = bend > 14.0 && count >= trusted;
         if bent || !(low..=high).contains(&line.at(end_s)) {
             // The corner that has just shown was already pulling at the last line.
             return Some(lines[lines.len().saturating_sub(if count > 8 { 2 } else { 1 })]);

@@ -71,9 +71,28 @@ impl<'a> Peaks<'a> {
                     held_s < (0.25 * fall.climb_s).clamp(0.4, 1.0) + 2.0 * self.load.blur_s()
                         && fall.duration_s <= least_s.max(share * (peak_s - fall.loaded_s))
                 }
-                false => held_s < (0.5 * fall.climb_s).max(1.0) || self.gave_way_at_rest(fall),
+                false => {
+                    held_s < (0.5 * fall.climb_s).max(1.0)
+                        || self.was_restless(fall)
+                        || self.gave_way_at_rest(fall)
+                }
             }
         })
+    }
+
+    /// A load that surges about near its peak has been there long, but is not being held.
+    fn was_restless(&self, fall: &Fall) -> bool {
+        let (from_s, to_s) = (fall.peak.time_s - fall.held_s, fall.peak.time_s);
+        let flats = &self.trace.flats;
+        let later = &flats[flats.partition_point(|flat| flat.span.end_s <= from_s)..];
+        let spans = later
+            .iter()
+            .map(|flat| flat.span)
+            .take_while(|span| span.start_s < to_s);
+        let still_s: f64 = spans
+            .map(|span| span.end_s.min(to_s) - span.start_s.max(from_s))
+            .sum();
+        still_s < 0.3 * fall.held_s
     }
 
     /// A part may let go while the hand rests. A weight taken off a stack looks the same, but a
@@ -116,6 +135,7 @@ pub fn zero(trace: Prepared) -> Zero {
 fn is_regrip(fall: &Fall, later: &[&Fall], step_s: f64) -> bool {
     later.iter().take(8).any(|next| {
         next.peak.load > fall.peak.load
+            && fall.depth() < 0.5
             && fall.duration_s > (3.0 * next.duration_s).max(0.05) + 1.1 * step_s
     })
 }

@@ -152,7 +152,9 @@ impl Zero {
         let mut anchors: Vec<Anchor> = parts.filter_map(anchor).collect();
         anchors.dedup_by(|later, earlier| later.time_s <= earlier.time_s);
         let trend = match (basis, &idle[..]) {
-            (Basis::Before, [.., span]) | (Basis::After, [span, ..]) => trend(trace, *span),
+            (Basis::Before, [.., span]) => trend(trace, *span, 0.08),
+            // What moves just after a load may be its last remains rather than drift.
+            (Basis::After, [span, ..]) => trend(trace, *span, 0.4),
             _ => (0.0, 0.0),
         };
         Self {
@@ -176,8 +178,9 @@ fn parts(span: Span, part_s: f64) -> impl Iterator<Item = Span> {
     })
 }
 
-/// With idle samples on one side only, drift is carried on if it is plain and steady there.
-fn trend(trace: &Prepared, idle: Span) -> (f64, f64) {
+/// With idle samples on one side only, drift is carried on if it is plain and steady there, and
+/// they make up at least this share of the trace.
+fn trend(trace: &Prepared, idle: Span, share: f64) -> (f64, f64) {
     let members = trace.coarse.within(idle);
     if members.len() < 8 {
         return (0.0, 0.0);
@@ -187,7 +190,7 @@ fn trend(trace: &Prepared, idle: Span) -> (f64, f64) {
     let line = halves[0].join(halves[1]);
     let error = line.scatter().max(trace.noise) * line.slope_error();
     let agrees = |half: &Line| (half.slope() / line.slope() - 1.0).abs() < 0.5;
-    let long_enough = length(idle) >= 0.05 * trace.coarse.duration_s();
+    let long_enough = length(idle) >= share * trace.coarse.duration_s();
     match line.slope().abs() > 5.0 * error && halves.iter().all(agrees) && long_enough {
         true => (line.slope(), error.hypot(line.slope() / 12f64.sqrt())),
         false => (
@@ -225,7 +228,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Flat>) {
         (Some(lead), Some(tail)) => {
             let (first, last) = (lead.line.mean.abs(), tail.line.mean.abs());
             let starts_loaded = match at_edge(lead) {
-                true => last < 0.05 * range && first > 0.9 * range,
+                true => last < 0.25 * range && first > 0.75 * range,
                 false => inset(lead) > 0.1 && (last < first || first > 0.05 * range),
             };
             match starts_loaded && at_edge(tail) {

@@ -186,8 +186,9 @@ fn a_wandering_or_swaying_zero_is_no_slip_or_click() {
         let trace = series((0..2000).map(|index| {
             let time_s = f64::from(index) / 100.0;
             level += motion.any(-1.0, 1.0);
+            let wander = level + motion.any(-3.0, 3.0);
             let sway = (TAU * time_s * (seed as f64 / 8.0).powi(3)).sin();
-            (time_s, if seed % 2 == 0 { level } else { sway })
+            (time_s, if seed % 2 == 0 { wander } else { sway })
         }));
         for kind in [Kind::Slip, Kind::Trip] {
             assert!(
