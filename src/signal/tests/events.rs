@@ -8,7 +8,7 @@ const RATES_HZ: [f64; 6] = [80.0, 100.0, 125.0, 200.0, 333.0, 1000.0];
 const PEAKS: [Kind; 2] = [Kind::Slip, Kind::Trip];
 
 /// `UDM_TRIALS` multiplies the number of traces, for a wider survey than a test can afford.
-fn seeds(count: u64) -> std::ops::Range<u64> {
+pub fn seeds(count: u64) -> std::ops::Range<u64> {
     let times = std::env::var("UDM_TRIALS").map_or(1, |times| times.parse().unwrap());
     0..count * times
 }

@@ -4,3 +4,4 @@ mod bench;
 mod cases;
 mod events;
 mod filters;
+mod simulated;
