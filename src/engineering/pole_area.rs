@@ -8,7 +8,7 @@ use super::working::{column, length_mark, rounded, sum_of};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};
-use crate::sheet::{Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
+use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
 
 const SCOPE: &str = "calc.pole-area";
 const AREA: Headline = Headline::new(SCOPE, "area_mm2", "F", SquareMillimetre);
@@ -123,10 +123,19 @@ impl Placement {
         };
         let middle = -self.offset;
         let edge = middle + self.pole_width / 2.0;
-        dimension(-radius, radius, 0.0, -top - 2.4 * clear, "Ø");
+        dimension(-radius, radius, 0.0, -top - 2.6 * clear, "Ø");
         dimension(edge - self.pole_width, edge, top, clear, "a = ");
         dimension(edge, edge + self.gap_width, top, 2.2 * clear, "b = ");
-        dimension(middle.min(0.0), middle.max(0.0), -top, -1.2 * clear, "e = ");
+        if middle != 0.0 {
+            // Its words stand beside it, since an offset is often shorter than they are.
+            let (from, to, y) = (middle.min(0.0), middle.max(0.0), -top - 0.8 * clear);
+            shapes.push(length_mark(from, to, -top, y + top, Text::empty()));
+            shapes.push(Shape::Label(
+                (to + 0.5 * clear, y),
+                Anchor::Start,
+                Text::from("e = ").then(rounded(to - from)),
+            ));
+        }
         let area = SquareMillimetre.after(Text::significant(self.area(), 4));
         Drawing::new("poles", text!("calc.pole-area.scheme", area = area), shapes)
     }

@@ -2,7 +2,7 @@
 
 mod tables;
 
-use super::working::{rounded, signed};
+use super::working::signed;
 use crate::message::{Result, Text};
 use crate::quantity::parse_number;
 use crate::sheet::{Anchor, Drawing, Ink, Shape};
@@ -166,7 +166,7 @@ impl Fit {
         let zones: Vec<_> = [&self.hole, &self.shaft].into_iter().flatten().collect();
         let limits = || zones.iter().flat_map(|zone| [zone.upper_um, zone.lower_um]);
         let height = limits().fold(0.0, f64::max) - limits().fold(0.0, f64::min);
-        let (width, step) = (0.4 * height, 0.3 * height);
+        let (width, step) = (0.4 * height, 0.42 * height);
         let between = step * (marks.len() as f64 + 1.0);
         let end = 2.0 * width + between;
         let mut shapes = Vec::new();
@@ -194,18 +194,29 @@ impl Fit {
         }
         for (place, &(from, to, name)) in (1..).zip(marks) {
             let x = width + step * f64::from(place);
-            shapes.extend(
-                [from, to].map(|y| Shape::Line(vec![(width, y), (end - width, y)], Ink::Thin)),
-            );
-            let text = Text::Symbol(name.to_owned())
-                .then(" = ")
-                .then(rounded(to - from));
+            for y in [from, to] {
+                // A level runs to the zone that it bounds, or else to the neighbouring dimension.
+                let bounds = |zone: &Option<Zone>| {
+                    zone.iter()
+                        .any(|zone| [zone.upper_um, zone.lower_um].contains(&y))
+                };
+                let far = match (bounds(&self.hole), bounds(&self.shaft)) {
+                    (true, _) => width,
+                    (_, true) => end - width,
+                    _ => x + if y == to { step } else { -step },
+                };
+                shapes.push(Shape::Line(vec![(x, y), (far, y)], Ink::Thin));
+            }
             shapes.push(Shape::Dimension {
                 from: (x, from),
                 to: (x, to),
                 offset: 0.0,
-                text,
+                text: Text::empty(),
             });
+            let text = Text::Symbol(name.to_owned())
+                .then(" = ")
+                .then(Text::fixed(to - from, 1));
+            shapes.push(Shape::Label((x, to + 0.05 * height), Anchor::Middle, text));
         }
         shapes.push(Shape::Line(
             vec![(-0.8 * width, 0.0), (end + 0.8 * width, 0.0)],

@@ -98,6 +98,12 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             advice,
         );
     }
+    for collet in [design.collet, !design.collet] {
+        sheet.plot(curves(
+            design.with(|design| design.collet = collet),
+            tolerance,
+        ));
+    }
 
     let typed = values.optional_number("mandrel_runout_um");
     let mandrel = typed.or(standard);
@@ -119,15 +125,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             );
         }
     }
-    show_inherited(values, design.in_jaws, built, sheet)?;
-    sheet.heading(text!("calc.mandrel.curves.title"));
-    for collet in [design.collet, !design.collet] {
-        sheet.plot(curves(
-            design.with(|design| design.collet = collet),
-            tolerance,
-        ));
-    }
-    Ok(())
+    show_inherited(values, design.in_jaws, built, sheet)
 }
 
 /// Eq. 9: the blank's runout varies the depth of cut, and the machine yields to the varying force.

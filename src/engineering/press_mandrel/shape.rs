@@ -101,7 +101,7 @@ pub fn show(blank: &Blank, field: &Zone, sheet: &mut Sheet) -> Result<()> {
         Section {
             length: blank.seat,
             diameter: blank.bore,
-            name: Some(field.callout(blank.bore)),
+            name: Some(named(field)),
             sized: true,
         },
         Section {
@@ -143,10 +143,16 @@ fn sketch(sections: &[Section], hollow: f64, longest: f64) -> Drawing {
         shapes.push(Shape::rectangle((left, -half), (right, half), Ink::Shaded));
         if let Some(name) = &section.name {
             // Neighbours take different heights, so that their words never meet.
-            let (middle, top) = ((left + right) / 2.0, radius + clear * [0.6, 1.5][at % 2]);
-            marks.push(Shape::Line(vec![(middle, half), (middle, top)], Ink::Thin));
+            let (x, top) = ((left + right) / 2.0, radius + clear * [0.2, 1.0][at % 2]);
+            marks.push(Shape::Dimension {
+                from: (x, -half),
+                to: (x, half),
+                offset: 0.0,
+                text: Text::empty(),
+            });
+            marks.push(Shape::Line(vec![(x, half), (x, top)], Ink::Thin));
             marks.push(Shape::Label(
-                (middle, top + 0.3 * clear),
+                (x, top + 0.35 * clear),
                 Anchor::Middle,
                 name.clone(),
             ));

@@ -39,10 +39,15 @@ impl Series {
         } = &self.variable;
         sheet.heading(text!("calc.sweep.title", input = label));
         if let Some((x, error)) = &self.failure {
+            let cause = if error.field.as_ref() == Some(path) {
+                error.message.clone()
+            } else {
+                error.text()
+            };
             sheet.warn(text!(
                 "calc.sweep.failed",
                 value = unit.after(*x),
-                cause = error.text()
+                cause = cause
             ));
         }
         if let Some((x, warning)) = &self.warning {

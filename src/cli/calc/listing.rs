@@ -1,0 +1,120 @@
+//! Lists the calculations, and one calculation's inputs and results.
+
+use serde_json::{Value, json};
+
+use crate::cli::Context;
+use crate::engineering::{CALCULATIONS, Calculation};
+use crate::message::{Lang, Result, Text};
+use crate::sheet::{Cell, Input, Kind, Presence, Sheet, Table};
+
+pub fn calculations(context: &Context) -> Result<()> {
+    let mut sheet = Sheet::new(text!("calc.list.title"));
+    let mut document = Vec::new();
+    for calculation in CALCULATIONS {
+        let variants = calculation.variants().len();
+        let count = (variants > 0).then(|| text!("calc.list.variants", count = variants));
+        sheet.fact(
+            calculation.name,
+            Text::join([calculation.title()].into_iter().chain(count), " "),
+        );
+        document.push(json!({
+            "name": calculation.name,
+            "title": calculation.title().render(context.lang),
+            "summary": calculation.summary().render(context.lang),
+            "variants": variants,
+        }));
+    }
+    sheet.paragraph(text!("calc.list.usage"));
+    context.show_as(&sheet, &document.into())
+}
+
+pub fn inputs(calculation: &Calculation, context: &Context) -> Result<()> {
+    let mut sheet = Sheet::new(calculation.title());
+    sheet.paragraph(calculation.summary());
+    let mut leaves = Vec::new();
+    calculation
+        .form()
+        .inputs
+        .iter()
+        .for_each(|input| flatten(input, input.key.to_owned(), &mut leaves));
+    let headings = [
+        text!("calc.list.key"),
+        text!("calc.list.default"),
+        text!("calc.list.meaning"),
+    ];
+    let mut table = Table::new(text!("calc.inputs"), headings);
+    for (path, input) in &leaves {
+        let default = match &input.presence {
+            Presence::Required => text!("calc.list.required"),
+            Presence::Optional => Text::empty(),
+            Presence::Default(Value::String(option)) => option.into(),
+            Presence::Default(value) => value.to_string().into(),
+        };
+        let listed = options(input).map(|options| Text::join(options.iter().copied(), ", "));
+        let meaning = Text::join(
+            [input.unit().heading(input.label())]
+                .into_iter()
+                .chain(listed),
+            ": ",
+        );
+        table.row([Text::from(path), default, meaning].map(Cell::from));
+    }
+    sheet.table(table);
+    let mut table = Table::new(
+        text!("calc.list.results"),
+        [text!("calc.list.key"), text!("calc.list.meaning")],
+    );
+    for headline in calculation.headlines {
+        table.row([
+            headline.key.into(),
+            headline.unit.heading(headline.named()).into(),
+        ]);
+    }
+    sheet.table(table);
+    let results = calculation.headlines.iter().map(|headline| {
+        json!({"key": headline.key, "label": headline.label().render(context.lang), "unit": headline.unit.symbol()})
+    });
+    let inputs = leaves
+        .iter()
+        .map(|(path, input)| describe(path, input, context.lang));
+    context.show_as(
+        &sheet,
+        &json!({"inputs": Vec::from_iter(inputs), "results": Vec::from_iter(results)}),
+    )
+}
+
+/// Each input under the path that `--set` takes, with N for a row's number.
+fn flatten(input: &Input, path: String, leaves: &mut Vec<(String, Input)>) {
+    leaves.push((path.clone(), input.clone()));
+    let (kind, path) = match &input.kind {
+        Kind::List { item, .. } => (&item.kind, format!("{path}.N")),
+        kind => (kind, path),
+    };
+    if let Kind::Group(inputs) = kind {
+        inputs
+            .iter()
+            .for_each(|inner| flatten(inner, format!("{path}.{}", inner.key), leaves));
+    }
+}
+
+fn options(input: &Input) -> Option<&[&'static str]> {
+    match &input.kind {
+        Kind::Choice(options) => Some(options),
+        _ => None,
+    }
+}
+
+fn describe(path: &str, input: &Input, lang: Lang) -> Value {
+    let default = match &input.presence {
+        Presence::Default(value) => Some(value),
+        _ => None,
+    };
+    json!({
+        "key": path,
+        "label": input.label().render(lang),
+        "unit": input.unit().symbol(),
+        "required": matches!(input.presence, Presence::Required),
+        "default": default,
+        "options": options(input),
+    })
+}
