@@ -117,7 +117,7 @@ impl Calibration {
         self.axes.get(axis)?.range
     }
 
-    /// The standard uncertainty of this load; 0 where none is stated, which `warnings` then says.
+    /// The standard uncertainty of this load; 0 where none is stated.
     pub fn uncertainty(&self, axis: &str, load: f64) -> f64 {
         let stated = self.axes.get(axis).and_then(|axis| axis.uncertainty);
         stated.map_or(0.0, |stated| stated.at(load))
@@ -161,18 +161,10 @@ impl Calibration {
         })
     }
 
-    /// All that a reader of a result on `axis` should be told about this calibration.
-    pub fn warnings(&self, axis: &str, measured_on: NaiveDate) -> Vec<Text> {
-        let lack = match self.axes.get(axis) {
-            None => Some(text!("calibration.in_counts", axes = axis)),
-            Some(Axis {
-                uncertainty: None, ..
-            }) => Some(text!("calibration.no_uncertainty", axis = axis)),
-            Some(_) => None,
-        };
-        lack.into_iter()
-            .chain(self.age_warning(measured_on))
-            .collect()
+    /// The warning due with a result on an axis that is calibrated with no stated uncertainty.
+    pub fn uncertainty_warning(&self, axis: &str) -> Option<Text> {
+        let unstated = self.axes.get(axis)?.uncertainty.is_none();
+        unstated.then(|| text!("calibration.no_uncertainty", axis = axis))
     }
 
     /// Its name and date, marked if it is the simulator's.

@@ -200,8 +200,8 @@ fn show_uncertainty(sheet: &mut Sheet, calibration: &Calibration) {
             stated.map(|it| expanded(100.0 * it.relative)).into(),
             stated.map(|it| expanded(it.floor)).into(),
         ]);
-        if stated.is_none() {
-            sheet.warn(text!("calibration.no_uncertainty", axis = name));
+        if let Some(warning) = calibration.uncertainty_warning(name) {
+            sheet.warn(warning);
         }
     }
     sheet.table(table);

@@ -4,22 +4,21 @@ use serde_json::json;
 
 use super::observations::Observations;
 use super::particulars::Particulars;
+use super::staircase::{Staircase, Step, level, swing};
 use super::weights::Weights;
-use crate::calibration::{Calibration, load_unit};
+use crate::calibration::Calibration;
 use crate::fit::Variable;
 use crate::lab::source::{About, Source};
 use crate::message::{Digits, Result, Text};
-use crate::quantity::{Unit, mean};
+use crate::quantity::Unit;
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
-use crate::signal::{self, Basis};
-use crate::trace::{AXES, Channel, Origin, Series, Span, Trace, envelope, find_channel};
+use crate::signal;
+use crate::trace::{AXES, Channel, Origin, Series, Trace, envelope, find_channel};
 
-/// The zero is read over this much of the idle stretches next to the loading.
-const ZERO_S: f64 = 3.0;
 /// A zero that moves by more than this share of the greatest load draws a warning.
 const ZERO_SHIFT: f64 = 0.01;
-/// Another channel moving this many times more than the axis's own cannot be cross-talk.
-const WRONG_AXIS: f64 = 2.0;
+/// Low-pass cut-offs to try in turn. A weight on a metre of cord sways at about 1 Hz.
+const CALMING_HZ: [f64; 2] = [0.7, 0.35];
 
 pub struct Loading {
     pub(super) weights: Weights,
@@ -31,13 +30,6 @@ pub struct Loading {
     /// The own channel's zero after the last weight less that before, as a share of its swing.
     zero_shift: Option<f64>,
     pub(super) plot: Plot,
-}
-
-pub(super) struct Step {
-    pub load: f64,
-    span: Span,
-    /// Each channel above its drifting zero; NaN for one that is saturated or empty.
-    pub above_zero: Vec<f64>,
 }
 
 impl Loading {
@@ -58,51 +50,22 @@ impl Loading {
         weights: Weights,
         allow_curved: bool,
     ) -> Result<Self> {
-        let axis = weights.axis;
-        let own = find_channel(&trace.channels, axis)?;
+        let own = find_channel(&trace.channels, weights.axis)?;
         let series = trace.clone().into_series(own);
-        let (plateaus, zero_line) = signal::plateaus(&series)?;
-        let loaded = plateaus.iter().filter(|plateau| plateau.loaded);
-        let spans: Vec<Span> = loaded.map(|plateau| plateau.reading.span).collect();
-        let Some(first) = spans.first() else {
-            return Err(fault!("calibrate.no_plateaus", axis = axis));
+        let find = |series: &Series| Staircase::find(trace, series, &weights, allow_curved);
+        // A hanging weight sways, and its plateau may then show only once that is smoothed away.
+        let calmed = |cutoff_hz| {
+            let smooth = signal::low_pass(&signal::without_glitches(&series).ok()?, cutoff_hz);
+            find(&smooth.ok()?).ok()
         };
-        let idle = &zero_line.idle;
-        let start = idle.iter().rfind(|span| span.end_s <= first.start_s);
-        let Some(start) = start.filter(|_| zero_line.basis != Basis::Missing) else {
-            return Err(fault!("calibrate.no_zero", axis = axis));
-        };
-        let step = |&span: &Span| Step {
-            load: f64::NAN,
-            span,
-            above_zero: (0..trace.channels.len())
-                .map(|channel| level(trace, channel, span) - zero_at(trace, channel, idle, span))
-                .collect(),
-        };
-        let mut steps: Vec<Step> = spans.iter().map(step).collect();
-        let heights: Vec<f64> = steps.iter().map(|step| step.above_zero[own]).collect();
-        if heights.iter().any(|height| height.is_nan()) {
-            return Err(fault!("calibrate.saturated", channel = axis));
-        }
-        check_axis(&trace.channels, &steps, &weights, own)?;
-        let swing = swing(&steps, own);
-        let loads = weights.assign(&heights, allow_curved).ok_or_else(|| {
-            let share = |height: &f64| Text::fixed(100.0 * height.abs() / swing, 0);
-            fault!(
-                "calibrate.mismatch",
-                axis = axis,
-                count = heights.len(),
-                heights = Text::join(heights.iter().map(share), "; "),
-                weights = weights.listed()
-            )
-        })?;
-        (steps.iter_mut().zip(loads)).for_each(|(step, load)| step.load = load);
+        let Staircase { steps, start, end } = find(&series)
+            .or_else(|refusal| CALMING_HZ.into_iter().find_map(calmed).ok_or(refusal))?;
         let zero: Vec<f64> = (0..trace.channels.len())
-            .map(|channel| level(trace, channel, ending(*start)))
+            .map(|channel| level(trace, channel, start))
             .collect();
-        let end = idle.last().filter(|end| end.start_s >= first.end_s);
+        let swing = swing(&steps, own);
         Ok(Self {
-            zero_shift: end.map(|end| (level(trace, own, beginning(*end)) - zero[own]) / swing),
+            zero_shift: end.map(|end| (level(trace, own, end) - zero[own]) / swing),
             plot: plot(&series, &steps, &weights, about.simulated),
             channels: trace.channels.clone(),
             weights,
@@ -201,74 +164,17 @@ pub fn from_loadings(loadings: &[Loading], particulars: &Particulars) -> Result<
         (observations.loads).push(Variable::new(axis, unit.symbol(), loads));
         (observations.counts).push(Variable::new(axis, raw_unit, counts));
     }
-    observations.calibration(&Particulars {
+    let mut calibration = observations.calibration(&Particulars {
         device: particulars.device.as_ref().or(last.device()).cloned(),
         simulated: last.about.simulated,
         ..particulars.clone()
-    })
-}
-
-/// A channel's mean over a span without its outer tenths, which hold any false samples.
-fn level(trace: &Trace, channel: usize, span: Span) -> f64 {
-    let overlap =
-        |over: &Span| (over.end_s.min(span.end_s) - over.start_s.max(span.start_s)).max(0.0);
-    let saturated_s: f64 = trace.overloads[channel].iter().map(overlap).sum();
-    let first = trace.time_s.partition_point(|&time| time < span.start_s);
-    let end = trace.time_s.partition_point(|&time| time <= span.end_s);
-    let mut values = trace.columns[channel][first..end.max(first)].to_vec();
-    values.retain(|value| value.is_finite());
-    values.sort_unstable_by(f64::total_cmp);
-    let tenth = values.len() / 10;
-    mean(&values[tenth..values.len() - tenth])
-        .filter(|_| saturated_s <= 0.5 * (span.end_s - span.start_s))
-        .unwrap_or(f64::NAN)
-}
-
-/// A channel's zero during a plateau, on the line between the idle stretches either side of it.
-fn zero_at(trace: &Trace, channel: usize, idle: &[Span], plateau: Span) -> f64 {
-    let middle = |span: Span| span.start_s.midpoint(span.end_s);
-    let before = idle.iter().rfind(|span| span.end_s <= plateau.start_s);
-    let after = idle.iter().find(|span| span.start_s >= plateau.end_s);
-    let spans = [before.copied().map(ending), after.copied().map(beginning)];
-    let anchors = spans.into_iter().flatten();
-    let anchors: Vec<[f64; 2]> = anchors
-        .map(|span| [middle(span), level(trace, channel, span)])
-        .collect();
-    match anchors[..] {
-        [[_, only]] => only,
-        _ => crate::calibration::interpolate(&anchors, middle(plateau)),
+    })?;
+    // It is as old as its oldest loading, whenever it is worked out.
+    let recordings = loadings.iter().filter_map(|it| it.about.recording.as_ref());
+    if let Some(oldest) = recordings.map(|recording| recording.started).min() {
+        calibration.date = oldest.with_timezone(&chrono::Local).date_naive();
     }
-}
-
-fn ending(span: Span) -> Span {
-    Span::new(span.start_s.max(span.end_s - ZERO_S), span.end_s)
-}
-
-fn beginning(span: Span) -> Span {
-    Span::new(span.start_s, span.end_s.min(span.start_s + ZERO_S))
-}
-
-fn swing(steps: &[Step], channel: usize) -> f64 {
-    let heights = steps.iter().map(|step| step.above_zero[channel].abs());
-    heights.fold(0.0, f64::max)
-}
-
-/// Loading one axis and naming another would calibrate cross-talk, some fifty times too high.
-fn check_axis(channels: &[Channel], steps: &[Step], weights: &Weights, own: usize) -> Result<()> {
-    let is_in_counts = |channel: usize| Unit::parse(&channels[channel].unit) == Some(Unit::Count);
-    for (other, unit) in AXES {
-        let Ok(channel) = find_channel(channels, other) else {
-            continue;
-        };
-        let comparable = unit == weights.unit || is_in_counts(own) && is_in_counts(channel);
-        let same_scale = load_unit(&channels[own]) == load_unit(&channels[channel]);
-        let is_stronger = swing(steps, channel) > WRONG_AXIS * swing(steps, own);
-        if comparable && same_scale && is_stronger && weights.load_on(other, 1.0) == 0.0 {
-            let axis = weights.axis;
-            return Err(fault!("calibrate.wrong_axis", axis = axis, other = other));
-        }
-    }
-    Ok(())
+    Ok(calibration)
 }
 
 fn plot(series: &Series, steps: &[Step], weights: &Weights, simulated: bool) -> Plot {

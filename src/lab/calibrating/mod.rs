@@ -8,6 +8,7 @@ mod loading;
 mod observations;
 mod particulars;
 mod quality;
+mod staircase;
 #[cfg(test)]
 mod tests;
 mod weights;

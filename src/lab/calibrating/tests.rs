@@ -96,6 +96,25 @@ fn one_axis_is_calibrated_alone_as_a_row_or_a_table() {
 }
 
 #[test]
+fn weights_that_keep_swaying_are_still_read() {
+    let weights = Weights::new(&kilograms("Py")).unwrap();
+    let slowly: Vec<_> = weights
+        .steps()
+        .into_iter()
+        .flat_map(|step| [step; 3])
+        .collect();
+    let mut trace = staircase(&slowly);
+    for (scan, counts) in trace.columns[1].iter_mut().enumerate().skip(300) {
+        let load = slowly.get(scan / 300 - 1).map_or(0.0, |step| step[1]);
+        *counts += 0.02 * RESPONSE[1][1] * load * (0.069 * scan as f64).sin();
+    }
+    let loadings = [loading_of(&trace, weights).unwrap()];
+    let calibration = from_loadings(&loadings, &particulars(json!({}))).unwrap();
+    let read = reading(&calibration, [0.0, 300.0, 0.0, 0.0])[1];
+    assert!((read - 300.0).abs() < 0.6, "{read}");
+}
+
+#[test]
 fn the_wrong_axis_wrong_weights_and_saturation_are_refused() {
     let weights = |axis| Weights::new(&kilograms(axis)).unwrap();
     let refusal = |trace, weights| loading_of(trace, weights).err().unwrap().to_string();
