@@ -22,7 +22,7 @@ mod writer;
 pub use class::Student;
 pub use cutting::{scans_before, slice};
 pub use database::Store;
-pub use envelope::{Envelope, Extremes};
+pub use envelope::Extremes;
 pub use lock::Lock;
 pub use merge::Merged;
 pub use reader::Reader;

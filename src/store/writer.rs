@@ -167,7 +167,8 @@ impl Writer {
             Timing::Regular { rate_hz, .. } => (true, *rate_hz > 0.0),
             Timing::Stamped(times) => (times.len() == block.scans(), times.is_sorted()),
         };
-        let fits = block.channels == self.channels && block.values.len() % self.channels == 0;
+        let fits =
+            block.channels == self.channels && block.values.len().is_multiple_of(self.channels);
         if !(fits && is_whole) {
             return Err(fault!("store.bad_block"));
         }

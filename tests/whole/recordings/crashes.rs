@@ -140,3 +140,24 @@ fn a_disk_that_fills_stops_the_recording_with_a_message_and_keeps_what_it_had() 
         kept
     );
 }
+
+#[test]
+fn the_port_is_read_on_while_the_store_is_held_up() {
+    let sandbox = Sandbox::new();
+    let mut cable = Cable::plug(&sandbox, "port");
+    let recorder = Recorder::start(
+        &sandbox,
+        "--port port --driver lines --rate 1000 --samples 20000",
+    );
+    cable.send(format!("\n{}", lines(0..100)));
+    stored(&sandbox, 100);
+    let blocker = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    blocker.execute_batch("BEGIN IMMEDIATE").unwrap();
+    // Far more than the port itself can hold.
+    cable.send(lines(100..20_000));
+    cable.wait_until_read();
+    assert_eq!(stored(&sandbox, 100)["samples"], 100);
+    drop(blocker);
+    assert_eq!(recorder.ends(0).0["lost"], 0);
+    assert_lines(&exported(&sandbox, 1), 0..20_000);
+}

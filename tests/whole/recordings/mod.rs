@@ -6,6 +6,7 @@ mod cable;
 mod crashes;
 #[cfg(target_os = "linux")]
 mod daemon;
+mod format_1;
 #[cfg(target_os = "linux")]
 mod recording;
 #[cfg(target_os = "linux")]
