@@ -7,7 +7,7 @@ use super::stamps::{
     clock_seconds, guess_ticks, skipped_stretches, stated_ticks, straighten, usual_step,
 };
 use super::table::{Remarks, Table, excerpt, some_lines};
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Error, ErrorKind, Result, Text};
 use crate::quantity::{Dimension, Unit};
 use crate::trace::{Gap, GapCause, Span, Trace};
 
@@ -40,6 +40,7 @@ impl Table {
                 && !is_channel(index)
                 && self.columns[*index].words().len() > 0
         };
+        let first_text = (0..self.columns.len()).find(is_text);
         let left_out: Vec<Text> = (0..self.columns.len())
             .filter(is_text)
             .map(|index| Text::from(&self.channels[index].name))
@@ -55,17 +56,18 @@ impl Table {
             ));
         }
         match chosen[..] {
-            [] => return Err(fault!("import.no_channel")),
+            [] => {
+                return Err(
+                    first_text.map_or(fault!("import.no_channel"), |index| self.no_numbers(index))
+                );
+            }
             [only]
                 if self.columns[only]
                     .numbers
                     .iter()
                     .all(|number| number.is_nan()) =>
             {
-                return Err(fault!(
-                    "import.no_numbers",
-                    column = &self.channels[only].name
-                ));
+                return Err(self.no_numbers(only));
             }
             _ => {}
         }
@@ -88,6 +90,19 @@ impl Table {
             trace.gaps = skipped_stretches(&trace.time_s);
         }
         Ok((trace, self.remarks))
+    }
+
+    fn no_numbers(&self, index: usize) -> Error {
+        let name = &self.channels[index].name;
+        match self.columns[index].words().next() {
+            Some((row, word)) => fault!(
+                "import.not_number",
+                line = self.lines[row],
+                column = name,
+                text = excerpt(word)
+            ),
+            None => fault!("import.no_numbers", column = name),
+        }
     }
 
     fn is_named_time(&self, index: usize) -> bool {

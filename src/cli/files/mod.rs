@@ -123,7 +123,7 @@ pub fn progress_bar(length: u64) -> ProgressBar {
 }
 
 /// Warnings go to stderr even beside JSON, so that no script's user misses them.
-fn conclude(context: &Context, sheet: &Sheet) -> Result<()> {
+pub fn conclude(context: &Context, sheet: &Sheet) -> Result<()> {
     sheet.warnings().for_each(|warning| context.say(warning));
     context.print(
         &Text::render(&sheet.title, context.lang),

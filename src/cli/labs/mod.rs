@@ -8,6 +8,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::Context;
+use super::instructor::GroupArgs;
 use crate::lab::{self, LABS, LabWork, run_worksheet};
 use crate::message::{Result, Text};
 use crate::report::export::Dialect;
@@ -25,6 +26,8 @@ pub enum Command {
     Report {
         /// The lab work's number
         id: Option<i64>,
+        #[command(flatten)]
+        group: GroupArgs,
         #[command(flatten)]
         output: Output,
     },
@@ -65,12 +68,18 @@ impl Command {
         match self {
             Self::Demo(arguments) => arguments.run(context),
             Self::Lab(arguments) => arguments.run(context),
-            Self::Report { id, output } => {
+            Self::Report {
+                id: None,
+                group,
+                output,
+            } => group.run(context, output.output.as_deref(), output.dialect),
+            Self::Report {
+                id: Some(id),
+                output,
+                ..
+            } => {
                 let store = Store::open(&context.data_folder()?)?;
-                output.deliver(
-                    context,
-                    &LabWork::load(&store, id.unwrap_or(0))?.report(&store)?,
-                )
+                output.deliver(context, &LabWork::load(&store, id)?.report(&store)?)
             }
         }
     }

@@ -9,6 +9,7 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use clap::ValueEnum;
+use polars::prelude::{DataFrame, ParquetWriter};
 use serde::{Deserialize, Serialize};
 
 pub use recording::{save_recording, save_series};
@@ -82,6 +83,15 @@ pub fn save_tables(tables: &[Table], lang: Lang, dialect: Dialect, path: &Path) 
     let format = Format::of(path, dialect)?;
     write_atomically(path, |file| {
         write_tables(tables, lang, format, file).map_err(|cause| Error::writing(path, cause))
+    })
+}
+
+pub(super) fn save_frame(mut frame: DataFrame, path: &Path) -> Result<()> {
+    write_atomically(path, |file| {
+        let written = ParquetWriter::new(file).finish(&mut frame);
+        written
+            .map(drop)
+            .map_err(|error| Error::writing(path, parquet::as_io(error)))
     })
 }
 

@@ -1,1 +1,177 @@
+//! The instructor's view: a row per student and lab, the class list, answer keys and archives.
 
+mod archive;
+pub mod class;
+mod key;
+mod roster;
+mod rows;
+mod statistics;
+mod table;
+
+use std::path::Path;
+
+use chrono::NaiveDate;
+use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult, SortMultipleOptions};
+
+pub use archive::save_backup;
+pub use key::{answer_key, save_key, variant_count};
+pub use rows::Row;
+
+use super::export::{self, Dialect};
+use super::{extension, save_sheet};
+use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use crate::sheet::Sheet;
+use crate::store::{Store, WorkFilter};
+use statistics::Statistics;
+
+pub struct Group {
+    /// By group, student and lab.
+    pub rows: Vec<Row>,
+    title: Text,
+    /// The rows under the names that JSON and Parquet give them, in the same order.
+    frame: DataFrame,
+    statistics: Vec<Statistics>,
+    /// Works that could not be read, and so have no row.
+    problems: Vec<Text>,
+}
+
+impl Group {
+    pub fn load(store: &Store, filter: &WorkFilter) -> Result<Self> {
+        if let Some(lab) = &filter.lab {
+            crate::lab::find(lab)?;
+        }
+        let (rows, problems) = rows::gather(store, filter)?;
+        let mut rows = sorted(rows).map_err(internal)?;
+        let statistics =
+            statistics::by_bench(&frame(&rows).map_err(internal)?).map_err(internal)?;
+        statistics::mark_outliers(&statistics, &mut rows);
+        let title = match &filter.group {
+            Some(group) => text!("group.title", group = group),
+            None => text!("group.title_of_all"),
+        };
+        Ok(Self {
+            frame: frame(&rows).map_err(internal)?,
+            rows,
+            title,
+            statistics,
+            problems,
+        })
+    }
+
+    /// The table, the statistics and the plots.
+    pub fn sheet(&self) -> Sheet {
+        let mut sheet = Sheet::new(&self.title);
+        sheet.set("rows", self.rows.iter().map(Row::json).collect::<Vec<_>>());
+        sheet.set("statistics", &self.statistics);
+        sheet.table(table::in_brief(&self.rows));
+        sheet.include(self.overview());
+        sheet
+    }
+
+    /// Everything but the table itself.
+    pub fn overview(&self) -> Sheet {
+        let mut sheet = Sheet::new(&self.title);
+        self.problems
+            .iter()
+            .for_each(|problem| sheet.warn(problem.clone()));
+        statistics::show(&self.statistics, &self.rows, &mut sheet);
+        sheet
+    }
+
+    /// The extension picks the format: the table, a page, or an archive of every report.
+    pub fn save(
+        &self,
+        store: &Store,
+        lang: Lang,
+        dialect: Dialect,
+        path: &Path,
+        progress: &dyn Fn(u64),
+    ) -> Result<()> {
+        match extension(path).as_str() {
+            "csv" => export::save_tables(&[table::in_full(&self.rows)], lang, dialect, path),
+            "xlsx" => export::save_tables(&self.workbook(), lang, dialect, path),
+            "parquet" => export::save_frame(self.frame.clone(), path),
+            "html" | "htm" => save_sheet(&self.sheet(), lang, dialect, path),
+            "zip" => archive::save_reports(self, store, lang, path, progress),
+            _ => {
+                let known = ".csv, .xlsx, .parquet, .html, .zip";
+                Err(fault!("report.bad_extension", path = path, known = known)
+                    .of_kind(ErrorKind::Usage))
+            }
+        }
+    }
+
+    fn workbook(&self) -> [crate::sheet::Table; 2] {
+        [
+            table::in_full(&self.rows),
+            statistics::table(&self.statistics),
+        ]
+    }
+}
+
+/// A day as `2026-03-01` or `01.03.2026`.
+pub fn parse_day(typed: &str) -> Result<NaiveDate> {
+    let forms = ["%d.%m.%y", "%d.%m.%Y", "%Y-%m-%d"];
+    let day = forms
+        .iter()
+        .find_map(|form| NaiveDate::parse_from_str(typed.trim(), form).ok());
+    day.ok_or_else(|| fault!("group.bad_day", typed = typed).of_kind(ErrorKind::Usage))
+}
+
+fn internal(cause: PolarsError) -> Error {
+    fault!("group.cannot_build", cause = cause.to_string())
+}
+
+fn sorted(rows: Vec<Row>) -> PolarsResult<Vec<Row>> {
+    let alphabetic = |name: &str| name.to_lowercase().replace('ё', "е");
+    let keys = DataFrame::new_infer_height(vec![
+        column("group", &rows, |row| alphabetic(&row.group)),
+        column("student", &rows, |row| alphabetic(&row.student)),
+        column("lab", &rows, |row| row.lab_number() as u32),
+    ])?;
+    let order = keys
+        .with_row_index("row".into(), None)?
+        .sort(["group", "student", "lab"], SortMultipleOptions::default())?;
+    let mut unplaced: Vec<Option<Row>> = rows.into_iter().map(Some).collect();
+    let places = order.column("row")?.idx()?.iter().flatten();
+    Ok(places
+        .filter_map(|place| unplaced[place as usize].take())
+        .collect())
+}
+
+fn column<T>(name: &str, rows: &[Row], cell: impl Fn(&Row) -> T) -> Column
+where
+    polars::prelude::Series: polars::prelude::NamedFrom<Vec<T>, [T]>,
+{
+    Column::new(name.into(), rows.iter().map(cell).collect::<Vec<T>>())
+}
+
+fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
+    DataFrame::new_infer_height(vec![
+        column("group", rows, |row| row.group.clone()),
+        column("student", rows, |row| row.student.clone()),
+        column("lab", rows, |row| row.lab.name),
+        column("variant", rows, |row| row.variant),
+        column("id", rows, |row| row.id),
+        column("date", rows, Row::date),
+        column("bench", rows, |row| row.bench.clone()),
+        column("quantity", rows, |row| {
+            Some(row.headline.as_ref()?.key.clone())
+        }),
+        column("unit", rows, |row| {
+            Some(row.headline.as_ref()?.unit.symbol())
+        }),
+        column("calculated", rows, Row::calculated),
+        column("measured", rows, Row::measured),
+        column("uncertainty", rows, Row::uncertainty),
+        column("deviation_percent", rows, Row::deviation),
+        column("verdict", rows, Row::verdict_name),
+        column("simulated", rows, Row::is_simulated),
+        column("flags", rows, |row| row.flag_names().join(" ")),
+    ])
+}
+
+/// A lab's name in a word or two, for a column.
+pub fn short_title(lab: &crate::lab::Lab) -> Text {
+    Text::lookup(format!("group.lab.{}", lab.name)).unwrap_or_else(|| lab.title())
+}

@@ -1,9 +1,256 @@
-//! The instructor's pages.
+//! The instructor's pages: the group's table, answer keys and the backup.
+
+mod class;
+
+use std::collections::BTreeSet;
 
 use axum::Router;
+use axum::extract::{Path, State};
+use axum::response::Response;
+use axum::routing::get;
+use minijinja::{Value, context};
 
-use super::App;
+use super::{App, Instructor, Posted, Visit, data, download_file, printable};
+use crate::engineering::CALCULATIONS;
+use crate::lab::{Bench, LABS};
+use crate::message::{Lang, Result};
+use crate::report::export::Dialect;
+use crate::report::group::{self, Group, Row, answer_key, parse_day, short_title, variant_count};
+use crate::report::html;
+use crate::store::{Store, WorkFilter};
+
+/// More rows than this make a page slow and are read in a spreadsheet anyway.
+const SHOWN_ROWS: usize = 500;
 
 pub fn routes() -> Router<App> {
     Router::new()
+        .route("/instructor", get(page))
+        .route("/instructor/print", get(print))
+        .route("/instructor/keys/{name}", get(key_page))
+        .route("/api/v1/results", get(results))
+        .route("/api/v1/keys/{name}", get(key))
+        .route("/api/v1/backup", get(backup))
+        .merge(class::routes())
+}
+
+fn take_filter(query: &mut Posted) -> Result<WorkFilter> {
+    let mut day = |name| {
+        query
+            .take(name)
+            .map(|typed| parse_day(&typed).map_err(|error| error.in_field(name)))
+            .transpose()
+    };
+    Ok(WorkFilter {
+        from: day("from")?,
+        to: day("to")?,
+        group: query.take("group"),
+        lab: query.take("lab"),
+    })
+}
+
+/// A file that is asked for in place of JSON.
+struct Wanted {
+    extension: String,
+    dialect: Dialect,
+}
+
+impl Wanted {
+    /// Takes `format` and `dialect`, the last fields of a query.
+    fn of(mut query: Posted, formats: &[&str], lang: Lang) -> Result<Option<Self>> {
+        let refusal = |field, typed: &str, options: &[&str]| {
+            fault!(
+                "form.not_option",
+                typed = typed,
+                options = options.join(", ")
+            )
+            .in_field(field)
+        };
+        let dialect = match query.take("dialect").as_deref() {
+            None => Dialect::usual_in(lang),
+            Some("standard") => Dialect::Standard,
+            Some("excel-ru") => Dialect::ExcelRu,
+            Some(other) => return Err(refusal("dialect", other, &["standard", "excel-ru"])),
+        };
+        let format = query.take("format");
+        query.finish()?;
+        match format {
+            Some(other) if !formats.contains(&other.as_str()) => {
+                Err(refusal("format", &other, formats))
+            }
+            format => Ok(format.map(|extension| Self { extension, dialect })),
+        }
+    }
+
+    fn name(&self, stem: &str) -> String {
+        format!("{}.{}", stem.trim(), self.extension)
+    }
+}
+
+fn row_view(row: &Row, visit: &Visit) -> Value {
+    let figures: Vec<Value> = row
+        .figures()
+        .iter()
+        .map(|figure| visit.text(figure))
+        .collect();
+    let flags: Vec<Value> = row
+        .flag_labels()
+        .iter()
+        .map(|label| visit.text(label))
+        .collect();
+    context! {
+        group => row.group.as_str(),
+        student => row.student.as_str(),
+        lab => visit.text(&short_title(row.lab)),
+        variant => row.variant,
+        id => row.id,
+        date => row.date(),
+        figures => figures,
+        verdict => visit.text(&row.verdict_label()),
+        tone => data(&row.tone()),
+        flags => flags,
+    }
+}
+
+fn labs_view(visit: &Visit) -> Vec<Value> {
+    let view = |lab: &&crate::lab::Lab| context! { name => lab.name, title => visit.text(&short_title(lab)), variants => variant_count(lab.name) };
+    LABS.iter().map(view).collect()
+}
+
+fn known_groups(store: &Store) -> Result<Vec<String>> {
+    let of_works = store
+        .works(&WorkFilter::default())?
+        .into_iter()
+        .map(|work| work.group);
+    let listed = store.class_list()?.into_iter().map(|student| student.group);
+    let groups: BTreeSet<String> = listed
+        .chain(of_works)
+        .filter(|group| !group.is_empty())
+        .collect();
+    Ok(groups.into_iter().collect())
+}
+
+async fn page(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let filter = take_filter(&mut query)?;
+    app.store(move |store| {
+        let group = Group::load(store, &filter)?;
+        let rows: Vec<Value> = group.rows.iter().take(SHOWN_ROWS).map(|row| row_view(row, &visit)).collect();
+        let overview = group.overview();
+        let day = |day: Option<chrono::NaiveDate>| day.map(|day| day.to_string()).unwrap_or_default();
+        let calculations = CALCULATIONS.iter().filter(|calculation| !calculation.variants().is_empty() && crate::lab::find(calculation.name).is_err());
+        let values = context! {
+            rows => rows,
+            count => group.rows.len(),
+            overview => if overview.parts.is_empty() { Value::UNDEFINED } else { visit.sheet(&overview)? },
+            groups => known_groups(store)?,
+            labs => labs_view(&visit),
+            calculations => calculations.map(|calculation| context! { name => calculation.name, title => visit.text(&calculation.title()) }).collect::<Vec<_>>(),
+            filter => context! {
+                group => filter.group.unwrap_or_default(),
+                lab => filter.lab.unwrap_or_default(),
+                from => day(filter.from),
+                to => day(filter.to),
+            },
+        };
+        visit.page("instructor/results.html", values)
+    })
+    .await
+}
+
+async fn print(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let filter = take_filter(&mut query)?;
+    app.store(move |store| html(&Group::load(store, &filter)?.sheet(), visit.lang).map(printable))
+        .await
+}
+
+async fn results(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let filter = take_filter(&mut query)?;
+    let Some(wanted) = Wanted::of(
+        query,
+        &["csv", "xlsx", "parquet", "html", "zip"],
+        visit.lang,
+    )?
+    else {
+        return app
+            .store(move |store| visit.answer(&Group::load(store, &filter)?.sheet()))
+            .await;
+    };
+    let stem = text!("group.file_name").render(visit.lang);
+    let name = wanted.name(&format!(
+        "{stem} {}",
+        filter.group.as_deref().unwrap_or_default()
+    ));
+    download_file(&app, &name, move |app, path| {
+        let store = Store::open(&app.folder)?;
+        Group::load(&store, &filter)?.save(&store, visit.lang, wanted.dialect, path, &|_| ())
+    })
+    .await
+}
+
+async fn key_page(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+) -> Result<Response> {
+    app.blocking(move |app| {
+        html(
+            &answer_key(&name, &Bench::load(&app.folder)?, true)?,
+            visit.lang,
+        )
+        .map(printable)
+    })
+    .await
+}
+
+async fn key(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    Path(name): Path<String>,
+    query: Posted,
+) -> Result<Response> {
+    let Some(wanted) = Wanted::of(query, &["csv", "xlsx", "html"], visit.lang)? else {
+        return app
+            .blocking(move |app| {
+                visit.answer(&answer_key(&name, &Bench::load(&app.folder)?, false)?)
+            })
+            .await;
+    };
+    let file = wanted.name(&format!(
+        "{} {name}",
+        text!("group.key.answers").render(visit.lang)
+    ));
+    download_file(&app, &file, move |app, path| {
+        group::save_key(
+            &name,
+            &Bench::load(&app.folder)?,
+            visit.lang,
+            wanted.dialect,
+            path,
+        )
+    })
+    .await
+}
+
+async fn backup(_: Instructor, State(app): State<App>) -> Result<Response> {
+    let name = format!("udm-{}.zip", chrono::Local::now().format("%Y-%m-%d-%H%M"));
+    download_file(&app, &name, |app, path| {
+        group::save_backup(&Store::open(&app.folder)?, path)
+    })
+    .await
 }

@@ -1,0 +1,75 @@
+//! `udm report --group`: the group's table, or all its reports.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use chrono::NaiveDate;
+use clap::Args;
+
+use crate::cli::Context;
+use crate::cli::files::progress_bar;
+use crate::message::{ErrorKind, Result, Text};
+use crate::report::export::Dialect;
+use crate::report::group::{Group, parse_day};
+use crate::store::{Store, WorkFilter};
+
+#[derive(Args)]
+#[command(about = None, long_about = None)]
+#[group(conflicts_with = "id")]
+pub struct GroupArgs {
+    /// A group's table instead: -o takes .csv, .xlsx, .parquet, .html, or .zip for every report
+    #[arg(long)]
+    group: Option<String>,
+    /// The table of all groups
+    #[arg(long, conflicts_with = "group")]
+    all: bool,
+    /// Only this lab
+    #[arg(long)]
+    lab: Option<String>,
+    /// Only works begun on this day or later: 2026-03-01 or 01.03.2026
+    #[arg(long, value_name = "DAY", value_parser = parse_day)]
+    from: Option<NaiveDate>,
+    /// Only works begun on this day or earlier
+    #[arg(long, value_name = "DAY", value_parser = parse_day)]
+    to: Option<NaiveDate>,
+}
+
+impl GroupArgs {
+    pub fn run(self, context: &Context, output: Option<&Path>, dialect: Dialect) -> Result<()> {
+        let filter = WorkFilter {
+            group: self.group,
+            lab: self.lab,
+            from: self.from,
+            to: self.to,
+        };
+        if filter == WorkFilter::default() && !self.all {
+            return Err(fault!("group.which").of_kind(ErrorKind::Usage));
+        }
+        let store = Store::open(&context.data_folder()?)?;
+        let group = Group::load(&store, &filter)?;
+        let mut sheet = group.sheet();
+        if group.rows.is_empty() && sheet.warnings().next().is_none() {
+            let known: BTreeSet<String> = store
+                .works(&WorkFilter::default())?
+                .into_iter()
+                .map(|work| work.group)
+                .collect();
+            return Err(match known.is_empty() {
+                true => fault!("group.no_works_yet"),
+                false => fault!("group.no_works", known = Text::join(known, ", ")),
+            });
+        }
+        let Some(path) = output else {
+            return context.show(&sheet);
+        };
+        let bar = progress_bar(group.rows.len() as u64);
+        let saved = group.save(&store, context.lang, dialect, path, &|done| {
+            bar.set_position(done)
+        });
+        bar.finish_and_clear();
+        saved?;
+        sheet.title = text!("export.done", path = path, samples = group.rows.len());
+        sheet.set("file", path.to_string_lossy());
+        crate::cli::files::conclude(context, &sheet)
+    }
+}

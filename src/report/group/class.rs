@@ -1,0 +1,185 @@
+//! The class list: adding to it, and dealing out variants.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::{roster, variant_count};
+use crate::import;
+use crate::lab::{self, LABS};
+use crate::message::{ErrorKind, Result, Text, fold_lookalikes};
+use crate::sheet::{Cell, Sheet, Table};
+use crate::store::{Store, Student, WorkFilter};
+
+/// A name or a group for comparing, however it was cased and spaced.
+pub(super) fn identity(name: &str) -> String {
+    fold_lookalikes(&tidy(name))
+}
+
+pub(super) fn tidy(words: &str) -> String {
+    words.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The first spelling met of each group, and of each name in it.
+pub(super) struct Spellings(BTreeMap<(String, Option<String>), String>);
+
+impl Spellings {
+    pub fn of_class_list(store: &Store) -> Result<Self> {
+        let mut spellings = Self(BTreeMap::new());
+        for mut student in store.class_list()? {
+            spellings.unify(&mut student.group, &mut student.name);
+        }
+        Ok(spellings)
+    }
+
+    pub fn unify(&mut self, group: &mut String, name: &mut String) {
+        let keys = [
+            (identity(group), None),
+            (identity(group), Some(identity(name))),
+        ];
+        for (key, words) in keys.into_iter().zip([group, name]) {
+            *words = self.0.entry(key).or_insert_with(|| tidy(words)).clone();
+        }
+    }
+}
+
+pub fn list(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
+    let mut students = store.class_list()?;
+    students
+        .retain(|student| group.is_none_or(|group| identity(group) == identity(&student.group)));
+    Ok(students)
+}
+
+/// The students of a group that must be on the list.
+fn members(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
+    match list(store, group)? {
+        students if students.is_empty() => {
+            Err(fault!("group.class.nobody").of_kind(ErrorKind::NotFound))
+        }
+        students => Ok(students),
+    }
+}
+
+/// Adds a file's students, all or none, and gives the lists of their groups. A student or a group
+/// that is known already keeps its spelling.
+pub fn import(
+    store: &Store,
+    bytes: &[u8],
+    options: &import::Options,
+    group: Option<&str>,
+    lab: Option<&str>,
+) -> Result<Vec<Student>> {
+    let mut students = roster::parse(&import::read_cells(bytes, options)?, group, lab)?;
+    let mut spellings = Spellings::of_class_list(store)?;
+    for student in &mut students {
+        spellings.unify(&mut student.group, &mut student.name);
+    }
+    store.save_students(&students)?;
+    let groups: BTreeSet<&String> = students.iter().map(|student| &student.group).collect();
+    Ok(store
+        .class_list()?
+        .into_iter()
+        .filter(|student| groups.contains(&student.group))
+        .collect())
+}
+
+/// Gives everybody without a variant the one least used in their group. One who has begun the lab
+/// keeps the variant of that work, and what was dealt before never changes.
+pub fn deal(store: &Store, lab: &str, group: Option<&str>) -> Result<Vec<Student>> {
+    let name = lab::find(lab)?.name;
+    let count = match variant_count(name) {
+        0 => return Err(fault!("lab.no_variants").in_field("lab")),
+        count => count as u32,
+    };
+    let mut students = members(store, group)?;
+    let works = store.works(&WorkFilter {
+        lab: Some(name.to_owned()),
+        ..WorkFilter::default()
+    })?;
+    let begun: BTreeMap<_, _> = works
+        .iter()
+        .filter_map(|work| {
+            Some((
+                (identity(&work.group), identity(&work.student)),
+                work.variant?,
+            ))
+        })
+        .collect();
+    for student in &mut students {
+        if let Some(&variant) = begun.get(&(identity(&student.group), identity(&student.name))) {
+            student.variants.entry(name.to_owned()).or_insert(variant);
+        }
+    }
+    for group in students.chunk_by_mut(|one, next| one.group == next.group) {
+        let uses = |variant: u32| {
+            group
+                .iter()
+                .filter(|student| student.variants.get(name) == Some(&variant))
+                .count()
+        };
+        let mut uses: Vec<(usize, u32)> = (1..=count)
+            .map(|variant| (uses(variant), variant))
+            .collect();
+        for student in group
+            .iter_mut()
+            .filter(|student| !student.variants.contains_key(name))
+        {
+            if let Some(rarest) = uses.iter_mut().min() {
+                rarest.0 += 1;
+                student.variants.insert(name.to_owned(), rarest.1);
+            }
+        }
+    }
+    store.save_students(&students)?;
+    Ok(students)
+}
+
+/// Takes a group, or one of its students, off the list. Their works stay.
+pub fn remove(store: &Store, group: &str, name: Option<&str>) -> Result<usize> {
+    let mut students = members(store, Some(group))?;
+    students.retain(|student| name.is_none_or(|name| identity(name) == identity(&student.name)));
+    let first = students
+        .first()
+        .ok_or_else(|| fault!("group.class.nobody").of_kind(ErrorKind::NotFound))?;
+    store.remove_students(&first.group, name.map(|_| first.name.as_str()))
+}
+
+/// A list that [`import`] reads back, with a column for each lab that has variants.
+pub fn table(students: &[Student]) -> Table {
+    let labs = LABS.iter().filter(|lab| variant_count(lab.name) > 0);
+    let labs: Vec<_> = labs.collect();
+    let headings = [text!("group.column.group"), text!("group.column.student")];
+    let mut table = Table::new(
+        text!("group.class.title"),
+        headings
+            .into_iter()
+            .chain(labs.iter().map(|lab| super::short_title(lab))),
+    );
+    for student in students {
+        let variants = labs.iter().map(|lab| {
+            Cell::from(
+                student
+                    .variants
+                    .get(lab.name)
+                    .map(|&variant| variant as usize),
+            )
+        });
+        table.row(
+            [student.group.as_str().into(), student.name.as_str().into()]
+                .into_iter()
+                .chain(variants),
+        );
+    }
+    table
+}
+
+pub fn sheet(students: &[Student]) -> Sheet {
+    let mut sheet = Sheet::new(text!("group.class.title"));
+    sheet.set("students", students);
+    match students.is_empty() {
+        true => sheet.paragraph(text!("group.class.empty")),
+        false => sheet.table(Table {
+            caption: Text::empty(),
+            ..table(students)
+        }),
+    }
+    sheet
+}

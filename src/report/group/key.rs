@@ -1,0 +1,171 @@
+//! The answers to every variant of a lab or of a calculation.
+
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::lab::Bench;
+use crate::message::{ErrorKind, Lang, Result, Text};
+use crate::report::export::{Dialect, save_tables};
+use crate::report::{extension, save_sheet};
+use crate::sheet::{Cell, Form, Part, Sheet, Step, Table, Values};
+use crate::{engineering, lab};
+
+/// How many task variants a lab has, or else a calculation of that name.
+pub fn variant_count(name: &str) -> usize {
+    match lab::find(name) {
+        Ok(lab) => (lab.variants)().len(),
+        Err(_) => engineering::find(name).map_or(0, |calculation| calculation.variants().len()),
+    }
+}
+
+type Worked = Result<(Values, Sheet)>;
+
+/// A table of every variant's results, followed by each one's working if `in_full`. It takes this
+/// bench's constants, as the students' works do.
+pub fn answer_key(name: &str, bench: &Bench, in_full: bool) -> Result<Sheet> {
+    let numbers = 1..=variant_count(name);
+    if numbers.is_empty() {
+        let names = lab::LABS.iter().map(|lab| lab.name).chain(
+            engineering::CALCULATIONS
+                .iter()
+                .map(|calculation| calculation.name),
+        );
+        let known: std::collections::BTreeSet<_> =
+            names.filter(|name| variant_count(name) > 0).collect();
+        return Err(fault!(
+            "group.key.no_variants",
+            name = name,
+            known = Text::join(known, ", ")
+        )
+        .of_kind(ErrorKind::NotFound));
+    }
+    if let Ok(lab) = lab::find(name) {
+        let constants = bench.constants(lab, &Value::Null)?;
+        let work = |number: usize| {
+            let setup = lab.set_up(Some(number as u32), &Value::Null, constants.clone())?;
+            Ok((setup.inputs.clone(), lab.working(&setup)?))
+        };
+        let mut sheet = key(
+            lab.title(),
+            &lab.form(),
+            numbers.map(work).collect(),
+            in_full,
+        );
+        if constants.example {
+            sheet.warn(text!("group.key.example_bench"));
+        }
+        return Ok(sheet);
+    }
+    let calculation = engineering::find(name)?;
+    let work = |number: usize| {
+        let values = calculation.form().check(&calculation.variant(number)?)?;
+        Ok((values.clone(), calculation.working(&values)?))
+    };
+    Ok(key(
+        calculation.title(),
+        &calculation.form(),
+        numbers.map(work).collect(),
+        in_full,
+    ))
+}
+
+/// A spreadsheet gets the table alone, and a page every variant's working too.
+pub fn save_key(
+    name: &str,
+    bench: &Bench,
+    lang: Lang,
+    dialect: Dialect,
+    path: &Path,
+) -> Result<()> {
+    if matches!(extension(path).as_str(), "html" | "htm") {
+        return save_sheet(&answer_key(name, bench, true)?, lang, dialect, path);
+    }
+    let tables = answer_key(name, bench, false)?
+        .parts
+        .into_iter()
+        .filter_map(|part| match part {
+            Part::Table(table) => Some(table),
+            _ => None,
+        });
+    save_tables(&tables.take(1).collect::<Vec<_>>(), lang, dialect, path)
+}
+
+/// The steps of a working whose values it also names as figures.
+fn results(working: &Sheet) -> impl Iterator<Item = &Step> {
+    working.parts.iter().filter_map(|part| match part {
+        Part::Step(step)
+            if working
+                .data
+                .values()
+                .any(|figure| figure.as_f64() == Some(step.value)) =>
+        {
+            Some(step)
+        }
+        _ => None,
+    })
+}
+
+fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet {
+    let mut columns: Vec<&Step> = Vec::new();
+    let is_same = |one: &Step, other: &Step| one.symbol == other.symbol && one.label == other.label;
+    for step in variants
+        .iter()
+        .flatten()
+        .flat_map(|(_, working)| results(working))
+    {
+        if !columns.iter().any(|known| is_same(known, step)) {
+            columns.push(step);
+        }
+    }
+    let symbol = |step: &Step| match step.symbol.is_empty() {
+        true => step.label.clone(),
+        false => Text::Symbol(step.symbol.clone()),
+    };
+    let headings = columns.iter().map(|step| step.unit.heading(symbol(step)));
+    let mut table = Table::new(
+        text!("group.key.answers"),
+        [text!("group.column.variant")].into_iter().chain(headings),
+    );
+    let mut details = Sheet::new(Text::empty());
+    let mut figures = Vec::new();
+    for (worked, number) in variants.iter().zip(1usize..) {
+        let place = text!("group.key.variant", number = number);
+        let value = |column: &&Step| {
+            Cell::from(worked.as_ref().ok().and_then(|(_, working)| {
+                results(working)
+                    .find(|step| is_same(step, column))
+                    .map(|step| step.value)
+            }))
+        };
+        table.row([number.into()].into_iter().chain(columns.iter().map(value)));
+        match worked {
+            Ok((inputs, working)) => {
+                figures.push(
+                    json!({"variant": number, "inputs": inputs.json(), "results": working.data}),
+                );
+                if in_full {
+                    details.heading(place);
+                    inputs.show(form, &mut details);
+                    details.include(working.clone().in_brief());
+                } else {
+                    working
+                        .warnings()
+                        .for_each(|warning| details.warn(place.clone().then(": ").then(warning)));
+                }
+            }
+            Err(error) => {
+                figures.push(json!({"variant": number, "inputs": null, "results": null}));
+                details.warn(error.clone().within(place).text());
+            }
+        }
+    }
+    let mut sheet = Sheet::new(text!("group.key.title", title = title));
+    sheet.set("variants", figures);
+    sheet.table(table);
+    columns
+        .iter()
+        .for_each(|step| sheet.fact(symbol(step), &step.label));
+    sheet.include(details);
+    sheet
+}

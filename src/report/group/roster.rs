@@ -1,0 +1,248 @@
+//! Reads a list of students as a dean's office or an instructor saves it.
+
+use super::class::tidy;
+use crate::lab::{self, LABS};
+use crate::message::{Error, Lang, Result};
+use crate::store::Student;
+
+const MOST_STUDENTS: usize = 5000;
+const LONGEST_NAME: usize = 200;
+
+/// Which cells of a row hold what.
+#[derive(Default)]
+struct Columns {
+    names: Vec<usize>,
+    group: Option<usize>,
+    /// Each with its lab, if its heading names one.
+    variants: Vec<(usize, Option<&'static str>)>,
+}
+
+impl Columns {
+    fn of_header(cells: &[String]) -> Option<Self> {
+        const NAMES: [&str; 11] = [
+            "фио",
+            "фамилия",
+            "имя",
+            "отчество",
+            "студент",
+            "студента",
+            "обучающийся",
+            "name",
+            "surname",
+            "student",
+            "patronymic",
+        ];
+        let mut columns = Self::default();
+        for (index, cell) in cells.iter().enumerate() {
+            let cell = cell.to_lowercase();
+            let words: Vec<&str> = cell
+                .split(|sign: char| !sign.is_alphanumeric())
+                .filter(|word| !word.is_empty())
+                .collect();
+            let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
+            let is_lab = |lab: &&&lab::Lab| {
+                let titles = [Lang::En, Lang::Ru].map(|lang| super::short_title(lab).render(lang));
+                cell == lab.name || titles.iter().any(|title| title.to_lowercase() == cell)
+            };
+            if cell.contains(|sign: char| sign.is_ascii_digit())
+                || has(&["id", "номер", "email", "список", "list"]) && !has(&["группы"])
+            {
+                continue;
+            } else if has(&["группа", "группы", "group"]) {
+                columns.group = Some(index);
+            } else if has(&["вариант", "варианта", "variant"]) {
+                columns.variants.push((index, None));
+            } else if let Some(lab) = LABS.iter().find(is_lab) {
+                columns.variants.push((index, Some(lab.name)));
+            } else if has(&NAMES) || words.starts_with(&["ф", "и"]) {
+                columns.names.push(index);
+            }
+        }
+        (!columns.names.is_empty()).then_some(columns)
+    }
+
+    /// Without a header: perhaps a running number, then the name in one cell or several, and then
+    /// the group, which has a digit in it.
+    fn of_bare_row(cells: &[String]) -> Self {
+        let has_digit = |index: &usize| cells[*index].contains(|sign: char| sign.is_ascii_digit());
+        let mut filled = (0..cells.len())
+            .filter(|&index| !cells[index].is_empty())
+            .skip_while(|&index| !cells[index].contains(char::is_alphabetic));
+        let first = filled.next();
+        let names = first
+            .into_iter()
+            .chain(filled.clone().take_while(|index| !has_digit(index)).take(2))
+            .collect();
+        Self {
+            names,
+            group: filled.find(has_digit),
+            variants: Vec::new(),
+        }
+    }
+}
+
+/// A line such as `Группа 101` or `Список группы МТ-21`, which names the group of those below it.
+fn group_title(cells: &[String]) -> Option<String> {
+    let line = cells.join(" ");
+    let words: Vec<&str> = line.split_whitespace().collect();
+    let is_group = |word: &&str| {
+        ["группа", "группы", "group"].contains(&word.to_lowercase().trim_end_matches(':'))
+    };
+    let name = words
+        .iter()
+        .take(3)
+        .position(is_group)
+        .map(|at| words[at + 1..].join(" "))?;
+    Some(name.trim_start_matches(['№', ' ']).to_owned()).filter(|name| !name.is_empty())
+}
+
+/// `group` outranks what the file says. A column headed "Variant" is for `lab`.
+pub fn parse(
+    rows: &[(u32, Vec<String>)],
+    group: Option<&str>,
+    lab: Option<&str>,
+) -> Result<Vec<Student>> {
+    let header = rows
+        .iter()
+        .take(20)
+        .enumerate()
+        .find_map(|(at, row)| Some((at, Columns::of_header(&row.1)?)));
+    let (mut students, mut titled) = (Vec::new(), None);
+    for (at, (line, cells)) in rows.iter().enumerate() {
+        let place = |error: Error| error.within(text!("group.class.line", line = *line));
+        if Columns::of_header(cells).is_some()
+            && header
+                .as_ref()
+                .is_some_and(|header| rows[header.0].1 == *cells)
+        {
+            continue;
+        }
+        if let Some(title) = group_title(cells) {
+            titled = Some(title);
+            continue;
+        }
+        let bare = Columns::of_bare_row(cells);
+        let columns = match &header {
+            Some((first, _)) if at < *first => continue,
+            Some((_, columns)) => columns,
+            None => &bare,
+        };
+        // Our own CSV puts an apostrophe before what looks like a formula.
+        let cell = |index: &usize| {
+            cells
+                .get(*index)
+                .map_or("", |cell| cell.strip_prefix('\'').unwrap_or(cell))
+        };
+        let name = tidy(&columns.names.iter().map(cell).collect::<Vec<_>>().join(" "));
+        let numbered = name
+            .split_once(['.', ')'])
+            .filter(|(number, _)| number.parse::<u16>().is_ok());
+        let name = numbered.map_or(name.as_str(), |(_, rest)| rest.trim());
+        if name.is_empty() || name.parse::<u16>().is_ok() {
+            continue;
+        }
+        let own = columns
+            .group
+            .as_ref()
+            .map(cell)
+            .filter(|group| !group.is_empty());
+        let group = group
+            .or(own)
+            .or(titled.as_deref())
+            .map(tidy)
+            .ok_or_else(|| place(fault!("group.class.no_group")))?;
+        if name.chars().count().max(group.chars().count()) > LONGEST_NAME {
+            return Err(place(fault!("lab.too_long", longest = LONGEST_NAME)));
+        }
+        let mut student = Student {
+            name: name.to_owned(),
+            group,
+            ..Student::default()
+        };
+        for (index, own_lab) in columns
+            .variants
+            .iter()
+            .filter(|(index, _)| !cell(index).is_empty())
+        {
+            let lab = own_lab
+                .or(lab)
+                .ok_or_else(|| place(fault!("group.class.which_lab")))?;
+            let number = cell(index)
+                .parse()
+                .map_err(|_| place(fault!("form.not_number", typed = cell(index))))?;
+            lab::find(lab)?.variant(Some(number)).map_err(place)?;
+            student.variants.insert(lab.to_owned(), number);
+        }
+        students.push(student);
+    }
+    match students.len() {
+        0 => Err(fault!("group.class.no_names")),
+        1..=MOST_STUDENTS => Ok(students),
+        _ => Err(fault!("group.class.too_many", most = MOST_STUDENTS)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::import;
+
+    fn parsed(text: &str, group: Option<&str>) -> Result<Vec<String>> {
+        let rows = import::read_cells(text.as_bytes(), &import::Options::default())?;
+        let spelled = |student: Student| {
+            format!(
+                "{}/{}/{:?}",
+                student.group,
+                student.name,
+                student.variants.get("tap")
+            )
+        };
+        Ok(parse(&rows, group, Some("tap"))?
+            .into_iter()
+            .map(spelled)
+            .collect())
+    }
+
+    #[test]
+    fn a_list_is_read_in_its_usual_shapes() {
+        for (text, group) in [
+            ("Студент 1\nСтудент  2\n", Some("1.10")),
+            ("Список группы 1.10\n\n1. Студент 1\n2) Студент 2\n", None),
+            ("1\tСтудент 1\t1.10\n2\tСтудент 2\t1.10\n", None),
+            (
+                "Ведомость;;\n№ п/п;Ф.И.О. студента;Номер группы\n1;Студент 1;1.10\n2;Студент 2;1.10\n",
+                None,
+            ),
+            (
+                "Группа,Фамилия,Имя,Student ID\n1.10,Студент,1,77\n1.10,Студент,2,78\n",
+                None,
+            ),
+        ] {
+            assert_eq!(
+                parsed(text, group).unwrap(),
+                ["1.10/Студент 1/None", "1.10/Студент 2/None"],
+                "{text}"
+            );
+        }
+        assert_eq!(
+            parsed("Name,Variant\nStudent 1,3\n", Some("A")).unwrap(),
+            ["A/Student 1/Some(3)"]
+        );
+    }
+
+    #[test]
+    fn a_missing_group_or_an_impossible_variant_names_its_line() {
+        assert!(
+            parsed("\nStudent 1\n", None)
+                .unwrap_err()
+                .to_string()
+                .starts_with("line 2")
+        );
+        assert!(
+            parsed("Name,Variant\nStudent 1,999\n", Some("A"))
+                .unwrap_err()
+                .to_string()
+                .starts_with("line 2")
+        );
+    }
+}

@@ -1,0 +1,260 @@
+//! Tells a bench that is off from a student who is: the first shifts everybody's deviation.
+
+use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, IdxCa, PolarsResult};
+use serde::Serialize;
+
+use super::rows::{Finding, Row};
+use crate::lab::Verdict;
+use crate::message::Text;
+use crate::quantity::student_95;
+use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
+
+/// Fewer deviations than this say nothing about the bench.
+const FEWEST: usize = 5;
+/// A common shift under this many per cent is not worth a warning.
+const NEGLIGIBLE_PERCENT: f64 = 5.0;
+/// For normal scatter: the standard deviation in median absolute deviations, and the median's
+/// standard error in the mean's.
+const SIGMA_PER_MAD: f64 = 1.4826;
+const MEDIAN_INEFFICIENCY: f64 = 1.2533;
+
+/// The works of one lab on one bench. Simulated works are never pooled with real ones.
+#[derive(Debug, Serialize)]
+pub struct Statistics {
+    lab: String,
+    bench: String,
+    simulated: bool,
+    works: usize,
+    /// Those that have a measured value, and those of them that agree with the calculation.
+    measured: usize,
+    within: usize,
+    mean_percent: Option<f64>,
+    std_percent: Option<f64>,
+    median_percent: Option<f64>,
+    bench_is_off: bool,
+    /// The scatter as the median absolute deviation gives it, which a few wild works do not move.
+    #[serde(skip)]
+    sigma: f64,
+    /// The rows that have a deviation.
+    #[serde(skip)]
+    compared: Vec<usize>,
+}
+
+pub fn by_bench(frame: &DataFrame) -> PolarsResult<Vec<Statistics>> {
+    let numbered = frame.with_row_index("row".into(), None)?;
+    let begun = numbered.filter(&numbered.column("id")?.is_not_null())?;
+    if begun.height() == 0 {
+        return Ok(Vec::new());
+    }
+    let groups = begun
+        .group_by_stable(["lab", "bench", "simulated"])?
+        .groups()?;
+    let of_group = |members: polars::prelude::Series| -> PolarsResult<_> {
+        let members: &IdxCa = members.idx()?;
+        Statistics::of(&begun.take(members)?)
+    };
+    let members = groups.column("groups")?.list()?.series_iter().flatten();
+    let mut all: Vec<Statistics> = members.map(of_group).collect::<PolarsResult<_>>()?;
+    all.sort_by_key(|one| {
+        (
+            crate::lab::LABS.iter().position(|lab| lab.name == one.lab),
+            one.bench.clone(),
+            one.simulated,
+        )
+    });
+    Ok(all)
+}
+
+impl Statistics {
+    fn of(works: &DataFrame) -> PolarsResult<Self> {
+        let first = |name: &str| {
+            PolarsResult::Ok(
+                works
+                    .column(name)?
+                    .str()?
+                    .get(0)
+                    .unwrap_or_default()
+                    .to_owned(),
+            )
+        };
+        let compared = works.filter(&works.column("deviation_percent")?.is_not_null())?;
+        let deviations = compared.column("deviation_percent")?.f64()?;
+        let (count, median) = (deviations.len(), deviations.median());
+        let centre = median.unwrap_or(0.0);
+        let distances: polars::prelude::Float64Chunked = deviations
+            .iter()
+            .map(|value| Some((value? - centre).abs()))
+            .collect();
+        let sigma = SIGMA_PER_MAD * distances.median().unwrap_or(0.0);
+        let doubt =
+            || student_95(count as f64 - 1.0) * MEDIAN_INEFFICIENCY * sigma / (count as f64).sqrt();
+        let within = Verdict::Within.name();
+        Ok(Self {
+            lab: first("lab")?,
+            bench: first("bench")?,
+            simulated: works.column("simulated")?.bool()?.any(),
+            works: works.height(),
+            measured: works.height() - works.column("measured")?.null_count(),
+            within: works
+                .column("verdict")?
+                .str()?
+                .iter()
+                .filter(|verdict| *verdict == Some(&within))
+                .count(),
+            mean_percent: deviations.mean(),
+            std_percent: deviations.std(1),
+            median_percent: median,
+            bench_is_off: count >= FEWEST && centre.abs() > doubt().max(NEGLIGIBLE_PERCENT),
+            sigma,
+            compared: compared
+                .column("row")?
+                .idx()?
+                .iter()
+                .flatten()
+                .map(|row| row as usize)
+                .collect(),
+        })
+    }
+
+    /// How far from the median a deviation may lie before it stands apart.
+    fn reach(&self) -> Option<f64> {
+        (self.compared.len() >= FEWEST).then(|| (3.0 * self.sigma).max(NEGLIGIBLE_PERCENT))
+    }
+
+    fn label(&self) -> Text {
+        let lab = crate::lab::find(&self.lab).map_or(Text::from(&self.lab), super::short_title);
+        let bench = Some(Text::from(&self.bench)).filter(|_| !self.bench.is_empty());
+        let parts = [
+            Some(lab),
+            bench,
+            self.simulated.then(|| text!("data.simulated")),
+        ];
+        Text::join(parts.into_iter().flatten(), ", ")
+    }
+
+    fn plot(&self, number: usize, rows: &[Row]) -> Option<Plot> {
+        let mut works: Vec<&Row> = self.compared.iter().map(|&row| &rows[row]).collect();
+        works.sort_by_key(|row| (row.created, row.id));
+        let (median, first, last) = (
+            self.median_percent?,
+            works.first()?.date()?,
+            works.last()?.date()?,
+        );
+        let dates = if first == last {
+            first
+        } else {
+            format!("{first} – {last}")
+        };
+        let (left, right) = (0.5, works.len() as f64 + 0.5);
+        let x = Axis::linear(text!("group.plot.order", dates = dates))
+            .between(left, right)
+            .counting();
+        let mut plot = Plot::new(
+            format!("deviations-{number}"),
+            self.label(),
+            x,
+            Axis::linear(text!("group.column.deviation")),
+        );
+        plot.small = true;
+        plot.stamp = self.simulated.then(|| text!("data.simulated"));
+        if let Some(reach) = self.reach() {
+            plot.draw(
+                Mark::Band(
+                    [left, right]
+                        .map(|x| (x, median - reach, median + reach))
+                        .to_vec(),
+                ),
+                0,
+            );
+        }
+        plot.draw_labelled(Mark::Level(0.0), 2, text!("group.plot.calculation"));
+        plot.draw_labelled(
+            Mark::Line(vec![(left, median), (right, median)]),
+            0,
+            text!("group.plot.median"),
+        );
+        let (mut usual, mut apart) = (Vec::new(), Vec::new());
+        for (row, place) in works.iter().zip(1..) {
+            let is_apart = row
+                .findings
+                .iter()
+                .any(|finding| matches!(finding, Finding::Outlier));
+            if is_apart { &mut apart } else { &mut usual }
+                .push((f64::from(place), row.deviation()?));
+        }
+        plot.draw(Mark::Points(usual), 0);
+        if !apart.is_empty() {
+            plot.draw_labelled(Mark::Points(apart), 1, text!("group.flag.outlier"));
+        }
+        Some(plot)
+    }
+}
+
+pub fn mark_outliers(statistics: &[Statistics], rows: &mut [Row]) {
+    for one in statistics {
+        let Some((median, reach)) = one.median_percent.zip(one.reach()) else {
+            continue;
+        };
+        for &row in &one.compared {
+            if rows[row]
+                .deviation()
+                .is_some_and(|percent| (percent - median).abs() > reach)
+            {
+                rows[row].findings.push(Finding::Outlier);
+            }
+        }
+    }
+}
+
+pub fn table(statistics: &[Statistics]) -> Table {
+    let headings = [
+        text!("group.statistics.of"),
+        text!("group.statistics.works"),
+        text!("group.statistics.measured"),
+        text!("group.statistics.within"),
+        text!("group.statistics.median"),
+        text!("group.statistics.mean"),
+        text!("group.statistics.std"),
+    ];
+    let mut table = Table::new(text!("group.statistics.caption"), headings);
+    for one in statistics {
+        let percents = [one.median_percent, one.mean_percent, one.std_percent];
+        let percents =
+            percents.map(|percent| Cell::from(percent.map(|percent| Text::fixed(percent, 1))));
+        let counts = [one.works, one.measured, one.within].map(Cell::from);
+        table.row(
+            [one.label().into()]
+                .into_iter()
+                .chain(counts)
+                .chain(percents),
+        );
+    }
+    table
+}
+
+pub fn show(statistics: &[Statistics], rows: &[Row], sheet: &mut Sheet) {
+    if statistics.is_empty() {
+        return;
+    }
+    for one in statistics.iter().filter(|one| one.bench_is_off) {
+        let median = Text::fixed(one.median_percent.unwrap_or(0.0), 1);
+        sheet.warn(text!(
+            "group.bench_is_off",
+            of = one.label(),
+            count = one.compared.len(),
+            median = median
+        ));
+    }
+    sheet.table(table(statistics));
+    let plotted = statistics
+        .iter()
+        .zip(1..)
+        .filter(|(one, _)| one.compared.len() > 1);
+    let plots: Vec<Plot> = plotted
+        .filter_map(|(one, number)| one.plot(number, rows))
+        .collect();
+    if !plots.is_empty() {
+        sheet.paragraph(text!("group.plot.how_to_read"));
+    }
+    plots.into_iter().for_each(|plot| sheet.plot(plot));
+}

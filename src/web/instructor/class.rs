@@ -1,0 +1,106 @@
+//! The class list's page and API.
+
+use axum::extract::State;
+use axum::response::Response;
+use axum::routing::{get, post};
+use axum::{Json, Router};
+use minijinja::{Value, context};
+use serde_json::json;
+
+use super::{Wanted, labs_view};
+use crate::import;
+use crate::message::Result;
+use crate::report::export::save_tables;
+use crate::report::group::class;
+use crate::store::Store;
+use crate::web::{App, Instructor, Posted, Upload, Visit, data, download_file};
+
+pub fn routes() -> Router<App> {
+    Router::new()
+        .route("/instructor/class", get(page))
+        .route("/api/v1/class", get(list).post(add).delete(remove))
+        .route("/api/v1/class/variants", post(deal))
+}
+
+async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+    app.store(move |store| {
+        let students = store.class_list()?;
+        let groups = students.chunk_by(|one, next| one.group == next.group);
+        let groups: Vec<Value> = groups.map(|students| data(&students)).collect();
+        visit.page(
+            "instructor/class.html",
+            context! { groups => groups, labs => labs_view(&visit) },
+        )
+    })
+    .await
+}
+
+async fn list(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut query: Posted,
+) -> Result<Response> {
+    let group = query.take("group");
+    let Some(wanted) = Wanted::of(query, &["csv", "xlsx"], visit.lang)? else {
+        return app
+            .store(move |store| visit.answer(&class::sheet(&class::list(store, group.as_deref())?)))
+            .await;
+    };
+    let stem = text!("group.class.title").render(visit.lang);
+    let name = wanted.name(&format!("{stem} {}", group.as_deref().unwrap_or_default()));
+    download_file(&app, &name, move |app, path| {
+        let students = class::list(&Store::open(&app.folder)?, group.as_deref())?;
+        save_tables(&[class::table(&students)], visit.lang, wanted.dialect, path)
+    })
+    .await
+}
+
+async fn add(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut upload: Upload,
+) -> Result<Response> {
+    let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
+    upload.fields.finish()?;
+    let (bytes, options) = (
+        upload.bytes,
+        import::Options {
+            sheet,
+            ..import::Options::default()
+        },
+    );
+    app.store(move |store| {
+        let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
+        visit.answer(&class::sheet(&students))
+    })
+    .await
+}
+
+async fn deal(
+    _: Instructor,
+    State(app): State<App>,
+    visit: Visit,
+    mut posted: Posted,
+) -> Result<Response> {
+    let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
+    posted.finish()?;
+    app.store(move |store| {
+        visit.answer(&class::sheet(&class::deal(store, &lab, group.as_deref())?))
+    })
+    .await
+}
+
+async fn remove(
+    _: Instructor,
+    State(app): State<App>,
+    mut posted: Posted,
+) -> Result<Json<serde_json::Value>> {
+    let (group, student) = (posted.take_required("group")?, posted.take("student"));
+    posted.finish()?;
+    let removed = app
+        .store(move |store| class::remove(store, &group, student.as_deref()))
+        .await?;
+    Ok(Json(json!({"removed": removed})))
+}
