@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::message::Text;
+use crate::message::{Digits, Text};
 use crate::quantity::{Measured, Source, Unit, student_95};
 use crate::sheet::{Sheet, Table, Tone};
 
@@ -16,6 +16,8 @@ pub struct Comparison {
     pub calculated: Option<f64>,
     pub measured: Option<Measured>,
     pub verdict: Verdict,
+    /// The message that names the calculated value.
+    reference: Text,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -70,6 +72,7 @@ impl Comparison {
             calculated,
             measured: None,
             verdict: Verdict::Incomplete,
+            reference: Text::keyed("lab.calculated"),
         }
     }
 
@@ -116,27 +119,49 @@ impl Comparison {
         })
     }
 
+    /// Calculated, measured and their difference, as far as they are known.
+    pub fn figures(&self) -> [Option<Text>; 3] {
+        [
+            self.calculated
+                .map(|calculated| self.unit.after(Text::Number(calculated, Digits::AtMost(4)))),
+            self.measured
+                .as_ref()
+                .map(|measured| self.unit.after(measured)),
+            self.deviation_percent().map(signed_percent),
+        ]
+    }
+
+    /// Compared with a value that is laid down rather than calculated.
+    pub(super) fn prescribed(self) -> Self {
+        Self {
+            reference: Text::keyed("lab.prescribed"),
+            ..self
+        }
+    }
+
     /// The two values, their difference and the uncertainty budget.
     pub(super) fn show(&self, sheet: &mut Sheet) {
-        if let Some(calculated) = self.calculated {
-            sheet.fact(
-                text!("lab.calculated", label = &self.label),
-                self.unit.after(Text::significant(calculated, 4)),
-            );
+        let measured_label = match self.uncertainty() {
+            Some(_) => text!("lab.measured_within", label = &self.label),
+            None => text!("lab.measured", label = &self.label),
+        };
+        let labels = [
+            self.reference.clone().with("label", &self.label),
+            measured_label,
+            text!("lab.deviation"),
+        ];
+        for (label, figure) in labels.into_iter().zip(self.figures()) {
+            if let Some(figure) = figure {
+                sheet.fact(label, figure);
+            }
         }
         let Some(measured) = &self.measured else {
             return;
         };
-        let label = match self.uncertainty() {
-            Some(_) => text!("lab.measured_within", label = &self.label),
-            None => text!("lab.measured", label = &self.label),
-        };
-        sheet.fact(label, self.unit.after(measured));
-        if let Some(percent) = self.deviation_percent() {
-            sheet.fact(text!("lab.deviation"), signed_percent(percent));
-        }
-        if self.uncertainty().is_some() {
-            sheet.table(self.budget(measured));
+        match &measured.budget[..] {
+            [] => {}
+            [only] => sheet.fact(text!("lab.budget.only"), only.source),
+            _ => sheet.table(self.budget(measured)),
         }
         let has = |source| measured.budget.iter().any(|part| part.source == source);
         if !has(Source::Calibration) && !has(Source::Resolution) {

@@ -122,11 +122,14 @@ impl Lab {
         })
     }
 
-    /// Checks a variant's inputs overlaid with the given ones, and that they compute.
+    /// A variant's inputs overlaid with the typed ones.
+    pub fn given(&self, variant: Option<u32>, typed: &Value) -> Result<Value> {
+        Ok(overlaid(self.variant(variant)?, typed))
+    }
+
+    /// Checks the inputs, and that they compute.
     pub fn set_up(&self, variant: Option<u32>, given: &Value, bench: Constants) -> Result<Setup> {
-        let inputs = self
-            .form()
-            .check(&overlaid(self.variant(variant)?, given))?;
+        let inputs = self.form().check(&self.given(variant, given)?)?;
         let setup = Setup { inputs, bench };
         self.working(&setup)?;
         self.plan(&setup)?;
@@ -146,6 +149,25 @@ impl Lab {
     pub fn working(&self, setup: &Setup) -> Result<Sheet> {
         let mut sheet = Sheet::new(self.title());
         (self.calculate)(setup, &mut sheet)?;
+        Ok(sheet)
+    }
+
+    /// The bench's constants and the working, under their headings.
+    pub fn reasoning(&self, setup: &Setup, variant: Option<u32>) -> Result<Sheet> {
+        let mut sheet = Sheet::new(self.title());
+        let as_in_variant = self
+            .form()
+            .check(&overlaid(setup.inputs.json(), &self.variant(variant)?));
+        if as_in_variant.is_ok_and(|inputs| inputs.json() != setup.inputs.json()) {
+            sheet.warn(text!("lab.not_the_variant"));
+        }
+        let constants = self.constants_form();
+        if !constants.inputs.is_empty() {
+            sheet.heading(text!("lab.heading.constants"));
+            setup.bench.values.show(&constants, &mut sheet);
+        }
+        sheet.heading(text!("lab.heading.working"));
+        sheet.include_under(self.working(setup)?);
         Ok(sheet)
     }
 

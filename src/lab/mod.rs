@@ -14,5 +14,5 @@ pub use bench::Bench;
 pub use comparison::{Comparison, Verdict};
 pub use course::{LABS, find};
 pub use definition::{Lab, Measurement, Method, Setup, Task};
-pub use work::{Attempt, Flag, LabWork, Pick, Summary, Take, Taking};
+pub use work::{Attempt, Flag, LabWork, Pick, Summary, Take, Taking, moment};
 pub use worksheet::{WORKSHEET_FORMAT, point_form, run_worksheet, worksheet_form};

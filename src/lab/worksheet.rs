@@ -9,11 +9,10 @@ use super::source::{Source, SourceOptions, file_name, store_table};
 use super::work::{Body, Taking};
 use super::{Bench, Lab, LabWork, Measurement, Pick, Setup, Take};
 use crate::import::{self, TimeOptions, TimeUnit, read_document};
-use crate::message::{Error, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Values};
 use crate::store::{NewWork, Store};
-use crate::trace::Span;
 
 pub const WORKSHEET_FORMAT: u64 = 1;
 
@@ -266,7 +265,8 @@ impl Run<'_> {
     }
 
     fn read(&mut self, taking: &mut Taking<'_>, place: &Values, source: Source) -> Result<Take> {
-        taking.pick = Pick::from_fields(place)?;
+        taking.pick =
+            Pick::from_times(["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)))?;
         taking.column = place.optional_text("channel").map(str::to_owned);
         // A file's columns are numbered as they stand in it, its time and text among them.
         if let (Source::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
@@ -323,17 +323,5 @@ fn time_options(place: &Values) -> TimeOptions {
         time: place.optional_text("time").map(str::to_owned),
         time_unit,
         rate: place.optional_number("rate"),
-    }
-}
-
-impl Pick {
-    /// From the fields `pick_s`, or `from_s` and `to_s`.
-    pub fn from_fields(place: &Values) -> Result<Option<Self>, Error> {
-        match ["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)) {
-            [None, None, None] => Ok(None),
-            [Some(time_s), None, None] => Ok(Some(Self::Time(time_s))),
-            [None, Some(from), Some(to)] if from < to => Ok(Some(Self::Span(Span::new(from, to)))),
-            _ => Err(fault!("lab.bad_pick")),
-        }
     }
 }

@@ -58,6 +58,7 @@ fn view(part: &Part, lang: Lang) -> Result<Value> {
     };
     Ok(match part {
         Part::Heading(text) => json!({"kind": "heading", "text": rich(text)}),
+        Part::Subheading(text) => json!({"kind": "subheading", "text": rich(text)}),
         Part::Paragraph(text) => json!({"kind": "paragraph", "text": rich(text)}),
         Part::Quotation(words) => json!({"kind": "quotation", "words": words}),
         Part::Notice(tone, text) => json!({"kind": "notice", "tone": tone, "text": rich(text)}),

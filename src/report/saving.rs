@@ -50,7 +50,10 @@ fn tables(sheet: &Sheet) -> Vec<Table> {
     let mut heading = &sheet.title;
     for part in &sheet.parts {
         match part {
-            Part::Heading(text) => heading = text,
+            Part::Heading(text) | Part::Subheading(text) => {
+                heading = text;
+                line(text, &Text::empty(), Text::empty());
+            }
             Part::Facts(facts) => facts
                 .iter()
                 .for_each(|(label, value)| line(label, value, Text::empty())),

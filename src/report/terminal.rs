@@ -9,6 +9,7 @@ pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
     for part in &sheet.parts {
         blocks.push(match part {
             Part::Heading(text) => underlined(&line(text), '-'),
+            Part::Subheading(text) => format!("[{}]", line(text)),
             Part::Paragraph(text) | Part::Notice(Tone::Neutral | Tone::Good, text) => line(text),
             Part::Notice(_, text) => format!("! {}", line(text)),
             Part::Quotation(words) => {

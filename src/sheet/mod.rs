@@ -33,6 +33,7 @@ pub struct Sheet {
 #[derive(Debug, Clone)]
 pub enum Part {
     Heading(Text),
+    Subheading(Text),
     Paragraph(Text),
     /// A user's own words, with their line breaks.
     Quotation(String),
@@ -137,9 +138,24 @@ impl Sheet {
         });
     }
 
-    /// Adds another sheet's parts, without its title and figures.
+    /// Adds another sheet's parts, without its title, its figures, or a remark already made.
     pub fn include(&mut self, other: Self) {
-        self.parts.extend(other.parts);
+        for part in other.parts {
+            let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) if a == b);
+            if !self.parts.iter().any(is_same_remark) {
+                self.parts.push(part);
+            }
+        }
+    }
+
+    /// The same, as the contents of the last heading.
+    pub fn include_under(&mut self, mut other: Self) {
+        for part in &mut other.parts {
+            if let Part::Heading(text) = part {
+                *part = Part::Subheading(text.clone());
+            }
+        }
+        self.include(other);
     }
 
     /// The working alone, without the pictures and explanations that would recur with each use.

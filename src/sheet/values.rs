@@ -116,6 +116,16 @@ impl Values {
                 {
                     tables.push(table_of(item, rows));
                 }
+                (Kind::Group(inputs), Value::Object(fields)) => {
+                    for inner in inputs {
+                        if let Some(value) = fields.get(inner.key) {
+                            sheet.fact(
+                                named(input).then(". ").then(named(inner)),
+                                inner.unit().after(worded(inner, value)),
+                            );
+                        }
+                    }
+                }
                 (Kind::Flag, Value::Bool(false)) if input.advanced => {}
                 _ => sheet.fact(named(input), input.unit().after(worded(input, value))),
             }

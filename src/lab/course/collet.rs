@@ -224,7 +224,8 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         text!("lab.collet.largest"),
         Millimetre,
         Some(limit),
-    );
+    )
+    .prescribed();
     let Some((_, _, largest)) = runout
         .means
         .iter()

@@ -18,7 +18,7 @@ use crate::quantity::Unit::{
     Micrometre, MicrometrePerNewton, Millimetre, Newton, One, PerKilonewtonMetre, Percent,
 };
 use crate::quantity::{Measured, Source};
-use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Step, Table, Values};
+use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Step, Table, Tone, Values};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -48,7 +48,7 @@ pub static LAB: Lab = Lab {
                     .at_least(1.0)
                     .at_most(100.0)
                     .whole()
-                    .default(1);
+                    .optional();
                 vec![Input::choice("chuck", CHUCKS), first]
             },
         },
@@ -271,7 +271,7 @@ fn compare_compliance(
     let calculated = figure(&chuck.compliance, "compliance_um_per_n")?;
     let comparison = Comparison::new(
         format!("compliance_{}", chuck.key),
-        text!("lab.holder.compliance"),
+        text!("lab.holder.compliance_of", name = &chuck.name),
         MicrometrePerNewton,
         Some(calculated),
     );
@@ -433,7 +433,7 @@ fn compare_runout(
     let calculated = figure(&chuck.runout, "runout_um")?;
     let comparison = Comparison::new(
         format!("runout_{}", chuck.key),
-        text!("lab.holder.runout"),
+        text!("lab.holder.runout_of", name = &chuck.name),
         Micrometre,
         Some(calculated),
     );
@@ -460,6 +460,11 @@ fn compare_runout(
             text!("lab.holder.runout_high")
         }
     };
-    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    let tone = if comparison.verdict == Verdict::Within && value > limit {
+        Tone::Warning
+    } else {
+        comparison.verdict.tone()
+    };
+    sheet.verdict(tone, headline, advice);
     Ok(comparison)
 }

@@ -9,8 +9,9 @@ use crate::fit::{self, Fit, Points};
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
+use crate::quantity::Source;
 use crate::quantity::Unit::{Millimetre, Newton, SquareMillimetre};
-use crate::sheet::{Input, Sheet, Table, Values};
+use crate::sheet::{Input, Sheet, Step, Table, Values};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -310,9 +311,19 @@ fn control(
     mut comparison: Comparison,
     sheet: &mut Sheet,
 ) -> Result<Comparison> {
-    let Some(measured) = combined(repeats) else {
+    let Some(mut measured) = combined(repeats) else {
         return Ok(comparison);
     };
+    // A part pushed once shows no scatter of its own, but scatters as the specimens do.
+    if repeats.len() == 1 {
+        let scatter = law.scatter
+            * if law.model.on_logarithms() {
+                measured.value
+            } else {
+                1.0
+            };
+        measured = measured.with_estimate(Source::Fit, scatter, law.freedom as f64);
+    }
     let predicted = law.predict(&[part.height, part.area])?;
     let (interval, force) = (predicted.prediction, measured.value);
     comparison.calculated = Some(predicted.value);
@@ -336,8 +347,7 @@ fn control(
             ("F", part.area),
             ("y", y.value),
         ];
-        let step =
-            crate::sheet::Step::new(text!("lab.magnet.predicted"), "P", predicted.value, Newton);
+        let step = Step::new(text!("lab.magnet.predicted"), "P", predicted.value, Newton);
         sheet.step(step.formula("{C}·{H}^{x}·{F}^{y}", &terms));
     }
     if predicted.extrapolated {

@@ -1,5 +1,6 @@
 //! A stored lab work: its journal replayed, and the ways to add to it.
 
+mod attempt;
 mod journal;
 mod point;
 mod summary;
@@ -13,6 +14,7 @@ pub use journal::{Attempt, Body, Provenance, Take};
 pub use point::{Point, combined, grouped_by, of_kind};
 pub use summary::{Flag, Summary};
 pub use taking::{Pick, Taking};
+pub use write_up::moment;
 
 use super::{Bench, Lab, Setup, Task, find};
 use crate::message::{ErrorKind, Result};
@@ -149,17 +151,6 @@ impl LabWork {
         self.append(store, Body::from(&setup))
     }
 
-    pub fn begin_attempt(&mut self, store: &Store, attempt: Attempt) -> Result<()> {
-        self.append(store, Body::Attempt(attempt))
-    }
-
-    pub fn dismiss_attempt(&mut self, store: &Store) -> Result<()> {
-        match self.attempt {
-            Some(_) => self.append(store, Body::Dismissal),
-            None => Ok(()),
-        }
-    }
-
     pub fn add(&mut self, store: &Store, take: Take) -> Result<()> {
         refuse_repetition(self.takes.iter().flat_map(Taken::counted), &take)?;
         self.append(store, Body::Take(take))
@@ -232,19 +223,19 @@ impl LabWork {
             .collect()
     }
 
+    /// The points that count towards a task.
+    pub fn points_of(&self, task: &Task) -> Vec<Point<'_>> {
+        self.counted_points()
+            .into_iter()
+            .filter(|point| point.serves(task))
+            .collect()
+    }
+
     /// The lab's plan, each task with the number of points that count towards it.
     pub fn progress(&self) -> Result<Vec<(Task, usize)>> {
-        let points = self.counted_points();
-        let counted = |task: Task| {
-            let count = points.iter().filter(|point| point.serves(&task)).count();
-            (task, count)
-        };
-        Ok(self
-            .lab
-            .plan(self.ready_setup()?)?
-            .into_iter()
-            .map(counted)
-            .collect())
+        let plan = self.lab.plan(self.ready_setup()?)?;
+        let counts: Vec<usize> = plan.iter().map(|task| self.points_of(task).len()).collect();
+        Ok(plan.into_iter().zip(counts).collect())
     }
 }
 

@@ -19,6 +19,18 @@ pub enum Pick {
     Span(Span),
 }
 
+impl Pick {
+    /// From a moment, or a start and an end; nothing if none is given.
+    pub fn from_times(times: [Option<f64>; 3]) -> Result<Option<Self>> {
+        match times {
+            [None, None, None] => Ok(None),
+            [Some(time_s), None, None] => Ok(Some(Self::Time(time_s))),
+            [None, Some(from), Some(to)] if from < to => Ok(Some(Self::Span(Span::new(from, to)))),
+            _ => Err(fault!("lab.bad_pick")),
+        }
+    }
+}
+
 /// A measurement about to be taken.
 pub struct Taking<'a> {
     setup: &'a Setup,

@@ -26,6 +26,12 @@ impl Take {
         let heading = |reading: &Reading| {
             unit_of(reading.axis.as_deref()).heading(reading.axis.clone().unwrap_or_default())
         };
+        let named = |reading: &Reading| {
+            let axis = reading.axis.as_deref();
+            Text::from(axis.unwrap_or_default())
+                .then(" = ")
+                .then(unit_of(axis).after(Text::significant(reading.measured.value, 4)))
+        };
         let title = match traced[..] {
             [only] => heading(only),
             _ => text!("lab.load"),
@@ -54,7 +60,7 @@ impl Take {
                 _ => plot.draw_labelled(
                     line,
                     if index == 0 { 0 } else { index + ACCENT },
-                    heading(reading),
+                    named(reading),
                 ),
             }
         }
@@ -64,7 +70,10 @@ impl Take {
             if start_s < end_s && (index == 0 || traced.len() == 1) {
                 plot.draw(Mark::Stretch(start_s, end_s), ACCENT);
             }
-            if index == 0 && traced.len() == 1 {
+            if traced.len() > 1 {
+                continue;
+            }
+            if index == 0 {
                 plot.draw(Mark::Level(spot.zero), 5);
             }
             let value = Text::significant(reading.measured.value, 4);
@@ -100,5 +109,5 @@ fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
     let strays = heights.len() / 100;
     let kept = [heights.get(strays)?, heights.iter().nth_back(strays)?];
     let (low, high) = kept.into_iter().copied().fold((low, high), bounds);
-    (low < high).then(|| (low - 0.08 * (high - low), high + 0.16 * (high - low)))
+    (low < high).then(|| (low - 0.08 * (high - low), high + 0.22 * (high - low)))
 }

@@ -17,35 +17,21 @@ impl LabWork {
         self.name_figures(&summary, &mut sheet)?;
         sheet.data.extend(comparison.data.clone());
         self.introduce(&summary, &mut sheet);
-        if self.setup.is_none() {
+        let Some(setup) = &self.setup else {
             sheet.warn(text!("lab.not_set_up"));
             return Ok(sheet);
-        }
-        sheet.include(self.calculation()?);
+        };
+        sheet.heading(text!("lab.heading.inputs"));
+        setup.inputs.show(&self.lab.form(), &mut sheet);
+        sheet.include(self.lab.reasoning(setup, self.work.variant)?);
         sheet.heading(text!("lab.heading.measurements"));
         self.show_points(store, &mut sheet)?;
         self.show_traces(store, &mut sheet)?;
         sheet.heading(text!("lab.heading.comparison"));
-        sheet.include(comparison);
+        sheet.include_under(comparison);
         sheet.heading(text!("lab.heading.conclusion"));
         sheet.parts.push(Part::Quotation(self.conclusion.clone()));
         self.show_basis(store, &mut sheet)?;
-        Ok(sheet)
-    }
-
-    /// The inputs, the bench's constants and the working.
-    pub fn calculation(&self) -> Result<Sheet> {
-        let setup = self.ready_setup()?;
-        let mut sheet = Sheet::new(self.lab.title());
-        sheet.heading(text!("lab.heading.inputs"));
-        setup.inputs.show(&self.lab.form(), &mut sheet);
-        let constants = self.lab.constants_form();
-        if !constants.inputs.is_empty() {
-            sheet.heading(text!("lab.heading.constants"));
-            setup.bench.values.show(&constants, &mut sheet);
-        }
-        sheet.heading(text!("lab.heading.working"));
-        sheet.include(self.lab.working(setup)?);
         Ok(sheet)
     }
 
@@ -186,6 +172,9 @@ impl LabWork {
                 None => traces.push((recording, taken.take.clone())),
             }
         }
+        if !traces.is_empty() {
+            sheet.paragraph(text!("lab.traces"));
+        }
         for (recording, take) in &traces {
             let caption = text!(
                 "lab.trace_caption",
@@ -270,11 +259,12 @@ impl Point<'_> {
             .axis
             .as_ref()
             .filter(|_| are_several)
-            .map_or(Text::empty(), |axis| format!("; {axis}").into())
+            .map_or(Text::empty(), |axis| format!(" ({axis})").into())
     }
 }
 
-fn moment(time: DateTime<Utc>) -> Text {
+/// A date and time as the reader writes them, in local time.
+pub fn moment(time: DateTime<Utc>) -> Text {
     let local = time.with_timezone(&Local);
     let part = |pattern| local.format(pattern).to_string();
     text!(

@@ -1,9 +1,57 @@
 //! The lab works, step by step.
 
+mod attempt;
+mod measure;
+mod pages;
+mod works;
+
 use axum::Router;
+use axum::routing::{get, post, put};
 
 use super::App;
+use crate::lab::LabWork;
+use crate::message::Result;
+use crate::store::Store;
 
 pub fn routes() -> Router<App> {
     Router::new()
+        .route("/labs", get(pages::list))
+        .route("/labs/{id}", get(pages::resume))
+        .route("/labs/{id}/inputs", get(pages::inputs))
+        .route("/labs/{id}/setup", get(pages::preparation))
+        .route("/labs/{id}/measure", get(measure::page))
+        .route("/labs/{id}/compare", get(pages::comparison))
+        .route("/labs/{id}/report", get(pages::conclusion))
+        .route("/labs/{id}/print", get(pages::print))
+        .route("/api/v1/labs", get(works::labs))
+        .route("/api/v1/works", post(works::begin))
+        .route("/api/v1/works/{id}", get(works::one))
+        .route("/api/v1/works/{id}/inputs", put(works::set_inputs))
+        .route("/api/v1/works/{id}/points", post(works::add_typed))
+        .route(
+            "/api/v1/works/{id}/points/{number}/exclusion",
+            put(works::exclude).delete(works::restore),
+        )
+        .route("/api/v1/works/{id}/conclusion", put(works::conclude))
+        .route("/api/v1/works/{id}/report", get(works::report))
+        .route(
+            "/api/v1/works/{id}/attempt",
+            post(attempt::begin)
+                .get(attempt::preview)
+                .delete(attempt::dismiss),
+        )
+        .route("/api/v1/works/{id}/attempt/perform", post(attempt::perform))
+        .route("/api/v1/works/{id}/attempt/stop", post(attempt::stop))
+        .route("/api/v1/works/{id}/attempt/accept", post(attempt::accept))
+}
+
+/// Loads a work off the runtime, and does something with it.
+async fn with_work<T: Send + 'static>(
+    app: &App,
+    id: i64,
+    act: impl FnOnce(&App, &Store, LabWork) -> Result<T> + Send + 'static,
+) -> Result<T> {
+    let shared = app.clone();
+    app.store(move |store| act(&shared, store, LabWork::load(store, id)?))
+        .await
 }

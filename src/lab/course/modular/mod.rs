@@ -269,17 +269,17 @@ impl Job {
         points: &[Point<'_>],
         sheet: &mut Sheet,
     ) -> Result<Comparison> {
-        sheet.heading(self.label());
         let (length, tolerance) = (
             setup.inputs.group(self.key)?.number("target_mm")?,
             setup.inputs.number("tolerance_mm")?,
         );
         let comparison = Comparison::new(
             format!("length_{}", self.key),
-            text!("lab.modular.measurement.length"),
+            self.label(),
             Millimetre,
             Some(length),
-        );
+        )
+        .prescribed();
         let own: Vec<_> = points
             .iter()
             .filter(|point| point.conditions().optional_text("assembly") == Some(self.key))
@@ -288,7 +288,7 @@ impl Job {
         let Some(measured) = combined(&own) else {
             sheet.verdict(
                 Verdict::Incomplete.tone(),
-                text!("lab.modular.not_measured"),
+                text!("lab.modular.not_measured", name = self.label()),
                 Vec::new(),
             );
             return Ok(comparison);

@@ -1,0 +1,129 @@
+//! A recording on its way to becoming points: read, shown, then accepted or given up.
+
+use super::journal::{Attempt, Body, Provenance, Take};
+use super::{Flag, LabWork, Pick, Point, Taking};
+use crate::lab::source::About;
+use crate::message::{ErrorKind, Result, Text};
+use crate::sheet::Sheet;
+use crate::signal::Kind;
+use crate::store::{Outcome, Recording, Store, View};
+
+impl LabWork {
+    pub fn begin_attempt(&mut self, store: &Store, attempt: Attempt) -> Result<()> {
+        self.append(store, Body::Attempt(attempt))
+    }
+
+    pub fn dismiss_attempt(&mut self, store: &Store) -> Result<()> {
+        match self.attempt {
+            Some(_) => self.append(store, Body::Dismissal),
+            None => Ok(()),
+        }
+    }
+
+    pub fn waiting_attempt(&self) -> Result<&Attempt> {
+        self.attempt
+            .as_ref()
+            .ok_or_else(|| fault!("lab.no_attempt").of_kind(ErrorKind::Conflict))
+    }
+
+    fn read_attempt(&self, store: &Store, pick: Option<Pick>) -> Result<(Take, Recording, About)> {
+        let attempt = self.waiting_attempt()?;
+        let recording = store
+            .recording_by_uuid(&attempt.recording)?
+            .ok_or_else(|| fault!("lab.recording_gone"))?;
+        if recording.outcome == Outcome::Recording {
+            return Err(fault!("lab.still_recording").of_kind(ErrorKind::Conflict));
+        }
+        let measurement = self.lab.measurement(Some(&attempt.kind))?;
+        let mut conditions = attempt.conditions.json();
+        // Plateaus picked one after another are successive steps.
+        if pick.is_some() && measurement.event() == Some(Kind::Steps) {
+            let first = attempt
+                .conditions
+                .optional_number("first_step")
+                .unwrap_or(1.0);
+            conditions["first_step"] =
+                (first + self.picked_on(&attempt.recording).len() as f64).into();
+        }
+        let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;
+        taking.pick = pick;
+        let reader = store.read(recording.id, &View::Own, None)?;
+        let about = About::of(&reader);
+        Ok((taking.read(&reader.trace()?, &about)?, recording, about))
+    }
+
+    /// The counted points that were picked by hand on the recording with this uuid.
+    pub fn picked_on(&self, recording: &str) -> Vec<Point<'_>> {
+        let mut points = self.counted_points();
+        points.retain(|point| {
+            point.take.origin == Provenance::Picked
+                && point
+                    .take
+                    .evidence
+                    .as_ref()
+                    .is_some_and(|evidence| evidence.recording == recording)
+        });
+        points
+    }
+
+    /// What accepting would add, drawn on the trace.
+    pub fn preview(&self, store: &Store, pick: Option<Pick>) -> Result<Sheet> {
+        let (take, recording, about) = self.read_attempt(store, pick)?;
+        let mut sheet = Sheet::new(self.describe(&take)?);
+        let points: Vec<Point<'_>> = (0..)
+            .zip(&take.readings)
+            .map(|(ordinal, reading)| Point {
+                number: ordinal + 1,
+                take: &take,
+                ordinal,
+                reading,
+                excluded: None,
+            })
+            .collect();
+        let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
+        let doubts = [
+            Flag::Overload,
+            Flag::Gap,
+            Flag::UnitAssumed,
+            Flag::ZeroMissing,
+        ]
+        .into_iter()
+        .filter(|flag| raised.contains(flag));
+        doubts
+            .filter_map(Flag::warning)
+            .chain(about.remarks.warnings)
+            .for_each(|warning| sheet.warn(warning));
+        if recording.gaps > 0 && !raised.contains(&Flag::Gap) {
+            sheet.warn(text!("lab.gap_elsewhere"));
+        }
+        let values = points.iter().map(|point| {
+            point
+                .unit()
+                .after(point.shown())
+                .then(point.axis_among_several())
+        });
+        sheet.paragraph(text!("lab.found_values", values = Text::join(values, "; ")));
+        sheet.plot(take.plot(
+            store,
+            &recording,
+            text!("lab.trace_caption", id = recording.id, what = &sheet.title),
+        )?);
+        sheet.set("points", points.iter().map(Point::json).collect::<Vec<_>>());
+        Ok(sheet)
+    }
+
+    /// The attempt stays open after a pick where more are to be expected: clicks, or steps.
+    pub fn accept(&mut self, store: &Store, pick: Option<Pick>) -> Result<()> {
+        let (take, ..) = self.read_attempt(store, pick)?;
+        let is_single = matches!(
+            self.lab.measurement(Some(&take.kind))?.event(),
+            Some(Kind::Slip | Kind::Cut)
+        );
+        self.add(store, take)?;
+        if is_single {
+            self.dismiss_attempt(store)
+        } else {
+            Ok(())
+        }
+    }
+}

@@ -1,0 +1,188 @@
+//! The API of one recording for a point: start it, stop it, look at what was found, accept it.
+
+use std::time::Duration;
+
+use axum::extract::{Path, State};
+use axum::response::Response;
+
+use super::with_work;
+use super::works::{refusal, state};
+use crate::lab::{Attempt, LabWork, Pick, Taking};
+use crate::message::{ErrorKind, Result};
+use crate::sheet::Part;
+use crate::station::Request;
+use crate::store::{Outcome, Store};
+use crate::web::{App, Posted, Visit};
+
+/// A recording that a student has walked away from ends by itself.
+const LONGEST_S: f64 = 600.0;
+
+/// Starts a recording, or with `recording` takes up one that exists.
+pub async fn begin(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut posted: Posted,
+) -> Result<Response> {
+    with_work(&app, id, move |app, store, mut work| {
+        let (measurement, setup) = (
+            work.lab.measurement(posted.take("kind").as_deref())?,
+            work.ready_setup()?,
+        );
+        let existing = posted.take_count("recording")?;
+        measurement
+            .event()
+            .ok_or_else(|| fault!("lab.only_typed", kind = measurement.label()))?;
+        let form = measurement.conditions_form(setup);
+        if let Some(refused) = refusal(&form, &posted.0) {
+            return Ok(refused);
+        }
+        let conditions = Taking::new(setup, measurement, &posted.0)?.conditions;
+        let recording = match existing {
+            Some(id) => store
+                .recording(id as i64)
+                .map_err(|error| error.in_field("recording"))?,
+            None => {
+                let name = text!(
+                    "lab.page.recording_name",
+                    lab = work.lab.name,
+                    id = id,
+                    student = &work.work.student
+                );
+                let note = measurement
+                    .label()
+                    .then(": ")
+                    .then(conditions.in_brief(&form));
+                let request = Request {
+                    name: name.render(visit.lang),
+                    note: note.render(visit.lang),
+                    duration_s: Some(LONGEST_S),
+                    ..Request::default()
+                };
+                store.recording(app.station.start(request)?)?
+            }
+        };
+        work.begin_attempt(
+            store,
+            Attempt {
+                kind: measurement.key.to_owned(),
+                conditions,
+                recording: recording.uuid,
+            },
+        )?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+/// Has the simulator do what the student's hands would, and answers when it has finished.
+pub async fn perform(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Response> {
+    let (play, work) = with_work(&app, id, |app, _, work| {
+        let attempt = work.waiting_attempt()?;
+        let scene = work
+            .lab
+            .measurement(Some(&attempt.kind))?
+            .scene(work.ready_setup()?, &attempt.conditions)?;
+        Ok((app.simulator()?.play(scene)?, work))
+    })
+    .await?;
+    while !play.has_ended() && app.station.status().recording.is_some() {
+        tokio::time::sleep(Duration::from_millis(50)).await;
+    }
+    state(&work, visit.lang)
+}
+
+/// Stops the attempt's own recording, and never somebody else's.
+fn stop_own(app: &App, store: &Store, work: &LabWork) -> Result<()> {
+    let own = work
+        .attempt
+        .as_ref()
+        .map(|attempt| store.recording_by_uuid(&attempt.recording))
+        .transpose()?
+        .flatten();
+    let running = app
+        .station
+        .status()
+        .recording
+        .and_then(|running| running.id);
+    match own {
+        Some(own) if own.outcome == Outcome::Recording && running == Some(own.id) => {
+            match app.station.stop() {
+                // It has just ended by itself.
+                Err(error) if error.kind == ErrorKind::Conflict => Ok(()),
+                stopped => stopped.map(drop),
+            }
+        }
+        _ => Ok(()),
+    }
+}
+
+pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+    with_work(&app, id, move |app, store, work| {
+        stop_own(app, store, &work)?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+/// The recording itself is kept.
+pub async fn dismiss(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Response> {
+    with_work(&app, id, move |app, store, mut work| {
+        stop_own(app, store, &work)?;
+        work.dismiss_attempt(store)?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+fn pick(mut posted: Posted) -> Result<Option<Pick>> {
+    let times = [
+        posted.take_number("pick_s")?,
+        posted.take_number("from_s")?,
+        posted.take_number("to_s")?,
+    ];
+    posted.take("lang");
+    posted.finish()?;
+    Pick::from_times(times)
+}
+
+pub async fn preview(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    query: Posted,
+) -> Result<Response> {
+    let pick = pick(query)?;
+    with_work(&app, id, move |_, store, work| {
+        let mut sheet = work.preview(store, pick)?;
+        let summary = sheet.parts.iter().find_map(|part| match part {
+            Part::Paragraph(text) => Some(text.render(visit.lang)),
+            _ => None,
+        });
+        sheet.set("summary", summary);
+        visit.answer(&sheet)
+    })
+    .await
+}
+
+pub async fn accept(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    posted: Posted,
+) -> Result<Response> {
+    let pick = pick(posted)?;
+    with_work(&app, id, move |_, store, mut work| {
+        work.accept(store, pick)?;
+        state(&work, visit.lang)
+    })
+    .await
+}

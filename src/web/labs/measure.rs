@@ -1,0 +1,157 @@
+//! The page for measuring: the plan, the points so far, and whatever is to be done now.
+
+use axum::extract::{Path, State};
+use axum::response::Response;
+use minijinja::{Value, context};
+use serde_json::json;
+
+use super::pages::later_step;
+use crate::lab::{Attempt, LabWork, Task};
+use crate::message::{Result, Text};
+use crate::sheet::Form;
+use crate::signal::Kind;
+use crate::store::{Outcome, RecordingFilter, Store};
+use crate::web::{App, Posted, Visit, data};
+
+const MOST_OFFERED: usize = 200;
+
+pub async fn page(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut query: Posted,
+) -> Result<Response> {
+    let (asked, way) = (query.take_count("task")?, query.take("by"));
+    later_step(&app, visit, id, "measure", move |_, store, visit, work| {
+        let progress = work.progress()?;
+        let unfinished = progress.iter().position(|(task, count)| *count < task.points_wanted);
+        let current = asked.and_then(|number| number.checked_sub(1)).filter(|index| *index < progress.len()).or(unfinished);
+        let plan = progress.iter().enumerate().map(|(index, (task, count))| {
+            let is_current = Some(index) == current && work.attempt.is_none();
+            context! { label => visit.text(&task.label), count => *count, wanted => task.points_wanted, current => is_current }
+        });
+        let now = match (&work.attempt, current) {
+            (Some(attempt), _) => attempt_view(store, visit, work, attempt)?,
+            (None, Some(index)) => {
+                let view = task_view(store, visit, work, &progress[index].0, way.as_deref())?;
+                context! { number => index + 1, ..view }
+            }
+            (None, None) => context! { way => "finished" },
+        };
+        Ok(context! { plan => plan.collect::<Value>(), points => point_rows(store, visit, work)?, now => now })
+    })
+    .await
+}
+
+fn point_rows(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> {
+    let rows = work.points().into_iter().map(|point| {
+        Ok(context! {
+            number => point.number,
+            what => visit.text(&work.describe(point.take)?.then(point.axis_among_several())),
+            value => visit.text(&point.unit().after(point.shown())),
+            origin => visit.text(&LabWork::provenance(store, &point)?),
+            doubts => point.doubts().iter().map(|doubt| visit.text(doubt)).collect::<Value>(),
+            excluded => point.excluded,
+        })
+    });
+    rows.collect()
+}
+
+/// `way` is how the point is to be had: by a new recording, an old one, or typing.
+fn task_view(
+    store: &Store,
+    visit: &Visit,
+    work: &LabWork,
+    task: &Task,
+    way: Option<&str>,
+) -> Result<Value> {
+    let (setup, measurement) = (work.ready_setup()?, task.measurement);
+    let is_scale = measurement.event().is_none();
+    let way = match way {
+        Some("typed") => "typed",
+        _ if is_scale => "dial",
+        Some("stored") => "stored",
+        _ => "record",
+    };
+    let mut inputs = measurement.conditions_form(setup).inputs;
+    if way == "typed" {
+        inputs.extend(measurement.typed_form(setup).inputs);
+    }
+    let stored = if way == "stored" {
+        store.recordings(&RecordingFilter::default())?
+    } else {
+        Vec::new()
+    };
+    Ok(context! {
+        way => way,
+        is_scale => is_scale,
+        kind => measurement.key,
+        label => visit.text(&task.label),
+        action => visit.text(&measurement.action()),
+        channels => measurement.channels(setup).join(" "),
+        fields => visit.form(&Form { inputs }, &task.conditions, &[])?,
+        recordings => stored.iter().rev().take(MOST_OFFERED).map(data).collect::<Value>(),
+        grid => if way == "dial" { dial_grid(visit, work)? } else { Value::from(()) },
+    })
+}
+
+/// Every task that is read from a scale, a row each, so that readings can follow one another.
+fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
+    let mut rows = Vec::new();
+    let mut explained = "";
+    for (task, _) in work
+        .progress()?
+        .into_iter()
+        .filter(|(task, _)| task.measurement.event().is_none())
+    {
+        let measurement = task.measurement;
+        let taken: Vec<Text> = work
+            .points_of(&task)
+            .iter()
+            .map(|point| point.shown())
+            .collect();
+        let mut point = task.conditions.clone();
+        point["kind"] = json!(measurement.key);
+        rows.push(context! {
+            action => (explained != measurement.key).then(|| visit.text(&measurement.action())),
+            label => visit.text(&task.label),
+            point => point.to_string(),
+            missing => task.points_wanted.saturating_sub(taken.len()),
+            taken => taken.iter().map(|value| visit.text(value)).collect::<Value>(),
+        });
+        explained = measurement.key;
+    }
+    Ok(rows.into())
+}
+
+fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt) -> Result<Value> {
+    let (setup, measurement) = (
+        work.ready_setup()?,
+        work.lab.measurement(Some(&attempt.kind))?,
+    );
+    let recording = store.recording_by_uuid(&attempt.recording)?;
+    let is_running = recording
+        .as_ref()
+        .is_some_and(|recording| recording.outcome == Outcome::Recording);
+    let picked = work.picked_on(&attempt.recording);
+    let preview = (!is_running && picked.is_empty()).then(|| work.preview(store, None));
+    let conditions = attempt
+        .conditions
+        .in_brief(&measurement.conditions_form(setup));
+    let marks: Vec<_> = picked
+        .iter()
+        .filter_map(|point| Some(point.reading.spot.as_ref()?.span))
+        .collect();
+    Ok(context! {
+        way => if is_running { "running" } else { "review" },
+        label => visit.text(&measurement.label().then(": ").then(conditions)),
+        action => visit.text(&measurement.action()),
+        channels => measurement.channels(setup).join(" "),
+        recording => recording.map(|recording| recording.id),
+        pick => if matches!(measurement.event(), Some(Kind::Slip | Kind::Trip)) { "time" } else { "interval" },
+        picked => picked.len(),
+        marks => json!(marks).to_string(),
+        found => preview.as_ref().and_then(|preview| preview.as_ref().ok()).map(|sheet| visit.sheet(sheet)).transpose()?,
+        failure => preview.and_then(Result::err).map(|error| visit.text(&error.text())),
+    })
+}

@@ -1,0 +1,188 @@
+//! The pages of a lab work, other than the one for measuring.
+
+use axum::extract::{Path, State};
+use axum::response::{Redirect, Response};
+use minijinja::{Value, context};
+
+use super::with_work;
+use crate::lab::{self, LABS, LabWork, Summary, Verdict, moment};
+use crate::message::{Result, fold_lookalikes};
+use crate::report;
+use crate::store::{Store, WorkFilter};
+use crate::web::{App, Posted, Visit, data, printable};
+
+const MOST_LISTED: usize = 15;
+
+/// The labs to begin, and works to go on with. The list shows no results, which are the instructor's.
+pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Response> {
+    let chosen = query.take("lab").map(|name| lab::find(&name)).transpose()?;
+    let search = query.take("search").unwrap_or_default();
+    app.store(move |store| {
+        let wanted = fold_lookalikes(&search);
+        let works = store.works(&WorkFilter::default())?;
+        let found = works.iter().rev().filter(|work| fold_lookalikes(&format!("{} {}", work.student, work.group)).contains(&wanted));
+        let rows = found.take(MOST_LISTED).map(|work| {
+            let title = lab::find(&work.lab).map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.title()));
+            context! { work => data(work), title => title, date => visit.text(&moment(work.created)) }
+        });
+        let card = |lab: &&lab::Lab| {
+            context! { name => lab.name, title => visit.text(&lab.title()), aim => visit.text(&lab.aim()), variants => (lab.variants)().len() }
+        };
+        let class = if visit.is_instructor { store.class_list()? } else { Vec::new() };
+        let values = context! {
+            labs => LABS.iter().map(card).collect::<Value>(),
+            chosen => chosen.as_ref().map(card),
+            works => rows.collect::<Value>(),
+            search => search.as_str(),
+            class => data(&class),
+        };
+        visit.page(if chosen.is_some() { "labs/begin.html" } else { "labs/list.html" }, values)
+    })
+    .await
+}
+
+pub async fn resume(State(app): State<App>, Path(id): Path<i64>) -> Result<Redirect> {
+    with_work(&app, id, move |_, _, work| {
+        let step = if work.points().is_empty() && work.attempt.is_none() {
+            "inputs"
+        } else if work.attempt.is_some() || !is_measured(&work)? {
+            "measure"
+        } else {
+            "report"
+        };
+        Ok(Redirect::to(&format!("/labs/{id}/{step}")))
+    })
+    .await
+}
+
+fn is_measured(work: &LabWork) -> Result<bool> {
+    Ok(work.setup.is_some()
+        && work
+            .progress()?
+            .iter()
+            .all(|(task, count)| *count >= task.points_wanted))
+}
+
+/// A step's page inside the frame that all of them share.
+fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result<Response> {
+    let is_measured = is_measured(work)?;
+    let done = context! {
+        inputs => work.setup.is_some(),
+        setup => !work.points().is_empty(),
+        measure => is_measured,
+        compare => is_measured && work.summary()?.verdict() != Verdict::Incomplete,
+        report => !work.conclusion.is_empty(),
+    };
+    let frame = context! { work => data(&work.work), title => visit.text(&work.lab.title()), step => step, done => done, ..values };
+    visit.page(&format!("labs/{step}.html"), frame)
+}
+
+fn warnings(visit: &Visit, summary: &Summary) -> Value {
+    summary
+        .flags
+        .iter()
+        .filter_map(|flag| flag.warning())
+        .map(|warning| visit.text(&warning))
+        .collect()
+}
+
+fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
+    let typed = match &work.setup {
+        Some(setup) => setup.inputs.json(),
+        None => work.lab.variant(work.work.variant)?,
+    };
+    let sheet = work
+        .setup
+        .as_ref()
+        .map(|setup| visit.sheet(&work.lab.reasoning(setup, work.work.variant)?))
+        .transpose()?;
+    let values = context! {
+        fields => visit.form(&work.lab.form(), &typed, &[])?,
+        sheet => sheet,
+        warnings => warnings(visit, &work.summary()?),
+    };
+    step_page(visit, work, "inputs", values)
+}
+
+/// Any later step of a work that has no inputs yet shows the inputs.
+pub async fn later_step(
+    app: &App,
+    visit: Visit,
+    id: i64,
+    step: &'static str,
+    values: impl FnOnce(&App, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
+) -> Result<Response> {
+    with_work(app, id, move |app, store, work| match work.setup {
+        Some(_) => step_page(&visit, &work, step, values(app, store, &visit, &work)?),
+        None => inputs_page(&visit, &work),
+    })
+    .await
+}
+
+pub async fn inputs(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+    with_work(&app, id, move |_, _, work| inputs_page(&visit, &work)).await
+}
+
+pub async fn preparation(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Response> {
+    later_step(&app, visit, id, "setup", |_, _, visit, work| {
+        let setup = work.ready_setup()?;
+        let lines = work.lab.preparation().render(visit.lang).lines().map(Value::from).collect::<Value>();
+        // A condition that the calculation supplies, such as the chuck's gap, is what to set.
+        let first = work.lab.measurement(None)?.conditions_form(setup);
+        let to_set = first.check(&serde_json::json!({})).ok().filter(|values| values.json() != serde_json::json!({}));
+        Ok(context! { lines => lines, to_set => to_set.map(|values| visit.text(&values.in_brief(&first))) })
+    })
+    .await
+}
+
+pub async fn comparison(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Response> {
+    later_step(&app, visit, id, "compare", |_, _, visit, work| {
+        let (summary, sheet) = work.compared()?;
+        Ok(context! { sheet => visit.sheet(&sheet)?, warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
+    })
+    .await
+}
+
+fn verdicts(visit: &Visit, summary: &Summary) -> Value {
+    let rows = summary.comparisons.iter().map(|comparison| {
+        let [calculated, measured, deviation] = comparison
+            .figures()
+            .map(|figure| figure.map(|figure| visit.text(&figure)));
+        context! {
+            label => visit.text(&comparison.label),
+            calculated => calculated,
+            measured => measured,
+            deviation => deviation,
+            verdict => visit.text(&comparison.verdict.label()),
+            tone => data(&comparison.verdict.tone()),
+        }
+    });
+    rows.collect()
+}
+
+pub async fn conclusion(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Response> {
+    later_step(&app, visit, id, "report", |_, _, visit, work| {
+        let summary = work.summary()?;
+        Ok(context! { conclusion => work.conclusion.as_str(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
+    })
+    .await
+}
+
+pub async fn print(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+    with_work(&app, id, move |_, store, work| {
+        Ok(printable(report::html(&work.report(store)?, visit.lang)?))
+    })
+    .await
+}

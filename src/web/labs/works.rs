@@ -1,0 +1,231 @@
+//! The API of a lab work: its inputs, typed points, conclusion and report.
+
+use axum::Json;
+use axum::extract::{Path, State};
+use axum::response::{IntoResponse, Response};
+use serde_json::{Value, json};
+
+use super::with_work;
+use crate::lab::{self, LABS, LabWork, Taking};
+use crate::message::{Lang, Result, Text, fold_lookalikes};
+use crate::report::export::Dialect;
+use crate::report::{self, save_sheet};
+use crate::sheet::{Form, Sheet};
+use crate::store::{NewWork, Store};
+use crate::web::{App, Posted, Visit, download_file, invalid};
+
+/// What every change to a work answers: the figures of its report, and what is left to do.
+pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
+    let mut sheet = Sheet::new(Text::empty());
+    work.name_figures(&work.summary()?, &mut sheet)?;
+    let progress = if work.setup.is_some() {
+        work.progress()?
+    } else {
+        Vec::new()
+    };
+    let plan = progress.iter().map(|(task, count)| {
+        json!({
+            "kind": task.measurement.key,
+            "label": task.label.render(lang),
+            "conditions": task.conditions,
+            "wanted": task.points_wanted,
+            "measured": count,
+        })
+    });
+    sheet.set("plan", plan.collect::<Vec<_>>());
+    sheet.set("attempt", &work.attempt);
+    Ok(Json(sheet.data).into_response())
+}
+
+/// A refusal with every error beside its field, if the fields have any.
+pub fn refusal(form: &Form, given: &Value) -> Option<Response> {
+    Some(form.errors(given))
+        .filter(|errors| !errors.is_empty())
+        .map(invalid)
+}
+
+pub async fn labs(visit: Visit) -> Json<Value> {
+    Json(LABS.iter().map(|lab| lab.json(visit.lang)).collect())
+}
+
+pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Response> {
+    let lab = lab::find(&posted.take_required("lab")?)?;
+    let variant = posted
+        .take_count("variant")?
+        .map(|number| u32::try_from(number).unwrap_or(u32::MAX));
+    let (student, group) = (
+        posted.take_required("student")?,
+        posted.take("group").unwrap_or_default(),
+    );
+    posted.finish()?;
+    app.store(move |store| {
+        let mut new = NewWork {
+            lab: lab.name.to_owned(),
+            student,
+            group,
+            variant,
+        };
+        new.variant = new.variant.or(dealt_variant(store, &new)?);
+        state(&LabWork::begin(store, new)?, visit.lang)
+    })
+    .await
+}
+
+fn dealt_variant(store: &Store, new: &NewWork) -> Result<Option<u32>> {
+    let same = |a: &str, b: &str| fold_lookalikes(a) == fold_lookalikes(b);
+    let listed = store
+        .class_list()?
+        .into_iter()
+        .find(|known| same(&known.name, &new.student) && same(&known.group, &new.group));
+    Ok(listed.and_then(|student| student.variants.get(&new.lab).copied()))
+}
+
+pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+    with_work(&app, id, move |_, _, work| state(&work, visit.lang)).await
+}
+
+pub async fn set_inputs(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    Posted(given): Posted,
+) -> Result<Response> {
+    with_work(&app, id, move |_, store, mut work| {
+        if let Some(refused) = refusal(
+            &work.lab.form(),
+            &work.lab.given(work.work.variant, &given)?,
+        ) {
+            return Ok(refused);
+        }
+        work.set_inputs(store, &given)?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+pub async fn add_typed(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut posted: Posted,
+) -> Result<Response> {
+    with_work(&app, id, move |_, store, mut work| {
+        let (measurement, setup) = (
+            work.lab.measurement(posted.take("kind").as_deref())?,
+            work.ready_setup()?,
+        );
+        let (conditions, typed) = (
+            measurement.conditions_form(setup),
+            measurement.typed_form(setup),
+        );
+        let whole = Form {
+            inputs: [conditions.inputs.clone(), typed.inputs.clone()].concat(),
+        };
+        if let Some(refused) = refusal(&whole, &posted.0) {
+            return Ok(refused);
+        }
+        let given = whole.check(&posted.0)?;
+        let take = Taking::new(setup, measurement, &given.only(&conditions).into())?
+            .typed(&given.only(&typed).into())?;
+        work.add(store, take)?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+pub async fn exclude(
+    State(app): State<App>,
+    visit: Visit,
+    Path((id, number)): Path<(i64, usize)>,
+    mut posted: Posted,
+) -> Result<Response> {
+    let reason = posted.take_required("reason")?;
+    posted.finish()?;
+    change(&app, visit, id, move |store, work| {
+        work.exclude(store, number, Some(&reason))
+    })
+    .await
+}
+
+pub async fn restore(
+    State(app): State<App>,
+    visit: Visit,
+    Path((id, number)): Path<(i64, usize)>,
+) -> Result<Response> {
+    change(&app, visit, id, move |store, work| {
+        work.exclude(store, number, None)
+    })
+    .await
+}
+
+pub async fn conclude(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut posted: Posted,
+) -> Result<Response> {
+    let text = posted.take("conclusion").unwrap_or_default();
+    posted.finish()?;
+    change(&app, visit, id, move |store, work| {
+        work.conclude(store, &text)
+    })
+    .await
+}
+
+async fn change(
+    app: &App,
+    visit: Visit,
+    id: i64,
+    act: impl FnOnce(&Store, &mut LabWork) -> Result<()> + Send + 'static,
+) -> Result<Response> {
+    with_work(app, id, move |_, store, mut work| {
+        act(store, &mut work)?;
+        state(&work, visit.lang)
+    })
+    .await
+}
+
+pub async fn report(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+    mut query: Posted,
+) -> Result<Response> {
+    let lang = visit.lang;
+    let (name, report) = with_work(&app, id, move |_, store, work| {
+        let mark = work
+            .points()
+            .iter()
+            .any(|point| point.take.simulated)
+            .then(|| text!("data.simulated").render(lang));
+        let words = [
+            Some(format!("{} {id}", work.lab.name)),
+            mark,
+            Some(work.work.student.clone()),
+        ];
+        Ok((
+            words.into_iter().flatten().collect::<Vec<_>>().join(" "),
+            work.report(store)?,
+        ))
+    })
+    .await?;
+    let (extension, dialect) = match query.take("format").as_deref() {
+        None | Some("html") => ("html", Dialect::Standard),
+        Some("json") => return Ok(Json(report::json(&report, lang)).into_response()),
+        Some("csv") => ("csv", Dialect::Standard),
+        Some("excel-ru") => ("csv", Dialect::ExcelRu),
+        Some("xlsx") => ("xlsx", Dialect::Standard),
+        Some(other) => {
+            return Err(fault!(
+                "form.not_option",
+                typed = other,
+                options = "html, json, csv, excel-ru, xlsx"
+            )
+            .in_field("format"));
+        }
+    };
+    download_file(&app, &format!("{name}.{extension}"), move |_, path| {
+        save_sheet(&report, lang, dialect, path)
+    })
+    .await
+}

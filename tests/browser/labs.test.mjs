@@ -1,0 +1,169 @@
+// A student's way through the labs, from the first page to the downloaded report.
+
+import assert from "node:assert/strict";
+import { browserTest, download } from "./harness.mjs";
+
+const FAST = { command: ["serve", "--simulator", "5"] };
+
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+const follow = (page, name) => page.getByRole("link", { name }).first().click();
+const see = (page, text) => page.getByText(text).first().waitFor();
+
+async function begin(page, lab, student, variant) {
+  await follow(page, /Начать/);
+  await follow(page, lab);
+  await page.getByLabel("Фамилия и имя").fill(student);
+  await page.getByLabel("Группа").fill("МТ-31");
+  if (variant) await page.getByLabel("Вариант").selectOption(variant);
+  await press(page, "Начать работу");
+  await page.waitForURL(/inputs/);
+}
+
+async function perform(page) {
+  await press(page, "Выполнить на имитаторе");
+  await see(page, "Теперь остановите запись");
+}
+
+async function record(page) {
+  await press(page, "Начать запись");
+  await perform(page);
+  await press(page, "Остановить запись");
+  await see(page, "По записи:");
+}
+
+async function accept(page, points) {
+  await press(page, "Принять");
+  await page.locator("#points tr").nth(points - 1).waitFor();
+}
+
+browserTest("the tap lab, by a student named <script>, through an unplug and a restart", FAST, async ({ page, station, errors, shot }) => {
+  const student = "<script>alert(1)</script>";
+  await begin(page, /патрона для метчиков/, student, "3");
+  await see(page, "22,11 мм");
+  await shot("lab-inputs");
+  await follow(page, /К подготовке/);
+  await see(page, /H\s=\s22,11\sмм/);
+  await shot("lab-setup");
+  await follow(page, /К измерениям/);
+  await see(page, "Начать запись");
+  await shot("lab-task");
+
+  await press(page, "Начать запись");
+  await see(page, "Идёт запись.");
+  await station.api("POST", "/simulator/fault", { fault: "unplug", duration_s: 3600 });
+  while ((await station.api("GET", "/bench")).link !== "away") await page.waitForTimeout(50);
+  await page.reload();
+  await see(page, (await station.api("GET", "/bench?lang=ru")).message.slice(0, 12));
+  await station.api("POST", "/simulator/fault", { fault: "replug" });
+  while ((await station.api("GET", "/bench")).link !== "streaming") await page.waitForTimeout(50);
+  await perform(page);
+  await shot("lab-running");
+  await press(page, "Остановить запись");
+  await see(page, "В записи есть пропуск");
+
+  const address = page.url();
+  await page.goto("about:blank");
+  await station.stop("SIGKILL");
+  await station.start();
+  await page.goto(address);
+  await see(page, "По записи:");
+  await shot("lab-review");
+  await accept(page, 3);
+  await follow(page, /К сравнению/);
+  await see(page, "В допуске: момент срабатывания");
+  await see(page, "отпустите гайку");
+  await shot("lab-compare");
+
+  await follow(page, /К выводу/);
+  await page.getByLabel("Ваш вывод").fill("Трение выше <b>расчётного</b>.");
+  const report = await download(page.getByRole("link", { name: "Скачать отчёт" }));
+  await shot("lab-report");
+  assert.match(report.name, /ИМИТАЦИЯ.*\.html$/);
+  assert.doesNotMatch(report.text, /<script|<b>расчётного/);
+  for (const words of ["&lt;script&gt;alert(1)", "Трение выше &lt;b&gt;", "<svg", "Бюджет неопределённости"]) {
+    assert.ok(report.text.includes(words), words);
+  }
+  const work = await station.api("GET", "/works/1");
+  assert.equal(work.student, student);
+  assert.ok(work.deviation_percent > 1 && work.deviation_percent < 10, `${work.deviation_percent}`);
+  await follow(page, "Лабораторные");
+  await see(page, student);
+  await shot("lab-list");
+  assert.deepEqual(errors, []);
+});
+
+browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", FAST, async ({ page, station, shot }) => {
+  await begin(page, /магнитной плите/, "Студент 1", "2");
+  await page.getByLabel(/Глубина шлифования/).fill("abc");
+  await press(page, "Рассчитать");
+  await see(page, "«abc» — не число");
+  await page.getByLabel(/Глубина шлифования/).fill("0,015");
+  await page.getByLabel(/Обрабатываемый материал/).selectOption("cast-iron");
+  await press(page, "Рассчитать");
+  await follow(page, /К подготовке/);
+  await follow(page, /К измерениям/);
+
+  await press(page, "Начать запись");
+  await page.waitForTimeout(600);
+  await press(page, "Остановить запись");
+  await page.locator("#now .notice.bad").waitFor();
+  await press(page, "Повторить");
+
+  await record(page);
+  const [found] = (await station.api("GET", "/works/1/attempt")).points;
+  await press(page, "Указать вручную");
+  await page.locator("#viewer input").first().fill(String(found.span.start_s).replace(".", ","));
+  await page.locator("#accept-pick:enabled").waitFor();
+  await shot("lab-pick");
+  await press(page, "Принять это место");
+  await see(page, "указано вручную");
+  for (let specimen = 2; specimen <= 8; specimen += 1) {
+    await record(page);
+    await accept(page, specimen);
+  }
+  await page.getByLabel(/Диаметр детали/).fill("48");
+  await page.getByLabel(/Высота детали/).fill("20,5");
+  await record(page);
+  await accept(page, 9);
+
+  await follow(page, /Ø25 × 9/);
+  await follow(page, "Ввести значения");
+  await page.getByLabel(/Показания/).fill("999");
+  await press(page, "Добавить");
+  const mistake = page.locator("#points tr").nth(9);
+  await mistake.getByText("Исключить", { exact: true }).click();
+  await mistake.getByLabel("Причина").fill("опечатка");
+  await press(page, "Исключить точку 10");
+  await see(page, "ИСКЛЮЧЕНА: опечатка");
+  await shot("lab-points");
+
+  await follow(page, /К сравнению/);
+  await follow(page, /К выводу/);
+  const table = await download(page.getByRole("link", { name: "CSV" }));
+  assert.match(table.text, /^\uFEFF[^]*;999;[^]*опечатка/);
+  assert.match((await download(page.getByRole("link", { name: "Скачать отчёт" }))).text, /Контрольная деталь Ø48 × 20,5/);
+  const { law, points, flags } = await station.api("GET", "/works/1/report?format=json");
+  assert.ok(Math.abs(points[0].value / found.value - 1) < 0.01);
+  assert.ok(Math.abs(law.exponents.H.value - 0.18) < 0.03 && Math.abs(law.exponents.F.value - 0.72) < 0.04);
+  assert.deepEqual(flags, ["simulated", "picked", "excluded", "example_bench"]);
+});
+
+browserTest("dial readings typed without a pause all arrive, in order", { phone: true }, async ({ page, station, shot }) => {
+  await begin(page, /цанговом патроне/, "Студент 2");
+  await follow(page, "Измерения");
+  await page.locator("#dial input:focus").waitFor();
+  const readings = Array.from({ length: 20 }, (_, index) => (index < 15 ? 0.05 + index / 100 : 0.02).toFixed(2));
+  const typed = readings.map((reading, index) => (index === 4 ? "oops" : index % 2 ? reading.replace(".", ",") : reading));
+  await page.keyboard.type(`${typed.join("\n")}\n`);
+  await see(page, "«oops» — не число");
+  await page.locator("#points tr").nth(18).waitFor();
+  await shot("lab-dial");
+  await page.locator("#dial [aria-invalid]").fill(readings[4]);
+  await page.keyboard.press("Enter");
+  await page.locator("#points tr").nth(19).waitFor();
+  const { points, plan, verdict } = await station.api("GET", "/works/1");
+  assert.deepEqual(points.map((point) => point.value), [...readings.toSpliced(4, 1), readings[4]].map(Number));
+  assert.deepEqual(points.at(-1).conditions, { diameter_mm: 16 });
+  assert.ok(plan.every((task) => task.measured === task.wanted));
+  assert.equal(verdict, "within");
+});
