@@ -27,6 +27,7 @@ pub enum Command {
 }
 
 #[derive(Args)]
+#[command(mut_arg("output", |arg| arg.requires("name")), mut_arg("plot", |arg| arg.requires("name")))]
 pub struct Calc {
     /// The calculation
     #[arg(value_parser = PossibleValuesParser::new(CALCULATIONS.iter().map(|known| known.name)))]

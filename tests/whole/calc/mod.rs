@@ -185,6 +185,7 @@ fn impossible_input_is_refused_by_its_field() {
         "tap --set rows=[1",
         "tap --sweep margin=1",
         "--variant 1",
+        "-o sheet.html",
     ] {
         sandbox.fails(2, &words(&format!("calc {line}")));
     }
