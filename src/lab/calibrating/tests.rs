@@ -176,3 +176,31 @@ fn loads_that_cannot_determine_the_matrix_name_what_is_missing() {
     swapped.counts.reverse();
     assert!(swapped.on_axes(&[], &[]).is_err());
 }
+
+proptest::proptest! {
+    #![proptest_config(proptest::test_runner::Config {
+        rng_seed: proptest::test_runner::RngSeed::Fixed(1),
+        failure_persistence: None,
+        ..Default::default()
+    })]
+
+    #[test]
+    fn a_damaged_file_is_refused_or_imported_as_one_that_reads_back(
+        is_ours: bool,
+        place in 0..400usize,
+        length in 0..6usize,
+        damage in r"[-0-9.,e=\[\]\n]{0,5}|nan|inf|1e308",
+    ) {
+        let settings = "[machine_tenso_calib_tenso_channel_%01]\nnum_points=2\nadc_values_0=100\n\
+            normal_values_0=0\nadc_values_1=900\nnormal_values_1=50\nvalue_zero_offset=1\n";
+        let ours = include_str!("../../../tests/whole/calibration/format-1.toml");
+        let mut letters: Vec<char> = if is_ours { ours } else { settings }.chars().collect();
+        let start = place * (letters.len() - length) / 400;
+        letters.splice(start..start + length, damage.chars());
+        let text: String = letters.into_iter().collect();
+        if let Ok(calibration) = import(&text, &json!({"force_unit": "N"})) {
+            let _ = certificate(&calibration);
+            proptest::prop_assert_eq!(Calibration::from_toml(&calibration.to_toml()), Ok(calibration));
+        }
+    }
+}
