@@ -71,7 +71,7 @@ impl Fit {
         }
         if let Some(misfit) = self.linearised(&design) {
             if let Some(point) = misfit.outlier() {
-                let row = self.points.rows[point];
+                let row = self.points.row_name(point);
                 say("outlier", text!("fit.doubt.outlier", row = row));
             }
             for (at, factor) in factors.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! The data of a fit, and the checks that it can be fitted.
 
-use crate::message::Result;
+use crate::message::{Result, Text};
 
 /// More than any experiment has, and few enough to solve at once.
 pub const MOST_COEFFICIENTS: usize = 32;
@@ -61,6 +61,14 @@ impl Points {
         self.factors.iter().map(value).collect()
     }
 
+    /// `5`, or `5 (point 4)` where a header stands above the points.
+    pub(super) fn row_name(&self, point: usize) -> Text {
+        match self.rows[point] {
+            row if row == point + 1 => row.into(),
+            row => text!("fit.row_and_point", row = row, point = point + 1),
+        }
+    }
+
     /// Refuses points that cannot give `coefficients` with `spare` degrees of freedom.
     pub(super) fn check(&self, coefficients: usize, spare: usize, positive: bool) -> Result<()> {
         if self.factors.is_empty() || coefficients > MOST_COEFFICIENTS {
@@ -71,14 +79,18 @@ impl Points {
             if variable.values.len() != self.rows.len() {
                 return Err(fault!("fit.uneven", name = name));
             }
-            for (&value, &row) in variable.values.iter().zip(&self.rows) {
+            for (point, &value) in variable.values.iter().enumerate() {
                 if !value.is_finite() {
-                    return Err(fault!("fit.not_number", row = row, name = name));
+                    return Err(fault!(
+                        "fit.not_number",
+                        row = self.row_name(point),
+                        name = name
+                    ));
                 }
                 if positive && value <= 0.0 {
                     return Err(fault!(
                         "fit.row_not_positive",
-                        row = row,
+                        row = self.row_name(point),
                         name = name,
                         value = value
                     ));
@@ -90,7 +102,7 @@ impl Points {
             let names = self.factors.iter().map(|factor| &factor.name);
             return Err(fault!(
                 "fit.too_few",
-                factors = crate::message::Text::join(names, ", "),
+                factors = Text::join(names, ", "),
                 needed = needed,
                 count = self.len()
             ));

@@ -195,7 +195,7 @@ impl Load {
         let before = smooth[extent.start];
         let (middle, apparent_s, _) =
             self.descent(&extent, before, after.max(smooth[extent.end - 1]))?;
-        let peak = knee::peak(self, (first, since), middle, after, apparent_s)?;
+        let peak = knee::peak(self, since, middle, after, apparent_s)?;
         // Timed again between the true levels, in case what was noticed is only part of it.
         let onset = time_s[..extent.start].partition_point(|&time| time < peak.time_s);
         let longer = onset.saturating_sub(self.reach + 1)
@@ -234,7 +234,7 @@ impl Load {
             held_s,
             climb_s: (peak.time_s - held_s - foot_s).max(0.0) / 0.8,
             unseen,
-            peak,
+            peak: knee::first_of_series(self, peak, first..since),
         })
     }
 

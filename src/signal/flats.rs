@@ -105,16 +105,29 @@ pub fn find(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
     flats
 }
 
-/// Joins neighbouring pieces, the most alike first, until all that are left really differ.
+/// Cuts the samples into pairs and joins those. Doing so a stretch at a time, and then once more
+/// across the stretches, keeps the time in proportion to the length.
 fn pieces(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
-    let pair = |first: usize| Some(Flat::of(samples, first..(first + 2).min(samples.len())));
-    let mut pieces: Vec<Option<Flat>> = (0..samples.len()).step_by(2).map(pair).collect();
+    const STRETCH: usize = 8192;
+    let pair = |first: usize| Flat::of(samples, first..(first + 2).min(samples.len()));
+    let stretches = (0..samples.len()).step_by(STRETCH).flat_map(|start| {
+        let firsts = (start..(start + STRETCH).min(samples.len())).step_by(2);
+        joined(firsts.map(pair), noise, range)
+    });
+    joined(stretches, noise, range)
+}
+
+/// Joins neighbouring pieces, the most alike first, until all that are left really differ.
+fn joined(pieces: impl Iterator<Item = Flat>, noise: f64, range: f64) -> Vec<Flat> {
+    let mut pieces: Vec<Option<Flat>> = pieces.map(Some).collect();
     let mut before: Vec<usize> = (0..pieces.len()).map(|at| at.saturating_sub(1)).collect();
-    // The index of a piece's right-hand neighbour, and what joining them costs, if that is allowed.
-    let offer = |pieces: &[Option<Flat>], left: usize| {
-        let a = pieces[left].as_ref()?;
-        let right = a.samples.end.div_ceil(2);
-        let (a, b) = (a.line, pieces.get(right)?.as_ref()?.line);
+    let mut after: Vec<usize> = (1..=pieces.len()).collect();
+    // What joining two neighbours costs, if that is allowed.
+    let offer = |pieces: &[Option<Flat>], left: usize, right: usize| {
+        let (a, b) = (
+            pieces[left].as_ref()?.line,
+            pieces.get(right)?.as_ref()?.line,
+        );
         let added = (a.join(b).misfit() - a.misfit() - b.misfit()).max(0.0);
         let allowed =
             (SIGNIFICANT * noise * noise).max((NOTICEABLE * range).powi(2) * a.count.min(b.count));
@@ -123,20 +136,22 @@ fn pieces(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
         (added <= allowed).then_some(Reverse((added.to_bits(), size, left, right)))
     };
     let mut offers: BinaryHeap<_> = (0..pieces.len())
-        .filter_map(|left| offer(&pieces, left))
+        .filter_map(|left| offer(&pieces, left, left + 1))
         .collect();
     while let Some(best @ Reverse((_, _, left, right))) = offers.pop() {
-        if offer(&pieces, left) != Some(best) {
+        if offer(&pieces, left, right) != Some(best) {
             continue;
         }
         if let (Some(b), Some(a)) = (pieces[right].take(), &mut pieces[left]) {
             *a = a.join(&b);
-            if let Some(link) = before.get_mut(b.samples.end.div_ceil(2)) {
-                *link = left;
-            }
         }
-        offers.extend(offer(&pieces, left));
-        offers.extend(offer(&pieces, before[left]));
+        after[left] = after[right];
+        if let Some(link) = before.get_mut(after[left]) {
+            *link = left;
+        }
+        for changed in [left, before[left]] {
+            offers.extend(offer(&pieces, changed, after[changed]));
+        }
     }
     pieces.into_iter().flatten().collect()
 }

@@ -3,6 +3,8 @@
 //! An average across the corner would shave it and the highest sample would add noise to it, so
 //! the peak is where a line through the climb alone meets the fall.
 
+use std::ops::Range;
+
 use super::falls::Load;
 use super::line::Line;
 use super::samples::extremes;
@@ -11,6 +13,9 @@ use super::samples::extremes;
 const UNSEEN_FALL_S: f64 = 0.025;
 /// A slower fall is gradual.
 const ROUND_S: f64 = 0.06;
+/// How much earlier, and how much higher, than its fall a load may have peaked.
+const LOOKBACK_S: f64 = 1.5;
+const MOST_SAG: f64 = 1.15;
 /// No climb is trusted to be straight for longer.
 const LONGEST_CLIMB_S: f64 = 2.0;
 /// Standard errors by which lines through a short and a long stretch may disagree.
@@ -27,14 +32,8 @@ pub struct Peak {
 }
 
 /// `middle` is a sample halfway down a fall that looks `apparent_s` long and ends at `after`;
-/// the climb starts no earlier than `since`, and the peak no earlier than `first`.
-pub fn peak(
-    load: &Load,
-    (first, since): (usize, usize),
-    middle: usize,
-    after: f64,
-    apparent_s: f64,
-) -> Option<Peak> {
+/// the climb starts no earlier than `since`.
+pub fn peak(load: &Load, since: usize, middle: usize, after: f64, apparent_s: f64) -> Option<Peak> {
     let (time_s, values) = (&load.samples.time_s, &load.samples.values);
     let step_s = load.samples.step_s;
     let clear = middle.checked_sub(1 + (0.6 * apparent_s / step_s) as usize)?;
@@ -88,16 +87,35 @@ pub fn peak(
     let is_round = apparent_s > ROUND_S.max(4.0 * step_s).max(2.0 * load.blur_s());
     let (lookback_s, margin) = match is_round {
         true => (2.0 * apparent_s, -2.0 * load.smooth_noise),
-        false => (1.5, 4.0 * load.smooth_noise.hypot(peak.error)),
+        false => (LOOKBACK_S, 4.0 * load.smooth_noise.hypot(peak.error)),
     };
     let earliest = last.saturating_sub(load.samples.count_in(lookback_s));
-    let recent = earliest.max(first)..=last;
+    let recent = earliest.max(since)..=last;
     let top = recent.max_by(|&a, &b| load.smooth[a].total_cmp(&load.smooth[b]))?;
-    if (peak.load + margin..1.15 * peak.load).contains(&load.smooth[top]) {
+
+    if (peak.load + margin..MOST_SAG * peak.load).contains(&load.smooth[top]) {
         (peak.load, peak.time_s) = (load.smooth[top].max(peak.load), time_s[top]);
         peak.error = load.smooth_noise;
     }
     (peak.load > 0.0).then_some(peak)
+}
+
+/// A fall just before this one and from higher up, too faint to be sure of on its own, was the first
+/// of a series. `unsure` holds the samples up to the end of the last such fall.
+pub fn first_of_series(load: &Load, peak: Peak, unsure: Range<usize>) -> Peak {
+    let earliest = peak.index.saturating_sub(load.samples.count_in(LOOKBACK_S));
+    let top = (unsure.start.max(earliest)..unsure.end)
+        .max_by(|&a, &b| load.smooth[a].total_cmp(&load.smooth[b]));
+    let higher = peak.load + load.smooth_noise..MOST_SAG * peak.load;
+    match top.filter(|&top| higher.contains(&load.smooth[top])) {
+        Some(index) => Peak {
+            load: load.smooth[index],
+            time_s: load.samples.time_s[index],
+            index,
+            error: load.smooth_noise.hypot(peak.error),
+        },
+        None => peak,
+    }
 }
 
 /// The line through the longest stretch ending at `last` that agrees there with every shorter one.

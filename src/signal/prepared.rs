@@ -119,14 +119,14 @@ impl<'a> Prepared<'a> {
                 .with(Source::ZeroDrift, drift),
             sign: if load < 0.0 { -1.0 } else { 1.0 },
             span,
-            near_gap: self.series.gaps.iter().any(|gap| gap.span.overlaps(near))
+            near_gap: any_overlaps(&self.series.gaps, |gap| gap.span, near)
                 || steps.any(|at| self.fine.hole_after(at)),
             overloaded: self.is_overloaded(near),
         }
     }
 
     pub fn is_overloaded(&self, span: Span) -> bool {
-        self.series.overloads.iter().any(|over| over.overlaps(span))
+        any_overlaps(&self.series.overloads, |over| *over, span)
     }
 
     /// The readings, or if there are none the error `absent`, with what may have hidden them.
@@ -151,4 +151,12 @@ impl<'a> Prepared<'a> {
         }
         Error::new(message).within(&self.series.channel.name)
     }
+}
+
+/// The items are in order of time.
+fn any_overlaps<T>(items: &[T], span_of: impl Fn(&T) -> Span, span: Span) -> bool {
+    let first = items.partition_point(|item| span_of(item).end_s < span.start_s);
+    items
+        .get(first)
+        .is_some_and(|item| span_of(item).overlaps(span))
 }

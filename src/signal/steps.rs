@@ -52,8 +52,7 @@ pub fn pick_span(series: &Series, span: Span, zeroing: Zeroing) -> Result<Found>
 fn read(trace: &Prepared, zero: &Zero) -> Vec<Plateau> {
     let shortest_s = SHORTEST_S.min(0.04 * trace.coarse.duration_s());
     let load = |flat: &Flat| flat.line.mean - zero.at(flat.line.mean_s);
-    let lasting =
-        |flat: &&Flat| flat.duration_s() >= shortest_s || zero.idle.contains(&flat.core());
+    let lasting = |flat: &&Flat| flat.duration_s() >= shortest_s || zero.rests_on(flat);
     let mut flats: Vec<&Flat> = trace.flats.iter().filter(lasting).collect();
     let scatter = quantile(flats.iter().map(|flat| flat.line.scatter()).collect(), 0.5);
     let largest = flats
@@ -65,7 +64,7 @@ fn read(trace: &Prepared, zero: &Zero) -> Vec<Plateau> {
         && (zero.basis != Basis::Missing || flats.len() > 1);
     let is_loaded = |flat: &Flat| {
         let least = (UNLOADED * trace.range.max(largest)).max(2.0 * trace.noise);
-        clear && load(flat).abs() > least && !zero.idle.contains(&flat.core())
+        clear && load(flat).abs() > least && !zero.rests_on(flat)
     };
     let durations = flats.iter().filter(|flat| is_loaded(flat));
     let usual_s = quantile(durations.map(|flat| flat.duration_s()).collect(), 0.5);

@@ -74,6 +74,14 @@ impl Zero {
         }
     }
 
+    pub(super) fn rests_on(&self, flat: &Flat) -> bool {
+        let start_s = flat.core().start_s;
+        (self
+            .idle
+            .binary_search_by(|idle| idle.start_s.total_cmp(&start_s)))
+        .is_ok()
+    }
+
     pub(super) fn above(&self, samples: &Samples) -> Samples {
         let mut above = samples.clone();
         for (value, &time_s) in above.values.iter_mut().zip(&samples.time_s) {

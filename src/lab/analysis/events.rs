@@ -131,10 +131,11 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
         sheet.fact(text!("analysis.steady"), interval(found.first()));
         tell_zero(&mut sheet, found);
     }
-    for (series, found) in components.iter().zip(&cuts) {
+    for ((series, found), number) in components.iter().zip(&cuts).zip(1..) {
         let name = Text::from(&series.channel.name);
         tell_doubts(&mut sheet, found, Some(name.clone()));
         let mut plot = event_plot(series, found, name, about.simulated);
+        plot.name = format!("component-{number}");
         plot.small = true;
         sheet.plot(plot);
     }

@@ -12,7 +12,7 @@ use crate::sheet::{Cell, Sheet, Table};
 /// A longer table of residuals helps no reader; the plot and the JSON still hold them all.
 const MOST_ROWS: usize = 200;
 
-/// The named columns of a table, ready to be fitted.
+/// The named columns of a table, ready to be fitted. Rows keep their numbers in the file.
 pub fn table_points(table: &import::Table, response: &str, factors: &[String]) -> Result<Points> {
     let wanted: Vec<&str> = factors
         .iter()
@@ -37,7 +37,11 @@ pub fn table_points(table: &import::Table, response: &str, factors: &[String]) -
         variables.push(Variable::new(name, channel.unit, values));
     }
     let response = variables.remove(factors.len());
-    Ok(Points::new(response, variables))
+    Ok(Points {
+        response,
+        factors: variables,
+        rows: table.lines.iter().map(|&line| line as usize).collect(),
+    })
 }
 
 /// The whole result of a fit, with a prediction at each set of factors in `at`.

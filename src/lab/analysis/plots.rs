@@ -1,6 +1,6 @@
 //! A trace as a plot, plain or with what was read off it.
 
-use super::stamp;
+use super::{in_unit, stamp};
 use crate::message::Text;
 use crate::quantity::Unit;
 use crate::sheet::{Axis, Mark, Plot};
@@ -72,7 +72,17 @@ pub fn event_plot(series: &Series, found: &Found, caption: Text, simulated: bool
         let Span { start_s, end_s } = reading.span;
         if !reading.is_peak() {
             plot.draw(Mark::Stretch(start_s, end_s), 1);
-            plot.draw(Mark::Line(vec![point(start_s), point(end_s)]), 1);
+            let level = Mark::Line(vec![point(start_s), point(end_s)]);
+            // A cut's ripple would hide a label on the line itself.
+            if found.readings.len() == 1 {
+                let mean = in_unit(
+                    Text::significant(reading.magnitude.value, 4),
+                    &series.channel.unit,
+                );
+                plot.draw_labelled(level, 1, mean);
+                return plot;
+            }
+            plot.draw(level, 1);
         }
         points.push((point(reading.time_s()), reading.magnitude.value));
     }

@@ -78,8 +78,8 @@ fn a_polynomial_lists_its_constant_first() {
 fn a_table_that_cannot_be_fitted_is_refused_by_row_or_factor() {
     for (table, expected) in [
         ("H,F,P\n1,2,3\n2,5,4\n", "at least 4"),
-        ("H,F,P\n1,2,3\n2,5,0\n3,4,5\n4,9,6\n", "row 2"),
-        ("H,F,P\n1,2,3\n2,5,4\n-3,4,5\n4,9,6\n", "row 3"),
+        ("H,F,P\n1,2,3\n2,5,0\n3,4,5\n4,9,6\n", "row 3 (point 2)"),
+        ("H,F,P\n1,2,3\n2,5,4\n-3,4,5\n4,9,6\n", "row 4 (point 3)"),
         ("H,F,P\n1,7,3\n2,7,4\n3,7,5\n4,7,6\n", "“F” never varies"),
     ] {
         let refusal =
