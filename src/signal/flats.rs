@@ -102,7 +102,25 @@ pub fn find(samples: &Samples, noise: f64, range: f64) -> Vec<Flat> {
             _ => flats.push(piece),
         }
     }
+    if let Some(last) = flats.last_mut() {
+        *last = once_settled(samples, last, noise, range);
+    }
     flats
+}
+
+/// A last small load that is eased off slowly passes for creep, but must not count as zero.
+fn once_settled(samples: &Samples, flat: &Flat, noise: f64, range: f64) -> Flat {
+    let Range { start, end } = flat.samples;
+    let middle = start.midpoint(end).min(start + samples.count_in(6.0));
+    let (rest, chunk) = (samples.line(middle..end), samples.count_in(0.3).max(3));
+    let is_off = |&first: &usize| {
+        let part = samples.line(first..first + chunk);
+        let error = rest.error_at(part.mean_s).hypot(part.count.sqrt().recip());
+        let least = (2.0 * NOTICEABLE * range).max(4.0 * noise * error);
+        (part.mean - rest.at(part.mean_s)).abs() > least && (part.mean - rest.mean).abs() > least
+    };
+    let unsettled = (start..middle.saturating_sub(chunk)).rfind(is_off);
+    unsettled.map_or(flat.clone(), |first| Flat::of(samples, first + chunk..end))
 }
 
 /// Cuts the samples into pairs and joins those. Doing so a stretch at a time, and then once more

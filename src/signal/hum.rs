@@ -6,12 +6,16 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::samples::{Samples, quantile};
+use super::samples::{Samples, extremes, quantile};
+use super::spectrum;
 
 /// Short enough to follow the mains as it wanders by a few tenths of a hertz.
 const BLOCK_S: f64 = 0.4;
 const SHORTEST_BLOCK: usize = 24;
 const TRIAL_BLOCKS: usize = 24;
+const TONE_SEARCH: usize = 1 << 15;
+/// A hand can move a load nearly this fast.
+const SLOWEST_TONE_HZ: f64 = 6.0;
 
 pub struct Hum {
     frequency_hz: f64,
@@ -39,6 +43,25 @@ impl Hum {
             lag,
             block,
         })
+    }
+
+    /// The strongest small, steady tone of any other frequency: a pump that shakes the bench, or the
+    /// mains seen by a clock that runs off its stated rate.
+    pub fn strongest_tone(samples: &Samples) -> Option<Self> {
+        let count = samples.len().min(TONE_SEARCH);
+        let start = Samples {
+            time_s: samples.time_s[..count].to_vec(),
+            values: samples.values[..count].to_vec(),
+            step_s: samples.step_s,
+        };
+        let slowest_hz = SLOWEST_TONE_HZ
+            .min(0.04 / start.step_s)
+            .max(40.0 / start.duration_s());
+        let lines = spectrum::of_samples(&start).ok()?.peaks;
+        let (frequency_hz, amplitude) = lines.into_iter().find(|line| line.0 >= slowest_hz)?;
+        let (low, high) = extremes(&samples.values);
+        // A larger one is the load itself: a clutch that clicks steadily, say.
+        Self::at(frequency_hz, samples).filter(|_| amplitude < 0.1 * (high - low))
     }
 
     /// Whether subtracting it would leave the trace clearly quieter.

@@ -16,6 +16,8 @@ const ROUND_S: f64 = 0.06;
 /// How much earlier, and how much higher, than its fall a load may have peaked.
 const LOOKBACK_S: f64 = 1.5;
 const MOST_SAG: f64 = 1.15;
+/// The share by which the load is believed to have climbed on after the last sample.
+const MOST_UNSEEN: f64 = 0.015;
 /// No climb is trusted to be straight for longer.
 const LONGEST_CLIMB_S: f64 = 2.0;
 /// Standard errors by which lines through a short and a long stretch may disagree.
@@ -75,7 +77,9 @@ pub fn peak(load: &Load, since: usize, middle: usize, after: f64, apparent_s: f6
     let error = (noise.max(correlated) * line.error_at(knee_s)).min(noise);
     // A line through a climb that bends over passes above anything that was measured.
     let highest = extremes(&values[last.saturating_sub(3)..=last]).1;
-    let ceiling = highest + line.slope().abs() * (knee_s - time_s[last]) + 2.0 * load.noise;
+    let ceiling = highest
+        + (line.slope().abs() * (knee_s - time_s[last])).min(MOST_UNSEEN * highest)
+        + 2.0 * load.noise;
     let mut peak = Peak {
         load: line.at(knee_s).min(ceiling),
         time_s: knee_s,

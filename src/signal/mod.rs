@@ -57,22 +57,6 @@ pub fn find_within(kind: Kind, series: &Series, span: Span, zeroing: Zeroing) ->
     read(kind, trace, zeroing)
 }
 
-pub fn slip(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    find(Kind::Slip, series, zeroing)
-}
-
-pub fn trip(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    find(Kind::Trip, series, zeroing)
-}
-
-pub fn steps(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    find(Kind::Steps, series, zeroing)
-}
-
-pub fn cut(series: &Series, zeroing: Zeroing) -> Result<Found> {
-    find(Kind::Cut, series, zeroing)
-}
-
 /// A cut in several components of one trace, all read over one interval.
 pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
     let traces = components.iter().map(|series| prepare(Kind::Cut, series));

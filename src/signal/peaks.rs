@@ -34,7 +34,7 @@ impl<'a> Peaks<'a> {
                 zeroing,
                 Allowance {
                     shift,
-                    pause_s: 3.0,
+                    pause_s: 10.0,
                 },
             );
             let load = Load::new(&trace, &zero);

@@ -53,6 +53,9 @@ impl<'a> Prepared<'a> {
                 hum.subtract(&mut fine);
             }
         }
+        if let Some(tone) = Hum::strongest_tone(&fine).filter(|tone| tone.is_present(&fine)) {
+            tone.subtract(&mut fine);
+        }
         // A trace of hum is always left behind, and must not pass for a load.
         let rounding = rounding.max(0.005 * (with_hum - swing(&fine)));
         if pulses == Pulses::AreFalse {

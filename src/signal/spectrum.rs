@@ -26,8 +26,11 @@ pub struct Spectrum {
 
 /// The mean and any steady slope are left out. Segments never span a gap.
 pub fn spectrum(series: &Series) -> Result<Spectrum> {
-    let samples = Samples::of(series)?;
-    let (runs, step_s) = even_runs(&samples);
+    of_samples(&Samples::of(series)?)
+}
+
+pub(super) fn of_samples(samples: &Samples) -> Result<Spectrum> {
+    let (runs, step_s) = even_runs(samples);
     let size = runs
         .iter()
         .map(Vec::len)

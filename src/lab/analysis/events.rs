@@ -84,6 +84,7 @@ pub(super) fn tell(
     sheet.fact(text!("analysis.channel"), directed(channel, &readings));
     tell_zero(sheet, &found);
     tell_doubts(sheet, &found, None);
+    tell_unstated(sheet, channel, about);
     if matches!(kind, Kind::Slip | Kind::Trip) && settings.low_pass_hz.is_some() {
         sheet.warn(text!("analysis.rounded_peak"));
     }
@@ -134,6 +135,7 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
     for ((series, found), number) in components.iter().zip(&cuts).zip(1..) {
         let name = Text::from(&series.channel.name);
         tell_doubts(&mut sheet, found, Some(name.clone()));
+        tell_unstated(&mut sheet, &series.channel, about);
         let mut plot = event_plot(series, found, name, about.simulated);
         plot.name = format!("component-{number}");
         plot.small = true;
@@ -172,6 +174,13 @@ fn tell_zero(sheet: &mut Sheet, found: &Found) {
     };
     sheet.set("zero_from", name);
     sheet.fact(text!("analysis.zero.label"), words);
+}
+
+fn tell_unstated(sheet: &mut Sheet, channel: &Channel, about: &About) {
+    let warning = |calibration: &Calibration| calibration.uncertainty_warning(&channel.name);
+    if let Some(warning) = about.calibration.as_ref().and_then(warning) {
+        sheet.warn(warning);
+    }
 }
 
 fn calibrated(magnitude: Measured, channel: &Channel, about: &About) -> Measured {

@@ -177,6 +177,18 @@ fn a_trembling_hand_and_a_slow_amplifier() {
 }
 
 #[test]
+fn a_bench_that_vibrates() {
+    survey("vibrating", 8, 1.0, |kind, motion, seed| {
+        usual(kind, motion);
+        Recorder {
+            hum: 0.04,
+            mains_hz: motion.any(8.0, 35.0),
+            ..motion.recorder(rate(seed))
+        }
+    });
+}
+
+#[test]
 fn other_ways_of_loading() {
     survey("varied", 24, 1.0, |kind, motion, seed| {
         motion.hold(1.0, 3.0);
