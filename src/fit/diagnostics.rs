@@ -51,9 +51,9 @@ impl Fit {
             }
         }
         let design = self.model.design(&self.scales, &self.points);
-        let first = design.ncols() - self.slopes().len();
+
         let centred = |factor: usize| {
-            let column = design.column(first + factor);
+            let column = design.column(factor + 1);
             column.add_scalar(-column.mean()).normalize()
         };
         for (at, factor) in factors.iter().enumerate() {
@@ -80,7 +80,7 @@ impl Fit {
                     Model::Polynomial { degree } => {
                         design.column(degree).component_mul(&design.column(1))
                     }
-                    _ => design.column(first + at).map(|term| term * term),
+                    _ => design.column(at + 1).map(|term| term * term),
                 };
                 if misfit.improves_with(&bend) {
                     say("curved", text!("fit.doubt.curved", name = &factor.name));

@@ -17,13 +17,6 @@ pub fn linear(points: &Points) -> Result<Fit> {
     solved(Model::Linear, points, scales)
 }
 
-/// y = a₁·x₁ + a₂·x₂ + …, through the origin.
-pub fn proportional(points: &Points) -> Result<Fit> {
-    points.check(points.factors.len(), 0, false)?;
-    let scales = vec![(0.0, 1.0); points.factors.len()];
-    solved(Model::Proportional, points, scales)
-}
-
 /// y = a₀ + a₁·x + a₂·x² + …, of one factor.
 pub fn polynomial(points: &Points, degree: usize) -> Result<Fit> {
     let [factor] = &points.factors[..] else {
@@ -62,7 +55,7 @@ pub(super) fn blame(model: Model, points: &Points, Dependent(column): Dependent)
             degree = degree,
             needed = degree + 1
         ),
-        Model::Proportional => fault!("fit.dependent", name = name(column)),
+
         _ => fault!("fit.dependent", name = name(column.saturating_sub(1))),
     }
 }
@@ -87,7 +80,7 @@ pub(super) fn unscaling(model: Model, scales: &[(f64, f64)], count: usize) -> DM
                     matrix[(row, column)] = (raised - centre * matrix[(row, column - 1)]) / size;
                 }
             }
-            Model::Proportional | Model::Power(_) => {}
+            Model::Power(_) => {}
         }
     }
     matrix

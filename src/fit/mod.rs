@@ -11,8 +11,7 @@ mod tests;
 
 use nalgebra::{DMatrix, DVector};
 
-pub use diagnostics::Diagnostic;
-pub use linear::{linear, polynomial, proportional};
+pub use linear::{linear, polynomial};
 pub use points::{Points, Variable};
 pub use power::{Method, power, power_by_series};
 
@@ -23,8 +22,7 @@ use crate::quantity::{Measured, Source, student_95};
 pub enum Model {
     /// y = a₀ + a₁·x₁ + a₂·x₂ + …
     Linear,
-    /// y = a₁·x₁ + a₂·x₂ + …
-    Proportional,
+
     /// y = a₀ + a₁·x + a₂·x² + …
     Polynomial { degree: usize },
     /// y = C·x₁^a₁·x₂^a₂·…
@@ -81,7 +79,7 @@ pub struct Prediction {
 pub struct Fit {
     pub model: Model,
     pub points: Points,
-    /// The constant (or C) first, if the model has one; then one per factor or power of x.
+    /// The constant (or C) first, then one per factor or power of x.
     pub coefficients: Vec<Estimate>,
     /// Measured minus fitted, in the response's unit.
     pub residuals: Vec<f64>,
@@ -116,7 +114,6 @@ impl Model {
             .zip(scales)
             .map(|(factor, (centre, size))| (factor - centre) / size);
         match self {
-            Self::Proportional => scaled.collect(),
             Self::Linear => [1.0].into_iter().chain(scaled).collect(),
             Self::Polynomial { degree } => scaled
                 .flat_map(|x| (0..=degree as i32).map(move |power| x.powi(power)))
@@ -152,10 +149,7 @@ impl Fit {
             true => (measured.map(f64::ln), measured.map(f64::ln) - linear),
             false => (measured, residuals.clone()),
         };
-        let total = match model {
-            Model::Proportional => weighed.norm(),
-            _ => weighed.add_scalar(-weighed.mean()).norm(),
-        };
+        let total = weighed.add_scalar(-weighed.mean()).norm();
         let varies = total > weighed.norm() * 1e-14;
         let freedom = points.len() - design.ncols();
         let spread = &design * &solution.root;
@@ -217,7 +211,7 @@ impl Fit {
 
     /// The coefficients that belong to factors: exponents, slopes, or those of x, x², ….
     pub fn slopes(&self) -> &[Estimate] {
-        &self.coefficients[usize::from(self.model != Model::Proportional)..]
+        &self.coefficients[1..]
     }
 
     /// A coefficient of this fit, with its scatter as an uncertainty budget.

@@ -26,8 +26,8 @@ pub use filter::{low_pass, notch, without_glitches};
 pub use peaks::pick_peak;
 pub use reading::{Found, Kind, Reading};
 pub use spectrum::{Spectrum, spectrum};
-pub use stats::{Stats, crop, stats};
-pub use steps::{Plateau, pick_span, plateaus};
+pub use stats::{crop, stats};
+pub use steps::{pick_span, plateaus};
 pub use zero::{Basis, Zero, Zeroing};
 
 use crate::message::Result;

@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::{Settings, event_plot, heading, in_unit, seconds};
+use super::{Settings, event_plot, heading, in_unit, seconds, titled};
 use crate::calibration::Calibration;
 use crate::lab::source::About;
 use crate::message::{Result, Text};
@@ -113,7 +113,7 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
         .map(|series| Ok(settings.apply(series)?.into_owned()));
     let components: Vec<Series> = applied.collect::<Result<_>>()?;
     let cuts = signal::cut_components(&components, settings.zeroing())?;
-    let mut sheet = Sheet::new(title(Kind::Cut).then(": ").then(&about.name));
+    let mut sheet = Sheet::new(titled(title(Kind::Cut), about));
     let mut all = Vec::new();
     for (series, found) in components.iter().zip(&cuts) {
         let (channel, mut reading) = (&series.channel, found.first().clone());
@@ -147,7 +147,7 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
 }
 
 /// Warns of whatever makes these readings doubtful, each warning led by `place` if there is one.
-pub fn tell_doubts(sheet: &mut Sheet, found: &Found, place: Option<Text>) {
+fn tell_doubts(sheet: &mut Sheet, found: &Found, place: Option<Text>) {
     let times = |doubtful: fn(&&Reading) -> bool| {
         let named = found.readings.iter().filter(doubtful).take(MOST_NAMED);
         let times: Vec<Text> = named.map(|reading| seconds(reading.time_s())).collect();

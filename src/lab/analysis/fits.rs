@@ -131,9 +131,8 @@ pub fn equation(fit: &Fit) -> Text {
         Text::from(base).then(superscript(power))
     };
     let mut sides = vec![Text::from(&fit.points.response.name).then(" = ")];
-    let first = fit.coefficients.len() - fit.slopes().len();
     for (index, estimate) in fit.coefficients.iter().enumerate() {
-        let slope = index.checked_sub(first);
+        let slope = index.checked_sub(1);
         let term = match (fit.model, slope) {
             (Model::Power(_), Some(at)) => {
                 let power = raised(&factors[at], Text::significant(estimate.value, 4));
@@ -183,10 +182,9 @@ fn coefficients(fit: &Fit) -> Table {
         text!("analysis.fit.high"),
     ];
     let mut table = Table::new(text!("analysis.fit.coefficients"), headings);
-    let first = fit.coefficients.len() - fit.slopes().len();
     for (index, estimate) in fit.coefficients.iter().enumerate() {
         let factor = |at: usize| &fit.points.factors[at].name;
-        let name = match (fit.model, index.checked_sub(first)) {
+        let name = match (fit.model, index.checked_sub(1)) {
             (Model::Power(_), None) => "C".into(),
             (Model::Power(_), Some(at)) => text!("analysis.fit.exponent", name = factor(at)),
             (_, None) => text!("analysis.fit.constant"),
@@ -211,7 +209,7 @@ fn factor_headings(fit: &Fit) -> impl Iterator<Item = Text> {
 }
 
 /// Shows the law at each set of factors with its prediction interval, and sets `predictions`.
-pub fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()> {
+fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()> {
     let response = &fit.points.response;
     let headings = factor_headings(fit).chain([
         heading(&response.name, &response.unit),

@@ -7,9 +7,9 @@ mod fits;
 mod plots;
 
 pub use describe::spectrum_table;
-pub use events::{cut_components, tell_doubts};
+pub use events::cut_components;
 pub use fit_plots::fit_plots;
-pub use fits::{equation, fit_sheet, table_points, tell_fit, tell_predictions};
+pub use fits::{equation, fit_sheet, table_points, tell_fit};
 pub use plots::{event_plot, trace_plot};
 
 use std::borrow::Cow;
@@ -133,7 +133,7 @@ pub fn sheet(
         Analysis::Spectrum => text!("analysis.title.spectrum"),
         Analysis::Filter => text!("analysis.title.filter"),
     };
-    let mut sheet = Sheet::new(title.then(": ").then(&about.name));
+    let mut sheet = Sheet::new(titled(title, about));
     sheet.set("channel", &series.channel.name);
     sheet.set("unit", &series.channel.unit);
     match analysis {
@@ -145,6 +145,13 @@ pub fn sheet(
     settings.tell(&mut sheet);
     about.tell(&mut sheet);
     Ok(sheet)
+}
+
+fn titled(title: Text, about: &About) -> Text {
+    title.then(": ").then(match &about.recording {
+        Some(recording) if about.name.is_empty() => text!("analysis.recording", id = recording.id),
+        _ => Text::from(&about.name),
+    })
 }
 
 /// Moves the time axis so that `origin_s` becomes 0.

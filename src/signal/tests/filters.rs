@@ -3,6 +3,7 @@
 use std::f64::consts::{SQRT_2, TAU};
 
 use super::bench::series;
+use crate::signal::stats::Stats;
 use crate::signal::*;
 use crate::trace::{Series, Span};
 
