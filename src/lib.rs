@@ -18,8 +18,9 @@ mod signal;
 
 mod device;
 mod import;
-mod simulator;
 mod store;
+
+mod simulator;
 
 mod lab;
 mod station;

@@ -112,7 +112,7 @@ browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", FA
   await record(page);
   const [found] = (await station.api("GET", "/works/1/attempt")).points;
   await press(page, "Указать вручную");
-  await page.locator("#viewer input").first().fill(String(found.span.start_s).replace(".", ","));
+  await page.locator("#viewer input").first().fill(found.span.start_s.toFixed(2).replace(".", ","));
   await page.locator("#accept-pick:enabled").waitFor();
   await shot("lab-pick");
   await press(page, "Принять это место");

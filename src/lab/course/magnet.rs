@@ -370,7 +370,6 @@ fn control(
         ),
     };
     sheet.verdict(comparison.verdict.tone(), headline, advice);
-    sheet.paragraph(text!("lab.magnet.can_it_be_ground"));
     clamp::judge_hold(
         sheet,
         force,

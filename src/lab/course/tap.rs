@@ -284,7 +284,7 @@ fn plot(clicks: &[Point<'_>], mean: &Measured, targets: &Targets) -> Plot {
         Axis::linear(NewtonMetre.heading("M")),
     );
     let mut plot = Plot::new("clicks", text!("lab.tap.plot"), axes.0, axes.1);
-    plot.small = true;
+
     let band = |low: f64, high: f64| Mark::Band(vec![(left, low, high), (right, low, high)]);
     plot.draw_labelled(
         band(targets.cutting, targets.highest),

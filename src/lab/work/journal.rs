@@ -73,8 +73,6 @@ pub struct Evidence {
     /// Of the samples, so that one file imported twice is still recognised.
     pub fingerprint: String,
     pub old_calibration: bool,
-    /// Whether a calibration gave the readings an uncertainty.
-    pub calibrated: bool,
     /// The source named no unit, so the lab's own was taken.
     pub unit_assumed: bool,
     /// The source showed no unloaded stretch, so its values were taken as they stand.

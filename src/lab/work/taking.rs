@@ -117,6 +117,11 @@ impl<'a> Taking<'a> {
             let factor = self.factor(series, axis)?;
             for reading in loading_half(event, found) {
                 let measured = reading.magnitude.clone().scaled(factor);
+                if matches!(self.pick, Some(Pick::Time(_)))
+                    && measured.value < 5.0 * measured.standard()
+                {
+                    return Err(fault!("lab.no_load_there"));
+                }
                 let name = &series.channel.name;
                 let calibration = about.calibration.as_ref().map_or(0.0, |calibration| {
                     calibration.uncertainty(name, measured.value)
@@ -150,13 +155,6 @@ impl<'a> Taking<'a> {
             fingerprint: fingerprint(&series),
             old_calibration: age.is_some_and(|(calibration, made)| {
                 calibration.age_warning(made.started.date_naive()).is_some()
-            }),
-            calibrated: readings.iter().all(|reading| {
-                reading
-                    .measured
-                    .budget
-                    .iter()
-                    .any(|part| part.source == Source::Calibration)
             }),
             unit_assumed: self.unit.is_none()
                 && series.iter().any(|series| series.channel.unit.is_empty()),

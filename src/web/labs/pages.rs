@@ -8,6 +8,7 @@ use super::with_work;
 use crate::lab::{self, LABS, LabWork, Summary, Verdict, moment};
 use crate::message::{Result, fold_lookalikes};
 use crate::report;
+use crate::sheet::Part;
 use crate::store::{Store, WorkFilter};
 use crate::web::{App, Posted, Visit, data, printable};
 
@@ -145,7 +146,11 @@ pub async fn comparison(
     Path(id): Path<i64>,
 ) -> Result<Response> {
     later_step(&app, visit, id, "compare", |_, _, visit, work| {
-        let (summary, sheet) = work.compared()?;
+        let (summary, mut sheet) = work.compared()?;
+        // A lone verdict comes first, so that it is seen without scrolling.
+        if summary.comparisons.len() == 1 {
+            sheet.parts.sort_by_key(|part| !matches!(part, Part::Verdict { .. }));
+        }
         Ok(context! { sheet => visit.sheet(&sheet)?, warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
     })
     .await
