@@ -109,5 +109,5 @@ fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
     let strays = heights.len() / 100;
     let kept = [heights.get(strays)?, heights.iter().nth_back(strays)?];
     let (low, high) = kept.into_iter().copied().fold((low, high), bounds);
-    (low < high).then(|| (low - 0.08 * (high - low), high + 0.22 * (high - low)))
+    (low < high).then_some((low - 0.08 * (high - low), high + 0.22 * (high - low)))
 }

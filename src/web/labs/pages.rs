@@ -167,7 +167,7 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
             measured => measured,
             deviation => deviation,
             verdict => visit.text(&comparison.verdict.label()),
-            tone => data(&comparison.verdict.tone()),
+            tone => data(comparison.verdict.tone()),
         }
     });
     rows.collect()
