@@ -71,7 +71,7 @@ browserTest("a table pasted from a spreadsheet gives its law and a prediction", 
   await sheet(page).locator("svg").first().waitFor();
   assert.match(await sheet(page).innerText(), /1,5[^]*0,25[^]*0,75[^]*375/);
   await shot("fit");
-  assert.match((await download(button(page, "CSV"))).text, /^\ufeff.*;/);
+  assert.match((await download(button(page, "CSV"))).text, /^\ufeff[^]*\n16;625;374,99/);
 });
 
 browserTest("the instructor sets constants and a password, and signs in again", NO_DEVICE, async ({ page, station, shot }) => {
