@@ -9,11 +9,11 @@ use serde_json::{Map, Value, json};
 
 use super::sheets::Delivery;
 use super::{App, Posted, Visit, data, invalid};
-use crate::engineering::{self, CALCULATIONS, Calculation, Measurement, Sweep};
+use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Measurement, Sweep};
 use crate::lab::Bench;
 use crate::message::{Lang, Result};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Values};
+use crate::sheet::{Form, Input, Part, Sheet, Values};
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -74,10 +74,9 @@ fn inputs(
     let variant = posted
         .take_count("variant")?
         .map(|number| calculation.variant(number));
-    for layer in [example, variant.transpose()?, Some(posted.0)] {
-        if let Some(Value::Object(fields)) = layer {
-            constants.extend(fields);
-        }
+    let layers = [example, variant.transpose()?, Some(posted.0)];
+    for layer in layers.iter().flatten().filter_map(Value::as_object) {
+        constants.extend(layer.clone());
     }
     Ok(constants.into())
 }
@@ -101,6 +100,31 @@ fn sweepable(calculation: &Calculation, given: &Value, lang: Lang) -> Value {
     variables
         .map(|it| json!({"path": it.path, "label": it.unit.heading(it.label).render(lang)}))
         .collect()
+}
+
+/// On a screen the answer would otherwise lie below the fold, after the inputs and the working.
+fn lead_with_results(calculation: &Calculation, sheet: &mut Sheet) {
+    let result = |headline: &Headline| {
+        let value = sheet.number(headline.key)?;
+        sheet.parts.iter().find_map(|part| match part {
+            Part::Step(step) if step.label == headline.label() && step.value == value => {
+                Some((headline.named(), step.outcome()))
+            }
+            _ => None,
+        })
+    };
+    let results: Vec<_> = calculation.headlines.iter().filter_map(result).collect();
+    if results.is_empty() {
+        return;
+    }
+    let mut lead = vec![
+        Part::Heading(text!("web.calc.results")),
+        Part::Facts(results),
+    ];
+    if sheet.warnings().next().is_some() {
+        lead.push(Part::Paragraph(text!("web.calc.has_warnings")));
+    }
+    sheet.parts.splice(..0, lead);
 }
 
 async fn list(visit: Visit) -> Json<Value> {
@@ -186,6 +210,13 @@ async fn run(
         .ok()
         .map(measurement_of)
         .transpose()?;
-    let study = move |_: &App| calculation.study(&given, sweep.as_ref(), measured.as_ref());
+    let is_file = delivery.is_file();
+    let study = move |_: &App| {
+        let mut sheet = calculation.study(&given, sweep.as_ref(), measured.as_ref())?;
+        if !is_file {
+            lead_with_results(calculation, &mut sheet);
+        }
+        Ok(sheet)
+    };
     delivery.of(&app, study).await
 }

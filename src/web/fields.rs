@@ -103,13 +103,16 @@ impl Layout<'_> {
             Some(option) => is_nested.then(|| format!("({})", label(option))),
             None => Some("—".to_owned()),
         };
+        let is_wide = options
+            .iter()
+            .any(|option| label(option).chars().count() > 26);
         // A spelling that is not ours is kept, for the form's check to accept or refuse.
         let unlisted =
             Some(chosen.as_str()).filter(|text| !text.is_empty() && !options.contains(text));
         let options: Value = (options.iter().copied().chain(unlisted))
             .map(|option| context! { value => option, label => label(option), selected => option == chosen })
             .collect();
-        context! { kind => "choice", options => options, blank => blank }
+        context! { kind => "choice", options => options, blank => blank, wide => is_wide }
     }
 
     fn rows(&mut self, item: &Input, shown: &Json, path: &str, least: usize, most: usize) -> Value {

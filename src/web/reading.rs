@@ -1,5 +1,7 @@
 //! A user's table as it arrives, uploaded or pasted, with the options of the file reader.
 
+use std::time::Duration;
+
 use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
@@ -7,6 +9,7 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value};
 use tokio::sync::{Semaphore, SemaphorePermit};
+use tokio::time::timeout;
 
 use super::Posted;
 use super::posted::{MOST_FIELDS, read_values, unfold};
@@ -17,6 +20,8 @@ use crate::sheet::{Form, Input};
 
 /// An upload is held in memory, so only this many are taken at once.
 static TURNS: Semaphore = Semaphore::const_new(2);
+/// An upload that has stalled must give its turn up.
+const LONGEST_UPLOAD: Duration = Duration::from_secs(300);
 
 /// The part `file` of a multipart body, or the field `text` of any other, and the other fields.
 pub struct Upload {
@@ -40,9 +45,10 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
             upload._turn = TURNS.acquire().await.ok();
             let parts = Multipart::from_request(request, state).await;
-            let gathered = upload
-                .gather(parts.map_err(IntoResponse::into_response)?)
-                .await;
+            let gathering = upload.gather(parts.map_err(IntoResponse::into_response)?);
+            let gathered = timeout(LONGEST_UPLOAD, gathering)
+                .await
+                .map_err(|_| fault!("web.reading.stalled").into_response())?;
             let fields = unfold(gathered.map_err(IntoResponse::into_response)?);
             upload.fields = Posted(fields.map_err(IntoResponse::into_response)?);
         } else {

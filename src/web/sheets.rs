@@ -38,6 +38,10 @@ impl Delivery {
         Ok(Self { visit, file })
     }
 
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
+    }
+
     /// Makes the sheet and renders it, both off the runtime.
     pub async fn of(
         self,

@@ -59,10 +59,23 @@ browserTest("a level starts a recording, and the bar warns before an overload", 
 
   const { range } = (await station.api("GET", "/bench")).readings[1];
   await station.api("POST", "/simulator/scene", { scene: "weights", loads: [0.9, 0.9, 1.5].map((share) => [0, share * range, 0, 0]) });
-  await page.locator("[data-channel=Py]").getByText("близко к пределу").waitFor();
+  await page.locator("[data-channel=Py]").getByText("у предела").waitFor();
   await shot("bench-near-limit");
   await page.locator("[data-channel=Py]").getByText(/перегрузка/i).waitFor();
   await page.getByRole("link", { name: /Запись 1 сохранена/ }).waitFor();
+});
+
+browserTest("readings go blank while the station is down, and resume by themselves", {}, async ({ page, station, errors }) => {
+  await page.goto("/bench");
+  await button(page, "Начать запись").click();
+  await page.getByText(/^Идёт запись: [1-9]/).waitFor();
+  await station.stop("SIGKILL");
+  await page.getByText("Станция не отвечает").waitFor();
+  await page.locator("[data-channel=Py] .readout-value", { hasText: "—" }).waitFor();
+  await station.start();
+  await reads(page, "[data-channel=Py] .readout-value", -1000, 1000);
+  assert.equal((await station.api("GET", "/recordings/1")).outcome, "interrupted");
+  assert.ok(errors.splice(0).every((error) => error.includes("/bench/events")));
 });
 
 browserTest("a student without a device picks the simulator on a phone", { command: ["serve"], phone: true }, async ({ page, shot }) => {

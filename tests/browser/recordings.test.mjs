@@ -55,9 +55,23 @@ browserTest("a recording is read, analysed and exported", { command: ["serve"] }
   await page.getByRole("button", { name: "Спектр" }).click();
   await page.locator(".field .error", { hasText: "«ноль» — не число" }).waitFor();
   await page.getByLabel("ФНЧ, Гц").fill("20");
+  await page.keyboard.press("Enter");
   await page.getByRole("button", { name: "Сила сдвига" }).click();
   await page.locator("#result:not(.stale) svg").first().waitFor();
   await shot("recording");
+});
+
+browserTest("an embedded viewer picks a time from the keyboard", { command: ["serve"] }, async ({ page }) => {
+  await upload(page, pull());
+  await page.goto("/");
+  await page.evaluate(async () => {
+    const { mountViewer } = await import("/assets/scripts/viewer.js");
+    mountViewer(document.querySelector("main"), { recording: 1, channels: ["Py"], pick: "time", onPick: (span) => (window.picked = span) });
+  });
+  for (const key of ["ArrowRight", "Shift+ArrowRight"]) await page.locator("[data-span] canvas").press(key);
+  const { start_s, end_s } = await page.evaluate(() => window.picked);
+  assert.ok(start_s === end_s && Math.abs(start_s - 5.2) < 0.01, `${start_s} to ${end_s}`);
+  await page.getByRole("row", { name: /^A 5,19900 2[34]\d,\d+$/ }).waitFor();
 });
 
 browserTest("recordings are named, found, overlaid, binned and restored", { command: ["serve"] }, async ({ page, shot }) => {

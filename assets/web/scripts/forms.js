@@ -121,6 +121,7 @@ async function send(form, submitter) {
   const body = form.enctype === "multipart/form-data" ? new FormData(form, submitter) : fieldsOf(form, submitter);
   const accept = into ? "text/html" : "application/json";
   const place = into ? find(into, HTMLElement) : null;
+  const sent = String(fieldsOf(form));
   const wantsFile = submitter?.getAttribute("name") === "format";
   if (!wantsFile) place?.classList.add("stale");
   const response = await (method === "GET" ? request(method, `${action}?${body}`, undefined, accept) : request(method, action, body, accept));
@@ -129,7 +130,7 @@ async function send(form, submitter) {
   const answer = await (place ? response.text() : response.json());
   if (place) {
     place.innerHTML = answer;
-    place.classList.remove("stale");
+    place.classList.toggle("stale", String(fieldsOf(form)) !== sent);
     const { top } = place.getBoundingClientRect();
     if (top > innerHeight * 0.7 || top < -innerHeight) (place.closest(".card") ?? place).scrollIntoView();
   }

@@ -130,7 +130,10 @@ export class Live {
     this.#feed?.addEventListener("error", () => this.#showOffline());
     this.#feed?.addEventListener("status", ({ data }) => {
       clearTimeout(this.#watchdog);
-      this.#watchdog = setTimeout(() => this.#showOffline(), STALE_MS);
+      this.#watchdog = setTimeout(() => {
+        this.#showOffline();
+        this.#listen(true);
+      }, STALE_MS);
       this.#showStatus(JSON.parse(data));
     });
   }

@@ -41,6 +41,13 @@ for (const control of [calibration, lowpass, notch]) {
   });
 }
 
+lowpass.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  // Enter would press the form's first button, which is a download.
+  event.preventDefault();
+  lowpass.dispatchEvent(new Event("change"));
+});
+
 // The download buttons repeat the analysis last asked for.
 analysis.addEventListener("submit", ({ submitter }) => {
   analysis.setAttribute("action", submitter?.getAttribute("formaction") ?? analysis.getAttribute("action") ?? "");

@@ -9,7 +9,7 @@ import { element, formatNumber, t } from "./page.js";
  * @typedef {import("./chart.js").Span} Span
  * @typedef {import("./chart.js").Point} Point
  * @typedef {{name: string, heading: string}} Channel
- * @typedef {Span & {channels: Channel[], lines: Point[][], filtered?: Point[][], unfiltered_because?: string, gaps: Span[], overloads: Span[][]}} Envelope
+ * @typedef {Span & {channels: Channel[], ranges: (number | null)[], lines: Point[][], filtered?: Point[][], unfiltered_because?: string, gaps: Span[], overloads: Span[][]}} Envelope
  * @typedef {{id: number, shift_s?: number}} Source A recording, moved along the time axis.
  *
  * @typedef {object} ViewerOptions
@@ -184,7 +184,7 @@ export class Viewer {
       return /** @type {Promise<Envelope>} */ (api("GET", `/recordings/${id}/envelope?${query}`));
     };
     const envelopes = await Promise.all(sources.map(fetchOne));
-    /** @type {Map<string, Required<Pick<import("./chart.js").Lane, "title" | "lines" | "gaps" | "overloads">>>} */
+    /** @type {Map<string, Required<Pick<import("./chart.js").Lane, "title" | "lines" | "gaps" | "overloads" | "leastHeight">>>} */
     const lanes = new Map();
     const wholes = envelopes.map((envelope, source) => {
       const shift = sources[source].shift_s ?? 0;
@@ -193,7 +193,8 @@ export class Viewer {
       const shifted = (points) => points.map(([time, value]) => [time + shift, value]);
       envelope.channels.forEach((channel, index) => {
         if (!this.#isShown(channel)) return;
-        const lane = lanes.get(channel.heading) ?? { title: channel.heading, lines: [], gaps: [], overloads: [] };
+        const leastHeight = (envelope.ranges[index] ?? 0) / 500;
+        const lane = lanes.get(channel.heading) ?? { title: channel.heading, lines: [], gaps: [], overloads: [], leastHeight };
         const [ink, filtered] = [colour(this.options.overlay ? source : index), envelope.filtered?.[index]];
         lane.lines.push({ points: shifted(envelope.lines[index]), colour: ink, faint: Boolean(filtered) });
         if (filtered) lane.lines.push({ points: shifted(filtered), colour: ink });

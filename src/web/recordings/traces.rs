@@ -33,6 +33,9 @@ pub async fn envelope(
         let envelope = store.envelope(id, &view, span, buckets)?;
         let mut document = json!(envelope);
         document["channels"] = headed(&envelope.channels, visit.lang);
+        let conversion = store.read(id, &view, None)?.conversion;
+        let range = |channel: &Channel| conversion.calibration()?.range(&channel.name);
+        document["ranges"] = envelope.channels.iter().map(range).collect();
         if filters.low_pass_hz.or(filters.notch_hz).is_some() {
             // The unfiltered lines are still worth drawing.
             match filtered_lines(store, &recording, &view, envelope.span, filters, buckets) {
