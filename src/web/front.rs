@@ -24,5 +24,10 @@ async fn switch_language(visit: Visit, mut posted: Posted) -> impl IntoResponse 
     let chosen = posted.take("to").and_then(|tag| Lang::from_tag(&tag));
     let tag = chosen.unwrap_or(visit.lang).tag();
     let cookie = cookies::set(LANGUAGE_COOKIE, tag, Some(cookies::YEAR_S));
-    (cookie, return_to(posted.take("next").as_deref()))
+    // A language in the address would outrank the switch.
+    let other = if tag == "ru" { "lang=en" } else { "lang=ru" };
+    let next = posted
+        .take("next")
+        .map(|address| address.replace(other, &format!("lang={tag}")));
+    (cookie, return_to(next.as_deref()))
 }

@@ -4,6 +4,8 @@ import { t } from "./page.js";
 
 /** @typedef {{field: string | null, message: string}} FieldError */
 
+const ASKED_LANGUAGE = new URLSearchParams(location.search).get("lang");
+
 export class ApiError extends Error {
   /**
    * @param {string} message
@@ -26,7 +28,9 @@ export async function request(method, address, body, accept) {
   const headers = new Headers({ Accept: accept, "X-Status-In-Header": "1" });
   const asItIs = body === undefined || body instanceof URLSearchParams || body instanceof FormData || body instanceof Blob;
   if (!asItIs) headers.set("Content-Type", "application/json");
-  const response = await fetch(address, { method, headers, body: asItIs ? body : JSON.stringify(body) }).catch(() => {
+  const url = new URL(address, location.href);
+  if (ASKED_LANGUAGE) url.searchParams.set("lang", ASKED_LANGUAGE);
+  const response = await fetch(url, { method, headers, body: asItIs ? body : JSON.stringify(body) }).catch(() => {
     throw new ApiError(t("script.offline"));
   });
   if (response.ok && !response.headers.has("X-Status")) return response;

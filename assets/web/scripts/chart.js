@@ -218,7 +218,7 @@ export class Chart {
    * @param {(value: number) => number} y
    */
   #drawLine(pen, { points, colour, faint }, y) {
-    const isSparse = points.length < this.width / 8;
+    const isSparse = this.x(points.at(-1)?.[0] ?? 0) - this.x(points[0]?.[0] ?? 0) > 8 * points.length;
     // Dense noise under a line wider than a pixel is slow to draw without a graphics card.
     pen.lineWidth = points.length > this.width ? 1 / devicePixelRatio : 1.5;
     [pen.strokeStyle, pen.fillStyle, pen.globalAlpha, pen.lineJoin] = [colour, colour, faint ? 0.3 : 1, "bevel"];

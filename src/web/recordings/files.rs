@@ -61,6 +61,9 @@ pub async fn export(
         let view = take_view(&mut query, &app.folder)?;
         let span = take_span(&mut query, &recording)?;
         query.finish()?;
+        if span.is_some_and(|span| !span.overlaps(recording.span)) {
+            return Err(fault!("web.recordings.outside"));
+        }
         let store = Store::open(&app.folder)?;
         save_recording(
             store.read(id, &view, span)?,
