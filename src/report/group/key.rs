@@ -8,7 +8,7 @@ use crate::lab::Bench;
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::report::export::{Dialect, save_tables};
 use crate::report::{extension, save_sheet};
-use crate::sheet::{Cell, Form, Part, Sheet, Step, Table, Values};
+use crate::sheet::{Cell, Form, Part, Sheet, Step, Table, Tone, Values};
 use crate::{engineering, lab};
 
 /// How many task variants a lab has, or else a calculation of that name.
@@ -53,7 +53,10 @@ pub fn answer_key(name: &str, bench: &Bench, in_full: bool) -> Result<Sheet> {
             in_full,
         );
         if constants.example {
-            sheet.warn(text!("group.key.example_bench"));
+            sheet.parts.insert(
+                0,
+                Part::Notice(Tone::Warning, text!("group.key.example_bench")),
+            );
         }
         return Ok(sheet);
     }
@@ -70,7 +73,7 @@ pub fn answer_key(name: &str, bench: &Bench, in_full: bool) -> Result<Sheet> {
     ))
 }
 
-/// A spreadsheet gets the table alone, and a page every variant's working too.
+/// CSV gets the table alone, a workbook its legend, and a page every variant's working too.
 pub fn save_key(
     name: &str,
     bench: &Bench,
@@ -81,14 +84,24 @@ pub fn save_key(
     if matches!(extension(path).as_str(), "html" | "htm") {
         return save_sheet(&answer_key(name, bench, true)?, lang, dialect, path);
     }
-    let tables = answer_key(name, bench, false)?
-        .parts
-        .into_iter()
-        .filter_map(|part| match part {
-            Part::Table(table) => Some(table),
-            _ => None,
-        });
-    save_tables(&tables.take(1).collect::<Vec<_>>(), lang, dialect, path)
+    let sheet = answer_key(name, bench, false)?;
+    let mut tables = Vec::new();
+    let mut legend = Table::new(
+        text!("group.key.legend"),
+        [text!("group.key.symbol"), text!("group.column.quantity")],
+    );
+    for part in sheet.parts {
+        match part {
+            Part::Table(table) => tables.push(table),
+            Part::Facts(facts) => facts
+                .into_iter()
+                .for_each(|(symbol, label)| legend.row([symbol.into(), label.into()])),
+            Part::Notice(_, warning) => legend.row([Cell::Empty, warning.into()]),
+            _ => {}
+        }
+    }
+    tables.extend((extension(path) == "xlsx").then_some(legend));
+    save_tables(&tables, lang, dialect, path)
 }
 
 /// The steps of a working whose values it also names as figures.
@@ -103,6 +116,25 @@ fn results(working: &Sheet) -> impl Iterator<Item = &Step> {
             Some(step)
         }
         _ => None,
+    })
+}
+
+/// A table in parts that fit a printed page, each led by the first column.
+fn page_wide(table: &Table) -> impl Iterator<Item = Table> {
+    const COLUMNS: usize = 7;
+    (1..table.headings.len()).step_by(COLUMNS).map(|from| {
+        let columns = [0]
+            .into_iter()
+            .chain((from..table.headings.len()).take(COLUMNS));
+        let mut part = Table::new(
+            table.caption.clone(),
+            columns.clone().map(|column| table.headings[column].clone()),
+        );
+        table
+            .rows
+            .iter()
+            .for_each(|row| part.row(columns.clone().map(|column| row[column].clone())));
+        part
     })
 }
 
@@ -129,6 +161,7 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     );
     let mut details = Sheet::new(Text::empty());
     let mut figures = Vec::new();
+    let mut warnings: Vec<(&Text, Vec<usize>)> = Vec::new();
     for (worked, number) in variants.iter().zip(1usize..) {
         let place = text!("group.key.variant", number = number);
         let value = |column: &&Step| {
@@ -149,9 +182,12 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
                     inputs.show(form, &mut details);
                     details.include(working.clone().in_brief());
                 } else {
-                    working
-                        .warnings()
-                        .for_each(|warning| details.warn(place.clone().then(": ").then(warning)));
+                    for warning in working.warnings() {
+                        match warnings.iter_mut().find(|(known, _)| *known == warning) {
+                            Some((_, numbers)) => numbers.push(number),
+                            None => warnings.push((warning, vec![number])),
+                        }
+                    }
                 }
             }
             Err(error) => {
@@ -162,10 +198,20 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     }
     let mut sheet = Sheet::new(text!("group.key.title", title = title));
     sheet.set("variants", figures);
-    sheet.table(table);
+    match in_full {
+        true => page_wide(&table).for_each(|part| sheet.table(part)),
+        false => sheet.table(table),
+    }
     columns
         .iter()
         .for_each(|step| sheet.fact(symbol(step), &step.label));
+    for (warning, numbers) in warnings {
+        sheet.warn(
+            text!("group.key.variant", number = Text::join(numbers, ", "))
+                .then(": ")
+                .then(warning),
+        );
+    }
     sheet.include(details);
     sheet
 }

@@ -63,7 +63,7 @@ impl Group {
         let mut sheet = Sheet::new(&self.title);
         sheet.set("rows", self.rows.iter().map(Row::json).collect::<Vec<_>>());
         sheet.set("statistics", &self.statistics);
-        sheet.table(table::in_brief(&self.rows));
+        table::in_brief(&self.rows).for_each(|table| sheet.table(table));
         sheet.include(self.overview());
         sheet
     }

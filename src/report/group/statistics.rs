@@ -155,7 +155,7 @@ impl Statistics {
             x,
             Axis::linear(text!("group.column.deviation")),
         );
-        plot.small = true;
+
         plot.stamp = self.simulated.then(|| text!("data.simulated"));
         if let Some(reach) = self.reach() {
             plot.draw(

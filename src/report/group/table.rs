@@ -1,5 +1,7 @@
 //! The group's rows as tables: one to read, one to calculate with.
 
+use std::collections::BTreeMap;
+
 use super::Row;
 use crate::message::{Digits, Text};
 use crate::sheet::{Cell, Table};
@@ -39,38 +41,44 @@ impl Row {
     }
 }
 
-/// Narrow enough for a terminal or a printed page.
-pub fn in_brief(rows: &[Row]) -> Table {
-    let has_groups = rows.windows(2).any(|pair| pair[0].group != pair[1].group);
-    let headings = [
-        text!("group.column.group"),
-        text!("group.column.student"),
-        text!("group.column.lab"),
-        text!("group.column.variant"),
-        text!("group.column.id"),
-        text!("group.column.calculated"),
-        text!("group.column.measured"),
-        text!("group.column.deviation"),
-        text!("group.column.verdict"),
-        text!("group.column.flags"),
-    ];
-    let skipped = usize::from(!has_groups);
-    let mut table = Table::new(text!("group.works"), headings.into_iter().skip(skipped));
+/// A table for each group and lab, narrow enough for a terminal or a printed page.
+pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
+    let mut tables = BTreeMap::new();
     for row in rows {
+        let table = tables
+            .entry((&row.group, row.lab_number()))
+            .or_insert_with(|| {
+                let group = Some(Text::from(&row.group)).filter(|_| !row.group.is_empty());
+                let headings = [
+                    text!("form.row_number"),
+                    text!("group.column.student"),
+                    text!("group.column.short_variant"),
+                    text!("group.column.calculated"),
+                    text!("group.column.measured"),
+                    "Δ, %".into(),
+                    text!("group.column.verdict"),
+                ];
+                Table::new(
+                    Text::join(group.into_iter().chain([row.lab.title()]), ". "),
+                    headings,
+                )
+            });
         let who = [
-            row.group.as_str().into(),
-            row.student.as_str().into(),
-            super::short_title(row.lab).into(),
-            whole(row.variant),
             whole(row.id),
+            row.student.as_str().into(),
+            whole(row.variant),
         ];
-        let cells = who
-            .into_iter()
-            .chain(row.figures().map(Cell::from))
-            .chain([row.verdict_label().into(), flags(row)]);
-        table.row(cells.skip(skipped));
+        let verdict = Text::join(
+            [row.verdict_label()].into_iter().chain(row.flag_labels()),
+            "; ",
+        );
+        table.row(
+            who.into_iter()
+                .chain(row.figures().map(Cell::from))
+                .chain([verdict.into()]),
+        );
     }
-    table
+    tables.into_values()
 }
 
 /// One value to a cell, for a spreadsheet.
