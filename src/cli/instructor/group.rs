@@ -47,7 +47,12 @@ impl GroupArgs {
         }
         let store = Store::open(&context.data_folder()?)?;
         let group = Group::load(&store, &filter)?;
-        let mut sheet = group.sheet();
+        // Beside a saved file only the warnings are shown.
+        let mut sheet = if output.is_some() && !context.json {
+            group.overview()
+        } else {
+            group.sheet()
+        };
         if group.rows.is_empty() && sheet.warnings().next().is_none() {
             let known: BTreeSet<String> = store
                 .works(&WorkFilter::default())?

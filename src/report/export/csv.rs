@@ -90,21 +90,9 @@ pub fn write_header(headings: &[String], dialect: Dialect, out: impl Write) -> i
 }
 
 /// Spelling numbers is nearly all of an export's work, so the blocks are shared among the cores.
-pub fn write_blocks(blocks: &[Block], dialect: Dialect, mut out: impl Write) -> io::Result<()> {
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
-    std::thread::scope(|scope| {
-        let shares = blocks.chunks(blocks.len().div_ceil(cores).max(1));
-        let workers: Vec<_> = shares
-            .map(|share| scope.spawn(move || rows(share, dialect)))
-            .collect();
-        workers.into_iter().try_for_each(|worker| {
-            out.write_all(
-                &worker
-                    .join()
-                    .unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
-            )
-        })
-    })
+pub fn write_blocks(blocks: &mut [Block], dialect: Dialect, mut out: impl Write) -> io::Result<()> {
+    let texts = super::on_all_cores(blocks, |share| rows(share, dialect));
+    texts.iter().try_for_each(|text| out.write_all(text))
 }
 
 fn rows(blocks: &[Block], dialect: Dialect) -> Vec<u8> {

@@ -193,13 +193,13 @@ struct Stream<'a> {
 
 impl Stream<'_> {
     /// Hands `write` batch after batch, with the number of rows before it.
-    fn drain(&mut self, mut write: impl FnMut(&[Block], u64) -> io::Result<()>) -> Result<()> {
+    fn drain(&mut self, mut write: impl FnMut(&mut [Block], u64) -> io::Result<()>) -> Result<()> {
         loop {
-            let batch = self.next_batch()?;
+            let mut batch = self.next_batch()?;
             if batch.is_empty() {
                 return Ok(());
             }
-            write(&batch, self.samples).map_err(|cause| Error::writing(self.path, cause))?;
+            write(&mut batch, self.samples).map_err(|cause| Error::writing(self.path, cause))?;
             self.samples += batch.iter().map(|block| block.scans() as u64).sum::<u64>();
             (self.progress)(self.samples);
         }

@@ -121,7 +121,7 @@ fn results(working: &Sheet) -> impl Iterator<Item = &Step> {
 
 /// A table in parts that fit a printed page, each led by the first column.
 fn page_wide(table: &Table) -> impl Iterator<Item = Table> {
-    const COLUMNS: usize = 7;
+    const COLUMNS: usize = 8;
     (1..table.headings.len()).step_by(COLUMNS).map(|from| {
         let columns = [0]
             .into_iter()

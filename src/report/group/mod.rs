@@ -163,7 +163,7 @@ fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
         }),
         column("calculated", rows, Row::calculated),
         column("measured", rows, Row::measured),
-        column("uncertainty", rows, Row::uncertainty),
+        column("uncertainty", rows, |row| row.uncertainty),
         column("deviation_percent", rows, Row::deviation),
         column("verdict", rows, Row::verdict_name),
         column("simulated", rows, Row::is_simulated),

@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 use super::class::{Spellings, identity};
 use crate::lab::{Comparison, Flag, LABS, Lab, LabWork, Verdict};
 use crate::message::{Result, Text};
+use crate::report::export::on_all_cores;
 use crate::sheet::Tone;
-use crate::store::{Store, WorkFilter};
+use crate::store::{Entry, Store, Work, WorkFilter};
 
 pub struct Row {
     pub group: String,
@@ -21,6 +22,7 @@ pub struct Row {
     pub created: Option<DateTime<Utc>>,
     pub bench: String,
     pub headline: Option<Comparison>,
+    pub uncertainty: Option<f64>,
     flags: Vec<Flag>,
     pub(super) findings: Vec<Finding>,
 }
@@ -67,6 +69,7 @@ impl Row {
             created: None,
             bench: String::new(),
             headline: None,
+            uncertainty: None,
             flags: Vec::new(),
             findings: Vec::new(),
         }
@@ -82,6 +85,7 @@ impl Row {
                 .as_ref()
                 .map(|setup| setup.bench.name.clone())
                 .unwrap_or_default(),
+            uncertainty: summary.headline().and_then(Comparison::uncertainty),
             headline: summary.comparisons.into_iter().next(),
             flags: summary.flags,
             ..Self::new(
@@ -110,10 +114,6 @@ impl Row {
 
     pub fn measured(&self) -> Option<f64> {
         Some(self.headline.as_ref()?.measured.as_ref()?.value)
-    }
-
-    pub fn uncertainty(&self) -> Option<f64> {
-        self.headline.as_ref()?.uncertainty()
     }
 
     pub fn deviation(&self) -> Option<f64> {
@@ -180,7 +180,7 @@ impl Row {
             "unit": self.headline.as_ref().map(|headline| headline.unit.symbol()),
             "calculated": self.calculated(),
             "measured": self.measured(),
-            "uncertainty": self.uncertainty(),
+            "uncertainty": self.uncertainty,
             "deviation_percent": self.deviation(),
             "verdict": self.verdict_name(),
             "flags": self.flag_names(),
@@ -210,6 +210,33 @@ impl Users {
     }
 }
 
+/// A work's row if one is wanted, and the fingerprints of the recordings that it rests on.
+type Replayed = Result<(Option<Row>, BTreeSet<String>)>;
+
+/// Every work repeats its fits, so they are shared among the cores.
+fn replay_all(mut works: Vec<(Work, Vec<Entry>)>, wanted: &BTreeSet<i64>) -> Vec<(Work, Replayed)> {
+    let replay = |work: Work, entries| -> Replayed {
+        let work = LabWork::replay(work, entries)?;
+        let counted = work
+            .points()
+            .into_iter()
+            .filter(|point| point.excluded.is_none());
+        let fingerprints =
+            counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
+        let row = wanted.contains(&work.work.id).then(|| Row::of(&work));
+        Ok((row.transpose()?, fingerprints.collect()))
+    };
+    on_all_cores(&mut works, |share| {
+        let each = share
+            .iter_mut()
+            .map(|(work, entries)| (work.clone(), replay(work.clone(), std::mem::take(entries))));
+        each.collect::<Vec<_>>()
+    })
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
 /// The rows, and a warning for each work that cannot be read. Of a student's works on one lab the
 /// row shows the latest that has a result.
 pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>)> {
@@ -218,42 +245,40 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     let mut candidates: BTreeMap<(Who, &str), Vec<(Row, BTreeSet<String>)>> = BTreeMap::new();
     let mut spellings = Spellings::of_class_list(store)?;
     // A recording may be borrowed from any group and any year, so every work is looked at.
-    for (mut work, entries) in store.works_with_entries(&WorkFilter::default())? {
-        spellings.unify(&mut work.group, &mut work.student);
-        let (id, student) = (work.id, work.student.clone());
-        let who = (identity(&work.group), identity(&student));
-        let added = LabWork::replay(work, entries).and_then(|work| {
-            let fingerprints: BTreeSet<String> = work
-                .points()
-                .iter()
-                .filter(|point| point.excluded.is_none())
-                .filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()))
-                .collect();
-            for fingerprint in &fingerprints {
-                users
-                    .0
-                    .entry(fingerprint.clone())
-                    .or_default()
-                    .insert(who.clone(), student.clone());
+    let mut works = store.works_with_entries(&WorkFilter::default())?;
+    works.retain(|(work, entries)| {
+        wanted.contains(&work.id) || entries.iter().any(|entry| entry.recording.is_some())
+    });
+    works
+        .iter_mut()
+        .for_each(|(work, _)| spellings.unify(&mut work.group, &mut work.student));
+    for (work, outcome) in replay_all(works, &wanted) {
+        let who = (identity(&work.group), identity(&work.student));
+        match outcome {
+            Ok((row, fingerprints)) => {
+                for fingerprint in &fingerprints {
+                    users
+                        .0
+                        .entry(fingerprint.clone())
+                        .or_default()
+                        .insert(who.clone(), work.student.clone());
+                }
+                if let Some(row) = row {
+                    candidates
+                        .entry((who, row.lab.name))
+                        .or_default()
+                        .push((row, fingerprints));
+                }
             }
-            if wanted.contains(&id) {
-                let row = Row::of(&work)?;
-                candidates
-                    .entry((who, work.lab.name))
-                    .or_default()
-                    .push((row, fingerprints));
+            Err(error) if wanted.contains(&work.id) => {
+                problems.push(text!(
+                    "group.unreadable",
+                    id = work.id,
+                    student = work.student,
+                    cause = error.text()
+                ));
             }
-            Ok(())
-        });
-        if let Err(error) = added
-            && wanted.contains(&id)
-        {
-            problems.push(text!(
-                "group.unreadable",
-                id = id,
-                student = student,
-                cause = error.text()
-            ));
+            Err(_) => {}
         }
     }
     let mut rows = BTreeMap::new();

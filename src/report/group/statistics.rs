@@ -88,23 +88,28 @@ impl Statistics {
         let sigma = SIGMA_PER_MAD * distances.median().unwrap_or(0.0);
         let doubt =
             || student_95(count as f64 - 1.0) * MEDIAN_INEFFICIENCY * sigma / (count as f64).sqrt();
-        let within = Verdict::Within.name();
+        let (lab, agreeing) = (first("lab")?, Verdict::Within.name());
+        let verdicts = works.column("verdict")?.str()?.iter();
+        let within = verdicts
+            .filter(|verdict| *verdict == Some(&agreeing))
+            .count();
+        // A dial's reading is set against a limit, and lying well under that is no fault.
+        let has_dynamometer = crate::lab::find(&lab)
+            .is_ok_and(|lab| lab.measurements.iter().any(|one| one.event().is_some()));
+        let matters = has_dynamometer || within * 2 <= count;
         Ok(Self {
-            lab: first("lab")?,
+            lab,
             bench: first("bench")?,
             simulated: works.column("simulated")?.bool()?.any(),
             works: works.height(),
             measured: works.height() - works.column("measured")?.null_count(),
-            within: works
-                .column("verdict")?
-                .str()?
-                .iter()
-                .filter(|verdict| *verdict == Some(&within))
-                .count(),
+            within,
             mean_percent: deviations.mean(),
             std_percent: deviations.std(1),
             median_percent: median,
-            bench_is_off: count >= FEWEST && centre.abs() > doubt().max(NEGLIGIBLE_PERCENT),
+            bench_is_off: matters
+                && count >= FEWEST
+                && centre.abs() > doubt().max(NEGLIGIBLE_PERCENT),
             sigma,
             compared: compared
                 .column("row")?

@@ -120,7 +120,7 @@ pub fn in_full(rows: &[Row]) -> Table {
                 .into(),
             row.calculated().into(),
             row.measured().into(),
-            row.uncertainty().into(),
+            row.uncertainty.into(),
             number(row.deviation(), Digits::Decimals(1)),
             row.verdict_label().into(),
             flags(row),
