@@ -59,7 +59,11 @@ pub fn settle_marks(
                 None if anywhere(as_group) => true,
                 None if as_decimal.into_iter().any(anywhere) => false,
                 None if anywhere(other_decimal)
-                    || mark == Decimal::Comma && (grid.commas_part_cells || looks_grouped()) =>
+                    || if grid.commas_part_cells {
+                        mark == Decimal::Comma
+                    } else {
+                        looks_grouped()
+                    } =>
                 {
                     let written = format!("{:.3}", grid.values(first)[at]);
                     let text = if mark == Decimal::Comma {

@@ -56,6 +56,14 @@ pub fn decode_text(bytes: &[u8]) -> Result<String> {
 
 /// Parses TOML that a person typed. An error quotes the line and names the usual slips.
 pub fn parse_toml(text: &str) -> Result<toml::Table> {
+    if let Ok(table) = text.parse() {
+        return Ok(table);
+    }
+    // Word leaves no-break spaces, and old programs end lines with a bare carriage return.
+    let text = text
+        .replace("\r\n", "\n")
+        .replace('\r', "\n")
+        .replace('\u{a0}', " ");
     text.parse().map_err(|error: toml::de::Error| {
         let offset = error.span().map_or(0, |span| span.start);
         let before = text.get(..offset).unwrap_or_default();
@@ -204,6 +212,14 @@ mod tests {
     fn one_damaged_byte_does_not_turn_utf8_into_a_code_page() {
         let bytes = ["Время;Сила\n1;2\n".as_bytes(), b"\xff\n"].concat();
         assert!(decode_text(&bytes).unwrap().starts_with("Время;Сила"));
+    }
+
+    #[test]
+    fn toml_pasted_from_a_word_processor_loads() {
+        assert_eq!(
+            parse_toml("a =\u{a0}1\rb = 2\r"),
+            parse_toml("a = 1\nb = 2")
+        );
     }
 
     #[test]

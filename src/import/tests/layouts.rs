@@ -207,6 +207,7 @@ fn what_is_ambiguous_names_its_cause_and_the_option_settles_it() {
         with(pairs, None, Some(Separator::Comma)),
         "1 2: 12 5 | 11 7"
     );
+    assert!(refusal("H;P\n1;290\n2;1.540\n").contains("the mark in “1.540”"));
     let grouped = "t\tF\n1\t987\n2\t1,234\n";
     assert!(refusal(grouped).contains("line 3: the mark in “1,234”"));
     assert_eq!(

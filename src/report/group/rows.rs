@@ -242,7 +242,7 @@ fn replay_all(mut works: Vec<(Work, Vec<Entry>)>, wanted: &BTreeSet<i64>) -> Vec
 pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>)> {
     let wanted: BTreeSet<i64> = store.works(filter)?.iter().map(|work| work.id).collect();
     let (mut users, mut problems) = (Users::default(), Vec::new());
-    let mut candidates: BTreeMap<(Who, &str), Vec<(Row, BTreeSet<String>)>> = BTreeMap::new();
+    let mut candidates: BTreeMap<(Who, &str), Vec<_>> = BTreeMap::new();
     let mut spellings = Spellings::of_class_list(store)?;
     // A recording may be borrowed from any group and any year, so every work is looked at.
     let mut works = store.works_with_entries(&WorkFilter::default())?;

@@ -26,7 +26,7 @@ async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Res
     app.store(move |store| {
         let students = store.class_list()?;
         let groups = students.chunk_by(|one, next| one.group == next.group);
-        let groups: Vec<Value> = groups.map(|students| data(&students)).collect();
+        let groups: Vec<Value> = groups.map(data).collect();
         visit.page(
             "instructor/class.html",
             context! { groups => groups, labs => labs_view(&visit) },

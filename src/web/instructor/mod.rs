@@ -106,7 +106,7 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         date => row.date(),
         figures => figures,
         verdict => visit.text(&row.verdict_label()),
-        tone => data(&row.tone()),
+        tone => data(row.tone()),
         flags => flags,
     }
 }
