@@ -99,7 +99,7 @@ export class Viewer {
 
   /** @param {number[]} times */
   setCursors(times) {
-    const { start_s, end_s } = this.#whole ?? this.span;
+    const { start_s, end_s } = this.#whole ?? { start_s: -Infinity, end_s: Infinity };
     this.cursors = times.slice(-this.mostCursors).map((time) => Math.min(Math.max(time, start_s), end_s));
     const decimals = decimalsFor((this.span.end_s - this.span.start_s) / this.chart.width) + 1;
     const ordered = [...this.cursors].sort((a, b) => a - b);

@@ -7,7 +7,7 @@ use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
 use crate::calibration::Shelf;
-use crate::message::{Lang, Result, Text};
+use crate::message::{Lang, Result};
 use crate::store::{Recording, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
 use crate::web::{App, Posted, Visit, data};
@@ -58,10 +58,7 @@ pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> R
         let recording = store.recording(id)?;
         let (own, note) = match store.read(id, &View::Own, None) {
             Ok(reader) => {
-                let own = reader
-                    .conversion
-                    .calibration()
-                    .map(|own| Text::from(own.label()));
+                let own = reader.conversion.calibration().map(|own| own.label());
                 (own, reader.conversion.zero_note())
             }
             Err(error) => (None, Some(error.text())),
