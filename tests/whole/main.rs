@@ -5,6 +5,7 @@ mod calc;
 mod calibration;
 mod files;
 mod firmware;
+mod installing;
 mod instructor;
 mod labs;
 mod link;
