@@ -9,6 +9,9 @@ use serialport::{SerialPort, SerialPortType};
 use super::{Parity, Settings, pipe};
 use crate::message::{Error, Result, Text};
 
+/// Enough for a request at 1200 baud.
+const LONGEST_WRITE: Duration = Duration::from_millis(250);
+
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct PortInfo {
     pub port: String,
@@ -114,7 +117,13 @@ impl Port {
     pub fn send(&mut self, bytes: &[u8]) {
         match &mut self.line {
             _ if bytes.is_empty() => {}
-            Line::Serial(port) => drop(port.write_all(bytes)),
+            Line::Serial(port) => {
+                // Windows cuts a write short at the timeout, which a read may have left at 2 ms.
+                if cfg!(windows) {
+                    let _ = port.set_timeout(LONGEST_WRITE);
+                }
+                let _ = port.write_all(bytes);
+            }
             Line::Pipe(end) => end.write(bytes),
         }
     }
@@ -154,7 +163,26 @@ fn open_serial(name: &str, baud: u32, settings: &Settings) -> io::Result<Box<dyn
         // SAFETY: the descriptor is open, and this request takes no argument.
         unsafe { libc::ioctl(std::os::fd::AsRawFd::as_raw_fd(&port), libc::TIOCNXCL) };
     }
+    #[cfg(windows)]
+    let port = prepared(port);
     Ok(Box::new(port))
+}
+
+/// Sets a port up as Linux does by itself. A driver that refuses still works as it is.
+#[cfg(windows)]
+fn prepared(mut port: serialport::COMPort) -> serialport::COMPort {
+    use std::os::windows::io::{AsRawHandle, RawHandle};
+
+    #[link(name = "kernel32")]
+    unsafe extern "system" {
+        fn SetupComm(port: RawHandle, input_bytes: u32, output_bytes: u32) -> i32;
+    }
+    // The usual 4 KiB last 80 ms at 500000 baud, which a busy computer can miss.
+    // SAFETY: the handle is open, and the call takes no pointer.
+    unsafe { SetupComm(port.as_raw_handle(), 64 << 10, 4 << 10) };
+    // Some devices send only while RTS is raised.
+    let _ = port.write_request_to_send(true);
+    port
 }
 
 fn explain(port: &str, cause: io::Error) -> Error {
