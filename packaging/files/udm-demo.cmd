@@ -1,0 +1,3 @@
+@echo off
+rem Opens the station on a simulated dynamometer.
+"%~dp0udm.exe" demo %* || pause
