@@ -11,6 +11,7 @@ mod glitch;
 mod hum;
 mod knee;
 mod line;
+mod pace;
 mod peaks;
 mod prepared;
 mod reading;
@@ -37,12 +38,21 @@ use prepared::Prepared;
 
 /// The events of one kind, or an error that says there are none.
 pub fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
-    read(kind, prepare(kind, series)?, zeroing)
+    let (series, factor) = pace::quickened(series);
+    Ok(pace::restored(
+        read(kind, prepare(kind, &series)?, zeroing)?,
+        factor,
+    ))
 }
 
 /// The events within a span. They count from the zero of the whole trace if it shows one, since
 /// the span may well begin under load.
-pub fn find_within(kind: Kind, series: &Series, span: Span, zeroing: Zeroing) -> Result<Found> {
+pub fn find_within(kind: Kind, series: &Series, mut span: Span, zeroing: Zeroing) -> Result<Found> {
+    // An empty span is reported in the trace's own time.
+    crop(series, span)?;
+    let (quick, factor) = pace::quickened(series);
+    let series = quick.as_ref();
+    pace::stretch(&mut span, factor.recip());
     let part = crop(series, span)?;
     let mut trace = prepare(kind, &part)?;
     if zeroing == Zeroing::Find && part.values.len() < series.values.len() {
@@ -54,13 +64,19 @@ pub fn find_within(kind: Kind, series: &Series, span: Span, zeroing: Zeroing) ->
         };
         trace.known_zero = Some(zero).filter(|zero| zero.basis != Basis::Missing);
     }
-    read(kind, trace, zeroing)
+    Ok(pace::restored(read(kind, trace, zeroing)?, factor))
 }
 
 /// A cut in several components of one trace, all read over one interval.
 pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
-    let traces = components.iter().map(|series| prepare(Kind::Cut, series));
-    cut::components(&traces.collect::<Result<Vec<_>>>()?, zeroing)
+    let quick: Vec<_> = components.iter().map(pace::quickened).collect();
+    let traces = quick.iter().map(|(series, _)| prepare(Kind::Cut, series));
+    let found = cut::components(&traces.collect::<Result<Vec<_>>>()?, zeroing)?;
+    Ok(found
+        .into_iter()
+        .zip(&quick)
+        .map(|(found, (_, factor))| pace::restored(found, *factor))
+        .collect())
 }
 
 fn prepare(kind: Kind, series: &Series) -> Result<Prepared<'_>> {

@@ -2,6 +2,7 @@
 
 use super::flats::Flat;
 use super::glitch::Pulses;
+use super::pace;
 use super::prepared::Prepared;
 use super::samples::quantile;
 use super::zero::{Allowance, UNLOADED};
@@ -35,9 +36,15 @@ pub fn steps(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
 
 /// Every plateau, unloaded ones too, and the zero line. Each span is clear of the transitions.
 pub fn plateaus(series: &Series) -> Result<(Vec<Plateau>, Zero)> {
-    let trace = Prepared::new(series, Pulses::AreFalse)?;
-    let zero = Zero::find(&trace, Zeroing::Find, ALLOWANCE);
-    Ok((read(&trace, &zero), zero))
+    let (series, factor) = pace::quickened(series);
+    let trace = Prepared::new(&series, Pulses::AreFalse)?;
+    let mut zero = Zero::find(&trace, Zeroing::Find, ALLOWANCE);
+    let mut plateaus = read(&trace, &zero);
+    plateaus
+        .iter_mut()
+        .for_each(|plateau| pace::stretch(&mut plateau.reading.span, factor));
+    zero.stretch(factor);
+    Ok((plateaus, zero))
 }
 
 /// The mean over a span that a person picked.

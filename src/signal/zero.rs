@@ -74,6 +74,17 @@ impl Zero {
         }
     }
 
+    /// The same line on a time axis that is `factor` times as long.
+    pub(super) fn stretch(&mut self, factor: f64) {
+        self.idle
+            .iter_mut()
+            .for_each(|span| super::pace::stretch(span, factor));
+        self.anchors
+            .iter_mut()
+            .for_each(|anchor| anchor.time_s *= factor);
+        self.trend = (self.trend.0 / factor, self.trend.1 / factor);
+    }
+
     pub(super) fn rests_on(&self, flat: &Flat) -> bool {
         let start_s = flat.core().start_s;
         (self

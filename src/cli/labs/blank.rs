@@ -31,7 +31,14 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
         toml += &comment(text!("lab.worksheet.inputs"));
     }
     toml += "[inputs]\n";
-    toml += &commented_toml(&lab.form(), &lab.variant(variant)?, lang);
+    // The variant's values are shown commented out, so that changing its number changes them.
+    let (mut form, of_variant) = (lab.form(), lab.variant(variant)?);
+    for input in &mut form.inputs {
+        if let Some(value) = of_variant.get(input.key) {
+            input.presence = Presence::Default(value.clone());
+        }
+    }
+    toml += &commented_toml(&form, &json!({}), lang);
     let constants = lab.constants_form().inputs;
     if !constants.is_empty() {
         toml += &comment(text!(

@@ -169,3 +169,15 @@ fn hum_shows_in_statistics_and_spectrum_and_either_filter_removes_it() {
             .contains("100")
     );
 }
+
+#[test]
+fn plateaus_are_found_in_a_file_with_no_time_and_placed_by_row() {
+    let sandbox = with_trace(&STAIRCASE);
+    let file = sandbox.read("t.csv");
+    let rows = file.lines().map(|row| row.split_once(',').unwrap().1);
+    sandbox.write("t.csv", rows.collect::<Vec<_>>().join("\n"));
+    let steps = &sandbox.json(&analyze("steps", &[]))["steps"];
+    assert_eq!(steps.as_array().unwrap().len(), 2);
+    assert_close(&steps[1]["mean"], 200.0, 0.002);
+    assert_close(&steps[1]["end_s"], 1600.0, 0.05);
+}
