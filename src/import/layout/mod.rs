@@ -258,7 +258,8 @@ impl Finder<'_> {
         let is_doubtful = region.len() == 1
             || self.grid.is_spaced
             || region.header.as_ref().is_some_and(is_setting);
-        region.labelled && region.len() <= 100 && is_doubtful
+        let is_prose = self.grid.is_spaced && self.kinds(region.span().start).contains(&Kind::Word);
+        (region.labelled || is_prose) && region.len() <= 100 && is_doubtful
     }
 
     /// Makes a piece the continuation of a table, or the start of a new one.
