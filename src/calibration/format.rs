@@ -81,7 +81,7 @@ fn validate_axis(name: &str, axis: &Axis) -> Result<()> {
 }
 
 /// Reads a file that opens with `format = 1`. The version is judged before anything else is.
-pub(super) fn from_versioned<T: DeserializeOwned>(text: &str) -> Result<T> {
+pub fn from_versioned<T: DeserializeOwned>(text: &str) -> Result<T> {
     let malformed = |cause: toml::de::Error| {
         let start = cause.span().map_or(0, |span| span.start);
         let breaks = text.bytes().take(start).filter(|byte| *byte == b'\n');
@@ -104,7 +104,7 @@ pub(super) fn from_versioned<T: DeserializeOwned>(text: &str) -> Result<T> {
     }
 }
 
-pub(super) fn to_versioned(content: &impl Serialize) -> String {
+pub fn to_versioned(content: &impl Serialize) -> String {
     let body = toml::to_string(content).expect("tables with text keys are always valid TOML");
     format!("format = {FORMAT}\n{body}")
 }

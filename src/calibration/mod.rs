@@ -2,7 +2,6 @@
 
 mod convert;
 mod format;
-mod shelf;
 
 use std::collections::BTreeMap;
 
@@ -10,7 +9,7 @@ use chrono::NaiveDate;
 use serde::{Deserialize, Serialize};
 
 pub use convert::Converter;
-pub use shelf::{Current, Shelf, Shelved};
+pub use format::{from_versioned, to_versioned};
 
 use crate::message::{Result, Text};
 use crate::quantity::{Dimension, Unit};

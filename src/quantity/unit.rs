@@ -100,19 +100,23 @@ impl Unit {
 
     /// The unit that a header or a person means, in either language and with any product sign.
     pub fn parse(typed: &str) -> Option<Self> {
-        let squeeze =
-            |text: &str| text.replace(['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '], "");
-        let typed = squeeze(typed.trim());
+        fn bare(text: &str) -> impl Iterator<Item = char> {
+            text.chars()
+                .filter(|sign| !['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '].contains(sign))
+        }
+        let typed: String = bare(typed.trim()).collect();
         if typed.is_empty() {
             return None;
         }
-        let by_symbol = UNITS
-            .iter()
-            .find(|known| [known.english, known.russian].map(squeeze).contains(&typed));
+        let by_symbol = UNITS.iter().find(|known| {
+            [known.english, known.russian]
+                .iter()
+                .any(|symbol| bare(symbol).eq(typed.chars()))
+        });
         // Lower-case h is an hour and nm a nanometre, so these two are not folded into newtons.
-        let lower = typed.to_lowercase();
         let foldable = !matches!(typed.as_str(), "nm" | "нм" | "C");
         let by_alias = || {
+            let lower = typed.to_lowercase();
             let spells = |alias: &&str| *alias == typed || *alias == lower;
             UNITS
                 .iter()

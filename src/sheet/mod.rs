@@ -28,6 +28,8 @@ pub struct Sheet {
     pub parts: Vec<Part>,
     /// The top level of the JSON output.
     pub data: Map<String, Value>,
+    /// Only its figures will be used, so costly pictures may be left out.
+    pub is_unseen: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -66,6 +68,7 @@ impl Sheet {
             title: title.into(),
             parts: Vec::new(),
             data: Map::new(),
+            is_unseen: false,
         }
     }
 

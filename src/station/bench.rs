@@ -15,9 +15,8 @@ use super::status::{CalibrationStatus, LinkState, Running, Status};
 use super::take::{BACKLOG_BYTES, Request, Take};
 use super::trigger::Armed;
 use super::zeroing::Zeroing;
-use crate::calibration::{Current, Shelf};
 use crate::message::{Error, Result};
-use crate::store::{Conversion, NewRecording};
+use crate::store::{Conversion, Current, NewRecording, Shelf};
 use crate::trace::{Block, Event, Origin};
 
 const FRAME_EVERY: Duration = Duration::from_millis(35);

@@ -13,11 +13,10 @@ use super::port::{PortThread, lock};
 use super::trigger::Armed;
 use super::zeroing::Zeroing;
 use super::{Frame, LinkState, Request, Status, Trigger};
-use crate::calibration::Shelf;
 use crate::device::{DriverKind, Settings};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
-use crate::store::{Recording, Store};
+use crate::store::{Recording, Shelf, Store};
 
 /// Cheap to clone, and needs no runtime. `status`, `subscribe`, `disarm` and `reset_peaks` return
 /// at once; the rest wait for the device or the disk, so tokio should call them off its workers.

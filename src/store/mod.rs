@@ -12,6 +12,7 @@ mod merge;
 mod reader;
 mod recordings;
 mod rows;
+mod shelf;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -27,6 +28,7 @@ pub use lock::Lock;
 pub use merge::Merged;
 pub use reader::Reader;
 pub use recordings::{Outcome, Recording, RecordingFilter, check_annotation};
+pub use shelf::{Current, Shelf, Shelved};
 pub use view::{Conversion, View};
 pub use works::{Entry, NewWork, Work, WorkFilter};
 pub use writer::{NewRecording, Writer};

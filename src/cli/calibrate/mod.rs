@@ -9,11 +9,12 @@ use serde_json::json;
 
 use super::Context;
 use super::files::find_calibration;
-use crate::calibration::{Calibration, Shelf};
+use crate::calibration::Calibration;
 use crate::lab::calibrating::{self, certificate};
 use crate::message::{Result, Text};
 use crate::report::{self, export::Dialect};
 use crate::sheet::Sheet;
+use crate::store::Shelf;
 
 #[derive(Subcommand)]
 pub enum Command {

@@ -4,12 +4,12 @@ use std::path::Path;
 
 use clap::Args;
 
-use crate::calibration::{Calibration, Shelf};
+use crate::calibration::Calibration;
 use crate::cli::Context;
 use crate::import::{self, Decimal, Separator, Table, TimeOptions, TimeUnit};
 use crate::lab::source::{Source, SourceOptions};
 use crate::message::Result;
-use crate::store::View;
+use crate::store::{Shelf, View};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]

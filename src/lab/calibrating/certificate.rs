@@ -4,10 +4,11 @@ use serde_json::{Value, json};
 
 use super::observations::Observations;
 use super::quality::Quality;
-use crate::calibration::{Calibration, Shelved};
+use crate::calibration::Calibration;
 use crate::message::{Digits, Lang, Result, Text};
 use crate::quantity::{Unit, student_95};
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
+use crate::store::Shelved;
 use crate::trace::{AXES, Channel};
 
 /// Percent of full scale. Residuals above it are more likely a slip of the hand than the instrument.

@@ -2,10 +2,11 @@
 
 use super::loading::Loading;
 use super::particulars::USUAL_TOLERANCE;
-use crate::calibration::{Calibration, Shelf};
+use crate::calibration::Calibration;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source};
 use crate::sheet::{Sheet, Tone};
+use crate::store::Shelf;
 use crate::trace::find_channel;
 
 /// A share of the load, allowed to a calibration that states no uncertainty of its own.

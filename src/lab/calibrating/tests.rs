@@ -3,10 +3,11 @@
 use serde_json::{Value, json};
 
 use super::*;
-use crate::calibration::{Calibration, Shelf};
+use crate::calibration::Calibration;
 use crate::fit::Variable;
 use crate::lab::source::About;
 use crate::message::Result;
+use crate::store::Shelf;
 use crate::trace::{Channel, Span, Trace};
 
 /// Counts per newton or newton-metre: a row per channel, a column per load.

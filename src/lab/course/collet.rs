@@ -182,7 +182,9 @@ impl Dependence {
         );
         match &self.fit {
             Some(fit) => {
-                draw_curve(&mut plot, fit, first.0, last.0)?;
+                if !sheet.is_unseen {
+                    draw_curve(&mut plot, fit, first.0, last.0)?;
+                }
                 sheet.fact(
                     text!("lab.collet.equation"),
                     crate::lab::analysis::equation(fit),

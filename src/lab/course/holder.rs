@@ -316,7 +316,9 @@ fn compare_compliance(
         ]);
     }
     sheet.table(table);
-    sheet.plot(plot(chuck, &line, calculated)?);
+    if !sheet.is_unseen {
+        sheet.plot(plot(chuck, &line, calculated)?);
+    }
 
     let (backlash, slope) = (&line.coefficients[0], &line.coefficients[1]);
     sheet.fact(

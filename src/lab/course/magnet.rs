@@ -186,7 +186,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     sheet.paragraph(text!("lab.magnet.area_is_poles"));
     sheet.table(specimen_table(&specimens, &parts, &law));
     super::show_law(&law, "law", sheet);
-    sheet.table(three_methods(&specimens, &parts));
+    if !sheet.is_unseen {
+        sheet.table(three_methods(&specimens, &parts));
+    }
 
     let mut comparisons = Vec::new();
     for (conditions, repeats) in grouped_by(&of_kind(points, "control"), Point::conditions) {

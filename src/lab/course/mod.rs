@@ -111,10 +111,12 @@ fn relative_uncertainty(points: &[Point<'_>], source: Source) -> f64 {
 
 /// Shows a power law with its plots, and names its figures under `key`.
 fn show_law(law: &Fit, key: &str, sheet: &mut Sheet) {
-    analysis::tell_fit(sheet, law);
-    for mut plot in analysis::fit_plots(law, false) {
-        plot.name = format!("{key}-{}", plot.name);
-        sheet.plot(plot);
+    if !sheet.is_unseen {
+        analysis::tell_fit(sheet, law);
+        for mut plot in analysis::fit_plots(law, false) {
+            plot.name = format!("{key}-{}", plot.name);
+            sheet.plot(plot);
+        }
     }
     let figure =
         |estimate: &Estimate| json!({"value": estimate.value, "std_error": estimate.std_error});

@@ -12,8 +12,6 @@ pub struct Summary {
     /// The lab's headline first; empty until the work is set up.
     pub comparisons: Vec<Comparison>,
     pub flags: Vec<Flag>,
-    /// Of the recordings that counted points rest on. Two works that share one used the same data.
-    pub fingerprints: Vec<String>,
 }
 
 /// What a reader of the result should know about the points that count.
@@ -92,14 +90,20 @@ impl Summary {
 
 impl LabWork {
     pub fn summary(&self) -> Result<Summary> {
-        Ok(self.compared()?.0)
+        let mut sheet = Sheet::new(Text::empty());
+        sheet.is_unseen = true;
+        self.compare_on(&mut sheet)
     }
 
     /// The summary, and the sheet that shows how it was reached.
     pub fn compared(&self) -> Result<(Summary, Sheet)> {
-        let points = self.counted_points();
         let mut sheet = Sheet::new(text!("lab.heading.comparison"));
-        let compare = |setup| (self.lab.compare)(setup, &points, &mut sheet);
+        Ok((self.compare_on(&mut sheet)?, sheet))
+    }
+
+    fn compare_on(&self, sheet: &mut Sheet) -> Result<Summary> {
+        let points = self.counted_points();
+        let compare = |setup| (self.lab.compare)(setup, &points, sheet);
         let comparisons = self
             .setup
             .as_ref()
@@ -125,21 +129,6 @@ impl LabWork {
                 .filter(|setup| setup.bench.example)
                 .map(|_| Flag::ExampleBench),
         );
-        let evidence = points
-            .iter()
-            .filter_map(|point| point.take.evidence.as_ref());
-        let mut fingerprints: Vec<String> = evidence
-            .map(|evidence| evidence.fingerprint.clone())
-            .collect();
-        fingerprints.sort_unstable();
-        fingerprints.dedup();
-        Ok((
-            Summary {
-                comparisons,
-                flags,
-                fingerprints,
-            },
-            sheet,
-        ))
+        Ok(Summary { comparisons, flags })
     }
 }

@@ -3,12 +3,11 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::calibration::Shelf;
 use crate::lab::calibrating::{self, Loading, Weights};
 use crate::lab::source::Source;
 use crate::message::Result;
 use crate::sheet::Sheet;
-use crate::store::{Store, View};
+use crate::store::{Shelf, Store, View};
 use crate::web::App;
 
 const SETTING: &str = "calibrating";

@@ -6,10 +6,11 @@ use axum::response::Response;
 use serde_json::{Value, json};
 
 use super::draft::Draft;
-use crate::calibration::{Calibration, Shelf};
+use crate::calibration::Calibration;
 use crate::lab::calibrating::{self, certificate};
 use crate::message::{Lang, Result};
 use crate::report::{self, export::Dialect};
+use crate::store::Shelf;
 use crate::trace::decode_text;
 use crate::web::{App, Instructor, Upload, Visit, download};
 

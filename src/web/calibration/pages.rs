@@ -6,11 +6,11 @@ use minijinja::{Value, context};
 use serde_json::json;
 
 use super::draft::{Draft, Entry};
-use crate::calibration::Shelf;
 use crate::lab::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
 use crate::station::LinkState;
+use crate::store::Shelf;
 use crate::trace::AXES;
 use crate::web::{App, Instructor, Posted, Visit, data, printable};
 

@@ -12,9 +12,8 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::{App, Instructor, Posted, UPLOAD_LIMIT};
-use crate::calibration::Shelf;
 use crate::message::Result;
-use crate::store::{Recording, RecordingFilter, View};
+use crate::store::{Recording, RecordingFilter, Shelf, View};
 use crate::trace::Span;
 
 pub fn routes() -> Router<App> {

@@ -6,9 +6,8 @@ use chrono::Local;
 use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
-use crate::calibration::Shelf;
 use crate::message::{Lang, Result};
-use crate::store::{Recording, View};
+use crate::store::{Recording, Shelf, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
 use crate::web::{App, Posted, Visit, data};
 

@@ -5,8 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::Calibration;
-use super::format::{from_versioned, to_versioned};
+use crate::calibration::{Calibration, from_versioned, to_versioned};
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::trace::{AXES, Origin, decode_text};
 
