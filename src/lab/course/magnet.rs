@@ -74,9 +74,17 @@ fn inputs() -> Vec<Input> {
     .concat()
 }
 
-fn conditions(_: &Setup) -> Vec<Input> {
+/// A part narrower than the gap between two poles might cover neither.
+fn conditions(setup: &Setup) -> Vec<Input> {
+    let gap = setup
+        .bench
+        .values
+        .optional_number("gap_width_mm")
+        .unwrap_or(0.0);
     vec![
-        Input::positive("diameter_mm", "D", Millimetre).at_most(1000.0),
+        Input::positive("diameter_mm", "D", Millimetre)
+            .at_least(gap + 1.0)
+            .at_most(500.0),
         Input::positive("height_mm", "H", Millimetre),
         Input::number("offset_mm", "e", Millimetre).default(0),
         Input::positive("area_mm2", "F", SquareMillimetre).optional(),

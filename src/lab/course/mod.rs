@@ -1,4 +1,4 @@
-//! The labs of the course, a file each.
+//! The labs of the course, a module each.
 
 mod collet;
 mod cutting;

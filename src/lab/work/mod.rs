@@ -153,6 +153,16 @@ impl LabWork {
 
     pub fn add(&mut self, store: &Store, take: Take) -> Result<()> {
         refuse_repetition(self.takes.iter().flat_map(Taken::counted), &take)?;
+        // A point that the lab cannot work with is refused now, not when the report is due.
+        let exclusions = vec![None; take.readings.len()];
+        self.takes.push(Taken {
+            entry: String::new(),
+            take: take.clone(),
+            exclusions,
+        });
+        let trial = self.summary();
+        self.takes.pop();
+        trial?;
         self.append(store, Body::Take(take))
     }
 

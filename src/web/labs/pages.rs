@@ -71,7 +71,7 @@ fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result
         inputs => work.setup.is_some(),
         setup => !work.points().is_empty(),
         measure => is_measured,
-        compare => is_measured && work.summary()?.verdict() != Verdict::Incomplete,
+        compare => is_measured && work.summary().is_ok_and(|summary| summary.verdict() != Verdict::Incomplete),
         report => !work.conclusion.is_empty(),
     };
     let frame = context! { work => data(&work.work), title => visit.text(&work.lab.title()), step => step, done => done, ..values };

@@ -135,6 +135,9 @@ fn a_fault_names_its_place_and_nothing_is_stored() {
         let message = refused(&sandbox, "tap", &lines);
         assert!(message.contains(place), "{place}: {message}");
     }
+    let speck =
+        "variant = 1\n[[point]]\ndiameter_mm = 2\nheight_mm = 5\noffset_mm = 7.5\nvalues = [1]";
+    assert!(refused(&sandbox, "magnet", speck).contains("point.1.diameter_mm"));
     assert_eq!(sandbox.json(&["list"]), json!([]));
     sandbox.fails(1, &["report", "1"]);
 }

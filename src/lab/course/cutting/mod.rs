@@ -1,16 +1,15 @@
 //! Cutting forces as power laws of the cutting conditions.
 
+mod comparing;
+
 use serde_json::{Map, Value, json};
 
-use super::{relative_uncertainty, variable};
-use crate::fit::{self, Fit, Points};
 use crate::lab::definition::unit_of;
-use crate::lab::work::{Point, combined};
-use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::lab::{Lab, Measurement, Method, Setup, Task};
 use crate::message::{Result, Text};
+use crate::quantity::Unit;
 use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
-use crate::quantity::{Measured, Source, Unit, student_95};
-use crate::sheet::{Input, Sheet, Step, Table, Values};
+use crate::sheet::{Input, Sheet, Step, Values};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -69,7 +68,7 @@ pub static LAB: Lab = Lab {
     inputs,
     constants: Vec::new,
     variants: Vec::new,
-    example: include_str!("../../../examples/labs/cutting.toml"),
+    example: include_str!("../../../../examples/labs/cutting.toml"),
     measurements: &[Measurement {
         key: "cut",
         scope: SCOPE,
@@ -87,7 +86,7 @@ pub static LAB: Lab = Lab {
     }],
     calculate,
     plan,
-    compare,
+    compare: comparing::compare,
 };
 
 fn inputs() -> Vec<Input> {
@@ -284,180 +283,4 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
         );
     }
     Ok(())
-}
-
-fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
-    let each = |component: &'static str| {
-        let cuts: Vec<_> = points
-            .iter()
-            .filter(|point| point.reading.axis.as_deref() == Some(component))
-            .copied()
-            .collect();
-        sheet.heading(text!("lab.cutting.component", component = component));
-        let unmeasured =
-            Comparison::new(component, component.into(), unit_of(Some(component)), None);
-        // Too few or too patchy points are a stage of the work, not a fault in it.
-        compare_component(setup, &cuts, unmeasured.clone(), sheet).unwrap_or_else(|error| {
-            sheet.verdict(
-                Verdict::Incomplete.tone(),
-                text!("lab.cutting.incomplete"),
-                vec![error.text()],
-            );
-            unmeasured
-        })
-    };
-    Ok(components(setup).into_iter().map(each).collect())
-}
-
-/// Each factor that the cuts state, with its value in each.
-fn stated(cuts: &[Point<'_>]) -> Result<Vec<(Factor, Vec<f64>)>> {
-    let mut stated = Vec::new();
-    for factor in FACTORS {
-        let values: Vec<f64> = cuts
-            .iter()
-            .filter_map(|cut| cut.conditions().optional_number(factor.key))
-            .collect();
-        match cuts.iter().find(|cut| !cut.conditions().has(factor.key)) {
-            _ if values.is_empty() => {}
-            Some(cut) => {
-                return Err(fault!(
-                    "lab.cutting.patchy",
-                    number = cut.number,
-                    symbol = factor.symbol
-                ));
-            }
-            None => stated.push((factor, values)),
-        }
-    }
-    Ok(stated)
-}
-
-/// The two are compared at the geometric centre of the cuts, where the fit is surest.
-fn compare_component(
-    setup: &Setup,
-    cuts: &[Point<'_>],
-    mut comparison: Comparison,
-    sheet: &mut Sheet,
-) -> Result<Comparison> {
-    let mean = combined(cuts).ok_or_else(|| fault!("lab.no_points"))?;
-    let stated = stated(cuts)?;
-    let centre = |values: &[f64]| {
-        (values.iter().map(|value| value.ln()).sum::<f64>() / values.len() as f64).exp()
-    };
-    let varied: Vec<_> = stated
-        .iter()
-        .filter(|(_, values)| values.iter().any(|value| *value != values[0]))
-        .collect();
-    let law = given_law(setup, &comparison.key);
-    let measured = if varied.is_empty() {
-        mean
-    } else {
-        let factors = varied
-            .iter()
-            .map(|(factor, values)| variable(factor.symbol, factor.unit, values.iter().copied()));
-        let mut points = Points::new(
-            variable(
-                &comparison.key,
-                comparison.unit,
-                cuts.iter().map(Point::value),
-            ),
-            factors.collect(),
-        );
-        points.rows = cuts.iter().map(|cut| cut.number).collect();
-        let fit = fit::power(&points, fit::Method::Log)?;
-        if fit.freedom == 0 {
-            return Err(fault!("lab.cutting.one_more"));
-        }
-        super::show_law(&fit, &format!("law_{}", comparison.key), sheet);
-        if let Some(law) = &law {
-            sheet.table(exponents(
-                &fit,
-                varied.iter().map(|(factor, _)| factor),
-                law,
-            ));
-        }
-        let at_centre = fit.predict(
-            &varied
-                .iter()
-                .map(|(_, values)| centre(values))
-                .collect::<Vec<_>>(),
-        )?;
-        let (value, freedom) = (at_centre.value, fit.freedom as f64);
-        let scatter =
-            (at_centre.confidence.high - at_centre.confidence.low) / 2.0 / student_95(freedom);
-        let shared = |measured: Measured, source| {
-            measured.with(source, value * relative_uncertainty(cuts, source))
-        };
-        [Source::Calibration, Source::ZeroDrift].into_iter().fold(
-            Measured::new(value).with_estimate(Source::Fit, scatter, freedom),
-            shared,
-        )
-    };
-    if !stated.is_empty() {
-        let places = stated.iter().map(|(factor, values)| {
-            Text::from(factor.symbol)
-                .then(" = ")
-                .then(factor.unit.after(Text::significant(centre(values), 3)))
-        });
-        sheet.paragraph(text!(
-            "lab.cutting.at_centre",
-            place = Text::join(places, "; ")
-        ));
-    }
-    if let Some(law) = &law {
-        let at_centre = |factor: &Factor| {
-            stated
-                .iter()
-                .find(|(known, _)| known.key == factor.key)
-                .map(|(_, values)| centre(values))
-        };
-        comparison.calculated =
-            Some(sheet.step(by_law(law, text!("lab.cutting.by_given_law"), at_centre)?));
-    }
-    let tolerance = setup.inputs.number("tolerance_percent")?;
-    let comparison = comparison.judged_by_tolerance(measured, tolerance);
-    comparison.show(sheet);
-    let (headline, advice) = match comparison.verdict {
-        Verdict::Within => (text!("lab.cutting.within", percent = tolerance), None),
-        Verdict::TooHigh => (
-            text!("lab.cutting.too_high"),
-            Some(text!("lab.cutting.if_high")),
-        ),
-        Verdict::TooLow => (
-            text!("lab.cutting.too_low"),
-            Some(text!("lab.cutting.if_low")),
-        ),
-        _ => (text!("lab.cutting.no_reference"), None),
-    };
-    sheet.verdict(
-        comparison.verdict.tone(),
-        headline,
-        advice.into_iter().collect(),
-    );
-    Ok(comparison)
-}
-
-fn exponents<'a>(fit: &Fit, varied: impl Iterator<Item = &'a Factor>, law: &Values) -> Table {
-    let headings = [
-        text!("lab.cutting.exponent_of"),
-        text!("lab.cutting.given"),
-        text!("lab.cutting.found"),
-        text!("lab.cutting.agree"),
-    ];
-    let mut table = Table::new(Text::empty(), headings);
-    for (factor, found) in varied.zip(fit.slopes()) {
-        let given = law.optional_number(factor.exponent).unwrap_or(0.0);
-        let agrees = if found.interval.contains(given) {
-            text!("form.yes")
-        } else {
-            text!("form.no")
-        };
-        table.row([
-            factor.symbol.into(),
-            given.into(),
-            Text::from(&fit.measured(found)).into(),
-            agrees.into(),
-        ]);
-    }
-    table
 }
