@@ -156,23 +156,23 @@ impl Bench {
 
 /// Takes `format` out of a document, and refuses one from a later release.
 pub(super) fn check_format(document: &mut Value, known: u64) -> Result<()> {
-    match document
+    let Some(format) = document
         .as_object_mut()
         .and_then(|fields| fields.shift_remove("format"))
+    else {
+        return Ok(());
+    };
+    match format
+        .as_u64()
+        .or_else(|| format.as_str()?.trim().parse().ok())
     {
-        Some(format)
-            if !format
-                .as_u64()
-                .is_some_and(|format| (1..=known).contains(&format)) =>
-        {
-            Err(fault!(
-                "lab.newer_format",
-                format = format.to_string(),
-                known = known
-            )
-            .in_field("format"))
-        }
-        _ => Ok(()),
+        Some(number) if (1..=known).contains(&number) => Ok(()),
+        _ => Err(fault!(
+            "lab.newer_format",
+            format = format.to_string(),
+            known = known
+        )
+        .in_field("format")),
     }
 }
 

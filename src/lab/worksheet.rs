@@ -110,7 +110,8 @@ impl Run<'_> {
         };
         let [named_lab, inputs, overrides, points] =
             ["lab", "inputs", "bench", "point"].map(&mut section);
-        if !named_lab.is_null() && named_lab != self.lab.name {
+        let is_ours = |name: &str| name.trim().eq_ignore_ascii_case(self.lab.name);
+        if !named_lab.is_null() && !named_lab.as_str().is_some_and(is_ours) {
             return Err(fault!(
                 "lab.other_lab",
                 named = named_lab.to_string(),
