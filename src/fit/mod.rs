@@ -91,6 +91,8 @@ pub struct Fit {
     pub freedom: usize,
     /// For the two-step method, the points behind each exponent, as indices.
     pub series: Vec<Vec<usize>>,
+    /// Student's factor takes far longer to find than a prediction, and a curve needs hundreds.
+    student: f64,
     /// The model is linear in these, or its logarithm is.
     parameters: DVector<f64>,
     /// Times its transpose and the scatter squared, it gives the parameters' covariance.
@@ -168,6 +170,7 @@ impl Fit {
             },
             freedom,
             series: Vec::new(),
+            student: student_95(freedom as f64),
             reach: spread.row_iter().map(|row| row.norm()).fold(0.0, f64::max),
             parameters: solution.parameters,
             root: solution.root,
@@ -185,7 +188,6 @@ impl Fit {
 
     fn estimates(&self) -> Vec<Estimate> {
         let unscale = linear::unscaling(self.model, &self.scales, self.parameters.len());
-        let student = student_95(self.freedom as f64);
         let mut estimates: Vec<Estimate> = (&unscale * &self.parameters)
             .iter()
             .zip((&unscale * &self.root).row_iter())
@@ -194,7 +196,7 @@ impl Fit {
                 Estimate {
                     value,
                     std_error,
-                    interval: Interval::around(value, student * std_error),
+                    interval: Interval::around(value, self.student * std_error),
                 }
             })
             .collect();
@@ -203,7 +205,7 @@ impl Fit {
             constant.std_error *= constant.value;
             constant.interval = match self.model.on_logarithms() {
                 true => constant.interval.exp(),
-                false => Interval::around(constant.value, student * constant.std_error),
+                false => Interval::around(constant.value, self.student * constant.std_error),
             };
         }
         estimates
@@ -243,7 +245,7 @@ impl Fit {
         let terms = DVector::from_vec(self.model.terms(&self.scales, factors));
         let linear = terms.dot(&self.parameters);
         let spread = self.root.tr_mul(&terms).norm();
-        let margin = student_95(self.freedom as f64) * self.scatter;
+        let margin = self.student * self.scatter;
         let bands = |centre: f64, spread: f64| {
             [spread, spread.hypot(1.0)].map(|width| Interval::around(centre, margin * width))
         };
