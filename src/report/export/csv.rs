@@ -1,6 +1,8 @@
 //! CSV in both dialects.
 
+use std::collections::VecDeque;
 use std::io::{self, Write};
+use std::thread::JoinHandle;
 
 use super::Dialect;
 use crate::message::Lang;
@@ -89,14 +91,58 @@ pub fn write_header(headings: &[String], dialect: Dialect, out: impl Write) -> i
     writer.flush()
 }
 
-/// Spelling numbers is nearly all of an export's work, so the blocks are shared among the cores.
-pub fn write_blocks(blocks: &mut [Block], dialect: Dialect, mut out: impl Write) -> io::Result<()> {
-    let texts = super::on_all_cores(blocks, |share| rows(share, dialect));
-    texts.iter().try_for_each(|text| out.write_all(text))
+/// Writes rows in order. Spelling numbers is most of an export's work, so other threads do it,
+/// a batch each, while this one reads the next batch and writes an earlier one.
+pub struct RowWriter<W> {
+    dialect: Dialect,
+    out: W,
+    spelling: VecDeque<JoinHandle<Vec<u8>>>,
+    most_at_once: usize,
 }
 
-fn rows(blocks: &[Block], dialect: Dialect) -> Vec<u8> {
-    let mut text = Vec::with_capacity(blocks.iter().map(|block| block.values.len() * 16).sum());
+impl<W: Write> RowWriter<W> {
+    pub fn new(dialect: Dialect, out: W) -> Self {
+        // One reader and writer cannot keep more threads than this busy.
+        const MOST_THREADS: usize = 4;
+        Self {
+            dialect,
+            out,
+            spelling: VecDeque::new(),
+            most_at_once: 1 + super::cores().min(MOST_THREADS),
+        }
+    }
+
+    pub fn write(&mut self, blocks: Vec<Block>) -> io::Result<()> {
+        let room = match self.spelling.len() < self.most_at_once {
+            true => Vec::new(),
+            false => self.write_oldest()?,
+        };
+        let dialect = self.dialect;
+        let worker = std::thread::Builder::new().spawn(move || rows(&blocks, dialect, room))?;
+        self.spelling.push_back(worker);
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        while !self.spelling.is_empty() {
+            self.write_oldest()?;
+        }
+        Ok(())
+    }
+
+    /// Gives its buffer back, since fresh memory costs a page fault for every 4 KiB.
+    fn write_oldest(&mut self) -> io::Result<Vec<u8>> {
+        let Some(worker) = self.spelling.pop_front() else {
+            return Ok(Vec::new());
+        };
+        let mut text = (worker.join()).unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        self.out.write_all(&text)?;
+        text.clear();
+        Ok(text)
+    }
+}
+
+fn rows(blocks: &[Block], dialect: Dialect, mut text: Vec<u8>) -> Vec<u8> {
     for block in blocks {
         for (scan, values) in block.values.chunks(block.channels).enumerate() {
             push_number(&mut text, block.time_s(scan), dialect.mark());

@@ -15,7 +15,7 @@ use crate::sheet::{Sheet, Table};
 use crate::store::Reader;
 use crate::trace::{Block, Channel, Event, Gap, Series, Span, Timing};
 
-/// Values held in memory at a time.
+/// Values that are read before any is written.
 const BATCH_VALUES: usize = 1 << 19;
 /// A recording may have any number of gaps; this many are listed.
 const LISTED_GAPS: usize = 1000;
@@ -121,7 +121,9 @@ fn save(
     write_atomically(path, |file| match format {
         Format::Csv(dialect) => {
             csv::write_header(&headings, dialect, &mut *file).map_err(failed)?;
-            stream.drain(|blocks, _| csv::write_blocks(blocks, dialect, &mut *file))
+            let mut writer = csv::RowWriter::new(dialect, file);
+            stream.drain(|blocks, _| writer.write(blocks))?;
+            writer.finish().map_err(failed)
         }
         Format::Xlsx => {
             let failed = |error| failed(xlsx::as_io(error));
@@ -130,7 +132,7 @@ fn save(
                 xlsx::add_sheet(&mut book, &text!("export.samples").render(lang), &headings)
                     .map_err(failed)?;
             stream.drain(|blocks, done| {
-                xlsx::write_blocks(sheet, done, blocks).map_err(xlsx::as_io)
+                xlsx::write_blocks(sheet, done, &blocks).map_err(xlsx::as_io)
             })?;
             let mut remarks = Table::new(text!("export.remarks"), [text!("export.remarks")]);
             stream
@@ -150,7 +152,7 @@ fn save(
                 .map_err(failed)?;
             let mut write =
                 |blocks: &[Block]| writer.write_batch(&parquet::frame(&headings, blocks)?);
-            stream.drain(|blocks, _| write(blocks).map_err(parquet::as_io))?;
+            stream.drain(|blocks, _| write(&blocks).map_err(parquet::as_io))?;
             writer.finish().map(drop).map_err(failed)
         }
     })?;
@@ -193,14 +195,15 @@ struct Stream<'a> {
 
 impl Stream<'_> {
     /// Hands `write` batch after batch, with the number of rows before it.
-    fn drain(&mut self, mut write: impl FnMut(&mut [Block], u64) -> io::Result<()>) -> Result<()> {
+    fn drain(&mut self, mut write: impl FnMut(Vec<Block>, u64) -> io::Result<()>) -> Result<()> {
         loop {
-            let mut batch = self.next_batch()?;
+            let batch = self.next_batch()?;
             if batch.is_empty() {
                 return Ok(());
             }
-            write(&mut batch, self.samples).map_err(|cause| Error::writing(self.path, cause))?;
-            self.samples += batch.iter().map(|block| block.scans() as u64).sum::<u64>();
+            let rows: u64 = batch.iter().map(|block| block.scans() as u64).sum();
+            write(batch, self.samples).map_err(|cause| Error::writing(self.path, cause))?;
+            self.samples += rows;
             (self.progress)(self.samples);
         }
     }
