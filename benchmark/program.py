@@ -32,11 +32,14 @@ class Udm:
         return [str(word) for word in (self.binary, *arguments, "--data", self.data, "--lang", "en")]
 
     def run(self, *arguments: Argument) -> Any:
-        """The JSON of a command that must succeed."""
-        command = self.command(*arguments, "--json")
+        return json.loads(self.output(*arguments, "--json"))
+
+    def output(self, *arguments: Argument) -> str:
+        """What a command prints, which must succeed."""
+        command = self.command(*arguments)
         done = subprocess.run(command, capture_output=True, text=True, timeout=PATIENCE_S, check=False)
         require(done.returncode == 0, f"udm {arguments[0]} exited {done.returncode}: {done.stderr}")
-        return json.loads(done.stdout)
+        return done.stdout
 
     def samples(self, recording: int, *options: Argument) -> pl.DataFrame:
         """Time, then the channels."""

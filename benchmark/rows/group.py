@@ -40,7 +40,7 @@ def measure(udm: Udm) -> Iterator[Figure]:
 
     for extension in ("csv", "xlsx", "html"):
         path = udm.folder / f"table.{extension}"
-        (table_s,) = median_seconds(partial(udm.run, "report", "--all", "-o", path))
+        (table_s,) = median_seconds(partial(udm.output, "report", "--all", "-o", path))
         yield Figure(f"udm report --all -o {path.name}", table_s, "s", under=1)
     require(pl.read_csv(udm.folder / "table.csv", infer_schema=False).height == WORKS, "the CSV lacks rows")
 
