@@ -35,8 +35,11 @@ impl Separator {
 
 /// The separator that Excel's `sep=;` line declares.
 pub fn declared(line: &str) -> Option<Separator> {
-    let line = line.trim_matches(['"', '\u{feff}']).to_ascii_lowercase();
-    let sign = line.strip_prefix("sep=")?.bytes().next();
+    // The line may be the whole file, so it is not copied.
+    let (key, rest) = line.trim_matches(['"', '\u{feff}']).split_at_checked(4)?;
+    let sign = key
+        .eq_ignore_ascii_case("sep=")
+        .then(|| rest.bytes().next())?;
     CANDIDATES.into_iter().find(|known| known.byte() == sign)
 }
 
