@@ -40,7 +40,7 @@ impl Kind {
 }
 
 /// The plain number that opens `bytes`, and its length. This is the reader's inner loop.
-#[inline]
+#[inline(always)]
 pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, usize)> {
     const POWERS: [f64; 16] = [
         1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
@@ -82,8 +82,10 @@ pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, u
     };
     // Up to 15 digits both operands are exact, so the quotient is correctly rounded.
     if whole + decimals <= 15 && !has_exponent {
-        let size = mantissa as f64 / POWERS[decimals];
-        return Some((kind, if negative { -size } else { size }, end));
+        let size = mantissa.cast_signed() as f64 / POWERS[decimals];
+        // A branch on the sign could not be predicted.
+        let value = f64::from_bits(size.to_bits() | u64::from(negative) << 63);
+        return Some((kind, value, end));
     }
     let value: f64;
     if kind == Kind::Comma || kind == Kind::CommaOrGroup {

@@ -11,6 +11,8 @@ use crate::message::Result;
 
 /// Headings are few; past this many, lines that open with a word are labelled data.
 const PROSE_LINES: usize = 2000;
+/// Small in tests, so that every file of theirs crosses from share to share.
+const SHARE_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 20 };
 
 impl Separator {
     pub(super) fn byte(self) -> Option<u8> {
@@ -111,25 +113,77 @@ pub fn read(text: &str, separator: Separator, first_line: u32) -> Result<Grid> {
     grid.is_spaced = separator == Separator::Space;
     grid.commas_part_cells = separator == Separator::Comma;
     let (mut rest, mut line) = (text, first_line);
-    while !rest.is_empty() {
+    // While one share of a long file is read, another core takes the plain lines after it.
+    let mut ahead = Grid::default();
+    while let Some(next) = next_share(rest) {
+        let left = next.len();
+        let (own, taken) = std::thread::scope(|scope| {
+            let helper = std::thread::Builder::new().spawn_scoped(scope, || {
+                read_plain_lines(&mut ahead, &next[..SHARE_BYTES], separator)
+            });
+            let own = read_until(left, &mut grid, rest, separator, line);
+            (own, helper.ok().and_then(|helper| helper.join().ok()))
+        });
+        (rest, line) = own?;
+        // A quoted cell may have run on into that share.
+        if let Some((length, lines)) = taken
+            && rest.len() == left
+            && grid.append_numbers(&ahead, line)
+        {
+            (rest, line) = (&rest[length..], line + lines);
+        }
+    }
+    read_until(0, &mut grid, rest, separator, line)?;
+    Ok(grid)
+}
+
+/// The text from the first line that starts after one share, if more than a share is left there.
+fn next_share(text: &str) -> Option<&[u8]> {
+    let beyond = text.as_bytes().get(SHARE_BYTES..)?;
+    let start = 1 + memchr::memchr(b'\n', beyond.get(..SHARE_BYTES)?)?;
+    Some(&beyond[start..]).filter(|next| next.len() > SHARE_BYTES)
+}
+
+/// Fills `grid` anew, as far as the first line that is not plain. Gives the bytes and lines taken.
+fn read_plain_lines(grid: &mut Grid, bytes: &[u8], separator: Separator) -> (usize, u32) {
+    grid.clear();
+    let (mut taken, mut lines) = (0, 0);
+    while let Some(length) = push_plain_numbers(grid, &bytes[taken..], separator)
+        && grid.end_row(lines).is_ok()
+    {
+        (taken, lines) = (taken + length, lines + 1);
+    }
+    grid.discard_pending();
+    (taken, lines)
+}
+
+/// Reads whole records until at most `left` bytes remain. Gives those, and their first line.
+fn read_until<'a>(
+    left: usize,
+    grid: &mut Grid,
+    mut rest: &'a str,
+    separator: Separator,
+    mut line: u32,
+) -> Result<(&'a str, u32)> {
+    while rest.len() > left {
         if line as usize > 2 * limits::ROWS {
             return Err(limits::too_many_cells());
         }
-        if let Some(length) = push_plain_numbers(&mut grid, rest.as_bytes(), separator) {
+        if let Some(length) = push_plain_numbers(grid, rest.as_bytes(), separator) {
             grid.end_row(line)?;
             (rest, line) = (&rest[length..], line + 1);
             continue;
         }
         grid.discard_pending();
         let (record, after, lines) = first_record(rest, separator);
-        push_record(&mut grid, record, separator, line)?;
+        push_record(grid, record, separator, line)?;
         (rest, line) = (after, line + lines);
     }
-    Ok(grid)
+    Ok((rest, line))
 }
 
 /// Takes a line of nothing but plain numbers in one pass, and gives its length.
-#[inline]
+#[inline(always)]
 fn push_plain_numbers(grid: &mut Grid, bytes: &[u8], separator: Separator) -> Option<usize> {
     let parting = separator.byte().unwrap_or(b'\n');
     let mut at = 0;

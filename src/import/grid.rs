@@ -146,6 +146,32 @@ impl Grid {
         Ok(())
     }
 
+    pub fn clear(&mut self) {
+        self.kinds.clear();
+        self.values.clear();
+        self.rows.clear();
+        self.words.clear();
+        self.prose.clear();
+    }
+
+    /// Adds the rows of a grid without words, whose lines count from 0, unless that passes a limit.
+    pub fn append_numbers(&mut self, other: &Self, first_line: u32) -> bool {
+        // Capacities stay powers of two, as the limits on memory assume.
+        fn extend<T>(list: &mut Vec<T>, more: impl ExactSizeIterator<Item = T>) {
+            list.reserve_exact((list.len() + more.len()).next_power_of_two() - list.len());
+            list.extend(more);
+        }
+        let cells = self.kinds.len();
+        if cells + other.kinds.len() > limits::CELLS || self.len() + other.len() > limits::ROWS {
+            return false;
+        }
+        let moved = |&(end, line): &(u32, u32)| (cells as u32 + end, first_line + line);
+        extend(&mut self.kinds, other.kinds.iter().copied());
+        extend(&mut self.values, other.values.iter().copied());
+        extend(&mut self.rows, other.rows.iter().map(moved));
+        true
+    }
+
     /// Counts cells such as `Px:12` or `5 N` as values, in a file that has no plain numbers.
     pub fn admit_tagged_numbers(&mut self) {
         for row in 0..self.len() {

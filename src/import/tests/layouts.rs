@@ -293,3 +293,24 @@ fn tenzodins_binary_file_is_read_column_after_column() {
     assert_eq!(table.numbers(&["Px_ADC_ch_3"]).unwrap()[0].1, [6.0, 7.0]);
     assert!(refusal(&bytes[..100]).contains("cut short"));
 }
+
+#[test]
+fn a_file_of_many_shares_keeps_every_row_on_its_own_line() {
+    let (mut text, mut line, mut expected) = ("a,b\n".to_owned(), 2, Vec::new());
+    for row in 0..3000 {
+        let (spelled, lines) = match row % 97 {
+            11 => (format!("{row},\"-1.5\n\"\n"), 2),
+            40 => (format!("{row},-1.5\n\n"), 2),
+            70 => (format!("{row},-1.5\r\n"), 1),
+            _ => (format!("{row},-1.5\n"), 1),
+        };
+        text += &spelled;
+        expected.push(line);
+        line += lines;
+    }
+    let table = read(&text);
+    assert_eq!(table.lines, expected);
+    let rows = (0..3000).map(f64::from);
+    assert_eq!(table.columns[0].numbers, rows.collect::<Vec<_>>());
+    assert_eq!(table.columns[1].numbers, [-1.5; 3000]);
+}
