@@ -46,7 +46,10 @@ impl HostTime {
                 sink.overload(overloaded);
             }
             Self::Arrival(spreader) => {
-                spreader.release_due(now_s, false, sink);
+                // Nothing falls due between the scans of one read.
+                if spreader.burst.values.is_empty() || now_s != spreader.burst.last_s {
+                    spreader.release_due(now_s, false, sink);
+                }
                 let burst = &mut spreader.burst;
                 if burst.values.is_empty() {
                     burst.first_s = now_s;

@@ -112,8 +112,11 @@ impl Sink {
         (self.values.len() / self.on_rail.len().max(1)) as u64
     }
 
+    #[inline]
     fn add(&mut self, time_s: f64, scan: impl IntoIterator<Item = f64>) {
-        if let (Some((cause, lost)), Some(last_s)) = (self.open_gap.take(), self.last_s) {
+        if self.open_gap.is_some()
+            && let (Some((cause, lost)), Some(last_s)) = (self.open_gap.take(), self.last_s)
+        {
             let span = Span::new(last_s, time_s);
             self.events.push(Event::Gap(Gap { span, lost, cause }));
         }

@@ -16,7 +16,7 @@ const CAUSES: [GapCause; 4] = [
 const MAX_VALUES: usize = 1 << 22;
 
 pub fn encode_block(block: &Block) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(64 + block.values.len() * 4);
+    let mut bytes = Vec::with_capacity(64 + (block.scans() + block.values.len()) * 4);
     bytes.push(match block.timing {
         Timing::Regular { .. } => REGULAR,
         Timing::Stamped(_) => STAMPED,
@@ -69,7 +69,9 @@ fn pack(column: &[f64], bytes: &mut Vec<u8>) {
     });
     if !whole {
         bytes.push(FLOATS);
-        bytes.extend(column.iter().flat_map(|value| value.to_le_bytes()));
+        for (place, value) in room(bytes, column.len()).iter_mut().zip(column) {
+            *place = value.to_le_bytes();
+        }
         return;
     }
     let width = (u32::BITS - most.abs_diff(least).leading_zeros()).div_ceil(8);
@@ -85,9 +87,16 @@ fn pack(column: &[f64], bytes: &mut Vec<u8>) {
 }
 
 fn pack_counts<const WIDTH: usize>(column: &[f64], least: i32, bytes: &mut Vec<u8>) {
-    for &value in column {
-        bytes.extend_from_slice(&(value as i32).abs_diff(least).to_le_bytes()[..WIDTH]);
+    for (place, &value) in room::<WIDTH>(bytes, column.len()).iter_mut().zip(column) {
+        place.copy_from_slice(&(value as i32).abs_diff(least).to_le_bytes()[..WIDTH]);
     }
+}
+
+/// Appends places for this many values, which are quicker to fill than to push one by one.
+fn room<const WIDTH: usize>(bytes: &mut Vec<u8>, values: usize) -> &mut [[u8; WIDTH]] {
+    let start = bytes.len();
+    bytes.resize(start + values * WIDTH, 0);
+    bytes[start..].as_chunks_mut().0
 }
 
 /// A block of this many channels or a gap; nothing if the bytes are damaged.

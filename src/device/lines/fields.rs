@@ -28,11 +28,33 @@ pub fn has_decimal_commas(line: &[u8]) -> bool {
 }
 
 /// The finite number at the start of `text`, if a separator or the end follows it, and the rest.
-#[inline]
+#[inline(always)]
 pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
+    if let Some(count) = leading_count(text) {
+        return Some(count);
+    }
     let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
     let rest = &text[length..];
     (value.is_finite() && rest.first().is_none_or(|&next| is_separator(next)))
+        .then_some((value, rest))
+}
+
+/// The same for a whole number only, which is what most sketches print and is read far sooner.
+#[inline(always)]
+fn leading_count(text: &[u8]) -> Option<(f64, &[u8])> {
+    /// An `f64` holds every number of this many digits.
+    const EXACT_DIGITS: usize = 15;
+    let is_negative = text.first() == Some(&b'-');
+    let digits = &text[usize::from(is_negative)..];
+    let (mut size, mut length) = (0i64, 0);
+    while let Some(digit @ b'0'..=b'9') = digits.get(length) {
+        size = size.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
+        length += 1;
+    }
+    let rest = &digits[length..];
+    // Setting the sign's bit spares a branch that noise around zero would make unpredictable.
+    let value = f64::from_bits((size as f64).to_bits() | u64::from(is_negative) << 63);
+    ((1..=EXACT_DIGITS).contains(&length) && rest.first().is_none_or(|&next| is_separator(next)))
         .then_some((value, rest))
 }
 
@@ -262,5 +284,20 @@ impl Reader {
             count += 1;
         }
         count == slots.len()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn whole_numbers_read_as_any_float_parser_reads_them() {
+        let spellings = "0 -0 007 -8388608 999999999999999 9007199254740993 \
+                         -123456789012345678901234567890 +5 5. 5e3 - -- 5-";
+        for spelled in spellings.split(' ') {
+            let found = leading_number(spelled.as_bytes()).map(|(value, _)| value.to_bits());
+            assert_eq!(found, spelled.parse().ok().map(f64::to_bits), "{spelled}");
+        }
     }
 }
