@@ -223,7 +223,11 @@ pub(super) fn to_json(value: &impl Serialize) -> Result<String> {
 }
 
 pub(super) fn json_at<T: DeserializeOwned>(row: &Row, column: usize) -> rusqlite::Result<T> {
-    serde_json::from_str(row.get_ref(column)?.as_str()?).map_err(|cause| {
+    parse_json(&row.get::<_, String>(column)?, column)
+}
+
+pub(super) fn parse_json<T: DeserializeOwned>(text: &str, column: usize) -> rusqlite::Result<T> {
+    serde_json::from_str(text).map_err(|cause| {
         rusqlite::Error::FromSqlConversionFailure(column, Type::Text, cause.into())
     })
 }

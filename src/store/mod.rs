@@ -30,5 +30,5 @@ pub use reader::Reader;
 pub use recordings::{Outcome, Recording, RecordingFilter, check_annotation};
 pub use shelf::{Current, Shelf, Shelved};
 pub use view::{Conversion, View};
-pub use works::{Entry, NewWork, Work, WorkFilter};
+pub use works::{Entry, Journal, NewWork, Work, WorkFilter};
 pub use writer::{NewRecording, Writer};

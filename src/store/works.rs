@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use super::Store;
-use super::database::{date_at, json_at, new_uuid, to_json};
+use super::database::{date_at, new_uuid, parse_json, to_json};
 use crate::message::{Error, ErrorKind, Result, fold_lookalikes};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -120,7 +120,7 @@ impl Store {
         let query = format!("{SELECT} WHERE id = ?1");
         let work = self.connection.query_row(&query, [id], work_from);
         let work = work.optional()?.ok_or_else(|| missing(id))?;
-        Ok((work, entries_of(&self.connection, id)?))
+        Ok((work, Journal::of(&self.connection, id)?.entries()?))
     }
 
     /// In order of id.
@@ -131,11 +131,11 @@ impl Store {
         Ok(works)
     }
 
-    pub fn works_with_entries(&self, filter: &WorkFilter) -> Result<Vec<(Work, Vec<Entry>)>> {
+    pub fn works_with_journals(&self, filter: &WorkFilter) -> Result<Vec<(Work, Journal)>> {
         self.snapshot(|connection| {
             let works = self.works(filter)?.into_iter();
             works
-                .map(|work| entries_of(connection, work.id).map(|entries| (work, entries)))
+                .map(|work| Journal::of(connection, work.id).map(|journal| (work, journal)))
                 .collect()
         })
     }
@@ -149,19 +149,40 @@ impl Store {
     }
 }
 
-fn entries_of(connection: &Connection, work: i64) -> Result<Vec<Entry>> {
-    // Not by time: the clock of an offline computer can go back.
-    let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
-    let mut query = connection.prepare_cached(query)?;
-    let entries = query.query_map([work], |row| {
-        Ok(Entry {
-            uuid: row.get(0)?,
-            time: date_at(row, 1)?,
-            body: json_at(row, 2)?,
-            recording: row.get(3)?,
-        })
-    })?;
-    Ok(entries.collect::<Result<_, _>>()?)
+/// A work's entries with their bodies still as text, so that any thread can parse them.
+pub struct Journal(Vec<(Entry, String)>);
+
+impl Journal {
+    fn of(connection: &Connection, work: i64) -> Result<Self> {
+        // Not by time: the clock of an offline computer can go back.
+        let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
+        let mut query = connection.prepare_cached(query)?;
+        let entries = query.query_map([work], |row| {
+            let entry = Entry {
+                uuid: row.get(0)?,
+                time: date_at(row, 1)?,
+                body: Value::Null,
+                recording: row.get(3)?,
+            };
+            Ok((entry, row.get(2)?))
+        })?;
+        Ok(Self(entries.collect::<Result<_, _>>()?))
+    }
+
+    pub fn uses_recordings(&self) -> bool {
+        self.0.iter().any(|(entry, _)| entry.recording.is_some())
+    }
+
+    pub fn entries(&self) -> Result<Vec<Entry>> {
+        let parsed = |(entry, body): &(Entry, String)| {
+            let body = parse_json(body, 2)?;
+            Ok(Entry {
+                body,
+                ..entry.clone()
+            })
+        };
+        self.0.iter().map(parsed).collect()
+    }
 }
 
 fn append(

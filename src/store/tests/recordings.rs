@@ -195,10 +195,9 @@ fn a_work_keeps_its_entries_in_order_and_its_recordings_out_of_the_bin() {
         group: Some("mt-31".into()),
         ..Default::default()
     };
-    assert_eq!(
-        store.works_with_entries(&filter).unwrap(),
-        [(work, entries)]
-    );
+    let found = store.works_with_journals(&filter).unwrap().into_iter();
+    let found = found.map(|(work, journal)| (work, journal.entries().unwrap()));
+    assert_eq!(found.collect::<Vec<_>>(), [(work, entries)]);
     filter.to = chrono::NaiveDate::from_ymd_opt(2001, 1, 1);
     assert_eq!(store.works(&filter).unwrap(), []);
 }
