@@ -70,16 +70,7 @@ impl LabWork {
     pub fn preview(&self, store: &Store, pick: Option<Pick>) -> Result<Sheet> {
         let (take, recording, about) = self.read_attempt(store, pick)?;
         let mut sheet = Sheet::new(self.describe(&take)?);
-        let points: Vec<Point<'_>> = (0..)
-            .zip(&take.readings)
-            .map(|(ordinal, reading)| Point {
-                number: ordinal + 1,
-                take: &take,
-                ordinal,
-                reading,
-                excluded: None,
-            })
-            .collect();
+        let points = take.points();
         let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
         let doubts = [
             Flag::Overload,

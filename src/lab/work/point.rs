@@ -77,6 +77,20 @@ impl<'a> Point<'a> {
     }
 }
 
+impl Take {
+    /// Its readings as points, numbered among themselves.
+    pub fn points(&self) -> Vec<Point<'_>> {
+        let point = |(ordinal, reading)| Point {
+            number: ordinal + 1,
+            take: self,
+            ordinal,
+            reading,
+            excluded: None,
+        };
+        self.readings.iter().enumerate().map(point).collect()
+    }
+}
+
 pub fn of_kind<'a>(points: &[Point<'a>], kind: &str) -> Vec<Point<'a>> {
     points
         .iter()

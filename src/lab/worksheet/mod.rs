@@ -11,7 +11,7 @@ use super::{Bench, Lab, LabWork, Measurement, Pick, Setup, Take};
 use crate::import::{self, TimeOptions, TimeUnit, read_document};
 use crate::message::{Lang, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Values};
+use crate::sheet::{Form, Input, Sheet, Values};
 use crate::store::{NewWork, Store};
 
 pub const WORKSHEET_FORMAT: u64 = 1;
@@ -170,6 +170,10 @@ impl Run<'_> {
                 .iter()
                 .filter_map(|point| point.exclusion.as_deref()),
         )?;
+        // Points that the lab cannot work with are refused before anything is stored.
+        let counted = pending.iter().filter(|point| point.exclusion.is_none());
+        let points: Vec<_> = counted.flat_map(|point| point.take.points()).collect();
+        (self.lab.compare)(&setup, &points, &mut Sheet::new(Text::empty()))?;
         self.store_files(&mut pending, lang)?;
         let takes = pending.iter().map(|point| Body::Take(point.take.clone()));
         let mut work = LabWork::create(
@@ -326,3 +330,6 @@ fn time_options(place: &Values) -> TimeOptions {
         rate: place.optional_number("rate"),
     }
 }
+
+#[cfg(test)]
+mod tests;
