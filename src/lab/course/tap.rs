@@ -219,7 +219,7 @@ fn correct(
     let Ok(corrected) = chuck.gap(force * targets.set / torque) else {
         return Ok(vec![text!("lab.tap.out_of_reach")]);
     };
-    let step = Step::new(text!("lab.tap.corrected_gap"), "H′", corrected, Millimetre);
+    let step = Step::new(text!("lab.tap.corrected_gap"), "H_1", corrected, Millimetre);
     sheet.result(
         "corrected_gap_mm",
         step.formula("{a} − {b}·{P}·{M_0}/{M_m}", &terms),
