@@ -1,6 +1,5 @@
 //! Renders sheets and recordings: terminal, JSON, HTML, spreadsheets and pictures.
 
-mod atomic;
 mod blank;
 pub mod export;
 pub mod group;
@@ -14,7 +13,6 @@ use std::path::Path;
 
 use serde_json::Value;
 
-pub use atomic::write_atomically;
 pub use blank::commented_toml;
 pub use html::{SHEET_CSS, html, html_fragment};
 pub use notation::{Level, pieces};

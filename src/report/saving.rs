@@ -1,24 +1,18 @@
 //! A sheet as a file: a report, a spreadsheet or its pictures.
 
-use std::io::Write;
 use std::path::Path;
 
 use super::export::{Dialect, save_tables};
-use super::{extension, html, save_figures, write_atomically};
-use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use super::{extension, html, save_figures};
+use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table, Tone};
+use crate::store::save_atomically;
 
 /// The file's extension picks the format; `dialect` is for CSV.
 pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> Result<()> {
     check_sheet_name(path)?;
     match extension(path).as_str() {
-        "html" | "htm" => {
-            let page = html(sheet, lang)?;
-            write_atomically(path, |file| {
-                file.write_all(page.as_bytes())
-                    .map_err(|cause| Error::writing(path, cause))
-            })
-        }
+        "html" | "htm" => save_atomically(path, html(sheet, lang)?),
         "csv" | "xlsx" => save_tables(&tables(sheet), lang, dialect, path),
         _ => save_figures(sheet, lang, path).map(drop),
     }

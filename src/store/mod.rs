@@ -1,5 +1,6 @@
 //! The store: one SQLite file in the data folder, holding recordings and lab works.
 
+mod atomic;
 mod backup;
 mod check;
 mod class;
@@ -20,6 +21,7 @@ mod view;
 mod works;
 mod writer;
 
+pub use atomic::{save_atomically, write_atomically};
 pub use class::Student;
 pub use cutting::{scans_before, slice};
 pub use database::Store;

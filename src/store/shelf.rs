@@ -1,10 +1,11 @@
 //! A bench's calibration files, and which of them is in force.
 
-use std::io::{ErrorKind as IoKind, Read, Write};
+use std::io::{ErrorKind as IoKind, Read};
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
+use super::atomic::{save_atomically, save_new};
 use crate::calibration::{Calibration, from_versioned, to_versioned};
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::trace::{AXES, Origin, decode_text};
@@ -133,7 +134,7 @@ impl Shelf {
     pub fn add(&self, calibration: &Calibration) -> Result<String> {
         let text = calibration.to_toml();
         Calibration::from_toml(&text)?;
-        let mut draft = self.draft(&text)?;
+        self.create_folder()?;
         let mark = if calibration.simulated {
             "-simulated"
         } else {
@@ -143,10 +144,10 @@ impl Shelf {
         loop {
             number += 1;
             let file = format!("{}-{number}{mark}.toml", calibration.date);
-            match draft.persist_noclobber(self.path(&file)) {
-                Ok(_) => return self.choose(&file),
-                Err(taken) if taken.error.kind() == IoKind::AlreadyExists => draft = taken.file,
-                Err(refusal) => return Err(Error::writing(&self.path(&file), refusal.error)),
+            match save_new(&self.path(&file), &text) {
+                Ok(()) => return self.choose(&file),
+                Err(taken) if taken.kind() == IoKind::AlreadyExists => {}
+                Err(cause) => return Err(Error::writing(&self.path(&file), cause)),
             }
         }
     }
@@ -158,11 +159,9 @@ impl Shelf {
         let mut choices = self.choices().unwrap_or_default();
         choices.files.retain(|other| *other != file);
         choices.files.insert(0, file.clone());
-        let path = self.path(CHOICES_FILE);
-        let saved = self.draft(&to_versioned(&choices))?.persist(&path);
-        saved
-            .map(|_| file)
-            .map_err(|refusal| Error::writing(&path, refusal.error))
+        self.create_folder()?;
+        save_atomically(&self.path(CHOICES_FILE), to_versioned(&choices))?;
+        Ok(file)
     }
 
     /// The calibration in force for a source. This cannot fail, so that no file stops a recording.
@@ -220,17 +219,8 @@ impl Shelf {
         }
     }
 
-    /// The text, safely on disk under a name that is not listed.
-    fn draft(&self, text: &str) -> Result<tempfile::NamedTempFile> {
-        let write = || {
-            std::fs::create_dir_all(&self.folder)?;
-            let mut draft = tempfile::Builder::new()
-                .make_in(&self.folder, |path| std::fs::File::create_new(path))?;
-            draft.write_all(text.as_bytes())?;
-            draft.as_file().sync_all()?;
-            Ok(draft)
-        };
-        write().map_err(|cause| Error::writing(&self.folder, cause))
+    fn create_folder(&self) -> Result<()> {
+        std::fs::create_dir_all(&self.folder).map_err(|cause| Error::writing(&self.folder, cause))
     }
 }
 

@@ -1,13 +1,12 @@
 //! Small settings files that the server keeps in the data folder.
 
-use std::io::Write;
 use std::path::Path;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::message::{Error, Result};
-use crate::report::write_atomically;
+use crate::store::save_atomically;
 
 const FORMAT: i64 = 1;
 
@@ -35,9 +34,7 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
 pub fn save(path: &Path, settings: &impl Serialize) -> Result<()> {
     let text = toml::to_string(settings)
         .map_err(|cause| fault!("file.unwritable", path = path, cause = cause.to_string()))?;
-    write_atomically(path, |file| {
-        write!(file, "format = {FORMAT}\n{text}").map_err(|cause| Error::writing(path, cause))
-    })
+    save_atomically(path, format!("format = {FORMAT}\n{text}"))
 }
 
 pub fn remove(path: &Path) -> Result<()> {

@@ -1,15 +1,15 @@
 //! A blank worksheet, with a comment on every key.
 
-use std::io::Write;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
 use crate::cli::Context;
 use crate::lab::{Lab, WORKSHEET_FORMAT, point_form, worksheet_form};
-use crate::message::{Error, Lang, Result, Text};
-use crate::report::{commented_toml, write_atomically};
+use crate::message::{Lang, Result, Text};
+use crate::report::commented_toml;
 use crate::sheet::{Form, Presence};
+use crate::store::save_atomically;
 
 pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> {
     let comment = |text: Text| format!("# {}\n", text.render(lang));
@@ -104,10 +104,7 @@ pub fn deliver(context: &Context, worksheet: &str, path: Option<&Path>) -> Resul
     if path.is_file() {
         return Err(fault!("lab.worksheet.exists", path = path));
     }
-    write_atomically(path, |file| {
-        file.write_all(worksheet.as_bytes())
-            .map_err(|cause| Error::writing(path, cause))
-    })?;
+    save_atomically(path, worksheet)?;
     context.print(
         &text!("lab.saved", path = path).render(context.lang),
         &json!({"file": path.display().to_string()}),

@@ -14,9 +14,9 @@ use serde::{Deserialize, Serialize};
 
 pub use recording::{save_recording, save_series};
 
-use super::write_atomically;
 use crate::message::{Error, ErrorKind, Lang, Result};
 use crate::sheet::Table;
+use crate::store::write_atomically;
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 #[serde(rename_all = "kebab-case")]

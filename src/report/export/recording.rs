@@ -10,9 +10,8 @@ use super::{Dialect, Format, csv, parquet, xlsx};
 use crate::lab::source::About;
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::Unit;
-use crate::report::write_atomically;
 use crate::sheet::{Sheet, Table};
-use crate::store::Reader;
+use crate::store::{Reader, write_atomically};
 use crate::trace::{Block, Channel, Event, Gap, Series, Span, Timing};
 
 /// Values that are read before any is written.

@@ -12,8 +12,8 @@ use super::{Group, Row};
 use crate::lab::LabWork;
 use crate::message::{Error, Lang, Result};
 use crate::report::export::{Format, write_tables};
-use crate::report::{html, write_atomically};
-use crate::store::Store;
+use crate::report::html;
+use crate::store::{Store, write_atomically};
 
 fn start(archive: &mut ZipWriter<&mut File>, name: &str, size: u64) -> io::Result<()> {
     let now = Local::now();

@@ -10,14 +10,13 @@ mod paint;
 mod scale;
 mod sketch;
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use canvas::Canvas;
 
-use super::write_atomically;
-use crate::message::{Error, ErrorKind, Lang, Result};
+use crate::message::{ErrorKind, Lang, Result};
 use crate::sheet::{Part, Sheet};
+use crate::store::save_atomically;
 
 /// The name and layout of a part that is a picture.
 fn laid_out(part: &Part, lang: Lang) -> Option<(&str, Canvas)> {
@@ -57,11 +56,7 @@ pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBu
         } else if saved.contains(&target) {
             target = path.with_file_name(format!("{stem}-{name}-{}.{extension}", saved.len()));
         }
-        let bytes = paint(&canvas)?;
-        write_atomically(&target, |file| {
-            file.write_all(&bytes)
-                .map_err(|cause| Error::writing(&target, cause))
-        })?;
+        save_atomically(&target, paint(&canvas)?)?;
         saved.push(target);
     }
     match saved.is_empty() {
