@@ -156,7 +156,7 @@ impl Calculation {
 fn overflow(step: &Step, values: &Values) -> Error {
     let error = fault!("calc.overflow", step = &step.label);
     let orders = |(_, value): &(String, f64)| value.abs().log10().abs();
-    let numbers = numbers_in(&values.json())
+    let numbers = numbers_in(&values.json_as_typed())
         .into_iter()
         .filter(|(_, value)| *value != 0.0);
     match numbers.max_by(|a, b| orders(a).total_cmp(&orders(b))) {

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::runout_chain::scatter_input;
-use super::working::{amount, each_row, given_terms, series, show, signed};
+use super::working::{amount, given_terms, series, show, signed};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{self, Degree, Millimetre, One, SquareMillimetre};
@@ -86,7 +86,7 @@ fn inputs() -> Vec<Input> {
 /// Each row's ξ, typed or found as (l/L)·cos β with its working.
 fn ratios(values: &Values, key: &'static str, sheet: &mut Sheet) -> Result<Vec<f64>> {
     let mut number = 0usize;
-    each_row(values, key, |row| {
+    values.each_row(key, |row| {
         number += 1;
         let by_geometry = ["arm_mm", "span_mm", "angle_deg"]
             .iter()
@@ -149,8 +149,8 @@ fn show_sum<const N: usize>(
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let k = values.number("k")?;
-    let plain = |rows, key| each_row(values, rows, |row| row.number(key));
-    let mated = |part, key| each_row(values, "clearances", |row| row.group(part)?.number(key));
+    let plain = |rows, key| values.each_row(rows, |row| row.number(key));
+    let mated = |part, key| values.each_row("clearances", |row| row.group(part)?.number(key));
 
     let (xi, tolerances) = (
         ratios(values, "vectors", sheet)?,

@@ -4,8 +4,7 @@ use serde_json::json;
 
 use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
 use super::working::{
-    as_printed, chosen, column, each_row, force_arrow, length_mark, rounded, series, show,
-    with_terms,
+    as_printed, chosen, column, force_arrow, length_mark, rounded, series, show, with_terms,
 };
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::message::{Result, Text};
@@ -130,7 +129,7 @@ fn segment(row: &Values) -> Result<Segment> {
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let modulus = values.number("modulus_mpa")?;
-    let segments = each_row(values, "segments", segment)?;
+    let segments = values.each_row("segments", segment)?;
     let shares = shares(&segments, modulus);
     sheet.drawing(sketch(&segments));
     sheet.paragraph(text!("calc.holder-compliance.method"));

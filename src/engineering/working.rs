@@ -131,19 +131,6 @@ pub fn spaced(from: f64, to: f64, count: u32) -> impl Iterator<Item = f64> {
     })
 }
 
-/// Reads each row of a list, blaming the row for its errors.
-pub fn each_row<T>(
-    values: &Values,
-    key: &str,
-    mut read: impl FnMut(&Values) -> Result<T>,
-) -> Result<Vec<T>> {
-    let rows = (1..).zip(values.rows(key));
-    rows.map(|(number, row): (usize, _)| {
-        read(&row).map_err(|error| error.in_field(&format!("{key}.{number}")))
-    })
-    .collect()
-}
-
 /// An arrow that comes down on a point, with its name at the tail.
 pub fn force_arrow((x, y): (f64, f64), length: f64, name: &str) -> [Shape; 3] {
     let (barb, head) = (0.08 * length, y + 0.3 * length);

@@ -92,9 +92,12 @@ impl Findings {
             Kind::Text => Ok(as_typed(given).into()),
             Kind::Group(inputs) => Ok(self.group(inputs, given, path).into()),
             Kind::List { item, least, most } => items(given, *least, *most).map(|items| {
-                let checked = items
-                    .iter()
-                    .map(|(number, value)| self.value(item, value, &format!("{path}.{number}")));
+                let checked = (1..)
+                    .zip(&items)
+                    .map(|(number, value)| match is_blank(value) {
+                        true => Value::Null,
+                        false => self.value(item, value, &format!("{path}.{number}")),
+                    });
                 checked.collect()
             }),
         };
@@ -182,16 +185,15 @@ fn flag(given: &Value) -> Result<bool> {
     }
 }
 
-/// A list's items that are not blank, each with its number. Typed in one field they are separated
-/// by semicolons, since a comma may be a decimal mark.
-fn items(given: &Value, least: usize, most: usize) -> Result<Vec<(usize, Value)>> {
-    let all = match given {
+/// A list's items, if enough of them are not blank. Typed in one field they are separated by
+/// semicolons, since a comma may be a decimal mark.
+fn items(given: &Value, least: usize, most: usize) -> Result<Vec<Value>> {
+    let items = match given {
         Value::Array(items) => items.clone(),
         Value::String(text) => text.split([';', '\n', '\t']).map(Value::from).collect(),
         single => vec![single.clone()],
     };
-    let items: Vec<_> = (1..).zip(all).filter(|(_, item)| !is_blank(item)).collect();
-    match items.len() {
+    match items.iter().filter(|item| !is_blank(item)).count() {
         count if (least..=most).contains(&count) => Ok(items),
         count if least == most => Err(fault!("form.exact_count", needed = least, count = count)),
         count => Err(fault!(

@@ -178,6 +178,14 @@ impl Input {
         Text::keyed(format!("{}.input.{}", self.scope, self.key))
     }
 
+    /// The label followed by the symbol, if there is one.
+    pub fn named(&self) -> Text {
+        match self.symbol {
+            "" => self.label(),
+            symbol => self.label().then(" ").then(Text::Symbol(symbol.to_owned())),
+        }
+    }
+
     pub fn hint(&self) -> Option<Text> {
         Text::lookup(format!("{}.hint.{}", self.scope, self.key))
     }

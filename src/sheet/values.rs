@@ -1,14 +1,15 @@
 //! Inputs that have passed their form.
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
 use super::{Cell, Form, Input, Kind, Sheet, Table};
 use crate::message::{Digits, Error, Result, Text};
 
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Deserialize)]
 #[serde(transparent)]
 pub struct Values {
+    /// A blank item of a list stays as `null`, so that the later ones keep their numbers.
     fields: Map<String, Value>,
     /// About inputs outside their formula's range.
     #[serde(skip)]
@@ -20,7 +21,14 @@ impl Values {
         Self { fields, warnings }
     }
 
+    /// Without the blank items of lists.
     pub fn json(&self) -> Value {
+        without_blanks(self.json_as_typed())
+    }
+
+    /// With every item where it was typed, so that a path such as `segments.3.length_mm` means what
+    /// it means to the user.
+    pub fn json_as_typed(&self) -> Value {
         Value::Object(self.fields.clone())
     }
 
@@ -33,7 +41,7 @@ impl Values {
 
     /// One value in words, without its unit.
     pub fn worded(&self, input: &Input) -> Option<Text> {
-        Some(worded(input, self.fields.get(input.key)?))
+        Some(worded(input, self.json().get(input.key)?))
     }
 
     /// All in one line, by their symbols: `D = 57 mm; H = 6 mm`.
@@ -81,6 +89,11 @@ impl Values {
         self.items(key).iter().filter_map(Value::as_f64).collect()
     }
 
+    /// A list of texts, or of choices in their declared spelling.
+    pub fn texts(&self, key: &str) -> Vec<&str> {
+        self.items(key).iter().filter_map(Value::as_str).collect()
+    }
+
     pub fn group(&self, key: &str) -> Result<Self> {
         self.fields
             .get(key)
@@ -90,6 +103,21 @@ impl Values {
 
     pub fn rows(&self, key: &str) -> Vec<Self> {
         self.items(key).iter().filter_map(Self::nested).collect()
+    }
+
+    /// Reads each row of a list, blaming the row for its errors.
+    pub fn each_row<T>(
+        &self,
+        key: &str,
+        mut read: impl FnMut(&Self) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let numbered = (1..).zip(self.items(key));
+        numbered
+            .filter_map(|(number, row)| Some((number, Self::nested(row)?)))
+            .map(|(number, row)| {
+                read(&row).map_err(|error| error.in_field(&format!("{key}.{number}")))
+            })
+            .collect()
     }
 
     fn items(&self, key: &str) -> &[Value] {
@@ -105,9 +133,9 @@ impl Values {
 
     /// Lists these inputs on a sheet, followed by their warnings.
     pub fn show(&self, form: &Form, sheet: &mut Sheet) {
-        let mut tables = Vec::new();
+        let (given, mut tables) = (self.json(), Vec::new());
         for input in &form.inputs {
-            let Some(value) = self.fields.get(input.key) else {
+            let Some(value) = given.get(input.key) else {
                 continue;
             };
             match (&input.kind, value) {
@@ -120,14 +148,14 @@ impl Values {
                     for inner in inputs {
                         if let Some(value) = fields.get(inner.key) {
                             sheet.fact(
-                                named(input).then(". ").then(named(inner)),
+                                input.named().then(". ").then(inner.named()),
                                 inner.unit().after(worded(inner, value)),
                             );
                         }
                     }
                 }
                 (Kind::Flag, Value::Bool(false)) if input.advanced => {}
-                _ => sheet.fact(named(input), input.unit().after(worded(input, value))),
+                _ => sheet.fact(input.named(), input.unit().after(worded(input, value))),
             }
         }
         tables.into_iter().for_each(|table| sheet.table(table));
@@ -137,18 +165,29 @@ impl Values {
     }
 }
 
-fn missing(key: &str) -> Error {
-    fault!("form.required").in_field(key)
+impl Serialize for Values {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.json().serialize(serializer)
+    }
 }
 
-fn named(input: &Input) -> Text {
-    match input.symbol {
-        "" => input.label(),
-        symbol => input
-            .label()
-            .then(" ")
-            .then(Text::Symbol(symbol.to_owned())),
+fn without_blanks(value: Value) -> Value {
+    match value {
+        Value::Array(items) => items
+            .into_iter()
+            .filter(|item| !item.is_null())
+            .map(without_blanks)
+            .collect(),
+        Value::Object(fields) => fields
+            .into_iter()
+            .map(|(key, field)| (key, without_blanks(field)))
+            .collect(),
+        single => single,
     }
+}
+
+fn missing(key: &str) -> Error {
+    fault!("form.required").in_field(key)
 }
 
 fn worded(input: &Input, value: &Value) -> Text {
@@ -160,7 +199,7 @@ fn worded(input: &Input, value: &Value) -> Text {
         (Kind::Group(inputs), Value::Object(fields)) => {
             let given = inputs.iter().filter_map(|inner| {
                 let value = inner.unit().after(worded(inner, fields.get(inner.key)?));
-                Some(named(inner).then(": ").then(value))
+                Some(inner.named().then(": ").then(value))
             });
             Text::join(given, "; ")
         }
@@ -181,7 +220,7 @@ fn table_of(row: &Input, rows: &[Value]) -> Table {
     };
     let headings = columns
         .iter()
-        .map(|input| input.unit().heading(named(input)));
+        .map(|input| input.unit().heading(input.named()));
     let mut table = Table::new(
         row.label(),
         [text!("form.row_number")].into_iter().chain(headings),

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-use super::{CALCULATIONS, Calculation, find};
+use super::{CALCULATIONS, Calculation, Sweep, find};
 use crate::message::{Lang, Text};
 use crate::sheet::{Input, Kind, Part, Sheet, set_at_path};
 
@@ -183,6 +183,35 @@ fn every_substituted_formula_gives_the_value_shown() {
         }
     }
     assert!(checked > 500);
+}
+
+#[test]
+fn rows_after_a_blank_one_keep_their_numbers_in_errors_and_sweeps() {
+    let holder = find("holder-compliance").unwrap();
+    let with_last = |last: Value| json!({"segments": [{"length_mm": ""}, {"length_mm": 100, "diameter_mm": 25}, last]});
+    let blamed = |last| holder.run(&with_last(last)).unwrap_err().field.unwrap();
+    assert_eq!(
+        blamed(json!({"length_mm": 50, "diameter_mm": 63, "joint": "collet"})),
+        "segments.3.joint"
+    );
+    assert_eq!(
+        blamed(json!({"length_mm": 50, "diameter_mm": 1e-300})),
+        "segments.3.diameter_mm"
+    );
+
+    let sweep = Sweep {
+        input: "segments.2.length_mm".to_owned(),
+        from: 100.0,
+        to: 120.0,
+        points: Some(2),
+    };
+    let given = with_last(json!({"length_mm": 50, "diameter_mm": 63}));
+    let figures = holder.study(&given, Some(&sweep), None).unwrap().data;
+    assert_eq!(
+        figures["sweep"]["results"]["compliance_um_per_n"][0],
+        figures["compliance_um_per_n"]
+    );
+    assert_eq!(figures["inputs"]["segments"].as_array().unwrap().len(), 2);
 }
 
 /// Figures for which `null` is an answer, and not an overflow.

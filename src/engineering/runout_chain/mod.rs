@@ -9,7 +9,7 @@ use serde_json::json;
 pub use chain::{Chain, Link, largest_within, round_down_to_standard};
 
 use super::holder_tables::{judge_limit, tool_input, tool_limits};
-use super::working::{amount, as_printed, each_row};
+use super::working::{amount, as_printed};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Micrometre, One};
@@ -69,7 +69,7 @@ fn read_chain(values: &Values) -> Result<Chain> {
         Ok(given) => holder::links(&given).map_err(|error| error.in_field("holder"))?,
         Err(_) => Vec::new(),
     };
-    links.extend(each_row(values, "links", |row| {
+    links.extend(values.each_row("links", |row| {
         let name = row
             .optional_text("name")
             .map_or_else(Text::empty, Text::from);

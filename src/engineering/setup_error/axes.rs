@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::rotation::{self, Vector};
-use crate::engineering::working::{column, each_row, show};
+use crate::engineering::working::{column, show};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::Millimetre;
 use crate::sheet::{Cell, Sheet, Table, Values};
@@ -115,7 +115,7 @@ pub fn show_points(
     derived: &[PointFigure],
     sheet: &mut Sheet,
 ) -> Result<()> {
-    let points = each_row(values, "points", |row| {
+    let points = values.each_row("points", |row| {
         let position = Vector::new(
             row.number("x_mm")?,
             row.number("y_mm")?,

@@ -172,7 +172,7 @@ impl Calculation {
     }
 
     fn sweep(&self, values: &Values, sweep: &Sweep) -> Result<Series> {
-        let (form, base) = (self.form(), values.json());
+        let (form, base) = (self.form(), values.json_as_typed());
         let variables = self.variables(&base);
         let variable = variables
             .iter()
@@ -261,13 +261,7 @@ fn collect(
 ) {
     match &input.kind {
         Kind::Number(unit, limits) => {
-            let symbol = Text::Symbol(input.symbol.to_owned());
-            let mut label = Text::join(
-                [input.label()]
-                    .into_iter()
-                    .chain((!input.symbol.is_empty()).then_some(symbol)),
-                " ",
-            );
+            let mut label = input.named();
             if let Some(row) = row {
                 label = label.then(format!(" ({row})"));
             }

@@ -62,7 +62,7 @@ impl Series {
             .iter()
             .map(|headline| (*headline, self.curve(headline)))
             .collect();
-        let own = numbers_in(&values.json())
+        let own = numbers_in(&values.json_as_typed())
             .into_iter()
             .find(|(known, _)| known == path);
         let varying: Vec<_> = curves.iter().filter(|(_, curve)| varies(curve)).collect();

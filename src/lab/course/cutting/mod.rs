@@ -2,7 +2,7 @@
 
 mod comparing;
 
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use crate::lab::definition::unit_of;
 use crate::lab::{Lab, Measurement, Method, Setup, Task};
@@ -134,25 +134,13 @@ fn factors(setup: &Setup) -> &'static [Factor] {
 }
 
 fn components(setup: &Setup) -> Vec<&'static str> {
-    let usual = if is_drilling(setup) {
-        json!(["Pz", "M"])
-    } else {
-        json!(["Px", "Py", "Pz"])
+    let chosen = match setup.inputs.texts("components") {
+        given if !given.is_empty() => given,
+        _ if is_drilling(setup) => vec!["Pz", "M"],
+        _ => vec!["Px", "Py", "Pz"],
     };
-    let chosen = setup
-        .inputs
-        .json()
-        .get("components")
-        .cloned()
-        .unwrap_or(usual);
-    COMPONENTS
-        .into_iter()
-        .filter(|name| {
-            chosen
-                .as_array()
-                .is_some_and(|chosen| chosen.contains(&json!(name)))
-        })
-        .collect()
+    let is_chosen = |name: &&str| chosen.contains(name);
+    COMPONENTS.into_iter().filter(is_chosen).collect()
 }
 
 /// The planned values of a factor. A drill's speed hardly matters, so none is proposed for it.
@@ -249,38 +237,25 @@ fn by_law(law: &Values, label: Text, value_of: impl Fn(&Factor) -> Option<f64>) 
 }
 
 fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
-    let laws = setup.inputs.rows("laws");
-    sheet.paragraph(if laws.is_empty() {
-        text!("lab.cutting.no_laws")
-    } else {
-        text!("lab.cutting.at_base")
+    sheet.paragraph(match setup.inputs.has("laws") {
+        true => text!("lab.cutting.at_base"),
+        false => text!("lab.cutting.no_laws"),
     });
-    for (row, law) in (1..).zip(&laws) {
-        let component = law.text("component")?;
-        let blame = |error: crate::message::Error| error.in_field(&format!("laws.{row}.component"));
-        if sheet.data.contains_key(component) || !components(setup).contains(&component) {
-            return Err(blame(fault!(
-                "lab.cutting.law_unused",
-                component = component
-            )));
-        }
-        let planned = |factor: &Factor| {
-            base(
-                setup,
-                factors(setup)
-                    .iter()
-                    .find(|known| known.key == factor.key)?,
-            )
-        };
-        sheet.result(
-            component,
-            by_law(
-                law,
-                text!("lab.cutting.component", component = component),
-                planned,
-            )
-            .map_err(blame)?,
-        );
+    let show =
+        |law: &Values| show_at_base(setup, law, sheet).map_err(|error| error.in_field("component"));
+    setup.inputs.each_row("laws", show).map(drop)
+}
+
+fn show_at_base(setup: &Setup, law: &Values, sheet: &mut Sheet) -> Result<()> {
+    let component = law.text("component")?;
+    if sheet.data.contains_key(component) || !components(setup).contains(&component) {
+        return Err(fault!("lab.cutting.law_unused", component = component));
     }
+    let planned = |factor: &Factor| {
+        let own = factors(setup).iter().find(|own| own.key == factor.key)?;
+        base(setup, own)
+    };
+    let label = text!("lab.cutting.component", component = component);
+    sheet.result(component, by_law(law, label, planned)?);
     Ok(())
 }
