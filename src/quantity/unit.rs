@@ -40,7 +40,7 @@ struct Definition {
     dimension: Dimension,
     /// Its size in the SI unit of its dimension.
     factor: f64,
-    /// Further spellings, matched in either case.
+    /// Further spellings. One in lower case is matched in either case.
     aliases: &'static [&'static str],
 }
 
@@ -52,15 +52,15 @@ units! {
     Millinewton: "mN", "мН", Force, 1e-3, [];
     Decanewton: "daN", "даН", Force, 10.0, ["dan"];
     Kilonewton: "kN", "кН", Force, 1e3, ["kn", "кн"];
-    KilogramForce: "kgf", "кгс", Force, STANDARD_GRAVITY, ["kgf", "кгс"];
+    KilogramForce: "kgf", "кгс", Force, STANDARD_GRAVITY, ["kgf", "кгс", "кГ"];
     GramForce: "gf", "гс", Force, STANDARD_GRAVITY / 1e3, [];
     PoundForce: "lbf", "фунт-сила", Force, POUND_FORCE, ["lbf", "lb", "lbs"];
     NewtonMetre: "N·m", "Н·м", Torque, 1.0, ["nm", "нм", "hm", "hм", "newtonmeters"];
     NewtonCentimetre: "N·cm", "Н·см", Torque, 1e-2, ["ncm", "нсм"];
     NewtonMillimetre: "N·mm", "Н·мм", Torque, 1e-3, ["nmm", "нмм"];
     KilonewtonMetre: "kN·m", "кН·м", Torque, 1e3, ["knm", "кнм"];
-    KilogramForceMetre: "kgf·m", "кгс·м", Torque, STANDARD_GRAVITY, ["kgfm", "кгсм"];
-    KilogramForceCentimetre: "kgf·cm", "кгс·см", Torque, STANDARD_GRAVITY / 1e2, ["kgfcm", "кгссм"];
+    KilogramForceMetre: "kgf·m", "кгс·м", Torque, STANDARD_GRAVITY, ["kgfm", "кгсм", "kgm", "кгм"];
+    KilogramForceCentimetre: "kgf·cm", "кгс·см", Torque, STANDARD_GRAVITY / 1e2, ["kgfcm", "кгссм", "kgcm", "кГсм"];
     PoundForceInch: "lbf·in", "фунт-сила·дюйм", Torque, POUND_FORCE * 0.0254, ["lbin", "inlb", "inlbf"];
     PoundForceFoot: "lbf·ft", "фунт-сила·фут", Torque, POUND_FORCE * 0.3048, ["lbft", "ftlb", "ftlbf"];
     Second: "s", "с", Time, 1.0, ["c", "sec", "secs", "second", "seconds", "сек", "секунды", "секунд"];
@@ -100,9 +100,16 @@ impl Unit {
 
     /// The unit that a header or a person means, in either language and with any product sign.
     pub fn parse(typed: &str) -> Option<Self> {
+        const PRODUCT_SIGNS: [char; 10] = ['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '];
         fn bare(text: &str) -> impl Iterator<Item = char> {
-            text.chars()
-                .filter(|sign| !['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '].contains(sign))
+            text.chars().filter(|sign| !PRODUCT_SIGNS.contains(sign))
+        }
+        // Without its sign, the old papers' кг·см would read as кгс·м, a hundred times as much.
+        let factors = typed
+            .split(PRODUCT_SIGNS)
+            .filter(|factor| !factor.is_empty());
+        if factors.map(str::to_lowercase).eq(["кг", "см"]) {
+            return Some(Self::KilogramForceCentimetre);
         }
         let typed: String = bare(typed.trim()).collect();
         if typed.is_empty() {
@@ -116,11 +123,12 @@ impl Unit {
         // Lower-case h is an hour and nm a nanometre, so these two are not folded into newtons.
         let foldable = !matches!(typed.as_str(), "nm" | "нм" | "C");
         let by_alias = || {
-            let lower = typed.to_lowercase();
-            let spells = |alias: &&str| *alias == typed || *alias == lower;
-            UNITS
-                .iter()
-                .find(|known| foldable && known.aliases.iter().any(spells))
+            let spelled = |alias: &str| {
+                UNITS
+                    .iter()
+                    .find(|known| foldable && known.aliases.contains(&alias))
+            };
+            spelled(&typed).or_else(|| spelled(&typed.to_lowercase()))
         };
         by_symbol.or_else(by_alias).map(|known| known.unit)
     }
@@ -180,6 +188,28 @@ mod tests {
             assert_eq!(Unit::parse(known.english), Some(known.unit));
             assert_eq!(Unit::parse(known.russian), Some(known.unit));
         }
+    }
+
+    #[test]
+    fn a_kilogram_centimetre_is_not_taken_for_a_kilogram_metre() {
+        for typed in ["кг·см", "кГ*см", "КГ СМ", "кГсм", "kg-cm"] {
+            assert_eq!(
+                Unit::parse(typed),
+                Some(Unit::KilogramForceCentimetre),
+                "{typed}"
+            );
+        }
+        for typed in ["кгс·м", "кгсм", "кГ·м", "кГм", "kg*m"] {
+            assert_eq!(
+                Unit::parse(typed),
+                Some(Unit::KilogramForceMetre),
+                "{typed}"
+            );
+        }
+        assert_eq!(
+            ["кГ", "кг"].map(Unit::parse),
+            [Unit::KilogramForce, Unit::Kilogram].map(Some)
+        );
     }
 
     #[test]
