@@ -61,22 +61,17 @@ impl Weights {
         })?;
         let (axis, unit) = axis_named(values.text("axis")?)?;
         let typed_unit = values.text("unit")?;
-        let mut side = None;
         let listed = Text::join(values.numbers("weights"), "; ");
         let mut typed = listed.then("\u{a0}").then(Unit::text_of(typed_unit));
+        let arm_mm = || {
+            let given = values.optional_number("arm_mm");
+            given.ok_or_else(|| fault!("calibrate.arm_needed").in_field("arm_mm"))
+        };
         let factor = match (factor(typed_unit, unit), factor(typed_unit, Unit::Newton)) {
             (Some(direct), _) => direct,
             (None, Some(to_newtons)) => {
-                let arm_mm = values.optional_number("arm_mm");
-                let arm_mm =
-                    arm_mm.ok_or_else(|| fault!("calibrate.arm_needed").in_field("arm_mm"))?;
-                typed = typed.then(" × ").then(Unit::Millimetre.after(arm_mm));
-                let arm_m = arm_mm / 1000.0;
-                let along = values.text("arm_force")?;
-                let sign = if along.starts_with('-') { -1.0 } else { 1.0 };
-                side = (AXES.iter().find(|(name, _)| along.ends_with(name)))
-                    .map(|(name, _)| (*name, sign / arm_m));
-                to_newtons * arm_m
+                typed = typed.then(" × ").then(Unit::Millimetre.after(arm_mm()?));
+                to_newtons * (arm_mm()? / 1000.0)
             }
             (None, None) => {
                 let unit = Unit::text_of(typed_unit);
@@ -94,12 +89,20 @@ impl Weights {
         let Some(sign) = sign.filter(|sign| loads.iter().all(|load| load.signum() == *sign)) else {
             return Err(fault!("calibrate.one_sign").in_field("weights"));
         };
+        let pull = values.text("arm_force")?;
+        let side = match AXES.iter().find(|(name, _)| pull.ends_with(name)) {
+            Some((along, _)) if unit == Unit::NewtonMetre => {
+                let direction = if pull.starts_with('-') { -sign } else { sign };
+                Some((*along, direction / (arm_mm()? / 1000.0)))
+            }
+            _ => None,
+        };
         Ok(Self {
             axis,
             unit,
             loads,
             typed,
-            side: side.map(|(along, per_torque)| (along, per_torque * sign)),
+            side,
         })
     }
 
@@ -181,6 +184,17 @@ mod tests {
         assert_eq!(weights.loads, [-0.25 * 9.80665, -0.5 * 9.80665]);
         assert_eq!(weights.load_on("Px", weights.loads[0]), 9.80665);
         assert_eq!(weights.load_on("Py", weights.loads[0]), 0.0);
+    }
+
+    #[test]
+    fn a_weight_stated_as_its_torque_still_pulls_sideways() {
+        let mut given = json!({"axis": "M", "weights": 5, "unit": "N·m", "arm_force": "-Py"});
+        assert_eq!(Weights::new(&given).unwrap_err().field.unwrap(), "arm_mm");
+        given["arm_mm"] = 250.into();
+        assert_eq!(
+            Weights::new(&given).unwrap().steps(),
+            [[0.0, -20.0, 0.0, 5.0]]
+        );
     }
 
     #[test]
