@@ -10,7 +10,7 @@ use crate::message::Result;
 use crate::trace::Span;
 
 /// Heat moves a dynamometer's zero far during a cut.
-pub const ALLOWANCE: Allowance = Allowance {
+const ALLOWANCE: Allowance = Allowance {
     shift: 0.25,
     pause_s: 0.5,
 };
@@ -51,6 +51,19 @@ pub fn components(traces: &[Prepared], zeroing: Zeroing) -> Result<Vec<Found>> {
         })
     };
     traces.iter().map(read).collect()
+}
+
+/// Each component's zero line, through the idle stretches that the clearest of them shows.
+pub fn zeros(traces: &[Prepared]) -> Vec<Zero> {
+    let clarity = |trace: &Prepared| trace.range / trace.noise.max(f64::MIN_POSITIVE);
+    let clearest = traces
+        .iter()
+        .max_by(|a, b| clarity(a).total_cmp(&clarity(b)));
+    let Some(zero) = clearest.map(|trace| Zero::find(trace, Zeroing::Find, ALLOWANCE)) else {
+        return Vec::new();
+    };
+    let shared = |trace| Zero::through(trace, zero.basis, zero.idle.clone());
+    traces.iter().map(shared).collect()
 }
 
 fn locate(trace: &Prepared, zeroing: Zeroing) -> Option<Cut> {

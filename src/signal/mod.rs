@@ -23,6 +23,8 @@ mod steps;
 mod tests;
 mod zero;
 
+use std::borrow::Cow;
+
 pub use filter::{low_pass, notch, without_glitches};
 pub use peaks::pick_peak;
 pub use reading::{Found, Kind, Reading};
@@ -36,61 +38,68 @@ use crate::trace::{Series, Span};
 use glitch::Pulses;
 use prepared::Prepared;
 
-/// The events of one kind, or an error that says there are none.
-pub fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
-    let (series, factor) = pace::quickened(series);
-    Ok(pace::restored(
-        read(kind, prepare(kind, &series)?, zeroing)?,
-        factor,
-    ))
-}
+/// The events in each channel of one trace, or an error that says there are none. A cut is read
+/// over one interval in all of them.
+///
+/// Events within a span count from the zero of the whole trace if it shows one, since the span may
+/// well begin under load.
+pub fn find_each(
+    kind: Kind,
+    channels: &[Series],
+    span: Option<Span>,
+    zeroing: Zeroing,
+) -> Result<Vec<Found>> {
+    let fullest = channels.iter().max_by_key(|series| series.values.len());
+    let factor = fullest.map_or(1.0, pace::factor);
+    let quickened = |series| pace::quickened(series, factor);
+    let cropped = span
+        .iter()
+        .flat_map(|&span| channels.iter().map(move |series| crop(series, span)));
+    let cropped: Vec<Series> = cropped.collect::<Result<_>>()?;
+    let searched = if span.is_some() { &cropped } else { channels };
+    let quick: Vec<_> = searched.iter().map(quickened).collect();
+    let mut traces = prepare(kind, &quick)?;
 
-/// The events within a span. They count from the zero of the whole trace if it shows one, since
-/// the span may well begin under load.
-pub fn find_within(kind: Kind, series: &Series, mut span: Span, zeroing: Zeroing) -> Result<Found> {
-    // An empty span is reported in the trace's own time.
-    crop(series, span)?;
-    let (quick, factor) = pace::quickened(series);
-    let series = quick.as_ref();
-    pace::stretch(&mut span, factor.recip());
-    let part = crop(series, span)?;
-    let mut trace = prepare(kind, &part)?;
-    if zeroing == Zeroing::Find && part.values.len() < series.values.len() {
-        let whole = prepare(kind, series)?;
-        let zero = match kind {
-            Kind::Slip | Kind::Trip => peaks::zero(whole),
-            Kind::Steps => Zero::find(&whole, zeroing, steps::ALLOWANCE),
-            Kind::Cut => Zero::find(&whole, zeroing, cut::ALLOWANCE),
-        };
-        trace.known_zero = Some(zero).filter(|zero| zero.basis != Basis::Missing);
+    let is_part = |(part, whole): (&Series, &Series)| part.values.len() < whole.values.len();
+    if zeroing == Zeroing::Find && searched.iter().zip(channels).any(is_part) {
+        let whole: Vec<_> = channels.iter().map(quickened).collect();
+        for (trace, zero) in traces.iter_mut().zip(zeros(kind, prepare(kind, &whole)?)) {
+            trace.known_zero = Some(zero).filter(|zero| zero.basis != Basis::Missing);
+        }
     }
-    Ok(pace::restored(read(kind, trace, zeroing)?, factor))
+    let found = read(kind, traces, zeroing)?.into_iter();
+    Ok(found.map(|found| pace::restored(found, factor)).collect())
 }
 
-/// A cut in several components of one trace, all read over one interval.
-pub fn cut_components(components: &[Series], zeroing: Zeroing) -> Result<Vec<Found>> {
-    let quick: Vec<_> = components.iter().map(pace::quickened).collect();
-    let traces = quick.iter().map(|(series, _)| prepare(Kind::Cut, series));
-    let found = cut::components(&traces.collect::<Result<Vec<_>>>()?, zeroing)?;
-    Ok(found
+fn prepare<'a>(kind: Kind, channels: &'a [Cow<'_, Series>]) -> Result<Vec<Prepared<'a>>> {
+    let pulses = match kind {
+        Kind::Cut => Pulses::MayBeReal,
+        _ => Pulses::AreFalse,
+    };
+    channels
+        .iter()
+        .map(|series| Prepared::new(series, pulses))
+        .collect()
+}
+
+fn zeros(kind: Kind, traces: Vec<Prepared>) -> Vec<Zero> {
+    let of_steps = |trace| Zero::find(trace, Zeroing::Find, steps::ALLOWANCE);
+    match kind {
+        Kind::Slip | Kind::Trip => traces.into_iter().map(peaks::zero).collect(),
+        Kind::Steps => traces.iter().map(of_steps).collect(),
+        Kind::Cut => cut::zeros(&traces),
+    }
+}
+
+fn read(kind: Kind, traces: Vec<Prepared>, zeroing: Zeroing) -> Result<Vec<Found>> {
+    let finder = match kind {
+        Kind::Slip => peaks::slip,
+        Kind::Trip => peaks::trip,
+        Kind::Steps => steps::steps,
+        Kind::Cut => return cut::components(&traces, zeroing),
+    };
+    traces
         .into_iter()
-        .zip(&quick)
-        .map(|(found, (_, factor))| pace::restored(found, *factor))
-        .collect())
-}
-
-fn prepare(kind: Kind, series: &Series) -> Result<Prepared<'_>> {
-    match kind {
-        Kind::Cut => Prepared::new(series, Pulses::MayBeReal),
-        _ => Prepared::new(series, Pulses::AreFalse),
-    }
-}
-
-fn read(kind: Kind, trace: Prepared, zeroing: Zeroing) -> Result<Found> {
-    match kind {
-        Kind::Slip => peaks::slip(trace, zeroing),
-        Kind::Trip => peaks::trip(trace, zeroing),
-        Kind::Steps => steps::steps(trace, zeroing),
-        Kind::Cut => Ok(cut::components(&[trace], zeroing)?.swap_remove(0)),
-    }
+        .map(|trace| finder(trace, zeroing))
+        .collect()
 }

@@ -36,7 +36,8 @@ pub fn steps(trace: Prepared, zeroing: Zeroing) -> Result<Found> {
 
 /// Every plateau, unloaded ones too, and the zero line. Each span is clear of the transitions.
 pub fn plateaus(series: &Series) -> Result<(Vec<Plateau>, Zero)> {
-    let (series, factor) = pace::quickened(series);
+    let factor = pace::factor(series);
+    let series = pace::quickened(series, factor);
     let trace = Prepared::new(&series, Pulses::AreFalse)?;
     let mut zero = Zero::find(&trace, Zeroing::Find, ALLOWANCE);
     let mut plateaus = read(&trace, &zero);

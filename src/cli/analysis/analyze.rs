@@ -119,7 +119,7 @@ impl Common {
         let (mut channels, mut about) = match (analysis, &self.channel) {
             (Analysis::Events(Kind::Cut), None) => {
                 let (trace, about) = source.trace()?;
-                let each = (0..trace.channels.len()).map(|at| trace.clone().into_series(at));
+                let each = (0..trace.channels.len()).map(|at| trace.series(at));
                 (each.collect(), about)
             }
             (_, channel) => {

@@ -1,5 +1,7 @@
 //! What was read off a trace, on a sheet.
 
+use std::borrow::Cow;
+
 use serde_json::{Value, json};
 
 use super::{Settings, event_plot, heading, in_unit, seconds, titled};
@@ -40,10 +42,8 @@ pub(super) fn tell(
     settings: &Settings,
 ) -> Result<()> {
     let series = settings.filtered(series)?;
-    let found = match settings.span(&series)? {
-        Some(span) => signal::find_within(kind, &series, span, settings.zeroing())?,
-        None => signal::find(kind, &series, settings.zeroing())?,
-    };
+    let (alone, span) = (std::slice::from_ref(&*series), settings.span(&series)?);
+    let found = signal::find_each(kind, alone, span, settings.zeroing())?.swap_remove(0);
     let series = settings.cropped(series)?;
     let (channel, unit) = (&series.channel, &series.channel.unit);
     let whole = |magnitude: Measured| calibrated(magnitude, channel, about);
@@ -108,14 +108,17 @@ pub(super) fn tell(
 
 /// A cut in every component, over one interval.
 pub fn cut_components(components: &[Series], about: &About, settings: &Settings) -> Result<Sheet> {
-    let applied = components
+    let filtered = components
         .iter()
-        .map(|series| Ok(settings.apply(series)?.into_owned()));
-    let components: Vec<Series> = applied.collect::<Result<_>>()?;
-    let cuts = signal::cut_components(&components, settings.zeroing())?;
+        .map(|series| Ok(settings.filtered(series)?.into_owned()));
+    let filtered: Vec<Series> = filtered.collect::<Result<_>>()?;
+    let span = filtered
+        .first()
+        .map_or(Ok(None), |series| settings.span(series))?;
+    let cuts = signal::find_each(Kind::Cut, &filtered, span, settings.zeroing())?;
     let mut sheet = Sheet::new(titled(title(Kind::Cut), about));
     let mut all = Vec::new();
-    for (series, found) in components.iter().zip(&cuts) {
+    for (series, found) in filtered.iter().zip(&cuts) {
         let (channel, mut reading) = (&series.channel, found.first().clone());
         reading.magnitude = calibrated(reading.magnitude, channel, about);
         let signed = reading.magnitude.clone().scaled(reading.sign);
@@ -132,11 +135,12 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
         sheet.fact(text!("analysis.steady"), interval(found.first()));
         tell_zero(&mut sheet, found);
     }
-    for ((series, found), number) in components.iter().zip(&cuts).zip(1..) {
+    for ((series, found), number) in filtered.iter().zip(&cuts).zip(1..) {
         let name = Text::from(&series.channel.name);
         tell_doubts(&mut sheet, found, Some(name.clone()));
         tell_unstated(&mut sheet, &series.channel, about);
-        let mut plot = event_plot(series, found, name, about.simulated);
+        let shown = settings.cropped(Cow::Borrowed(series))?;
+        let mut plot = event_plot(&shown, found, name, about.simulated);
         plot.name = format!("component-{number}");
         plot.small = true;
         sheet.plot(plot);

@@ -51,7 +51,7 @@ impl Loading {
         allow_curved: bool,
     ) -> Result<Self> {
         let own = find_channel(&trace.channels, weights.axis)?;
-        let series = trace.clone().into_series(own);
+        let series = trace.series(own);
         let find = |series: &Series| Staircase::find(trace, series, &weights, allow_curved);
         // A hanging weight sways, and its plateau may then show only once that is smoothed away.
         let calmed = |cutoff_hz| {

@@ -197,15 +197,14 @@ impl<'a> Taking<'a> {
     }
 
     fn find(&self, event: Kind, series: &[Series]) -> Result<Vec<Found>> {
-        let each = |series| match self.pick {
-            Some(Pick::Time(time_s)) => signal::pick_peak(series, time_s, Zeroing::Find),
-            Some(Pick::Span(span)) => signal::pick_span(series, span, Zeroing::Find),
-            None => signal::find(event, series, Zeroing::Find),
+        let Some(pick) = self.pick else {
+            return signal::find_each(event, series, None, Zeroing::Find);
         };
-        match (event, self.pick) {
-            (Kind::Cut, None) => signal::cut_components(series, Zeroing::Find),
-            _ => series.iter().map(each).collect(),
-        }
+        let picked = |series| match pick {
+            Pick::Time(time_s) => signal::pick_peak(series, time_s, Zeroing::Find),
+            Pick::Span(span) => signal::pick_span(series, span, Zeroing::Find),
+        };
+        series.iter().map(picked).collect()
     }
 
     fn factor(&self, series: &Series, axis: &str) -> Result<f64> {

@@ -6,6 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::bench::{Motion, Recorder, series};
+use super::find;
 use crate::signal::*;
 use crate::trace::{Gap, GapCause, Series, Span};
 
@@ -149,8 +150,10 @@ fn a_milling_cut_is_averaged_over_its_teeth_in_every_component() {
                 )
             }))
         };
-        let cuts = cut_components(
+        let cuts = find_each(
+            Kind::Cut,
             &[component(0.0), component(-200.0), component(30.0)],
+            None,
             Zeroing::Find,
         )
         .unwrap();

@@ -1,8 +1,9 @@
 //! Slips, clicks, plateaus and cuts across rates and recorders, and traces that hold none.
 
 use super::bench::{Motion, Recorder};
+use super::find;
 use crate::signal::samples::median;
-use crate::signal::{Kind, Zeroing, find};
+use crate::signal::{Kind, Zeroing};
 
 const RATES_HZ: [f64; 6] = [80.0, 100.0, 125.0, 200.0, 333.0, 1000.0];
 const PEAKS: [Kind; 2] = [Kind::Slip, Kind::Trip];

@@ -5,3 +5,11 @@ mod cases;
 mod events;
 mod filters;
 mod simulated;
+
+use super::{Found, Kind, Zeroing, find_each};
+use crate::message::Result;
+use crate::trace::Series;
+
+fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
+    Ok(find_each(kind, std::slice::from_ref(series), None, zeroing)?.swap_remove(0))
+}

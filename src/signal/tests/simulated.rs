@@ -1,9 +1,10 @@
 //! The simulator's scenes, taken through its port and calibration, against its own truth.
 
 use super::events::seeds;
+use super::find;
 use crate::calibration::Calibration;
 use crate::device::{Connection, DriverKind, Settings};
-use crate::signal::{Kind, Zeroing, cut_components, find};
+use crate::signal::{Kind, Zeroing, find_each};
 use crate::simulator::{Options, Scene, Simulator, Truth};
 use crate::trace::{Channel, Event, Series, Trace};
 
@@ -60,7 +61,7 @@ fn every_scene_is_read_within_the_aim() {
         for seed in seeds(2) {
             let (axes, truth) = record(scene.clone(), seed);
             let found = match kind {
-                Kind::Cut => cut_components(&axes, Zeroing::Find)
+                Kind::Cut => find_each(kind, &axes, None, Zeroing::Find)
                     .unwrap()
                     .swap_remove(axis),
                 _ => find(kind, &axes[axis], Zeroing::Find).unwrap(),

@@ -28,6 +28,15 @@ fn analyze<'a>(what: &'a str, options: &[&'a str]) -> Vec<&'a str> {
     [&["analyze", what, "t.csv", "--channel", "Py"], options].concat()
 }
 
+const CUT: [(f64, f64); 6] = [
+    (0.0, 0.0),
+    (2.0, 0.0),
+    (3.0, 500.0),
+    (7.0, 500.0),
+    (7.2, 0.0),
+    (9.0, 0.0),
+];
+
 const STAIRCASE: [(f64, f64); 8] = [
     (0.0, 0.0),
     (2.0, 0.0),
@@ -124,18 +133,36 @@ fn a_trace_without_the_event_says_so() {
 
 #[test]
 fn a_cut_without_a_channel_reads_every_component() {
-    let sandbox = with_trace(&[
-        (0.0, 0.0),
-        (2.0, 0.0),
-        (3.0, 500.0),
-        (7.0, 500.0),
-        (7.2, 0.0),
-        (9.0, 0.0),
-    ]);
+    let sandbox = with_trace(&CUT);
     let cut = sandbox.json(&["analyze", "cut", "t.csv"]);
     assert_close(&cut["components"][0]["mean"], 500.0, 0.002);
     assert_close(&cut["components"][1]["mean"], 250.0, 0.002);
     assert!(cut["start_s"].as_f64() > Some(3.0) && cut["end_s"].as_f64() < Some(7.0));
+}
+
+#[test]
+fn components_cut_within_an_interval_count_from_the_whole_traces_zero() {
+    let sandbox = with_trace(&CUT);
+    for [from, to] in [["4", "6"], ["4", "9"]] {
+        let cut = sandbox.json(&["analyze", "cut", "t.csv", "--from", from, "--to", to]);
+        assert_close(&cut["components"][0]["mean"], 500.0, 0.002);
+        assert_close(&cut["components"][1]["mean"], 250.0, 0.002);
+    }
+}
+
+#[test]
+fn components_with_no_time_share_their_rows_though_one_ends_early() {
+    let sandbox = with_trace(&CUT);
+    let file = sandbox.read("t.csv");
+    let rows = file.lines().enumerate().map(|(number, row)| {
+        let cells: Vec<&str> = row.split(',').collect();
+        format!("{},{}", cells[1], if number < 1600 { cells[2] } else { "" })
+    });
+    sandbox.write("t.csv", rows.collect::<Vec<_>>().join("\n"));
+    let cut = &sandbox.json(&["analyze", "cut", "t.csv"])["components"];
+    assert_eq!(cut[0]["end_s"], cut[1]["end_s"]);
+    assert_close(&cut[0]["mean"], 500.0, 0.002);
+    assert_close(&cut[1]["mean"], 250.0, 0.002);
 }
 
 #[test]
