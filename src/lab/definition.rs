@@ -12,6 +12,9 @@ use crate::signal::Kind;
 use crate::simulator::Scene;
 use crate::trace::{AXES, parse_toml};
 
+/// The condition that numbers a take's first plateau, in every measurement that is read in steps.
+pub(super) const FIRST_STEP: &str = "first_step";
+
 /// Its wording is in the catalogue under `scope`: `title`, `aim`, `setup`, and for each
 /// measurement `measurement.KEY` and `action.KEY`.
 pub struct Lab {
@@ -214,7 +217,12 @@ impl Measurement {
     }
 
     pub fn conditions_form(&self, setup: &Setup) -> Form {
-        Form::new(self.scope, (self.conditions)(setup))
+        let mut inputs = (self.conditions)(setup);
+        if self.event() == Some(Kind::Steps) {
+            let first = Input::number(FIRST_STEP, "i", Unit::One);
+            inputs.push(first.at_least(1.0).at_most(100.0).whole().optional());
+        }
+        Form::new(self.scope, inputs)
     }
 
     pub fn event(&self) -> Option<Kind> {

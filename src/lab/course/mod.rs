@@ -11,7 +11,7 @@ use serde_json::{Map, Value, json};
 
 use super::Lab;
 use super::definition::overlaid;
-use super::work::Point;
+use super::work::{Point, typical_uncertainty};
 use crate::engineering::Calculation;
 use crate::fit::{Estimate, Fit, Variable};
 use crate::lab::{Setup, analysis};
@@ -94,18 +94,9 @@ fn variable(name: &str, unit: Unit, values: impl IntoIterator<Item = f64>) -> Va
 
 /// The points' typical uncertainty from one source, as a share of their values.
 fn relative_uncertainty(points: &[Point<'_>], source: Source) -> f64 {
-    let average = |each: Vec<f64>| mean(&each).unwrap_or(0.0);
-    let value = average(points.iter().map(Point::value).collect());
-    let uncertainty = average(
-        points
-            .iter()
-            .map(|point| point.uncertainty_from(source))
-            .collect(),
-    );
-    if value > 0.0 {
-        uncertainty / value
-    } else {
-        0.0
+    match mean(&points.iter().map(Point::value).collect::<Vec<_>>()) {
+        Some(value) if value > 0.0 => typical_uncertainty(points, source) / value,
+        _ => 0.0,
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::journal::{Attempt, Body, Provenance, Take};
 use super::{Flag, LabWork, Pick, Point, Taking};
+use crate::lab::definition::FIRST_STEP;
 use crate::lab::source::About;
 use crate::message::{ErrorKind, Result, Text};
 use crate::sheet::Sheet;
@@ -36,20 +37,29 @@ impl LabWork {
         }
         let measurement = self.lab.measurement(Some(&attempt.kind))?;
         let mut conditions = attempt.conditions.json();
-        // Plateaus picked one after another are successive steps.
-        if pick.is_some() && measurement.event() == Some(Kind::Steps) {
-            let first = attempt
-                .conditions
-                .optional_number("first_step")
-                .unwrap_or(1.0);
-            conditions["first_step"] =
-                (first + self.picked_on(&attempt.recording).len() as f64).into();
+        if let (Some(pick), Some(Kind::Steps)) = (pick, measurement.event()) {
+            conditions[FIRST_STEP] = self.step_at(attempt, pick).into();
         }
         let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;
         taking.pick = pick;
         let reader = store.read(recording.id, &View::Own, None)?;
         let about = About::of(&reader);
         Ok((taking.read(&reader.trace()?, &about)?, recording, about))
+    }
+
+    /// A picked plateau is the step after the nearest one picked to the left of it.
+    fn step_at(&self, attempt: &Attempt, pick: Pick) -> f64 {
+        let is_earlier = |point: &&Point<'_>| {
+            let spot = point.reading.spot.as_ref();
+            spot.is_some_and(|spot| spot.span.start_s < pick.start_s())
+        };
+        let picked = self.picked_on(&attempt.recording);
+        let following = picked
+            .iter()
+            .filter(is_earlier)
+            .map(|point| point.step() + 1.0);
+        let first = attempt.conditions.optional_number(FIRST_STEP);
+        following.fold(first.unwrap_or(1.0), f64::max)
     }
 
     /// The counted points that were picked by hand on the recording with this uuid.

@@ -11,7 +11,7 @@ mod write_up;
 use serde_json::Value;
 
 pub use journal::{Attempt, Body, Provenance, Take};
-pub use point::{Point, combined, grouped_by, of_kind};
+pub use point::{Point, combined, grouped_by, of_kind, typical_uncertainty};
 pub use summary::{Flag, Summary};
 pub use taking::{Pick, Taking};
 pub use write_up::moment;

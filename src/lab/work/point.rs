@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::journal::{Reading, Take};
 use crate::lab::Task;
-use crate::lab::definition::unit_of;
+use crate::lab::definition::{FIRST_STEP, unit_of};
 use crate::quantity::{Measured, Source, Unit, mean};
 use crate::sheet::Values;
 
@@ -33,8 +33,13 @@ impl<'a> Point<'a> {
         &self.take.conditions
     }
 
+    /// Which step of a staircase it is, from 1.
+    pub fn step(&self) -> f64 {
+        self.conditions().optional_number(FIRST_STEP).unwrap_or(1.0) + self.ordinal as f64
+    }
+
     /// The standard uncertainty that it has from one source.
-    pub fn uncertainty_from(&self, source: Source) -> f64 {
+    fn uncertainty_from(&self, source: Source) -> f64 {
         let parts = self
             .reading
             .measured
@@ -115,17 +120,17 @@ pub fn grouped_by<'a, K: PartialEq>(
     groups
 }
 
+/// The points' mean standard uncertainty from one source.
+pub fn typical_uncertainty(points: &[Point<'_>], source: Source) -> f64 {
+    let each = points.iter().map(|point| point.uncertainty_from(source));
+    mean(&each.collect::<Vec<_>>()).unwrap_or(0.0)
+}
+
 /// The mean of repeats. Noise averages down with them; calibration, drift and a scale's division
 /// are taken as common to all, and do not.
 pub fn combined(points: &[Point<'_>]) -> Option<Measured> {
     let values: Vec<f64> = points.iter().map(Point::value).collect();
-    let typical = |source| {
-        let each: Vec<f64> = points
-            .iter()
-            .map(|point| point.uncertainty_from(source))
-            .collect();
-        mean(&each).unwrap_or(0.0)
-    };
+    let typical = |source| typical_uncertainty(points, source);
     let shared = [Source::Calibration, Source::ZeroDrift, Source::Resolution];
     let measured = shared
         .into_iter()

@@ -29,6 +29,13 @@ impl Pick {
             _ => Err(fault!("lab.bad_pick")),
         }
     }
+
+    pub(super) fn start_s(self) -> f64 {
+        match self {
+            Self::Time(time_s) => time_s,
+            Self::Span(span) => span.start_s,
+        }
+    }
 }
 
 /// A measurement about to be taken.

@@ -75,6 +75,9 @@ fn steps_picked_by_hand_are_numbered_and_none_counts_twice() {
     }
     daemon.expect(409, "POST /works/1/attempt/accept", pick(2));
     daemon.expect(409, "POST /works/1/attempt/accept", json!({}));
+    daemon.call("PUT /works/1/points/1/exclusion", json!({"reason": "x"}));
+    let again = daemon.call("POST /works/1/attempt/accept", pick(0));
+    assert_eq!(again["points"][4]["conditions"]["first_step"], 1.0);
     let work = daemon.call("DELETE /works/1/attempt", json!({}));
     assert_eq!(work["points"][3]["conditions"]["first_step"], 4.0);
     assert_close(&work["measured"], 0.129 + 0.06, 0.02);

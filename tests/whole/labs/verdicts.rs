@@ -116,6 +116,22 @@ fn compliance_is_the_slope_less_the_rig_whatever_the_backlash() {
 }
 
 #[test]
+fn a_missed_or_misnumbered_step_draws_a_warning() {
+    let sandbox = Sandbox::new();
+    let warns = |takes: &[&str]| {
+        let points = takes
+            .iter()
+            .map(|values| format!("[[point]]\nchuck = \"first\"\nvalues = [{values}]\n"));
+        let work = run(&sandbox, "holder", &points.collect::<String>());
+        work["warnings"].to_string().contains("off the line")
+    };
+    assert!(!warns(&["950, 2020, 3060, 4130, 5180, 6240"]));
+    assert!(warns(&["950, 2020, 4130, 5180, 6240"]));
+    assert!(warns(&["950, 3060, 4130, 5180, 6240"]));
+    assert!(warns(&["950, 2020, 3060", "4130, 5180, 6240"]));
+}
+
+#[test]
 fn a_cutting_law_is_compared_at_the_centre_of_the_cuts() {
     let cuts: String = [0.1_f64, 0.2, 0.4]
         .map(|feed| {

@@ -12,6 +12,10 @@ use crate::sheet::{Axis, Mark, Plot, Sheet, Step, Table, Tone};
 
 use super::Chuck;
 
+/// One step of six that is missed or misnumbered leaves a point further than this share of a step
+/// from the line.
+const OFF_LINE: f64 = 0.2;
+
 pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
     let mut comparisons = Vec::new();
     let mut compliances = Vec::new();
@@ -71,14 +75,7 @@ fn compare_compliance(
         Some(calculated),
     );
     let step_um = setup.inputs.number("step_mm")? * 1000.0;
-    let travel = |point: &Point<'_>| {
-        step_um
-            * (point
-                .conditions()
-                .optional_number("first_step")
-                .unwrap_or(1.0)
-                + point.ordinal as f64)
-    };
+    let travel = |point: &Point<'_>| step_um * point.step();
     let points = Points::new(
         variable("Δ", Micrometre, steps.iter().map(travel)),
         vec![variable("P", Newton, steps.iter().map(Point::value))],
@@ -111,6 +108,16 @@ fn compare_compliance(
         ]);
     }
     sheet.table(table);
+    let off_line = steps.iter().zip(&line.residuals);
+    let worst = off_line.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
+    if let Some((point, off)) = worst.filter(|(_, off)| off.abs() > OFF_LINE * step_um) {
+        let off = Micrometre.after(Text::significant(off.abs(), 2));
+        sheet.warn(text!(
+            "lab.holder.off_line",
+            number = point.number,
+            off = off
+        ));
+    }
     if !sheet.is_unseen {
         sheet.plot(plot(chuck, &line, calculated)?);
     }

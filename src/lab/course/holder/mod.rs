@@ -9,8 +9,8 @@ use crate::engineering::holder_tables::{TAPER_GRADES, TAPER_JOINTS, tool_input};
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::lab::work::{Point, of_kind};
 use crate::lab::{Lab, Measurement, Method, Setup, Task};
-use crate::message::Result;
-use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, One, PerKilonewtonMetre, Percent};
+use crate::message::{Error, Result};
+use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, PerKilonewtonMetre, Percent};
 use crate::sheet::{Input, Sheet, Values};
 use crate::signal::Kind;
 use crate::simulator::Scene;
@@ -36,14 +36,7 @@ pub static LAB: Lab = Lab {
                 channels: pushing_channel,
                 scene,
             },
-            conditions: |_| {
-                let first = Input::number("first_step", "i", One)
-                    .at_least(1.0)
-                    .at_most(100.0)
-                    .whole()
-                    .optional();
-                vec![Input::choice("chuck", CHUCKS), first]
-            },
+            conditions,
         },
         Measurement {
             key: "runout",
@@ -52,7 +45,7 @@ pub static LAB: Lab = Lab {
                 least: 0.0,
                 most: 2.0,
             },
-            conditions: |_| vec![Input::choice("chuck", CHUCKS)],
+            conditions,
         },
     ],
     calculate,
@@ -71,6 +64,10 @@ fn inputs() -> Vec<Input> {
             .advanced()
             .worded_in("lab.common"),
     ]
+}
+
+fn conditions(_: &Setup) -> Vec<Input> {
+    vec![Input::choice("chuck", CHUCKS)]
 }
 
 fn constants() -> Vec<Input> {
@@ -141,9 +138,8 @@ impl Chuck {
         Ok(Self {
             key,
             name: chuck.text("name")?.to_owned(),
-            compliance: compliance.map_err(|error| {
-                crate::message::Error::new(error.message).in_field("mandrel_mm")
-            })?,
+            compliance: compliance
+                .map_err(|error| Error::new(error.message).in_field("mandrel_mm"))?,
             runout: working_of(&runout_chain::CALCULATION, &json!({"holder": holder}))?,
         })
     }
