@@ -177,12 +177,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         .collect::<Result<Vec<_>>>()?;
     let chosen = fit::Method::from_name(setup.inputs.text("method")?).unwrap_or_default();
     let law = match law(&specimens, &parts, chosen) {
-        Ok(law) if law.freedom > 0 => law,
-        unfit => {
-            let cause = unfit
-                .err()
-                .filter(|_| specimens.len() > 3)
-                .map(|error| error.text());
+        Ok(law) => law,
+        Err(error) => {
+            let cause = (specimens.len() > 3).then(|| error.text());
             sheet.verdict(
                 Verdict::Incomplete.tone(),
                 text!("lab.magnet.too_few"),
@@ -200,14 +197,20 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
 
     let mut comparisons = Vec::new();
     for (conditions, repeats) in grouped_by(&of_kind(points, "control"), Point::conditions) {
+        let (part, mut own) = (Part::new(setup, conditions)?, Sheet::new(Text::empty()));
         comparisons.push(control(
             setup,
-            &Part::new(setup, conditions)?,
+            &part,
             &law,
             &repeats,
             unmeasured(),
-            sheet,
+            &mut own,
         )?);
+        sheet.parts.extend(own.parts);
+        // The figures stand beside the headline's, which is the first part's.
+        if comparisons.len() == 1 {
+            sheet.data.extend(own.data);
+        }
     }
     if comparisons.is_empty() {
         if let Some(part) = parts.first() {

@@ -99,6 +99,18 @@ fn an_exact_magnet_law_is_recovered_by_each_method_and_a_far_control_part_is_fla
 }
 
 #[test]
+fn the_prediction_is_that_of_the_control_part_in_the_headline() {
+    let sandbox = Sandbox::new();
+    let second = "{ kind = \"control\", diameter_mm = 25, height_mm = 9, values = [5] },\n]\n";
+    let example = sandbox.run(&["lab", "magnet", "--example"]);
+    sandbox.write("two.toml", example.replace("\n]\n", &format!("\n{second}")));
+    let work = sandbox.json(&["lab", "magnet", "two.toml"]);
+    assert_eq!(work["comparisons"].as_array().unwrap().len(), 2);
+    assert_eq!(work["prediction"]["value"], work["calculated"]);
+    assert_eq!(work["holds"], true);
+}
+
+#[test]
 fn compliance_is_the_slope_less_the_rig_whatever_the_backlash() {
     let steps = "[[point]]\nchuck = \"first\"\nvalues = [750, 1750, 2750]\n[[point]]\nchuck = \"first\"\nfirst_step = 6\nvalues = [5750]\n";
     let sandbox = Sandbox::new();

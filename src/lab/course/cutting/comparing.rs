@@ -90,9 +90,6 @@ fn compare_component(
         );
         points.rows = cuts.iter().map(|cut| cut.number).collect();
         let fit = fit::power(&points, fit::Method::Log)?;
-        if fit.freedom == 0 {
-            return Err(fault!("lab.cutting.one_more"));
-        }
         crate::lab::course::show_law(&fit, &format!("law_{}", comparison.key), sheet);
         if let Some(law) = &law {
             sheet.table(exponents(
