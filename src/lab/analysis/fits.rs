@@ -151,7 +151,10 @@ pub fn equation(fit: &Fit) -> Text {
             (_, false) => " + ",
             (_, true) => " − ",
         };
-        let size = Text::significant(estimate.value.abs(), digits(estimate));
+        let size = Text::significant(
+            estimate.value.abs(),
+            digits(estimate).max(cancelling_digits(fit, index)),
+        );
         sides.push(Text::from(sign).then(size).then(term));
     }
     Text::Sequence(sides)
@@ -166,6 +169,20 @@ fn digits(estimate: &Estimate) -> u8 {
     match (estimate.value / estimate.std_error).abs().log10() {
         known @ ..9.0 => (known as u8 + 3).max(4),
         _ => 6,
+    }
+}
+
+/// Far from x = 0 a polynomial's terms cancel. Each needs as many more digits as it is larger than
+/// the range of y, or the equation as written would not give the curve.
+fn cancelling_digits(fit: &Fit, power: usize) -> u8 {
+    let (Model::Polynomial { .. }, [factor]) = (fit.model, &fit.points.factors[..]) else {
+        return 0;
+    };
+    let ((least, greatest), (low, high)) = (factor.range(), fit.points.response.range());
+    let term = fit.coefficients[power].value * greatest.max(-least).powi(power as i32);
+    match (term.abs() / (high - low)).log10() {
+        lost if lost.is_finite() => (lost as u8).min(11) + 4,
+        _ => 0,
     }
 }
 

@@ -75,6 +75,43 @@ fn a_polynomial_lists_its_constant_first() {
 }
 
 #[test]
+fn the_equation_as_printed_gives_the_curve_far_from_the_origin() {
+    let sandbox =
+        with_table("x,y\n115.1,0.031\n115.3,0.019\n115.7,0.014\n116,0.012\n116.09,0.018\n");
+    let fit = [
+        "fit",
+        "poly",
+        "t.csv",
+        "--y",
+        "y",
+        "--x",
+        "x",
+        "--degree",
+        "2",
+        "--predict",
+        "115.5",
+    ];
+    let printed = sandbox.run(&fit);
+    let equation = printed
+        .lines()
+        .find_map(|line| line.split_once("y = "))
+        .unwrap()
+        .1;
+    let terms = equation.replace("− ", "-").replace("+ ", "");
+    let coefficients = terms
+        .split_whitespace()
+        .map(|term| term.split('·').next().unwrap().parse::<f64>().unwrap());
+    let by_hand = coefficients
+        .rev()
+        .fold(0.0, |sum, coefficient| sum * 115.5 + coefficient);
+    assert_close(
+        &sandbox.json(&fit)["predictions"][0]["value"],
+        by_hand,
+        0.005,
+    );
+}
+
+#[test]
 fn a_table_that_cannot_be_fitted_is_refused_by_row_or_factor() {
     for (table, expected) in [
         ("H,F,P\n1,2,3\n2,5,4\n", "at least 4"),
