@@ -1,4 +1,4 @@
-//! Where an analysis or a fit is saved.
+//! Where the sheet of an analysis, a fit, a calculation or a calibration is saved.
 
 use std::path::{Path, PathBuf};
 
@@ -36,6 +36,12 @@ impl OutputArgs {
             }
             None => Ok(()),
         }
+    }
+
+    pub fn check_report_name(&self) -> Result<()> {
+        self.output
+            .as_deref()
+            .map_or(Ok(()), report::check_sheet_name)
     }
 
     /// Takes over the output file if it is a table rather than a report.

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::{Map, Value, json};
 
-use super::{Output, keep, shelf};
+use super::{keep, shelf};
 use crate::cli::Context;
+use crate::cli::analysis::OutputArgs;
 use crate::cli::files::{TableArgs, TimeArgs, find_calibration};
 use crate::fit::Variable;
 use crate::lab::calibrating::{self, Loading, Observations, Particulars, Weights, certificate};
@@ -27,7 +28,7 @@ pub struct FromWeights {
     #[command(flatten)]
     particulars: ParticularsArgs,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
     #[command(flatten)]
     loading: LoadingArgs,
 }
@@ -54,7 +55,7 @@ pub struct FromTable {
     #[command(flatten)]
     particulars: ParticularsArgs,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
     #[command(flatten)]
     table: TableArgs,
 }
@@ -69,7 +70,7 @@ pub struct Check {
     #[arg(long, value_name = "FILE")]
     calibration: Option<String>,
     #[command(flatten)]
-    output: Output,
+    output: OutputArgs,
     #[command(flatten)]
     loading: LoadingArgs,
 }
@@ -116,6 +117,7 @@ struct ParticularsArgs {
 
 impl FromWeights {
     pub fn run(self, context: &Context) -> Result<()> {
+        check_output(&self.output, sources(&self.load))?;
         let particulars = self.particulars.read()?;
         let read = |load| self.loading.read(context, load, particulars.piecewise);
         let loadings: Vec<Loading> = self.load.chunks(3).map(read).collect::<Result<_>>()?;
@@ -125,12 +127,13 @@ impl FromWeights {
         if !self.dry_run {
             keep(context, &calibration, &mut sheet)?;
         }
-        self.output.show(context, &sheet)
+        self.output.deliver(context, &sheet)
     }
 }
 
 impl FromTable {
     pub fn run(self, context: &Context) -> Result<()> {
+        check_output(&self.output, [&*self.file])?;
         let mut particulars = self.particulars.read()?;
         if particulars.piecewise && !self.save {
             return Err(usage(fault!("calibrate.piecewise_needs_save")));
@@ -157,16 +160,17 @@ impl FromTable {
             keep(context, &calibration, &mut sheet)?;
         }
         table.remarks.tell(&mut sheet);
-        self.output.show(context, &sheet)
+        self.output.deliver(context, &sheet)
     }
 }
 
 impl Check {
     pub fn run(self, context: &Context) -> Result<()> {
+        check_output(&self.output, sources(&self.load))?;
         let chosen = (self.calibration.as_ref()).map(|name| find_calibration(context, name));
         let loading = self.loading.read(context, &self.load, false)?;
         let sheet = calibrating::check(&loading, chosen.transpose()?, &shelf(context)?)?;
-        self.output.show(context, &sheet)?;
+        self.output.deliver(context, &sheet)?;
         match sheet.data["holds"] == true {
             true => Ok(()),
             false => Err(fault!("calibrate.check.fails")),
@@ -216,6 +220,22 @@ impl ParticularsArgs {
             ..Particulars::new(&fields).map_err(usage)?
         })
     }
+}
+
+/// The recordings or files among the values of `--load`.
+fn sources(load: &[String]) -> impl Iterator<Item = &Path> {
+    load.iter().skip(1).step_by(3).map(Path::new)
+}
+
+/// A report that cannot be saved must be refused before a calibration is put in use.
+fn check_output<'a>(
+    output: &OutputArgs,
+    sources: impl IntoIterator<Item = &'a Path>,
+) -> Result<()> {
+    output.check_report_name()?;
+    sources
+        .into_iter()
+        .try_for_each(|source| output.spare(source))
 }
 
 fn usage(error: Error) -> Error {

@@ -8,6 +8,7 @@ use clap::{Args, Subcommand};
 use serde_json::json;
 
 use super::Context;
+use super::analysis::OutputArgs;
 use super::files::find_calibration;
 use crate::calibration::Calibration;
 use crate::lab::calibrating::{self, certificate};
@@ -45,7 +46,7 @@ pub enum Action {
         /// Its file's name in the list, or a path
         name: String,
         #[command(flatten)]
-        output: Output,
+        output: OutputArgs,
     },
 }
 
@@ -58,14 +59,6 @@ pub struct Import {
     /// The unit of the torques in them, such as N*m or kgf*cm
     #[arg(long, value_name = "UNIT")]
     torque_unit: Option<String>,
-}
-
-#[derive(Args)]
-#[command(about = None, long_about = None)]
-pub struct Output {
-    /// Also write the report to this file: .html, .xlsx or .csv
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
 }
 
 impl Command {
@@ -87,7 +80,7 @@ impl Command {
                 context.print(&said.render(context.lang), &json!({"file": file}))
             }
             Action::Show { name, output } => {
-                output.show(context, &certificate(&find_calibration(context, &name)?)?)
+                output.deliver(context, &certificate(&find_calibration(context, &name)?)?)
             }
         }
     }
@@ -102,15 +95,6 @@ impl Import {
         let mut sheet = certificate(&calibration)?;
         keep(context, &calibration, &mut sheet)?;
         context.show(&sheet)
-    }
-}
-
-impl Output {
-    fn show(&self, context: &Context, sheet: &Sheet) -> Result<()> {
-        if let Some(path) = &self.output {
-            report::save_sheet(sheet, context.lang, Dialect::Standard, path)?;
-        }
-        context.show(sheet)
     }
 }
 

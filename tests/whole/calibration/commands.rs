@@ -72,6 +72,33 @@ fn a_saved_table_reads_counts_in_newtons_and_is_never_overwritten() {
 }
 
 #[test]
+fn a_report_never_replaces_its_table_and_a_bad_name_for_it_saves_nothing() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", TABLE);
+    for report in ["t.csv", "t.doc"] {
+        sandbox.fails(
+            2,
+            &[&FIT[..], &["--save", "--axes", "Px,Py", "-o", report]].concat(),
+        );
+    }
+    sandbox.fails(
+        2,
+        &[
+            "calibrate",
+            "weights",
+            "--load",
+            "Py",
+            "t.csv",
+            "5 kg",
+            "-o",
+            "t.csv",
+        ],
+    );
+    assert_eq!(sandbox.read("t.csv"), TABLE);
+    assert_eq!(sandbox.json(&["calibrate", "list"]), json!([]));
+}
+
+#[test]
 fn an_axis_that_was_never_loaded_is_named() {
     let sandbox = Sandbox::new();
     sandbox.write(
