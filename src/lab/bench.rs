@@ -1,13 +1,13 @@
 //! The bench file: constants of the fixtures that the book does not give.
 
-use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::definition::overlaid;
+use super::document::{check_format, overlaid, save_toml};
 use super::{LABS, Lab};
+use crate::engineering::Calculation;
 use crate::import::read_document;
 use crate::message::{Error, Result};
 use crate::sheet::{Form, Input, Values};
@@ -84,95 +84,38 @@ impl Bench {
     /// Replaces the bench file. Lab works keep the constants that they were set up with.
     pub fn save(&self, data_folder: &Path) -> Result<()> {
         let path = Self::path(data_folder);
-        let write = || {
-            let folder = path.parent().unwrap_or(data_folder);
-            std::fs::create_dir_all(folder)?;
-            let document = overlaid(json!({"format": FORMAT}), &self.json());
-            let mut draft = tempfile::Builder::new()
-                .make_in(folder, |draft| std::fs::File::create_new(draft))?;
-            draft.write_all(
-                toml::to_string(&document)
-                    .map_err(std::io::Error::other)?
-                    .as_bytes(),
-            )?;
-            draft.as_file().sync_all()?;
-            draft
-                .persist(&path)
-                .map(drop)
-                .map_err(|refusal| refusal.error)
-        };
-        write().map_err(|cause| Error::writing(&path, cause))
+        let folder = path.parent().unwrap_or(data_folder);
+        std::fs::create_dir_all(folder).map_err(|cause| Error::writing(folder, cause))?;
+        save_toml(&path, &overlaid(json!({"format": FORMAT}), &self.json()))
     }
 
     /// A lab's constants, with `overrides` from a worksheet on top.
     pub fn constants(&self, lab: &Lab, overrides: &Value) -> Result<Constants> {
         let form = lab.constants_form();
-        let own = self
-            .values
-            .group(lab.name)
-            .ok()
-            .or(form.inputs.is_empty().then(Values::default));
-        let section = match &own {
-            Some(own) => own.json(),
-            None => Self::example()?.values.group(lab.name)?.json(),
+        let is_whole = *overrides != json!({}) && form.check(overrides).is_ok();
+        let (section, example) = match self.values.group(lab.name) {
+            Ok(own) => (own, false),
+            // Overrides that are a whole section take nothing from the example.
+            Err(_) if is_whole || form.inputs.is_empty() => (Values::default(), false),
+            Err(_) => (Self::example()?.values.group(lab.name)?, true),
         };
-        let stated = form
-            .check(overrides)
-            .ok()
-            .filter(|_| overrides != &json!({}));
-        // Overrides that are a whole section take nothing from the example.
-        let section = if own.is_none() && stated.is_some() {
-            json!({})
-        } else {
-            section
-        };
+        let name = self.values.optional_text("name").unwrap_or_default();
         Ok(Constants {
-            name: self
-                .values
-                .optional_text("name")
-                .unwrap_or_default()
-                .to_owned(),
-            example: own.is_none() && stated.is_none(),
-            values: form.check(&overlaid(section, overrides))?,
+            name: name.to_owned(),
+            example,
+            values: form.check(&overlaid(section.json(), overrides))?,
         })
     }
 
-    /// The inputs of a calculation that this bench states.
-    pub fn defaults_for(&self, calculation: &str) -> Map<String, Value> {
-        let section = if calculation == "pole-area" {
-            "magnet"
-        } else {
-            calculation
+    /// The inputs of a calculation that this bench states: those that a lab borrows as constants.
+    pub fn defaults_for(&self, calculation: &Calculation) -> Map<String, Value> {
+        let wanted = calculation.form();
+        let stated = |lab: &&Lab| {
+            let mut borrowed = lab.constants_form();
+            borrowed.inputs.retain(|input| wanted.declares(input));
+            Some(self.values.group(lab.name).ok()?.only(&borrowed))
         };
-        let (Ok(section), Ok(calculation)) = (
-            self.values.group(section),
-            crate::engineering::find(calculation),
-        ) else {
-            return Map::new();
-        };
-        section.only(&calculation.form())
-    }
-}
-
-/// Takes `format` out of a document, and refuses one from a later release.
-pub(super) fn check_format(document: &mut Value, known: u64) -> Result<()> {
-    let Some(format) = document
-        .as_object_mut()
-        .and_then(|fields| fields.shift_remove("format"))
-    else {
-        return Ok(());
-    };
-    match format
-        .as_u64()
-        .or_else(|| format.as_str()?.trim().parse().ok())
-    {
-        Some(number) if (1..=known).contains(&number) => Ok(()),
-        _ => Err(fault!(
-            "lab.newer_format",
-            format = format.to_string(),
-            known = known
-        )
-        .in_field("format")),
+        LABS.iter().filter_map(stated).flatten().collect()
     }
 }
 
@@ -195,9 +138,13 @@ mod tests {
                 .unwrap()
         };
         assert!(!constants("tap").example && constants("magnet").example);
-        assert_eq!(bench.defaults_for("tap")["ball_circle_mm"], 48.5);
-        assert!(!bench.defaults_for("tap").contains_key("nut_pitch_mm"));
-        assert!(bench.defaults_for("pole-area").is_empty());
+        let defaults =
+            |bench: &Bench, name| bench.defaults_for(crate::engineering::find(name).unwrap());
+        assert_eq!(defaults(&bench, "tap")["ball_circle_mm"], 48.5);
+        assert!(!defaults(&bench, "tap").contains_key("nut_pitch_mm"));
+        // The clamp has a `friction` of its own.
+        assert!(defaults(&bench, "pole-area").is_empty() && defaults(&bench, "clamp").is_empty());
+        assert_eq!(defaults(&Bench::example().unwrap(), "pole-area").len(), 2);
     }
 
     #[test]

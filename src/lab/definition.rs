@@ -3,6 +3,7 @@
 use serde_json::{Value, json};
 
 use super::bench::Constants;
+use super::document::overlaid;
 use super::work::Point;
 use super::{Bench, Comparison};
 use crate::message::{Lang, Result, Text};
@@ -194,16 +195,6 @@ impl Lab {
             error.in_field("kind")
         })
     }
-}
-
-/// `base` with the keys of `over` put in.
-pub(super) fn overlaid(mut base: Value, over: &Value) -> Value {
-    match (base.as_object_mut(), over) {
-        (Some(fields), Value::Object(over)) => fields.extend(over.clone()),
-        (_, Value::Null) => {}
-        _ => return over.clone(),
-    }
-    base
 }
 
 impl Measurement {

@@ -29,6 +29,12 @@ impl Form {
         }
     }
 
+    /// Whether it has this very input, and not merely one with the same key.
+    pub fn declares(&self, input: &Input) -> bool {
+        let is_same = |own: &Input| (own.scope, own.key) == (input.scope, input.key);
+        self.inputs.iter().any(is_same)
+    }
+
     /// Every error at once, each with its field, for a page to show in place.
     pub fn errors(&self, given: &Value) -> Vec<Error> {
         let mut findings = Findings::default();

@@ -154,7 +154,7 @@ async fn page(
     app.blocking(move |app| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
         let extras = take_extras(&mut query);
-        let constants = Bench::load(&app.folder)?.defaults_for(calculation.name);
+        let constants = Bench::load(&app.folder)?.defaults_for(calculation);
         let has_constants = !constants.is_empty();
         let typed = inputs(calculation, constants, query)?;
         let values = context! {
@@ -194,7 +194,7 @@ async fn run(
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);
     let bench = app.blocking(|app| Bench::load(&app.folder)).await?;
-    let given = inputs(calculation, bench.defaults_for(calculation.name), posted)?;
+    let given = inputs(calculation, bench.defaults_for(calculation), posted)?;
     let mut errors = calculation.form().errors(&given);
     // The swept input needs no value of its own.
     let swept = extras["sweep"]["input"].as_str().unwrap_or_default();

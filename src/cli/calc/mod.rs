@@ -92,7 +92,7 @@ impl Calc {
         if let Some(file) = &self.file {
             self.saving.spare(file)?;
         }
-        let constants = Bench::load(&context.data_folder()?)?.defaults_for(calculation.name);
+        let constants = Bench::load(&context.data_folder()?)?.defaults_for(calculation);
         let given = self.gather(calculation, constants.clone())?;
         let mut sheet = calculation
             .study(&given, self.sweep.as_ref(), self.measured.as_ref())

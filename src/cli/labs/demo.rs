@@ -8,11 +8,11 @@ use serde_json::{Map, Value, json};
 
 use crate::cli::Context;
 use crate::cli::serve::{Feed, ServerArgs, serve};
-use crate::lab::{LABS, Lab, LabWork, run_worksheet};
+use crate::lab::{LABS, Lab, Summary, run_worksheet, save_toml};
 use crate::message::{Error, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Cell, Part, Sheet, Table};
 use crate::simulator::{Scene, Simulator};
 use crate::station::{LinkState, Request, Station};
 use crate::store::Store;
@@ -83,23 +83,22 @@ impl DemoArgs {
         for (lab, worksheet) in LABS.iter().zip(worksheets?) {
             let (work, _) = run_worksheet(&store, lab, &worksheet, context.lang)?;
             let report = work.report(&store)?;
-            for (place, extension) in [(folder, "html"), (folder, "csv"), (&plots, "svg")] {
-                save_sheet(
-                    &report,
-                    context.lang,
-                    self.dialect,
-                    &place.join(format!("{}.{extension}", lab.name)),
-                )?;
+            let save = |sheet: &Sheet, place: &Path, extension: &str| {
+                let path = place.join(lab.name).with_extension(extension);
+                save_sheet(sheet, context.lang, self.dialect, &path)
+            };
+            save(&report, folder, "html")?;
+            save(&report, folder, "csv")?;
+            save(&report, &plots, "svg")?;
+            let (summary, comparison) = work.compared()?;
+            if comparison
+                .parts
+                .iter()
+                .any(|part| matches!(part, Part::Plot(_)))
+            {
+                save(&comparison, &plots, "png")?;
             }
-            if lab.name == "magnet" {
-                save_sheet(
-                    &work.compared()?.1,
-                    context.lang,
-                    self.dialect,
-                    &plots.join("magnet.png"),
-                )?;
-            }
-            table.row(headline(&work)?);
+            table.row(headline(lab, &summary));
             figures.insert(lab.name.to_owned(), report::json(&report, context.lang));
         }
         let mut sheet = Sheet::new(text!("demo.title"));
@@ -111,8 +110,7 @@ impl DemoArgs {
     }
 }
 
-fn headline(work: &LabWork) -> Result<Vec<Cell>> {
-    let summary = work.summary()?;
+fn headline(lab: &Lab, summary: &Summary) -> Vec<Cell> {
     let figures = summary.headline().into_iter().flat_map(|headline| {
         let measured = headline.measured.as_ref().map(Text::from);
         [
@@ -121,11 +119,11 @@ fn headline(work: &LabWork) -> Result<Vec<Cell>> {
             Text::from(headline.unit).into(),
         ]
     });
-    Ok([work.lab.name.into()]
+    [lab.name.into()]
         .into_iter()
         .chain(figures)
         .chain([summary.verdict().label().into()])
-        .collect())
+        .collect()
 }
 
 /// The simulator behind its port, and the station that records it.
@@ -188,9 +186,7 @@ impl Rig {
         // The simulator is the example bench, whatever the data folder's own bench file says.
         worksheet["bench"] = setup.bench.values.json();
         let path = folder.join(format!("{}.toml", lab.name));
-        let text = toml::to_string(&worksheet).map_err(std::io::Error::other);
-        text.and_then(|text| std::fs::write(&path, text))
-            .map_err(|cause| Error::writing(&path, cause))?;
+        save_toml(&path, &worksheet)?;
         Ok(path)
     }
 

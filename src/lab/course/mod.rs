@@ -10,7 +10,7 @@ mod tap;
 use serde_json::{Map, Value, json};
 
 use super::Lab;
-use super::definition::overlaid;
+use super::document::overlaid;
 use super::work::{Point, typical_uncertainty};
 use crate::engineering::Calculation;
 use crate::fit::{Estimate, Fit, Variable};

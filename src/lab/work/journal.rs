@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use crate::lab::bench::{Constants, check_format};
-use crate::lab::definition::overlaid;
+use crate::lab::bench::Constants;
+use crate::lab::document::{check_format, overlaid};
 use crate::message::Result;
 use crate::quantity::Measured;
 use crate::sheet::Values;

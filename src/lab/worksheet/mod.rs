@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use super::bench::check_format;
+use super::document::check_format;
 use super::source::{Source, SourceOptions, file_name, store_table};
 use super::work::{Body, Taking};
 use super::{Bench, Lab, LabWork, Measurement, Pick, Setup, Take};

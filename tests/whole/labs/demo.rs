@@ -61,11 +61,10 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
                 .starts_with("<svg")
         );
     }
-    assert!(
-        std::fs::read(sandbox.path("вывод/plots/magnet.png"))
-            .unwrap()
-            .starts_with(b"\x89PNG")
-    );
+    for lab in ["magnet", "tap"] {
+        let picture = std::fs::read(sandbox.path(&format!("вывод/plots/{lab}.png")));
+        assert!(picture.unwrap().starts_with(b"\x89PNG"));
+    }
 
     let again = sandbox.json(&["lab", "magnet", "вывод/magnet.toml"]);
     assert_eq!(again["measured"], magnet["measured"]);
