@@ -1,6 +1,7 @@
 //! What a plot shows; `report` decides how.
 
 use crate::message::Text;
+use crate::quantity::Unit;
 
 #[derive(Debug, Clone)]
 pub struct Plot {
@@ -91,6 +92,16 @@ impl Plot {
             stamp: None,
             small: false,
         }
+    }
+
+    /// A plot with seconds along x.
+    pub fn against_time(name: impl Into<String>, caption: Text, y: Text) -> Self {
+        let time = Axis::linear(Unit::Second.heading(text!("analysis.time")));
+        Self::new(name, caption, time, Axis::linear(y))
+    }
+
+    pub fn stamp_if_simulated(&mut self, simulated: bool) {
+        self.stamp = simulated.then(|| text!("data.simulated"));
     }
 
     pub fn draw(&mut self, mark: Mark, colour: usize) {

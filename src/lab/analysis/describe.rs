@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use serde_json::json;
 
 use super::plots::{frame, line};
-use super::{Settings, heading, in_unit, stamp, trace_plot};
+use super::{Settings, heading, in_unit, trace_plot};
 use crate::lab::source::About;
 use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::Unit;
@@ -107,7 +107,7 @@ pub(super) fn spectrum(sheet: &mut Sheet, series: &Series, about: &About) -> Res
     let [frequency, amplitude] = spectrum_headings(series);
     let (x, y) = (Axis::linear(frequency), Axis::logarithmic(amplitude));
     let mut plot = Plot::new("spectrum", text!("analysis.plot.spectrum"), x, y);
-    plot.stamp = stamp(about.simulated);
+    plot.stamp_if_simulated(about.simulated);
     // Six decades are all that a plot can show.
     let floor = 1e-6
         * spectrum

@@ -1,6 +1,6 @@
 //! A fit as plots: the law against each factor with its bands, and the residuals.
 
-use super::{equation, heading, in_unit, stamp};
+use super::{equation, heading, in_unit};
 use crate::fit::{Fit, Model, Prediction};
 use crate::message::{Digits, Text};
 use crate::sheet::{Axis, Mark, Plot};
@@ -62,7 +62,7 @@ pub fn fit_plots(fit: &Fit, simulated: bool) -> Vec<Plot> {
             axis(heading(&factor.name, &factor.unit)),
             axis(heading(&response.name, &response.unit)),
         );
-        plot.stamp = stamp(simulated);
+        plot.stamp_if_simulated(simulated);
         plot.small = factors.len() > 1;
         if fit.freedom > 0 {
             let new = curve
@@ -137,7 +137,7 @@ pub(super) fn residual_plot(fit: &Fit, simulated: bool) -> Plot {
         Axis::linear(heading(text!("analysis.fit.fitted"), &response.unit)),
         Axis::linear(heading(text!("analysis.fit.residual"), unit)),
     );
-    plot.stamp = stamp(simulated);
+    plot.stamp_if_simulated(simulated);
     plot.small = fit.points.factors.len() > 1;
     plot.draw(Mark::Level(0.0), 0);
     plot.draw(Mark::Points(dots(fit).map(dot).collect()), 1);

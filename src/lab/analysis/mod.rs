@@ -182,7 +182,3 @@ fn heading(name: impl Into<Text>, unit: &str) -> Text {
 fn seconds(time_s: f64) -> Text {
     Unit::Second.after(Text::fixed(time_s, 2))
 }
-
-fn stamp(simulated: bool) -> Option<Text> {
-    simulated.then(|| text!("data.simulated"))
-}

@@ -1,9 +1,8 @@
 //! A trace as a plot, plain or with what was read off it.
 
-use super::{in_unit, stamp};
+use super::in_unit;
 use crate::message::Text;
-use crate::quantity::Unit;
-use crate::sheet::{Axis, Mark, Plot};
+use crate::sheet::{Mark, Plot};
 use crate::signal::{self, Basis, Found};
 use crate::trace::{Series, Span, envelope};
 
@@ -30,14 +29,8 @@ pub(super) fn line(series: &Series) -> Mark {
 
 /// Axes for a series, with its overloads shaded.
 pub(super) fn frame(series: &Series, caption: Text, simulated: bool) -> Plot {
-    let time = Axis::linear(Unit::Second.heading(text!("analysis.time")));
-    let mut plot = Plot::new(
-        "trace",
-        caption,
-        time,
-        Axis::linear(series.channel.heading()),
-    );
-    plot.stamp = stamp(simulated);
+    let mut plot = Plot::against_time("trace", caption, series.channel.heading());
+    plot.stamp_if_simulated(simulated);
     let group = series.overloads.len().div_ceil(MOST_OVERLOADS).max(1);
     for (index, spans) in series.overloads.chunks(group).enumerate() {
         let stretch = Mark::Stretch(spans[0].start_s, spans[spans.len() - 1].end_s);

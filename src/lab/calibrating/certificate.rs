@@ -255,7 +255,7 @@ fn show_quality(
         plot.draw(Mark::Level(0.0), 1);
         plot.draw(Mark::Points(points), 0);
         plot.small = true;
-        plot.stamp = simulated.then(|| text!("data.simulated"));
+        plot.stamp_if_simulated(simulated);
         plots.push(plot);
     }
     sheet.table(table);

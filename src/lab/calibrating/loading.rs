@@ -8,12 +8,13 @@ use super::staircase::{Staircase, Step, level, swing};
 use super::weights::Weights;
 use crate::calibration::Calibration;
 use crate::fit::Variable;
+use crate::lab::analysis::trace_plot;
 use crate::lab::source::{About, Source};
 use crate::message::{Digits, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
+use crate::sheet::{Cell, Mark, Plot, Sheet, Table};
 use crate::signal;
-use crate::trace::{AXES, Channel, Origin, Series, Trace, envelope, find_channel};
+use crate::trace::{AXES, Channel, Origin, Series, Trace, find_channel};
 
 /// A zero that moves by more than this share of the greatest load draws a warning.
 const ZERO_SHIFT: f64 = 0.01;
@@ -178,17 +179,11 @@ pub fn from_loadings(loadings: &[Loading], particulars: &Particulars) -> Result<
 }
 
 fn plot(series: &Series, steps: &[Step], weights: &Weights, simulated: bool) -> Plot {
-    let mut plot = Plot::new(
-        format!("loading-{}", weights.axis),
-        text!("calibrate.plateaus", weights = weights.listed()),
-        Axis::linear(Unit::Second.heading(text!("calibrate.time"))),
-        Axis::linear(series.channel.heading()),
-    );
+    let caption = text!("calibrate.plateaus", weights = weights.listed());
+    let mut plot = trace_plot(series, caption, simulated);
+    plot.name = format!("loading-{}", weights.axis);
     for step in steps {
         plot.draw(Mark::Stretch(step.span.start_s, step.span.end_s), 1);
     }
-    let line = envelope(&series.time_s, &series.values, &series.gaps, 600);
-    plot.draw(Mark::Line(line), 0);
-    plot.stamp = simulated.then(|| text!("data.simulated"));
     plot
 }

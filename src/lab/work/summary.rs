@@ -110,11 +110,10 @@ impl LabWork {
             .map(compare)
             .transpose()?
             .unwrap_or_default();
-        if points.iter().any(|point| point.take.simulated) {
-            for part in &mut sheet.parts {
-                if let Part::Plot(plot) = part {
-                    plot.stamp = Some(text!("data.simulated"));
-                }
+        let simulated = points.iter().any(|point| point.take.simulated);
+        for part in &mut sheet.parts {
+            if let Part::Plot(plot) = part {
+                plot.stamp_if_simulated(simulated);
             }
         }
         let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();

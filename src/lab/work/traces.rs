@@ -3,8 +3,7 @@
 use super::journal::{Reading, Take};
 use crate::lab::definition::unit_of;
 use crate::message::{Result, Text};
-use crate::quantity::Unit;
-use crate::sheet::{Axis, Mark, Plot};
+use crate::sheet::{Mark, Plot};
 use crate::store::{Recording, Store, View};
 
 const BUCKETS: usize = 500;
@@ -36,14 +35,8 @@ impl Take {
             [only] => heading(only),
             _ => text!("lab.load"),
         };
-        let time = Axis::linear(Unit::Second.heading(text!("lab.time")));
-        let mut plot = Plot::new(
-            format!("recording-{}", recording.id),
-            caption,
-            time,
-            Axis::linear(title),
-        );
-        plot.stamp = recording.origin.simulated.then(|| text!("data.simulated"));
+        let mut plot = Plot::against_time(format!("recording-{}", recording.id), caption, title);
+        plot.stamp_if_simulated(recording.origin.simulated);
         for (index, reading) in traced.iter().enumerate() {
             let Some(spot) = &reading.spot else { continue };
             let line = envelope
