@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use serde_json::json;
 
-use super::working::{amount, as_printed, choice_of, chosen, show};
+use super::lookup::{choice_of, chosen};
+use super::working::{amount, as_printed, show};
 use super::{Calculation, Headline};
 use crate::message::Result;
 use crate::quantity::Unit::{Newton, One, SquareMillimetre, Tesla};

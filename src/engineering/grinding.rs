@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::clamp::{BASE_SAFETY, judge_hold};
-use super::working::{choice_of, chosen, row_named};
+use super::lookup::{choice_of, chosen, row_named};
 use super::{Calculation, Headline};
 use crate::message::Result;
 use crate::quantity::Unit::{

@@ -3,9 +3,9 @@
 use serde_json::json;
 
 use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
-use super::working::{
-    as_printed, chosen, column, force_arrow, length_mark, rounded, series, show, with_terms,
-};
+use super::lookup::chosen;
+use super::sketch::{force_arrow, length_mark};
+use super::working::{as_printed, column, rounded, series, show, with_terms};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{

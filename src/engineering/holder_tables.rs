@@ -1,6 +1,7 @@
 //! The tables and limits for tool holders (Maslov, lab 4).
 
-use super::working::{amount, choice_of, interpolate, row_named};
+use super::lookup::{choice_of, interpolate, row_named};
+use super::working::amount;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Sheet, Tone};

@@ -4,7 +4,8 @@ use std::f64::consts::PI;
 
 use serde_json::json;
 
-use super::working::{column, length_mark, rounded, sum_of};
+use super::sketch::length_mark;
+use super::working::{column, rounded, sum_of};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};

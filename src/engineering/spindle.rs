@@ -2,9 +2,8 @@
 
 use serde_json::json;
 
-use super::working::{
-    amount, as_printed, force_arrow, given_terms, length_mark, rounded, show, spaced,
-};
+use super::sketch::{force_arrow, length_mark};
+use super::working::{amount, as_printed, given_terms, rounded, show, spaced};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
@@ -251,12 +250,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     } else {
         "1000·{P}/({δ_1} + {δ_2})"
     };
-    STIFFNESS.show(
-        sheet,
-        1.0 / (bending + bearings),
-        formula,
-        if formula.is_empty() { &[] } else { &terms },
-    );
+    STIFFNESS.show(sheet, 1.0 / (bending + bearings), formula, &terms);
     sheet.plot(spindle.line());
     Ok(())
 }

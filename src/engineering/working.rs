@@ -1,28 +1,8 @@
 //! Pieces of working that many calculations share.
 
-use crate::message::{Digits, Result, Text};
+use crate::message::{Digits, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Anchor, Ink, Input, Shape, Sheet, Step, Values};
-
-/// The rows of a book's table, each under the name by which a user picks it.
-pub type Options<T> = [(&'static str, T)];
-
-pub fn choice_of<T>(key: &'static str, table: &Options<T>) -> Input {
-    Input::choice(key, table.iter().map(|(name, _)| *name))
-}
-
-/// The row of `table` that the input `key` names.
-pub fn chosen<T: Copy>(values: &Values, key: &str, table: &Options<T>) -> Result<T> {
-    row_named(values.text(key)?, table).map_err(|error| error.in_field(key))
-}
-
-pub fn row_named<T: Copy>(name: &str, table: &Options<T>) -> Result<T> {
-    let row = table.iter().find(|(known, _)| *known == name);
-    row.map(|(_, row)| *row).ok_or_else(|| {
-        let options = Text::join(table.iter().map(|(known, _)| *known), ", ");
-        fault!("form.not_option", typed = name, options = options)
-    })
-}
+use crate::sheet::{Input, Sheet, Step, Values};
 
 /// What a misprinted formula gives, and why we depart from it. A value that the misprint makes
 /// meaningless is left out.
@@ -103,49 +83,12 @@ pub fn column(symbol: &str, unit: Unit) -> Text {
     unit.heading(Text::Symbol(symbol.to_owned()))
 }
 
-/// A dimension along x at the height `y`, its line `offset` above that.
-pub fn length_mark(from: f64, to: f64, y: f64, offset: f64, text: Text) -> Shape {
-    Shape::Dimension {
-        from: (from, y),
-        to: (to, y),
-        offset,
-        text,
-    }
-}
-
-/// Linear interpolation in a table sorted by x; nothing outside it.
-pub fn interpolate(table: &[(f64, f64)], x: f64) -> Option<f64> {
-    table.windows(2).find_map(|pair| {
-        let ((x0, y0), (x1, y1)) = (pair[0], pair[1]);
-        (x0..=x1)
-            .contains(&x)
-            .then(|| y0 + (y1 - y0) * (x - x0) / (x1 - x0))
-    })
-}
-
 /// `count` evenly spaced values, both ends included.
 pub fn spaced(from: f64, to: f64, count: u32) -> impl Iterator<Item = f64> {
     (0..count).map(move |at| match at + 1 == count {
         true => to,
         false => from + (to - from) * f64::from(at) / f64::from(count - 1),
     })
-}
-
-/// An arrow that comes down on a point, with its name at the tail.
-pub fn force_arrow((x, y): (f64, f64), length: f64, name: &str) -> [Shape; 3] {
-    let (barb, head) = (0.08 * length, y + 0.3 * length);
-    [
-        Shape::Line(vec![(x, y + length), (x, head)], Ink::Outline),
-        Shape::Polygon(
-            vec![(x, y), (x - barb, head), (x + barb, head)],
-            Ink::Tinted(1),
-        ),
-        Shape::Label(
-            (x + 2.0 * barb, y + 0.8 * length),
-            Anchor::Start,
-            name.into(),
-        ),
-    ]
 }
 
 /// The numbers among `inputs` under their symbols, for formulas to draw on.

@@ -41,9 +41,7 @@ impl Step {
         let mut sides = vec![Text::from(&self.symbol)];
         if !self.formula.is_empty() {
             sides.push(self.spelled(false));
-        }
-        if !self.terms.is_empty() {
-            sides.push(self.spelled(true));
+            sides.extend((!self.terms.is_empty()).then(|| self.spelled(true)));
         }
         sides
     }

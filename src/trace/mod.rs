@@ -1,11 +1,13 @@
 //! The vocabulary that every source of samples shares: channels, blocks, gaps and whole traces.
 
 mod channel;
+mod document;
 mod encoding;
 mod series;
 mod stream;
 
 pub use channel::{AXES, Channel, find_channel};
-pub use encoding::{TextEncoding, decode_text, parse_toml};
+pub use document::parse_toml;
+pub use encoding::{TextEncoding, decode_text};
 pub use series::{Series, Trace, envelope};
 pub use stream::{Block, Event, Gap, GapCause, Origin, Span, Timing};

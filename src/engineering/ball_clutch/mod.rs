@@ -202,7 +202,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         "{d}/(2·sin(π/{n}))",
         &terms,
     );
-    RADIUS.show(sheet, radius, "", &terms[..0]);
+    RADIUS.show(sheet, radius, "", &terms);
     if radius < by_strength {
         sheet.warn(text!("calc.ball-clutch.overloaded"));
     }

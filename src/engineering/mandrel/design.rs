@@ -1,8 +1,9 @@
 //! A turning mandrel on its machine, as a chain of runouts (Bychenko et al., tables 1 to 3).
 
 use crate::engineering::iso286::Fit;
+use crate::engineering::lookup::{choice_of, row_named};
 use crate::engineering::runout_chain::{Chain, Link, scatter_input};
-use crate::engineering::working::{amount, choice_of, row_named, show};
+use crate::engineering::working::{amount, show};
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit::{Micrometre, Millimetre};
 use crate::sheet::{Input, Sheet, Values};

@@ -5,8 +5,9 @@ mod remedy;
 
 use serde_json::json;
 
-use super::holder_tables::judge_limit;
-use super::runout_chain::{Chain, Link, round_down_to_standard, scatter_input, show_allowed};
+use super::runout_chain::{
+    Chain, Link, judge_runout, round_down_to_standard, scatter_input, show_allowed,
+};
 use super::working::{amount, column, show, spaced};
 use super::{Calculation, Headline};
 use crate::message::Result;
@@ -116,13 +117,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         built.show_links(text!("calc.chain.links"), sheet);
         let runout = built.show_sum(&RUNOUT, sheet);
         if typed.is_some() {
-            judge_limit(
-                sheet,
-                runout,
-                tolerance,
-                Micrometre,
-                text!("calc.runout-chain.advice"),
-            );
+            judge_runout(sheet, runout, tolerance);
         }
     }
     show_inherited(values, design.in_jaws, built, sheet)

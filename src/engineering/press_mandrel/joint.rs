@@ -3,7 +3,7 @@
 use std::f64::consts::PI;
 
 use crate::engineering::iso286::Zone;
-use crate::engineering::working::interpolate;
+use crate::engineering::lookup::interpolate;
 
 /// Table 1: χ against d/D.
 const CHI: [(f64, f64); 7] = [

@@ -1,7 +1,8 @@
 //! The press mandrel's other dimensions (eq. 3.11 to 3.16) and its sketch.
 
 use crate::engineering::iso286::Zone;
-use crate::engineering::working::{length_mark, rounded};
+use crate::engineering::sketch::length_mark;
+use crate::engineering::working::rounded;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::Millimetre;
 use crate::sheet::{Anchor, Drawing, Ink, Shape, Sheet, Step};

@@ -4,7 +4,7 @@ use super::Link;
 use crate::engineering::holder_tables::{
     COLLET_CONE, CYLINDER_SCATTER, Cone, MORSE_TAPER, SHANK_TILTS, STEEP_TAPER, TAPER_GRADES,
 };
-use crate::engineering::working::{choice_of, chosen};
+use crate::engineering::lookup::{choice_of, chosen};
 use crate::message::Result;
 use crate::quantity::Unit::{Micrometre, Millimetre};
 use crate::sheet::{Input, Values};

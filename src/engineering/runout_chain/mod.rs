@@ -101,13 +101,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     if !chain.has_unknown() {
         let runout = show_chain(&chain, sheet);
         if let Some(tolerance) = tolerance {
-            judge_limit(
-                sheet,
-                runout,
-                tolerance,
-                Micrometre,
-                text!("calc.runout-chain.advice"),
-            );
+            judge_runout(sheet, runout, tolerance);
         }
         return Ok(());
     }
@@ -142,6 +136,11 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         }
     }
     Ok(())
+}
+
+pub(super) fn judge_runout(sheet: &mut Sheet, runout: f64, tolerance: f64) {
+    let advice = text!("calc.runout-chain.advice");
+    judge_limit(sheet, runout, tolerance, Micrometre, advice);
 }
 
 /// Solves for the unknown links and shows that the root meets Bychenko's eq. 3. Both the root and

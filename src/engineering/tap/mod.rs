@@ -8,7 +8,8 @@ use serde_json::json;
 pub use chuck::Chuck;
 pub use tables::allowed_excess_percent;
 
-use super::working::{as_printed, choice_of, chosen};
+use super::lookup::{choice_of, chosen};
+use super::working::as_printed;
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One};

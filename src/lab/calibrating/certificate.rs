@@ -1,14 +1,11 @@
-//! A calibration as people read it: the certificate, the report of a table's fit, and the list.
-
-use serde_json::{Value, json};
+//! A calibration as people read it: the certificate, and the report of a table's fit.
 
 use super::observations::Observations;
 use super::quality::Quality;
 use crate::calibration::Calibration;
-use crate::message::{Digits, Lang, Result, Text};
+use crate::message::{Digits, Result, Text};
 use crate::quantity::{Unit, student_95};
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
-use crate::store::Shelved;
 use crate::trace::{AXES, Channel};
 
 /// Percent of full scale. Residuals above it are more likely a slip of the hand than the instrument.
@@ -93,54 +90,7 @@ pub fn certificate(calibration: &Calibration) -> Result<Sheet> {
     Ok(sheet)
 }
 
-/// The shelf as a table, and as an array for programs.
-pub fn listing(shelved: &[Shelved], lang: Lang) -> (Sheet, Value) {
-    let mut sheet = Sheet::new(text!("calibrate.list"));
-    let headings = [
-        text!("calibrate.file"),
-        text!("calibrate.instrument"),
-        text!("calibrate.device"),
-        text!("calibrate.axes"),
-        text!("calibrate.in_use"),
-    ];
-    let mut table = Table::new(Text::empty(), headings);
-    let mut entries = Vec::new();
-    for entry in shelved {
-        match &entry.calibration {
-            Ok(calibration) => {
-                let axes: Vec<&str> = calibration.calibrated().map(|axis| axis.0).collect();
-                let in_use = entry.is_in_use(shelved);
-                table.row([
-                    entry.file.as_str().into(),
-                    calibration.label().into(),
-                    device_of(calibration).into(),
-                    axes.join(", ").as_str().into(),
-                    in_use.then(|| text!("form.yes")).into(),
-                ]);
-                let old = calibration.age_warning(chrono::Local::now().date_naive());
-                entries.push(json!({
-                    "file": entry.file, "name": calibration.name, "date": calibration.date,
-                    "device": calibration.device, "simulated": calibration.simulated,
-                    "axes": axes, "in_use": in_use, "old": old.is_some(),
-                }));
-                old.into_iter()
-                    .filter(|_| in_use)
-                    .for_each(|old| sheet.warn(old));
-            }
-            Err(error) => {
-                sheet.warn(text!("calibration.skipped", cause = error.text()));
-                entries.push(json!({"file": entry.file, "error": error.text().render(lang)}));
-            }
-        }
-    }
-    match table.rows.is_empty() {
-        true => sheet.paragraph(text!("calibrate.none_yet")),
-        false => sheet.table(table),
-    }
-    (sheet, entries.into())
-}
-
-fn device_of(calibration: &Calibration) -> Text {
+pub(super) fn device_of(calibration: &Calibration) -> Text {
     let device = calibration.device.as_ref();
     device.map_or_else(|| text!("calibrate.any_device"), Text::from)
 }

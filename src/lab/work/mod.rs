@@ -41,6 +41,17 @@ struct Taken {
     exclusions: Vec<Option<String>>,
 }
 
+impl Taken {
+    fn new(entry: String, take: Take) -> Self {
+        let exclusions = vec![None; take.readings.len()];
+        Self {
+            entry,
+            take,
+            exclusions,
+        }
+    }
+}
+
 impl LabWork {
     /// Starts a work, and sets it up at once if its variant and defaults suffice.
     pub fn begin(store: &Store, new: NewWork) -> Result<Self> {
@@ -110,12 +121,7 @@ impl LabWork {
                 self.attempt.take_if(|attempt| {
                     Some(&attempt.recording) == recording && take.origin == Provenance::Found
                 });
-                let exclusions = vec![None; take.readings.len()];
-                self.takes.push(Taken {
-                    entry,
-                    take,
-                    exclusions,
-                });
+                self.takes.push(Taken::new(entry, take));
             }
             Body::Exclusion {
                 take,
@@ -152,14 +158,9 @@ impl LabWork {
     }
 
     pub fn add(&mut self, store: &Store, take: Take) -> Result<()> {
-        refuse_repetition(self.takes.iter().flat_map(Taken::counted), &take)?;
+        refuse_repetition(self.counted_points(), &take)?;
         // A point that the lab cannot work with is refused now, not when the report is due.
-        let exclusions = vec![None; take.readings.len()];
-        self.takes.push(Taken {
-            entry: String::new(),
-            take: take.clone(),
-            exclusions,
-        });
+        self.takes.push(Taken::new(String::new(), take.clone()));
         let trial = self.summary();
         self.takes.pop();
         trial?;
@@ -184,7 +185,7 @@ impl LabWork {
                 readings: vec![taken.take.readings[reading].clone()],
                 ..taken.take.clone()
             };
-            refuse_repetition(self.takes.iter().flat_map(Taken::counted), &alone)?;
+            refuse_repetition(self.counted_points(), &alone)?;
         }
         let take = taken.entry.clone();
         self.append(
@@ -249,18 +250,9 @@ impl LabWork {
     }
 }
 
-impl Taken {
-    fn counted(&self) -> impl Iterator<Item = (&Take, &journal::Reading)> {
-        let readings = self.take.readings.iter().zip(&self.exclusions);
-        readings
-            .filter(|(_, exclusion)| exclusion.is_none())
-            .map(|(reading, _)| (&self.take, reading))
-    }
-}
-
 /// One event counted twice would pass for a repeat, and narrow the uncertainty.
 pub(super) fn refuse_repetition<'a>(
-    mut counted: impl Iterator<Item = (&'a Take, &'a journal::Reading)>,
+    counted: impl IntoIterator<Item = Point<'a>>,
     new: &Take,
 ) -> Result<()> {
     let fingerprint = |take: &Take| {
@@ -268,12 +260,12 @@ pub(super) fn refuse_repetition<'a>(
             .as_ref()
             .map(|evidence| evidence.fingerprint.clone())
     };
-    let repeats = counted.any(|(take, old)| {
-        let is_same_event = |reading: &journal::Reading| match (&old.spot, &reading.spot) {
+    let repeats = counted.into_iter().any(|old| {
+        let is_same_event = |reading: &journal::Reading| match (&old.reading.spot, &reading.spot) {
             (Some(old), Some(new)) => old.column == new.column && old.span.overlaps(new.span),
             _ => false,
         };
-        fingerprint(take) == fingerprint(new) && new.readings.iter().any(is_same_event)
+        fingerprint(old.take) == fingerprint(new) && new.readings.iter().any(is_same_event)
     });
     match repeats {
         true => Err(fault!("lab.already_counted").of_kind(ErrorKind::Conflict)),

@@ -1,66 +1,26 @@
 //! Runs a whole lab work from one TOML file.
 
+mod forms;
+#[cfg(test)]
+mod tests;
+
 use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
+pub use forms::{point_form, worksheet_form};
+
 use super::document::check_format;
 use super::source::{Source, SourceOptions, file_name, store_table};
-use super::work::{Body, Taking};
-use super::{Bench, Lab, LabWork, Measurement, Pick, Setup, Take};
+use super::work::{Body, Point, Taking, refuse_repetition};
+use super::{Bench, Lab, LabWork, Pick, Setup, Take};
 use crate::import::{self, TimeOptions, TimeUnit, read_document};
-use crate::message::{Lang, Result, Text};
+use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Sheet, Values};
+use crate::sheet::{Sheet, Values};
 use crate::store::{NewWork, Store};
 
 pub const WORKSHEET_FORMAT: u64 = 1;
-
-/// The keys at the top of a worksheet.
-pub fn worksheet_form() -> Form {
-    let inputs = vec![
-        Input::text("student"),
-        Input::text("group").optional(),
-        Input::number("variant", "", Unit::One)
-            .at_least(1.0)
-            .at_most(1000.0)
-            .whole()
-            .optional(),
-        Input::text("bench_file").optional(),
-        Input::text("conclusion").optional(),
-        Input::flag("simulated"),
-    ];
-    Form::new("lab.worksheet", inputs)
-}
-
-/// The keys of a `[[point]]` that say where its values are, besides typed ones.
-pub fn point_form(measurement: &Measurement) -> Form {
-    let seconds = |key| Input::number(key, "", Unit::Second).optional().advanced();
-    let text = |key| Input::text(key).optional().advanced();
-    let mut inputs = vec![text("exclude")];
-    if measurement.event().is_some() {
-        inputs = vec![
-            Input::positive("recording", "", Unit::One)
-                .whole()
-                .optional(),
-            Input::text("file").optional(),
-            text("channel"),
-            text("unit"),
-            text("time"),
-            Input::choice("time_unit", ["s", "ms", "us"])
-                .optional()
-                .advanced(),
-            Input::positive("rate", "", Unit::Hertz)
-                .optional()
-                .advanced(),
-            seconds("pick_s"),
-            seconds("from_s"),
-            seconds("to_s"),
-            text("exclude"),
-        ];
-    }
-    Form::new("lab.point", inputs)
-}
 
 /// A point that has been read but not yet stored.
 struct Pending {
@@ -120,8 +80,13 @@ impl Run<'_> {
             .in_field("lab"));
         }
         let head = worksheet_form().check(&document)?;
-        let variant = head.optional_number("variant").map(|number| number as u32);
-        self.lab.variant(variant)?;
+        let new = NewWork {
+            lab: self.lab.name.to_owned(),
+            student: head.text("student")?.to_owned(),
+            group: head.optional_text("group").unwrap_or_default().to_owned(),
+            variant: head.optional_number("variant").map(|number| number as u32),
+        };
+        self.lab.variant(new.variant)?;
         let bench = match head.optional_text("bench_file") {
             Some(file) => Bench::read(&self.folder.join(file))?,
             None => Bench::load(self.store.folder())?,
@@ -131,68 +96,44 @@ impl Run<'_> {
             .map_err(|error| error.in_field("bench"))?;
         let setup = self
             .lab
-            .set_up(variant, &inputs, constants)
+            .set_up(new.variant, &inputs, constants)
             .map_err(|error| error.in_field("inputs"))?;
-        let points = match points {
-            Value::Array(points) => points,
+        let mut pending = self.points(&setup, points)?;
+        for point in &mut pending {
+            point.take.simulated |= head.flag("simulated");
+        }
+
+        let conclusion = head.optional_text("conclusion").unwrap_or_default();
+        let reasons = pending
+            .iter()
+            .filter_map(|point| point.exclusion.as_deref());
+        LabWork::check_wording(&new, conclusion, reasons)?;
+        // Points that the lab cannot work with are refused before anything is stored.
+        let points: Vec<_> = counted(&pending).collect();
+        (self.lab.compare)(&setup, &points, &mut Sheet::new(Text::empty()))?;
+
+        self.store_files(&mut pending, lang)?;
+        let mut work = self.store_work(new, &setup, &pending)?;
+        work.conclude(self.store, conclusion)?;
+        Ok(work)
+    }
+
+    fn points(&mut self, setup: &Setup, given: Value) -> Result<Vec<Pending>> {
+        let rows = match given {
+            Value::Array(rows) => rows,
             Value::Null => Vec::new(),
             single => vec![single],
         };
         let mut pending: Vec<Pending> = Vec::new();
-        for (row, point) in (1..).zip(points) {
-            let read = self.point(&setup, point).and_then(|mut point| {
-                point.take.simulated |= head.flag("simulated");
-                let counted = pending
-                    .iter()
-                    .filter(|earlier| earlier.exclusion.is_none() && point.exclusion.is_none());
-                let counted = counted.flat_map(|earlier| {
-                    earlier
-                        .take
-                        .readings
-                        .iter()
-                        .map(|reading| (&earlier.take, reading))
-                });
-                super::work::refuse_repetition(counted, &point.take).map(|()| point)
-            });
-            pending.push(read.map_err(|error| error.in_field(&format!("point.{row}")))?);
+        for (number, row) in (1..).zip(rows) {
+            let blame = |error: Error| error.in_field(&format!("point.{number}"));
+            let point = self.point(setup, row).map_err(blame)?;
+            if point.exclusion.is_none() {
+                refuse_repetition(counted(&pending), &point.take).map_err(blame)?;
+            }
+            pending.push(point);
         }
-        let new = NewWork {
-            lab: self.lab.name.to_owned(),
-            student: head.text("student")?.to_owned(),
-            group: head.optional_text("group").unwrap_or_default().to_owned(),
-            variant,
-        };
-        let conclusion = head.optional_text("conclusion").unwrap_or_default();
-        LabWork::check_wording(
-            &new,
-            conclusion,
-            pending
-                .iter()
-                .filter_map(|point| point.exclusion.as_deref()),
-        )?;
-        // Points that the lab cannot work with are refused before anything is stored.
-        let counted = pending.iter().filter(|point| point.exclusion.is_none());
-        let points: Vec<_> = counted.flat_map(|point| point.take.points()).collect();
-        (self.lab.compare)(&setup, &points, &mut Sheet::new(Text::empty()))?;
-        self.store_files(&mut pending, lang)?;
-        let takes = pending.iter().map(|point| Body::Take(point.take.clone()));
-        let mut work = LabWork::create(
-            self.store,
-            new,
-            [Body::from(&setup)].into_iter().chain(takes),
-        )?;
-        let exclusions = pending.iter().flat_map(|point| {
-            point
-                .take
-                .readings
-                .iter()
-                .map(|_| point.exclusion.as_deref())
-        });
-        for (number, reason) in (1..).zip(exclusions).filter(|(_, reason)| reason.is_some()) {
-            work.exclude(self.store, number, reason)?;
-        }
-        work.conclude(self.store, conclusion)?;
-        Ok(work)
+        Ok(pending)
     }
 
     fn point(&mut self, setup: &Setup, point: Value) -> Result<Pending> {
@@ -297,6 +238,22 @@ impl Run<'_> {
             })
     }
 
+    fn store_work(&self, new: NewWork, setup: &Setup, pending: &[Pending]) -> Result<LabWork> {
+        let takes = pending.iter().map(|point| Body::Take(point.take.clone()));
+        let mut work = LabWork::create(
+            self.store,
+            new,
+            [Body::from(setup)].into_iter().chain(takes),
+        )?;
+        let exclusions = pending.iter().flat_map(|point| {
+            std::iter::repeat_n(point.exclusion.as_deref(), point.take.readings.len())
+        });
+        for (number, reason) in (1..).zip(exclusions).filter(|(_, reason)| reason.is_some()) {
+            work.exclude(self.store, number, reason)?;
+        }
+        Ok(work)
+    }
+
     fn store_files(&self, pending: &mut [Pending], lang: Lang) -> Result<()> {
         let mut stored: Vec<((PathBuf, TimeOptions), String)> = Vec::new();
         for point in pending {
@@ -318,6 +275,11 @@ impl Run<'_> {
     }
 }
 
+fn counted(pending: &[Pending]) -> impl Iterator<Item = Point<'_>> {
+    let kept = pending.iter().filter(|point| point.exclusion.is_none());
+    kept.flat_map(|point| point.take.points())
+}
+
 fn time_options(place: &Values) -> TimeOptions {
     let time_unit = place.optional_text("time_unit").map(|unit| match unit {
         "ms" => TimeUnit::Ms,
@@ -330,6 +292,3 @@ fn time_options(place: &Values) -> TimeOptions {
         rate: place.optional_number("rate"),
     }
 }
-
-#[cfg(test)]
-mod tests;

@@ -184,17 +184,17 @@ impl Assembly {
         let mut segments = Vec::new();
         for (index, (module, setting)) in self.modules.iter().zip(self.settings()).enumerate().rev()
         {
-            segments.push(json!({"length_mm": module.length, "diameter_mm": module.diameter, "joint_per_kn_m": 0}));
+            let mut held = json!({"length_mm": module.length, "diameter_mm": module.diameter});
+            // A module that its nut has moved out is held by its bared shank.
             if setting > 0.0 {
-                segments.push(json!({"length_mm": setting, "diameter_mm": module.shank.unwrap_or(module.diameter)}));
+                segments.push(held);
+                held = json!({"length_mm": setting, "diameter_mm": module.shank.unwrap_or(module.diameter)});
             }
-            if let Some(Value::Object(held)) = segments.last_mut() {
-                held.shift_remove("joint_per_kn_m");
-                match index {
-                    0 => held.insert("joint".to_owned(), taper_joint.into()),
-                    _ => held.insert("joint_per_kn_m".to_owned(), module.joint_per_kn_m.into()),
-                };
+            match index {
+                0 => held["joint"] = taper_joint.into(),
+                _ => held["joint_per_kn_m"] = module.joint_per_kn_m.into(),
             }
+            segments.push(held);
         }
         json!({"segments": segments})
     }

@@ -1,0 +1,51 @@
+//! The keys that every lab's worksheet has.
+
+use crate::lab::Measurement;
+use crate::quantity::Unit;
+use crate::sheet::{Form, Input};
+
+/// The keys at the top of a worksheet.
+pub fn worksheet_form() -> Form {
+    let inputs = vec![
+        Input::text("student"),
+        Input::text("group").optional(),
+        Input::number("variant", "", Unit::One)
+            .at_least(1.0)
+            .at_most(1000.0)
+            .whole()
+            .optional(),
+        Input::text("bench_file").optional(),
+        Input::text("conclusion").optional(),
+        Input::flag("simulated"),
+    ];
+    Form::new("lab.worksheet", inputs)
+}
+
+/// The keys of a `[[point]]` that say where its values are, besides typed ones.
+pub fn point_form(measurement: &Measurement) -> Form {
+    let seconds = |key| Input::number(key, "", Unit::Second).optional().advanced();
+    let text = |key| Input::text(key).optional().advanced();
+    let mut inputs = vec![text("exclude")];
+    if measurement.event().is_some() {
+        inputs = vec![
+            Input::positive("recording", "", Unit::One)
+                .whole()
+                .optional(),
+            Input::text("file").optional(),
+            text("channel"),
+            text("unit"),
+            text("time"),
+            Input::choice("time_unit", ["s", "ms", "us"])
+                .optional()
+                .advanced(),
+            Input::positive("rate", "", Unit::Hertz)
+                .optional()
+                .advanced(),
+            seconds("pick_s"),
+            seconds("from_s"),
+            seconds("to_s"),
+            text("exclude"),
+        ];
+    }
+    Form::new("lab.point", inputs)
+}
