@@ -19,6 +19,15 @@ pub fn axis_named(typed: &str) -> Result<(&'static str, Unit)> {
     Ok(AXES[axis])
 }
 
+/// The axis that a column is headed with. A column with no heading goes by its number, which says
+/// nothing of its axis.
+fn axis_of(column: &Variable) -> Result<(&'static str, Unit)> {
+    match column.name.parse::<usize>() {
+        Ok(_) => Err(fault!("calibrate.not_axis", typed = &column.name)),
+        Err(_) => axis_named(&column.name),
+    }
+}
+
 impl Observations {
     /// Renames a table's columns after the axes that they belong to, in N and N·m. Each load is
     /// paired with the count column of the same axis, or else with the one in the same place.
@@ -29,7 +38,9 @@ impl Observations {
         }
         let mut renamed = self.clone();
         for (place, load) in self.loads.iter().enumerate() {
-            let (axis, target) = axis_named(axes.get(place).unwrap_or(&load.name))
+            let (axis, target) = axes
+                .get(place)
+                .map_or_else(|| axis_of(load), |typed| axis_named(typed))
                 .map_err(|error| fault!("calibrate.name_axes", cause = error.text()))?;
             if renamed.loads[..place].iter().any(|done| done.name == axis) {
                 return Err(fault!("calibrate.axis_twice", axis = axis));
@@ -39,8 +50,7 @@ impl Observations {
                 .ok_or_else(|| fault!("calibrate.name_units", column = &load.name, axis = axis))?;
             let values = load.values.iter().map(|value| value * factor);
             renamed.loads[place] = Variable::new(axis, target.symbol(), values.collect());
-            let is_own =
-                |counts: &&Variable| axis_named(&counts.name).is_ok_and(|(named, _)| named == axis);
+            let is_own = |counts: &&Variable| axis_of(counts).is_ok_and(|(named, _)| named == axis);
             let own = self.counts.iter().find(is_own);
             renamed.counts[place] = Variable {
                 name: axis.to_owned(),

@@ -99,6 +99,18 @@ fn a_report_never_replaces_its_table_and_a_bad_name_for_it_saves_nothing() {
 }
 
 #[test]
+fn a_columns_number_is_not_taken_for_its_axis() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", TABLE.split_once('\n').unwrap().1);
+    let save: Vec<_> = "calibrate fit t.csv --loads 1,2 --counts 3,4 --save --units N"
+        .split(' ')
+        .collect();
+    assert!(sandbox.fails(1, &save).contains("--axes"));
+    let saved = sandbox.json(&[&save[..], &["--axes", "Px,Pz"]].concat());
+    assert_close(&saved["axes"]["Pz"]["per_count"]["Pz"], 0.05, 1e-9);
+}
+
+#[test]
 fn an_axis_that_was_never_loaded_is_named() {
     let sandbox = Sandbox::new();
     sandbox.write(
