@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::driver::{self, Driver};
 use super::listen::{BAUDS, Heard, listen};
 use super::port::{Port, known_ports, list_ports};
-use super::{DriverKind, Settings};
+use super::{DriverKind, Settings, uptime};
 use crate::message::{Error, Result, Text};
 use crate::trace::Event;
 
@@ -80,7 +80,7 @@ impl Connection {
             None => BAUDS.to_vec(),
         };
         let mut port = Port::open(name, bauds[0], settings)?;
-        let opened = Instant::now();
+        let opened = uptime::now();
         let heard = match wanted {
             Some(driver) if !must_hear => Heard {
                 driver,
@@ -160,7 +160,7 @@ impl Connection {
     pub fn reopen(&mut self) -> Result<()> {
         self.port = None;
         self.port = Some(Port::open(&self.name, self.baud(), &self.settings)?);
-        if !self.driver.resume(self.opened.elapsed().as_secs_f64()) {
+        if !self.driver.resume(uptime::seconds_since(self.opened)) {
             self.driver = driver::new(self.driver(), &self.settings)?;
         }
         self.failure = None;
@@ -181,7 +181,7 @@ impl Connection {
         };
         let read = port.read(&mut self.buffer, self.driver.patience())?;
         self.bytes_read += read.len() as u64;
-        let now_s = self.opened.elapsed().as_secs_f64();
+        let now_s = uptime::seconds_since(self.opened);
         self.driver.feed(read, now_s, events)?;
         port.send(&self.driver.request(now_s));
         Ok(())

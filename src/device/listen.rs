@@ -6,7 +6,7 @@ use super::driver::Driver;
 use super::gsv::{self, Parsed};
 use super::port::Port;
 use super::tenzodin::Tenzodin;
-use super::{DriverKind, Settings, lines};
+use super::{DriverKind, Settings, lines, uptime};
 use crate::message::Result;
 use crate::trace::Event;
 
@@ -100,7 +100,7 @@ pub fn listen(
                     since = Instant::now();
                 }
                 bytes.extend_from_slice(read);
-                reads.push((opened.elapsed().as_secs_f64(), read.to_vec()));
+                reads.push((uptime::seconds_since(opened), read.to_vec()));
                 if let Some(driver) = recognise(&bytes) {
                     return Ok(Heard {
                         driver,

@@ -17,6 +17,7 @@ mod tenzodin;
 #[cfg(test)]
 mod tests;
 mod udm;
+pub mod uptime;
 
 pub use connection::Connection;
 pub use port::{PortInfo, list_ports};

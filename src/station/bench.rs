@@ -17,7 +17,7 @@ use super::trigger::Armed;
 use super::zeroing::Zeroing;
 use crate::message::{Error, Result};
 use crate::store::{Conversion, Current, NewRecording, Shelf};
-use crate::trace::{Block, Event, Origin};
+use crate::trace::{Block, Event, Origin, Span};
 
 const FRAME_EVERY: Duration = Duration::from_millis(35);
 
@@ -97,13 +97,21 @@ impl Bench {
 
     /// A recording that starts with the next sample, or with the first if none has come yet.
     pub fn start(&mut self, request: Request, now: Instant) -> &mut Take {
+        self.start_earlier(request, now, Duration::ZERO)
+    }
+
+    /// The same for one whose first sample came this long ago.
+    fn start_earlier(&mut self, request: Request, now: Instant, ago: Duration) -> &mut Take {
         self.armed = None;
         if request.zero {
             (self.zeroing, self.zeroed) = (Some(Zeroing::default()), None);
         }
-        let take = self.take.insert(Take::new(request, now));
+        let since = now.checked_sub(ago).unwrap_or(now);
+        let take = self.take.insert(Take::new(request, since));
         if let Some(source) = &self.source {
-            take.begin(&self.folder, source.new_recording());
+            let mut new = source.new_recording();
+            new.started -= now - since;
+            take.begin(&self.folder, new);
         }
         take
     }
@@ -142,9 +150,9 @@ impl Bench {
         for event in events.iter() {
             if let Event::Rejected(count) = *event {
                 self.link.counters.rejected += count;
-                self.open_take()
-                    .into_iter()
-                    .for_each(|take| take.reject(count));
+                if let Some(take) = self.open_take() {
+                    take.reject(count);
+                }
             }
         }
         for event in events.drain(..) {
@@ -214,16 +222,16 @@ impl Bench {
         if let Some(found) = self
             .zeroing
             .as_mut()
-            .and_then(|zeroing| zeroing.add(&block))
+            .and_then(|zeroing| zeroing.add(&block, now))
         {
             self.zeroing = None;
             self.zeroed = Some(found.map(|zero| self.set_zero(zero)));
         }
         if let Some(armed) = &mut self.armed {
             armed.keep(gap, block);
-            reached_s
-                .into_iter()
-                .for_each(|time_s| self.fire(time_s, now));
+            if let Some(time_s) = reached_s {
+                self.fire(time_s, now);
+            }
         } else if let Some(take) = self.open_take() {
             take.note_arrival(now);
             take.add(gap, block, now);
@@ -243,8 +251,11 @@ impl Bench {
             return;
         };
         let (request, kept) = armed.fire(time_s);
-        let take = self.start(request, now);
-        take.began_ago(kept.first().map_or(0.0, |first| time_s - first.1.time_s(0)));
+        let spans = kept.iter().filter_map(|(_, block)| block.span());
+        let whole = spans.reduce(|first, last| Span::new(first.start_s, last.end_s));
+        let kept_s = whole.map_or(0.0, |whole| whole.end_s - whole.start_s);
+        let ago = Duration::try_from_secs_f64(kept_s).unwrap_or_default();
+        let take = self.start_earlier(request, now, ago);
         for (gap, block) in kept {
             take.add(gap, block, now);
         }

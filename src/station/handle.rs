@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::mpsc::{Receiver, channel};
 use std::sync::{Arc, Mutex, MutexGuard};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tokio::sync::broadcast;
 
@@ -13,7 +13,7 @@ use super::port::{PortThread, lock};
 use super::trigger::Armed;
 use super::zeroing::Zeroing;
 use super::{Frame, LinkState, Request, Status, Trigger};
-use crate::device::{DriverKind, Settings};
+use crate::device::{DriverKind, Settings, uptime};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
 use crate::store::{Recording, Shelf, Store};
@@ -37,6 +37,13 @@ fn conflict(error: Error) -> Error {
     error.of_kind(ErrorKind::Conflict)
 }
 
+fn not_streaming(bench: &Bench) -> Error {
+    conflict(fault!(
+        "station.not_streaming",
+        state = bench.link.message()
+    ))
+}
+
 fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
     match bench.open_take() {
         Some(_) => Err(conflict(fault!("station.is_recording"))),
@@ -47,7 +54,7 @@ fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
 impl Station {
     /// A station with no device yet.
     pub fn open(data_folder: &Path) -> Result<Self> {
-        let bench = Bench::new(data_folder.to_owned(), Instant::now());
+        let bench = Bench::new(data_folder.to_owned(), uptime::now());
         Ok(Self(Arc::new(Inner {
             _store: Mutex::new(Store::open(data_folder)?),
             bench: Arc::new(Mutex::new(bench)),
@@ -68,10 +75,7 @@ impl Station {
         refuse_if_recording(&mut bench)?;
         match bench.link.state {
             LinkState::Streaming => Ok(bench),
-            _ => Err(conflict(fault!(
-                "station.not_streaming",
-                state = bench.link.message()
-            ))),
+            _ => Err(not_streaming(&bench)),
         }
     }
 
@@ -139,9 +143,9 @@ impl Station {
         let mut bench = self.bench();
         // A trigger may have fired while the port was closing.
         bench.stop(None);
-        bench.relink(Link::new(settings.clone(), Instant::now()));
+        bench.relink(Link::new(settings.clone(), uptime::now()));
         if let Some(request) = request {
-            bench.start(request, Instant::now());
+            bench.start(request, uptime::now());
         }
         let (opened, first_attempt) = channel();
         *port =
@@ -164,13 +168,7 @@ impl Station {
             bench = self.bench();
         }
         bench.zeroing = None;
-        let lost = || {
-            conflict(fault!(
-                "station.not_streaming",
-                state = bench.link.message()
-            ))
-        };
-        bench.zeroed.clone().unwrap_or_else(|| Err(lost()))
+        (bench.zeroed.clone()).unwrap_or_else(|| Err(not_streaming(&bench)))
     }
 
     pub fn reset_peaks(&self) {
@@ -192,7 +190,7 @@ impl Station {
     pub fn start(&self, request: Request) -> Result<i64> {
         request.check()?;
         self.reload_calibration();
-        let progress = Arc::clone(&self.ready()?.start(request, Instant::now()).progress);
+        let progress = Arc::clone(&self.ready()?.start(request, uptime::now()).progress);
         match progress.id.wait() {
             Some(id) => Ok(*id),
             None => progress.result.wait().clone().map(|ended| ended.id),
@@ -208,6 +206,18 @@ impl Station {
         bench.stop(None);
         drop(bench);
         progress.result.wait().clone()
+    }
+
+    /// Stops this recording if it is still under way, and never somebody else's.
+    pub fn stop_own(&self, id: i64) -> Result<()> {
+        let mut bench = self.bench();
+        let progress = bench.take.as_ref().map(|take| Arc::clone(&take.progress));
+        let Some(progress) = progress.filter(|progress| progress.is_writing(id)) else {
+            return Ok(());
+        };
+        bench.stop(None);
+        drop(bench);
+        progress.result.wait().clone().map(drop)
     }
 
     /// Waits until the recording ends, by its limit or otherwise. Gives the last one if it has.
@@ -239,7 +249,7 @@ impl Inner {
         *port = None;
         let mut bench = lock(&self.bench);
         bench.stop(None);
-        bench.relink(Link::new(None, Instant::now()));
+        bench.relink(Link::new(None, uptime::now()));
         let progress = bench.take.as_ref().map(|take| Arc::clone(&take.progress));
         drop(bench);
         if let Some(progress) = progress {

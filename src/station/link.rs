@@ -1,6 +1,6 @@
 //! The state of the link to the device, and how to put it to a user.
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::status::LinkState;
 use super::take::Counters;
@@ -12,6 +12,10 @@ use crate::trace::{Block, Gap};
 /// A device may boot for this long after its port opens before it is called silent.
 const BOOT_S: f64 = 4.0;
 const RATE_WINDOW_S: f64 = 1.0;
+/// A hung adapter or board may come back if its port is opened afresh.
+const HUNG_S: f64 = 10.0;
+/// The port's buffer covers a busy computer's delays, but not a computer that slept this long.
+const ASLEEP_S: f64 = 10.0;
 
 pub struct Link {
     pub settings: Option<Settings>,
@@ -19,7 +23,7 @@ pub struct Link {
     pub counters: Counters,
     pub timeline: Timeline,
     pub stated_hz: Option<f64>,
-    /// Since the port last opened, sound or not.
+    /// Since the port was chosen, sound or not.
     pub bytes: u64,
     /// How many there were at the last sample.
     sound_bytes: u64,
@@ -66,6 +70,9 @@ impl Link {
 
     /// Counts a block and moves it onto the station's clock. Gives the gap before it.
     pub fn add(&mut self, block: &mut Block, now: Instant) -> Option<Gap> {
+        if self.timeline.quiet_s(now) >= Some(ASLEEP_S) {
+            self.tick(now);
+        }
         let gap = self.timeline.place(block, now);
         if let Some(gap) = &gap {
             self.counters.add_gap(gap);
@@ -82,11 +89,23 @@ impl Link {
         gap
     }
 
+    /// How long the next sample may take.
+    fn patience_s(&self) -> f64 {
+        let rate_hz = self.rate_hz().or_else(|| self.settings.as_ref()?.rate_hz);
+        rate_hz.map_or(SILENCE_S, |rate_hz| SILENCE_S.max(1.5 / rate_hz))
+    }
+
+    /// Whether to open the port afresh, after this long without a byte.
+    pub fn seems_hung(&self, quiet: Duration) -> bool {
+        // A sketch that prints lines may pause on purpose, and reopening would cost a line.
+        self.driver() != Some(DriverKind::Lines)
+            && quiet.as_secs_f64() >= HUNG_S.max(self.patience_s())
+    }
+
     pub fn tick(&mut self, now: Instant) {
-        let patience_s = (self.rate_hz()).map_or(SILENCE_S, |rate| SILENCE_S.max(1.5 / rate));
         match self.state {
             LinkState::Connecting if (now - self.opened).as_secs_f64() >= BOOT_S => {}
-            LinkState::Streaming if self.timeline.quiet_s(now) >= Some(patience_s) => {}
+            LinkState::Streaming if self.timeline.quiet_s(now) >= Some(self.patience_s()) => {}
             _ => return,
         }
         self.state = LinkState::Silent;

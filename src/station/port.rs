@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::Sender;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::bench::Bench;
-use crate::device::{Connection, DriverKind, Settings};
+use crate::device::{Connection, Settings, uptime};
 use crate::message::{Error, Result};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
@@ -15,8 +15,6 @@ const RETRY_PAUSE: Duration = Duration::from_millis(100);
 const FRUITLESS_PAUSE: Duration = Duration::from_secs(1);
 /// Slows a file played into the port, yet is too short for an adapter's buffer to overflow.
 const BACKLOG_PAUSE: Duration = Duration::from_millis(5);
-/// A hung adapter or board may come back if its port is opened afresh.
-const REOPEN_AFTER: Duration = Duration::from_secs(10);
 
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
@@ -84,7 +82,7 @@ impl Reader {
         if let Some(connection) = connection {
             let mut events = Vec::new();
             connection.close(&mut events);
-            lock(&self.bench).feed(&mut events, Instant::now());
+            lock(&self.bench).feed(&mut events, uptime::now());
         }
     }
 
@@ -95,9 +93,9 @@ impl Reader {
     ) -> Result<&'a mut Connection> {
         let is_cancelled = || {
             let mut bench = lock(&self.bench);
-            bench.link.still_opening(Instant::now());
+            bench.link.still_opening(uptime::now());
             if bench.source.is_some() {
-                bench.feed(&mut Vec::new(), Instant::now());
+                bench.feed(&mut Vec::new(), uptime::now());
             }
             self.must_stop()
         };
@@ -119,9 +117,9 @@ impl Reader {
             }
         };
         let mut bench = lock(&self.bench);
-        bench.link.opened(connection.settings(), Instant::now());
+        bench.link.opened(connection.settings(), uptime::now());
         if let Some(take) = bench.open_take() {
-            take.note_arrival(Instant::now());
+            take.note_arrival(uptime::now());
         }
         Ok(connection)
     }
@@ -129,25 +127,23 @@ impl Reader {
     /// Until told to stop, or until the port is lost or should be opened afresh.
     fn read(&self, connection: &mut Connection) -> Result<()> {
         let mut events = Vec::new();
-        let mut heard = (connection.bytes_read(), Instant::now());
+        let mut heard = (connection.bytes_read(), uptime::now());
         while !self.must_stop() {
             connection.poll(&mut events)?;
-            let now = Instant::now();
+            let now = uptime::now();
             let mut bench = lock(&self.bench);
             bench.link.bytes += connection.bytes_read() - heard.0;
             bench.feed(&mut events, now);
-            let (is_backlogged, has_spoken) = (bench.is_backlogged(), bench.source.is_some());
-            drop(bench);
-            if is_backlogged {
-                std::thread::sleep(BACKLOG_PAUSE);
-            }
             if connection.bytes_read() != heard.0 {
                 heard = (connection.bytes_read(), now);
             }
-            // A sketch that prints lines may pause on purpose, and reopening would cost a line.
-            let may_reopen = has_spoken && connection.driver() != DriverKind::Lines;
-            if may_reopen && now - heard.1 >= REOPEN_AFTER {
+            if bench.source.is_some() && bench.link.seems_hung(now - heard.1) {
                 return Err(fault!("station.why.mute", port = connection.port()));
+            }
+            let is_backlogged = bench.is_backlogged();
+            drop(bench);
+            if is_backlogged {
+                std::thread::sleep(BACKLOG_PAUSE);
             }
         }
         Ok(())
@@ -163,9 +159,9 @@ impl Reader {
     }
 
     fn pause(&self, length: Duration) {
-        let until = Instant::now() + length;
-        while !self.must_stop() && Instant::now() < until {
-            lock(&self.bench).feed(&mut Vec::new(), Instant::now());
+        let until = uptime::now() + length;
+        while !self.must_stop() && uptime::now() < until {
+            lock(&self.bench).feed(&mut Vec::new(), uptime::now());
             std::thread::sleep(Duration::from_millis(20));
         }
     }

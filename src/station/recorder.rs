@@ -32,6 +32,10 @@ pub struct Progress {
 }
 
 impl Progress {
+    pub fn is_writing(&self, id: i64) -> bool {
+        self.id.get() == Some(&Some(id)) && self.result.get().is_none()
+    }
+
     pub fn end(&self, result: Result<Recording>) {
         let _ = self.result.set(result);
         let _ = self.id.set(None);

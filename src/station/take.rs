@@ -120,12 +120,6 @@ impl Take {
         self.send(Item::Rejected(self.counters.rejected));
     }
 
-    /// Dates the recording back, by the seconds that a trigger kept.
-    pub fn began_ago(&mut self, seconds: f64) {
-        let ago = std::time::Duration::try_from_secs_f64(seconds).unwrap_or_default();
-        self.since = self.since.checked_sub(ago).unwrap_or(self.since);
-    }
-
     pub fn send(&self, item: Item) {
         // A recorder that has stopped has left its reason in `progress`.
         let _ = self.items.as_ref().map(|items| items.send(item));

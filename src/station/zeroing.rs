@@ -1,30 +1,36 @@
 //! Finds the raw values of the unloaded dynamometer.
 
+use std::time::{Duration, Instant};
+
 use crate::message::Result;
 use crate::trace::Block;
 
 /// Whole periods of both 50 and 60 Hz hum.
 const WINDOW_S: f64 = 0.5;
+/// By the computer's clock, for a device whose own stands still or is read in the wrong unit.
+const LONGEST: Duration = Duration::from_secs(5);
 const LEAST_SCANS: usize = 5;
 const MOST_VALUES: usize = 1 << 20;
 
 #[derive(Default)]
 pub struct Zeroing {
     start_s: Option<f64>,
+    began: Option<Instant>,
     values: Vec<f64>,
 }
 
 impl Zeroing {
     /// Gives the zero once it has seen enough.
-    pub fn add(&mut self, block: &Block) -> Option<Result<Vec<f64>>> {
+    pub fn add(&mut self, block: &Block, now: Instant) -> Option<Result<Vec<f64>>> {
         if block.overloaded != 0 {
             return Some(Err(fault!("station.zero_overloaded")));
         }
+        let is_overdue = now - *self.began.get_or_insert(now) >= LONGEST;
         for (index, scan) in block.values.chunks_exact(block.channels).enumerate() {
             let time_s = block.time_s(index);
             let is_long = time_s - *self.start_s.get_or_insert(time_s) >= WINDOW_S - 1e-9;
-            let length = self.values.len();
-            if is_long && length >= LEAST_SCANS * block.channels || length >= MOST_VALUES {
+            let is_enough = self.values.len() >= LEAST_SCANS * block.channels;
+            if (is_long || is_overdue) && is_enough || self.values.len() >= MOST_VALUES {
                 let column = |channel| self.values.iter().skip(channel).step_by(block.channels);
                 let means =
                     (0..block.channels).map(|at| trimmed_mean(column(at).copied().collect()));

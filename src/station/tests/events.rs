@@ -3,6 +3,8 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
+use chrono::Utc;
+
 use crate::device::{DriverKind, Settings};
 use crate::station::bench::Bench;
 use crate::station::link::Link;
@@ -275,4 +277,69 @@ fn a_glitch_spoils_neither_zero_nor_peak_nor_trigger_but_is_drawn() {
     );
     let status = rig.bench.status();
     assert_eq!((status.readings[0].peak, status.trigger), (-100.0, None));
+}
+
+#[test]
+fn a_triggered_recording_is_dated_by_its_first_sample() {
+    let mut rig = Rig::new(100.0);
+    let trigger = Trigger {
+        channel: "Py".into(),
+        level: 50.0,
+        before_s: 60.0,
+        after_s: None,
+        name: String::new(),
+    };
+    let meter = &rig.bench.source.as_ref().unwrap().meter;
+    rig.bench.armed = Some(Armed::new(trigger, meter, None).unwrap());
+    rig.play(&[0.0; 7000]);
+    let before = Utc::now();
+    rig.play(&[100.0; 2]);
+    let after = Utc::now();
+    let fired = rig.stored().0.started + Duration::from_secs(60);
+    assert!((before - Duration::from_millis(2)..=after).contains(&fired));
+}
+
+#[test]
+fn a_computer_that_slept_marks_a_gap_though_samples_wait_for_it_as_it_wakes() {
+    let mut rig = Rig::new(100.0);
+    rig.start(None);
+    rig.play(&[1.0; 70]);
+    rig.now += Duration::from_secs(3);
+    rig.burst(&[1.0; 100]);
+    rig.burst(&[1.0; 200]);
+    rig.now += Duration::from_secs(3600);
+    rig.burst(&[2.0]);
+    let [gap] = rig.stored().1.gaps[..] else {
+        panic!("only the sleep is a gap")
+    };
+    assert_eq!(gap.span.start_s, 3.69);
+    assert!((gap.span.end_s - 3603.69).abs() < 1e-6);
+}
+
+#[test]
+fn a_device_that_is_polled_seldom_is_not_taken_for_hung() {
+    let seems_hung = |driver, rate_hz, quiet_s| {
+        let settings = Settings {
+            driver: Some(driver),
+            rate_hz,
+            ..Settings::default()
+        };
+        Link::new(Some(settings), Instant::now()).seems_hung(Duration::from_secs(quiet_s))
+    };
+    assert!(seems_hung(DriverKind::Modbus, None, 10));
+    assert!(!seems_hung(DriverKind::Modbus, Some(0.05), 21));
+    assert!(seems_hung(DriverKind::Modbus, Some(0.05), 31));
+    assert!(!seems_hung(DriverKind::Lines, None, 3600));
+}
+
+#[test]
+fn zeroing_ends_although_the_devices_clock_hardly_moves() {
+    let mut rig = Rig::new(1e6);
+    rig.bench.zeroing = Some(Zeroing::default());
+    for _ in 0..60 {
+        rig.burst(&[7.0]);
+        rig.wait(0.1);
+    }
+    assert!(rig.bench.zeroing.is_none());
+    assert_eq!(rig.bench.status().readings[0].value, Some(0.0));
 }

@@ -38,6 +38,7 @@ fn a_zeroed_recording_reads_in_newtons_while_a_stalled_viewer_only_loses_frames(
         let _ = watching.blocking_recv();
     }
     assert!(matches!(stalled.blocking_recv(), Err(RecvError::Lagged(_))));
+    station.stop_own(id + 1).unwrap();
     let status = station.status().json(Lang::Ru);
     assert_eq!(status["recording"]["id"], id);
     assert_eq!(status["readings"][1]["range"], 8000.0);
@@ -50,6 +51,7 @@ fn a_zeroed_recording_reads_in_newtons_while_a_stalled_viewer_only_loses_frames(
     let recording = station.stop().unwrap();
     assert_eq!((recording.outcome, recording.gaps), (Outcome::Complete, 0));
     assert_eq!(station.stop().unwrap_err().kind, ErrorKind::Conflict);
+    station.stop_own(id).unwrap();
 
     let store = Store::open(folder.path()).unwrap();
     let force = store

@@ -13,6 +13,7 @@ use minijinja::context;
 use serde_json::json;
 
 use super::{random_token, return_to, same_secret};
+use crate::device::uptime;
 use crate::message::Result;
 use crate::web::failure::refusal;
 use crate::web::{App, Posted, Visit, cookies};
@@ -61,7 +62,7 @@ impl Sessions {
 
     fn current(&self) -> MutexGuard<'_, Vec<(String, Instant)>> {
         let mut open = self.open.lock().unwrap_or_else(PoisonError::into_inner);
-        open.retain(|(_, used)| used.elapsed() < IDLE_LIMIT);
+        open.retain(|(_, used)| uptime::now() - *used < IDLE_LIMIT);
         open
     }
 
@@ -77,13 +78,13 @@ impl Sessions {
         let token = self.token(headers);
         let mut open = self.current();
         let session = open.iter_mut().find(|(known, _)| same_secret(known, token));
-        session.map(|(_, used)| *used = Instant::now()).is_some()
+        session.map(|(_, used)| *used = uptime::now()).is_some()
     }
 
     /// Opens a session, and answers with its cookie and token.
     pub fn begin(&self) -> Result<Response> {
         let token = random_token()?;
-        self.current().push((token.clone(), Instant::now()));
+        self.current().push((token.clone(), uptime::now()));
         let cookie = cookies::set(&self.cookie, &token, None);
         Ok((cookie, Json(json!({"token": token}))).into_response())
     }

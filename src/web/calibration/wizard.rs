@@ -88,7 +88,7 @@ pub async fn finish(
     let nonlinear = posted.take_flag("nonlinear")?;
     app.blocking(move |app| {
         let mut entry = pending(app)?;
-        stop(app, &entry)?;
+        app.station.stop_own(entry.recording)?;
         entry.nonlinear = nonlinear;
         if posted.0 != json!({}) {
             entry.weights = posted.0;
@@ -109,7 +109,7 @@ pub async fn finish(
 
 pub async fn cancel(_: Instructor, State(app): State<App>) -> Result<Json<Draft>> {
     app.blocking(|app| {
-        stop(app, &pending(app)?)?;
+        app.station.stop_own(pending(app)?.recording)?;
         Draft::change(app, |draft| draft.pending = None).map(Json)
     })
     .await
@@ -163,12 +163,4 @@ fn pending(app: &App) -> Result<Entry> {
 
 fn not_started() -> Error {
     fault!("calibrate.page.not_started").of_kind(ErrorKind::Conflict)
-}
-
-/// Somebody else's recording is left running.
-fn stop(app: &App, entry: &Entry) -> Result<()> {
-    match entry.is_being_recorded(app) {
-        true => app.station.stop().map(drop),
-        false => Ok(()),
-    }
 }

@@ -8,10 +8,10 @@ use axum::response::Response;
 use super::with_work;
 use super::works::{refusal, state};
 use crate::lab::{Attempt, LabWork, Pick, Taking};
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::sheet::Part;
 use crate::station::Request;
-use crate::store::{Outcome, Store};
+use crate::store::Store;
 use crate::web::{App, Posted, Visit};
 
 /// A recording that a student has walked away from ends by itself.
@@ -96,29 +96,12 @@ pub async fn perform(
     state(&work, visit.lang)
 }
 
-/// Stops the attempt's own recording, and never somebody else's.
 fn stop_own(app: &App, store: &Store, work: &LabWork) -> Result<()> {
-    let own = work
-        .attempt
-        .as_ref()
-        .map(|attempt| store.recording_by_uuid(&attempt.recording))
-        .transpose()?
-        .flatten();
-    let running = app
-        .station
-        .status()
-        .recording
-        .and_then(|running| running.id);
-    match own {
-        Some(own) if own.outcome == Outcome::Recording && running == Some(own.id) => {
-            match app.station.stop() {
-                // It has just ended by itself.
-                Err(error) if error.kind == ErrorKind::Conflict => Ok(()),
-                stopped => stopped.map(drop),
-            }
-        }
-        _ => Ok(()),
-    }
+    let Some(attempt) = &work.attempt else {
+        return Ok(());
+    };
+    let recording = store.recording_by_uuid(&attempt.recording)?;
+    recording.map_or(Ok(()), |recording| app.station.stop_own(recording.id))
 }
 
 pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
