@@ -9,6 +9,7 @@ mod pty;
 mod scene;
 mod script;
 mod socket;
+mod stage;
 #[cfg(test)]
 mod tests;
 
@@ -23,8 +24,9 @@ use rand::rngs::Xoshiro256PlusPlus as Random;
 use crate::message::{Error, Result, Text};
 use digitiser::{Digitiser, Order, RATES};
 pub use fault::Fault;
-pub use scene::{Scene, Truth};
+pub use scene::Scene;
 use socket::Socket;
+pub use stage::Truth;
 
 #[derive(Debug, Clone)]
 pub struct Options {

@@ -5,10 +5,19 @@ use std::f64::consts::TAU;
 /// Px, Py and Pz in newtons, and M in newton-metres.
 pub type Loads = [f64; 4];
 
+pub const PY: usize = 1;
+pub const M: usize = 3;
 pub const UNLOADED: Loads = [0.0; 4];
 /// The dynamometer with a part on it rings at this frequency, and dies away with this time constant.
 const RING_HZ: f64 = 32.0;
 const RING_DECAY_S: f64 = 0.035;
+
+/// A load along one axis.
+pub fn on(axis: usize, load: f64) -> Loads {
+    let mut loads = UNLOADED;
+    loads[axis] = load;
+    loads
+}
 
 /// Straight lines between knots, with ringing after sudden drops and a ripple during a cut.
 #[derive(Debug, Clone)]

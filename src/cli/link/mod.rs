@@ -1,5 +1,6 @@
 //! The commands about the serial link.
 
+mod direction;
 mod doctor;
 mod options;
 mod ports;

@@ -5,15 +5,13 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::Args;
-use serde::Serialize;
-use serde::de::DeserializeOwned;
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::Context;
+use super::direction::{Direction, known_names, parse, spelled};
 use crate::message::{ErrorKind, Result, Text};
-use crate::quantity::parse_number;
-use crate::simulator::{Fault, Options, Play, Scene, Simulator};
-use crate::station::stop_signal;
+use crate::simulator::{Options, Play, Simulator};
+use crate::station::on_stop_signal;
 
 #[derive(Args)]
 pub struct Simulate {
@@ -38,11 +36,6 @@ pub struct Simulate {
     /// corrupt, drop, glitch, reset, silence, unplug or replug, as in "drop scans=50 after_s=2"
     #[arg(long, value_name = "FAULT")]
     fault: Vec<String>,
-}
-
-enum Direction {
-    Play(Scene),
-    Inject(Fault, f64),
 }
 
 impl Simulate {
@@ -107,18 +100,7 @@ fn typed_lines() -> Result<mpsc::Receiver<String>> {
     }
     let (sender, lines) = mpsc::channel();
     let on_signal = sender.clone();
-    let runtime = tokio::runtime::Builder::new_current_thread()
-        .enable_all()
-        .build();
-    let runtime = runtime.map_err(|cause| fault!("simulator.unstartable", cause = cause))?;
-    let stop = {
-        let _inside = runtime.enter();
-        stop_signal()
-    };
-    std::thread::spawn(move || {
-        runtime.block_on(stop);
-        let _ = on_signal.send("quit".to_owned());
-    });
+    on_stop_signal(move || _ = on_signal.send("quit".to_owned()))?;
     std::thread::spawn(move || {
         let typed = std::io::BufRead::split(std::io::stdin().lock(), b'\n').map_while(Result::ok);
         for line in typed {
@@ -136,7 +118,6 @@ fn direct_all(
     let mut plays = Vec::new();
     for direction in directions {
         match direction {
-            Direction::Inject(fault, 0.0) => simulator.inject(*fault),
             Direction::Inject(fault, after_s) => simulator.inject_after(*fault, *after_s),
             Direction::Play(scene) => {
                 let play = simulator.play(scene.clone())?;
@@ -150,7 +131,7 @@ fn direct_all(
                 let duration = Text::fixed(play.duration_s, 1);
                 context.say(&text!(
                     "simulator.queued",
-                    scene = spelled(&fields(scene)),
+                    scene = spelled(scene),
                     duration = duration,
                     truth = truth
                 ));
@@ -159,75 +140,4 @@ fn direct_all(
         }
     }
     Ok(plays)
-}
-
-/// Its name comes first.
-fn fields(example: &impl Serialize) -> Map<String, Value> {
-    json!(example).as_object().cloned().unwrap_or_default()
-}
-
-fn name(fields: &Map<String, Value>) -> &str {
-    fields
-        .values()
-        .next()
-        .and_then(Value::as_str)
-        .unwrap_or_default()
-}
-
-/// As it would be typed.
-fn spelled(fields: &Map<String, Value>) -> String {
-    let settings = fields
-        .iter()
-        .skip(1)
-        .map(|(key, value)| format!(" {key}={value}"));
-    name(fields).to_owned() + &settings.collect::<String>()
-}
-
-fn known_names() -> Text {
-    let scenes = Scene::examples().map(|scene| fields(&scene));
-    let all = scenes.into_iter().chain(Fault::EXAMPLES.iter().map(fields));
-    Text::join(all.map(|fields| name(&fields).to_owned()), ", ")
-}
-
-/// Reads `name key=value …`.
-fn parse(line: &str) -> Result<Direction> {
-    let mut words = line.split_whitespace();
-    let wanted = words.next().unwrap_or_default();
-    if let Some(example) = Scene::examples()
-        .iter()
-        .find(|scene| name(&fields(scene)) == wanted)
-    {
-        let scene = amended(example, words)?;
-        return scene.check().map(|()| Direction::Play(scene));
-    }
-    let example = (Fault::EXAMPLES
-        .iter()
-        .find(|fault| name(&fields(fault)) == wanted))
-    .ok_or_else(|| fault!("simulator.unknown", name = wanted, known = known_names()))?;
-    let delay =
-        |word: &str| parse_number(word.strip_prefix("after_s=")?).filter(|&delay| delay >= 0.0);
-    let after_s = words.clone().find_map(delay).unwrap_or(0.0);
-    let fault = amended(example, words.filter(|word| delay(word).is_none()))?;
-    fault.check().map(|()| Direction::Inject(fault, after_s))
-}
-
-fn amended<'a, T>(example: &T, mut settings: impl Iterator<Item = &'a str>) -> Result<T>
-where
-    T: Serialize + DeserializeOwned + Clone,
-{
-    settings.try_fold(example.clone(), |so_far, setting| {
-        let mut changed = fields(&so_far);
-        let amend = |(key, typed): (&str, &str)| {
-            *changed.get_mut(key)? = (serde_json::from_str(typed).ok())
-                .or_else(|| parse_number(typed).map(Value::from))?;
-            serde_json::from_value(changed.into()).ok()
-        };
-        (setting.split_once('=').and_then(amend)).ok_or_else(|| {
-            fault!(
-                "simulator.bad_setting",
-                setting = setting,
-                example = spelled(&fields(example))
-            )
-        })
-    })
 }

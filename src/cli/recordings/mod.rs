@@ -4,6 +4,7 @@ mod list;
 mod record;
 mod remote;
 mod upkeep;
+mod watcher;
 
 use clap::Subcommand;
 

@@ -1,20 +1,20 @@
 //! `udm record`: on a port of its own, or through the daemon that holds the port.
 
+use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::Args;
-use indicatif::ProgressBar;
-use serde::Deserialize;
 use serde_json::json;
 
 use super::Context;
 use super::remote::Remote;
+use super::watcher::{Seen, Watcher};
 use crate::cli::link::DeviceArgs;
 use crate::device::Settings;
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::quantity::{Unit, parse_number};
 use crate::sheet::Sheet;
-use crate::station::{Daemon, LinkState, Request, Station, stop_signal};
+use crate::station::{Daemon, Request, Station, on_stop_signal};
 use crate::store::Recording;
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
@@ -40,25 +40,6 @@ pub struct Record {
     device: DeviceArgs,
 }
 
-/// What the command needs of a station's status, as its JSON has it.
-#[derive(Deserialize)]
-pub struct Seen {
-    pub link: LinkState,
-    pub message: String,
-    pub settings: Option<Settings>,
-    pub rate_hz: Option<f64>,
-    pub recording: Option<Going>,
-    pub error: Option<String>,
-    pub warnings: Vec<String>,
-}
-
-#[derive(Deserialize)]
-pub struct Going {
-    pub id: Option<i64>,
-    samples: u64,
-    length_s: f64,
-}
-
 impl Record {
     pub fn run(self, context: &Context) -> Result<()> {
         let settings = self.device.settings();
@@ -75,19 +56,10 @@ impl Record {
                 .map(|field| format!("--{}", field.trim_end_matches("_s"))),
             ..error.of_kind(ErrorKind::Usage)
         })?;
-        let runtime = (tokio::runtime::Builder::new_current_thread()
-            .enable_all()
-            .build())
-        .map_err(|cause| Error::new(cause.into()))?;
-        let mut stop = {
-            let _inside = runtime.enter();
-            Box::pin(stop_signal())
-        };
+        let (signalled, signals) = mpsc::channel();
+        on_stop_signal(move || _ = signalled.send(()))?;
         // Also paces whoever asks.
-        let mut must_stop = || {
-            let wait = async { tokio::time::timeout(LOOK_EVERY, &mut stop).await };
-            runtime.block_on(wait).is_ok()
-        };
+        let mut must_stop = || signals.recv_timeout(LOOK_EVERY).is_ok();
         let folder = context.data_folder()?;
         let daemon = Daemon::find(&folder).map(|address| Remote::new(address, context.lang));
         let mut watcher = Watcher::new(context);
@@ -101,7 +73,7 @@ impl Record {
                 record_here(&station, settings, request, &mut watcher, &mut must_stop)
             }
         };
-        watcher.bar.finish_and_clear();
+        watcher.finish();
         let recording = recording?;
         if self.zero && recording.zero.is_none() {
             context.say(&text!("record.no_zero"));
@@ -120,53 +92,12 @@ fn record_here(
     station.connect_and_start(settings, request)?;
     loop {
         let is_stopped = must_stop();
-        let seen = serde_json::from_value::<Seen>(station.status().json(watcher.context.lang));
+        let seen = serde_json::from_value::<Seen>(station.status().json(watcher.lang()));
         seen.iter().for_each(|seen| watcher.see(seen));
         if is_stopped || seen.is_ok_and(|seen| seen.recording.is_none()) {
             station.shutdown();
             return station.wait();
         }
-    }
-}
-
-/// Tells the user of each change, and shows progress on a terminal.
-pub struct Watcher<'a> {
-    context: &'a Context,
-    bar: ProgressBar,
-    link_message: String,
-    warned: Vec<String>,
-}
-
-impl<'a> Watcher<'a> {
-    fn new(context: &'a Context) -> Self {
-        Self {
-            context,
-            bar: ProgressBar::new_spinner(),
-            link_message: String::new(),
-            warned: Vec::new(),
-        }
-    }
-
-    pub fn see(&mut self, seen: &Seen) {
-        let say = |message: &String| self.bar.suspend(|| self.context.say(&message.into()));
-        for warning in &seen.warnings {
-            if !self.warned.contains(warning) {
-                say(warning);
-                self.warned.push(warning.clone());
-            }
-        }
-        let Some(going) = &seen.recording else { return };
-        if seen.message != self.link_message {
-            say(&seen.message);
-            self.link_message.clone_from(&seen.message);
-        }
-        let seconds = Text::fixed(going.length_s, 1);
-        let progress = text!(
-            "record.progress",
-            seconds = seconds,
-            samples = going.samples
-        );
-        self.bar.set_message(progress.render(self.context.lang));
     }
 }
 

@@ -1,16 +1,19 @@
 //! Recording through a running daemon, by its HTTP API.
 
 use std::path::Path;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 use ureq::http;
 
-use super::record::{Seen, Watcher};
+use super::watcher::{Seen, Watcher};
 use crate::device::Settings;
 use crate::message::{Error, ErrorKind, Lang, Result};
 use crate::station::{Address, LinkState, Request};
 use crate::store::{Outcome, Recording, Store};
+
+/// How long a daemon that has stopped answering may take to complete its recording.
+const LAST_COMMIT: Duration = Duration::from_secs(5);
 
 pub struct Remote {
     agent: ureq::Agent,
@@ -118,14 +121,11 @@ impl Remote {
         // The store has the last word: a daemon that was told to stop completes its recording.
         let store = Store::open(data_folder)?;
         let mut stored = store.recording(id);
-        for _ in 0..200 {
-            if stored
-                .as_ref()
-                .is_ok_and(|it| it.outcome == Outcome::Recording)
-            {
-                std::thread::sleep(Duration::from_millis(25));
-                stored = store.recording(id);
-            }
+        let is_unfinished = |found: &Recording| found.outcome == Outcome::Recording;
+        let asked = Instant::now();
+        while stored.as_ref().is_ok_and(is_unfinished) && asked.elapsed() < LAST_COMMIT {
+            std::thread::sleep(Duration::from_millis(25));
+            stored = store.recording(id);
         }
         match stored {
             Ok(recording) if recording.outcome == Outcome::Complete => Ok(recording),

@@ -1,0 +1,77 @@
+//! What `udm record` says while it records.
+
+use indicatif::ProgressBar;
+use serde::Deserialize;
+
+use super::Context;
+use crate::device::Settings;
+use crate::message::{Lang, Text};
+use crate::station::LinkState;
+
+/// What the command needs of a station's status, as its JSON has it.
+#[derive(Deserialize)]
+pub struct Seen {
+    pub link: LinkState,
+    pub message: String,
+    pub settings: Option<Settings>,
+    pub rate_hz: Option<f64>,
+    pub recording: Option<Going>,
+    pub error: Option<String>,
+    pub warnings: Vec<String>,
+}
+
+#[derive(Deserialize)]
+pub struct Going {
+    pub id: Option<i64>,
+    samples: u64,
+    length_s: f64,
+}
+
+/// Tells the user of each change, and shows progress on a terminal.
+pub struct Watcher<'a> {
+    context: &'a Context,
+    bar: ProgressBar,
+    link_message: String,
+    warned: Vec<String>,
+}
+
+impl<'a> Watcher<'a> {
+    pub fn new(context: &'a Context) -> Self {
+        Self {
+            context,
+            bar: ProgressBar::new_spinner(),
+            link_message: String::new(),
+            warned: Vec::new(),
+        }
+    }
+
+    pub fn lang(&self) -> Lang {
+        self.context.lang
+    }
+
+    pub fn finish(self) {
+        self.bar.finish_and_clear();
+    }
+
+    pub fn see(&mut self, seen: &Seen) {
+        let say = |message: &String| self.bar.suspend(|| self.context.say(&message.into()));
+        for warning in &seen.warnings {
+            if !self.warned.contains(warning) {
+                say(warning);
+                self.warned.push(warning.clone());
+            }
+        }
+        let Some(going) = &seen.recording else { return };
+        if seen.message != self.link_message {
+            say(&seen.message);
+            self.link_message.clone_from(&seen.message);
+        }
+        let seconds = Text::fixed(going.length_s, 1);
+        let progress = text!(
+            "record.progress",
+            seconds = seconds,
+            samples = going.samples
+        );
+        self.bar.set_message(progress.render(self.context.lang));
+    }
+}
