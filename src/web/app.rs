@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use futures_util::future::{self, BoxFuture};
+use tokio::sync::Semaphore;
 
 use super::access::{Key, Password, Sessions};
+use super::limits::MOST_FEEDS;
 use crate::message::{ErrorKind, Lang, Result};
 use crate::simulator::Simulator;
 use crate::station::Station;
@@ -35,6 +37,8 @@ pub struct Shared {
     pub folder: PathBuf,
     pub station: Station,
     pub(super) stopping: Stopping,
+    /// A place for each live feed.
+    pub(super) feeds: Arc<Semaphore>,
     pub(super) key: Option<Key>,
     pub(super) password: Password,
     pub(super) sessions: Sessions,
@@ -60,6 +64,7 @@ impl App {
             system_lang: options.system_lang,
             folder: options.folder,
             station: options.station,
+            feeds: Arc::new(Semaphore::new(MOST_FEEDS)),
             stopping,
         }))
     }

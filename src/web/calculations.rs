@@ -160,7 +160,7 @@ async fn page(
         let values = context! {
             calculation => data(described(calculation, visit.lang)),
             summary => visit.text(&calculation.summary()),
-            fields => visit.form(&calculation.form(), &typed, &[])?,
+            fields => visit.form(&calculation.form(), &typed)?,
             variables => data(sweepable(calculation, &typed, visit.lang)),
             variant => data(variant),
             is_filled => is_filled,

@@ -9,6 +9,7 @@ use minijinja::context;
 use serde_json::json;
 
 use super::Visit;
+use super::limits::too_large;
 use crate::message::{Error, ErrorKind, Text};
 
 /// Rides on a response until [`word`] knows the language.
@@ -26,12 +27,17 @@ impl IntoResponse for Error {
             ErrorKind::NotFound => StatusCode::NOT_FOUND,
             ErrorKind::Conflict => StatusCode::CONFLICT,
         };
-        refusal(status, self, "error.html")
+        refusal(status, self)
     }
 }
 
-/// An error with a status of its own, and the page that a browser gets for it.
-pub fn refusal(status: StatusCode, error: Error, template: &'static str) -> Response {
+/// An error with a status of its own.
+pub fn refusal(status: StatusCode, error: Error) -> Response {
+    refusal_on_page(status, error, "error.html")
+}
+
+/// The same, where a browser gets a page on which to put it right.
+pub fn refusal_on_page(status: StatusCode, error: Error, template: &'static str) -> Response {
     let errors = vec![error];
     (status, axum::Extension(Failure { errors, template })).into_response()
 }
@@ -84,14 +90,6 @@ async fn explain(response: Response) -> Error {
             fault!("web.error.request", cause = cause)
         }
     }
-}
-
-pub fn too_large() -> Error {
-    fault!(
-        "web.error.too_large",
-        body = super::BODY_LIMIT >> 20,
-        upload = super::UPLOAD_LIMIT >> 20
-    )
 }
 
 /// A browser logs every failed status as an error of the page. The page's scripts therefore ask

@@ -4,42 +4,34 @@ use minijinja::{Value, context};
 use serde_json::Value as Json;
 
 use super::templates::{self, markup};
-use crate::message::{Error, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::{Form, Input, Kind, Presence};
 
-pub fn render(form: &Form, typed: &Json, errors: &[Error], lang: Lang) -> Result<String> {
-    let mut layout = Layout {
-        lang,
-        unplaced: errors.iter().collect(),
-    };
-    let group = layout.group(&form.inputs, typed, "");
-    let unplaced = layout.unplaced.iter();
-    let errors: Value = unplaced.map(|error| markup(&error.text(), lang)).collect();
-    let values = context! { lang => lang.tag(), group => group, errors => errors };
-    templates::render("fields.html", values)
+pub fn render(form: &Form, typed: &Json, lang: Lang) -> Result<String> {
+    let group = Layout { lang }.group(&form.inputs, typed, "");
+    templates::render(
+        "fields.html",
+        context! { lang => lang.tag(), group => group },
+    )
 }
 
-struct Layout<'a> {
+struct Layout {
     lang: Lang,
-    unplaced: Vec<&'a Error>,
 }
 
-impl Layout<'_> {
-    fn group(&mut self, inputs: &[Input], typed: &Json, prefix: &str) -> Value {
-        let mut lay_out = |advanced: bool| {
-            let unplaced = self.unplaced.len();
-            let fields: Vec<Value> = inputs
+impl Layout {
+    fn group(&self, inputs: &[Input], typed: &Json, prefix: &str) -> Value {
+        let lay_out = |advanced: bool| -> Vec<Value> {
+            inputs
                 .iter()
                 .filter(|input| input.advanced == advanced)
                 .map(|input| self.field(input, &typed[input.key], format!("{prefix}{}", input.key)))
-                .collect();
-            (fields, self.unplaced.len() < unplaced)
+                .collect()
         };
-        let ((plain, _), (advanced, unfolded)) = (lay_out(false), lay_out(true));
-        context! { plain => plain, advanced => advanced, unfolded => unfolded }
+        context! { plain => lay_out(false), advanced => lay_out(true) }
     }
 
-    fn field(&mut self, input: &Input, typed: &Json, path: String) -> Value {
+    fn field(&self, input: &Input, typed: &Json, path: String) -> Value {
         let default = match &input.presence {
             Presence::Default(value) => value,
             _ => &Json::Null,
@@ -79,7 +71,6 @@ impl Layout<'_> {
             unit => text(input.unit().into()),
             hint => input.hint().map(text),
             optional => matches!(input.presence, Presence::Optional) && !input.advanced,
-            error => self.take_errors(&path),
             path => path,
             ..particular
         }
@@ -115,27 +106,13 @@ impl Layout<'_> {
         context! { kind => "choice", options => options, blank => blank, wide => is_wide }
     }
 
-    fn rows(&mut self, item: &Input, shown: &Json, path: &str, least: usize, most: usize) -> Value {
+    fn rows(&self, item: &Input, shown: &Json, path: &str, least: usize, most: usize) -> Value {
         let count = shown.as_array().map_or(0, Vec::len).max(least).max(1);
         let rows: Value = (0..count)
             .map(|row| self.field(item, &shown[row], format!("{path}.{}", row + 1)))
             .collect();
         let blank = self.field(item, &Json::Null, format!("{path}.0"));
         context! { kind => "rows", rows => rows, blank => blank, most => most }
-    }
-
-    /// The errors of this field, and of anything inside it that has no field of its own.
-    fn take_errors(&mut self, path: &str) -> Option<Value> {
-        let is_here = |error: &mut &Error| {
-            let rest = error
-                .field
-                .as_deref()
-                .and_then(|field| field.strip_prefix(path));
-            rest.is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
-        };
-        let here: Vec<_> = self.unplaced.extract_if(.., is_here).collect();
-        let messages = Text::join(here.iter().map(|error| &error.message), "; ");
-        (!here.is_empty()).then(|| markup(&messages, self.lang))
     }
 
     /// Text stays as it was typed; a number keeps every digit.

@@ -8,12 +8,13 @@ use minijinja::context;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::limits::UPLOAD_BYTES;
 use super::reading::{self, table_inputs};
 use super::sheets::Delivery;
-use super::{App, UPLOAD_LIMIT, Upload, Visit};
+use super::{App, Upload, Visit};
 use crate::fit::{self, Method};
 use crate::lab::analysis::{fit_sheet, table_points};
-use crate::message::{Result, Text};
+use crate::message::Result;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
@@ -24,7 +25,7 @@ pub fn routes() -> Router<App> {
     Router::new()
         .route("/api/v1/fit", post(solve))
         .route("/api/v1/fit/columns", post(columns))
-        .layer(DefaultBodyLimit::max(UPLOAD_LIMIT))
+        .layer(DefaultBodyLimit::max(UPLOAD_BYTES))
         .route("/fit", get(page))
 }
 
@@ -56,7 +57,7 @@ fn form() -> Form {
 }
 
 async fn page(visit: Visit) -> Result<Response> {
-    let fields = visit.form(&reading::form(table_inputs()), &Value::Null, &[])?;
+    let fields = visit.form(&reading::form(table_inputs()), &Value::Null)?;
     visit.page("fit.html", context! { reading_fields => fields })
 }
 
@@ -67,12 +68,11 @@ async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Re
         let columns = table.channels.iter().zip(&table.columns).map(|(channel, column)| {
             json!({"name": channel.name, "heading": channel.heading().render(visit.lang), "numeric": column.is_numeric()})
         });
-        let worded = |texts: &[Text]| Value::from_iter(texts.iter().map(|text| text.render(visit.lang)));
         Ok(Json(json!({
             "columns": columns.collect::<Value>(),
             "rows": table.lines.len(),
-            "notes": worded(&table.remarks.notes),
-            "warnings": worded(&table.remarks.warnings),
+            "notes": visit.worded(&table.remarks.notes),
+            "warnings": visit.worded(&table.remarks.warnings),
         })))
     })
     .await

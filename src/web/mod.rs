@@ -11,10 +11,12 @@ mod download;
 mod failure;
 mod fields;
 mod fit;
+mod format;
 mod front;
 mod instructor;
 mod kept;
 mod labs;
+mod limits;
 mod posted;
 mod reading;
 mod recordings;
@@ -28,7 +30,6 @@ use std::time::Duration;
 
 use axum::extract::{DefaultBodyLimit, Query};
 use axum::http::Uri;
-use axum::serve::ListenerExt;
 use axum::{Router, middleware};
 use futures_util::FutureExt;
 use tokio::net::TcpListener;
@@ -39,6 +40,8 @@ pub use app::Options;
 pub use bench::link::{connect_and_remember, remembered};
 use download::{download, download_file, printable};
 use failure::invalid;
+use format::FileFormat;
+use limits::{Door, Limits, Peer, Turns};
 use posted::Posted;
 use reading::Upload;
 use templates::data;
@@ -46,10 +49,6 @@ pub use templates::urlencode;
 use visit::Visit;
 
 use crate::message::Result;
-
-const BODY_LIMIT: usize = 2 << 20;
-/// For routes that take a file: `.layer(DefaultBodyLimit::max(UPLOAD_LIMIT))`.
-const UPLOAD_LIMIT: usize = 256 << 20;
 
 /// Serves until `shutdown`, and then lets the requests under way finish.
 pub async fn serve(
@@ -63,9 +62,9 @@ pub async fn serve(
     let shutdown = shutdown.boxed().shared();
     let port = listener.local_addr().map_err(failed)?.port();
     let app = App::new(options, port, shutdown.clone());
-    // Live samples leave in small packets, which must not wait for each other.
-    let listener = listener.tap_io(|connection| drop(connection.set_nodelay(true)));
-    let server = axum::serve(listener, router(app)).with_graceful_shutdown(shutdown.clone());
+    let door = Door::new(listener, Limits::USUAL);
+    let service = router(app).into_make_service_with_connect_info::<Peer>();
+    let server = axum::serve(door, service).with_graceful_shutdown(shutdown.clone());
     tokio::select! {
         outcome = server => outcome.map_err(failed),
         () = shutdown.then(|()| tokio::time::sleep(PATIENCE)) => Ok(()),
@@ -85,7 +84,11 @@ fn router(app: App) -> Router {
         .merge(labs::routes())
         .merge(calibration::routes())
         .merge(instructor::routes())
-        .layer(DefaultBodyLimit::max(BODY_LIMIT))
+        .layer(DefaultBodyLimit::max(limits::BODY_BYTES))
+        .layer(middleware::from_fn_with_state(
+            Turns::new(Limits::USUAL),
+            limits::enforce,
+        ))
         .layer(middleware::from_fn_with_state(app.clone(), access::gate))
         .with_state(app)
 }

@@ -1,16 +1,17 @@
 //! A request's fields as one JSON document, whether a form or a program sent them.
 
+use std::collections::HashMap;
+
 use axum::extract::{Form, FromRequest, Request};
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use crate::message::{ErrorKind, Result};
+use super::limits::MOST_FIELDS;
+use crate::message::{Error, ErrorKind, Result};
 use crate::quantity::parse_number;
 use crate::sheet::set_at_path;
-
-pub const MOST_FIELDS: usize = 20_000;
 
 /// A JSON body as it stands, or a form's fields (the query, for GET) with names such as
 /// `rows.2.length_mm` unfolded. No body is an empty object.
@@ -75,6 +76,17 @@ impl Posted {
         }
     }
 
+    pub fn take_option<'a>(&mut self, name: &str, options: &[&'a str]) -> Result<Option<&'a str>> {
+        let find = |typed: String| {
+            let found = options.iter().copied().find(|option| *option == typed);
+            found.ok_or_else(|| {
+                let options = options.join(", ");
+                fault!("form.not_option", typed = typed, options = options).in_field(name)
+            })
+        };
+        self.take(name).map(find).transpose()
+    }
+
     pub fn take_required(&mut self, name: &str) -> Result<String> {
         let missing = || fault!("form.required").in_field(name);
         self.take(name).ok_or_else(missing)
@@ -94,7 +106,7 @@ impl Posted {
     }
 }
 
-fn malformed(cause: serde_json::Error) -> crate::message::Error {
+fn malformed(cause: serde_json::Error) -> Error {
     fault!("web.error.request", cause = cause.to_string()).of_kind(ErrorKind::Usage)
 }
 
@@ -102,19 +114,54 @@ fn parse(body: &[u8]) -> Result<Value> {
     if body.is_empty() {
         return Ok(json!({}));
     }
+    check_count(values_in(body))?;
     serde_json::from_slice(body)
         .map(Value::Object)
         .map_err(malformed)
 }
 
-pub fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
-    /// Naming row 900 makes the 899 before it, so a small body could ask for much memory.
-    const MOST_ROWS: usize = 1_000_000;
-    let steps = fields.iter().flat_map(|(name, _)| name.split('.'));
-    let rows = steps.filter_map(|step| step.trim().parse::<usize>().ok());
-    if fields.len() > MOST_FIELDS || rows.fold(0, usize::saturating_add) > MOST_ROWS {
-        return Err(fault!("web.error.too_many_rows"));
+/// A value takes some fifty times its text's size in memory, so values are counted beforehand.
+fn check_count(fields: usize) -> Result<()> {
+    match fields > MOST_FIELDS {
+        true => Err(fault!("web.error.too_many_rows", most = MOST_FIELDS)),
+        false => Ok(()),
     }
+}
+
+/// Every value inside a JSON document follows a comma or an opening bracket.
+fn values_in(json: &[u8]) -> usize {
+    let (mut bytes, mut is_quoted, mut count) = (json.iter(), false, 0);
+    while let Some(byte) = bytes.next() {
+        match byte {
+            b'\\' => _ = bytes.next(),
+            b'"' => is_quoted = !is_quoted,
+            b',' | b'[' | b'{' if !is_quoted => count += 1,
+            _ => {}
+        }
+    }
+    count
+}
+
+/// Naming row 900 makes the 899 before it, so a small form could ask for much memory.
+fn rows_in(fields: &[(String, String)]) -> usize {
+    /// A deeper name is refused as it is unfolded.
+    const DEEPEST_ROW: usize = 8;
+    let mut lengths: HashMap<&str, usize> = HashMap::new();
+    for (name, _) in fields {
+        for (dot, _) in name.match_indices('.').take(DEEPEST_ROW) {
+            let step = name[dot + 1..].split('.').next().unwrap_or_default();
+            if let Ok(row) = step.trim().parse::<u16>() {
+                let length = lengths.entry(&name[..dot]).or_default();
+                *length = usize::from(row).max(*length);
+            }
+        }
+    }
+    lengths.values().sum()
+}
+
+pub fn unfold(fields: Vec<(String, String)>) -> Result<Value> {
+    check_count(fields.len())?;
+    check_count(rows_in(&fields))?;
     let mut document = json!({});
     // `lang` is an option of every request.
     for (name, value) in fields.into_iter().filter(|(name, _)| name != "lang") {

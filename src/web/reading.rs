@@ -1,7 +1,5 @@
 //! A user's table as it arrives, uploaded or pasted, with the options of the file reader.
 
-use std::time::Duration;
-
 use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
@@ -9,10 +7,10 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value};
 use tokio::sync::{Semaphore, SemaphorePermit};
-use tokio::time::timeout;
 
 use super::Posted;
-use super::posted::{MOST_FIELDS, read_values, unfold};
+use super::limits::{BODY_BYTES, MOST_FIELDS};
+use super::posted::{read_values, unfold};
 use crate::import::{self, Table};
 use crate::message::Result;
 use crate::quantity::Unit;
@@ -20,8 +18,6 @@ use crate::sheet::{Form, Input};
 
 /// An upload is held in memory, so only this many are taken at once.
 static TURNS: Semaphore = Semaphore::const_new(2);
-/// An upload that has stalled must give its turn up.
-const LONGEST_UPLOAD: Duration = Duration::from_secs(300);
 
 /// The part `file` of a multipart body, or the field `text` of any other, and the other fields.
 pub struct Upload {
@@ -45,15 +41,14 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
             upload._turn = TURNS.acquire().await.ok();
             let parts = Multipart::from_request(request, state).await;
-            let gathering = upload.gather(parts.map_err(IntoResponse::into_response)?);
-            let gathered = timeout(LONGEST_UPLOAD, gathering)
-                .await
-                .map_err(|_| fault!("web.reading.stalled").into_response())?;
+            let gathered = upload
+                .gather(parts.map_err(IntoResponse::into_response)?)
+                .await;
             let fields = unfold(gathered.map_err(IntoResponse::into_response)?);
             upload.fields = Posted(fields.map_err(IntoResponse::into_response)?);
         } else {
             // Only a file may be large: a document takes many times its size in memory.
-            DefaultBodyLimit::max(super::BODY_LIMIT).apply(&mut request);
+            DefaultBodyLimit::max(BODY_BYTES).apply(&mut request);
             upload.fields = Posted::from_request(request, state).await?;
         }
         let pasted = upload.fields.take("text");

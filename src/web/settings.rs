@@ -35,7 +35,7 @@ async fn page(
         };
         let typed = bench.as_ref().map_or(Value::Null, Bench::json);
         let values = context! {
-            bench_fields => visit.form(&Bench::form(), &typed, &[])?,
+            bench_fields => visit.form(&Bench::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
             is_example => is_example,
             has_password => app.password.is_set(),

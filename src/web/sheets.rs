@@ -2,39 +2,25 @@
 
 use axum::response::Response;
 
-use super::{App, Posted, Visit, download_file};
-use crate::message::{Result, Text};
+use super::{App, FileFormat, Posted, Visit, download_file};
+use crate::message::Result;
 use crate::report::export::Dialect;
 use crate::report::save_sheet;
 use crate::sheet::Sheet;
 
-/// Reads the field `format` as a file's extension and its kind of CSV.
-pub fn take_format(
-    posted: &mut Posted,
-    offered: &[&'static str],
-) -> Result<Option<(&'static str, Dialect)>> {
-    let Some(typed) = posted.take("format") else {
-        return Ok(None);
-    };
-    match offered.iter().find(|format| **format == typed) {
-        Some(&"excel-ru") => Ok(Some(("csv", Dialect::ExcelRu))),
-        Some(extension) => Ok(Some((extension, Dialect::Standard))),
-        None => {
-            let options = Text::join(offered.iter().copied(), ", ");
-            Err(fault!("form.not_option", typed = typed, options = options).in_field("format"))
-        }
-    }
-}
-
 /// How the visitor wants a sheet.
 pub struct Delivery {
     visit: Visit,
-    file: Option<(&'static str, Dialect)>,
+    file: Option<FileFormat>,
 }
 
 impl Delivery {
     pub fn take(visit: Visit, posted: &mut Posted) -> Result<Self> {
-        let file = take_format(posted, &["html", "csv", "excel-ru", "xlsx"])?;
+        let file = FileFormat::take(
+            posted,
+            &["html", "csv", "excel-ru", "xlsx"],
+            Dialect::Standard,
+        )?;
         Ok(Self { visit, file })
     }
 
@@ -49,12 +35,12 @@ impl Delivery {
         make: impl FnOnce(&App) -> Result<Sheet> + Send + 'static,
     ) -> Result<Response> {
         let Self { visit, file } = self;
-        let Some((extension, dialect)) = file else {
+        let Some(format) = file else {
             return app.blocking(move |app| visit.answer(&make(app)?)).await;
         };
         let sheet = app.blocking(make).await?;
         let title = sheet.title.render(visit.lang).replace(':', " -");
-        let save = move |_: &App, path: &_| save_sheet(&sheet, visit.lang, dialect, path);
-        download_file(app, &format!("{title}.{extension}"), save).await
+        let save = move |_: &App, path: &_| save_sheet(&sheet, visit.lang, format.dialect, path);
+        download_file(app, &format.name(&[&title]), save).await
     }
 }

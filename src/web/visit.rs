@@ -10,7 +10,7 @@ use axum::response::{Html, IntoResponse, Response};
 use minijinja::{Value, context};
 
 use super::{App, cookies, fields, templates};
-use crate::message::{Error, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::report;
 use crate::sheet::{Form, Sheet};
 
@@ -85,14 +85,27 @@ impl Visit {
         templates::markup(text, self.lang)
     }
 
+    /// Texts for a JSON answer.
+    pub fn worded(&self, texts: &[Text]) -> serde_json::Value {
+        texts.iter().map(|text| text.render(self.lang)).collect()
+    }
+
+    /// For the name of a file; empty if what it holds was measured.
+    pub fn simulation_mark(&self, is_simulated: bool) -> String {
+        match is_simulated {
+            true => text!("data.simulated").render(self.lang),
+            false => String::new(),
+        }
+    }
+
     pub fn sheet(&self, sheet: &Sheet) -> Result<Value> {
         report::html_fragment(sheet, self.lang).map(Value::from_safe_string)
     }
 
-    /// The fields of a form, holding what was `typed`, with each error beside its field. The
-    /// template supplies the `<form>` element and the buttons.
-    pub fn form(&self, form: &Form, typed: &serde_json::Value, errors: &[Error]) -> Result<Value> {
-        fields::render(form, typed, errors, self.lang).map(Value::from_safe_string)
+    /// The fields of a form, holding what was `typed`. The template supplies the `<form>` element
+    /// and the buttons.
+    pub fn form(&self, form: &Form, typed: &serde_json::Value) -> Result<Value> {
+        fields::render(form, typed, self.lang).map(Value::from_safe_string)
     }
 
     /// A sheet as the API gives it: its figures, or an HTML fragment if that is what is accepted.

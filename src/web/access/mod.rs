@@ -5,9 +5,10 @@ mod password;
 mod sessions;
 
 use std::net::IpAddr;
+use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{Request, State};
+use axum::extract::{ConnectInfo, Request, State};
 use axum::http::header::{
     CACHE_CONTROL, CONTENT_SECURITY_POLICY, HOST, ORIGIN, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS,
 };
@@ -22,9 +23,11 @@ pub use password::Password;
 pub use sessions::{Instructor, Sessions};
 
 use super::failure::{self, refusal};
+use super::limits::Peer;
 use super::{App, Visit};
 use crate::message::{Error, Result};
 
+const PAUSE_AFTER_WRONG_GUESS: Duration = Duration::from_secs(1);
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     img-src 'self' data:; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; \
     base-uri 'none'";
@@ -34,13 +37,19 @@ pub fn routes() -> Router<App> {
 }
 
 /// Stands before every route: admits the request, words its failure and sets the safety headers.
-pub async fn gate(State(app): State<App>, request: Request, next: Next) -> Response {
+pub async fn gate(
+    State(app): State<App>,
+    ConnectInfo(peer): ConnectInfo<Peer>,
+    request: Request,
+    next: Next,
+) -> Response {
     let (parts, body) = request.into_parts();
     let visit = Visit::of(&parts, &app);
     let wants_quiet = parts.headers.contains_key("x-status-in-header");
-    let stopped = match foreign(&parts, app.key.is_some()) {
-        Some(error) => Some(refusal(StatusCode::FORBIDDEN, error, "error.html")),
-        None => app.key.as_ref().and_then(|key| key.intercept(&parts)),
+    let stopped = match (foreign(&parts, app.key.is_some()), &app.key) {
+        (Some(error), _) => Some(refusal(StatusCode::FORBIDDEN, error)),
+        (None, Some(key)) => key.intercept(&parts, peer.address).await,
+        (None, None) => None,
     };
     let response = match stopped {
         Some(response) => response,

@@ -12,15 +12,14 @@ use axum::{Json, Router};
 use minijinja::context;
 use serde_json::json;
 
-use super::{random_token, return_to, same_secret};
+use super::{PAUSE_AFTER_WRONG_GUESS, random_token, return_to, same_secret};
 use crate::device::uptime;
 use crate::message::Result;
-use crate::web::failure::refusal;
+use crate::web::failure::refusal_on_page;
 use crate::web::{App, Posted, Visit, cookies};
 
 /// The bench PC is shared, and an instructor may walk away from it.
 const IDLE_LIMIT: Duration = Duration::from_secs(30 * 60);
-const PAUSE_AFTER_WRONG_PASSWORD: Duration = Duration::from_secs(1);
 const TOKEN_HEADER: &str = "x-instructor-token";
 
 /// A handler that takes this runs only for the instructor, or while no password is set.
@@ -39,7 +38,7 @@ impl Instructor {
     /// What anybody else is answered.
     pub fn refusal() -> Response {
         let error = fault!("web.access.instructor_only");
-        refusal(StatusCode::FORBIDDEN, error, "sign-in.html")
+        refusal_on_page(StatusCode::FORBIDDEN, error, "sign-in.html")
     }
 }
 
@@ -116,12 +115,14 @@ async fn sign_in_page(visit: Visit, mut query: Posted) -> Result<Response> {
 
 async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response> {
     let password = posted.take("password").unwrap_or_default();
+    // The queue for a turn may be long, and must hold little.
+    drop(posted);
     let turn = app.sessions.turn().await;
     let attempt = app.blocking(move |app| {
         let _turn = turn;
         let accepted = app.password.accepts(&password)?;
         if !accepted {
-            std::thread::sleep(PAUSE_AFTER_WRONG_PASSWORD);
+            std::thread::sleep(PAUSE_AFTER_WRONG_GUESS);
         }
         Ok(accepted)
     });
@@ -129,7 +130,11 @@ async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response>
         return app.sessions.begin();
     }
     let error = fault!("web.access.wrong_password").in_field("password");
-    Ok(refusal(StatusCode::FORBIDDEN, error, "sign-in.html"))
+    Ok(refusal_on_page(
+        StatusCode::FORBIDDEN,
+        error,
+        "sign-in.html",
+    ))
 }
 
 async fn sign_out(State(app): State<App>, headers: HeaderMap) -> Json<serde_json::Value> {

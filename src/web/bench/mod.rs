@@ -54,7 +54,7 @@ async fn page(State(app): State<App>, visit: Visit) -> Result<Response> {
         let scenes = Scene::examples().map(|scene| json!(scene)["scene"].take());
         let values = context! {
             port => settings["port"].as_str(),
-            link_fields => visit.form(&link::form(), &settings, &[])?,
+            link_fields => visit.form(&link::form(), &settings)?,
             scenes => data(scenes),
         };
         visit.page("bench.html", values)

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
-use crate::message::{Result, Text};
+use crate::message::Result;
 use crate::simulator::{Fault, Scene};
 use crate::web::{App, Posted};
 
@@ -16,15 +16,13 @@ fn chosen<T: Serialize + DeserializeOwned>(
     tag: &str,
     mut posted: Posted,
 ) -> Result<T> {
-    let name = posted.take_required(tag)?;
     let examples: Vec<Value> = examples.iter().map(|example| json!(example)).collect();
-    let Some(mut example) = examples.iter().find(|known| known[tag] == name).cloned() else {
-        let options = Text::join(
-            examples.iter().filter_map(|known| known[tag].as_str()),
-            ", ",
-        );
-        return Err(fault!("form.not_option", typed = name, options = options).in_field(tag));
-    };
+    let names: Vec<&str> = examples.iter().filter_map(|it| it[tag].as_str()).collect();
+    let name = posted.take_option(tag, &names)?;
+    let example = examples.iter().find(|known| known[tag].as_str() == name);
+    let mut example = example
+        .cloned()
+        .ok_or_else(|| fault!("form.required").in_field(tag))?;
     for (key, value) in posted.0.as_object().into_iter().flatten() {
         example[key] = value.clone();
     }

@@ -84,9 +84,9 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
         pending => draft.pending.as_ref().map(describe).transpose()?,
         loadings => loadings,
         found => found,
-        weights_fields => visit.form(&Weights::form(), &proposal(&draft, is_check), &[])?,
-        particulars_fields => visit.form(&Particulars::form(), &particulars, &[])?,
-        import_fields => visit.form(&calibrating::import_form(), &json!({}), &[])?,
+        weights_fields => visit.form(&Weights::form(), &proposal(&draft, is_check))?,
+        particulars_fields => visit.form(&Particulars::form(), &particulars)?,
+        import_fields => visit.form(&calibrating::import_form(), &json!({}))?,
         files => data(&calibrating::listing(&shelved, visit.lang).1),
         shelf_problem => shelf_problem,
     };

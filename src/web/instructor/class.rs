@@ -7,7 +7,7 @@ use axum::{Json, Router};
 use minijinja::{Value, context};
 use serde_json::json;
 
-use super::{Wanted, labs_view};
+use super::{labs_view, wanted_file};
 use crate::import;
 use crate::message::Result;
 use crate::report::export::save_tables;
@@ -42,13 +42,13 @@ async fn list(
     mut query: Posted,
 ) -> Result<Response> {
     let group = query.take("group");
-    let Some(wanted) = Wanted::of(query, &["csv", "xlsx"], visit.lang)? else {
+    let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
         return app
             .store(move |store| visit.answer(&class::sheet(&class::list(store, group.as_deref())?)))
             .await;
     };
     let stem = text!("group.class.title").render(visit.lang);
-    let name = wanted.name(&format!("{stem} {}", group.as_deref().unwrap_or_default()));
+    let name = wanted.name(&[&stem, group.as_deref().unwrap_or_default()]);
     download_file(&app, &name, move |app, path| {
         let students = class::list(&Store::open(&app.folder)?, group.as_deref())?;
         save_tables(&[class::table(&students)], visit.lang, wanted.dialect, path)

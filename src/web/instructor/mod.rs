@@ -10,7 +10,7 @@ use axum::response::Response;
 use axum::routing::get;
 use minijinja::{Value, context};
 
-use super::{App, Instructor, Posted, Visit, data, download_file, printable};
+use super::{App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
 use crate::engineering::CALCULATIONS;
 use crate::lab::{Bench, LABS};
 use crate::message::{Lang, Result};
@@ -48,42 +48,14 @@ fn take_filter(query: &mut Posted) -> Result<WorkFilter> {
     })
 }
 
-/// A file that is asked for in place of JSON.
-struct Wanted {
-    extension: String,
-    dialect: Dialect,
-}
-
-impl Wanted {
-    /// Takes `format` and `dialect`, the last fields of a query.
-    fn of(mut query: Posted, formats: &[&str], lang: Lang) -> Result<Option<Self>> {
-        let refusal = |field, typed: &str, options: &[&str]| {
-            fault!(
-                "form.not_option",
-                typed = typed,
-                options = options.join(", ")
-            )
-            .in_field(field)
-        };
-        let dialect = match query.take("dialect").as_deref() {
-            None => Dialect::usual_in(lang),
-            Some("standard") => Dialect::Standard,
-            Some("excel-ru") => Dialect::ExcelRu,
-            Some(other) => return Err(refusal("dialect", other, &["standard", "excel-ru"])),
-        };
-        let format = query.take("format");
-        query.finish()?;
-        match format {
-            Some(other) if !formats.contains(&other.as_str()) => {
-                Err(refusal("format", &other, formats))
-            }
-            format => Ok(format.map(|extension| Self { extension, dialect })),
-        }
-    }
-
-    fn name(&self, stem: &str) -> String {
-        format!("{}.{}", stem.trim(), self.extension)
-    }
+/// The file that is asked for in place of JSON, by the last fields of a query.
+fn wanted_file(
+    mut query: Posted,
+    offered: &[&'static str],
+    lang: Lang,
+) -> Result<Option<FileFormat>> {
+    let format = FileFormat::take(&mut query, offered, Dialect::usual_in(lang))?;
+    query.finish().map(|()| format)
 }
 
 fn row_view(row: &Row, visit: &Visit) -> Value {
@@ -179,7 +151,7 @@ async fn results(
     mut query: Posted,
 ) -> Result<Response> {
     let filter = take_filter(&mut query)?;
-    let Some(wanted) = Wanted::of(
+    let Some(wanted) = wanted_file(
         query,
         &["csv", "xlsx", "parquet", "html", "zip"],
         visit.lang,
@@ -190,10 +162,7 @@ async fn results(
             .await;
     };
     let stem = text!("group.file_name").render(visit.lang);
-    let name = wanted.name(&format!(
-        "{stem} {}",
-        filter.group.as_deref().unwrap_or_default()
-    ));
+    let name = wanted.name(&[&stem, filter.group.as_deref().unwrap_or_default()]);
     download_file(&app, &name, move |app, path| {
         let store = Store::open(&app.folder)?;
         Group::load(&store, &filter)?.save(&store, visit.lang, wanted.dialect, path, &|_| ())
@@ -224,17 +193,14 @@ async fn key(
     Path(name): Path<String>,
     query: Posted,
 ) -> Result<Response> {
-    let Some(wanted) = Wanted::of(query, &["csv", "xlsx", "html"], visit.lang)? else {
+    let Some(wanted) = wanted_file(query, &["csv", "xlsx", "html"], visit.lang)? else {
         return app
             .blocking(move |app| {
                 visit.answer(&answer_key(&name, &Bench::load(&app.folder)?, false)?)
             })
             .await;
     };
-    let file = wanted.name(&format!(
-        "{} {name}",
-        text!("group.key.answers").render(visit.lang)
-    ));
+    let file = wanted.name(&[&text!("group.key.answers").render(visit.lang), &name]);
     download_file(&app, &file, move |app, path| {
         group::save_key(
             &name,

@@ -89,7 +89,7 @@ fn task_view(
         label => visit.text(&task.label),
         action => visit.text(&measurement.action()),
         channels => measurement.channels(setup).join(" "),
-        fields => visit.form(&Form { inputs }, &task.conditions, &[])?,
+        fields => visit.form(&Form { inputs }, &task.conditions)?,
         recordings => stored.iter().rev().take(MOST_OFFERED).map(data).collect::<Value>(),
         grid => if way == "dial" { dial_grid(visit, work)? } else { Value::from(()) },
     })

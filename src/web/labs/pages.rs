@@ -98,7 +98,7 @@ fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
         .map(|setup| visit.sheet(&work.lab.reasoning(setup, work.work.variant)?))
         .transpose()?;
     let values = context! {
-        fields => visit.form(&work.lab.form(), &typed, &[])?,
+        fields => visit.form(&work.lab.form(), &typed)?,
         sheet => sheet,
         warnings => warnings(visit, &work.summary()?),
     };

@@ -12,7 +12,7 @@ use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
 use crate::sheet::{Form, Sheet};
 use crate::store::{NewWork, Store};
-use crate::web::{App, Posted, Visit, download_file, invalid};
+use crate::web::{App, FileFormat, Posted, Visit, download_file, invalid};
 
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
@@ -191,41 +191,21 @@ pub async fn report(
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Result<Response> {
+    let offered = ["html", "json", "csv", "excel-ru", "xlsx"];
+    let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
+    let format = format.unwrap_or(FileFormat::plain("html"));
     let lang = visit.lang;
     let (name, report) = with_work(&app, id, move |_, store, work| {
-        let mark = work
-            .points()
-            .iter()
-            .any(|point| point.take.simulated)
-            .then(|| text!("data.simulated").render(lang));
-        let words = [
-            Some(format!("{} {id}", work.lab.name)),
-            mark,
-            Some(work.work.student.clone()),
-        ];
-        Ok((
-            words.into_iter().flatten().collect::<Vec<_>>().join(" "),
-            work.report(store)?,
-        ))
+        let mark = visit.simulation_mark(work.points().iter().any(|point| point.take.simulated));
+        let name = format.name(&[work.lab.name, &id.to_string(), &mark, &work.work.student]);
+        Ok((name, work.report(store)?))
     })
     .await?;
-    let (extension, dialect) = match query.take("format").as_deref() {
-        None | Some("html") => ("html", Dialect::Standard),
-        Some("json") => return Ok(Json(report::json(&report, lang)).into_response()),
-        Some("csv") => ("csv", Dialect::Standard),
-        Some("excel-ru") => ("csv", Dialect::ExcelRu),
-        Some("xlsx") => ("xlsx", Dialect::Standard),
-        Some(other) => {
-            return Err(fault!(
-                "form.not_option",
-                typed = other,
-                options = "html, json, csv, excel-ru, xlsx"
-            )
-            .in_field("format"));
-        }
-    };
-    download_file(&app, &format!("{name}.{extension}"), move |_, path| {
-        save_sheet(&report, lang, dialect, path)
+    if format.extension == "json" {
+        return Ok(Json(report::json(&report, lang)).into_response());
+    }
+    download_file(&app, &name, move |_, path| {
+        save_sheet(&report, lang, format.dialect, path)
     })
     .await
 }

@@ -7,12 +7,11 @@ use serde_json::{Value, json};
 
 use super::{take_span, take_view};
 use crate::lab::source::store_table;
-use crate::message::{Result, Text};
+use crate::message::Result;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};
-use crate::web::sheets::take_format;
-use crate::web::{App, Posted, Upload, Visit, download_file};
+use crate::web::{App, FileFormat, Posted, Upload, Visit, download_file};
 
 pub async fn upload(
     State(app): State<App>,
@@ -29,10 +28,9 @@ pub async fn upload(
         upload.fields.finish()?;
         let (recording, about) =
             store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
-        let worded = |texts: &[Text]| texts.iter().map(|text| text.render(visit.lang)).collect();
         let mut document = json!(recording);
-        document["notes"] = worded(&about.remarks.notes);
-        document["warnings"] = worded(&about.remarks.warnings);
+        document["notes"] = visit.worded(&about.remarks.notes);
+        document["warnings"] = visit.worded(&about.remarks.warnings);
         Ok(Json(document))
     })
     .await
@@ -44,20 +42,17 @@ pub async fn export(
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Result<Response> {
-    let format = take_format(&mut query, &["csv", "excel-ru", "xlsx", "parquet"])?;
-    let (extension, dialect) = format.unwrap_or(("csv", Dialect::Standard));
+    let offered = ["csv", "excel-ru", "xlsx", "parquet"];
+    let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
+    let format = format.unwrap_or(FileFormat::plain("csv"));
     let recording = app.store(move |store| store.recording(id)).await?;
-    let mark = recording
-        .origin
-        .simulated
-        .then(|| text!("data.simulated").render(visit.lang));
+    let mark = visit.simulation_mark(recording.origin.simulated);
     let name = match recording.name.rsplit_once('.') {
         Some((stem, _)) if recording.imported && recording.name == recording.origin.device => stem,
         _ => &recording.name,
     };
-    let words = [Some(id.to_string()), mark, Some(name.to_owned())];
-    let stem = words.into_iter().flatten().collect::<Vec<_>>().join(" ");
-    download_file(&app, &format!("{stem}.{extension}"), move |app, path| {
+    let name = format.name(&[&id.to_string(), &mark, name]);
+    download_file(&app, &name, move |app, path| {
         let view = take_view(&mut query, &app.folder)?;
         let span = take_span(&mut query, &recording)?;
         query.finish()?;
@@ -67,7 +62,7 @@ pub async fn export(
         let store = Store::open(&app.folder)?;
         save_recording(
             store.read(id, &view, span)?,
-            dialect,
+            format.dialect,
             visit.lang,
             path,
             &|_| {},

@@ -11,14 +11,15 @@ use axum::{Json, Router};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::{App, Instructor, Posted, UPLOAD_LIMIT};
+use super::limits::UPLOAD_BYTES;
+use super::{App, Instructor, Posted};
 use crate::message::Result;
 use crate::store::{Recording, RecordingFilter, Shelf, View};
 use crate::trace::Span;
 
 pub fn routes() -> Router<App> {
     let one = get(describe).patch(annotate).delete(move_to_bin);
-    let upload = post(files::upload).layer(DefaultBodyLimit::max(UPLOAD_LIMIT));
+    let upload = post(files::upload).layer(DefaultBodyLimit::max(UPLOAD_BYTES));
     Router::new()
         .route("/recordings", get(pages::list))
         .route("/recordings/overlay", get(pages::overlay))

@@ -39,7 +39,7 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Re
         let just_binned = binned_id.and_then(|id| store.recording(id as i64).ok());
         let reader = reading::form([time_inputs(), table_inputs()].concat());
         let values = context! {
-            upload_fields => visit.form(&reader, &serde_json::Value::Null, &[])?,
+            upload_fields => visit.form(&reader, &serde_json::Value::Null)?,
             recordings => newest.map(|recording| shown(recording, &visit)).collect::<Value>(),
             search => filter.search,
             in_bin => filter.binned,

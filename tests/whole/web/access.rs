@@ -1,11 +1,9 @@
-//! Host, Origin, the access key, the instructor's password and the limits on requests.
+//! Host, Origin, the access key and the instructor's password.
 
 use serde_json::{Value, json};
 
-use super::daemon::Daemon;
+use super::daemon::{Daemon, FORM};
 use crate::support::Sandbox;
-
-const FORM: (&str, &str) = ("Content-Type", "application/x-www-form-urlencoded");
 
 #[test]
 fn another_website_cannot_drive_the_station() {
@@ -117,30 +115,6 @@ fn a_password_guards_the_instructors_routes_across_restarts() {
 
     std::fs::remove_file(sandbox.path("data/password.toml")).unwrap();
     daemon.call("DELETE /bin", Value::Null);
-}
-
-#[test]
-fn oversized_and_malformed_requests_are_refused_in_words() {
-    let sandbox = Sandbox::new();
-    let daemon = Daemon::start(&sandbox, &[]);
-    let sign_in = |headers: &[_], body: String| {
-        let answer = daemon.send("POST /api/v1/session", headers, body);
-        (answer.status, answer.json()["error"].to_string())
-    };
-    let (status, message) = sign_in(&[], " ".repeat((2 << 20) + 1));
-    assert!(status == 413 && message.contains("2 MB"), "{message}");
-    for body in ["{".to_owned(), "[]".to_owned(), "{\"a\":".repeat(10_000)] {
-        assert_eq!(sign_in(&[], body).0, 400);
-    }
-    let rows: Vec<_> = (0..2000).map(|name| format!("a{name}.1000=1")).collect();
-    assert!(sign_in(&[FORM], rows.join("&")).1.contains("too many rows"));
-    daemon.expect(404, "GET /nothing", Value::Null);
-    daemon.expect(405, "PUT /recordings", Value::Null);
-    daemon.expect(400, "GET /recordings/first", Value::Null);
-    assert_eq!(
-        daemon.expect(422, "GET /recordings?serch=a", Value::Null)["field"],
-        "serch"
-    );
 }
 
 #[test]

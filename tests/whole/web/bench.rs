@@ -1,19 +1,11 @@
 //! The daemon and its bench: recording, the live feed, stopping, and the link's settings.
 
-use std::io::{BufRead, BufReader, Write};
-use std::net::TcpStream;
+use std::io::{BufRead, BufReader};
 
 use serde_json::{Value, json};
 
 use super::daemon::Daemon;
 use crate::support::{Sandbox, eventually};
-
-fn recorded_at_least(daemon: &Daemon, samples: u64) {
-    eventually("samples are recorded", || {
-        let recorded = daemon.get("/bench")["recording"]["samples"].as_u64();
-        recorded.filter(|recorded| *recorded >= samples)
-    });
-}
 
 #[test]
 fn of_several_starts_at_once_only_one_records() {
@@ -34,7 +26,7 @@ fn of_several_starts_at_once_only_one_records() {
     ] {
         daemon.expect(409, line, Value::Null);
     }
-    recorded_at_least(&daemon, 1);
+    daemon.await_samples(1);
     let stopped = daemon.call("DELETE /bench/recording", Value::Null);
     assert_eq!(
         (&stopped["outcome"], &stopped["simulated"]),
@@ -44,24 +36,12 @@ fn of_several_starts_at_once_only_one_records() {
     assert_eq!(daemon.get("/recordings").as_array().unwrap().len(), 1);
 }
 
-/// Asks for the live feed and then never reads.
-fn stalled_reader(daemon: &Daemon) -> TcpStream {
-    let address = daemon.url.trim_start_matches("http://");
-    let mut connection = TcpStream::connect(address).unwrap();
-    write!(
-        connection,
-        "GET /api/v1/bench/events HTTP/1.1\r\nHost: {address}\r\n\r\n"
-    )
-    .unwrap();
-    connection
-}
-
 #[test]
 fn a_stalled_reader_loses_frames_while_the_recording_loses_nothing() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &["--simulator", "30"]);
-    let stalled = stalled_reader(&daemon);
-    drop(stalled_reader(&daemon));
+    let stalled = daemon.ask_for_feed();
+    drop(daemon.ask_for_feed());
     daemon.call("POST /bench/recording", Value::Null);
     // Another reader counts off more than the stalled one's socket and queue can hold.
     let feed = daemon
@@ -91,9 +71,9 @@ fn a_stalled_reader_loses_frames_while_the_recording_loses_nothing() {
 fn a_signal_completes_the_recording_although_a_browser_is_watching() {
     let sandbox = Sandbox::new();
     let mut daemon = Daemon::start(&sandbox, &["--simulator"]);
-    let _watching = stalled_reader(&daemon);
+    let _watching = daemon.ask_for_feed();
     daemon.call("POST /bench/recording", json!({"name": "Образец 1"}));
-    recorded_at_least(&daemon, 100);
+    daemon.await_samples(100);
     let process = &mut daemon.process.0;
     // SAFETY: the process is this test's own child.
     unsafe { libc::kill(process.id() as i32, libc::SIGTERM) };

@@ -1,12 +1,15 @@
 //! A running `udm serve`, and requests to it.
 
-use std::io::BufReader;
-use std::process::Stdio;
+use std::io::{BufReader, Write};
+use std::net::TcpStream;
+use std::process::{Command, Stdio};
 
 use serde_json::Value;
 use ureq::http::{HeaderMap, Request};
 
-use crate::support::{Running, Sandbox};
+use crate::support::{Running, Sandbox, eventually};
+
+pub const FORM: (&str, &str) = ("Content-Type", "application/x-www-form-urlencoded");
 
 pub struct Daemon {
     pub url: String,
@@ -45,9 +48,12 @@ impl Daemon {
     }
 
     pub fn launch(sandbox: &Sandbox, options: &[&str]) -> Self {
-        let mut command = sandbox.command(&["serve", "--listen", "0", "--json"]);
+        Self::spawn(sandbox.command(&[&["serve"], options].concat()))
+    }
+
+    pub fn spawn(mut command: Command) -> Self {
         command
-            .args(options)
+            .args(["--listen", "0", "--json"])
             .env_remove("UDM_LANG")
             .env("LC_ALL", "en_GB.UTF-8");
         let mut process = Running(command.stdout(Stdio::piped()).spawn().unwrap());
@@ -61,6 +67,25 @@ impl Daemon {
             url: url.to_owned(),
             process,
         }
+    }
+
+    pub fn connect(&self) -> TcpStream {
+        TcpStream::connect(self.url.trim_start_matches("http://")).unwrap()
+    }
+
+    /// Asks for the live feed, and leaves it unread.
+    pub fn ask_for_feed(&self) -> TcpStream {
+        let mut connection = self.connect();
+        let request = b"GET /api/v1/bench/events HTTP/1.1\r\nHost: localhost\r\n\r\n";
+        connection.write_all(request).unwrap();
+        connection
+    }
+
+    pub fn await_samples(&self, samples: u64) {
+        eventually("samples are recorded", || {
+            let recorded = self.get("/bench")["recording"]["samples"].as_u64();
+            recorded.filter(|recorded| *recorded >= samples)
+        });
     }
 
     /// `line` is a method and a path: `GET /bench`.

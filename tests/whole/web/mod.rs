@@ -3,5 +3,6 @@
 mod access;
 mod bench;
 pub mod daemon;
+mod limits;
 mod recordings;
 mod sheets;
