@@ -135,7 +135,10 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
             url,
             key: arguments.key,
         };
-        daemon.announce(&address)?;
+        // On a full disk the readings can still be watched and the recordings looked through.
+        if let Err(error) = daemon.announce(&address) {
+            context.say(&text!("serve.unannounced", cause = error.text()));
+        }
         let announcement = text!("serve.ready", url = &address.url).render(context.lang);
         context.print(&announcement, &json!({"url": address.url}))?;
         if arguments.open {

@@ -2,14 +2,17 @@
 
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::ptr::null_mut;
 use std::time::{Duration, Instant};
 
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
+use serde_json::Value;
 
 use super::cable::{Cable, Recorder, assert_lines, lines, stored};
 use super::exported;
 use crate::support::{Running, Sandbox, eventually};
+use crate::web::daemon::Daemon;
 
 /// Plays lines at 1 kHz into a recorder, kills it after a while, and says how many were sent.
 fn kill_after(sandbox: &Sandbox, name: &str, lifetime: Duration) -> u64 {
@@ -87,7 +90,7 @@ fn none_of_200_kills_costs_more_than_half_a_second() {
 fn with_room_for(bytes: u64, mut command: Command) -> Command {
     let limit = libc::rlimit {
         rlim_cur: bytes,
-        rlim_max: bytes,
+        rlim_max: libc::RLIM_INFINITY,
     };
     // SAFETY: setrlimit may be called between fork and exec.
     unsafe {
@@ -136,9 +139,44 @@ fn a_disk_that_fills_stops_the_recording_with_a_message_and_keeps_what_it_had() 
         .output()
         .unwrap();
     assert_eq!(
-        serde_json::from_slice::<serde_json::Value>(&listed.stdout).unwrap()[0],
+        serde_json::from_slice::<Value>(&listed.stdout).unwrap()[0],
         kept
     );
+}
+
+#[test]
+fn a_daemon_starts_on_a_full_disk_and_records_whenever_there_is_room() {
+    let sandbox = Sandbox::new();
+    sandbox.run(&["list"]);
+    let serve = sandbox.command(&["serve", "--simulator", "10"]);
+    let daemon = Daemon::spawn(with_room_for(0, serve));
+    let make_room_for = |bytes| {
+        let limit = libc::rlimit {
+            rlim_cur: bytes,
+            rlim_max: libc::RLIM_INFINITY,
+        };
+        let child = daemon.process.0.id() as i32;
+        // SAFETY: the process is this test's own child, and the old limit is not asked for.
+        let code = unsafe { libc::prlimit(child, libc::RLIMIT_FSIZE, &limit, null_mut()) };
+        assert_eq!(code, 0);
+    };
+    daemon.call("POST /bench/zero", Value::Null);
+    daemon.expect(422, "POST /bench/recording", Value::Null);
+
+    make_room_for(300_000);
+    daemon.call("POST /bench/recording", Value::Null);
+    let error = eventually("the disk fills", || {
+        daemon.get("/bench")["error"].as_str().map(str::to_owned)
+    });
+    assert!(error.contains("recording 1 has stopped"), "{error}");
+
+    make_room_for(libc::RLIM_INFINITY);
+    daemon.call("POST /bench/recording", Value::Null);
+    daemon.await_samples(1000);
+    let stopped = daemon.call("DELETE /bench/recording", Value::Null);
+    assert_eq!(stopped["outcome"], "complete");
+    assert_eq!(daemon.get("/bench")["error"], Value::Null);
+    assert_eq!(sandbox.json(&["check"])["ok"], true);
 }
 
 #[test]
