@@ -78,6 +78,13 @@ browserTest("readings go blank while the station is down, and resume by themselv
   assert.ok(errors.splice(0).every((error) => error.includes("/bench/events")));
 });
 
+browserTest("a live feed that was refused is asked for again", {}, async ({ page, errors }) => {
+  await page.route("**/bench/events*", (route) => route.fulfill({ status: 503 }), { times: 1 });
+  await page.goto("/bench");
+  await reads(page, "[data-channel=Py] .readout-value", -1000, 1000);
+  assert.match(errors.splice(0).join(), /503/);
+});
+
 browserTest("a student without a device picks the simulator on a phone", { command: ["serve"], phone: true }, async ({ page, shot }) => {
   await page.goto("/bench");
   await page.getByText("Прибор не подключён.").waitFor();

@@ -167,3 +167,17 @@ browserTest("dial readings typed without a pause all arrive, in order", { phone:
   assert.ok(plan.every((task) => task.measured === task.wanted));
   assert.equal(verdict, "within");
 });
+
+browserTest("a lab's page outlasts a station that goes down while it records", FAST, async ({ page, station, errors, shot }) => {
+  await begin(page, /патрона для метчиков/, "Студент", "3");
+  await follow(page, /К подготовке/);
+  await follow(page, /К измерениям/);
+  await press(page, "Начать запись");
+  await see(page, /^Идёт запись: [1-9]/);
+  await station.stop("SIGKILL");
+  await see(page, "Станция не отвечает");
+  await shot("lab-offline");
+  await station.start();
+  await page.locator("#by-hand").waitFor();
+  assert.ok(errors.splice(0).every((error) => error.includes("/bench/events")));
+});

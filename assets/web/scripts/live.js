@@ -26,6 +26,7 @@ import { Readout } from "./readout.js";
  * @property {string[]} warnings
  * @property {boolean} simulated
  * @property {boolean} has_simulator
+ * @property {boolean} [offline] Set by the page: the station does not answer, and may well be recording still.
  *
  * @typedef {object} LiveOptions
  * @property {string[]} [channels] By name; all of them if absent, or if the device has none of these.
@@ -129,17 +130,23 @@ export class Live {
     this.#feed?.addEventListener("skipped", () => this.#breakLines());
     this.#feed?.addEventListener("error", () => this.#showOffline());
     this.#feed?.addEventListener("status", ({ data }) => {
-      clearTimeout(this.#watchdog);
-      this.#watchdog = setTimeout(() => {
-        this.#showOffline();
-        this.#listen(true);
-      }, STALE_MS);
+      this.#expectStatus();
       this.#showStatus(JSON.parse(data));
     });
+    if (isWanted) this.#expectStatus();
+  }
+
+  /** Also asks again for a feed that was refused, which a browser would not do by itself. */
+  #expectStatus() {
+    clearTimeout(this.#watchdog);
+    this.#watchdog = setTimeout(() => {
+      this.#showOffline();
+      this.#listen(true);
+    }, STALE_MS);
   }
 
   #breakLines() {
-    for (const { points } of this.#shown) points.push([this.#now, null]);
+    for (const { points } of this.#shown) if (points.at(-1)?.[1] !== null) points.push([this.#now, null]);
   }
 
   #showOffline() {
@@ -147,7 +154,7 @@ export class Live {
     const message = t("script.offline");
     if (!this.status) return setText(this.#link, message);
     const readings = this.status.readings.map((reading) => ({ ...reading, value: null, overloaded: false }));
-    this.#showStatus({ ...this.status, link: "away", message, readings, recording: null, trigger: null });
+    this.#showStatus({ ...this.status, link: "away", message, readings, recording: null, trigger: null, offline: true });
   }
 
   /** @param {Status} status */

@@ -16,6 +16,7 @@ function watch(root) {
     channels: root.dataset.channels?.split(" "),
     controls: !recording,
     onStatus(status) {
+      if (status.offline) return;
       // It may also end by its time limit, a full disk, a restart or another browser.
       const isRunning = status.recording?.id === recording;
       if (hasRun && !isRunning && !document.querySelector("#stop[aria-busy]")) location.reload();
