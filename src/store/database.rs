@@ -14,6 +14,7 @@ use serde::de::DeserializeOwned;
 use crate::message::{Error, ErrorKind, Result};
 
 pub(super) const FILE_NAME: &str = "udm.sqlite";
+pub(super) const SCHEMA: &str = include_str!("schema.sql");
 const FORMAT: i64 = 1;
 /// "UDM6", which tells a store from other SQLite files.
 const APPLICATION_ID: i64 = 0x5544_4D36;
@@ -175,7 +176,7 @@ fn create_tables(connection: &Connection) -> Result<()> {
     }
     write(connection, |connection| {
         if identify(connection)?.1 == 0 {
-            connection.execute_batch(include_str!("schema.sql"))?;
+            connection.execute_batch(SCHEMA)?;
             connection.pragma_update(None, "application_id", APPLICATION_ID)?;
             connection.pragma_update(None, "user_version", FORMAT)?;
         }

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use rusqlite::{OptionalExtension, params};
+use rusqlite::{Connection, OptionalExtension, params};
 use serde::Serialize;
 
 use super::database::{count_at, is_damage};
+use super::summary::FINE_SCANS;
 use super::{Conversion, Reader, Store, View, codec};
 use crate::message::Result;
 use crate::trace::{Block, Channel, Event, Span};
@@ -78,59 +79,42 @@ impl Store {
             let reader = self.read(id, view, span)?;
             let span = span.unwrap_or(reader.recording.span);
             let mut thinner = Thinner::new(&reader.conversion, span, buckets);
-            let mut next = reader.numbers.start;
-            for (blocks, level) in self.usable_summaries(&reader, view, span, thinner.width_s)? {
-                if let Some(summary) = self.summary(&reader, blocks.start, level)? {
-                    self.thin_blocks(&reader, next..blocks.start, &mut thinner)?;
-                    thinner.add(summary);
-                    next = blocks.end;
-                }
-            }
-            self.thin_blocks(&reader, next..reader.numbers.end, &mut thinner)?;
+            let recording = &reader.recording;
+            let is_foreign = matches!(view, View::Under(other)
+                if recording.calibration().ok().flatten().as_ref() != Some(other));
+            let scans_per_s =
+                recording.samples as f64 / (recording.span.end_s - recording.span.start_s);
+            let is_dense = thinner.width_s * scans_per_s >= FINE_SCANS as f64;
+            let mut thin =
+                |summaries: Option<&Connection>| self.thin(&reader, summaries, &mut thinner);
+            match (is_foreign, is_dense) {
+                (false, _) => thin(Some(&self.connection)),
+                (true, true) => self.resummarised(&reader, thin),
+                (true, false) => thin(None),
+            }?;
             self.add_marks(&reader, &mut thinner)?;
             Ok(thinner.finish())
         })
     }
 
-    /// The blocks and coarsest level of each summary that lies within the span and is fine enough.
-    fn usable_summaries(
+    /// Reads summaries wherever they are fine enough, and blocks elsewhere.
+    fn thin(
         &self,
         reader: &Reader,
-        view: &View,
-        span: Span,
-        width_s: f64,
-    ) -> Result<Vec<(Range<i64>, u8)>> {
-        if let View::Under(other) = view
-            && reader.recording.calibration().ok().flatten().as_ref() != Some(other)
-        {
-            // Another calibration may peak at scans that no summary kept.
-            return Ok(Vec::new());
+        summaries: Option<&Connection>,
+        to: &mut Thinner,
+    ) -> Result<()> {
+        let mut next = reader.numbers.start;
+        if let Some(summaries) = summaries {
+            for (blocks, level) in usable_summaries(summaries, reader, to)? {
+                if let Some(summary) = summary(summaries, reader, blocks.start, level)? {
+                    self.thin_blocks(reader, next..blocks.start, to)?;
+                    to.add(summary);
+                    next = blocks.end;
+                }
+            }
         }
-        let mut query = self.connection.prepare_cached(
-            "SELECT first_block, last_block + 1, max(level) FROM summaries
-             INDEXED BY summaries_by_time
-             WHERE recording = ?1 AND start_s >= ?2 AND end_s <= ?3 AND grain_s <= ?4
-             GROUP BY first_block ORDER BY first_block",
-        )?;
-        let wanted = params![reader.recording.id, span.start_s, span.end_s, width_s];
-        let rows = query.query_map(wanted, |row| Ok((row.get(0)?..row.get(1)?, row.get(2)?)))?;
-        Ok(rows.collect::<Result<_, _>>()?)
-    }
-
-    /// Nothing if it is damaged: its blocks then serve instead.
-    fn summary(&self, reader: &Reader, first_block: i64, level: u8) -> Result<Option<Block>> {
-        let mut query = self.connection.prepare_cached(
-            "SELECT data FROM summaries WHERE recording = ?1 AND first_block = ?2 AND level = ?3",
-        )?;
-        let found = query.query_row(params![reader.recording.id, first_block, level], |row| {
-            let channels = reader.channels().len();
-            Ok(codec::decode(row.get_ref(0)?.as_blob()?, channels))
-        });
-        match found.optional() {
-            Ok(Some(Some(Event::Block(block)))) => Ok(Some(block)),
-            Err(cause) if !is_damage(&cause) => Err(cause.into()),
-            _ => Ok(None),
-        }
+        self.thin_blocks(reader, next..reader.numbers.end, to)
     }
 
     fn thin_blocks(&self, reader: &Reader, numbers: Range<i64>, to: &mut Thinner) -> Result<()> {
@@ -163,6 +147,45 @@ impl Store {
             }
         }
         Ok(())
+    }
+}
+
+/// The blocks and coarsest level of each summary that lies within the span and is fine enough.
+fn usable_summaries(
+    summaries: &Connection,
+    reader: &Reader,
+    thinner: &Thinner,
+) -> Result<Vec<(Range<i64>, u8)>> {
+    let mut query = summaries.prepare_cached(
+        "SELECT first_block, last_block + 1, max(level) FROM summaries
+         INDEXED BY summaries_by_time
+         WHERE recording = ?1 AND start_s >= ?2 AND end_s <= ?3 AND grain_s <= ?4
+         GROUP BY first_block ORDER BY first_block",
+    )?;
+    let Thinner { span, width_s, .. } = thinner;
+    let wanted = params![reader.recording.id, span.start_s, span.end_s, width_s];
+    let rows = query.query_map(wanted, |row| Ok((row.get(0)?..row.get(1)?, row.get(2)?)))?;
+    Ok(rows.collect::<Result<_, _>>()?)
+}
+
+/// Nothing if it is damaged: its blocks then serve instead.
+fn summary(
+    summaries: &Connection,
+    reader: &Reader,
+    first_block: i64,
+    level: u8,
+) -> Result<Option<Block>> {
+    let mut query = summaries.prepare_cached(
+        "SELECT data FROM summaries WHERE recording = ?1 AND first_block = ?2 AND level = ?3",
+    )?;
+    let found = query.query_row(params![reader.recording.id, first_block, level], |row| {
+        let channels = reader.channels().len();
+        Ok(codec::decode(row.get_ref(0)?.as_blob()?, channels))
+    });
+    match found.optional() {
+        Ok(Some(Some(Event::Block(block)))) => Ok(Some(block)),
+        Err(cause) if !is_damage(&cause) => Err(cause.into()),
+        _ => Ok(None),
     }
 }
 

@@ -12,6 +12,7 @@ mod lock;
 mod merge;
 mod reader;
 mod recordings;
+mod resummary;
 mod rows;
 mod shelf;
 mod summary;

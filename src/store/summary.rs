@@ -7,7 +7,7 @@ use super::codec;
 use crate::trace::{Block, Span, Timing};
 
 /// Level 0 keeps the extremes of this many scans; level 1, those of a block.
-const FINE_SCANS: usize = 256;
+pub const FINE_SCANS: usize = 256;
 const MAX_SCANS: usize = 1 << 16;
 const MAX_BLOCKS: i64 = 256;
 const MAX_VALUES: usize = 1 << 19;
@@ -46,8 +46,9 @@ impl Level {
 #[derive(Default)]
 pub struct Summariser {
     levels: [Level; 2],
-    /// The first block's number and time.
-    first: Option<(i64, f64)>,
+    /// The numbers of the first and last block, and their time.
+    covered: Option<(i64, i64, Span)>,
+    channels: usize,
     scans: usize,
 }
 
@@ -59,7 +60,7 @@ impl Summariser {
         block: &Block,
         calibrated: Option<&Block>,
     ) -> Option<[Summary; 2]> {
-        let (span, scans, channels) = (block.span()?, block.scans(), block.channels);
+        let (span, scans) = (block.span()?, block.scans());
         let views = || [block].into_iter().chain(calibrated);
         let (mut fine, mut candidates) = (Vec::new(), Vec::new());
         for first in (0..scans).step_by(FINE_SCANS) {
@@ -73,30 +74,36 @@ impl Summariser {
         views().for_each(|view| extremes(view, candidates.iter().copied(), &mut coarse));
         self.levels[1].keep(block, &mut coarse, (0, scans - 1));
 
-        let (first_block, start_s) = *self.first.get_or_insert((number, span.start_s));
+        let (first_block, _, earlier) = self.covered.unwrap_or((number, number, span));
+        self.covered = Some((first_block, number, Span::new(earlier.start_s, span.end_s)));
+        self.channels = block.channels;
         self.scans += scans;
         let is_full = self.scans >= MAX_SCANS
             || number - first_block >= MAX_BLOCKS
             || self.levels[0].values.len() >= MAX_VALUES;
-        is_full.then(|| {
-            (self.first, self.scans) = (None, 0);
-            [0, 1].map(|level| {
-                let kept = std::mem::take(&mut self.levels[usize::from(level)]);
-                Summary {
-                    first_block,
-                    last_block: number,
-                    span: Span::new(start_s, span.end_s),
-                    grain_s: kept.grain_s,
-                    level,
-                    data: codec::encode_block(&Block {
-                        timing: Timing::Stamped(kept.times),
-                        channels,
-                        values: kept.values,
-                        overloaded: 0,
-                    }),
-                }
-            })
-        })
+        is_full.then(|| self.take()).flatten()
+    }
+
+    /// Both levels of whatever has gathered.
+    pub fn take(&mut self) -> Option<[Summary; 2]> {
+        let mut gathered = std::mem::take(self);
+        let (first_block, last_block, span) = gathered.covered?;
+        Some([0, 1].map(|level| {
+            let kept = std::mem::take(&mut gathered.levels[usize::from(level)]);
+            Summary {
+                first_block,
+                last_block,
+                span,
+                grain_s: kept.grain_s,
+                level,
+                data: codec::encode_block(&Block {
+                    timing: Timing::Stamped(kept.times),
+                    channels: gathered.channels,
+                    values: kept.values,
+                    overloaded: 0,
+                }),
+            }
+        }))
     }
 }
 

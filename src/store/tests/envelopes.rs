@@ -11,6 +11,15 @@ fn highest(line: &[(f64, f64)]) -> (f64, f64) {
     points.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap()
 }
 
+/// Px alone, with this share of Py's counts.
+fn mixing(share: f64) -> Calibration {
+    let mut calibration = Calibration::simulator();
+    calibration.axes.retain(|axis, _| axis == "Px");
+    let row = [("Px".to_owned(), 1.0), ("Py".to_owned(), share)];
+    calibration.axes.get_mut("Px").unwrap().per_count = row.into();
+    calibration
+}
+
 #[test]
 fn a_three_sample_peak_among_a_million_is_there_at_every_zoom() {
     let (_folder, store) = fresh();
@@ -51,17 +60,9 @@ fn a_three_sample_peak_among_a_million_is_there_at_every_zoom() {
 #[test]
 fn a_peak_that_only_cross_talk_reveals_is_kept_and_not_overstated() {
     let (_folder, store) = fresh();
-    let mixing = |share: f64| {
-        let mut calibration = Calibration::simulator();
-        calibration.axes.retain(|axis, _| axis == "Px");
-        let row = [("Px".to_owned(), 1.0), ("Py".to_owned(), share)];
-        calibration.axes.get_mut("Px").unwrap().per_count = row.into();
-        calibration
-    };
     // Both channels swing together, so this scan is no extreme of either.
     let samples = block(0..70_000, |index, channel| match (index, channel) {
         (30_050, 0) => 60.0,
-
         (_, 0 | 1) => (index % 100) as f64,
         _ => 0.0,
     });
@@ -76,6 +77,39 @@ fn a_peak_that_only_cross_talk_reveals_is_kept_and_not_overstated() {
             .unwrap();
         assert_eq!(highest(&envelope.lines[0]), (30.05, 10.0));
     }
+}
+
+#[test]
+fn under_another_calibration_blocks_are_read_once_and_growth_and_damage_still_show() {
+    let (_folder, store) = fresh();
+    let mut new = simulated("growing");
+    new.zero = Some(vec![0.0; 4]);
+    let mut writer = store.begin_recording(new).unwrap();
+    let id = writer.id();
+    let mut extend = |indices| {
+        let samples = block(indices, |index, channel| match (index, channel) {
+            (30_050, 0) => 60.0,
+            (150_050, 0) => 70.0,
+            (_, 0 | 1) => (index % 100) as f64,
+            _ => 0.0,
+        });
+        writer.push(&samples).unwrap();
+        writer.commit().unwrap();
+    };
+    let drawn = |share| {
+        store
+            .envelope(id, &View::Under(mixing(share)), None, 10)
+            .unwrap()
+    };
+    extend(0..140_000);
+    assert_eq!(highest(&drawn(-1.0).lines[0]), (30.05, 10.0));
+    let delete = "DELETE FROM blocks WHERE start_s <= 30.05 AND end_s >= 30.05";
+    assert_eq!(store.connection.execute(delete, []), Ok(1));
+    assert_eq!(highest(&drawn(-1.0).lines[0]), (30.05, 10.0));
+    let fresh = drawn(-2.0);
+    assert_eq!((highest(&fresh.lines[0]).1, fresh.gaps.len()), (0.0, 1));
+    extend(140_000..210_000);
+    assert_eq!(highest(&drawn(-1.0).lines[0]), (150.05, 20.0));
 }
 
 #[test]
