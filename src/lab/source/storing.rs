@@ -60,9 +60,53 @@ fn block(trace: &Trace, rows: std::ops::Range<usize>) -> Block {
             .for_each(|(place, value)| *place = *value);
     }
     Block {
-        timing: Timing::Stamped(trace.time_s[rows].to_vec()),
+        timing: timing(&trace.time_s[rows]),
         channels,
         values,
         overloaded: 0,
+    }
+}
+
+/// Times that a whole rate gives back bit for bit need not be stored one by one.
+fn timing(times: &[f64]) -> Timing {
+    if let [first, .., last] = *times {
+        let rate_hz = ((times.len() - 1) as f64 / (last - first)).round();
+        let first_index = (first * rate_hz).round() as u32;
+        let is_given_back =
+            |(index, time): (u64, &f64)| (index as f64 / rate_hz).to_bits() == time.to_bits();
+        if rate_hz.is_normal() && (u64::from(first_index)..).zip(times).all(is_given_back) {
+            return Timing::Regular {
+                origin_s: 0.0,
+                first_index: first_index.into(),
+                rate_hz,
+            };
+        }
+    }
+    Timing::Stamped(times.to_vec())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn time_is_stored_as_a_rate_only_where_that_changes_no_bit() {
+        let regular = Timing::Regular {
+            origin_s: 0.0,
+            first_index: 1234,
+            rate_hz: 10_000.0,
+        };
+        assert_eq!(timing(&[0.1234, 0.1235, 0.1236]), regular);
+        let uneven: [&[f64]; 6] = [
+            &[0.1, 0.2, 0.1 + 0.2],
+            &[-1.0, 0.0, 1.0],
+            &[0.0, 0.0],
+            &[0.0, 5.0, 10.0],
+            &[0.0, 0.333, 0.667, 1.0],
+            &[7.0],
+        ];
+        for times in uneven {
+            assert_eq!(timing(times), Timing::Stamped(times.to_vec()));
+        }
     }
 }
