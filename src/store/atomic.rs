@@ -3,10 +3,14 @@
 use std::fs::File;
 use std::io::{self, Write};
 use std::path::Path;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
 use crate::message::{Error, Result};
+
+const FLUSH_PAUSE: Duration = Duration::from_millis(20);
 
 /// Writes beside `path` and renames, so that a failure never leaves half a file under that name.
 pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<T>) -> Result<T> {
@@ -16,12 +20,34 @@ pub fn write_atomically<T>(path: &Path, write: impl FnOnce(&mut File) -> Result<
         return write(&mut File::options().write(true).open(path).map_err(failed)?);
     }
     let mut draft = draft_beside(path).map_err(failed)?;
-    let outcome = write(draft.as_file_mut())?;
+    let twin = draft.as_file().try_clone().map_err(failed)?;
+    let (outcome, flushed) = flushing_meanwhile(&twin, || write(draft.as_file_mut()));
+    let outcome = outcome?;
+    flushed.map_err(failed)?;
     publish(draft, |draft| draft.persist(path)).map_err(failed)?;
     Ok(outcome)
 }
 
-/// The same for what is ready in memory.
+/// Lets the disk take a long file while it is still being made, rather than all at the end.
+fn flushing_meanwhile<T>(file: &File, work: impl FnOnce() -> T) -> (T, io::Result<()>) {
+    let (working, ended) = mpsc::channel::<()>();
+    let flush = move || {
+        while ended.recv_timeout(FLUSH_PAUSE) == Err(RecvTimeoutError::Timeout) {
+            // The system tells of a failed write only once, so this one must not be dropped.
+            file.sync_data()?;
+        }
+        Ok(())
+    };
+    std::thread::scope(|scope| {
+        let flusher = std::thread::Builder::new().spawn_scoped(scope, flush);
+        let outcome = work();
+        drop(working);
+        let flushed = flusher.ok().and_then(|flusher| flusher.join().ok());
+        (outcome, flushed.unwrap_or(Ok(())))
+    })
+}
+
+/// As [`write_atomically`], for what is ready in memory.
 pub fn save_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
     write_atomically(path, |file| {
         (file.write_all(contents.as_ref())).map_err(|cause| Error::writing(path, cause))
