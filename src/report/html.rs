@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use minijinja::Environment;
 use minijinja::value::Serde;
-use serde_json::{Value, json};
+use serde::Serialize;
 
-use super::notation::pieces;
+use super::notation::{Level, Piece, pieces};
 use super::picture;
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Cell, Part, Sheet, Table};
+use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 
 /// Styles everything inside `.sheet`.
 pub const SHEET_CSS: &str = include_str!("../../assets/report/sheet.css");
@@ -35,47 +35,127 @@ pub fn html(sheet: &Sheet, lang: Lang) -> Result<String> {
     render("report.html", sheet, lang)
 }
 
+#[derive(Serialize)]
+struct SheetView<'a> {
+    lang: Lang,
+    title: String,
+    style: &'static str,
+    parts: Vec<PartView<'a>>,
+    made_by: String,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "lowercase")]
+enum PartView<'a> {
+    Heading {
+        text: Rich,
+    },
+    Subheading {
+        text: Rich,
+    },
+    Paragraph {
+        text: Rich,
+    },
+    Quotation {
+        words: &'a str,
+    },
+    Notice {
+        tone: Tone,
+        text: Rich,
+    },
+    Facts {
+        facts: Vec<[Rich; 2]>,
+    },
+    Step {
+        label: Rich,
+        sides: Vec<Rich>,
+        outcome: Rich,
+    },
+    Table {
+        caption: Rich,
+        numeric: Vec<bool>,
+        headings: Vec<Rich>,
+        rows: Vec<Vec<Rich>>,
+    },
+    Figure {
+        caption: Rich,
+        small: bool,
+        svg: String,
+    },
+    Verdict {
+        tone: Tone,
+        text: Rich,
+        advice: Vec<Rich>,
+    },
+}
+
+/// Most text has no subscripts, and a long table renders several times faster for knowing it.
+#[derive(Serialize)]
+#[serde(untagged)]
+enum Rich {
+    Plain(String),
+    Scripted(Vec<Piece>),
+}
+
+impl Rich {
+    fn of(text: &Text, lang: Lang) -> Self {
+        let pieces = pieces(text, lang);
+        match pieces.iter().all(|piece| piece.level == Level::Base) {
+            true => Self::Plain(pieces.into_iter().map(|piece| piece.text).collect()),
+            false => Self::Scripted(pieces),
+        }
+    }
+}
+
 fn render(template: &str, sheet: &Sheet, lang: Lang) -> Result<String> {
-    let parts: Result<Vec<Value>> = sheet.parts.iter().map(|part| view(part, lang)).collect();
-    let context = json!({
-        "lang": lang,
-        "title": sheet.title.render(lang),
-        "style": SHEET_CSS,
-        "parts": parts?,
-        "made_by": text!("report.made_by", version = env!("CARGO_PKG_VERSION")).render(lang),
-    });
+    let parts = sheet.parts.iter().map(|part| view(part, lang));
+    let context = SheetView {
+        lang,
+        title: sheet.title.render(lang),
+        style: SHEET_CSS,
+        parts: parts.collect::<Result<_>>()?,
+        made_by: text!("report.made_by", version = env!("CARGO_PKG_VERSION")).render(lang),
+    };
     let rendered = TEMPLATES
         .get_template(template)
         .and_then(|template| template.render(Serde(context)));
     rendered.map_err(|cause| fault!("report.cannot_render", cause = cause.to_string()))
 }
 
-fn view(part: &Part, lang: Lang) -> Result<Value> {
-    let rich = |text: &Text| pieces(text, lang);
+fn view(part: &Part, lang: Lang) -> Result<PartView<'_>> {
+    let rich = |text: &Text| Rich::of(text, lang);
     let figure = |caption: &Text, small: bool| {
-        let svg = picture::svg(part, lang)?;
-        Ok(json!({"kind": "figure", "caption": rich(caption), "small": small, "svg": svg}))
+        Ok(PartView::Figure {
+            caption: rich(caption),
+            small,
+            svg: picture::svg(part, lang)?,
+        })
     };
     Ok(match part {
-        Part::Heading(text) => json!({"kind": "heading", "text": rich(text)}),
-        Part::Subheading(text) => json!({"kind": "subheading", "text": rich(text)}),
-        Part::Paragraph(text) => json!({"kind": "paragraph", "text": rich(text)}),
-        Part::Quotation(words) => json!({"kind": "quotation", "words": words}),
-        Part::Notice(tone, text) => json!({"kind": "notice", "tone": tone, "text": rich(text)}),
+        Part::Heading(text) => PartView::Heading { text: rich(text) },
+        Part::Subheading(text) => PartView::Subheading { text: rich(text) },
+        Part::Paragraph(text) => PartView::Paragraph { text: rich(text) },
+        Part::Quotation(words) => PartView::Quotation { words },
+        Part::Notice(tone, text) => PartView::Notice {
+            tone: *tone,
+            text: rich(text),
+        },
         Part::Facts(facts) => {
-            let facts: Vec<_> = facts
+            let facts = facts
                 .iter()
-                .map(|(label, value)| [rich(label), rich(value)])
-                .collect();
-            json!({"kind": "facts", "facts": facts})
+                .map(|(label, value)| [rich(label), rich(value)]);
+            PartView::Facts {
+                facts: facts.collect(),
+            }
         }
         Part::Step(step) => {
             let sides = step.derivation().into_iter().map(|side| side.render(lang));
-            let sides: Vec<_> = sides
-                .filter(|side| !side.is_empty())
-                .map(|side| rich(&Text::Symbol(side)))
-                .collect();
-            json!({"kind": "step", "label": rich(&step.label), "sides": sides, "outcome": rich(&step.outcome())})
+            let sides = sides.filter(|side| !side.is_empty());
+            PartView::Step {
+                label: rich(&step.label),
+                sides: sides.map(|side| rich(&Text::Symbol(side))).collect(),
+                outcome: rich(&step.outcome()),
+            }
         }
         Part::Table(table) => table_view(table, lang),
         Part::Plot(plot) => return figure(&plot.caption, plot.small),
@@ -84,30 +164,27 @@ fn view(part: &Part, lang: Lang) -> Result<Value> {
             tone,
             headline,
             advice,
-        } => {
-            let advice: Vec<_> = advice.iter().map(rich).collect();
-            json!({"kind": "verdict", "tone": tone, "text": rich(headline), "advice": advice})
-        }
+        } => PartView::Verdict {
+            tone: *tone,
+            text: rich(headline),
+            advice: advice.iter().map(rich).collect(),
+        },
     })
 }
 
-fn table_view(table: &Table, lang: Lang) -> Value {
-    let cell = |column: usize, text: &Text| json!({"text": pieces(text, lang), "numeric": table.is_numeric(column)});
-    let headings: Vec<_> = table
-        .headings
-        .iter()
-        .enumerate()
-        .map(|(column, text)| cell(column, text))
-        .collect();
-    let row = |cells: &Vec<Cell>| {
-        cells
-            .iter()
-            .enumerate()
-            .map(|(column, value)| cell(column, &value.text()))
-            .collect()
+fn table_view(table: &Table, lang: Lang) -> PartView<'_> {
+    let rich = |text: &Text| Rich::of(text, lang);
+    let cell = |cell: &Cell| match cell {
+        Cell::Text(text) => rich(text),
+        other => rich(&other.text()),
     };
-    let rows: Vec<Vec<Value>> = table.rows.iter().map(row).collect();
-    json!({"kind": "table", "caption": pieces(&table.caption, lang), "headings": headings, "rows": rows})
+    let columns = 0..table.headings.len();
+    PartView::Table {
+        caption: rich(&table.caption),
+        numeric: columns.map(|column| table.is_numeric(column)).collect(),
+        headings: table.headings.iter().map(rich).collect(),
+        rows: (table.rows.iter().map(|row| row.iter().map(cell).collect())).collect(),
+    }
 }
 
 #[cfg(test)]

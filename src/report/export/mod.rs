@@ -48,8 +48,7 @@ pub enum Format {
 impl Format {
     /// The format that a file's extension asks for. A name without one, such as a pipe's, is CSV.
     pub fn of(path: &Path, dialect: Dialect) -> Result<Self> {
-        let extension = path.extension().unwrap_or_default().to_string_lossy();
-        match extension.to_lowercase().as_str() {
+        match super::extension(path).as_str() {
             "csv" | "txt" | "" => Ok(Self::Csv(dialect)),
             "xlsx" => Ok(Self::Xlsx),
             "parquet" => Ok(Self::Parquet),

@@ -58,11 +58,17 @@ impl Group {
         })
     }
 
-    /// The table, the statistics and the plots.
+    /// The table, the statistics and the plots, with their figures for JSON.
     pub fn sheet(&self) -> Sheet {
-        let mut sheet = Sheet::new(&self.title);
+        let mut sheet = self.printable();
         sheet.set("rows", self.rows.iter().map(Row::json).collect::<Vec<_>>());
         sheet.set("statistics", &self.statistics);
+        sheet
+    }
+
+    /// The same without the figures, which take long to build for many rows.
+    pub fn printable(&self) -> Sheet {
+        let mut sheet = Sheet::new(&self.title);
         table::in_brief(&self.rows).for_each(|table| sheet.table(table));
         sheet.include(self.overview());
         sheet
@@ -91,7 +97,7 @@ impl Group {
             "csv" => export::save_tables(&[table::in_full(&self.rows)], lang, dialect, path),
             "xlsx" => export::save_tables(&self.workbook(), lang, dialect, path),
             "parquet" => export::save_frame(self.frame.clone(), path),
-            "html" | "htm" => save_sheet(&self.sheet(), lang, dialect, path),
+            "html" | "htm" => save_sheet(&self.printable(), lang, dialect, path),
             "zip" => archive::save_reports(self, store, lang, path, progress),
             _ => {
                 let known = ".csv, .xlsx, .parquet, .html, .zip";

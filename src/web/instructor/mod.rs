@@ -140,8 +140,10 @@ async fn print(
     mut query: Posted,
 ) -> Result<Response> {
     let filter = take_filter(&mut query)?;
-    app.store(move |store| html(&Group::load(store, &filter)?.sheet(), visit.lang).map(printable))
-        .await
+    app.store(move |store| {
+        html(&Group::load(store, &filter)?.printable(), visit.lang).map(printable)
+    })
+    .await
 }
 
 async fn results(
