@@ -31,4 +31,7 @@ mod web;
 
 mod cli;
 
+#[cfg(test)]
+mod fuzzing;
+
 pub use cli::run;

@@ -42,7 +42,8 @@ fn a_module_imports_only_from_the_rows_above_it() {
     let folders = std::fs::read_dir(root.join("src"))
         .unwrap()
         .map(|entry| entry.unwrap().path());
-    let folders: Vec<_> = folders.filter(|path| path.is_dir()).collect();
+    let is_module = |path: &PathBuf| path.is_dir() && !path.ends_with("fuzzing");
+    let folders: Vec<_> = folders.filter(is_module).collect();
     assert_eq!(folders.len(), rows.len());
     for folder in folders {
         let module = folder.file_name().unwrap().to_str().unwrap();

@@ -22,3 +22,5 @@ pub mod uptime;
 pub use connection::Connection;
 pub use port::{PortInfo, list_ports};
 pub use settings::{DriverKind, Parity, Preset, Settings, TimeUnit};
+#[cfg(test)]
+pub use tests::streams::FUZZED;

@@ -15,7 +15,7 @@ pub fn read_document(path: &Path) -> Result<Value> {
     parse_document(&bytes).map_err(|error| error.within(path))
 }
 
-fn parse_document(bytes: &[u8]) -> Result<Value> {
+pub fn parse_document(bytes: &[u8]) -> Result<Value> {
     let text = decode_text(bytes)?;
     if !text.trim_start().starts_with('{') {
         return Ok(to_json(parse_toml(&text)?.into()));

@@ -26,6 +26,8 @@ mod workbook;
 use std::borrow::Cow;
 use std::path::Path;
 
+#[cfg(test)]
+pub use document::parse_document;
 pub use document::read_document;
 pub use options::{Decimal, Options, Separator, TimeOptions, TimeUnit};
 pub use table::{Remarks, Table};

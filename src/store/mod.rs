@@ -32,6 +32,8 @@ pub use merge::Merged;
 pub use reader::Reader;
 pub use recordings::{Outcome, Recording, RecordingFilter, check_annotation};
 pub use shelf::{Current, Shelf, Shelved};
+#[cfg(test)]
+pub use tests::blocks::FUZZED;
 pub use view::{Conversion, View};
 pub use works::{Entry, Journal, NewWork, Work, WorkFilter};
 pub use writer::{NewRecording, Writer};

@@ -89,10 +89,8 @@ proptest! {
 
     #[test]
     fn udm_endures_any_body_under_a_sound_checksum(kind in select(&[4u8, 0x81, 0x82][..]), body in vec(select(&[0u8, 1, 4, 24, 255][..]), 0..210)) {
-        let message = [&[1, kind][..], &body].concat();
-        let sealed = [&message[..], &crc32fast::hash(&message).to_le_bytes()].concat();
-        let runs = sealed.split(|&byte| byte == 0).flat_map(|run| [&[run.len() as u8 + 1][..], run].concat());
-        endure(DriverKind::Udm, &Settings::default(), &[(runs.chain([0]).collect(), 0.0)]);
+        let frame = streams::framed(&[&[1, kind][..], &body].concat());
+        endure(DriverKind::Udm, &Settings::default(), &[(frame, 0.0)]);
     }
 
     #[test]

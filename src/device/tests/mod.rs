@@ -5,6 +5,7 @@ mod fuzz;
 mod gsv;
 mod lines;
 mod modbus;
+pub mod streams;
 mod tenzodin;
 mod times;
 mod udm;

@@ -7,40 +7,10 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::*;
-use crate::import::{TimeOptions, limits, read_cells};
-use crate::report::export::{Format, write_tables};
+use crate::fuzzing::tables::{open_document, read_soundly, workbook};
+use crate::import::limits;
 
-static WORKBOOK: LazyLock<Vec<u8>> = LazyLock::new(|| {
-    let mut table =
-        crate::sheet::Table::new("".into(), ["t [s]".into(), "F".into(), "part".into()]);
-    (0..20).for_each(|row| table.row([f64::from(row).into(), 1.5.into(), "steel".into()]));
-    let mut bytes = Vec::new();
-    write_tables(&[table], Lang::En, Format::Xlsx, &mut bytes).unwrap();
-    bytes
-});
-
-/// Whatever is read must be a sound trace.
-fn read_soundly(bytes: &[u8]) {
-    let _ = read_cells(bytes, &Options::default());
-    let Ok(table) = read_bytes(bytes, &Options::default()) else {
-        return;
-    };
-    assert!(
-        table
-            .columns
-            .iter()
-            .all(|column| column.numbers.len() == table.lines.len())
-    );
-    if let Ok((trace, _)) = table.into_trace(None, &TimeOptions::default()) {
-        assert!(trace.time_s.is_sorted() && trace.time_s.iter().all(|time| time.is_finite()));
-        assert!(
-            trace
-                .columns
-                .iter()
-                .all(|column| column.len() == trace.time_s.len())
-        );
-    }
-}
+static WORKBOOK: LazyLock<Vec<u8>> = LazyLock::new(workbook);
 
 #[test]
 fn past_a_limit_the_refusal_names_it() {
@@ -67,14 +37,10 @@ fn a_workbook_that_unpacks_past_the_limit_is_refused() {
 
 #[test]
 fn a_cell_repeated_past_the_limit_is_refused() {
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    archive
-        .start_file("content.xml", zip::write::SimpleFileOptions::default())
-        .unwrap();
     let row = r#"<table:table-row table:number-rows-repeated="90000">"#;
     let cell = r#"<table:table-cell table:number-columns-repeated="1000" office:value="1"/>"#;
-    write!(archive, "<table:table>{row}{cell}").unwrap();
-    assert!(refusal(archive.finish().unwrap().into_inner()).contains("8000000 cells"));
+    let content = format!("<table:table>{row}{cell}");
+    assert!(refusal(open_document(content.as_bytes())).contains("8000000 cells"));
 }
 
 const MARKS: [&[u8]; 4] = [

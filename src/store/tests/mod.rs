@@ -1,5 +1,6 @@
 //! Tests of the store as a whole.
 
+pub mod blocks;
 mod envelopes;
 mod faults;
 mod gathering;
