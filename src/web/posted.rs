@@ -93,7 +93,7 @@ impl Posted {
     }
 
     /// Refuses whatever has not been taken, so that a misspelt field is never ignored.
-    pub fn finish(self) -> Result<()> {
+    pub fn finish(&self) -> Result<()> {
         match self.0.as_object().and_then(|fields| fields.keys().next()) {
             Some(name) => Err(fault!("web.error.unknown_field").in_field(name)),
             None => Ok(()),

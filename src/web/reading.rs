@@ -1,30 +1,32 @@
 //! A user's table as it arrives, uploaded or pasted, with the options of the file reader.
 
-use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
-use axum::http::header::CONTENT_TYPE;
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
 use super::Posted;
-use super::limits::{BODY_BYTES, MOST_FIELDS};
+use super::limits::{BODY_BYTES, MOST_FIELDS, UPLOAD_BYTES};
 use super::posted::{read_values, unfold};
 use crate::import::{self, Table};
 use crate::message::Result;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
-/// An upload is held in memory, so only this many are taken at once.
-static TURNS: Semaphore = Semaphore::const_new(2);
+/// A table takes several times its file's size in memory, so one large file is taken at a time.
+static LARGE_TURN: Semaphore = Semaphore::const_new(1);
+/// Small files do not wait for it. They are read one at a time too, for a workbook unpacks.
+static SMALL_TURN: Semaphore = Semaphore::const_new(1);
 
 /// The part `file` of a multipart body, or the field `text` of any other, and the other fields.
 pub struct Upload {
     pub name: String,
     pub fields: Posted,
-    pub bytes: Bytes,
-    _turn: Option<SemaphorePermit<'static>>,
+    bytes: Vec<u8>,
+    /// Held until the table is done with.
+    turn: Option<SemaphorePermit<'static>>,
 }
 
 impl<S: Send + Sync> FromRequest<S> for Upload {
@@ -35,11 +37,18 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         let mut upload = Self {
             name: String::new(),
             fields: Posted(Map::new().into()),
-            bytes: Bytes::new(),
-            _turn: None,
+            bytes: Vec::new(),
+            turn: None,
         };
         if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
-            upload._turn = TURNS.acquire().await.ok();
+            let length = declared_length(&request);
+            if length.is_none_or(|length| length > BODY_BYTES) {
+                upload.turn = LARGE_TURN.acquire().await.ok();
+            }
+            // Growing by doubling would hold the file twice.
+            upload
+                .bytes
+                .reserve_exact(length.unwrap_or(0).min(UPLOAD_BYTES));
             let parts = Multipart::from_request(request, state).await;
             let gathered = upload
                 .gather(parts.map_err(IntoResponse::into_response)?)
@@ -55,8 +64,21 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         if let Some(text) = pasted.filter(|_| upload.bytes.is_empty()) {
             upload.bytes = text.into();
         }
+        if upload.turn.is_none() {
+            upload.turn = SMALL_TURN.acquire().await.ok();
+        }
         Ok(upload)
     }
+}
+
+fn declared_length(request: &Request) -> Option<usize> {
+    request
+        .headers()
+        .get(CONTENT_LENGTH)?
+        .to_str()
+        .ok()?
+        .parse()
+        .ok()
 }
 
 impl Upload {
@@ -66,17 +88,24 @@ impl Upload {
     ) -> Result<Vec<(String, String)>, MultipartError> {
         let mut fields = Vec::new();
         while fields.len() <= MOST_FIELDS
-            && let Some(part) = parts.next_field().await?
+            && let Some(mut part) = parts.next_field().await?
         {
             let name = part.name().unwrap_or_default().to_owned();
             if name == "file" {
                 self.name = part.file_name().unwrap_or_default().to_owned();
-                self.bytes = part.bytes().await?;
+                self.bytes.clear();
+                while let Some(chunk) = part.chunk().await? {
+                    self.bytes.extend_from_slice(&chunk);
+                }
             } else {
                 fields.push((name, part.text().await?));
             }
         }
         Ok(fields)
+    }
+
+    pub fn take_bytes(&mut self) -> Vec<u8> {
+        std::mem::take(&mut self.bytes)
     }
 
     /// Reads the table, taking the fields of [`table_inputs`].
@@ -85,7 +114,7 @@ impl Upload {
         if self.bytes.is_empty() {
             return Err(fault!("web.reading.nothing"));
         }
-        import::read_bytes(&std::mem::take(&mut self.bytes), &options)
+        import::read_bytes(&self.take_bytes(), &options)
     }
 
     /// Removes a form's fields, and checks them.

@@ -52,11 +52,12 @@ pub async fn import(
     _: Instructor,
     State(app): State<App>,
     visit: Visit,
-    upload: Upload,
+    mut upload: Upload,
 ) -> Result<Response> {
     app.blocking(move |app| {
         calibrating::import_form().check(&upload.fields.0)?;
-        let calibration = calibrating::import(&decode_text(&upload.bytes)?, &upload.fields.0)?;
+        let bytes = upload.take_bytes();
+        let calibration = calibrating::import(&decode_text(&bytes)?, &upload.fields.0)?;
         let mut sheet = certificate(&calibration)?;
         sheet.set("file", keep(app, &calibration, visit.lang)?);
         visit.answer(&sheet)

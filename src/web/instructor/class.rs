@@ -64,14 +64,12 @@ async fn add(
 ) -> Result<Response> {
     let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
     upload.fields.finish()?;
-    let (bytes, options) = (
-        upload.bytes,
-        import::Options {
-            sheet,
-            ..import::Options::default()
-        },
-    );
+    let options = import::Options {
+        sheet,
+        ..import::Options::default()
+    };
     app.store(move |store| {
+        let bytes = upload.take_bytes();
         let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
         visit.answer(&class::sheet(&students))
     })

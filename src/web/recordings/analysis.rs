@@ -1,5 +1,7 @@
 //! Analyses of a stored recording, and its filtered lines for the viewer.
 
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
 use axum::extract::{Path, State};
 use axum::response::Response;
 
@@ -17,6 +19,13 @@ pub const KINDS: [&str; 6] = ["stats", "spectrum", "slip", "trip", "steps", "cut
 const MOST_ANALYSED: f64 = 10e6;
 /// The viewer filters anew at every zoom.
 const MOST_FILTERED: f64 = 4e6;
+
+/// Work on many samples goes one at a time, or a whole class could use up the memory.
+fn turn_for(samples: f64) -> Option<MutexGuard<'static, ()>> {
+    const MANY: f64 = 500e3;
+    static TURN: Mutex<()> = Mutex::new(());
+    (samples > MANY).then(|| TURN.lock().unwrap_or_else(PoisonError::into_inner))
+}
 
 pub fn take_filters(query: &mut Posted) -> Result<Settings> {
     Ok(Settings {
@@ -57,12 +66,14 @@ pub async fn analyse(
         query.finish()?;
         // An interval takes its zero from the whole trace, where that can be held.
         let read = span.filter(|_| recording.samples as f64 > MOST_ANALYSED);
-        if samples_in(&recording, read.unwrap_or(recording.span)) > MOST_ANALYSED {
+        let samples = samples_in(&recording, read.unwrap_or(recording.span));
+        if samples > MOST_ANALYSED {
             return Err(fault!(
                 "web.analysis.too_long",
                 millions = MOST_ANALYSED / 1e6
             ));
         }
+        let _turn = turn_for(samples);
         let reader = store.read(id, &view, read)?;
         let about = About::of(&reader);
         analysis::sheet(kind, &reader.series(&channel)?, &about, &settings)
@@ -85,7 +96,8 @@ pub fn filtered_lines(
         .clamp(2.0, 1e6);
     let wider = Span::new(span.start_s - settling_s, span.end_s + settling_s);
     let channels = recording.origin.channels.len();
-    if samples_in(recording, wider) * channels as f64 > MOST_FILTERED {
+    let samples = samples_in(recording, wider) * channels as f64;
+    if samples > MOST_FILTERED {
         return Err(fault!("web.analysis.zoom_to_filter"));
     }
     let settings = Settings {
@@ -93,6 +105,7 @@ pub fn filtered_lines(
         to_s: Some(span.end_s),
         ..filters
     };
+    let _turn = turn_for(samples);
     let trace = store.read(recording.id, view, Some(wider))?.trace()?;
     let line = |channel| {
         let series = trace.clone().into_series(channel);

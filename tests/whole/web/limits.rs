@@ -95,3 +95,27 @@ fn live_feeds_are_limited_and_give_their_places_back() {
         });
     });
 }
+
+#[test]
+fn a_large_upload_waits_for_the_one_before_and_a_small_one_does_not() {
+    while_recording(|daemon| {
+        let begin_large = || {
+            let mut connection = daemon.connect();
+            let head = "POST /api/v1/recordings HTTP/1.1\r\nHost: localhost\r\n\
+                Content-Type: multipart/form-data; boundary=cut\r\n\
+                Content-Length: 200000000\r\nExpect: 100-continue\r\n\r\n";
+            connection.write_all(head.as_bytes()).unwrap();
+            connection
+        };
+        let first = begin_large();
+        assert!(status_line(&first).contains("100"));
+        let second = begin_large();
+        let small = daemon.upload("a.csv", b"t,Py\n0,1\n1,2\n", &[]);
+        assert_eq!(small.json()["samples"], 2);
+        second.set_nonblocking(true).unwrap();
+        assert!(second.peek(&mut [0]).is_err());
+        second.set_nonblocking(false).unwrap();
+        drop(first);
+        assert!(status_line(&second).contains("100"));
+    });
+}
