@@ -113,6 +113,7 @@ impl ServerArgs {
 /// Runs the station until it is told to stop, and completes the recording under way.
 pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()> {
     arguments.check()?;
+    share_heaps();
     let folder = context.data_folder()?;
     let station = Station::open(&folder)?;
     let daemon = Daemon::claim(&folder).inspect_err(|_| {
@@ -162,6 +163,16 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
     station.shutdown();
     runtime.shutdown_timeout(Duration::from_secs(2));
     served
+}
+
+/// glibc gives each thread a heap that keeps what the thread has freed, so after a class's analyses
+/// the daemon would hold hundreds of megabytes that no other request can use.
+fn share_heaps() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    // SAFETY: the call takes no pointer, and may be made at any time.
+    unsafe {
+        libc::mallopt(libc::M_ARENA_MAX, 2);
+    }
 }
 
 /// A device that is not there is no reason to stop: the station keeps trying, and the page says so.
