@@ -8,7 +8,7 @@ use minijinja::context;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::limits::UPLOAD_BYTES;
+use super::limits::{MOST_FITTED, UPLOAD_BYTES};
 use super::reading::{self, table_inputs};
 use super::sheets::Delivery;
 use super::{App, Upload, Visit};
@@ -85,8 +85,14 @@ async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Resu
         let table = upload.table()?;
         let asked: Asked = upload.take(&form())?;
         upload.fields.finish()?;
+        let method = Method::from_name(&asked.method);
+        let terms = method.map_or(asked.degree, |_| asked.x.len());
+        let most = MOST_FITTED / (1 + terms.min(MOST_FACTORS));
+        if table.lines.len() > most {
+            return Err(fault!("web.fit.too_long", most = most));
+        }
         let points = table_points(&table, &asked.y, &asked.x)?;
-        let fit = match Method::from_name(&asked.method) {
+        let fit = match method {
             Some(method) => fit::power(&points, method),
             None => fit::polynomial(&points, asked.degree),
         }?;

@@ -11,11 +11,21 @@ use crate::lab::{Attempt, LabWork, Pick, Taking};
 use crate::message::Result;
 use crate::sheet::Part;
 use crate::station::Request;
-use crate::store::Store;
+use crate::store::{Recording, Store};
+use crate::web::limits::MOST_ANALYSED;
 use crate::web::{App, Posted, Visit};
 
 /// A recording that a student has walked away from ends by itself.
 const LONGEST_S: f64 = 600.0;
+
+/// Each look at the attempt reads it whole, and one left running overnight would not fit in memory.
+fn readable(store: &Store, id: i64) -> Result<Recording> {
+    let recording = store.recording(id)?;
+    match recording.samples as f64 > MOST_ANALYSED {
+        true => Err(fault!("lab.page.too_long", millions = MOST_ANALYSED / 1e6)),
+        false => Ok(recording),
+    }
+}
 
 /// Starts a recording, or with `recording` takes up one that exists.
 pub async fn begin(
@@ -39,9 +49,7 @@ pub async fn begin(
         }
         let conditions = Taking::new(setup, measurement, &posted.0)?.conditions;
         let recording = match existing {
-            Some(id) => store
-                .recording(id as i64)
-                .map_err(|error| error.in_field("recording"))?,
+            Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording"))?,
             None => {
                 let name = text!(
                     "lab.page.recording_name",

@@ -15,6 +15,10 @@ pub const BODY_BYTES: usize = 2 << 20;
 pub const UPLOAD_BYTES: usize = 256 << 20;
 /// The fields of a form, or the values of a JSON body.
 pub const MOST_FIELDS: usize = 20_000;
+/// An analysis holds its samples in memory.
+pub const MOST_ANALYSED: f64 = 10e6;
+/// Rows times coefficients: a fit holds several matrices of that size.
+pub const MOST_FITTED: usize = 4_000_000;
 /// Fewer than the requests, so that pages still open while every feed is taken.
 pub const MOST_FEEDS: usize = 256;
 

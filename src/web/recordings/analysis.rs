@@ -11,12 +11,11 @@ use crate::lab::source::About;
 use crate::message::{ErrorKind, Result};
 use crate::store::{Recording, Store, View};
 use crate::trace::{Span, envelope};
+use crate::web::limits::MOST_ANALYSED;
 use crate::web::sheets::Delivery;
 use crate::web::{App, Posted, Visit};
 
 pub const KINDS: [&str; 6] = ["stats", "spectrum", "slip", "trip", "steps", "cut"];
-/// An analysis holds its samples in memory, beside a station that may be recording.
-const MOST_ANALYSED: f64 = 10e6;
 /// The viewer filters anew at every zoom.
 const MOST_FILTERED: f64 = 4e6;
 

@@ -119,3 +119,29 @@ fn a_large_upload_waits_for_the_one_before_and_a_small_one_does_not() {
         assert!(status_line(&second).contains("100"));
     });
 }
+
+#[test]
+fn work_that_would_not_fit_in_memory_is_refused() {
+    let sandbox = Sandbox::new();
+    let daemon = Daemon::start(&sandbox, &["--simulator"]);
+    let refusal = |line: &str, body| daemon.expect(422, line, body)["error"].to_string();
+    let text = format!("x,y\n{}", "1,2\n".repeat(125_001));
+    let fit = json!({"text": text, "y": "y", "x": ["x"], "method": "poly", "degree": 31});
+    assert!(refusal("POST /fit", fit).contains("at most 125000 rows"));
+
+    daemon.upload("a.csv", b"t,M\n0,1\n1,2\n", &[]);
+    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    store
+        .execute("UPDATE recordings SET samples = 10000001", [])
+        .unwrap();
+    daemon.call(
+        "POST /works",
+        json!({"lab": "tap", "student": "A", "variant": 3}),
+    );
+    for refused in [
+        refusal("GET /recordings/1/analysis/stats?channel=M", Value::Null),
+        refusal("POST /works/1/attempt", json!({"recording": 1})),
+    ] {
+        assert!(refused.contains("10 million"), "{refused}");
+    }
+}
