@@ -4,7 +4,7 @@ use super::flats::Flat;
 use super::glitch::Pulses;
 use super::pace;
 use super::prepared::Prepared;
-use super::samples::quantile;
+use super::samples::{extremes, quantile};
 use super::zero::{Allowance, UNLOADED};
 use super::{Basis, Found, Reading, Zero, Zeroing};
 use crate::message::Result;
@@ -63,13 +63,14 @@ fn read(trace: &Prepared, zero: &Zero) -> Vec<Plateau> {
     let lasting = |flat: &&Flat| flat.duration_s() >= shortest_s || zero.rests_on(flat);
     let mut flats: Vec<&Flat> = trace.flats.iter().filter(lasting).collect();
     let scatter = quantile(flats.iter().map(|flat| flat.line.scatter()).collect(), 0.5);
-    let largest = flats
-        .iter()
-        .map(|flat| load(flat).abs())
-        .fold(0.0, f64::max);
-    // Without a zero, one level alone may be nothing but the offset.
-    let clear = largest > CLEAR * scatter.max(trace.noise)
-        && (zero.basis != Basis::Missing || flats.len() > 1);
+    let (low, high) = extremes(&flats.iter().map(|flat| load(flat)).collect::<Vec<_>>());
+    let largest = high.max(-low).max(0.0);
+    // Without a zero a level may be nothing but the offset, so only their differences tell.
+    let evident = match zero.basis {
+        Basis::Missing => largest.min(high - low),
+        _ => largest,
+    };
+    let clear = evident > CLEAR * scatter.max(trace.noise);
     let is_loaded = |flat: &Flat| {
         let least = (UNLOADED * trace.range.max(largest)).max(2.0 * trace.noise);
         clear && load(flat).abs() > least && !zero.rests_on(flat)

@@ -271,9 +271,13 @@ fn other_ways_of_loading() {
     });
 }
 
-fn never(kinds: &[Kind], count: u64, make: impl Fn(&mut Motion, Recorder) -> Recorder) {
+fn never(
+    kinds: &[Kind],
+    seeds: impl IntoIterator<Item = u64>,
+    make: impl Fn(&mut Motion, Recorder) -> Recorder,
+) {
     let mut invented = Vec::new();
-    for seed in seeds(count) {
+    for seed in seeds {
         let mut motion = Motion::new(seed);
         let recorder = motion.recorder([10.0, 80.0, 200.0, 1000.0, 25.0][seed as usize % 5]);
         let recorder = make(motion.hold(1.5, 3.0), recorder);
@@ -297,22 +301,28 @@ fn never(kinds: &[Kind], count: u64, make: impl Fn(&mut Motion, Recorder) -> Rec
 
 #[test]
 fn noise_drift_hum_and_glitches_are_no_event() {
-    never(&Kind::ALL, 20, |motion, recorder| {
-        motion.hold(1.0, 20.0);
-        let (noise, quantum) =
-            [(0.0, 0.0), (0.002, 0.01), (recorder.noise, 0.0)][motion.any(0.0, 2.9) as usize];
-        Recorder {
-            drift_per_s: motion.any(-1.0, 1.0).powi(3) * 0.05,
-            noise,
-            quantum,
-            ..recorder
-        }
-    });
+    // These drift through the converter's codes with no idle stretch, resting on two of them.
+    let resting_on_codes = [424, 1759, 1874];
+    never(
+        &Kind::ALL,
+        seeds(20).chain(resting_on_codes),
+        |motion, recorder| {
+            motion.hold(1.0, 20.0);
+            let (noise, quantum) =
+                [(0.0, 0.0), (0.002, 0.01), (recorder.noise, 0.0)][motion.any(0.0, 2.9) as usize];
+            Recorder {
+                drift_per_s: motion.any(-1.0, 1.0).powi(3) * 0.05,
+                noise,
+                quantum,
+                ..recorder
+            }
+        },
+    );
 }
 
 #[test]
 fn a_load_taken_off_by_hand_is_no_slip_or_click() {
-    never(&PEAKS, 30, |motion, recorder| {
+    never(&PEAKS, seeds(30), |motion, recorder| {
         motion.climb(1.0, 2).hold(0.001, 0.001);
         if motion.chance(0.5) {
             motion.hold(0.1, 2.0);
@@ -324,7 +334,7 @@ fn a_load_taken_off_by_hand_is_no_slip_or_click() {
 
 #[test]
 fn a_shaky_cut_is_no_slip_or_click() {
-    never(&PEAKS, 15, |motion, recorder| {
+    never(&PEAKS, seeds(15), |motion, recorder| {
         motion
             .go(1.0, 0.05, 1.0)
             .hold(3.0, 6.0)
@@ -339,7 +349,7 @@ fn a_shaky_cut_is_no_slip_or_click() {
 
 #[test]
 fn a_staircase_is_no_slip_or_click() {
-    never(&PEAKS, 20, |motion, recorder| {
+    never(&PEAKS, seeds(20), |motion, recorder| {
         motion.staircase();
         if motion.chance(0.5) {
             for step in (0..6).rev() {
@@ -353,7 +363,7 @@ fn a_staircase_is_no_slip_or_click() {
 
 #[test]
 fn a_ramp_is_no_plateau_or_cut() {
-    never(&[Kind::Steps, Kind::Cut], 20, |motion, recorder| {
+    never(&[Kind::Steps, Kind::Cut], seeds(20), |motion, recorder| {
         motion.go(1.0, 2.0, 20.0).go(0.0, 0.4, 10.0).hold(1.0, 2.0);
         recorder
     });
