@@ -17,6 +17,15 @@ impl Take {
         })
     }
 
+    /// Whether all the readings of both lie on one and the same channel.
+    pub(super) fn shares_its_line(&self, other: &Self) -> bool {
+        let readings = self.readings.iter().chain(&other.readings);
+        let mut columns = readings.filter_map(|reading| Some(reading.spot.as_ref()?.column));
+        columns
+            .next()
+            .is_some_and(|first| columns.all(|column| column == first))
+    }
+
     /// The trace as it was recorded, with each reading marked where it was taken.
     pub fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
         let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;

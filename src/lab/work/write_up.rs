@@ -157,7 +157,7 @@ impl LabWork {
         Ok(())
     }
 
-    /// Picks made one by one on a recording share a picture.
+    /// Picks made one by one on a single channel of a recording share a picture.
     fn show_traces(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
         let mut traces: Vec<(Recording, Take)> = Vec::new();
         for taken in &self.takes {
@@ -166,7 +166,7 @@ impl LabWork {
             };
             match traces
                 .iter_mut()
-                .find(|(known, _)| known.id == recording.id)
+                .find(|(known, take)| known.id == recording.id && take.shares_its_line(&taken.take))
             {
                 Some((_, take)) => take.readings.extend(taken.take.readings.iter().cloned()),
                 None => traces.push((recording, taken.take.clone())),

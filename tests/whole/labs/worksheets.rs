@@ -206,3 +206,28 @@ fn a_real_turning_file_gives_its_authors_mean_above_the_drifting_zero() {
     );
     assert_close(&work["measured"], 725.633 + 4.5, 0.01);
 }
+
+#[test]
+fn cuts_picked_on_one_recording_are_each_drawn_with_their_conditions() {
+    let sandbox = Sandbox::new();
+    let rows = (0..1000).map(|row| {
+        let load = [0.0, 100.0, 0.0, 200.0, 0.0][row / 200];
+        format!("{},{load},{load},{load}\n", row as f64 / 100.0)
+    });
+    sandbox.write(
+        "cuts.csv",
+        format!("t [s],Px [N],Py [N],Pz [N]\n{}", rows.collect::<String>()),
+    );
+    let point = |feed, from, to| {
+        format!("[[point]]\nfeed_mm = {feed}\nfile = \"cuts.csv\"\nfrom_s = {from}\nto_s = {to}\n")
+    };
+    run(
+        &sandbox,
+        "cutting",
+        &(point(0.1, 2.5, 3.5) + &point(0.2, 6.5, 7.5)),
+    );
+    sandbox.run(&["report", "1", "-o", "r.svg"]);
+    let [first, second] = ["r.svg", "r-recording-1.svg"].map(|name| sandbox.read(name));
+    assert!(first.contains("Pz = 100.0") && !first.contains("Pz = 200.0"));
+    assert!(second.contains("Pz = 200.0"));
+}
