@@ -7,6 +7,7 @@ mod cell;
 mod delimited;
 mod document;
 mod extract;
+mod foreign;
 mod grid;
 mod heading;
 mod instruments;
@@ -44,12 +45,14 @@ pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
 }
 
 /// Reads an upload or pasted text. The format is told from the bytes, never from a name.
-pub fn read_bytes(bytes: &[u8], options: &Options) -> Result<Table> {
+/// Bytes that are handed over are freed before the table is built.
+pub fn read_bytes<'a>(bytes: impl Into<Cow<'a, [u8]>>, options: &Options) -> Result<Table> {
+    let bytes = bytes.into();
     // A damaged page can make polars abort, which must not happen to a station that is recording.
     if bytes.starts_with(parquet::MARK) {
         return Err(fault!("import.parquet_upload"));
     }
-    read(bytes.into(), options)
+    read(bytes, options)
 }
 
 /// Every row's cells as text, with its line: for a list of names. Of a workbook, the first sheet

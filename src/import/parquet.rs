@@ -2,8 +2,9 @@
 
 use std::io::Cursor;
 
-use polars::prelude::{DataType, ParquetReader, PolarsError, SerReader};
+use polars::prelude::{DataType, ParquetReader, SerReader};
 
+use super::foreign::unless_it_panics;
 use super::table::{Column, Table};
 use super::{extract, limits};
 use crate::message::{Error, Result};
@@ -11,8 +12,7 @@ use crate::message::{Error, Result};
 pub const MARK: &[u8] = b"PAR1";
 
 pub fn read(bytes: &[u8]) -> Result<Table> {
-    let panicked = |_| Err(fault!("import.bad_parquet", cause = "polars"));
-    std::panic::catch_unwind(|| read_frame(bytes)).unwrap_or_else(panicked)
+    unless_it_panics(|| read_frame(bytes)).unwrap_or_else(|| Err(damaged("polars")))
 }
 
 fn read_frame(bytes: &[u8]) -> Result<Table> {
@@ -22,7 +22,17 @@ fn read_frame(bytes: &[u8]) -> Result<Table> {
     if rows > limits::ROWS || columns > limits::COLUMNS || rows * columns > limits::CELLS {
         return Err(limits::too_many_cells());
     }
+    // The limit holds only if every part of the file states the same length.
+    let groups = &reader.get_metadata().map_err(damaged)?.row_groups;
+    let stated = (groups.iter()).try_fold(0usize, |sum, group| sum.checked_add(group.num_rows()));
+    let miscounted = || fault!("import.parquet_miscounted");
+    if stated != Some(rows) {
+        return Err(miscounted());
+    }
     let frame = reader.finish().map_err(damaged)?;
+    if frame.height() != rows || frame.columns().iter().any(|column| column.len() != rows) {
+        return Err(miscounted());
+    }
     if frame.height() == 0 {
         return Err(fault!("import.no_table"));
     }
@@ -63,6 +73,6 @@ fn read_frame(bytes: &[u8]) -> Result<Table> {
     Ok(table)
 }
 
-fn damaged(cause: PolarsError) -> Error {
+fn damaged(cause: impl std::fmt::Display) -> Error {
     fault!("import.bad_parquet", cause = cause.to_string())
 }

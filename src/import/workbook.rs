@@ -5,6 +5,7 @@ use std::io::{Cursor, Read};
 use calamine::{Data, Reader, SheetVisible, Sheets};
 
 use super::cell::Kind;
+use super::foreign::unless_it_panics;
 use super::grid::Grid;
 use super::limits;
 use crate::message::{Error, Result, Text, fold_lookalikes};
@@ -20,9 +21,7 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
 pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {
     check_unpacked_size(bytes)?;
     check_repeated_cells(bytes)?;
-    // calamine trusts some of the offsets in a file.
-    std::panic::catch_unwind(|| read_sheets(bytes, wanted))
-        .unwrap_or_else(|_| Err(damaged("calamine")))
+    unless_it_panics(|| read_sheets(bytes, wanted)).unwrap_or_else(|| Err(damaged("calamine")))
 }
 
 fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {

@@ -114,7 +114,7 @@ impl Upload {
         if self.bytes.is_empty() {
             return Err(fault!("web.reading.nothing"));
         }
-        import::read_bytes(&self.take_bytes(), &options)
+        import::read_bytes(self.take_bytes(), &options)
     }
 
     /// Removes a form's fields, and checks them.

@@ -256,7 +256,7 @@ fn a_fit_is_told_the_line_of_a_bad_cell_and_may_filter_rows() {
 fn instruments_headers_give_names_units_and_time() {
     let lcard = "Oscilloscope Data File\nInput Rate In kHz: 10.000000\nTime markers scale: секунды\nData as Time Sequence:\n     Канал  1     Канал  2\n\n 0.0000   2.000  3.5\n 0.1000  -1.000  4.5\n";
     let table = read_bytes(
-        &encoding_rs::WINDOWS_1251.encode(lcard).0,
+        encoding_rs::WINDOWS_1251.encode(lcard).0,
         &Options::default(),
     )
     .unwrap();

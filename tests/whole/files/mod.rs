@@ -137,6 +137,33 @@ fn a_refused_file_leaves_nothing_behind() {
     assert_eq!(sandbox.json(&["list"]).as_array().map(Vec::len), Some(1));
 }
 
+#[test]
+fn a_parquet_file_that_overstates_a_count_is_read_or_refused_in_plain_words() {
+    let sandbox = Sandbox::new();
+    let rows: String = (0..5).map(|row| format!("{row}.5,7\n")).collect();
+    sandbox.write("five.csv", format!("t,F\n{rows}"));
+    sandbox.run(&["import", "five.csv"]);
+    sandbox.run(&["export", "1", "-o", "five.parquet"]);
+    let sound = std::fs::read(sandbox.path("five.parquet")).unwrap();
+    // Parquet spells a count of 5 as the byte 10, and one of 8 as 16.
+    let mut refusals = String::new();
+    for place in (0..sound.len()).filter(|&place| sound[place] == 10) {
+        let mut damaged = sound.clone();
+        damaged[place] = 16;
+        sandbox.write("damaged.parquet", damaged);
+        let done = sandbox
+            .command(&["import", "damaged.parquet"])
+            .output()
+            .unwrap();
+        assert!(matches!(done.status.code(), Some(0 | 1)), "{done:?}");
+        refusals += &String::from_utf8_lossy(&done.stderr);
+    }
+    assert!(
+        refusals.contains("disagree") && !refusals.contains("panicked"),
+        "{refusals}"
+    );
+}
+
 /// Runs an outside program in the sandbox and gives its stdout.
 #[track_caller]
 pub fn outside(sandbox: &Sandbox, program: &str, arguments: &[&str]) -> String {
