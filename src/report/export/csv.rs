@@ -159,7 +159,10 @@ fn rows(blocks: &[Block], dialect: Dialect, mut text: Vec<u8>) -> Vec<u8> {
 /// The shortest digits that read back as the same value; nothing for NaN.
 #[inline]
 fn push_number(text: &mut Vec<u8>, value: f64, mark: u8) {
-    if value.abs() < 1e15 && value as i64 as f64 == value {
+    let is_whole = value as i64 as f64 == value;
+    if is_whole && value.abs() < 1e8 {
+        push_count(text, value as i32);
+    } else if is_whole && value.abs() < 1e15 {
         text.extend_from_slice(itoa::Buffer::new().format(value as i64).as_bytes());
     } else if value.is_finite() {
         let start = text.len();
@@ -173,9 +176,40 @@ fn push_number(text: &mut Vec<u8>, value: f64, mark: u8) {
     }
 }
 
+/// Up to eight digits, worked out side by side in one word. Copying a buffer of varying length,
+/// as `itoa` needs, took a quarter of the time of exporting counts.
+#[inline]
+fn push_count(text: &mut Vec<u8>, count: i32) {
+    let size = u64::from(count.unsigned_abs());
+    let fours = (size / 10_000) | ((size % 10_000) << 32);
+    let hundreds = ((fours * 10_486) >> 20) & 0x7f_0000_007f;
+    let twos = hundreds | ((fours - 100 * hundreds) << 16);
+    let tens = ((twos * 103) >> 10) & 0x000f_000f_000f_000f;
+    let digits = tens | ((twos - 10 * tens) << 8);
+    let leading_zeros = (digits.trailing_zeros() / 8).min(7);
+    // Both are written and then cut back, since neither the sign nor the length can be predicted.
+    text.push(b'-');
+    text.truncate(text.len() - usize::from(count >= 0));
+    let spelled = (digits | u64::from_le_bytes([b'0'; 8])) >> (8 * leading_zeros);
+    text.extend_from_slice(&spelled.to_le_bytes());
+    text.truncate(text.len() - leading_zeros as usize);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn whole_numbers_of_every_length_are_spelled_as_rust_spells_them() {
+        // Each half of a count is worked out alone, so this tries every value of both.
+        let halves = (0..10_000i64).flat_map(|half| [half, half * 10_000 + 9999 - half]);
+        let edges = (0..15).flat_map(|power| [10i64.pow(power) - 1, 10i64.pow(power)]);
+        for number in halves.chain(edges).flat_map(|number| [number, -number]) {
+            let mut text = b";".to_vec();
+            push_number(&mut text, number as f64, b',');
+            assert_eq!(String::from_utf8(text), Ok(format!(";{number}")));
+        }
+    }
 
     #[test]
     fn a_formula_stays_text_and_a_negative_number_stays_a_number() {
