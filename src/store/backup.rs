@@ -1,10 +1,14 @@
 //! A copy of the data folder as it stands at one moment, made while recording goes on.
 
 use std::fs::{self, File};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use rusqlite::Connection;
 use rusqlite::backup::{Backup, StepResult};
+use tempfile::TempDir;
+use zip::ZipArchive;
+use zip::result::ZipError;
 
 use super::Store;
 use super::database::FILE_NAME;
@@ -23,9 +27,7 @@ impl Store {
         }
         fs::create_dir_all(&place).map_err(failed)?;
         let is_empty = fs::read_dir(&place).map_err(failed)?.next().is_none();
-        let draft = (tempfile::Builder::new().prefix(".udm-").suffix(".part"))
-            .tempdir_in(&place)
-            .map_err(failed)?;
+        let draft = draft_folder(&place).map_err(failed)?;
         let copied = self.copy_database(&draft.path().join(FILE_NAME));
         copied.map_err(|error| error.within(place.as_path()))?;
         copy_calibrations(self.folder(), draft.path())?;
@@ -65,6 +67,37 @@ pub(super) fn backups_in(place: &Path) -> Vec<PathBuf> {
     folders
         .filter(|folder| folder.join(FILE_NAME).is_file())
         .collect()
+}
+
+/// The store of a backup that the page packed, in a folder that lasts as long as the result.
+/// Nothing if `place` is not an archive.
+pub(super) fn unpacked(place: &Path, scratch: &Path) -> Result<Option<TempDir>> {
+    let archive = File::open(place).ok().filter(|_| place.is_file());
+    let Some(mut archive) = archive.filter(|mut file| {
+        let mut mark = [0; 2];
+        file.read_exact(&mut mark).is_ok() && mark == *b"PK"
+    }) else {
+        return Ok(None);
+    };
+    let damaged =
+        |cause: ZipError| fault!("store.bad_archive", cause = cause.to_string()).within(place);
+    let mut archive = ZipArchive::new(&mut archive).map_err(damaged)?;
+    let mut packed = archive.by_name(FILE_NAME).map_err(damaged)?;
+    let failed = |cause| Error::writing(scratch, cause);
+    let folder = draft_folder(scratch).map_err(failed)?;
+    let mut file = File::create_new(folder.path().join(FILE_NAME)).map_err(failed)?;
+    std::io::copy(&mut packed, &mut file).map_err(|cause| match cause.kind() {
+        std::io::ErrorKind::StorageFull => failed(cause),
+        _ => damaged(cause.into()),
+    })?;
+    Ok(Some(folder))
+}
+
+fn draft_folder(parent: &Path) -> std::io::Result<TempDir> {
+    tempfile::Builder::new()
+        .prefix(".udm-")
+        .suffix(".part")
+        .tempdir_in(parent)
 }
 
 fn dated_folder(place: &Path) -> std::io::Result<PathBuf> {

@@ -6,7 +6,7 @@ use rusqlite::types::Value;
 use rusqlite::{OptionalExtension, params, params_from_iter};
 use serde::Serialize;
 
-use super::backup::backups_in;
+use super::backup::{backups_in, unpacked};
 use super::database::{FILE_NAME, is_damage, to_json};
 use super::works::{insert_entry, insert_work};
 use super::writer::TRANSACTION_BYTES;
@@ -42,13 +42,15 @@ const HEAD: &str = "uuid, name, note, started, origin, imported, zero, calibrati
 const TOTALS: &str = "outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks";
 
 impl Store {
-    /// `place` is a data folder, a backup, a folder of backups or a store file. Counts on in `merged`.
+    /// `place` is a data folder, a backup or its archive, a folder of backups or a store file. Counts on in `merged`.
     pub fn merge(
         &self,
         place: &Path,
         merged: &mut Merged,
         mut progress: impl FnMut(usize, usize),
     ) -> Result<()> {
+        let archive = unpacked(place, self.folder())?;
+        let place = archive.as_ref().map_or(place, |folder| folder.path());
         let mut sources = backups_in(place);
         if sources.is_empty() || place.join(FILE_NAME).exists() {
             sources.push(place.to_owned());

@@ -22,7 +22,7 @@ pub struct Backup {
 
 #[derive(Args)]
 pub struct Merge {
-    /// The other benches' data folders, their backups, or folders that hold backups
+    /// The other benches' data folders, their backups (as folders or .zip), or folders that hold backups
     #[arg(required = true, value_name = "FOLDER")]
     sources: Vec<PathBuf>,
 }

@@ -56,7 +56,7 @@ fn the_page_keeps_names_as_text_and_offers_csv_in_the_readers_dialect() {
 }
 
 #[test]
-fn a_backup_unpacks_into_a_data_folder() {
+fn a_backup_merges_as_it_is_and_unpacks_into_a_data_folder() {
     let sandbox = Sandbox::new();
     hand_in(&sandbox, "Student 1", "A", "values = [5.5]");
     let daemon = Daemon::start(&sandbox, &[]);
@@ -67,6 +67,22 @@ fn a_backup_unpacks_into_a_data_folder() {
         .into_reader()
         .read_to_end(&mut bytes)
         .unwrap();
+    sandbox.write("backup.zip", &bytes);
+    sandbox.write("cut.zip", &bytes[..bytes.len() / 2]);
+    assert!(
+        sandbox
+            .fails(1, &["merge", "cut.zip", "--data", "all"])
+            .contains("cut.zip: this archive")
+    );
+    assert_eq!(
+        sandbox.json(&["merge", "backup.zip", "--data", "all"])["works"],
+        1
+    );
+    let left = std::fs::read_dir(sandbox.path("all")).unwrap();
+    assert!(
+        left.flatten()
+            .all(|it| !it.file_name().to_string_lossy().ends_with(".part"))
+    );
     zip::ZipArchive::new(std::io::Cursor::new(bytes))
         .unwrap()
         .extract(sandbox.path("copy"))
