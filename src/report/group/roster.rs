@@ -19,19 +19,18 @@ struct Columns {
 
 impl Columns {
     fn of_header(cells: &[String]) -> Option<Self> {
-        const NAMES: [&str; 11] = [
+        const NAMES: [&str; 7] = [
             "фио",
             "фамилия",
             "имя",
             "отчество",
-            "студент",
-            "студента",
-            "обучающийся",
             "name",
             "surname",
-            "student",
             "patronymic",
         ];
+        // Beside any other word, as in `Student One`, these are a name and not a heading.
+        const PERSONS: [&str; 4] = ["студент", "студента", "обучающийся", "student"];
+        const ENDINGS: [&str; 3] = ["ка", "аяся", "s"];
         let mut columns = Self::default();
         for (index, cell) in cells.iter().enumerate() {
             let cell = cell.to_lowercase();
@@ -40,6 +39,8 @@ impl Columns {
                 .filter(|word| !word.is_empty())
                 .collect();
             let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
+            let is_person = has(&PERSONS)
+                && (words.iter()).all(|word| PERSONS.contains(word) || ENDINGS.contains(word));
             let is_lab = |lab: &&&lab::Lab| {
                 let titles = [Lang::En, Lang::Ru].map(|lang| super::short_title(lab).render(lang));
                 cell == lab.name || titles.iter().any(|title| title.to_lowercase() == cell)
@@ -54,7 +55,11 @@ impl Columns {
                 columns.variants.push((index, None));
             } else if let Some(lab) = LABS.iter().find(is_lab) {
                 columns.variants.push((index, Some(lab.name)));
-            } else if has(&NAMES) || words.starts_with(&["ф", "и"]) {
+            } else if has(&NAMES)
+                || words.starts_with(&["ф", "и"])
+                || is_person
+                || has(&PERSONS) && has(&["ф"])
+            {
                 columns.names.push(index);
             }
         }
@@ -228,6 +233,17 @@ mod tests {
             parsed("Name,Variant\nStudent 1,3\n", Some("A")).unwrap(),
             ["A/Student 1/Some(3)"]
         );
+    }
+
+    #[test]
+    fn a_first_name_that_opens_with_a_headings_word_is_kept() {
+        let listed = parsed("Студент Первый\nСтудент Второй\n", Some("A")).unwrap();
+        assert_eq!(listed, ["A/Студент Первый/None", "A/Студент Второй/None"]);
+        for heading in ["Студент", "Студент(ка)", "Студент (Ф.И.О.)", "Student name"]
+        {
+            let listed = parsed(&format!("{heading}\nStudent 1\n"), Some("A")).unwrap();
+            assert_eq!(listed, ["A/Student 1/None"], "{heading}");
+        }
     }
 
     #[test]
