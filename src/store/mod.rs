@@ -35,5 +35,5 @@ pub use shelf::{Current, Shelf, Shelved};
 #[cfg(test)]
 pub use tests::blocks::FUZZED;
 pub use view::{Conversion, View};
-pub use works::{Entry, Journal, NewWork, Work, WorkFilter};
+pub use works::{Entry, NewWork, Work, WorkFilter};
 pub use writer::{NewRecording, Writer};

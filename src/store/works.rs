@@ -3,6 +3,7 @@
 use chrono::{DateTime, Local, NaiveDate, Utc};
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::Serialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Store;
@@ -29,11 +30,12 @@ pub struct Work {
     pub created: DateTime<Utc>,
 }
 
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq)]
 pub struct Entry {
     pub uuid: String,
     pub time: DateTime<Utc>,
-    pub body: Value,
+    /// JSON.
+    pub body: String,
     /// The uuid of the recording that it rests on, which then cannot go to the bin.
     pub recording: Option<String>,
 }
@@ -120,7 +122,11 @@ impl Store {
         let query = format!("{SELECT} WHERE id = ?1");
         let work = self.connection.query_row(&query, [id], work_from);
         let work = work.optional()?.ok_or_else(|| missing(id))?;
-        Ok((work, Journal::of(&self.connection, id)?.entries()?))
+        let entries = entries_of(&self.connection, id)?;
+        for entry in &entries {
+            parse_json::<IgnoredAny>(&entry.body, 2)?;
+        }
+        Ok((work, entries))
     }
 
     /// In order of id.
@@ -131,11 +137,12 @@ impl Store {
         Ok(works)
     }
 
-    pub fn works_with_journals(&self, filter: &WorkFilter) -> Result<Vec<(Work, Journal)>> {
+    /// The bodies are not checked here, so that a damaged one costs only its own work.
+    pub fn works_with_entries(&self, filter: &WorkFilter) -> Result<Vec<(Work, Vec<Entry>)>> {
         self.snapshot(|connection| {
             let works = self.works(filter)?.into_iter();
             works
-                .map(|work| Journal::of(connection, work.id).map(|journal| (work, journal)))
+                .map(|work| entries_of(connection, work.id).map(|entries| (work, entries)))
                 .collect()
         })
     }
@@ -149,40 +156,19 @@ impl Store {
     }
 }
 
-/// A work's entries with their bodies still as text, so that any thread can parse them.
-pub struct Journal(Vec<(Entry, String)>);
-
-impl Journal {
-    fn of(connection: &Connection, work: i64) -> Result<Self> {
-        // Not by time: the clock of an offline computer can go back.
-        let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
-        let mut query = connection.prepare_cached(query)?;
-        let entries = query.query_map([work], |row| {
-            let entry = Entry {
-                uuid: row.get(0)?,
-                time: date_at(row, 1)?,
-                body: Value::Null,
-                recording: row.get(3)?,
-            };
-            Ok((entry, row.get(2)?))
-        })?;
-        Ok(Self(entries.collect::<Result<_, _>>()?))
-    }
-
-    pub fn uses_recordings(&self) -> bool {
-        self.0.iter().any(|(entry, _)| entry.recording.is_some())
-    }
-
-    pub fn entries(&self) -> Result<Vec<Entry>> {
-        let parsed = |(entry, body): &(Entry, String)| {
-            let body = parse_json(body, 2)?;
-            Ok(Entry {
-                body,
-                ..entry.clone()
-            })
-        };
-        self.0.iter().map(parsed).collect()
-    }
+fn entries_of(connection: &Connection, work: i64) -> Result<Vec<Entry>> {
+    // Not by time: the clock of an offline computer can go back.
+    let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
+    let mut query = connection.prepare_cached(query)?;
+    let entries = query.query_map([work], |row| {
+        Ok(Entry {
+            uuid: row.get(0)?,
+            time: date_at(row, 1)?,
+            body: row.get(2)?,
+            recording: row.get(3)?,
+        })
+    })?;
+    Ok(entries.collect::<Result<_, _>>()?)
 }
 
 fn append(
@@ -200,7 +186,7 @@ fn append(
     let entry = Entry {
         uuid: new_uuid(),
         time: now(),
-        body: body.clone(),
+        body: to_json(body)?,
         recording: recording.map(str::to_owned),
     };
     insert_entry(connection, work, &entry)?;
@@ -229,7 +215,7 @@ pub(super) fn insert_entry(connection: &Connection, work: i64, entry: &Entry) ->
         "INSERT INTO entries (uuid, work, time, body, recording) VALUES (?1, ?2, ?3, ?4, ?5)
          ON CONFLICT (uuid) DO NOTHING",
     )?;
-    let (time, body) = (entry.time.timestamp_millis(), to_json(&entry.body)?);
+    let (time, body) = (entry.time.timestamp_millis(), &entry.body);
     let is_new = insert.execute(params![entry.uuid, work, time, body, entry.recording])? > 0;
     if let Some(uuid) = &entry.recording {
         let restore = "UPDATE recordings SET binned = 0 WHERE uuid = ?1 AND binned";

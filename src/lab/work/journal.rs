@@ -116,9 +116,17 @@ impl Body {
         (overlaid(json!({"format": FORMAT}), &json!(self)), recording)
     }
 
-    pub fn read(mut stored: Value) -> Result<Self> {
+    pub fn read(stored: &str) -> Result<Self> {
+        // Takes are most of a journal, and read several times faster without a tree of JSON.
+        if stored.starts_with(r#"{"format":1,"entry":"take","#)
+            && let Ok(take) = serde_json::from_str(stored)
+        {
+            return Ok(Self::Take(take));
+        }
+        let damaged =
+            |cause: serde_json::Error| fault!("lab.damaged_entry", cause = cause.to_string());
+        let mut stored = serde_json::from_str(stored).map_err(damaged)?;
         check_format(&mut stored, FORMAT)?;
-        serde_json::from_value(stored)
-            .map_err(|cause| fault!("lab.damaged_entry", cause = cause.to_string()))
+        serde_json::from_value(stored).map_err(damaged)
     }
 }

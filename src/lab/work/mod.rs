@@ -100,7 +100,7 @@ impl LabWork {
             takes: Vec::new(),
         };
         for entry in entries {
-            let applied = Body::read(entry.body).and_then(|body| replayed.apply(entry.uuid, body));
+            let applied = Body::read(&entry.body).and_then(|body| replayed.apply(entry.uuid, body));
             applied.map_err(|error| error.within(&place))?;
         }
         Ok(replayed)

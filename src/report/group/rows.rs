@@ -1,6 +1,7 @@
 //! Gathers lab works into a row per student and lab.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::mem::take;
 
 use chrono::{DateTime, Local, Utc};
 use serde_json::{Value, json};
@@ -10,7 +11,7 @@ use crate::lab::{Comparison, Flag, LABS, Lab, LabWork, Verdict};
 use crate::message::{Result, Text};
 use crate::report::export::on_all_cores;
 use crate::sheet::Tone;
-use crate::store::{Journal, Store, Work, WorkFilter};
+use crate::store::{Entry, Store, Work, WorkFilter};
 
 pub struct Row {
     pub group: String,
@@ -214,9 +215,9 @@ impl Users {
 type Replayed = Result<(Option<Row>, BTreeSet<String>)>;
 
 /// Every work repeats its fits, so they are shared among the cores.
-fn replay_all(mut works: Vec<(Work, Journal)>, wanted: &BTreeSet<i64>) -> Vec<(Work, Replayed)> {
-    let replay = |work: Work, journal: &Journal| -> Replayed {
-        let work = LabWork::replay(work, journal.entries()?)?;
+fn replay_all(mut works: Vec<(Work, Vec<Entry>)>, wanted: &BTreeSet<i64>) -> Vec<(Work, Replayed)> {
+    let replay = |work: Work, entries| -> Replayed {
+        let work = LabWork::replay(work, entries)?;
         let counted = work
             .points()
             .into_iter()
@@ -229,7 +230,7 @@ fn replay_all(mut works: Vec<(Work, Journal)>, wanted: &BTreeSet<i64>) -> Vec<(W
     on_all_cores(&mut works, |share| {
         let each = share
             .iter_mut()
-            .map(|(work, journal)| (work.clone(), replay(work.clone(), journal)));
+            .map(|(work, entries)| (work.clone(), replay(work.clone(), take(entries))));
         each.collect::<Vec<_>>()
     })
     .into_iter()
@@ -245,8 +246,10 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     let mut candidates: BTreeMap<(Who, &str), Vec<_>> = BTreeMap::new();
     let mut spellings = Spellings::of_class_list(store)?;
     // A recording may be borrowed from any group and any year, so every work is looked at.
-    let mut works = store.works_with_journals(&WorkFilter::default())?;
-    works.retain(|(work, journal)| wanted.contains(&work.id) || journal.uses_recordings());
+    let mut works = store.works_with_entries(&WorkFilter::default())?;
+    works.retain(|(work, entries)| {
+        wanted.contains(&work.id) || entries.iter().any(|entry| entry.recording.is_some())
+    });
     works
         .iter_mut()
         .for_each(|(work, _)| spellings.unify(&mut work.group, &mut work.student));

@@ -185,7 +185,7 @@ fn a_work_keeps_its_entries_in_order_and_its_recordings_out_of_the_bin() {
     assert!(store.append_entry(9, &2.into(), None).is_err());
     let (read, entries) = store.work(work.id).unwrap();
     assert_eq!(read, work);
-    assert!(entries.iter().map(|entry| &entry.body).eq([0, 1].iter()));
+    assert!(entries.iter().map(|entry| &entry.body).eq(["0", "1"]));
     assert_eq!(
         store.move_to_bin(used.id).unwrap_err().kind,
         ErrorKind::Conflict
@@ -195,8 +195,7 @@ fn a_work_keeps_its_entries_in_order_and_its_recordings_out_of_the_bin() {
         group: Some("mt-31".into()),
         ..Default::default()
     };
-    let found = store.works_with_journals(&filter).unwrap().into_iter();
-    let found = found.map(|(work, journal)| (work, journal.entries().unwrap()));
+    let found = store.works_with_entries(&filter).unwrap().into_iter();
     assert_eq!(found.collect::<Vec<_>>(), [(work, entries)]);
     filter.to = chrono::NaiveDate::from_ymd_opt(2001, 1, 1);
     assert_eq!(store.works(&filter).unwrap(), []);

@@ -47,6 +47,19 @@ fn column(report: &Value, key: &str) -> Value {
         .collect()
 }
 
+#[test]
+fn a_damaged_journal_costs_only_its_own_row_and_is_named() {
+    let sandbox = Sandbox::new();
+    hand_in_typed(&sandbox, "A", &[0.0, 1.0]);
+    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let cut = "UPDATE entries SET body = substr(body, 1, 60) WHERE work = 1 AND body LIKE '%take%'";
+    assert_eq!(store.execute(cut, []), Ok(1));
+    let report = sandbox.json(&["report", "--all"]);
+    assert_eq!(column(&report, "student"), json!(["Student 2"]));
+    assert!(report["warnings"].to_string().contains("Student 1"));
+    sandbox.fails(1, &["check"]);
+}
+
 fn flagged(report: &Value, flag: &str) -> Vec<String> {
     let rows = report["rows"].as_array().unwrap().iter();
     let rows = rows.filter(|row| row["flags"].as_array().unwrap().contains(&json!(flag)));
