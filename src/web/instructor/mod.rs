@@ -12,7 +12,7 @@ use minijinja::{Value, context};
 
 use super::{App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
 use crate::engineering::CALCULATIONS;
-use crate::lab::{Bench, LABS};
+use crate::lab::{Bench, LABS, moment};
 use crate::message::{Lang, Result};
 use crate::report::export::Dialect;
 use crate::report::group::{self, Group, Row, answer_key, parse_day, short_title, variant_count};
@@ -75,7 +75,7 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         lab => visit.text(&short_title(row.lab)),
         variant => row.variant,
         id => row.id,
-        date => row.date(),
+        date => row.created.map(|it| visit.text(&moment(it))),
         figures => figures,
         verdict => visit.text(&row.verdict_label()),
         tone => data(row.tone()),

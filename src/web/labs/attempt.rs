@@ -9,6 +9,7 @@ use super::with_work;
 use super::works::{refusal, state};
 use crate::lab::{Attempt, LabWork, Pick, Taking};
 use crate::message::Result;
+use crate::report::group::short_title;
 use crate::sheet::Part;
 use crate::station::Request;
 use crate::store::{Recording, Store};
@@ -53,7 +54,7 @@ pub async fn begin(
             None => {
                 let name = text!(
                     "lab.page.recording_name",
-                    lab = work.lab.name,
+                    lab = short_title(work.lab),
                     id = id,
                     student = &work.work.student
                 );
@@ -67,7 +68,10 @@ pub async fn begin(
                     duration_s: Some(LONGEST_S),
                     ..Request::default()
                 };
-                store.recording(app.station.start(request)?)?
+                let started = app.station.start(request)?;
+                // What the last person loaded the bench with is not this student's peak.
+                app.station.reset_peaks();
+                store.recording(started)?
             }
         };
         work.begin_attempt(

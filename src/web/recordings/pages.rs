@@ -2,11 +2,11 @@
 
 use axum::extract::{Path, Query, State};
 use axum::response::Response;
-use chrono::Local;
 use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
-use crate::message::{Lang, Result};
+use crate::lab::moment;
+use crate::message::Result;
 use crate::store::{Recording, Shelf, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
 use crate::web::{App, Posted, Visit, data};
@@ -16,12 +16,8 @@ const PAGE_LENGTH: usize = 100;
 const MOST_OVERLAID: usize = 8;
 
 fn shown(recording: &Recording, visit: &Visit) -> Value {
-    let layout = match visit.lang {
-        Lang::En => "%Y-%m-%d %H:%M",
-        Lang::Ru => "%d.%m.%Y %H:%M",
-    };
     context! {
-        date => recording.started.with_timezone(&Local).format(layout).to_string(),
+        date => visit.text(&moment(recording.started)),
         duration_s => recording.span.end_s - recording.span.start_s,
         outcome_text => visit.text(&recording.outcome.text()),
         ..data(recording)
