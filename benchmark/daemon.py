@@ -1,13 +1,11 @@
-"""A running `udm serve`: its API and its live feed."""
+"""A running `udm serve` and its API."""
 
 import json
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
-from threading import Event
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -42,37 +40,6 @@ class Daemon:
         while not has_come(self.api("/bench")):
             require(time.monotonic() < deadline, f"gave up waiting for {what}")
             time.sleep(0.1)
-
-    @contextmanager
-    def watching(self, take_frame: Callable[[float, Any], None]) -> Iterator[None]:
-        """Reads the live feed as the page does, passing on each frame with the time at which it came."""
-        is_subscribed, must_stop = Event(), Event()
-
-        def read() -> None:
-            with closing(HTTPConnection(self.address, timeout=TIMEOUT_S)) as connection:
-                connection.request("GET", "/api/v1/bench/events")
-                event = b""
-                for line in connection.getresponse():
-                    is_subscribed.set()
-                    field, _, value = line.partition(b":")
-                    if field == b"event":
-                        event = value.strip()
-                        require(event != b"skipped", "the feed dropped frames")
-                    elif field == b"data" and event == b"frame":
-                        frame = json.loads(value)
-                        take_frame(time.perf_counter(), frame)
-                    if must_stop.is_set():
-                        return
-                require(False, "the feed ended")
-
-        with ThreadPoolExecutor() as pool:
-            reader = pool.submit(read)
-            try:
-                require(is_subscribed.wait(TIMEOUT_S), "the feed did not open")
-                yield
-            finally:
-                must_stop.set()
-            reader.result()
 
 
 @contextmanager

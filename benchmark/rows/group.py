@@ -1,4 +1,4 @@
-"""The instructor's table of 5,000 lab works, spread evenly over the six labs."""
+"""The instructor's table of 5,000 lab works, spread evenly over the six labs, with the demonstration's recordings."""
 
 import os
 from collections.abc import Iterator
@@ -15,16 +15,15 @@ from program import Udm
 
 WORKS = 5000
 GROUP_SIZE = 25
-EXAMPLES = sorted((Path(__file__).parents[2] / "examples" / "labs").glob("*.toml"))
 COMPARED = ("student", "lab", "calculated", "measured", "uncertainty", "verdict")
 
 
-def hand_in(udm: Udm, number: int) -> Any:
-    student, lab = divmod(number, len(EXAMPLES))
-    text = EXAMPLES[lab].read_text().replace('"Student 1"', f'"Student {student + 1}"')
+def hand_in(udm: Udm, examples: list[Path], number: int) -> Any:
+    student, lab = divmod(number, len(examples))
+    text = examples[lab].read_text().replace('"Student 1"', f'"Student {student + 1}"')
     worksheet = udm.folder / f"{number}.toml"
     worksheet.write_text(text.replace('"DEMO"', f'"Group {student // GROUP_SIZE + 1}"'))
-    work = udm.run("lab", EXAMPLES[lab].stem, worksheet)
+    work = udm.run("lab", examples[lab].stem, worksheet)
     worksheet.unlink()
     return work
 
@@ -34,8 +33,12 @@ def by_id(rows: list[Any]) -> dict[int, list[Any]]:
 
 
 def measure(udm: Udm) -> Iterator[Figure]:
+    reports = udm.folder / "reports"
+    udm.run("demo", "--batch", "-o", reports)
+    examples = sorted(reports.glob("*.toml"))
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        works = by_id(list(pool.map(partial(hand_in, udm), range(WORKS))))
+        works = by_id(list(pool.map(partial(hand_in, udm, examples), range(len(examples), WORKS))))
+    works |= by_id(udm.run("report", "--group", "DEMO")["rows"])
     require(by_id(udm.run("report", "--all")["rows"]) == works, "the table's rows are not the works' own results")
 
     for extension in ("csv", "xlsx", "html"):

@@ -41,25 +41,35 @@ def require_extremes(drawn: Any, exported: Path) -> None:
         require(len(values) >= min(PIXELS, (end_s - start_s) * RATE_HZ - 1), f"{start_s} to {end_s} s is too coarse")
 
 
+def zoom_about(daemon: Daemon, recording: int, view: str) -> tuple[list[float], list[Any]]:
+    """The time of every zoom, and a drawing of each width."""
+    random = np.random.default_rng(1)
+    times_ms, drawings = [], []
+    for width_s in np.geomspace(HOUR_S, 0.01, WIDTHS):
+        for start_s in random.uniform(0, HOUR_S - width_s, PLACES):
+            time_ms, drawn = envelope(daemon, recording, f"start_s={start_s}&end_s={start_s + width_s}&{view}")
+            times_ms.append(time_ms)
+        drawings.append(drawn)
+    return times_ms, drawings
+
+
 def measure(udm: Udm) -> Iterator[Figure]:
     recording = simulated_recording(udm, RATE_HZ, HOUR_S * RATE_HZ)
     exported = udm.folder / "hour.parquet"
     other = udm.data / "calibrations" / "other.toml"
     other.parent.mkdir(exist_ok=True)
     other.write_text(CALIBRATION.read_text().replace("Px = 1.25e-3", "Px = 1.26e-3"))
-    random = np.random.default_rng(1)
-    times_ms, drawings = [], []
+    view = f"calibration={other.name}"
     with serving(udm) as daemon:
-        for width_s in np.geomspace(HOUR_S, 0.01, WIDTHS):
-            for start_s in random.uniform(0, HOUR_S - width_s, PLACES):
-                time_ms, drawn = envelope(daemon, recording, f"start_s={start_s}&end_s={start_s + width_s}")
-                times_ms.append(time_ms)
-            drawings.append(drawn)
-        recalibrated_ms, _ = envelope(daemon, recording, f"calibration={other.name}")
+        own = zoom_about(daemon, recording, "")
+        choosing_ms, _ = envelope(daemon, recording, view)
+        recalibrated = zoom_about(daemon, recording, view)
 
-    udm.run("export", recording, "-o", exported)
-    for drawn in drawings:
-        require_extremes(drawn, exported)
-    yield Figure("a zoom, median", statistics.median(times_ms), "ms")
-    yield Figure(f"a zoom, worst of {len(times_ms)}", max(times_ms), "ms", under=50)
-    yield Figure("the whole hour under another calibration", recalibrated_ms, "ms")
+    views = (("own", own, []), ("another", recalibrated, ["--calibration", str(other)]))
+    for name, (times_ms, drawings), options in views:
+        udm.run("export", recording, *options, "-o", exported)
+        for drawn in drawings:
+            require_extremes(drawn, exported)
+        yield Figure(f"{name} calibration: a zoom, median", statistics.median(times_ms), "ms")
+        yield Figure(f"{name} calibration: a zoom, worst of {len(times_ms)}", max(times_ms), "ms", under=50)
+    yield Figure("choosing another calibration, once", choosing_ms, "ms")
