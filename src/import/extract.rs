@@ -3,11 +3,12 @@
 use super::cell::Kind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
+use super::limits;
 use super::marks::{FirstSeen, settle_marks};
+use super::naming::name_columns;
 use super::options::Decimal;
 use super::table::{Column, Table, excerpt, some_lines};
-use super::{heading, limits};
-use crate::message::{Lang, Result, fold_lookalikes};
+use crate::message::Result;
 
 pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result<Table> {
     let (names, units) = match &region.header {
@@ -212,87 +213,4 @@ fn is_total(label: &str) -> bool {
     ];
     let first = label.split([' ', ':', '.']).next().unwrap_or_default();
     first.len() <= 16 && TOTALS.contains(&first.to_lowercase().as_str())
-}
-
-/// Names the columns, and drops those with neither a name nor a value.
-pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
-    let cell = |cells: &[String], index: usize| {
-        let cell = cells.get(index).map_or("", String::as_str);
-        cell.chars()
-            .filter(|sign| !sign.is_control())
-            .take(200)
-            .collect::<String>()
-    };
-    let (mut headings, mut kept_units) = (Vec::new(), Vec::new());
-    for (index, mut column) in std::mem::take(&mut table.columns).into_iter().enumerate() {
-        let (mut name, mut unit) = (cell(names, index), cell(units, index));
-        if name.starts_with('\'') && name[1..].starts_with(['=', '+', '-', '@']) {
-            name.remove(0);
-        }
-        if let Some(bare) = without_simulation_mark(&name) {
-            (name, table.simulated) = (bare, true);
-        }
-        if let Some(tagged) = untag(&column) {
-            column = Column::of_numbers(tagged.numbers);
-            name = if name.is_empty() { tagged.label } else { name };
-            unit = if tagged.unit.is_empty() {
-                unit
-            } else {
-                tagged.unit
-            };
-        }
-        if name.is_empty() && column.words().len() == 0 && !column.is_numeric() {
-            continue;
-        }
-        headings.push(if name.is_empty() {
-            (headings.len() + 1).to_string()
-        } else {
-            name
-        });
-        kept_units.push(unit);
-        table.columns.push(column);
-    }
-    table.channels = heading::channels(&headings, &kept_units);
-    if !names.is_empty() {
-        table.headings = headings;
-    }
-}
-
-/// Our exports of simulated data say so in the first heading.
-fn without_simulation_mark(heading: &str) -> Option<String> {
-    [Lang::En, Lang::Ru].into_iter().find_map(|lang| {
-        let mark = text!("data.simulated").render(lang);
-        let (before, after) = heading.split_once(&mark)?;
-        Some(format!("{}{after}", before.trim_end()).trim().to_owned())
-    })
-}
-
-struct Tagged {
-    label: String,
-    unit: String,
-    numbers: Vec<f64>,
-}
-
-/// The numbers of a column whose cells all carry the same label or unit.
-fn untag(column: &Column) -> Option<Tagged> {
-    if column.is_numeric() {
-        return None;
-    }
-    let (label, _, unit) = column
-        .words()
-        .take(3)
-        .find_map(|(_, word)| heading::tagged_number(word))?;
-    let mut numbers = column.numbers.clone();
-    for (row, word) in column.words() {
-        if let Some((own_label, value, own_unit)) = heading::tagged_number(word) {
-            let is_same = own_label == label && fold_lookalikes(own_unit) == fold_lookalikes(unit);
-            numbers[row] = is_same.then_some(value)?;
-        }
-    }
-    let read = numbers.iter().filter(|number| !number.is_nan()).count();
-    (read * 10 >= column.words().len() * 9).then(|| Tagged {
-        label: label.to_owned(),
-        unit: unit.to_owned(),
-        numbers,
-    })
 }

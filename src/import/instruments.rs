@@ -185,7 +185,7 @@ pub fn read_euss(bytes: &[u8]) -> Result<Table> {
     let names: Vec<String> = std::iter::once("time_tick_ms".to_owned())
         .chain(STAGES.into_iter().flat_map(named))
         .collect();
-    super::extract::name_columns(
+    super::naming::name_columns(
         &mut table,
         if columns == names.len() { &names } else { &[] },
         &[],

@@ -6,7 +6,7 @@ use polars::prelude::{DataType, ParquetReader, SerReader};
 
 use super::foreign::unless_it_panics;
 use super::table::{Column, Table};
-use super::{extract, limits};
+use super::{limits, naming};
 use crate::message::{Error, Result};
 
 pub const MARK: &[u8] = b"PAR1";
@@ -69,7 +69,7 @@ fn read_frame(bytes: &[u8]) -> Result<Table> {
         names.push(source.name().to_string());
         table.columns.push(column);
     }
-    extract::name_columns(&mut table, &names, &[]);
+    naming::name_columns(&mut table, &names, &[]);
     Ok(table)
 }
 

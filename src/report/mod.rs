@@ -1,6 +1,7 @@
 //! Renders sheets and recordings: terminal, JSON, HTML, spreadsheets and pictures.
 
 mod blank;
+mod cores;
 pub mod export;
 pub mod group;
 mod html;

@@ -1,10 +1,9 @@
-//! The instructor's class list, and the station's settings.
+//! The instructor's class list.
 
 use std::collections::BTreeMap;
 
-use rusqlite::{OptionalExtension, params};
+use rusqlite::params;
 use serde::Serialize;
-use serde::de::DeserializeOwned;
 
 use super::Store;
 use super::database::{json_at, to_json};
@@ -54,18 +53,5 @@ impl Store {
         let remove =
             "DELETE FROM class_list WHERE study_group = ?1 AND student = coalesce(?2, student)";
         Ok(self.connection.execute(remove, params![group, name])?)
-    }
-
-    pub fn setting<T: DeserializeOwned>(&self, key: &str) -> Result<Option<T>> {
-        let query = "SELECT value FROM settings WHERE key = ?1 AND value <> 'null'";
-        let value = (self.connection).query_row(query, [key], |row| json_at(row, 0));
-        Ok(value.optional()?)
-    }
-
-    /// Setting a JSON `null` clears it.
-    pub fn set_setting(&self, key: &str, value: &impl Serialize) -> Result<()> {
-        let save = "INSERT OR REPLACE INTO settings (key, value) VALUES (?1, ?2)";
-        self.connection.execute(save, [key, &to_json(value)?])?;
-        Ok(())
     }
 }

@@ -14,6 +14,7 @@ mod reader;
 mod recordings;
 mod resummary;
 mod rows;
+mod settings;
 mod shelf;
 mod summary;
 #[cfg(test)]

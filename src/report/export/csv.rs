@@ -6,6 +6,7 @@ use std::thread::JoinHandle;
 
 use super::Dialect;
 use crate::message::Lang;
+use crate::report::cores::cores;
 use crate::sheet::{Cell, Table};
 use crate::trace::Block;
 
@@ -108,7 +109,7 @@ impl<W: Write> RowWriter<W> {
             dialect,
             out,
             spelling: VecDeque::new(),
-            most_at_once: 1 + super::cores().min(MOST_THREADS),
+            most_at_once: 1 + cores().min(MOST_THREADS),
         }
     }
 

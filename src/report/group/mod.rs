@@ -2,9 +2,10 @@
 
 mod archive;
 pub mod class;
+mod gathering;
 mod key;
 mod roster;
-mod rows;
+mod row;
 mod statistics;
 mod table;
 
@@ -15,7 +16,7 @@ use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult, SortMultiple
 
 pub use archive::save_backup;
 pub use key::{answer_key, save_key, variant_count};
-pub use rows::Row;
+pub use row::Row;
 
 use super::export::{self, Dialect};
 use super::{extension, save_sheet};
@@ -40,7 +41,7 @@ impl Group {
         if let Some(lab) = &filter.lab {
             crate::lab::find(lab)?;
         }
-        let (rows, problems) = rows::gather(store, filter)?;
+        let (rows, problems) = gathering::gather(store, filter)?;
         let mut rows = sorted(rows).map_err(internal)?;
         let statistics =
             statistics::by_bench(&frame(&rows).map_err(internal)?).map_err(internal)?;

@@ -3,7 +3,7 @@
 use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, IdxCa, PolarsResult};
 use serde::Serialize;
 
-use super::rows::{Finding, Row};
+use super::row::{Finding, Row};
 use crate::lab::Verdict;
 use crate::message::Text;
 use crate::quantity::student_95;

@@ -1,0 +1,184 @@
+//! One student's result in one lab.
+
+use chrono::{DateTime, Local, Utc};
+use serde_json::{Value, json};
+
+use crate::lab::{Comparison, Flag, LABS, Lab, LabWork, Verdict};
+use crate::message::{Result, Text};
+use crate::sheet::Tone;
+
+pub struct Row {
+    pub group: String,
+    pub student: String,
+    pub lab: &'static Lab,
+    pub variant: Option<u32>,
+    /// The work's; none for a student of the class list who has not begun.
+    pub id: Option<i64>,
+    pub created: Option<DateTime<Utc>>,
+    pub bench: String,
+    pub headline: Option<Comparison>,
+    pub uncertainty: Option<f64>,
+    flags: Vec<Flag>,
+    pub(super) findings: Vec<Finding>,
+}
+
+/// What shows only when works are set side by side.
+pub(super) enum Finding {
+    /// These other students rest on the same recording.
+    Shared(Vec<String>),
+    /// The student has this many works on the lab.
+    Repeated(usize),
+    /// The class list deals this variant instead.
+    OtherVariant(u32),
+    Outlier,
+}
+
+impl Finding {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Shared(_) => "shared_recording",
+            Self::Repeated(_) => "repeated",
+            Self::OtherVariant(_) => "other_variant",
+            Self::Outlier => "outlier",
+        }
+    }
+
+    fn label(&self) -> Text {
+        match self {
+            Self::Shared(others) => text!("group.flag.shared", others = Text::join(others, ", ")),
+            Self::Repeated(count) => text!("group.flag.repeated", count = *count),
+            Self::OtherVariant(dealt) => text!("group.flag.other_variant", dealt = *dealt),
+            Self::Outlier => text!("group.flag.outlier"),
+        }
+    }
+}
+
+impl Row {
+    pub(super) fn new(lab: &'static Lab, group: &str, student: &str, variant: Option<u32>) -> Self {
+        Self {
+            group: group.to_owned(),
+            student: student.to_owned(),
+            lab,
+            variant,
+            id: None,
+            created: None,
+            bench: String::new(),
+            headline: None,
+            uncertainty: None,
+            flags: Vec::new(),
+            findings: Vec::new(),
+        }
+    }
+
+    pub(super) fn of(work: &LabWork) -> Result<Self> {
+        let summary = work.summary()?;
+        Ok(Self {
+            id: Some(work.work.id),
+            created: Some(work.work.created),
+            bench: work
+                .setup
+                .as_ref()
+                .map(|setup| setup.bench.name.clone())
+                .unwrap_or_default(),
+            uncertainty: summary.headline().and_then(Comparison::uncertainty),
+            headline: summary.comparisons.into_iter().next(),
+            flags: summary.flags,
+            ..Self::new(
+                work.lab,
+                &work.work.group,
+                &work.work.student,
+                work.work.variant,
+            )
+        })
+    }
+
+    pub(super) fn lab_number(&self) -> usize {
+        LABS.iter()
+            .position(|lab| lab.name == self.lab.name)
+            .unwrap_or(0)
+    }
+
+    /// The local day on which the work was begun.
+    pub fn date(&self) -> Option<String> {
+        Some(self.created?.with_timezone(&Local).date_naive().to_string())
+    }
+
+    pub fn calculated(&self) -> Option<f64> {
+        self.headline.as_ref()?.calculated
+    }
+
+    pub fn measured(&self) -> Option<f64> {
+        Some(self.headline.as_ref()?.measured.as_ref()?.value)
+    }
+
+    pub fn deviation(&self) -> Option<f64> {
+        self.headline.as_ref()?.deviation_percent()
+    }
+
+    fn verdict(&self) -> Option<Verdict> {
+        self.id.map(|_| {
+            self.headline
+                .as_ref()
+                .map_or(Verdict::Incomplete, |headline| headline.verdict)
+        })
+    }
+
+    pub(super) fn verdict_name(&self) -> String {
+        self.verdict()
+            .map_or("not_started".to_owned(), Verdict::name)
+    }
+
+    pub fn verdict_label(&self) -> Text {
+        self.verdict()
+            .map_or(text!("group.not_started"), Verdict::label)
+    }
+
+    pub fn tone(&self) -> Tone {
+        self.verdict().map_or(Tone::Neutral, Verdict::tone)
+    }
+
+    pub(super) fn is_simulated(&self) -> bool {
+        self.flags.contains(&Flag::Simulated)
+    }
+
+    pub(super) fn flag_names(&self) -> Vec<String> {
+        let found = self
+            .findings
+            .iter()
+            .map(|finding| finding.name().to_owned());
+        self.flags
+            .iter()
+            .map(|flag| flag.name())
+            .chain(found)
+            .collect()
+    }
+
+    pub fn flag_labels(&self) -> Vec<Text> {
+        let found = self.findings.iter().map(Finding::label);
+        self.flags
+            .iter()
+            .map(|flag| flag.label())
+            .chain(found)
+            .collect()
+    }
+
+    pub(super) fn json(&self) -> Value {
+        json!({
+            "group": self.group,
+            "student": self.student,
+            "lab": self.lab.name,
+            "variant": self.variant,
+            "id": self.id,
+            "date": self.date(),
+            "bench": self.bench,
+            "quantity": self.headline.as_ref().map(|headline| &headline.key),
+            "unit": self.headline.as_ref().map(|headline| headline.unit.symbol()),
+            "calculated": self.calculated(),
+            "measured": self.measured(),
+            "uncertainty": self.uncertainty,
+            "deviation_percent": self.deviation(),
+            "verdict": self.verdict_name(),
+            "flags": self.flag_names(),
+        })
+    }
+}
