@@ -90,6 +90,26 @@ impl Reader<'_> {
         self.conversion.channels()
     }
 
+    /// How many scans it will give, unless some prove to be damaged.
+    pub fn samples(&self) -> Result<u64> {
+        if self.span.is_none() {
+            return Ok(self.recording.samples);
+        }
+        let mut inner = self.numbers.clone();
+        let mut samples = 0;
+        // Only the blocks at the ends can reach beyond the span.
+        for number in [inner.next(), inner.next_back()].into_iter().flatten() {
+            if let Some(Event::Block(block)) = self.event(number)? {
+                samples += block.scans() as u64;
+            }
+        }
+        let query = "SELECT coalesce(sum(scans), 0) FROM blocks INDEXED BY blocks_by_time
+                     WHERE recording = ?1 AND number >= ?2 AND number < ?3";
+        let bounds = [self.recording.id, inner.start, inner.end];
+        let connection = &self.store.connection;
+        Ok(samples + connection.query_row(query, bounds, |row| count_at(row, 0))?)
+    }
+
     /// Every channel, in memory.
     pub fn trace(self) -> Result<Trace> {
         let mut trace = Trace::new(self.channels().to_vec());

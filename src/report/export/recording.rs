@@ -33,7 +33,7 @@ pub fn save_recording(
     About::of(&reader).tell(&mut about);
     let samples = Samples {
         channels: reader.channels().to_vec(),
-        count: reader.recording.samples,
+        count: reader.samples()?,
         simulated: reader.recording.origin.simulated,
         events: Box::new(reader),
         about,
@@ -269,5 +269,55 @@ impl Stream<'_> {
         }
         sheet.set("overloaded", overloaded);
         sheet
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::{NewRecording, Store, View};
+    use crate::trace::Origin;
+
+    #[test]
+    fn a_short_interval_of_a_recording_too_long_for_excel_is_saved() {
+        let folder = tempfile::tempdir().unwrap();
+        let store = Store::open(folder.path()).unwrap();
+        let origin = Origin {
+            device: "bench".into(),
+            channels: vec![Channel::new("F", "N")],
+            rate_hz: None,
+            simulated: false,
+        };
+        let mut writer = store
+            .begin_import(NewRecording::new("long", origin))
+            .unwrap();
+        let block = Block {
+            timing: Timing::Regular {
+                origin_s: 0.0,
+                first_index: 0,
+                rate_hz: 1.0,
+            },
+            channels: 1,
+            values: vec![0.0; 1 << 20],
+            overloaded: 0,
+        };
+        writer.push(&block).unwrap();
+        let id = writer.finish().unwrap().id;
+        let read = |start_s, end_s| {
+            store
+                .read(id, &View::Raw, Some(Span::new(start_s, end_s)))
+                .unwrap()
+        };
+        let path = folder.path().join("part.xlsx");
+        let save = |reader| save_recording(reader, Dialect::Standard, Lang::En, &path, &|_| ());
+        assert_eq!(read(4000.0, 13_000.0).samples().unwrap(), 9001);
+        assert_eq!(read(0.2, 0.8).samples().unwrap(), 0);
+        assert_eq!(save(read(10.0, 19.0)).unwrap().data["samples"], 10);
+        assert!(
+            save(read(0.0, 2e6))
+                .unwrap_err()
+                .to_string()
+                .contains("1048576")
+        );
     }
 }
