@@ -1,6 +1,6 @@
 //! What instruments' programs say above their tables, and TenzoDin's binary file.
 
-use super::cell::classify;
+use super::cell::{Kind, classify};
 use super::grid::Grid;
 use super::heading::is_unit;
 use super::layout::{Header, Region};
@@ -59,7 +59,8 @@ impl Preamble {
     }
 
     /// The sampling rate, from a line such as `Sampling rate [Hz]: 1000` or `Частота, кГц; 2`.
-    fn rate_hz(&self) -> Option<f64> {
+    /// It is in doubt if its mark may group thousands, as in `10,000 Hz`.
+    fn rate_hz(&self) -> Option<(f64, bool)> {
         const KEYS: [&str; 8] = [
             "sampling rate",
             "sample rate",
@@ -84,7 +85,9 @@ impl Preamble {
             } else {
                 1.0
             };
-            (kind.is_number() && rate > 0.0).then_some(rate * scale)
+            let is_doubtful =
+                scale == 1.0 && matches!(kind, Kind::CommaOrGroup | Kind::PointOrGroup);
+            (kind.is_number() && rate > 0.0).then_some((rate * scale, is_doubtful))
         })
     }
 

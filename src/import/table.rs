@@ -19,8 +19,8 @@ pub struct Table {
     pub damaged_rows: usize,
     /// The header's cells as written; empty if there was no header.
     pub(super) headings: Vec<String>,
-    /// Rows per second, if the file states it.
-    pub(super) rate_hz: Option<f64>,
+    /// Rows per second, if the file states it, and whether it may mean a thousand times that.
+    pub(super) rate_hz: Option<(f64, bool)>,
 }
 
 #[derive(Debug, Clone, Default)]

@@ -178,7 +178,15 @@ impl Table {
     }
 
     fn counted_time(&mut self, given: Option<f64>) -> Result<Vec<f64>> {
-        let rate_hz = given.or(self.rate_hz);
+        if let (None, Some((rate, true))) = (given, self.rate_hz) {
+            let warning = text!(
+                "import.warning.doubtful_rate",
+                rate = rate,
+                grouped = 1e3 * rate
+            );
+            self.remarks.warnings.push(warning);
+        }
+        let rate_hz = given.or(self.rate_hz.map(|(rate, _)| rate));
         match rate_hz {
             Some(rate) if (1e-9..=1e12).contains(&rate) => self
                 .remarks

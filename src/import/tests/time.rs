@@ -25,6 +25,10 @@ fn time_is_found_in_its_usual_forms_and_a_guess_is_said() {
         ),
         ("t_us,F\n4294467296,1\n0,1\n500000,1\n", ""),
         ("Sampling rate [Hz]:,2\nF,G\n1,1\n1,1\n1,1\n", ""),
+        (
+            "Sample rate: 2,000 Hz\nF\tG\n1\t1\n1\t1\n1\t1\n",
+            "read as 2 Hz. If it means 2000 Hz",
+        ),
         ("23000,1,5\n23500,1,5\n24000,1,5\n", "“ms” is a guess"),
         (
             "timestamp,F\n39000000,1\n39500000,1\n40000000,1\n",
