@@ -1,5 +1,7 @@
 //! Uncertainty after the GUM (JCGM 100): a value keeps the budget it was combined from.
 
+use std::sync::OnceLock;
+
 use serde::{Deserialize, Serialize};
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
@@ -144,7 +146,17 @@ pub fn student_95(freedom: f64) -> f64 {
     if freedom > 1e4 {
         return NORMAL + (NORMAL.powi(3) + NORMAL) / (4.0 * freedom);
     }
-    StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |student| student.inverse_cdf(0.975))
+    let inverse =
+        || StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |it| it.inverse_cdf(0.975));
+    // A group's table asks for the same few whole numbers thousands of times.
+    static KNOWN: [OnceLock<f64>; 64] = [const { OnceLock::new() }; 64];
+    match KNOWN
+        .get(freedom as usize)
+        .filter(|_| freedom >= 1.0 && freedom.fract() == 0.0)
+    {
+        Some(known) => *known.get_or_init(inverse),
+        None => inverse(),
+    }
 }
 
 pub fn mean(values: &[f64]) -> Option<f64> {
