@@ -3,6 +3,9 @@
 use std::io::Cursor;
 
 use polars::prelude::{DataType, ParquetReader, SerReader};
+use polars_parquet::parquet::page::CompressedPage;
+use polars_parquet::parquet::read::PageReader;
+use polars_parquet::read::FileMetadata;
 
 use super::foreign::unless_it_panics;
 use super::table::{Column, Table};
@@ -22,13 +25,7 @@ fn read_frame(bytes: &[u8]) -> Result<Table> {
     if rows > limits::ROWS || columns > limits::COLUMNS || rows * columns > limits::CELLS {
         return Err(limits::too_many_cells());
     }
-    // The limit holds only if every part of the file states the same length.
-    let groups = &reader.get_metadata().map_err(damaged)?.row_groups;
-    let stated = (groups.iter()).try_fold(0usize, |sum, group| sum.checked_add(group.num_rows()));
-    let miscounted = || fault!("import.parquet_miscounted");
-    if stated != Some(rows) {
-        return Err(miscounted());
-    }
+    check_counts(bytes, reader.get_metadata().map_err(damaged)?)?;
     let frame = reader.finish().map_err(damaged)?;
     if frame.height() != rows || frame.columns().iter().any(|column| column.len() != rows) {
         return Err(miscounted());
@@ -71,6 +68,33 @@ fn read_frame(bytes: &[u8]) -> Result<Table> {
     }
     naming::name_columns(&mut table, &names, &[]);
     Ok(table)
+}
+
+/// polars reserves memory by the counts in each part of a file, and aborts if one is absurd.
+fn check_counts(bytes: &[u8], metadata: &FileMetadata) -> Result<()> {
+    let groups = &metadata.row_groups;
+    let rows = (groups.iter()).try_fold(0usize, |sum, group| sum.checked_add(group.num_rows()));
+    if rows != Some(metadata.num_rows) {
+        return Err(miscounted());
+    }
+    for chunk in groups.iter().flat_map(|group| group.parquet_columns()) {
+        let range = chunk.byte_range();
+        let stored = bytes.get(range.start as usize..range.end as usize);
+        let stored = Cursor::new(stored.ok_or_else(miscounted)?.to_vec().into());
+        for page in PageReader::new(stored, chunk, Vec::new(), bytes.len()) {
+            if let CompressedPage::Data(page) = page.map_err(damaged)?
+                && (page.num_values() > limits::CELLS
+                    || page.uncompressed_size() > limits::CONVERTED_BYTES)
+            {
+                return Err(miscounted());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn miscounted() -> Error {
+    fault!("import.parquet_miscounted")
 }
 
 fn damaged(cause: impl std::fmt::Display) -> Error {

@@ -138,18 +138,19 @@ fn a_refused_file_leaves_nothing_behind() {
 }
 
 #[test]
-fn a_parquet_file_that_overstates_a_count_is_read_or_refused_in_plain_words() {
+fn a_parquet_file_that_misstates_a_count_is_read_or_refused_in_plain_words() {
     let sandbox = Sandbox::new();
     let rows: String = (0..5).map(|row| format!("{row}.5,7\n")).collect();
     sandbox.write("five.csv", format!("t,F\n{rows}"));
     sandbox.run(&["import", "five.csv"]);
     sandbox.run(&["export", "1", "-o", "five.parquet"]);
     let sound = std::fs::read(sandbox.path("five.parquet")).unwrap();
-    // Parquet spells a count of 5 as the byte 10, and one of 8 as 16.
+    // Parquet spells a count of 5 as the byte 10, one of 8 as 16, and one of −5 as 9.
     let mut refusals = String::new();
-    for place in (0..sound.len()).filter(|&place| sound[place] == 10) {
+    let places = (0..sound.len()).filter(|&place| sound[place] == 10);
+    for (place, count) in places.flat_map(|place| [(place, 16), (place, 9)]) {
         let mut damaged = sound.clone();
-        damaged[place] = 16;
+        damaged[place] = count;
         sandbox.write("damaged.parquet", damaged);
         let done = sandbox
             .command(&["import", "damaged.parquet"])
