@@ -33,7 +33,11 @@ async fn page(
             true => Bench::example(),
             false => Bench::load(&app.folder),
         };
-        let typed = bench.as_ref().map_or(Value::Null, Bench::json);
+        let mut typed = bench.as_ref().map_or(Value::Null, Bench::json);
+        // Benches that all kept the example's name would count as one in the group's statistics.
+        if is_example && let Some(fields) = typed.as_object_mut() {
+            fields.shift_remove("name");
+        }
         let values = context! {
             bench_fields => visit.form(&Bench::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
