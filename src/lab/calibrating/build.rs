@@ -36,10 +36,14 @@ impl Observations {
         if self.counts.len() != size || axes.len() > size || units.len() > size {
             return Err(fault!("calibrate.unpaired"));
         }
+        // All three forces in a table's first columns are in the usual order, as in a recording.
+        let is_usual_order = self.loads.len() >= 3
+            && (self.loads.iter().zip(1..)).all(|(load, number)| load.name.parse() == Ok(number));
         let mut renamed = self.clone();
         for (place, load) in self.loads.iter().enumerate() {
             let (axis, target) = axes
                 .get(place)
+                .or(is_usual_order.then_some(&load.name))
                 .map_or_else(|| axis_of(load), |typed| axis_named(typed))
                 .map_err(|error| fault!("calibrate.name_axes", cause = error.text()))?;
             if renamed.loads[..place].iter().any(|done| done.name == axis) {

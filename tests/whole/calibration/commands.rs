@@ -111,6 +111,25 @@ fn a_columns_number_is_not_taken_for_its_axis() {
 }
 
 #[test]
+fn three_loads_in_a_bare_tables_first_columns_are_the_forces_in_order() {
+    let sandbox = Sandbox::new();
+    let row = |[x, y, z]: [i32; 3]| format!("{x};{y};{z};{};{};{}\n", 10 * x, 20 * y, 40 * z);
+    let loads = [
+        [0, 0, 0],
+        [5, 0, 0],
+        [9, 0, 0],
+        [0, 5, 0],
+        [0, 9, 0],
+        [0, 0, 5],
+        [0, 0, 9],
+    ];
+    sandbox.write("t.csv", loads.map(row).concat());
+    let save = "calibrate fit t.csv --loads 1,2,3 --counts 4,5,6 --save --units N";
+    let saved = sandbox.json(&save.split(' ').collect::<Vec<_>>());
+    assert_close(&saved["axes"]["Pz"]["per_count"]["Pz"], 0.025, 1e-9);
+}
+
+#[test]
 fn an_axis_that_was_never_loaded_is_named() {
     let sandbox = Sandbox::new();
     sandbox.write(
