@@ -65,7 +65,7 @@ def measure(udm: Udm) -> Iterator[Figure]:
         choosing_ms, _ = envelope(daemon, recording, view)
         recalibrated = zoom_about(daemon, recording, view)
 
-    views = (("own", own, []), ("another", recalibrated, ["--calibration", str(other)]))
+    views = (("own", own, ()), ("another", recalibrated, ("--calibration", str(other))))
     for name, (times_ms, drawings), options in views:
         udm.run("export", recording, *options, "-o", exported)
         for drawn in drawings:
