@@ -6,6 +6,8 @@ const REGULAR: u8 = 0;
 const STAMPED: u8 = 1;
 const GAP: u8 = 2;
 const FLOATS: u8 = 8;
+/// By the number of decimals.
+const SCALES: [f64; 10] = [1.0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9];
 const CAUSES: [GapCause; 4] = [
     GapCause::Lost,
     GapCause::Restarted,
@@ -59,36 +61,48 @@ fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
     bytes
 }
 
-/// Whole numbers go as distances from their least, in as few bytes as the largest needs.
+/// Values that a few decimals give back bit for bit go as distances from their least, in as few
+/// bytes as the largest needs.
 fn pack(column: &[f64], bytes: &mut Vec<u8>) {
-    let (mut least, mut most) = (i32::MAX, i32::MIN);
-    let whole = column.iter().all(|&value| {
-        let count = value as i32;
-        (least, most) = (least.min(count), most.max(count));
-        f64::from(count).to_bits() == value.to_bits()
-    });
-    if !whole {
+    let mut counts = Vec::with_capacity(column.len());
+    let Some(decimals) = SCALES
+        .iter()
+        .position(|&scale| count_exactly(column, scale, &mut counts))
+    else {
         bytes.push(FLOATS);
         for (place, value) in room(bytes, column.len()).iter_mut().zip(column) {
             *place = value.to_le_bytes();
         }
         return;
-    }
+    };
+    let (least, most) = (counts.iter()).fold((i32::MAX, i32::MIN), |(least, most), &count| {
+        (least.min(count), most.max(count))
+    });
     let width = (u32::BITS - most.abs_diff(least).leading_zeros()).div_ceil(8);
-    bytes.push(width as u8);
+    bytes.push((decimals as u8) << 4 | width as u8);
     bytes.extend(least.to_le_bytes());
     match width {
         0 => {}
-        1 => pack_counts::<1>(column, least, bytes),
-        2 => pack_counts::<2>(column, least, bytes),
-        3 => pack_counts::<3>(column, least, bytes),
-        _ => pack_counts::<4>(column, least, bytes),
+        1 => pack_counts::<1>(&counts, least, bytes),
+        2 => pack_counts::<2>(&counts, least, bytes),
+        3 => pack_counts::<3>(&counts, least, bytes),
+        _ => pack_counts::<4>(&counts, least, bytes),
     }
 }
 
-fn pack_counts<const WIDTH: usize>(column: &[f64], least: i32, bytes: &mut Vec<u8>) {
-    for (place, &value) in room::<WIDTH>(bytes, column.len()).iter_mut().zip(column) {
-        place.copy_from_slice(&(value as i32).abs_diff(least).to_le_bytes()[..WIDTH]);
+/// Whether every value is a count divided by `scale`. If so, `counts` holds them.
+fn count_exactly(column: &[f64], scale: f64, counts: &mut Vec<i32>) -> bool {
+    counts.clear();
+    column.iter().all(|&value| {
+        let count = (value * scale + 0.5f64.copysign(value)) as i32;
+        counts.push(count);
+        (f64::from(count) / scale).to_bits() == value.to_bits()
+    })
+}
+
+fn pack_counts<const WIDTH: usize>(counts: &[i32], least: i32, bytes: &mut Vec<u8>) {
+    for (place, count) in room::<WIDTH>(bytes, counts.len()).iter_mut().zip(counts) {
+        place.copy_from_slice(&count.abs_diff(least).to_le_bytes()[..WIDTH]);
     }
 }
 
@@ -168,24 +182,39 @@ impl Bytes<'_> {
     }
 
     fn column<'v>(&mut self, scans: usize, cells: impl Iterator<Item = &'v mut f64>) -> Option<()> {
-        let [width] = self.take()?;
-        let least = match width {
-            FLOATS => 0.0,
-            _ => f64::from(i32::from_le_bytes(self.take()?)),
-        };
-        let packed = self.0.split_off(..scans * usize::from(width))?;
-        let count = |bytes| least + f64::from(u32::from_le_bytes(bytes));
-        match width {
-            0 => cells.for_each(|cell| *cell = least),
-            1 => unpack(packed, cells, |[a]| count([a, 0, 0, 0])),
-            2 => unpack(packed, cells, |[a, b]| count([a, b, 0, 0])),
-            3 => unpack(packed, cells, |[a, b, c]| count([a, b, c, 0])),
-            4 => unpack(packed, cells, count),
-            FLOATS => unpack(packed, cells, f64::from_le_bytes),
-            _ => return None,
+        let [layout] = self.take()?;
+        if layout == FLOATS {
+            unpack(self.0.split_off(..scans * 8)?, cells, f64::from_le_bytes);
+            return Some(());
         }
-        Some(())
+        let (decimals, width) = (usize::from(layout >> 4), layout & 0xF);
+        let scale = *SCALES.get(decimals)?;
+        let least = f64::from(i32::from_le_bytes(self.take()?));
+        let packed = self.0.split_off(..scans * usize::from(width))?;
+        match decimals {
+            // Raw counts are spared the division.
+            0 => unpack_counts(width, packed, cells, |distance| least + distance),
+            _ => unpack_counts(width, packed, cells, |distance| (least + distance) / scale),
+        }
     }
+}
+
+fn unpack_counts<'v>(
+    width: u8,
+    packed: &[u8],
+    cells: impl Iterator<Item = &'v mut f64>,
+    at_distance: impl Fn(f64) -> f64,
+) -> Option<()> {
+    let value = |bytes| at_distance(f64::from(u32::from_le_bytes(bytes)));
+    match width {
+        0 => cells.for_each(|cell| *cell = value([0; 4])),
+        1 => unpack(packed, cells, |[a]| value([a, 0, 0, 0])),
+        2 => unpack(packed, cells, |[a, b]| value([a, b, 0, 0])),
+        3 => unpack(packed, cells, |[a, b, c]| value([a, b, c, 0])),
+        4 => unpack(packed, cells, value),
+        _ => return None,
+    }
+    Some(())
 }
 
 fn unpack<'v, const WIDTH: usize>(
@@ -224,7 +253,16 @@ mod tests {
         assert_eq!(size(7.0, 7.0), 50);
         assert_eq!(size(8_388_400.0, 8_388_607.0), 1050);
         assert_eq!(size(-8_388_608.0, 8_388_607.0), 3050);
-        assert_eq!(size(0.0, 0.5), 8046);
+        assert_eq!(size(-0.07, 1.5), 1050);
+        assert_eq!(size(-812.3456, 812.3), 3050);
+        assert_eq!(size(0.0, 0.1 + 0.2), 8046);
+    }
+
+    #[test]
+    fn decimals_are_laid_out_as_documented() {
+        let mut bytes = Vec::new();
+        pack(&[0.25, -0.01, 2.0], &mut bytes);
+        assert_eq!(bytes, [0x21, 0xFF, 0xFF, 0xFF, 0xFF, 26, 0, 201]);
     }
 
     #[test]
@@ -249,7 +287,8 @@ mod tests {
         fn every_value_comes_back_bit_for_bit(values in prop_oneof![
             prop::collection::vec(any::<u64>().prop_map(f64::from_bits), 1..20),
             prop::collection::vec((any::<i32>(), 0..32).prop_map(|(count, shift)| f64::from(count >> shift)), 1..4),
-            prop::collection::vec(prop::sample::select(vec![0.0, -0.0, f64::NAN, 2147483647.0, -2147483648.0, 2147483648.0]), 1..4),
+            prop::collection::vec((any::<i32>(), 0..32, 0..12).prop_map(|(count, shift, decimals)| format!("{}e-{decimals}", count >> shift).parse().unwrap()), 1..4),
+            prop::collection::vec(prop::sample::select(vec![0.0, 0.1, f64::INFINITY, -0.0, f64::NAN, 2147483647.0, -2147483648.0, 2147483648.0]), 1..4),
         ]) {
             let bits = |values: &[f64]| values.iter().map(|value| value.to_bits()).collect::<Vec<_>>();
             let Some(Event::Block(read)) = decode(&encode_block(&one_channel(values.clone())), 1) else {
