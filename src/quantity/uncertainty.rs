@@ -141,10 +141,9 @@ impl From<&Measured> for Text {
 
 /// Student's two-sided 95 % factor.
 pub fn student_95(freedom: f64) -> f64 {
-    const NORMAL: f64 = 1.959_963_984_540_054;
-    // The numerical inverse degrades for huge counts, where the first series term is exact enough.
-    if freedom > 1e4 {
-        return NORMAL + (NORMAL.powi(3) + NORMAL) / (4.0 * freedom);
+    // The numerical inverse is slow and degrades for large counts, where the series errs by under 1e-10.
+    if freedom > 100.0 {
+        return student_95_series(freedom);
     }
     let inverse =
         || StudentsT::new(0.0, 1.0, freedom).map_or(f64::INFINITY, |it| it.inverse_cdf(0.975));
@@ -157,6 +156,28 @@ pub fn student_95(freedom: f64) -> f64 {
         Some(known) => *known.get_or_init(inverse),
         None => inverse(),
     }
+}
+
+/// Fisher's expansion in powers of 1/ν: Abramowitz and Stegun, 26.7.5.
+fn student_95_series(freedom: f64) -> f64 {
+    const NORMAL: f64 = 1.959_963_984_540_054;
+    let square = NORMAL * NORMAL;
+    let polynomial = |factors: &[f64]| {
+        factors
+            .iter()
+            .fold(0.0, |sum, factor| sum * square + factor)
+    };
+    let last_first = [
+        polynomial(&[79.0, 776.0, 1482.0, -1920.0, -945.0]) / 92_160.0,
+        polynomial(&[3.0, 19.0, 17.0, -15.0]) / 384.0,
+        polynomial(&[5.0, 16.0, 3.0]) / 96.0,
+        polynomial(&[1.0, 1.0]) / 4.0,
+        1.0,
+    ];
+    NORMAL
+        * last_first
+            .iter()
+            .fold(0.0, |sum, term| sum / freedom + term)
 }
 
 pub fn mean(values: &[f64]) -> Option<f64> {
@@ -188,6 +209,16 @@ mod tests {
             (f64::INFINITY, 1.96),
         ] {
             assert!((student_95(freedom) - factor).abs() < 1e-4, "{freedom}");
+        }
+    }
+
+    #[test]
+    fn the_series_for_students_factor_continues_the_exact_one() {
+        for freedom in [100.5, 150.0, 700.0] {
+            let exact = StudentsT::new(0.0, 1.0, freedom)
+                .unwrap()
+                .inverse_cdf(0.975);
+            assert!((student_95(freedom) - exact).abs() < 1e-10, "{freedom}");
         }
     }
 
