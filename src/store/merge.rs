@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::backup::{backups_in, unpacked};
 use super::database::{FILE_NAME, is_damage, to_json};
+use super::packer::TRANSACTION_BYTES;
 use super::works::{insert_entry, insert_work};
-use super::writer::TRANSACTION_BYTES;
 use super::{Lock, Outcome, Recording, Store, Student};
 use crate::message::Result;
 

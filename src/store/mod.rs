@@ -10,6 +10,7 @@ mod database;
 mod envelope;
 mod lock;
 mod merge;
+mod packer;
 mod reader;
 mod recordings;
 mod resummary;

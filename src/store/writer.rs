@@ -1,22 +1,24 @@
 //! Writing one recording, live or from a file.
 
+use std::panic::resume_unwind;
+use std::sync::mpsc::sync_channel;
+use std::thread;
+use std::time::{Duration, Instant};
+
 use chrono::{DateTime, Utc};
 use rusqlite::params;
 
-use super::cutting::{continues, slice};
 use super::database::{new_uuid, to_json};
+use super::packer::{BLOCK_VALUES, Batch, Packer};
 use super::recordings::{check_annotation, seal};
-use super::rows::{Stored, insert_block, insert_summary};
-use super::summary::{Summariser, Summary};
-use super::{Conversion, Lock, Outcome, Recording, Store, codec};
+use super::rows::{insert_block, insert_summary};
+use super::{Conversion, Lock, Outcome, Recording, Store};
 use crate::calibration::Calibration;
-use crate::message::Result;
-use crate::trace::{Block, Gap, Origin, Span, Timing};
+use crate::message::{Error, Result};
+use crate::trace::{Block, Event, Gap, Origin, Span};
 
-const BLOCK_SCANS: usize = 4096;
-const BLOCK_VALUES: usize = 1 << 16;
-/// Bounds both the memory held and the time for which other writers wait.
-pub(super) const TRANSACTION_BYTES: usize = 2 << 20;
+/// Transactions that follow without a pause would keep a live recording from the disk.
+const LONGEST_TURN: Duration = Duration::from_millis(50);
 
 #[derive(Debug, Clone)]
 pub struct NewRecording {
@@ -42,34 +44,14 @@ impl NewRecording {
     }
 }
 
-#[derive(Default)]
-struct Totals {
-    samples: u64,
-    lost: u64,
-    rejected: u64,
-    gaps: u64,
-    overloaded: bool,
-    span: Option<Span>,
-    blocks: i64,
-}
-
 /// Has a connection of its own, so it can move to another thread.
 pub struct Writer {
     pub(super) store: Store,
     id: i64,
     uuid: String,
     _lock: Lock,
-    channels: usize,
     is_import: bool,
-    totals: Totals,
-    latest_s: f64,
-    /// The block that is still growing.
-    open: Option<Block>,
-    summariser: Summariser,
-    conversion: Option<Conversion>,
-    unsaved: Vec<Stored>,
-    unsaved_summaries: Vec<Summary>,
-    unsaved_bytes: usize,
+    packer: Packer,
 }
 
 impl Store {
@@ -121,16 +103,8 @@ impl Writer {
             store,
             uuid,
             _lock: lock,
-            channels,
             is_import,
-            totals: Totals::default(),
-            latest_s: f64::MIN,
-            open: None,
-            summariser: Summariser::default(),
-            conversion,
-            unsaved: Vec::new(),
-            unsaved_summaries: Vec::new(),
-            unsaved_bytes: 0,
+            packer: Packer::new(channels, conversion),
         })
     }
 
@@ -140,53 +114,56 @@ impl Writer {
 
     /// Takes a block of any length. Time must be finite and never go back.
     pub fn push(&mut self, block: &Block) -> Result<()> {
-        self.check(block)?;
-        let capacity = BLOCK_SCANS.min(BLOCK_VALUES / self.channels);
-        let mut done = 0;
-        while done < block.scans() {
-            let continued = |open: &Block| open.scans() < capacity && continues(open, block, done);
-            if !self.open.as_ref().is_some_and(continued) {
-                self.close_block();
-                self.save_if_large()?;
-            }
-            let open = self.open.get_or_insert_with(|| slice(block, done..done));
-            let end = block.scans().min(done + capacity - open.scans());
-            open.values
-                .extend_from_slice(&block.values[done * block.channels..end * block.channels]);
-            if let (Timing::Stamped(kept), Timing::Stamped(new)) = (&mut open.timing, &block.timing)
-            {
-                kept.extend_from_slice(&new[done..end]);
-            }
-            done = end;
-        }
-        Ok(())
+        let (store, id, is_draft) = (&self.store, self.id, self.is_import);
+        (self.packer).push(block, |batch| {
+            save(store, id, batch, Outcome::Recording, is_draft)
+        })
     }
 
-    fn check(&mut self, block: &Block) -> Result<()> {
-        let (is_whole, is_ordered) = match &block.timing {
-            Timing::Regular { rate_hz, .. } => (true, *rate_hz > 0.0),
-            Timing::Stamped(times) => (times.len() == block.scans(), times.is_sorted()),
+    /// Takes a long stream, which another core packs while this one writes.
+    pub fn push_all(&mut self, events: impl Iterator<Item = Event> + Send) -> Result<()> {
+        let (sender, batches) = sync_channel(1);
+        let packer = &mut self.packer;
+        let pack = move || {
+            // Sending fails only after a failed write, whose error is the one reported.
+            let send = |batch: &mut Batch| {
+                sender
+                    .send(batch.take())
+                    .map_err(|_| fault!("store.bad_block"))
+            };
+            for event in events {
+                match event {
+                    Event::Block(block) => packer.push(&block, send)?,
+                    Event::Gap(gap) => packer.gap(gap),
+                    Event::Rejected(count) => packer.unsaved.totals.rejected += count,
+                    Event::Described(_) => {}
+                }
+            }
+            Ok(())
         };
-        let fits =
-            block.channels == self.channels && block.values.len().is_multiple_of(self.channels);
-        if !(fits && is_whole) {
-            return Err(fault!("store.bad_block"));
-        }
-        let Some(span) = block.span() else {
-            return Ok(());
-        };
-        if !(is_ordered && span.start_s >= self.latest_s && span.end_s.is_finite()) {
-            return Err(fault!("store.time_goes_back", time = span.start_s));
-        }
-        self.latest_s = span.end_s;
-        Ok(())
+        thread::scope(|scope| {
+            let packing = thread::Builder::new().spawn_scoped(scope, pack);
+            let packing = packing.map_err(|cause| Error::writing(self.store.folder(), cause))?;
+            let mut turn_began = Instant::now();
+            for mut batch in batches {
+                save(
+                    &self.store,
+                    self.id,
+                    &mut batch,
+                    Outcome::Recording,
+                    self.is_import,
+                )?;
+                if turn_began.elapsed() > LONGEST_TURN {
+                    self.store.let_others_write();
+                    turn_began = Instant::now();
+                }
+            }
+            packing.join().unwrap_or_else(|panic| resume_unwind(panic))
+        })
     }
 
     pub fn gap(&mut self, gap: Gap) {
-        self.close_block();
-        self.totals.gaps += 1;
-        self.totals.lost = self.totals.lost.saturating_add(gap.lost.unwrap_or(0));
-        self.queue(gap.span, 0, 0, codec::encode_gap(&gap));
+        self.packer.gap(gap);
     }
 
     /// For a zero that was taken from the recording's own beginning.
@@ -198,24 +175,22 @@ impl Writer {
         self.store
             .connection
             .execute(update, params![self.id, text, seal])?;
-        self.conversion =
+        self.packer.conversion =
             Conversion::new(&recording.origin, recording.calibration()?, Some(zero)).ok();
         Ok(())
     }
 
     /// Counts frames, lines or rows that were thrown away.
     pub fn reject(&mut self, count: u64) {
-        self.totals.rejected += count;
+        self.packer.unsaved.totals.rejected += count;
     }
 
     /// Puts everything pushed so far safely on the disk. An import need not call it.
     pub fn commit(&mut self) -> Result<()> {
-        self.close_block();
         self.save(Outcome::Recording)
     }
 
     pub fn finish(mut self) -> Result<Recording> {
-        self.close_block();
         self.save(Outcome::Complete)?;
         self.store.recording(self.id)
     }
@@ -229,7 +204,6 @@ impl Writer {
 
     /// Ends a recording that a fault has stopped, keeping as much as the disk will still take.
     pub fn fail(mut self) -> Result<Recording> {
-        self.close_block();
         // Folding the log into the file lets its space be used again.
         let fold = "PRAGMA wal_checkpoint(RESTART)";
         let _ = self.store.connection.query_row(fold, [], |_| Ok(()));
@@ -241,81 +215,53 @@ impl Writer {
         self.store.recording(self.id)
     }
 
-    fn close_block(&mut self) {
-        let Some(block) = self.open.take() else {
-            return;
-        };
-        let Some(span) = block.span() else { return };
-        let totals = &mut self.totals;
-        totals.samples += block.scans() as u64;
-        let calibrated = (self.conversion.as_ref()).map(|to| to.apply(block.clone()));
-        totals.overloaded |= calibrated.as_ref().unwrap_or(&block).overloaded != 0;
-        totals.span.get_or_insert(span).end_s = span.end_s;
-        let summaries = self
-            .summariser
-            .add(totals.blocks, &block, calibrated.as_ref());
-        self.unsaved_summaries
-            .extend(summaries.into_iter().flatten());
-        let data = codec::encode_block(&block);
-        self.queue(span, block.scans(), block.overloaded, data);
-    }
-
-    fn queue(&mut self, span: Span, scans: usize, overloaded: u64, data: Vec<u8>) {
-        self.unsaved_bytes += data.len();
-        self.unsaved.push(Stored {
-            number: self.totals.blocks,
-            span,
-            scans: scans as i64,
-            overloaded: overloaded.cast_signed(),
-            data,
-        });
-        self.totals.blocks += 1;
-    }
-
-    fn save_if_large(&mut self) -> Result<()> {
-        match self.unsaved_bytes >= TRANSACTION_BYTES {
-            true => self.save(Outcome::Recording),
-            false => Ok(()),
-        }
-    }
-
     fn save(&mut self, outcome: Outcome) -> Result<()> {
+        self.packer.close_block();
         let is_draft = self.is_import && outcome == Outcome::Recording;
-        self.store.set_durable(!is_draft)?;
-        let totals = &self.totals;
-        let span = totals.span.unwrap_or(Span::new(0.0, 0.0));
-        self.store.write(|connection| {
-            for block in &self.unsaved {
-                insert_block(connection, self.id, block)?;
-            }
-            for summary in &self.unsaved_summaries {
-                insert_summary(connection, self.id, summary)?;
-            }
-            let mut update = connection.prepare_cached(
-                "UPDATE recordings SET outcome = ?2, samples = ?3, lost = ?4, rejected = ?5,
+        save(
+            &self.store,
+            self.id,
+            &mut self.packer.unsaved,
+            outcome,
+            is_draft,
+        )
+    }
+}
+
+/// Empties the batch only once it is in, so that a failed write can be tried again.
+fn save(store: &Store, id: i64, batch: &mut Batch, outcome: Outcome, is_draft: bool) -> Result<()> {
+    store.set_durable(!is_draft)?;
+    let totals = &batch.totals;
+    let span = totals.span.unwrap_or(Span::new(0.0, 0.0));
+    store.write(|connection| {
+        for block in &batch.blocks {
+            insert_block(connection, id, block)?;
+        }
+        for summary in &batch.summaries {
+            insert_summary(connection, id, summary)?;
+        }
+        let mut update = connection.prepare_cached(
+            "UPDATE recordings SET outcome = ?2, samples = ?3, lost = ?4, rejected = ?5,
                  gaps = ?6, overloaded = ?7, start_s = ?8, end_s = ?9, blocks = ?10, draft = ?11
                  WHERE id = ?1",
-            )?;
-            update.execute(params![
-                self.id,
-                outcome.key(),
-                totals.samples.cast_signed(),
-                totals.lost.cast_signed(),
-                totals.rejected.cast_signed(),
-                totals.gaps.cast_signed(),
-                totals.overloaded,
-                span.start_s,
-                span.end_s,
-                totals.blocks,
-                is_draft
-            ])?;
-            Ok(())
-        })?;
-        self.unsaved.clear();
-        self.unsaved_summaries.clear();
-        self.unsaved_bytes = 0;
+        )?;
+        update.execute(params![
+            id,
+            outcome.key(),
+            totals.samples.cast_signed(),
+            totals.lost.cast_signed(),
+            totals.rejected.cast_signed(),
+            totals.gaps.cast_signed(),
+            totals.overloaded,
+            span.start_s,
+            span.end_s,
+            totals.blocks,
+            is_draft
+        ])?;
         Ok(())
-    }
+    })?;
+    batch.take();
+    Ok(())
 }
 
 impl Drop for Writer {

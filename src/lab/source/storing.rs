@@ -1,11 +1,13 @@
 //! Keeps a file's table as a recording.
 
+use std::mem::replace;
+
 use super::{About, file_trace, origin_of};
 use crate::calibration::Calibration;
 use crate::import::{Table, TimeOptions};
 use crate::message::{Lang, Result, Text};
 use crate::store::{NewRecording, Recording, Store};
-use crate::trace::{Block, Timing, Trace};
+use crate::trace::{Block, Event, Timing, Trace};
 
 const BLOCK_ROWS: usize = 4096;
 
@@ -32,22 +34,27 @@ pub fn store_table(
     new.note = Text::join(about.remarks.warnings.iter().take(8), "\n").render(lang);
     let mut writer = store.begin_import(new)?;
     writer.reject(rejected as u64);
-    let mut start = 0;
-    for gap in trace.gaps.iter().map(Some).chain([None]) {
-        let end = gap.map_or(trace.time_s.len(), |gap| {
-            trace
-                .time_s
-                .partition_point(|&time| time <= gap.span.start_s)
-        });
-        for first in (start..end).step_by(BLOCK_ROWS) {
-            writer.push(&block(&trace, first..end.min(first + BLOCK_ROWS)))?;
-        }
-        if let Some(gap) = gap {
-            writer.gap(*gap);
-        }
-        start = end;
-    }
+    writer.push_all(stream(&trace))?;
     Ok((writer.finish()?, about))
+}
+
+fn stream(trace: &Trace) -> impl Iterator<Item = Event> + Send {
+    let mut start = 0;
+    trace
+        .gaps
+        .iter()
+        .map(Some)
+        .chain([None])
+        .flat_map(move |gap| {
+            let end = gap.map_or(trace.time_s.len(), |gap| {
+                trace
+                    .time_s
+                    .partition_point(|&time| time <= gap.span.start_s)
+            });
+            let firsts = (replace(&mut start, end)..end).step_by(BLOCK_ROWS);
+            let blocks = firsts.map(move |first| block(trace, first..end.min(first + BLOCK_ROWS)));
+            blocks.map(Event::Block).chain(gap.copied().map(Event::Gap))
+        })
 }
 
 fn block(trace: &Trace, rows: std::ops::Range<usize>) -> Block {

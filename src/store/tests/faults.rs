@@ -1,7 +1,7 @@
 //! Damage, full disks and files that are not ours to touch.
 
 use super::*;
-use crate::trace::{GapCause, Span};
+use crate::trace::{Event, GapCause, Span};
 
 fn file_in(folder: &tempfile::TempDir) -> std::path::PathBuf {
     folder.path().join(database::FILE_NAME)
@@ -133,4 +133,37 @@ fn many_programs_can_create_one_store_at_once() {
     });
     let store = Store::open(folder.path()).unwrap();
     assert_eq!(store.recordings(&Default::default()).unwrap().len(), 6);
+}
+
+#[test]
+fn an_import_of_many_transactions_arrives_whole_or_says_why_not() {
+    let stream = || {
+        (0..400).map(|at| {
+            Event::Block(block(at * 1000..(at + 1) * 1000, |index, _| {
+                index as f64 / 7.0
+            }))
+        })
+    };
+    let (_folder, store) = fresh();
+    let mut full = store.begin_import(simulated("full")).unwrap();
+    let fill = "PRAGMA max_page_count = 400";
+    full.store.connection.execute_batch(fill).unwrap();
+    let error = full.push_all(stream()).unwrap_err();
+    assert!(error.to_string().contains("disk is full"), "{error}");
+    drop(full);
+    let mut backwards = store.begin_import(simulated("backwards")).unwrap();
+    let error = backwards.push_all(stream().chain(stream())).unwrap_err();
+    assert_eq!(
+        error.to_string(),
+        fault!("store.time_goes_back", time = 0.0).to_string()
+    );
+    drop(backwards);
+    assert!(store.recordings(&Default::default()).unwrap().is_empty());
+
+    let mut writer = store.begin_import(simulated("whole")).unwrap();
+    writer.push_all(stream()).unwrap();
+    let whole = writer.finish().unwrap();
+    let sent = (0..400_000).map(|index| f64::from(index) / 7.0);
+    assert!(sent.eq(raw(&store, whole.id).columns.remove(3)));
+    assert!(store.check(|_, _| {}).problems.is_empty());
 }
