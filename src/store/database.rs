@@ -54,7 +54,8 @@ impl Store {
         Ok(Self { connection, file })
     }
 
-    pub(super) fn reopen(&self) -> Result<Self> {
+    /// Another connection, for another thread.
+    pub fn reopen(&self) -> Result<Self> {
         Self::open_file(&self.file, false)
     }
 

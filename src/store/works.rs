@@ -122,7 +122,7 @@ impl Store {
         let query = format!("{SELECT} WHERE id = ?1");
         let work = self.connection.query_row(&query, [id], work_from);
         let work = work.optional()?.ok_or_else(|| missing(id))?;
-        let entries = entries_of(&self.connection, id)?;
+        let entries = self.entries(id)?;
         for entry in &entries {
             parse_json::<IgnoredAny>(&entry.body, 2)?;
         }
@@ -138,13 +138,19 @@ impl Store {
     }
 
     /// The bodies are not checked here, so that a damaged one costs only its own work.
-    pub fn works_with_entries(&self, filter: &WorkFilter) -> Result<Vec<(Work, Vec<Entry>)>> {
-        self.snapshot(|connection| {
-            let works = self.works(filter)?.into_iter();
-            works
-                .map(|work| entries_of(connection, work.id).map(|entries| (work, entries)))
-                .collect()
-        })
+    pub fn entries(&self, work: i64) -> Result<Vec<Entry>> {
+        // Not by time: the clock of an offline computer can go back.
+        let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
+        let mut query = self.connection.prepare_cached(query)?;
+        let entries = query.query_map([work], |row| {
+            Ok(Entry {
+                uuid: row.get(0)?,
+                time: date_at(row, 1)?,
+                body: row.get(2)?,
+                recording: row.get(3)?,
+            })
+        })?;
+        Ok(entries.collect::<Result<_, _>>()?)
     }
 
     /// The ids of the works that rest on the recording with this uuid.
@@ -154,21 +160,6 @@ impl Store {
         let works = query.query_map([recording], |row| row.get(0))?;
         Ok(works.collect::<Result<_, _>>()?)
     }
-}
-
-fn entries_of(connection: &Connection, work: i64) -> Result<Vec<Entry>> {
-    // Not by time: the clock of an offline computer can go back.
-    let query = "SELECT uuid, time, body, recording FROM entries WHERE work = ?1 ORDER BY id";
-    let mut query = connection.prepare_cached(query)?;
-    let entries = query.query_map([work], |row| {
-        Ok(Entry {
-            uuid: row.get(0)?,
-            time: date_at(row, 1)?,
-            body: row.get(2)?,
-            recording: row.get(3)?,
-        })
-    })?;
-    Ok(entries.collect::<Result<_, _>>()?)
 }
 
 fn append(

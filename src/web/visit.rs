@@ -24,7 +24,7 @@ pub struct Visit {
     pub(super) is_signed_in: bool,
     /// The path with its query.
     pub(super) address: String,
-    accepts_html: bool,
+    pub accepts_html: bool,
     navigates: bool,
     app: App,
 }

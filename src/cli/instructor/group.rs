@@ -48,10 +48,10 @@ impl GroupArgs {
         let store = Store::open(&context.data_folder()?)?;
         let group = Group::load(&store, &filter)?;
         // Beside a saved file only the warnings are shown.
-        let mut sheet = if output.is_some() && !context.json {
-            group.overview()
-        } else {
-            group.sheet()
+        let mut sheet = match (context.json, output.is_some()) {
+            (true, _) => group.figures(),
+            (false, true) => group.overview(),
+            (false, false) => group.printable(),
         };
         if group.rows.is_empty() && sheet.warnings().next().is_none() {
             let known: BTreeSet<String> = store

@@ -1,13 +1,13 @@
 //! Gathers lab works into a row per student and lab.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::mem::take;
+use std::panic::resume_unwind;
 
 use super::class::{Spellings, identity};
 use super::row::{Finding, Row};
 use crate::lab::{LABS, LabWork};
 use crate::message::{Result, Text};
-use crate::report::cores::on_all_cores;
+use crate::report::cores::cores;
 use crate::store::{Entry, Store, Work, WorkFilter};
 
 /// A student's group and name, however they were typed.
@@ -35,28 +35,43 @@ impl Users {
 /// A work's row if one is wanted, and the fingerprints of the recordings that it rests on.
 type Replayed = Result<(Option<Row>, BTreeSet<String>)>;
 
+fn replay(work: &Work, entries: Vec<Entry>, is_wanted: bool) -> Replayed {
+    if !is_wanted && entries.iter().all(|entry| entry.recording.is_none()) {
+        return Ok((None, BTreeSet::new()));
+    }
+    let work = LabWork::replay(work.clone(), entries)?;
+    let counted = work
+        .points()
+        .into_iter()
+        .filter(|point| point.excluded.is_none());
+    let fingerprints =
+        counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
+    let row = is_wanted.then(|| Row::of(&work));
+    Ok((row.transpose()?, fingerprints.collect()))
+}
+
 /// Every work repeats its fits, so they are shared among the cores.
-fn replay_all(mut works: Vec<(Work, Vec<Entry>)>, wanted: &BTreeSet<i64>) -> Vec<(Work, Replayed)> {
-    let replay = |work: Work, entries| -> Replayed {
-        let work = LabWork::replay(work, entries)?;
-        let counted = work
-            .points()
-            .into_iter()
-            .filter(|point| point.excluded.is_none());
-        let fingerprints =
-            counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
-        let row = wanted.contains(&work.work.id).then(|| Row::of(&work));
-        Ok((row.transpose()?, fingerprints.collect()))
-    };
-    on_all_cores(&mut works, |share| {
-        let each = share
-            .iter_mut()
-            .map(|(work, entries)| (work.clone(), replay(work.clone(), take(entries))));
-        each.collect::<Vec<_>>()
+fn replay_all(store: &Store, works: &[Work], wanted: &BTreeSet<i64>) -> Result<Vec<Replayed>> {
+    let shares = works.chunks(works.len().div_ceil(cores()).max(1));
+    std::thread::scope(|scope| {
+        let mut workers = Vec::new();
+        for share in shares {
+            let store = store.reopen()?;
+            let each = move |work: &Work| {
+                Ok(replay(
+                    work,
+                    store.entries(work.id)?,
+                    wanted.contains(&work.id),
+                ))
+            };
+            workers.push(scope.spawn(|| share.iter().map(each).collect::<Result<Vec<_>>>()));
+        }
+        let mut replayed = Vec::with_capacity(works.len());
+        for worker in workers {
+            replayed.extend(worker.join().unwrap_or_else(|panic| resume_unwind(panic))?);
+        }
+        Ok(replayed)
     })
-    .into_iter()
-    .flatten()
-    .collect()
 }
 
 /// The rows, and a warning for each work that cannot be read. Of a student's works on one lab the
@@ -67,14 +82,13 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     let mut candidates: BTreeMap<(Who, &str), Vec<_>> = BTreeMap::new();
     let mut spellings = Spellings::of_class_list(store)?;
     // A recording may be borrowed from any group and any year, so every work is looked at.
-    let mut works = store.works_with_entries(&WorkFilter::default())?;
-    works.retain(|(work, entries)| {
-        wanted.contains(&work.id) || entries.iter().any(|entry| entry.recording.is_some())
-    });
-    works
-        .iter_mut()
-        .for_each(|(work, _)| spellings.unify(&mut work.group, &mut work.student));
-    for (work, outcome) in replay_all(works, &wanted) {
+    let works = store.works(&WorkFilter::default())?;
+    let outcomes = replay_all(store, &works, &wanted)?;
+    for (mut work, outcome) in works.into_iter().zip(outcomes) {
+        if matches!(&outcome, Ok((None, fingerprints)) if fingerprints.is_empty()) {
+            continue;
+        }
+        spellings.unify(&mut work.group, &mut work.student);
         let who = (identity(&work.group), identity(&work.student));
         match outcome {
             Ok((row, fingerprints)) => {
@@ -85,7 +99,8 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
                         .or_default()
                         .insert(who.clone(), work.student.clone());
                 }
-                if let Some(row) = row {
+                if let Some(mut row) = row {
+                    (row.group, row.student) = (work.group, work.student);
                     candidates
                         .entry((who, row.lab.name))
                         .or_default()

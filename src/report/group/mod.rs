@@ -59,15 +59,15 @@ impl Group {
         })
     }
 
-    /// The table, the statistics and the plots, with their figures for JSON.
-    pub fn sheet(&self) -> Sheet {
-        let mut sheet = self.printable();
+    /// The rows and the statistics for JSON, with the warnings.
+    pub fn figures(&self) -> Sheet {
+        let mut sheet = self.overview();
         sheet.set("rows", self.rows.iter().map(Row::json).collect::<Vec<_>>());
         sheet.set("statistics", &self.statistics);
         sheet
     }
 
-    /// The same without the figures, which take long to build for many rows.
+    /// The table, the statistics and the plots, without figures for JSON.
     pub fn printable(&self) -> Sheet {
         let mut sheet = Sheet::new(&self.title);
         table::in_brief(&self.rows).for_each(|table| sheet.table(table));

@@ -195,8 +195,8 @@ fn a_work_keeps_its_entries_in_order_and_its_recordings_out_of_the_bin() {
         group: Some("mt-31".into()),
         ..Default::default()
     };
-    let found = store.works_with_entries(&filter).unwrap().into_iter();
-    assert_eq!(found.collect::<Vec<_>>(), [(work, entries)]);
+    assert_eq!(store.entries(work.id).unwrap(), entries);
+    assert_eq!(store.works(&filter).unwrap(), [work]);
     filter.to = chrono::NaiveDate::from_ymd_opt(2001, 1, 1);
     assert_eq!(store.works(&filter).unwrap(), []);
 }

@@ -159,8 +159,13 @@ async fn results(
         visit.lang,
     )?
     else {
+        let shown = if visit.accepts_html {
+            Group::printable
+        } else {
+            Group::figures
+        };
         return app
-            .store(move |store| visit.answer(&Group::load(store, &filter)?.sheet()))
+            .store(move |store| visit.answer(&shown(&Group::load(store, &filter)?)))
             .await;
     };
     let stem = text!("group.file_name").render(visit.lang);
