@@ -64,7 +64,7 @@ fn sealed(mut bytes: Vec<u8>) -> Vec<u8> {
 /// Values that a few decimals give back bit for bit go as distances from their least, in as few
 /// bytes as the largest needs.
 fn pack(column: &[f64], bytes: &mut Vec<u8>) {
-    let mut counts = Vec::with_capacity(column.len());
+    let mut counts = vec![0; column.len()];
     let Some(decimals) = SCALES
         .iter()
         .position(|&scale| count_exactly(column, scale, &mut counts))
@@ -91,13 +91,20 @@ fn pack(column: &[f64], bytes: &mut Vec<u8>) {
 }
 
 /// Whether every value is a count divided by `scale`. If so, `counts` holds them.
-fn count_exactly(column: &[f64], scale: f64, counts: &mut Vec<i32>) -> bool {
-    counts.clear();
-    column.iter().all(|&value| {
-        let count = (value * scale + 0.5f64.copysign(value)) as i32;
-        counts.push(count);
-        (f64::from(count) / scale).to_bits() == value.to_bits()
-    })
+fn count_exactly(column: &[f64], scale: f64, counts: &mut [i32]) -> bool {
+    // Adding this rounds to a whole number and leaves it in the low bits.
+    const ROUNDER: f64 = (3u64 << 51) as f64;
+    // Stretches without an early exit are done several values at a time.
+    column
+        .chunks(32)
+        .zip(counts.chunks_mut(32))
+        .all(|(values, counts)| {
+            let differing = values.iter().zip(counts).map(|(value, count)| {
+                *count = (value * scale + ROUNDER).to_bits() as i32;
+                (f64::from(*count) / scale).to_bits() ^ value.to_bits()
+            });
+            differing.fold(0, |all, bits| all | bits) == 0
+        })
 }
 
 fn pack_counts<const WIDTH: usize>(counts: &[i32], least: i32, bytes: &mut Vec<u8>) {
