@@ -257,6 +257,24 @@ mod tests {
     }
 
     #[test]
+    fn digits_of_any_length_read_as_in_the_standard_library_whatever_follows() {
+        let digits = "98765432109990001234";
+        for (whole, decimals) in (1..=10).flat_map(|whole| (0..=10).map(move |it| (whole, it))) {
+            let number = format!("-{}.{}", &digits[..whole], &digits[whole..][..decimals]);
+            let number = number.trim_end_matches('.');
+            for next in (0..=255).filter(|byte| !b"0123456789.eE".contains(byte)) {
+                let line = [number.as_bytes(), &[next], b"12345678"].concat();
+                let read = leading_number(&line, false).map(|(_, value, length)| (value, length));
+                assert_eq!(
+                    read,
+                    Some((number.parse().unwrap(), number.len())),
+                    "{line:?}"
+                );
+            }
+        }
+    }
+
+    #[test]
     fn clock_times_are_read_in_their_usual_forms() {
         for (cell, seconds) in [
             ("10:00:01.5", 36001.5),

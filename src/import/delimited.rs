@@ -1,6 +1,8 @@
 //! Splits text into a grid of cells.
 
 use std::borrow::Cow;
+use std::ops::Range;
+use std::sync::mpsc::sync_channel;
 
 use super::cell::{Kind, classify, clock_time, leading_number};
 use super::grid::Grid;
@@ -12,7 +14,12 @@ use crate::message::Result;
 /// Headings are few; past this many, lines that open with a word are labelled data.
 const PROSE_LINES: usize = 2000;
 /// Small in tests, so that every file of theirs crosses from share to share.
-const SHARE_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 20 };
+const SHARE_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 18 };
+const HELPERS: usize = 2;
+/// Enough that no core falls idle, which on a busy computer is slow to wake.
+const SHARES_AHEAD: usize = 12;
+/// Blank ones included.
+const MOST_LINES: usize = 2 * limits::ROWS;
 
 impl Separator {
     pub(super) fn byte(self) -> Option<u8> {
@@ -113,48 +120,57 @@ pub fn read(text: &str, separator: Separator, first_line: u32) -> Result<Grid> {
     grid.is_spaced = separator == Separator::Space;
     grid.commas_part_cells = separator == Separator::Comma;
     let (mut rest, mut line) = (text, first_line);
-    // While one share of a long file is read, another core takes the plain lines after it.
-    let mut ahead = Grid::default();
-    while let Some(next) = next_share(rest) {
-        let left = next.len();
-        let (own, taken) = std::thread::scope(|scope| {
-            let helper = std::thread::Builder::new().spawn_scoped(scope, || {
-                read_plain_lines(&mut ahead, &next[..SHARE_BYTES], separator)
-            });
-            let own = read_until(left, &mut grid, rest, separator, line);
-            (own, helper.ok().and_then(|helper| helper.join().ok()))
-        });
-        (rest, line) = own?;
-        // A quoted cell may have run on into that share.
-        if let Some((length, lines)) = taken
-            && rest.len() == left
-            && grid.append_numbers(&ahead, line)
-        {
-            (rest, line) = (&rest[length..], line + lines);
+    let shares = &shares(text.as_bytes());
+    std::thread::scope(|scope| {
+        // Helpers take the plain lines of a long file's shares in turn. All else is read here.
+        let start_helper = |first: usize| {
+            let (sender, results) = sync_channel(SHARES_AHEAD);
+            let own = shares[first..].iter().step_by(HELPERS);
+            let mut read =
+                own.map(move |share| read_plain_lines(&text.as_bytes()[share.clone()], separator));
+            let help = move || read.all(|plain| sender.send(plain).is_ok());
+            // A helper that cannot start sends nothing.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, help);
+            results
+        };
+        let helpers: Vec<_> = (0..HELPERS.min(shares.len())).map(start_helper).collect();
+        for (share, helper) in shares.iter().zip(helpers.iter().cycle()) {
+            let left = text.len() - share.start;
+            (rest, line) = read_until(left, &mut grid, rest, separator, line)?;
+            // A quoted cell may have run on into the share.
+            if let Ok((plain, length, lines)) = helper.recv()
+                && rest.len() == left
+                && line as usize + lines as usize <= MOST_LINES
+                && grid.append_numbers(&plain, line)
+            {
+                (rest, line) = (&rest[length..], line + lines);
+            }
         }
-    }
-    read_until(0, &mut grid, rest, separator, line)?;
+        read_until(0, &mut grid, rest, separator, line)
+    })?;
     Ok(grid)
 }
 
-/// The text from the first line that starts after one share, if more than a share is left there.
-fn next_share(text: &str) -> Option<&[u8]> {
-    let beyond = text.as_bytes().get(SHARE_BYTES..)?;
-    let start = 1 + memchr::memchr(b'\n', beyond.get(..SHARE_BYTES)?)?;
-    Some(&beyond[start..]).filter(|next| next.len() > SHARE_BYTES)
+/// Runs of whole lines. The file's opening, which has the headings, and its end are in none.
+fn shares(bytes: &[u8]) -> Vec<Range<usize>> {
+    let next_start = |start: &usize| {
+        let beyond = start + SHARE_BYTES;
+        Some(beyond + memchr::memchr(b'\n', bytes.get(beyond..)?)? + 1)
+    };
+    let starts: Vec<usize> = std::iter::successors(next_start(&0), next_start).collect();
+    starts.windows(2).map(|pair| pair[0]..pair[1]).collect()
 }
 
-/// Fills `grid` anew, as far as the first line that is not plain. Gives the bytes and lines taken.
-fn read_plain_lines(grid: &mut Grid, bytes: &[u8], separator: Separator) -> (usize, u32) {
-    grid.clear();
-    let (mut taken, mut lines) = (0, 0);
-    while let Some(length) = push_plain_numbers(grid, &bytes[taken..], separator)
+/// As far as the first line that is not plain. Also gives the bytes and lines taken.
+fn read_plain_lines(bytes: &[u8], separator: Separator) -> (Grid, usize, u32) {
+    let (mut grid, mut taken, mut lines) = (Grid::default(), 0, 0);
+    while let Some(length) = push_plain_numbers(&mut grid, &bytes[taken..], separator)
         && grid.end_row(lines).is_ok()
     {
         (taken, lines) = (taken + length, lines + 1);
     }
     grid.discard_pending();
-    (taken, lines)
+    (grid, taken, lines)
 }
 
 /// Reads whole records until at most `left` bytes remain. Gives those, and their first line.
@@ -166,7 +182,7 @@ fn read_until<'a>(
     mut line: u32,
 ) -> Result<(&'a str, u32)> {
     while rest.len() > left {
-        if line as usize > 2 * limits::ROWS {
+        if line as usize > MOST_LINES {
             return Err(limits::too_many_cells());
         }
         if let Some(length) = push_plain_numbers(grid, rest.as_bytes(), separator) {

@@ -11,7 +11,7 @@ use crate::trace::{decode_text, parse_toml};
 /// Reads a document in any of Notepad's encodings. It is JSON if it opens with a brace, since
 /// Notepad is apt to change a file's extension.
 pub fn read_document(path: &Path) -> Result<Value> {
-    let bytes = limits::read_file(path, limits::DOCUMENT_BYTES)?;
+    let bytes = super::file::read_file(path, limits::DOCUMENT_BYTES)?;
     parse_document(&bytes).map_err(|error| error.within(path))
 }
 

@@ -1,5 +1,7 @@
 //! Turns a region of a grid into a table, leaving out damaged rows.
 
+use std::ops::Range;
+
 use super::cell::Kind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
@@ -9,6 +11,9 @@ use super::naming::name_columns;
 use super::options::Decimal;
 use super::table::{Column, Table, excerpt, some_lines};
 use crate::message::Result;
+
+/// Few in tests, so that their tables mix plain tiles with others.
+const TILE_ROWS: usize = if cfg!(test) { 3 } else { 512 };
 
 pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result<Table> {
     let (names, units) = match &region.header {
@@ -30,21 +35,31 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
     let left = region.window.start;
     let has_numbering = numbers_the_columns(grid, region);
     skipped.extend(has_numbering.then_some(region.span().start));
-    for row in region.rows().skip(usize::from(has_numbering)) {
-        let (kinds, values) = (grid.kinds(row), grid.values(row));
-        if !shape.admits(cells(grid, region, row)) {
-            damaged.push(row);
-        } else if kinds.get(left) == Some(&Kind::Word) && is_total(grid.word(row, left)) {
-            skipped.push(row);
-        } else {
-            table.lines.push(grid.line(row));
-            for ((column, seen), at) in table.columns.iter_mut().zip(&mut seen).zip(left..) {
-                let kind = kinds.get(at).copied().unwrap_or(Kind::Empty);
-                seen[kind as usize].get_or_insert(row);
-                match kind {
-                    Kind::Empty => column.numbers.push(f64::NAN),
-                    _ if kind.is_number() => column.numbers.push(values[at]),
-                    _ => column.push_word(grid.word(row, at)),
+    let first_row = region.span().start + usize::from(has_numbering);
+    for tile in region.tiles(TILE_ROWS) {
+        let tile = tile.start.max(first_row)..tile.end;
+        if left == 0
+            && shape.most <= region.window.end
+            && take_plain(grid, tile.clone(), &mut table, &mut seen)
+        {
+            continue;
+        }
+        for row in tile {
+            let (kinds, values) = (grid.kinds(row), grid.values(row));
+            if !shape.admits(cells(grid, region, row)) {
+                damaged.push(row);
+            } else if kinds.get(left) == Some(&Kind::Word) && is_total(grid.word(row, left)) {
+                skipped.push(row);
+            } else {
+                table.lines.push(grid.line(row));
+                for ((column, seen), at) in table.columns.iter_mut().zip(&mut seen).zip(left..) {
+                    let kind = kinds.get(at).copied().unwrap_or(Kind::Empty);
+                    seen[kind as usize].get_or_insert(row);
+                    match kind {
+                        Kind::Empty => column.numbers.push(f64::NAN),
+                        _ if kind.is_number() => column.numbers.push(values[at]),
+                        _ => column.push_word(grid.word(row, at)),
+                    }
                 }
             }
         }
@@ -99,6 +114,24 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
         None => name_columns(&mut table, names, units),
     }
     Ok(table)
+}
+
+/// Takes the rows a column at a time, if each has a number for every column and nothing else.
+fn take_plain(grid: &Grid, rows: Range<usize>, table: &mut Table, seen: &mut [FirstSeen]) -> bool {
+    let width = table.columns.len();
+    let Some((kinds, values)) = grid.numbers(rows.clone(), width) else {
+        return false;
+    };
+    table.lines.extend(rows.clone().map(|row| grid.line(row)));
+    for (at, (column, seen)) in table.columns.iter_mut().zip(seen).enumerate() {
+        column
+            .numbers
+            .extend(values.chunks_exact(width).map(|cells| cells[at]));
+        for (row, cells) in rows.clone().zip(kinds.chunks_exact(width)) {
+            seen[cells[at] as usize].get_or_insert(row);
+        }
+    }
+    true
 }
 
 #[inline]

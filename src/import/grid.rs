@@ -55,6 +55,15 @@ impl Grid {
         &self.values[self.span(row)]
     }
 
+    /// The rows' cells end to end, if each row is exactly `width` numbers.
+    pub fn numbers(&self, rows: Range<usize>, width: usize) -> Option<(&[Kind], &[f64])> {
+        let cells = self.span(rows.clone().next()?).start..self.span(rows.end - 1).end;
+        let kinds = &self.kinds[cells.clone()];
+        let is_plain = rows.into_iter().all(|row| self.span(row).len() == width)
+            && kinds.iter().fold(true, |all, kind| all & kind.is_number());
+        is_plain.then(|| (kinds, &self.values[cells]))
+    }
+
     pub fn kind(&self, row: usize, column: usize) -> Kind {
         self.kinds(row).get(column).copied().unwrap_or(Kind::Empty)
     }
@@ -144,14 +153,6 @@ impl Grid {
         }
         self.rows.push((self.kinds.len() as u32, line));
         Ok(())
-    }
-
-    pub fn clear(&mut self) {
-        self.kinds.clear();
-        self.values.clear();
-        self.rows.clear();
-        self.words.clear();
-        self.prose.clear();
     }
 
     /// Adds the rows of a grid without words, whose lines count from 0, unless that passes a limit.

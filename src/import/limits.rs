@@ -1,10 +1,6 @@
 //! How much a file may hold. Together these keep a reading under 2 GiB of memory.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::Path;
-
-use crate::message::{Error, Result};
+use crate::message::Error;
 
 pub const MIB: usize = 1 << 20;
 pub const FILE_BYTES: usize = 1024 * MIB;
@@ -19,23 +15,6 @@ pub const OPENDOCUMENT_CELLS: usize = 8_000_000;
 /// All the cells that are not numbers, taken together.
 pub const WORD_BYTES: usize = 128 * MIB;
 pub const TABLES: usize = 100_000;
-
-/// Reads a file, or a pipe, of at most `most` bytes.
-pub fn read_file(path: &Path, most: usize) -> Result<Vec<u8>> {
-    let failed = |cause| Error::reading(path, cause);
-    let file = File::open(path).map_err(failed)?;
-    let length = file.metadata().map_err(failed)?.len();
-    if length > most as u64 {
-        return Err(too_large(most).within(path));
-    }
-    let mut bytes = Vec::with_capacity(length as usize + 1);
-    let mut limited = (&file).take(most as u64);
-    limited.read_to_end(&mut bytes).map_err(failed)?;
-    match (&file).read(&mut [0]).map_err(failed)? {
-        0 => Ok(bytes),
-        _ => Err(too_large(most).within(path)),
-    }
-}
 
 pub fn too_large(most: usize) -> Error {
     fault!("import.limit.size", most = most / MIB)

@@ -8,6 +8,7 @@ mod choice;
 mod delimited;
 mod document;
 mod extract;
+mod file;
 mod foreign;
 mod grid;
 mod heading;
@@ -41,7 +42,7 @@ use choice::choose_table;
 use grid::Grid;
 
 pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
-    let bytes = limits::read_file(path, limits::FILE_BYTES)?;
+    let bytes = file::read_file(path, limits::FILE_BYTES)?;
     read(bytes.into(), options).map_err(|error| error.within(path))
 }
 
@@ -98,7 +99,7 @@ pub fn read_cells(bytes: &[u8], options: &Options) -> Result<Vec<(u32, Vec<Strin
 
 /// A small file's bytes, for [`read_cells`].
 pub fn read_small_file(path: &Path) -> Result<Vec<u8>> {
-    limits::read_file(path, limits::DOCUMENT_BYTES)
+    file::read_file(path, limits::DOCUMENT_BYTES)
 }
 
 fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {

@@ -41,6 +41,15 @@ impl Region {
         self.runs.iter().flat_map(Range::clone)
     }
 
+    /// The same rows, in unbroken runs of at most this many.
+    pub fn tiles(&self, most: usize) -> impl Iterator<Item = Range<usize>> {
+        self.runs.iter().flat_map(move |run| {
+            run.clone()
+                .step_by(most)
+                .map(move |start| start..run.end.min(start + most))
+        })
+    }
+
     pub fn len(&self) -> usize {
         self.len
     }
