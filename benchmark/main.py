@@ -37,9 +37,16 @@ def machine() -> str:
     return f"{model[1] if model else os.uname().machine}, {os.cpu_count()} cores, {memory:.0f} GiB"
 
 
+def stolen_and_all_ticks() -> tuple[int, int]:
+    """Stolen time is what a virtual machine's host gave to others while this one wanted to run."""
+    ticks = [int(count) for count in Path("/proc/stat").read_text().split()[1:9]]
+    return ticks[7], sum(ticks)
+
+
 def passes(name: str, row: Row, udm: Udm) -> bool:
     print(f"\n{name} (load average {os.getloadavg()[0]:.1f})", flush=True)
     all_met = True
+    stolen_before, all_before = stolen_and_all_ticks()
     try:
         for figure in row(udm):
             print(figure, flush=True)
@@ -47,6 +54,8 @@ def passes(name: str, row: Row, udm: Udm) -> bool:
     except Wrong as wrong:
         print(f"  WRONG: {wrong}", flush=True)
         return False
+    stolen, total = stolen_and_all_ticks()
+    print(Figure("the cores' time taken by the host", 100 * (stolen - stolen_before) / (total - all_before), "%"))
     return all_met
 
 
