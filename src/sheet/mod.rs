@@ -20,6 +20,7 @@ pub use values::Values;
 pub use working::Step;
 
 use crate::message::Text;
+use crate::trace::Doubt;
 
 /// A result as people read it, and the same figures by name for programs.
 #[derive(Debug, Clone)]
@@ -28,6 +29,8 @@ pub struct Sheet {
     pub parts: Vec<Part>,
     /// The top level of the JSON output.
     pub data: Map<String, Value>,
+    /// Each also stands among the parts, as a warning.
+    pub doubts: Vec<Doubt>,
     /// Only its figures will be used, so costly pictures may be left out.
     pub is_unseen: bool,
 }
@@ -68,6 +71,7 @@ impl Sheet {
             title: title.into(),
             parts: Vec::new(),
             data: Map::new(),
+            doubts: Vec::new(),
             is_unseen: false,
         }
     }
@@ -97,6 +101,11 @@ impl Sheet {
 
     pub fn warn(&mut self, text: Text) {
         self.parts.push(Part::Notice(Tone::Warning, text));
+    }
+
+    pub fn doubt(&mut self, doubt: Doubt) {
+        self.warn(doubt.message.clone());
+        self.doubts.push(doubt);
     }
 
     /// Adds a labelled value; neighbours form one list.
@@ -143,6 +152,7 @@ impl Sheet {
 
     /// Adds another sheet's parts, without its title, its figures, or a remark already made.
     pub fn include(&mut self, other: Self) {
+        self.doubts.extend(other.doubts);
         for part in other.parts {
             let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) if a == b);
             if !self.parts.iter().any(is_same_remark) {

@@ -27,7 +27,7 @@ use std::borrow::Cow;
 
 pub use filter::{low_pass, notch, without_glitches};
 pub use peaks::pick_peak;
-pub use reading::{Found, Kind, Reading};
+pub use reading::{Alternative, Found, Kind, Reading};
 pub use spectrum::{Spectrum, spectrum};
 pub use stats::{crop, stats};
 pub use steps::{pick_span, plateaus};

@@ -142,6 +142,8 @@ impl<'a> Prepared<'a> {
             zero,
             glitches: self.glitches,
             others: 0,
+            doubts: Vec::new(),
+            alternatives: Vec::new(),
         })
     }
 

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Zero;
 use crate::quantity::{Measured, Source};
-use crate::trace::Span;
+use crate::trace::{Doubt, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -72,6 +72,18 @@ pub struct Found {
     pub glitches: usize,
     /// Further cuts, or further loadings that slip, which were not read.
     pub others: usize,
+    /// Empty when the readings are sure.
+    pub doubts: Vec<Doubt>,
+    /// The runners-up, best first, counted from the same zero line.
+    pub alternatives: Vec<Alternative>,
+}
+
+/// A reading that lost to those given, but that a person may prefer.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Alternative {
+    pub reading: Reading,
+    /// The index of the reading that it would stand in for; none for a further click or plateau.
+    pub instead_of: Option<usize>,
 }
 
 impl Found {

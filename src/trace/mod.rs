@@ -2,12 +2,14 @@
 
 mod channel;
 mod document;
+mod doubt;
 mod encoding;
 mod series;
 mod stream;
 
 pub use channel::{AXES, Channel, find_channel};
 pub use document::parse_toml;
+pub use doubt::Doubt;
 pub use encoding::{TextEncoding, decode_text};
 pub use series::{Series, Trace, envelope};
 pub use stream::{Block, Event, Gap, GapCause, Origin, Span, Timing};
