@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Digits, catalogue};
 
@@ -40,6 +40,8 @@ pub enum Text {
     Number(f64, Digits),
     /// An English and a Russian spelling that live in a table of their own, as unit symbols do.
     Spelled(&'static str, &'static str),
+    /// As it was worded when it was stored, whatever has become of its message since.
+    Kept(Box<Wording>),
     Message {
         key: Cow<'static, str>,
         arguments: Vec<(&'static str, Text)>,
@@ -47,7 +49,24 @@ pub enum Text {
     Sequence(Vec<Text>),
 }
 
+/// A text's stored form.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct Wording {
+    en: String,
+    ru: String,
+}
+
 impl Text {
+    /// With [`deserialize`](Self::deserialize), for `#[serde(with = "Text")]` in a stored format.
+    pub fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let [en, ru] = [Lang::En, Lang::Ru].map(|lang| self.render(lang));
+        Wording { en, ru }.serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Box::deserialize(deserializer).map(Self::Kept)
+    }
+
     /// A message whose key is built at run time. Prefer `text!`, whose keys a test checks.
     pub fn keyed(key: impl Into<Cow<'static, str>>) -> Self {
         Self::Message {
@@ -113,6 +132,8 @@ impl Text {
             Self::Number(value, digits) => run(&digits.format(*value, lang), false),
             Self::Spelled(english, _) if lang == Lang::En => run(english, false),
             Self::Spelled(_, russian) => run(russian, false),
+            Self::Kept(kept) if lang == Lang::En => run(&kept.en, false),
+            Self::Kept(kept) => run(&kept.ru, false),
             Self::Sequence(parts) => parts.iter().flat_map(|part| part.runs(lang)).collect(),
             Self::Message { key, arguments } => match catalogue::template(key, lang) {
                 Some(template) => fill(template, arguments, lang),

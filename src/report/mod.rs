@@ -23,14 +23,14 @@ pub use terminal::terminal;
 
 use crate::message::Lang;
 use crate::sheet::Sheet;
+use crate::trace::Doubt;
 
 /// A sheet's figures at the top level, with its warnings and doubts in words.
 pub fn json(sheet: &Sheet, lang: Lang) -> Value {
     let mut document = sheet.data.clone();
     let warnings = sheet.warnings().map(|warning| warning.render(lang));
     document.insert("warnings".to_owned(), warnings.collect());
-    let doubts = sheet.doubts.iter().map(|doubt| doubt.json(lang));
-    document.insert("doubts".to_owned(), doubts.collect());
+    document.insert("doubts".to_owned(), Doubt::all_json(&sheet.doubts, lang));
     Value::Object(document)
 }
 

@@ -5,7 +5,6 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use chrono::{DateTime, Utc};
 use tokio::sync::broadcast;
 
 use super::link::Link;
@@ -14,10 +13,10 @@ use super::recorder::Item;
 use super::status::{CalibrationStatus, LinkState, Running, Status};
 use super::take::{BACKLOG_BYTES, Request, Take};
 use super::trigger::Armed;
-use super::zeroing::Zeroing;
+use super::zeroing::{Zero, Zeroing};
 use crate::message::{Error, Result};
 use crate::store::{Conversion, Current, NewRecording, Shelf};
-use crate::trace::{Block, Event, Origin, Span};
+use crate::trace::{Block, Doubt, Event, Origin, Span};
 
 const FRAME_EVERY: Duration = Duration::from_millis(35);
 
@@ -25,13 +24,13 @@ const FRAME_EVERY: Duration = Duration::from_millis(35);
 pub struct Source {
     pub origin: Origin,
     current: Current,
-    zero: Option<(Vec<f64>, DateTime<Utc>)>,
+    zero: Option<Zero>,
     pub meter: Meter,
 }
 
 impl Source {
-    fn new(origin: Origin, current: Current, zero: Option<(Vec<f64>, DateTime<Utc>)>) -> Self {
-        let values = zero.as_ref().map(|(values, _)| values.as_slice());
+    fn new(origin: Origin, current: Current, zero: Option<Zero>) -> Self {
+        let values = zero.as_ref().map(|zero| zero.values.as_slice());
         // The shelf offers only a calibration that fits.
         let conversion = Conversion::new(&origin, current.calibration.clone(), values);
         let meter = Meter::new(
@@ -48,7 +47,7 @@ impl Source {
 
     fn new_recording(&self) -> NewRecording {
         NewRecording {
-            zero: self.zero.clone().map(|(values, _)| values),
+            zero: self.zero.clone().map(|zero| zero.values),
             calibration: self.meter.conversion.calibration().cloned(),
             ..NewRecording::new("", self.origin.clone())
         }
@@ -184,8 +183,7 @@ impl Bench {
     }
 
     fn describe(&mut self, origin: Origin) {
-        self.link.timeline.begins_again();
-        self.link.stated_hz = origin.rate_hz;
+        self.link.described(origin.rate_hz);
         if let Some(source) = &mut self.source {
             let known = &mut source.origin;
             known.rate_hz = origin.rate_hz;
@@ -222,7 +220,7 @@ impl Bench {
         if let Some(found) = self
             .zeroing
             .as_mut()
-            .and_then(|zeroing| zeroing.add(&block, now))
+            .and_then(|zeroing| zeroing.add(&block, &source.origin.channels, now))
         {
             self.zeroing = None;
             self.zeroed = Some(found.map(|zero| self.set_zero(zero)));
@@ -232,17 +230,25 @@ impl Bench {
             if let Some(time_s) = reached_s {
                 self.fire(time_s, now);
             }
-        } else if let Some(take) = self.open_take() {
+        } else if let (doubts, Some(take)) = (self.doubts(), self.open_take()) {
             take.note_arrival(now);
+            doubts.iter().for_each(|doubt| take.doubt(doubt));
             take.add(gap, block, now);
         }
     }
 
-    fn set_zero(&mut self, zero: Vec<f64>) {
+    /// What bears on the samples that come now. A zero that is being replaced does not.
+    fn doubts(&self) -> Vec<Doubt> {
+        let source = self.source.as_ref().filter(|_| self.zeroing.is_none());
+        let of_zero = source.and_then(|source| source.zero.as_ref()?.doubt.clone());
+        of_zero.into_iter().chain(self.link.doubt()).collect()
+    }
+
+    fn set_zero(&mut self, zero: Zero) {
         if let Some(take) = self.open_take() {
-            take.send(Item::Zero(zero.clone()));
+            take.send(Item::Zero(zero.values.clone()));
         }
-        let zero = Some((zero, Utc::now()));
+        let zero = Some(zero);
         self.source = (self.source.take()).map(|old| Source::new(old.origin, old.current, zero));
     }
 
@@ -255,7 +261,9 @@ impl Bench {
         let whole = spans.reduce(|first, last| Span::new(first.start_s, last.end_s));
         let kept_s = whole.map_or(0.0, |whole| whole.end_s - whole.start_s);
         let ago = Duration::try_from_secs_f64(kept_s).unwrap_or_default();
+        let doubts = self.doubts();
         let take = self.start_earlier(request, now, ago);
+        doubts.iter().for_each(|doubt| take.doubt(doubt));
         for (gap, block) in kept {
             take.add(gap, block, now);
         }
@@ -277,6 +285,7 @@ impl Bench {
         if let Some(take) = take.filter(|take| take.dropped > 0) {
             warnings.push(text!("station.disk_slow", count = take.dropped));
         }
+        warnings.extend(self.link.warning());
         Status {
             link: self.link.state,
             message: self.link.message(),
@@ -291,17 +300,19 @@ impl Bench {
                 age_days: (chrono::Local::now().date_naive() - calibration.date).num_days(),
                 simulated: calibration.simulated,
             }),
-            zeroed: source.and_then(|source| Some(source.zero.as_ref()?.1)),
+            zeroed: source.and_then(|source| Some(source.zero.as_ref()?.taken)),
             trigger: self.armed.as_ref().map(|armed| armed.trigger.clone()),
             recording: take.filter(|_| result.is_none()).map(|take| Running {
                 id: take.progress.id.get().copied().flatten(),
                 request: take.request.clone(),
+                start_s: take.start_s(),
                 length_s: take.length_s,
                 counters: take.counters,
             }),
             finished: result.and_then(|result| result.clone().ok()),
             error: result.and_then(|result| result.as_ref().err().map(Error::text)),
             warnings,
+            doubts: self.doubts(),
         }
     }
 }

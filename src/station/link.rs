@@ -2,12 +2,13 @@
 
 use std::time::{Duration, Instant};
 
+use super::pace::Pace;
 use super::status::LinkState;
 use super::take::Counters;
 use super::timeline::{SILENCE_S, Timeline};
 use crate::device::{DriverKind, Settings};
 use crate::message::{Error, Text};
-use crate::trace::{Block, Gap};
+use crate::trace::{Block, Doubt, Gap, Timing};
 
 /// A device may boot for this long after its port opens before it is called silent.
 const BOOT_S: f64 = 4.0;
@@ -22,7 +23,8 @@ pub struct Link {
     pub state: LinkState,
     pub counters: Counters,
     pub timeline: Timeline,
-    pub stated_hz: Option<f64>,
+    stated_hz: Option<f64>,
+    pace: Pace,
     /// Since the port was chosen, sound or not.
     pub bytes: u64,
     /// How many there were at the last sample.
@@ -45,6 +47,7 @@ impl Link {
             counters: Counters::default(),
             timeline: Timeline::default(),
             stated_hz: None,
+            pace: Pace::default(),
             bytes: 0,
             sound_bytes: 0,
             measured_hz: None,
@@ -68,6 +71,43 @@ impl Link {
         self.stated_hz.or(self.measured_hz)
     }
 
+    /// The device has described itself, and its times begin again.
+    pub fn described(&mut self, rate_hz: Option<f64>) {
+        self.timeline.begins_again();
+        (self.stated_hz, self.pace) = (rate_hz, Pace::default());
+    }
+
+    /// For a device whose scans are timed by a rate that it does not keep.
+    pub fn doubt(&self) -> Option<Doubt> {
+        let (stated, real) = (self.stated_hz?, Text::significant(self.pace.other_hz?, 2));
+        let message = text!("station.rate_not_kept", stated = stated, real = real);
+        Some(Doubt::new("rate", message))
+    }
+
+    /// A polled device's scans are timed as they come, so its slowness makes no figure wrong.
+    pub fn warning(&self) -> Option<Text> {
+        let (asked, real) = (self.polled_hz()?, Text::significant(self.pace.other_hz?, 2));
+        Some(text!("station.polled_slower", asked = asked, real = real))
+    }
+
+    fn polled_hz(&self) -> Option<f64> {
+        let asked = self.settings.as_ref()?.rate_hz;
+        asked.filter(|_| self.driver() == Some(DriverKind::Modbus))
+    }
+
+    fn watch_pace(&mut self, block: &Block, end_s: f64, now: Instant) {
+        match (&block.timing, self.polled_hz()) {
+            // Our own protocol's rate is that of the device's timer.
+            _ if self.driver() == Some(DriverKind::Udm) => {}
+            (Timing::Regular { rate_hz, .. }, _) => self.pace.add(end_s, *rate_hz, now),
+            (Timing::Stamped(_), Some(rate_hz)) => {
+                let polls = self.counters.samples.saturating_add(self.counters.lost);
+                self.pace.add(polls as f64 / rate_hz, rate_hz, now);
+            }
+            (Timing::Stamped(_), None) => {}
+        }
+    }
+
     /// Counts a block and moves it onto the station's clock. Gives the gap before it.
     pub fn add(&mut self, block: &mut Block, now: Instant) -> Option<Gap> {
         if self.timeline.quiet_s(now) >= Some(ASLEEP_S) {
@@ -81,6 +121,7 @@ impl Link {
         self.counters.samples += block.scans() as u64;
         (self.state, self.sound_bytes) = (LinkState::Streaming, self.bytes);
         let mark = (block.span()?.end_s, self.counters.samples);
+        self.watch_pace(block, mark.0, now);
         let (since_s, before) = *self.rate_mark.get_or_insert(mark);
         if mark.0 - since_s >= RATE_WINDOW_S {
             self.measured_hz = Some((mark.1 - before) as f64 / (mark.0 - since_s));

@@ -6,6 +6,7 @@ pub mod doctor;
 mod handle;
 mod link;
 mod meter;
+mod pace;
 mod port;
 mod recorder;
 mod signals;

@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 
 use crate::message::{Error, Result};
 use crate::store::{NewRecording, Recording, Store, Writer};
-use crate::trace::{Block, Gap};
+use crate::trace::{Block, Doubt, Gap};
 
 const COMMIT_EVERY: Duration = Duration::from_millis(200);
 
@@ -17,6 +17,8 @@ pub enum Item {
     Gap(Gap),
     Rejected(u64),
     Zero(Vec<f64>),
+    /// All that it has by now.
+    Doubts(Vec<Doubt>),
     /// With the fault that ended it, if one did.
     End(Option<Error>),
 }
@@ -104,6 +106,7 @@ fn write(
             Ok(Item::Gap(gap)) => writer.gap(gap),
             Ok(Item::Rejected(count)) => writer.reject(count),
             Ok(Item::Zero(zero)) => writer.set_zero(&zero)?,
+            Ok(Item::Doubts(doubts)) => writer.set_doubts(&doubts)?,
             Ok(Item::End(Some(cause))) => return Err(cause),
             Ok(Item::End(None)) | Err(RecvTimeoutError::Disconnected) => return writer.commit(),
             Err(RecvTimeoutError::Timeout) => {}

@@ -9,7 +9,7 @@ use super::{Reading, Request, Trigger};
 use crate::device::Settings;
 use crate::message::{Lang, Text};
 use crate::store::Recording;
-use crate::trace::Origin;
+use crate::trace::{Doubt, Origin};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -53,6 +53,9 @@ pub struct Status {
     /// About the calibration, the zero, and a disk that cannot keep up.
     #[serde(skip)]
     pub warnings: Vec<Text>,
+    /// What a recording made now would carry. In JSON they stand among the warnings too.
+    #[serde(skip)]
+    pub doubts: Vec<Doubt>,
 }
 
 #[derive(Debug, Clone, Serialize)]
@@ -68,6 +71,8 @@ pub struct Running {
     /// None for the moment that it takes to enter the store.
     pub id: Option<i64>,
     pub request: Request,
+    /// When its first scan was taken, on the clock of the live frames.
+    pub start_s: Option<f64>,
     pub length_s: f64,
     #[serde(flatten)]
     pub counters: Counters,
@@ -79,7 +84,10 @@ impl Status {
         let worded = |text: &Text| text.render(lang);
         document["message"] = worded(&self.message).into();
         document["error"] = self.error.as_ref().map(worded).into();
-        document["warnings"] = self.warnings.iter().map(worded).collect();
+        let doubted = self.doubts.iter().map(|doubt| &doubt.message);
+        document["warnings"] = doubted.chain(&self.warnings).map(worded).collect();
+        document["doubts"] = Doubt::all_json(&self.doubts, lang);
+        document["finished"] = self.finished.as_ref().map(|last| last.json(lang)).into();
         document
     }
 }

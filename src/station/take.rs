@@ -12,7 +12,7 @@ use super::recorder::{self, Item, Progress, weight};
 use super::timeline::Epoch;
 use crate::message::{Error, ErrorKind, Result};
 use crate::store::{NewRecording, check_annotation, scans_before, slice};
-use crate::trace::{Block, Gap, GapCause, Span};
+use crate::trace::{Block, Doubt, Gap, GapCause, Span};
 
 /// Past this backlog the port is read slowly; past twice this, samples are dropped and counted.
 pub const BACKLOG_BYTES: usize = 24 << 20;
@@ -71,6 +71,7 @@ pub struct Take {
     pub length_s: f64,
     /// Scans dropped because the disk fell too far behind.
     pub dropped: u64,
+    doubts: Vec<Doubt>,
     /// Nothing until the device has said what it is.
     items: Option<Sender<Item>>,
     is_simulated: bool,
@@ -92,6 +93,7 @@ impl Take {
             counters: Counters::default(),
             length_s: 0.0,
             dropped: 0,
+            doubts: Vec::new(),
             items: None,
             is_simulated: false,
             since: now,
@@ -128,6 +130,20 @@ impl Take {
     pub fn reject(&mut self, count: u64) {
         self.counters.rejected += count;
         self.send(Item::Rejected(count));
+    }
+
+    /// Keeps a doubt with the recording, in place of an earlier one of its kind.
+    pub fn doubt(&mut self, doubt: &Doubt) {
+        if self.is_open() && !self.doubts.contains(doubt) {
+            self.doubts.retain(|known| known.kind != doubt.kind);
+            self.doubts.push(doubt.clone());
+            self.send(Item::Doubts(self.doubts.clone()));
+        }
+    }
+
+    /// When its first scan was taken, on the station's clock.
+    pub fn start_s(&self) -> Option<f64> {
+        self.epoch.as_ref().map(|epoch| epoch.start_s)
     }
 
     /// Takes a block on the station's clock, with the gap before it.

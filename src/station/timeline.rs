@@ -95,7 +95,7 @@ impl Timeline {
 
 /// Counts a recording's time from its first scan, keeping index / rate exact.
 pub struct Epoch {
-    start_s: f64,
+    pub start_s: f64,
     /// The first block's timing, if it was regular.
     first: Option<(f64, u64, f64)>,
 }

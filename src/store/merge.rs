@@ -39,7 +39,9 @@ impl Merged {
 }
 
 const HEAD: &str = "uuid, name, note, started, origin, imported, zero, calibration, seal, binned";
-const TOTALS: &str = "outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks";
+/// What a recording may still change while it runs; `origin` holds its doubts.
+const TOTALS: &str =
+    "origin, outcome, samples, lost, rejected, gaps, overloaded, start_s, end_s, blocks";
 
 impl Store {
     /// `place` is a data folder, a backup or its archive, a folder of backups or a store file. Counts on in `merged`.

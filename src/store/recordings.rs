@@ -4,12 +4,13 @@ use chrono::{DateTime, Utc};
 use rusqlite::types::{FromSql, FromSqlError, FromSqlResult, ValueRef};
 use rusqlite::{OptionalExtension, Row, ToSql, params};
 use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::database::{count_at, date_at, json_at};
 use super::{Lock, Store};
 use crate::calibration::Calibration;
-use crate::message::{Error, ErrorKind, Result, Text, fold_lookalikes};
-use crate::trace::{Origin, Span};
+use crate::message::{Error, ErrorKind, Lang, Result, Text, fold_lookalikes};
+use crate::trace::{Doubt, Origin, Span};
 
 const MAX_NAME_LETTERS: usize = 300;
 const MAX_NOTE_LETTERS: usize = 20_000;
@@ -44,6 +45,9 @@ pub struct Recording {
     /// Whether it holds a copy of a calibration.
     pub calibrated: bool,
     pub binned: bool,
+    /// What the station saw amiss while it recorded. Worded by [`json`](Self::json).
+    #[serde(skip)]
+    pub doubts: Vec<Doubt>,
     #[serde(skip)]
     pub(super) calibration_text: Option<String>,
     #[serde(skip)]
@@ -103,7 +107,22 @@ pub struct RecordingFilter {
     pub binned: bool,
 }
 
+/// The column `origin`. A reader that knows no doubts passes them by.
+#[derive(Deserialize)]
+struct StoredOrigin {
+    #[serde(flatten)]
+    origin: Origin,
+    #[serde(default)]
+    doubts: Vec<Doubt>,
+}
+
 impl Recording {
+    pub fn json(&self, lang: Lang) -> Value {
+        let mut document = json!(self);
+        document["doubts"] = Doubt::all_json(&self.doubts, lang);
+        document
+    }
+
     /// The calibration that was current when it was made.
     pub fn calibration(&self) -> Result<Option<Calibration>> {
         self.check_seal()?;
@@ -120,13 +139,15 @@ impl Recording {
 
     fn from_row(row: &Row) -> rusqlite::Result<Self> {
         let calibration_text: Option<String> = row.get(8)?;
+        let StoredOrigin { origin, doubts } = json_at(row, 5)?;
         Ok(Self {
             id: row.get(0)?,
             uuid: row.get(1)?,
             name: row.get(2)?,
             note: row.get(3)?,
             started: date_at(row, 4)?,
-            origin: json_at(row, 5)?,
+            origin,
+            doubts,
             imported: row.get(6)?,
             zero: json_at(row, 7)?,
             is_intact: row.get::<_, i64>(19)?

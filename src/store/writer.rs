@@ -15,7 +15,7 @@ use super::rows::{insert_block, insert_summary};
 use super::{Conversion, Lock, Outcome, Recording, Store};
 use crate::calibration::Calibration;
 use crate::message::{Error, Result};
-use crate::trace::{Block, Event, Gap, Origin, Span};
+use crate::trace::{Block, Doubt, Event, Gap, Origin, Span};
 
 /// Transactions that follow without a pause would keep a live recording from the disk.
 const LONGEST_TURN: Duration = Duration::from_millis(50);
@@ -178,6 +178,14 @@ impl Writer {
             .execute(update, params![self.id, text, seal])?;
         self.packer.conversion =
             Conversion::new(&recording.origin, recording.calibration()?, Some(zero)).ok();
+        Ok(())
+    }
+
+    /// Takes the place of the doubts that it had.
+    pub fn set_doubts(&mut self, doubts: &[Doubt]) -> Result<()> {
+        let update =
+            "UPDATE recordings SET origin = json_set(origin, '$.doubts', json(?2)) WHERE id = ?1";
+        (self.store.connection).execute(update, params![self.id, to_json(&doubts)?])?;
         Ok(())
     }
 

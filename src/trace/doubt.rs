@@ -2,15 +2,18 @@
 
 use std::borrow::Cow;
 
+use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::Span;
 use crate::message::{Lang, Text};
 
-#[derive(Debug, Clone, PartialEq)]
+/// Serde gives its stored form, in both languages; a reader gets [`json`](Self::json).
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Doubt {
     /// A stable name for programs, in snake case.
     pub kind: Cow<'static, str>,
+    #[serde(with = "Text")]
     pub message: Text,
     /// The place of the reading that it is about; without one it is about them all.
     pub span: Option<Span>,
@@ -39,5 +42,9 @@ impl Doubt {
 
     pub fn json(&self, lang: Lang) -> Value {
         json!({"kind": self.kind, "message": self.message.render(lang), "span": self.span})
+    }
+
+    pub fn all_json(doubts: &[Self], lang: Lang) -> Value {
+        doubts.iter().map(|doubt| doubt.json(lang)).collect()
     }
 }

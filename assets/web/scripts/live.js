@@ -20,10 +20,11 @@ import { Readout } from "./readout.js";
  * @property {{name: string, date: string} | null} calibration
  * @property {string | null} zeroed
  * @property {{channel: string, level: number} | null} trigger
- * @property {{id: number | null, length_s: number, samples: number, lost: number} | null} recording
+ * @property {{id: number | null, start_s: number | null, length_s: number, samples: number, lost: number} | null} recording
  * @property {{id: number, name: string} | null} finished
  * @property {string | null} error
  * @property {string[]} warnings
+ * @property {{kind: string, message: string}[]} doubts They stand among the warnings too.
  * @property {boolean} simulated
  * @property {boolean} has_simulator
  * @property {boolean} [offline] Set by the page: the station does not answer, and may well be recording still.
@@ -116,7 +117,11 @@ export class Live {
     const peaks = element("button", "", t("script.live.reset_peaks"));
     peaks.type = this.#zero.type = "button";
     peaks.onclick = () => api("DELETE", "/bench/peaks").catch(toast);
-    this.#zero.onclick = () => api("POST", "/bench/zero").then(() => toast(t("script.live.zeroed")), toast);
+    const report = (/** @type {Status} */ { doubts }) => {
+      const moving = doubts.find(({ kind }) => kind === "zero_moving");
+      toast(moving ? new Error(moving.message) : t("script.live.zeroed"));
+    };
+    this.#zero.onclick = () => api("POST", "/bench/zero").then(report, toast);
     return element("span", "actions", this.#zero, peaks);
   }
 

@@ -1,7 +1,6 @@
 //! `udm list`.
 
 use clap::Args;
-use serde_json::json;
 
 use super::Context;
 use crate::message::{Result, Text};
@@ -43,7 +42,13 @@ impl List {
             true => sheet.paragraph(text!("list.none")),
             false => sheet.table(table),
         }
-        context.show_as(&sheet, &json!(recordings))
+        context.show_as(
+            &sheet,
+            &recordings
+                .iter()
+                .map(|each| each.json(context.lang))
+                .collect(),
+        )
     }
 }
 
@@ -66,6 +71,7 @@ fn remarks(recording: &Recording) -> impl Iterator<Item = Text> {
         (recording.origin.simulated, text!("data.simulated")),
         (recording.imported, text!("list.imported")),
         (recording.overloaded, text!("list.overloaded")),
+        (!recording.doubts.is_empty(), text!("lab.flag.doubt")),
         (gaps > 0, text!("list.gaps", count = gaps)),
         (rejected > 0, text!("list.rejected", count = rejected)),
     ]

@@ -4,7 +4,6 @@ use std::sync::mpsc;
 use std::time::Duration;
 
 use clap::Args;
-use serde_json::json;
 
 use super::Context;
 use super::remote::Remote;
@@ -73,7 +72,7 @@ impl Record {
                 record_here(&station, settings, request, &mut watcher, &mut must_stop)
             }
         };
-        watcher.finish();
+        watcher.finish(recording.as_ref().map_or(&[], |made| &made.doubts));
         let recording = recording?;
         if self.zero && recording.zero.is_none() {
             context.say(&text!("record.no_zero"));
@@ -125,5 +124,5 @@ fn show(context: &Context, recording: &Recording) -> Result<()> {
     if !recording.calibrated {
         sheet.note(text!("record.uncalibrated"));
     }
-    context.show_as(&sheet, &json!(recording))
+    context.show_as(&sheet, &recording.json(context.lang))
 }

@@ -7,6 +7,7 @@ use super::Context;
 use crate::device::Settings;
 use crate::message::{Lang, Text};
 use crate::station::LinkState;
+use crate::trace::Doubt;
 
 /// What the command needs of a station's status, as its JSON has it.
 #[derive(Deserialize)]
@@ -49,8 +50,13 @@ impl<'a> Watcher<'a> {
         self.context.lang
     }
 
-    pub fn finish(self) {
+    /// Says those of the recording's doubts that came too late to be seen.
+    pub fn finish(self, doubts: &[Doubt]) {
         self.bar.finish_and_clear();
+        let messages = doubts.iter().map(|doubt| &doubt.message);
+        messages
+            .filter(|message| !self.warned.contains(&message.render(self.lang())))
+            .for_each(|message| self.context.say(message));
     }
 
     pub fn see(&mut self, seen: &Seen) {

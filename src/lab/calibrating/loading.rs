@@ -103,7 +103,12 @@ impl Loading {
             text!("calibrate.zero_shifted", axis = axis, percent = percent)
         });
         let of_source = self.about.remarks.warnings.iter().cloned();
-        of_source.chain(shifted).collect()
+        let doubted = self
+            .about
+            .doubts()
+            .iter()
+            .map(|doubt| doubt.message.clone());
+        of_source.chain(doubted).chain(shifted).collect()
     }
 
     /// What was found, for a look before going on.

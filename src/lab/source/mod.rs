@@ -11,7 +11,7 @@ use crate::import::{self, Remarks, Table, TimeOptions};
 use crate::message::{Result, Text};
 use crate::sheet::Sheet;
 use crate::store::{Conversion, Outcome, Reader, Recording, Store, View};
-use crate::trace::{Channel, Origin, Series, Span, Trace, find_channel};
+use crate::trace::{Channel, Doubt, Origin, Series, Span, Trace, find_channel};
 
 #[derive(Debug, Clone, Default)]
 pub struct SourceOptions {
@@ -151,6 +151,11 @@ impl About {
         }
     }
 
+    /// What the station saw amiss while it recorded.
+    pub fn doubts(&self) -> &[Doubt] {
+        self.recording.as_ref().map_or(&[], |made| &made.doubts)
+    }
+
     /// Puts the remarks on a sheet, with a warning if the data is simulated.
     pub fn tell(&self, sheet: &mut Sheet) {
         sheet.set("simulated", self.simulated);
@@ -158,6 +163,7 @@ impl About {
             sheet.warn(text!("source.simulated"));
         }
         self.remarks.tell(sheet);
+        (self.doubts().iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
     }
 }
 

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use chrono::Utc;
 
 use crate::device::{DriverKind, Settings};
+use crate::message::Lang;
 use crate::station::bench::Bench;
 use crate::station::link::Link;
 use crate::station::take::BACKLOG_BYTES;
@@ -13,7 +14,7 @@ use crate::station::trigger::Armed;
 use crate::station::zeroing::Zeroing;
 use crate::station::{LinkState, Request, Trigger};
 use crate::store::{Outcome, Recording, Store, View};
-use crate::trace::{Block, Channel, Event, Gap, GapCause, Origin, Span, Timing, Trace};
+use crate::trace::{Block, Channel, Doubt, Event, Gap, GapCause, Origin, Span, Timing, Trace};
 
 struct Rig {
     bench: Bench,
@@ -342,4 +343,43 @@ fn zeroing_ends_although_the_devices_clock_hardly_moves() {
     }
     assert!(rig.bench.zeroing.is_none());
     assert_eq!(rig.bench.status().readings[0].value, Some(0.0));
+}
+
+fn kinds(doubts: &[Doubt]) -> Vec<&str> {
+    doubts.iter().map(|doubt| &*doubt.kind).collect()
+}
+
+#[test]
+fn a_rate_that_is_not_kept_is_stored_with_the_recording_in_both_languages() {
+    let mut rig = Rig::new(400.0);
+    rig.start(None);
+    for _ in 0..300 {
+        rig.burst(&[1.0]);
+        rig.wait(0.01);
+    }
+    assert_eq!(kinds(&rig.bench.status().doubts), ["rate"]);
+    let [doubt] = &rig.stored().0.doubts[..] else {
+        panic!("one doubt is due")
+    };
+    assert!(doubt.message.render(Lang::En).contains("about 100 Hz"));
+    assert!(doubt.message.render(Lang::Ru).contains("около 100 Гц"));
+}
+
+#[test]
+fn a_zero_on_a_moving_load_marks_the_recordings_that_use_it() {
+    let ramp: Vec<f64> = (0..70).map(|scan| f64::from(50 * scan)).collect();
+    for (takes_its_own, due) in [(false, &["zero_moving"][..]), (true, &[])] {
+        let mut rig = Rig::new(100.0);
+        rig.bench.zeroing = Some(Zeroing::default());
+        rig.play(&ramp);
+        assert_eq!(kinds(&rig.bench.status().doubts), ["zero_moving"]);
+        let request = Request {
+            zero: takes_its_own,
+            ..Request::default()
+        };
+        rig.bench.start(request, rig.now);
+        rig.play(&[5.0; 70]);
+        assert_eq!(kinds(&rig.bench.status().doubts), due);
+        assert_eq!(kinds(&rig.stored().0.doubts), due);
+    }
 }

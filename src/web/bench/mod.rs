@@ -16,7 +16,6 @@ use crate::message::{Lang, Result};
 use crate::quantity::Unit;
 use crate::simulator::Scene;
 use crate::station::{Request, Trigger};
-use crate::store::Recording;
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -89,8 +88,9 @@ async fn start(State(app): State<App>, mut posted: Posted) -> Result<Json<Value>
     Ok(Json(json!({"id": id})))
 }
 
-async fn stop(State(app): State<App>) -> Result<Json<Recording>> {
-    app.blocking(|app| app.station.stop()).await.map(Json)
+async fn stop(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+    let recording = app.blocking(|app| app.station.stop()).await?;
+    Ok(Json(recording.json(visit.lang)))
 }
 
 async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Json<Value>> {

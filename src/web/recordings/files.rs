@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::extract::{Path, State};
 use axum::response::Response;
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use super::{take_span, take_view};
 use crate::lab::source::store_table;
@@ -28,7 +28,7 @@ pub async fn upload(
         upload.fields.finish()?;
         let (recording, about) =
             store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
-        let mut document = json!(recording);
+        let mut document = recording.json(visit.lang);
         document["notes"] = visit.worded(&about.remarks.notes);
         document["warnings"] = visit.worded(&about.remarks.warnings);
         Ok(Json(document))

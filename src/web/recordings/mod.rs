@@ -12,9 +12,9 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::limits::UPLOAD_BYTES;
-use super::{App, Instructor, Posted};
+use super::{App, Instructor, Posted, Visit};
 use crate::message::Result;
-use crate::store::{Recording, RecordingFilter, Shelf, View};
+use crate::store::{Recording, RecordingFilter, Shelf, Store, View};
 use crate::trace::Span;
 
 pub fn routes() -> Router<App> {
@@ -64,16 +64,30 @@ fn take_span(query: &mut Posted, recording: &Recording) -> Result<Option<Span>> 
     Ok(start.or(end).map(|_| span))
 }
 
-async fn list(State(app): State<App>, mut query: Posted) -> Result<Json<Vec<Recording>>> {
-    let filter = take_filter(&mut query)?;
-    query.finish()?;
-    app.store(move |store| store.recordings(&filter))
-        .await
-        .map(Json)
+/// Answers with the recording that `act` finds or changes.
+async fn answer(
+    app: &App,
+    visit: Visit,
+    act: impl FnOnce(&Store) -> Result<Recording> + Send + 'static,
+) -> Result<Json<Value>> {
+    Ok(Json(app.store(act).await?.json(visit.lang)))
 }
 
-async fn describe(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Recording>> {
-    app.store(move |store| store.recording(id)).await.map(Json)
+async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Json<Value>> {
+    let filter = take_filter(&mut query)?;
+    query.finish()?;
+    let found = app.store(move |store| store.recordings(&filter)).await?;
+    Ok(Json(
+        found.iter().map(|each| each.json(visit.lang)).collect(),
+    ))
+}
+
+async fn describe(
+    State(app): State<App>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Result<Json<Value>> {
+    answer(&app, visit, move |store| store.recording(id)).await
 }
 
 #[derive(Deserialize)]
@@ -85,29 +99,28 @@ struct Annotation {
 
 async fn annotate(
     State(app): State<App>,
+    visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
-) -> Result<Json<Recording>> {
+) -> Result<Json<Value>> {
     let Annotation { name, note } = posted.read()?;
-    app.store(move |store| store.annotate(id, name.as_deref(), note.as_deref()))
-        .await
-        .map(Json)
+    answer(&app, visit, move |store| {
+        store.annotate(id, name.as_deref(), note.as_deref())
+    })
+    .await
 }
 
 async fn move_to_bin(
     _: Instructor,
     State(app): State<App>,
+    visit: Visit,
     Path(id): Path<i64>,
-) -> Result<Json<Recording>> {
-    app.store(move |store| store.move_to_bin(id))
-        .await
-        .map(Json)
+) -> Result<Json<Value>> {
+    answer(&app, visit, move |store| store.move_to_bin(id)).await
 }
 
-async fn restore(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Recording>> {
-    app.store(move |store| store.restore_from_bin(id))
-        .await
-        .map(Json)
+async fn restore(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Json<Value>> {
+    answer(&app, visit, move |store| store.restore_from_bin(id)).await
 }
 
 async fn empty_bin(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {

@@ -20,7 +20,7 @@ fn shown(recording: &Recording, visit: &Visit) -> Value {
         date => visit.text(&moment(recording.started)),
         duration_s => recording.span.end_s - recording.span.start_s,
         outcome_text => visit.text(&recording.outcome.text()),
-        ..data(recording)
+        ..data(recording.json(visit.lang))
     }
 }
 

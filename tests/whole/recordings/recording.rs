@@ -238,3 +238,17 @@ fn unplugging_lets_no_wrong_sample_in_and_the_loss_is_exact() {
 fn so_it_is_after_100_cycles() {
     survives_unplugging(100);
 }
+
+#[test]
+fn a_zero_taken_on_a_moving_load_is_said_once_and_again_to_whoever_uses_the_recording() {
+    let (sandbox, mut cable, recorder) = bench(&format!("{LINES} --rate 100 --samples 200 --zero"));
+    cable.send(format!("cut short\n{}", lines(0..200)));
+    let (summary, said) = recorder.ends(0);
+    assert_eq!(summary["doubts"][0]["kind"], "zero_moving");
+    assert_eq!(said.matches("Px, Py was moving").count(), 1, "{said}");
+    sandbox.run(&["merge", "data", "--data", "other"]);
+    let analysis = ["analyze", "stats", "1", "--channel", "Py"];
+    let later = sandbox.json(&[&analysis[..], &["--data", "other", "--lang", "ru"]].concat());
+    let message = later["doubts"][0]["message"].as_str().unwrap();
+    assert!(message.contains("установите ноль заново"), "{message}");
+}
