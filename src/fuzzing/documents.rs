@@ -98,5 +98,5 @@ fn hand_in(bytes: &[u8]) -> bool {
     let handed_in = run_worksheet(&store, lab, &path, Lang::En);
     let stored = store.works(&WorkFilter::default()).unwrap().len();
     assert_eq!(stored, usize::from(handed_in.is_ok()));
-    show(handed_in.map(|(work, _)| work.report(&store).unwrap()))
+    show(handed_in.map(|(work, _)| work.report(&store, Lang::En).unwrap()))
 }

@@ -16,5 +16,7 @@ pub use comparison::{Comparison, Verdict};
 pub use course::{LABS, find};
 pub use definition::{Lab, Measurement, Method, Setup, Task};
 pub use document::save_toml;
-pub use work::{Attempt, Flag, LabWork, Pick, Summary, Take, Taking, moment};
+pub use work::{
+    Attempt, Choice, Flag, LabWork, Offer, Pick, Summary, Take, Taking, Tally, Watch, moment,
+};
 pub use worksheet::{WORKSHEET_FORMAT, point_form, run_worksheet, worksheet_form};

@@ -17,7 +17,7 @@ use serde_json::Value;
 pub use blank::commented_toml;
 pub use html::{SHEET_CSS, html, html_fragment};
 pub use notation::{Level, pieces};
-pub use picture::save_figures;
+pub use picture::{locator, save_figures, svg};
 pub use saving::{check_sheet_name, save_sheet};
 pub use terminal::terminal;
 

@@ -90,6 +90,12 @@ impl Reader<'_> {
         self.conversion.channels()
     }
 
+    /// Passes by, unread, this many of the recording's first blocks and gaps.
+    pub fn after(mut self, count: i64) -> Self {
+        self.numbers.start = self.numbers.start.max(count);
+        self
+    }
+
     /// How many scans it will give, unless some prove to be damaged.
     pub fn samples(&self) -> Result<u64> {
         if self.span.is_none() {

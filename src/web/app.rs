@@ -8,6 +8,7 @@ use futures_util::future::{self, BoxFuture};
 use tokio::sync::Semaphore;
 
 use super::access::{Key, Password, Sessions};
+use super::labs::Tallies;
 use super::limits::MOST_FEEDS;
 use crate::message::{ErrorKind, Lang, Result};
 use crate::simulator::Simulator;
@@ -39,6 +40,7 @@ pub struct Shared {
     pub(super) stopping: Stopping,
     /// A place for each live feed.
     pub(super) feeds: Arc<Semaphore>,
+    pub(super) tallies: Tallies,
     pub(super) key: Option<Key>,
     pub(super) password: Password,
     pub(super) sessions: Sessions,
@@ -65,6 +67,7 @@ impl App {
             folder: options.folder,
             station: options.station,
             feeds: Arc::new(Semaphore::new(MOST_FEEDS)),
+            tallies: Tallies::default(),
             stopping,
         }))
     }

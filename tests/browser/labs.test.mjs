@@ -181,3 +181,77 @@ browserTest("a lab's page outlasts a station that goes down while it records", F
   await page.locator("#by-hand").waitFor();
   assert.ok(errors.splice(0).every((error) => error.includes("/bench/events")));
 });
+
+browserTest("clicks are marked and counted while they are recorded", FAST, async ({ page, station, shot }) => {
+  await begin(page, /патрона для метчиков/, "Студент", "3");
+  await follow(page, "Измерения");
+  await press(page, "Начать запись");
+  await see(page, "Щелчков: 0 из 3.");
+  const { gap_mm } = (await station.api("GET", "/works/1")).attempt.conditions;
+  await station.api("POST", "/simulator/scene", { scene: "trip", gap_mm, clicks: 2 });
+  await see(page, "Щелчков: 2 из 3.");
+  assert.equal(await page.locator("#tally.complete").count(), 0);
+  await station.api("POST", "/simulator/scene", { scene: "trip", gap_mm, clicks: 1 });
+  await see(page, "Щелчков: 3 из 3. Снимите нагрузку");
+  await page.waitForFunction(() => {
+    const canvas = document.querySelector("#live canvas");
+    const pixels = new Uint32Array(canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+    return pixels.includes(0xff005485); // The brown of a mark's number.
+  });
+  await shot("lab-tally");
+  const { events } = await station.api("GET", "/works/1/attempt/events");
+  await press(page, "Остановить запись");
+  await see(page, "По записи:");
+  const { points } = await station.api("GET", "/works/1/attempt");
+  assert.equal(points.length, 3);
+  points.forEach(({ span }, index) => assert.ok(Math.abs(span.start_s - events[index].start_s) < 0.5));
+});
+
+/** Two pushes in one file, which slip at 300 N at 4 s and at 340 N at 11 s. */
+function twoPushes() {
+  const push = (time, peak) => (time < 1 || time >= 5 ? 0 : time <= 4 ? (peak * (time - 1)) / 3 : 0.7 * peak);
+  const rows = Array.from({ length: 1500 }, (_, row) => `${row / 100},${push(row / 100, 300) + push(row / 100 - 7, 340) + Math.sin(row * row) / 2}`);
+  return `Время [s],Сила [N]\n${rows.join("\n")}`;
+}
+
+browserTest("a doubtful point shows its alternative, which a click or the keyboard takes", { command: ["serve"] }, async ({ page, station, shot }) => {
+  await station.api("POST", "/recordings", { text: twoPushes() });
+  await begin(page, /магнитной плите/, "Студент", "2");
+  await station.api("PUT", "/works/1/inputs", { material: "steel" });
+  const review = async () => {
+    await page.goto("/labs/1/measure?by=stored");
+    await press(page, "Обработать запись");
+    await page.locator("#found .sheet-notice.warning").first().waitFor();
+  };
+  const point = async (index, value, origin) => {
+    const found = (await station.api("GET", "/works/1")).points[index];
+    assert.ok(Math.abs(found.value / value - 1) < 0.02 && found.origin === origin, JSON.stringify(found));
+  };
+
+  await review();
+  await shot("lab-doubt-review");
+  const ring = await page.locator("#found .ring").first().boundingBox();
+  const drawn = await page.locator("#found svg text", { hasText: "(1)" }).boundingBox();
+  assert.ok(Math.abs(ring.x + ring.width / 2 - drawn.x - drawn.width / 2) < 4 && Math.abs(ring.y - drawn.y) < 25);
+  await page.locator("#found .ring").first().click();
+  await see(page, /указано вручную на записи/);
+  await point(0, 340, "picked");
+  await station.api("PUT", "/works/1/points/1/exclusion", { reason: "проба" });
+
+  await review();
+  await accept(page, 2);
+  await see(page, "под сомнением");
+  await point(1, 300, "found");
+  await shot("lab-doubt-accepted");
+  await page.goto("/instructor");
+  await page.locator(".doubts summary").click();
+  await see(page, "Точка 2.");
+  await shot("instructor-doubt");
+  await page.goto("/labs/1/measure");
+  await page.getByRole("button", { name: /^\(1\) .* вместо/ }).focus();
+  await page.keyboard.press("Enter");
+  await see(page, "Ваш выбор на этой записи");
+  await point(1, 340, "picked");
+  assert.deepEqual((await station.api("GET", "/works/1")).flags, ["picked", "excluded", "example_bench"]);
+  await shot("lab-doubt-chosen");
+});

@@ -15,7 +15,7 @@ import { formatNumber, t } from "./page.js";
  * @property {number} [leastHeight] The smallest range of values to show, so that noise looks small.
  * @property {{value: number, label: string}[]} [levels]
  *
- * @typedef {{span: Span, lanes: Lane[], cursors?: number[], marks?: Span[], origin_s?: number, note?: string}} Picture
+ * @typedef {{span: Span, lanes: Lane[], cursors?: number[], marks?: (Span & {label?: string})[], origin_s?: number, note?: string}} Picture
  *   The axis counts from `origin_s`.
  */
 
@@ -209,6 +209,17 @@ export class Chart {
     pen.fillRect(this.left + 1, top + 3, pen.measureText(lane.title).width + 0.9 * em, 1.4 * em);
     pen.fillStyle = INK;
     pen.fillText(lane.title, this.left + 0.45 * em, top + em);
+    pen.textAlign = "center";
+    for (const { start_s, end_s, label } of marks) {
+      if (!label) continue;
+      const middle = this.x((start_s + end_s) / 2);
+      pen.fillStyle = "#855400";
+      pen.beginPath();
+      pen.arc(middle, bottom - em, 0.8 * em, 0, 2 * Math.PI);
+      pen.fill();
+      pen.fillStyle = "#fff";
+      pen.fillText(label, middle, bottom - 0.95 * em);
+    }
     pen.restore();
   }
 

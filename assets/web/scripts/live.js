@@ -33,6 +33,7 @@ import { Readout } from "./readout.js";
  * @property {string[]} [channels] By name; all of them if absent, or if the device has none of these.
  * @property {boolean} [controls] False hides the zero and peak buttons.
  * @property {number} [window_s]
+ * @property {import("./chart.js").Span[]} [events] To mark and number, on the running recording's own time axis.
  * @property {(status: Status) => void} [onStatus] Called about five times a second.
  */
 
@@ -221,7 +222,9 @@ export class Live {
       leastHeight: (range ?? 0) / 200,
       levels: trigger?.channel === name ? [{ value: trigger.level, label: t("script.live.level") }] : [],
     }));
-    this.#chart.showLater(() => ({ span, lanes: lanes(), origin_s: this.#now, note: this.#shown.length ? "" : t("script.live.no_data") }));
+    const start = this.status?.recording?.start_s ?? null;
+    const marks = start === null ? [] : this.options.events?.map(({ start_s, end_s }, index) => ({ start_s: start + start_s, end_s: start + end_s, label: `${index + 1}` }));
+    this.#chart.showLater(() => ({ span, lanes: lanes(), marks, origin_s: this.#now, note: this.#shown.length ? "" : t("script.live.no_data") }));
   }
 }
 

@@ -15,7 +15,7 @@ import { element, formatNumber, t } from "./page.js";
  * @typedef {object} ViewerOptions
  * @property {number | string} [recording]
  * @property {Source[]} [overlay] Several recordings instead of one.
- * @property {string[]} [channels] By name; all of them if absent.
+ * @property {string[]} [channels] By name; all of them if absent, or if a recording has none of these.
  * @property {Record<string, string>} [query] `calibration`, `lowpass_hz` and `notch_hz` of the API.
  * @property {Span[]} [marks] Stretches or moments to highlight.
  * @property {"time" | "interval"} [pick]
@@ -165,9 +165,13 @@ export class Viewer {
     return this.options.overlay ?? [{ id: Number(this.options.recording) }];
   }
 
-  /** @param {Channel} channel */
-  #isShown(channel) {
-    return this.options.channels?.includes(channel.name) ?? true;
+  /**
+   * @param {Channel} channel
+   * @param {Channel[]} all Those of its recording.
+   */
+  #isShown(channel, all) {
+    const isWanted = (/** @type {Channel} */ { name }) => this.options.channels?.includes(name);
+    return isWanted(channel) || !all.some(isWanted);
   }
 
   async #fetchLanes() {
@@ -192,7 +196,7 @@ export class Viewer {
       /** @type {(points: Point[]) => Point[]} */
       const shifted = (points) => points.map(([time, value]) => [time + shift, value]);
       envelope.channels.forEach((channel, index) => {
-        if (!this.#isShown(channel)) return;
+        if (!this.#isShown(channel, envelope.channels)) return;
         const leastHeight = (envelope.ranges[index] ?? 0) / 500;
         const lane = lanes.get(channel.heading) ?? { title: channel.heading, lines: [], gaps: [], overloads: [], leastHeight };
         const [ink, filtered] = [colour(this.options.overlay ? source : index), envelope.filtered?.[index]];
@@ -222,7 +226,7 @@ export class Viewer {
       const query = (/** @type {number} */ time) => new URLSearchParams({ calibration: this.options.query?.calibration ?? "", time_s: String(time - shift_s) });
       /** @type {{time_s: number, channels: Channel[], values: (number | null)[]}[]} */
       const samples = await Promise.all(times.map((time) => api("GET", `/recordings/${id}/sample?${query(time)}`)));
-      const shown = (/** @type {unknown} */ _, /** @type {number} */ index) => this.#isShown(samples[0].channels[index]);
+      const shown = (/** @type {unknown} */ _, /** @type {number} */ index) => this.#isShown(samples[0].channels[index], samples[0].channels);
       const rows = samples.map(({ time_s, values }) => [time_s, ...values.filter(shown).map((value) => value ?? NaN)]);
       if (rows.length === 2) rows.push(rows[1].map((value, column) => value - rows[0][column]));
       const headings = [t("script.chart.time"), ...samples[0].channels.filter(shown).map(({ heading }) => heading)];

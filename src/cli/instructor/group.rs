@@ -49,7 +49,7 @@ impl GroupArgs {
         let group = Group::load(&store, &filter)?;
         // Beside a saved file only the warnings are shown.
         let mut sheet = match (context.json, output.is_some()) {
-            (true, _) => group.figures(),
+            (true, _) => group.figures(context.lang),
             (false, true) => group.overview(),
             (false, false) => group.printable(),
         };

@@ -82,7 +82,7 @@ impl DemoArgs {
         let mut figures = Map::new();
         for (lab, worksheet) in LABS.iter().zip(worksheets?) {
             let (work, _) = run_worksheet(&store, lab, &worksheet, context.lang)?;
-            let report = work.report(&store)?;
+            let report = work.report(&store, context.lang)?;
             let save = |sheet: &Sheet, place: &Path, extension: &str| {
                 let path = place.join(lab.name).with_extension(extension);
                 save_sheet(sheet, context.lang, self.dialect, &path)

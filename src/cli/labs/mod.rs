@@ -79,7 +79,10 @@ impl Command {
                 ..
             } => {
                 let store = Store::open(&context.data_folder()?)?;
-                output.deliver(context, &LabWork::load(&store, id)?.report(&store)?)
+                output.deliver(
+                    context,
+                    &LabWork::load(&store, id)?.report(&store, context.lang)?,
+                )
             }
         }
     }
@@ -88,6 +91,9 @@ impl Command {
 impl Output {
     /// A saved report is not printed as well, but its warnings and its JSON are.
     fn deliver(&self, context: &Context, report: &Sheet) -> Result<()> {
+        if context.json {
+            (report.doubts.iter()).for_each(|doubt| context.say(&doubt.message));
+        }
         let Some(path) = &self.output else {
             return context.show(report);
         };
@@ -122,7 +128,13 @@ impl LabArgs {
         let (work, remarks) = run_worksheet(&store, lab, worksheet, context.lang)?;
         remarks.iter().for_each(|remark| context.say(remark));
         context.say(&text!("lab.stored_as", id = work.work.id));
-        self.output.deliver(context, &work.report(&store)?)
+        self.output
+            .deliver(context, &work.report(&store, context.lang)?)?;
+        let questions = work.questions();
+        if (questions.iter()).any(|asked| !asked.doubts.is_empty() && !asked.offers.is_empty()) {
+            context.say(&text!("lab.alternative.in_worksheet"));
+        }
+        Ok(())
     }
 }
 

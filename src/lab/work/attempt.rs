@@ -1,10 +1,10 @@
 //! A recording on its way to becoming points: read, shown, then accepted or given up.
 
 use super::journal::{Attempt, Body, Provenance, Take};
-use super::{Flag, LabWork, Pick, Point, Taking};
+use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts};
 use crate::lab::definition::FIRST_STEP;
 use crate::lab::source::About;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::sheet::Sheet;
 use crate::signal::Kind;
 use crate::store::{Outcome, Recording, Store, View};
@@ -27,21 +27,23 @@ impl LabWork {
             .ok_or_else(|| fault!("lab.no_attempt").of_kind(ErrorKind::Conflict))
     }
 
-    fn read_attempt(&self, store: &Store, pick: Option<Pick>) -> Result<(Take, Recording, About)> {
-        let attempt = self.waiting_attempt()?;
-        let recording = store
-            .recording_by_uuid(&attempt.recording)?
-            .ok_or_else(|| fault!("lab.recording_gone"))?;
+    pub(super) fn attempts_recording(&self, store: &Store) -> Result<Recording> {
+        let recording = store.recording_by_uuid(&self.waiting_attempt()?.recording)?;
+        recording.ok_or_else(|| fault!("lab.recording_gone"))
+    }
+
+    fn read_attempt(&self, store: &Store, choice: Choice) -> Result<(Take, Recording, About)> {
+        let (attempt, recording) = (self.waiting_attempt()?, self.attempts_recording(store)?);
         if recording.outcome == Outcome::Recording {
             return Err(fault!("lab.still_recording").of_kind(ErrorKind::Conflict));
         }
         let measurement = self.lab.measurement(Some(&attempt.kind))?;
         let mut conditions = attempt.conditions.json();
-        if let (Some(pick), Some(Kind::Steps)) = (pick, measurement.event()) {
+        if let (Some(pick), Some(Kind::Steps)) = (choice.pick, measurement.event()) {
             conditions[FIRST_STEP] = self.step_at(attempt, pick).into();
         }
         let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;
-        taking.pick = pick;
+        taking.choice = choice;
         let reader = store.read(recording.id, &View::Own, None)?;
         let about = About::of(&reader);
         Ok((taking.read(&reader.trace()?, &about)?, recording, about))
@@ -76,22 +78,22 @@ impl LabWork {
         points
     }
 
-    /// What accepting would add, drawn on the trace.
-    pub fn preview(&self, store: &Store, pick: Option<Pick>) -> Result<Sheet> {
-        let (take, recording, about) = self.read_attempt(store, pick)?;
+    /// What accepting would add, and a sheet with it drawn on the trace.
+    pub fn preview(&self, store: &Store, choice: Choice, lang: Lang) -> Result<(Take, Sheet)> {
+        let (take, recording, about) = self.read_attempt(store, choice)?;
         let mut sheet = Sheet::new(self.describe(&take)?);
         let points = take.points();
         let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
-        let doubts = [
+        let mut flags = vec![
             Flag::Overload,
             Flag::Gap,
             Flag::UnitAssumed,
             Flag::ZeroMissing,
-        ]
-        .into_iter()
-        .filter(|flag| raised.contains(flag));
-        doubts
-            .filter_map(Flag::warning)
+        ];
+        flags.retain(|flag| raised.contains(flag));
+        (doubts::distinct(&points).into_iter()).for_each(|doubt| sheet.doubt(doubt));
+        doubts::flag_warnings(&flags, &points)
+            .into_iter()
             .chain(about.remarks.warnings)
             .for_each(|warning| sheet.warn(warning));
         if recording.gaps > 0 && !raised.contains(&Flag::Gap) {
@@ -109,13 +111,14 @@ impl LabWork {
             &recording,
             text!("lab.trace_caption", id = recording.id, what = &sheet.title),
         )?);
-        sheet.set("points", points.iter().map(Point::json).collect::<Vec<_>>());
-        Ok(sheet)
+        let points: Vec<_> = points.iter().map(|point| point.json(lang)).collect();
+        sheet.set("points", points);
+        Ok((take, sheet))
     }
 
     /// The attempt stays open after a pick where more are to be expected: clicks, or steps.
-    pub fn accept(&mut self, store: &Store, pick: Option<Pick>) -> Result<()> {
-        let (take, ..) = self.read_attempt(store, pick)?;
+    pub fn accept(&mut self, store: &Store, choice: Choice) -> Result<()> {
+        let (take, ..) = self.read_attempt(store, choice)?;
         let is_single = matches!(
             self.lab.measurement(Some(&take.kind))?.event(),
             Some(Kind::Slip | Kind::Cut)

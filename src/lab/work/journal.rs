@@ -1,5 +1,7 @@
 //! What a lab work's journal holds. These types are a stored format.
 
+use std::ops::Not;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -8,7 +10,7 @@ use crate::lab::document::{check_format, overlaid};
 use crate::message::Result;
 use crate::quantity::Measured;
 use crate::sheet::Values;
-use crate::trace::Span;
+use crate::trace::{Doubt, Span};
 
 const FORMAT: u64 = 1;
 
@@ -30,6 +32,11 @@ pub enum Body {
         take: String,
         reading: usize,
         reason: Option<String>,
+    },
+    /// A person preferred the take's alternative of this number, from 1.
+    Choice {
+        take: String,
+        alternative: usize,
     },
     Conclusion {
         text: String,
@@ -55,6 +62,21 @@ pub struct Take {
     pub simulated: bool,
     pub evidence: Option<Evidence>,
     pub readings: Vec<Reading>,
+    /// Best first. They are kept so that choosing one later needs no finder.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub alternatives: Vec<Alternative>,
+}
+
+/// A place on the recording that lost to those read, but that a person may prefer.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Alternative {
+    /// One for each axis.
+    pub readings: Vec<Reading>,
+    /// The index of the first reading that it stands in for; none for a further click or plateau.
+    pub instead_of: Option<usize>,
+    /// It stays in the list, so that the others keep their numbers.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub chosen: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,6 +110,11 @@ pub struct Reading {
     pub spot: Option<Spot>,
     pub overloaded: bool,
     pub near_gap: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub doubts: Vec<Doubt>,
+    /// It was an alternative, and a person chose it.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub chosen: bool,
 }
 
 /// Where a reading is on its recording.
@@ -101,6 +128,13 @@ pub struct Spot {
     /// The trace's height there and its zero, in the reading's unit.
     pub level: f64,
     pub zero: f64,
+}
+
+impl Reading {
+    /// None for a typed value.
+    pub fn span(&self) -> Option<Span> {
+        self.spot.as_ref().map(|spot| spot.span)
+    }
 }
 
 impl Body {

@@ -1,19 +1,26 @@
 //! A stored lab work: its journal replayed, and the ways to add to it.
 
+mod alternatives;
 mod attempt;
+mod doubts;
 mod journal;
 mod point;
 mod summary;
 mod taking;
+mod tally;
+#[cfg(test)]
+mod tests;
 mod traces;
 mod write_up;
 
 use serde_json::Value;
 
+pub use alternatives::Offer;
 pub use journal::{Attempt, Body, Provenance, Take};
 pub use point::{Point, combined, grouped_by, of_kind, typical_uncertainty};
 pub use summary::{Flag, Summary};
-pub use taking::{Pick, Taking};
+pub use taking::{Choice, Pick, Taking};
+pub use tally::{Tally, Watch};
 pub use write_up::moment;
 
 use super::{Bench, Lab, Setup, Task, find};
@@ -34,6 +41,7 @@ pub struct LabWork {
     takes: Vec<Taken>,
 }
 
+#[derive(Clone)]
 struct Taken {
     entry: String,
     take: Take,
@@ -49,6 +57,13 @@ impl Taken {
             take,
             exclusions,
         }
+    }
+
+    fn choose(&mut self, alternative: usize) -> Result<()> {
+        if let Some(added) = self.take.choose(alternative)? {
+            self.exclusions.insert(added, None);
+        }
+        Ok(())
     }
 }
 
@@ -133,6 +148,12 @@ impl LabWork {
                     *exclusion = reason;
                 }
             }
+            Body::Choice { take, alternative } => {
+                // Two browsers, or two merged benches, may each have made the same choice.
+                if let Some(taken) = self.takes.iter_mut().find(|taken| taken.entry == take) {
+                    let _ = taken.choose(alternative);
+                }
+            }
             Body::Conclusion { text } => self.conclusion = text,
         }
         Ok(())
@@ -167,19 +188,25 @@ impl LabWork {
         self.append(store, Body::Take(take))
     }
 
+    /// The indices of a point's take, and of its reading there.
+    fn locate(&self, number: usize) -> Result<(usize, usize)> {
+        let takes = self.takes.iter().enumerate();
+        let mut readings = takes.flat_map(|(index, taken)| {
+            (0..taken.exclusions.len()).map(move |reading| (index, reading))
+        });
+        let found = number.checked_sub(1).and_then(|index| readings.nth(index));
+        found.ok_or_else(|| {
+            fault!("lab.no_such_point", number = number).of_kind(ErrorKind::NotFound)
+        })
+    }
+
     /// Excludes a point, given by its number from 1; without a reason, lets it count again.
     pub fn exclude(&mut self, store: &Store, number: usize, reason: Option<&str>) -> Result<()> {
         let reason = reason
             .map(|reason| worded(reason, "reason", LONGEST_NAME))
             .transpose()?;
-        let mut readings = self
-            .takes
-            .iter()
-            .flat_map(|taken| (0..taken.exclusions.len()).map(move |reading| (taken, reading)));
-        let found = number.checked_sub(1).and_then(|index| readings.nth(index));
-        let (taken, reading) = found.ok_or_else(|| {
-            fault!("lab.no_such_point", number = number).of_kind(ErrorKind::NotFound)
-        })?;
+        let (index, reading) = self.locate(number)?;
+        let taken = &self.takes[index];
         if reason.is_none() && taken.exclusions[reading].is_some() {
             let alone = Take {
                 readings: vec![taken.take.readings[reading].clone()],

@@ -2,11 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::journal::{Reading, Take};
+use super::journal::{Provenance, Reading, Take};
 use crate::lab::Task;
 use crate::lab::definition::{FIRST_STEP, unit_of};
+use crate::message::Lang;
 use crate::quantity::{Measured, Source, Unit, mean};
 use crate::sheet::Values;
+use crate::trace::Doubt;
 
 #[derive(Clone, Copy)]
 pub struct Point<'a> {
@@ -27,6 +29,13 @@ impl<'a> Point<'a> {
 
     pub fn unit(&self) -> Unit {
         unit_of(self.reading.axis.as_deref())
+    }
+
+    pub fn origin(&self) -> Provenance {
+        match self.reading.chosen {
+            true => Provenance::Picked,
+            false => self.take.origin,
+        }
     }
 
     pub fn conditions(&self) -> &'a Values {
@@ -64,7 +73,7 @@ impl<'a> Point<'a> {
                 .all(agrees)
     }
 
-    pub(super) fn json(&self) -> Value {
+    pub(super) fn json(&self, lang: Lang) -> Value {
         json!({
             "number": self.number,
             "kind": self.take.kind,
@@ -72,11 +81,13 @@ impl<'a> Point<'a> {
             "axis": self.reading.axis,
             "value": self.value(),
             "unit": self.unit().symbol(),
-            "origin": self.take.origin,
+            "origin": self.origin(),
             "recording": self.take.evidence.as_ref().map(|evidence| &evidence.recording),
-            "span": self.reading.spot.as_ref().map(|spot| spot.span),
+            "span": self.reading.span(),
             "overloaded": self.reading.overloaded,
             "near_gap": self.reading.near_gap,
+            "doubts": Doubt::all_json(&self.reading.doubts, lang),
+            "alternatives": self.alternatives_json(),
             "excluded": self.excluded,
         })
     }

@@ -3,15 +3,20 @@
 use serde::Serialize;
 
 use super::journal::{Evidence, Provenance};
-use super::{LabWork, Point};
+use super::{LabWork, Point, doubts};
 use crate::lab::{Comparison, Verdict};
 use crate::message::{Result, Text};
 use crate::sheet::{Part, Sheet};
+use crate::trace::Doubt;
 
 pub struct Summary {
     /// The lab's headline first; empty until the work is set up.
     pub comparisons: Vec<Comparison>,
     pub flags: Vec<Flag>,
+    /// Of the points that count, each led by their numbers.
+    pub doubts: Vec<Doubt>,
+    /// What the flags have to say besides.
+    pub warnings: Vec<Text>,
 }
 
 /// What a reader of the result should know about the points that count.
@@ -22,6 +27,7 @@ pub enum Flag {
     /// A dynamometer's value was typed in. Dial readings always are, and raise no flag.
     Typed,
     Picked,
+    Doubt,
     Overload,
     Gap,
     OldCalibration,
@@ -32,10 +38,11 @@ pub enum Flag {
 }
 
 impl Flag {
-    const OF_POINTS: [Self; 8] = [
+    const OF_POINTS: [Self; 9] = [
         Self::Simulated,
         Self::Typed,
         Self::Picked,
+        Self::Doubt,
         Self::Overload,
         Self::Gap,
         Self::OldCalibration,
@@ -65,7 +72,8 @@ impl Flag {
         let applies = |flag: &Self| match flag {
             Self::Simulated => point.take.simulated,
             Self::Typed => point.take.origin == Provenance::Typed && point.reading.axis.is_some(),
-            Self::Picked => point.take.origin == Provenance::Picked,
+            Self::Picked => point.origin() == Provenance::Picked,
+            Self::Doubt => !point.reading.doubts.is_empty(),
             Self::Overload => point.reading.overloaded,
             Self::Gap => point.reading.near_gap,
             Self::OldCalibration => known(|evidence| evidence.old_calibration),
@@ -128,6 +136,11 @@ impl LabWork {
                 .filter(|setup| setup.bench.example)
                 .map(|_| Flag::ExampleBench),
         );
-        Ok(Summary { comparisons, flags })
+        Ok(Summary {
+            comparisons,
+            doubts: doubts::numbered(&points),
+            warnings: doubts::flag_warnings(&flags, &points),
+            flags,
+        })
     }
 }

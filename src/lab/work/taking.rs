@@ -2,7 +2,8 @@
 
 use serde_json::Value;
 
-use super::journal::{Evidence, Provenance, Reading, Spot, Take};
+use super::doubts::{self, NO_FALL};
+use super::journal::{Alternative, Evidence, Provenance, Reading, Spot, Take};
 use crate::lab::definition::unit_of;
 use crate::lab::source::About;
 use crate::lab::{Measurement, Method, Setup};
@@ -11,6 +12,17 @@ use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::Values;
 use crate::signal::{self, Basis, Found, Kind, Zeroing};
 use crate::trace::{Series, Span, Trace, find_channel};
+
+/// More would crowd the plot, and the last of them are never right.
+const MOST_ALTERNATIVES: usize = 8;
+
+/// What a person wants instead of what the finder reads. With neither field, nothing.
+#[derive(Debug, Clone, Default)]
+pub struct Choice {
+    pub pick: Option<Pick>,
+    /// By their numbers from 1.
+    pub alternatives: Vec<usize>,
+}
 
 /// A place on a trace that a person chose.
 #[derive(Debug, Clone, Copy)]
@@ -43,7 +55,7 @@ pub struct Taking<'a> {
     setup: &'a Setup,
     measurement: &'static Measurement,
     pub conditions: Values,
-    pub pick: Option<Pick>,
+    pub choice: Choice,
     /// The source's column, where it is not named as the dynamometer's axis is.
     pub column: Option<String>,
     /// The source's unit, where it does not say or says wrongly.
@@ -61,7 +73,7 @@ impl<'a> Taking<'a> {
             setup,
             measurement,
             conditions,
-            pick: None,
+            choice: Choice::default(),
             column: None,
             unit: None,
         })
@@ -75,6 +87,7 @@ impl<'a> Taking<'a> {
             simulated: false,
             evidence,
             readings,
+            alternatives: Vec::new(),
         }
     }
 
@@ -92,6 +105,8 @@ impl<'a> Taking<'a> {
             spot: None,
             overloaded: false,
             near_gap: false,
+            doubts: Vec::new(),
+            chosen: false,
         };
         let listed = typed
             .numbers("values")
@@ -109,48 +124,34 @@ impl<'a> Taking<'a> {
 
     /// Finds the events in a trace, or reads it where it was picked.
     pub fn read(&self, trace: &Trace, about: &About) -> Result<Take> {
-        let event = self
-            .measurement
-            .event()
-            .ok_or_else(|| fault!("lab.only_typed", kind = self.measurement.label()))?;
-        let columns = self.columns(trace)?;
-        let series: Vec<Series> = columns
-            .iter()
-            .map(|&(_, column)| trace.series(column))
-            .collect();
+        if self.choice.pick.is_some() && !self.choice.alternatives.is_empty() {
+            return Err(fault!("lab.alternative.with_pick").in_field("alternative"));
+        }
+        let (event, columns) = (self.event()?, self.columns(trace)?);
+        let series = series_of(trace, &columns);
         let found = self.find(event, &series)?;
+        let mut axes = Vec::new();
+        for ((&(name, column), series), found) in columns.iter().zip(&series).zip(&found) {
+            let factor = self.factor(series, name)?;
+            axes.push(Axis {
+                name,
+                column,
+                factor,
+                series,
+                found,
+                about,
+            });
+        }
         let mut readings = Vec::new();
-        for ((&(axis, column), series), found) in columns.iter().zip(&series).zip(&found) {
-            let factor = self.factor(series, axis)?;
-            for reading in loading_half(event, found) {
-                let measured = reading.magnitude.clone().scaled(factor);
-                if matches!(self.pick, Some(Pick::Time(_)))
-                    && measured.value < 5.0 * measured.standard()
+        for axis in &axes {
+            for reading in loading_half(event, axis.found) {
+                let load = &reading.magnitude;
+                if matches!(self.choice.pick, Some(Pick::Time(_)))
+                    && load.value < 5.0 * load.standard()
                 {
                     return Err(fault!("lab.no_load_there"));
                 }
-                let name = &series.channel.name;
-                let calibration = about.calibration.as_ref().map_or(0.0, |calibration| {
-                    calibration.uncertainty(name, measured.value)
-                });
-                let time_s = reading.time_s();
-                let (level, zero) = (
-                    reading.on_trace(&found.zero, time_s) * factor,
-                    found.zero.at(time_s) * factor,
-                );
-                readings.push(Reading {
-                    axis: Some(axis.to_owned()),
-                    measured: measured.with(Source::Calibration, calibration),
-                    spot: Some(Spot {
-                        column: column + 1,
-                        factor,
-                        span: reading.span,
-                        level,
-                        zero,
-                    }),
-                    overloaded: reading.overloaded,
-                    near_gap: reading.near_gap,
-                });
+                readings.push(axis.stored(reading));
             }
         }
         let recording = about.recording.as_ref();
@@ -167,15 +168,41 @@ impl<'a> Taking<'a> {
                 && series.iter().any(|series| series.channel.unit.is_empty()),
             zero_missing: found.iter().any(|found| found.zero.basis == Basis::Missing),
         };
-        let origin = if self.pick.is_some() {
-            Provenance::Picked
-        } else {
-            Provenance::Found
+        let mut take = self.take(Provenance::Picked, Some(evidence), readings);
+        take.simulated = about.simulated;
+        if self.choice.pick.is_none() {
+            (take.origin, take.alternatives) = (Provenance::Found, alternatives(event, &axes));
+        }
+        for &number in &self.choice.alternatives {
+            take.choose(number)?;
+        }
+        take.drop_idle_alternatives();
+        Ok(take)
+    }
+
+    /// Where the events are that have happened by the end of a trace that is still growing.
+    pub fn events_so_far(&self, trace: &Trace) -> Result<Vec<Span>> {
+        let (event, columns) = (self.event()?, self.columns(trace)?);
+        // Until the first event the finder has nothing to give but a refusal.
+        let found = self
+            .find(event, &series_of(trace, &columns))
+            .unwrap_or_default();
+        let Some(found) = found.first() else {
+            return Ok(Vec::new());
         };
-        Ok(Take {
-            simulated: about.simulated,
-            ..self.take(origin, Some(evidence), readings)
-        })
+        let has_happened = |span: &Span| {
+            let mut doubts = found.doubts.iter();
+            !doubts.any(|doubt| doubt.kind == NO_FALL && doubt.concerns(*span))
+        };
+        let spans = loading_half(event, found)
+            .iter()
+            .map(|reading| reading.span);
+        Ok(spans.filter(has_happened).collect())
+    }
+
+    fn event(&self) -> Result<Kind> {
+        let only_typed = || fault!("lab.only_typed", kind = self.measurement.label());
+        self.measurement.event().ok_or_else(only_typed)
     }
 
     /// Each axis that the measurement reads, with the trace's column for it.
@@ -204,7 +231,7 @@ impl<'a> Taking<'a> {
     }
 
     fn find(&self, event: Kind, series: &[Series]) -> Result<Vec<Found>> {
-        let Some(pick) = self.pick else {
+        let Some(pick) = self.choice.pick else {
             return signal::find_each(event, series, None, Zeroing::Find);
         };
         let picked = |series| match pick {
@@ -230,6 +257,90 @@ impl<'a> Taking<'a> {
             }),
         }
     }
+}
+
+fn series_of(trace: &Trace, columns: &[(&str, usize)]) -> Vec<Series> {
+    let series = columns.iter().map(|&(_, column)| trace.series(column));
+    series.collect()
+}
+
+/// One of the dynamometer's axes, and what was found on it.
+#[derive(Clone, Copy)]
+struct Axis<'a> {
+    name: &'static str,
+    column: usize,
+    factor: f64,
+    series: &'a Series,
+    found: &'a Found,
+    about: &'a About,
+}
+
+impl Axis<'_> {
+    /// The reading as a journal keeps it, in the lab's unit.
+    fn stored(&self, reading: &signal::Reading) -> Reading {
+        let (factor, zero, time_s) = (self.factor, &self.found.zero, reading.time_s());
+        let measured = reading.magnitude.clone().scaled(factor);
+        let calibration = self.about.calibration.as_ref().map_or(0.0, |calibration| {
+            calibration.uncertainty(&self.series.channel.name, measured.value)
+        });
+        let mut doubts = doubts::bearing_on(reading.span, self.found);
+        doubts.extend_from_slice(self.about.doubts());
+        Reading {
+            axis: Some(self.name.to_owned()),
+            measured: measured.with(Source::Calibration, calibration),
+            spot: Some(Spot {
+                column: self.column + 1,
+                factor,
+                span: reading.span,
+                level: reading.on_trace(zero, time_s) * factor,
+                zero: zero.at(time_s) * factor,
+            }),
+            overloaded: reading.overloaded,
+            near_gap: reading.near_gap,
+            doubts,
+            chosen: false,
+        }
+    }
+
+    /// The components of a cut share one interval, even where only one of them proposed it.
+    fn stored_over(&self, span: Span) -> Option<Reading> {
+        let mut own = self.found.alternatives.iter().map(|other| &other.reading);
+        if let Some(reading) = own.find(|reading| reading.span == span) {
+            return Some(self.stored(reading));
+        }
+        let found = &signal::pick_span(self.series, span, Zeroing::Find).ok()?;
+        Some(Axis { found, ..*self }.stored(found.first()))
+    }
+}
+
+fn alternatives(event: Kind, axes: &[Axis<'_>]) -> Vec<Alternative> {
+    let mut kept: Vec<Alternative> = Vec::new();
+    for axis in axes {
+        let read = loading_half(event, axis.found);
+        for other in &axis.found.alternatives {
+            let span = other.reading.span;
+            let is_way_down = |top: &signal::Reading| {
+                span.start_s > top.span.end_s && other.reading.magnitude.value < top.magnitude.value
+            };
+            let instead_of = match (event, other.instead_of) {
+                // One recording is one push or one cut, so a further one can only stand in for it.
+                (Kind::Slip | Kind::Cut, _) => Some(0),
+                (_, Some(index)) if index >= read.len() => continue,
+                (Kind::Steps, None) if read.last().is_some_and(is_way_down) => continue,
+                (_, instead_of) => instead_of,
+            };
+            let is_known = |known: &Alternative| known.readings[0].span() == Some(span);
+            if kept.len() < MOST_ALTERNATIVES && !kept.iter().any(is_known) {
+                let readings: Option<_> = axes.iter().map(|axis| axis.stored_over(span)).collect();
+                kept.extend(readings.map(|readings| Alternative {
+                    readings,
+                    instead_of,
+                    chosen: false,
+                }));
+            }
+        }
+    }
+    kept
 }
 
 /// Plateaus on the way back down are not further steps of the slide.

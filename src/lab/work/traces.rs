@@ -8,6 +8,7 @@ use crate::store::{Recording, Store, View};
 
 const BUCKETS: usize = 500;
 const ACCENT: usize = 1;
+const OFFERED: usize = 5;
 
 impl Take {
     /// None for typed values.
@@ -26,7 +27,7 @@ impl Take {
             .is_some_and(|first| columns.all(|column| column == first))
     }
 
-    /// The trace as it was recorded, with each reading marked where it was taken.
+    /// The trace as it was recorded, with each reading and each offer marked in its place.
     pub fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
         let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;
         let mut traced: Vec<&Reading> = self.readings.iter().collect();
@@ -84,6 +85,18 @@ impl Take {
                 ACCENT,
             );
         }
+        for offer in self.offers() {
+            let (Some((time_s, level)), [reading, ..]) =
+                (offer.place(), &offer.alternative.readings[..])
+            else {
+                continue;
+            };
+            if let Some(span) = reading.span().filter(|span| span.start_s < span.end_s) {
+                plot.draw(Mark::Stretch(span.start_s, span.end_s), OFFERED);
+            }
+            let words = text!("lab.alternative.mark", number = offer.number);
+            plot.draw(Mark::Callout(time_s, level, words), OFFERED);
+        }
         plot.y.range = glitch_free_range(self, &plot);
         Ok(plot)
     }
@@ -91,9 +104,10 @@ impl Take {
 
 /// A false sample many times the load would flatten the trace; it may run off the top instead.
 fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
-    let spots = take
-        .readings
-        .iter()
+    let offered = take.offers().into_iter();
+    let spots = offered
+        .flat_map(|offer| &offer.alternative.readings)
+        .chain(&take.readings)
         .filter_map(|reading| reading.spot.as_ref());
     let bounds = |(low, high): (f64, f64), value: f64| (low.min(value), high.max(value));
     let (low, high) = spots

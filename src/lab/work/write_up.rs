@@ -6,15 +6,16 @@ use serde_json::Value;
 use super::journal::{Provenance, Take};
 use super::{Flag, LabWork, Point, Summary};
 use crate::lab::Comparison;
-use crate::message::{Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table};
 use crate::store::{Recording, Store};
+use crate::trace::Doubt;
 
 impl LabWork {
-    pub fn report(&self, store: &Store) -> Result<Sheet> {
+    pub fn report(&self, store: &Store, lang: Lang) -> Result<Sheet> {
         let (summary, comparison) = self.compared()?;
         let mut sheet = Sheet::new(text!("lab.report_title", title = self.lab.title()));
-        self.name_figures(&summary, &mut sheet)?;
+        self.name_figures(&summary, lang, &mut sheet)?;
         sheet.data.extend(comparison.data.clone());
         self.introduce(&summary, &mut sheet);
         let Some(setup) = &self.setup else {
@@ -26,6 +27,7 @@ impl LabWork {
         sheet.include(self.lab.reasoning(setup, self.work.variant)?);
         sheet.heading(text!("lab.heading.measurements"));
         self.show_points(store, &mut sheet)?;
+        self.show_alternatives(&mut sheet);
         self.show_traces(store, &mut sheet)?;
         sheet.heading(text!("lab.heading.comparison"));
         sheet.include_under(comparison);
@@ -36,7 +38,7 @@ impl LabWork {
     }
 
     /// What scripts get: who, the headline comparison, and every point.
-    pub fn name_figures(&self, summary: &Summary, sheet: &mut Sheet) -> Result<()> {
+    pub fn name_figures(&self, summary: &Summary, lang: Lang, sheet: &mut Sheet) -> Result<()> {
         sheet.set("id", self.work.id);
         sheet.set("lab", self.lab.name);
         sheet.set("student", &self.work.student);
@@ -47,6 +49,7 @@ impl LabWork {
             sheet.data.extend(headline);
         }
         sheet.set("flags", &summary.flags);
+        sheet.set("doubts", Doubt::all_json(&summary.doubts, lang));
         sheet.set(
             "comparisons",
             summary
@@ -61,7 +64,10 @@ impl LabWork {
         }
         sheet.set(
             "points",
-            self.points().iter().map(Point::json).collect::<Vec<_>>(),
+            self.points()
+                .iter()
+                .map(|point| point.json(lang))
+                .collect::<Vec<_>>(),
         );
         sheet.set("conclusion", &self.conclusion);
         Ok(())
@@ -85,11 +91,8 @@ impl LabWork {
             sheet.fact(text!("lab.bench.input.name"), bench);
         }
         sheet.paragraph(text!("lab.aim", aim = self.lab.aim()));
-        summary
-            .flags
-            .iter()
-            .filter_map(|flag| flag.warning())
-            .for_each(|warning| sheet.warn(warning));
+        (summary.warnings.iter()).for_each(|warning| sheet.warn(warning.clone()));
+        (summary.doubts.iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
     }
 
     /// What was measured and under which conditions, in a line.
@@ -115,7 +118,7 @@ impl LabWork {
                 false => Text::fixed(spot.span.start_s, 2),
             }
         });
-        Ok(match point.take.origin {
+        Ok(match point.origin() {
             Provenance::Found => text!("lab.origin.found", id = id, time = time),
             Provenance::Picked => text!("lab.origin.picked", id = id, time = time),
             Provenance::Typed => text!("lab.origin.typed"),
@@ -138,7 +141,7 @@ impl LabWork {
         let mut table = Table::new(text!("lab.points"), headings);
         for point in points {
             let mut remarks = vec![Self::provenance(store, &point)?];
-            remarks.extend(point.doubts());
+            remarks.extend(point.badges());
             remarks.extend(
                 point
                     .excluded
@@ -155,6 +158,24 @@ impl LabWork {
         }
         sheet.table(table);
         Ok(())
+    }
+
+    fn show_alternatives(&self, sheet: &mut Sheet) {
+        let headings = [
+            text!("lab.point_number"),
+            text!("lab.alternative.number"),
+            text!("lab.column.value"),
+        ];
+        let mut table = Table::new(text!("lab.alternative.caption"), headings);
+        for question in self.questions() {
+            for (point, offer) in question.offers {
+                let words = offer.describe(question.take);
+                table.row([point.into(), offer.number.into(), words.into()]);
+            }
+        }
+        if !table.rows.is_empty() {
+            sheet.table(table);
+        }
     }
 
     /// Picks made one by one on a single channel of a recording share a picture.
@@ -239,8 +260,9 @@ impl Point<'_> {
         }
     }
 
-    pub fn doubts(&self) -> Vec<Text> {
-        let is_doubt = |flag: &Flag| matches!(flag, Flag::Overload | Flag::Gap);
+    /// In a word or two each, why its value may be wrong.
+    pub fn badges(&self) -> Vec<Text> {
+        let is_doubt = |flag: &Flag| matches!(flag, Flag::Doubt | Flag::Overload | Flag::Gap);
         Flag::of(self)
             .into_iter()
             .filter(is_doubt)

@@ -41,6 +41,11 @@ pub fn point_form(measurement: &Measurement) -> Form {
             Input::positive("rate", "", Unit::Hertz)
                 .optional()
                 .advanced(),
+            Input::positive("alternative", "", Unit::One)
+                .whole()
+                .repeated(1, 20)
+                .optional()
+                .advanced(),
             seconds("pick_s"),
             seconds("from_s"),
             seconds("to_s"),

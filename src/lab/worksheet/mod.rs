@@ -211,7 +211,9 @@ impl Run<'_> {
     }
 
     fn read(&mut self, taking: &mut Taking<'_>, place: &Values, source: Source) -> Result<Take> {
-        taking.pick =
+        let alternatives = place.numbers("alternative").into_iter();
+        taking.choice.alternatives = alternatives.map(|number| number as usize).collect();
+        taking.choice.pick =
             Pick::from_times(["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)))?;
         taking.column = place.optional_text("channel").map(str::to_owned);
         // A file's columns are numbered as they stand in it, its time and text among them.

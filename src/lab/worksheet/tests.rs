@@ -63,7 +63,7 @@ fn a_spoilt_worksheet_gives_a_report_or_is_refused_with_nothing_stored() {
             match run_worksheet(&store, lab, &path, Lang::En) {
                 Ok((work, _)) => {
                     let page = work
-                        .report(&store)
+                        .report(&store, Lang::En)
                         .and_then(|report| crate::report::html(&report, Lang::Ru));
                     assert!(
                         !page

@@ -60,9 +60,15 @@ impl Group {
     }
 
     /// The rows and the statistics for JSON, with the warnings.
-    pub fn figures(&self) -> Sheet {
+    pub fn figures(&self, lang: Lang) -> Sheet {
         let mut sheet = self.overview();
-        sheet.set("rows", self.rows.iter().map(Row::json).collect::<Vec<_>>());
+        sheet.set(
+            "rows",
+            self.rows
+                .iter()
+                .map(|row| row.json(lang))
+                .collect::<Vec<_>>(),
+        );
         sheet.set("statistics", &self.statistics);
         sheet
     }
@@ -71,6 +77,9 @@ impl Group {
     pub fn printable(&self) -> Sheet {
         let mut sheet = Sheet::new(&self.title);
         table::in_brief(&self.rows).for_each(|table| sheet.table(table));
+        table::doubts(&self.rows)
+            .into_iter()
+            .for_each(|table| sheet.table(table));
         sheet.include(self.overview());
         sheet
     }
@@ -175,6 +184,10 @@ fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
         column("verdict", rows, Row::verdict_name),
         column("simulated", rows, Row::is_simulated),
         column("flags", rows, |row| row.flag_names().join(" ")),
+        column("doubts", rows, |row| {
+            let kinds = row.doubts.iter().map(|doubt| &*doubt.kind);
+            kinds.collect::<Vec<_>>().join(" ")
+        }),
     ])
 }
 

@@ -4,8 +4,9 @@ use chrono::{DateTime, Local, Utc};
 use serde_json::{Value, json};
 
 use crate::lab::{Comparison, Flag, LABS, Lab, LabWork, Verdict};
-use crate::message::{Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::Tone;
+use crate::trace::Doubt;
 
 pub struct Row {
     pub group: String,
@@ -19,6 +20,7 @@ pub struct Row {
     pub headline: Option<Comparison>,
     pub uncertainty: Option<f64>,
     flags: Vec<Flag>,
+    pub doubts: Vec<Doubt>,
     pub(super) findings: Vec<Finding>,
 }
 
@@ -66,6 +68,7 @@ impl Row {
             headline: None,
             uncertainty: None,
             flags: Vec::new(),
+            doubts: Vec::new(),
             findings: Vec::new(),
         }
     }
@@ -83,6 +86,7 @@ impl Row {
             uncertainty: summary.headline().and_then(Comparison::uncertainty),
             headline: summary.comparisons.into_iter().next(),
             flags: summary.flags,
+            doubts: summary.doubts,
             ..Self::new(
                 work.lab,
                 &work.work.group,
@@ -162,7 +166,7 @@ impl Row {
             .collect()
     }
 
-    pub(super) fn json(&self) -> Value {
+    pub(super) fn json(&self, lang: Lang) -> Value {
         json!({
             "group": self.group,
             "student": self.student,
@@ -179,6 +183,7 @@ impl Row {
             "deviation_percent": self.deviation(),
             "verdict": self.verdict_name(),
             "flags": self.flag_names(),
+            "doubts": Doubt::all_json(&self.doubts, lang),
         })
     }
 }

@@ -21,6 +21,11 @@ fn flags(row: &Row) -> Cell {
     }
 }
 
+fn doubted(row: &Row) -> Option<Text> {
+    let messages = row.doubts.iter().map(|doubt| &doubt.message);
+    (!row.doubts.is_empty()).then(|| Text::join(messages, " "))
+}
+
 impl Row {
     /// Calculated, measured with its uncertainty, and deviation, as they are read on a page.
     pub fn figures(&self) -> [Text; 3] {
@@ -81,6 +86,26 @@ pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
     tables.into_values()
 }
 
+/// What is too long for the brief tables, if any work is in doubt.
+pub fn doubts(rows: &[Row]) -> Option<Table> {
+    let headings = [
+        text!("form.row_number"),
+        text!("group.column.student"),
+        Text::empty(),
+    ];
+    let mut table = Table::new(text!("group.column.doubts"), headings);
+    for row in rows {
+        for doubt in &row.doubts {
+            table.row([
+                whole(row.id),
+                row.student.as_str().into(),
+                doubt.message.clone().into(),
+            ]);
+        }
+    }
+    (!table.rows.is_empty()).then_some(table)
+}
+
 /// One value to a cell, for a spreadsheet.
 pub fn in_full(rows: &[Row]) -> Table {
     let headings = [
@@ -99,6 +124,7 @@ pub fn in_full(rows: &[Row]) -> Table {
         text!("group.column.deviation"),
         text!("group.column.verdict"),
         text!("group.column.flags"),
+        text!("group.column.doubts"),
     ];
     let mut table = Table::new(text!("group.works"), headings);
     for row in rows {
@@ -124,6 +150,7 @@ pub fn in_full(rows: &[Row]) -> Table {
             number(row.deviation(), Digits::Decimals(1)),
             row.verdict_label().into(),
             flags(row),
+            doubted(row).into(),
         ]);
     }
     table

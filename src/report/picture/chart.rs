@@ -11,6 +11,7 @@ use crate::report::notation::flattened;
 use crate::sheet::{Anchor, Layer, Mark, Plot};
 
 const LEGEND_ROW: f64 = 21.0;
+const CALLOUT_ROW: f64 = 13.0;
 const DASHES: [f64; 2] = [7.0, 4.0];
 
 struct Chart {
@@ -20,9 +21,26 @@ struct Chart {
     top_left: Point,
     bottom_right: Point,
     lang: Lang,
+    /// The middle and half-width of each callout's words so far.
+    called_out: Vec<(Point, f64)>,
 }
 
 pub fn lay_out(plot: &Plot, lang: Lang) -> Canvas {
+    chart(plot, lang).canvas
+}
+
+/// Where a point of the plot lies, as shares of the picture's width and height from its top left.
+pub fn locator(plot: &Plot, lang: Lang) -> impl Fn(Point) -> Option<Point> + use<> {
+    let chart = chart(plot, lang);
+    let (width, height) = chart.canvas.size;
+    move |point| {
+        chart
+            .place_if_inside(point)
+            .map(|(x, y)| (x / width, y / height))
+    }
+}
+
+fn chart(plot: &Plot, lang: Lang) -> Chart {
     let (width, height) = if plot.small {
         (400.0, 215.0)
     } else {
@@ -59,6 +77,7 @@ pub fn lay_out(plot: &Plot, lang: Lang) -> Canvas {
         top_left: (widest_label + 36.0, 0.0),
         bottom_right: (width - 16.0, 0.0),
         lang,
+        called_out: Vec::new(),
     };
     chart.top_left.1 = chart.legend(plot);
     chart.canvas.size.1 += chart.top_left.1;
@@ -81,7 +100,7 @@ pub fn lay_out(plot: &Plot, lang: Lang) -> Canvas {
     chart
         .canvas
         .stroke(rectangle(chart.top_left, chart.bottom_right), FAINT, 1.0);
-    chart.canvas
+    chart
 }
 
 /// The points that the axes must cover; NaN where a mark has no say in an axis.
@@ -260,12 +279,21 @@ impl Chart {
                         .max(self.top_left.0 + half);
                 // Away from the middle, where the trace itself is.
                 let offset = if self.y.share(*y) < 0.2 && *y < 0.0 {
-                    14.0
+                    17.0
                 } else {
-                    -14.0
+                    -17.0
                 };
-                self.canvas
-                    .words((across, at.1 + offset), words, Anchor::Middle, ink);
+                let is_free = |level: &f64| {
+                    self.called_out.iter().all(|&((x, y), other)| {
+                        (x - across).abs() > half + other || (y - level).abs() >= CALLOUT_ROW
+                    })
+                };
+                let mut levels = [1.0, -1.0, 2.0, -2.0]
+                    .into_iter()
+                    .map(|rows| at.1 + rows * offset);
+                let place = (across, levels.find(is_free).unwrap_or(at.1 + offset));
+                self.called_out.push((place, half));
+                self.canvas.words(place, words, Anchor::Middle, ink);
             }
         }
     }

@@ -13,6 +13,7 @@ mod sketch;
 use std::path::{Path, PathBuf};
 
 use canvas::Canvas;
+pub use chart::locator;
 
 use crate::message::{ErrorKind, Lang, Result};
 use crate::sheet::{Part, Sheet};

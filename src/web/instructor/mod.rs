@@ -80,6 +80,7 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         verdict => visit.text(&row.verdict_label()),
         tone => data(row.tone()),
         flags => flags,
+        doubts => row.doubts.iter().map(|doubt| visit.text(&doubt.message)).collect::<Value>(),
     }
 }
 
@@ -159,14 +160,14 @@ async fn results(
         visit.lang,
     )?
     else {
-        let shown = if visit.accepts_html {
-            Group::printable
-        } else {
-            Group::figures
+        let answer = move |store: &Store| {
+            let group = Group::load(store, &filter)?;
+            visit.answer(&match visit.accepts_html {
+                true => group.printable(),
+                false => group.figures(visit.lang),
+            })
         };
-        return app
-            .store(move |store| visit.answer(&shown(&Group::load(store, &filter)?)))
-            .await;
+        return app.store(answer).await;
     };
     let stem = text!("group.file_name").render(visit.lang);
     let name = wanted.name(&[&stem, filter.group.as_deref().unwrap_or_default()]);

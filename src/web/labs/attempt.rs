@@ -7,7 +7,7 @@ use axum::response::Response;
 
 use super::with_work;
 use super::works::{refusal, state};
-use crate::lab::{Attempt, LabWork, Pick, Taking};
+use crate::lab::{Attempt, Choice, LabWork, Pick, Taking};
 use crate::message::Result;
 use crate::report::group::short_title;
 use crate::sheet::Part;
@@ -138,15 +138,17 @@ pub async fn dismiss(
     .await
 }
 
-fn pick(mut posted: Posted) -> Result<Option<Pick>> {
+fn choice(mut posted: Posted) -> Result<Choice> {
     let times = [
         posted.take_number("pick_s")?,
         posted.take_number("from_s")?,
         posted.take_number("to_s")?,
     ];
+    let alternatives = Vec::from_iter(posted.take_count("alternative")?);
     posted.take("lang");
     posted.finish()?;
-    Pick::from_times(times)
+    let pick = Pick::from_times(times)?;
+    Ok(Choice { pick, alternatives })
 }
 
 pub async fn preview(
@@ -155,9 +157,9 @@ pub async fn preview(
     Path(id): Path<i64>,
     query: Posted,
 ) -> Result<Response> {
-    let pick = pick(query)?;
+    let choice = choice(query)?;
     with_work(&app, id, move |_, store, work| {
-        let mut sheet = work.preview(store, pick)?;
+        let (_, mut sheet) = work.preview(store, choice, visit.lang)?;
         let summary = sheet.parts.iter().find_map(|part| match part {
             Part::Paragraph(text) => Some(text.render(visit.lang)),
             _ => None,
@@ -174,9 +176,9 @@ pub async fn accept(
     Path(id): Path<i64>,
     posted: Posted,
 ) -> Result<Response> {
-    let pick = pick(posted)?;
+    let choice = choice(posted)?;
     with_work(&app, id, move |_, store, mut work| {
-        work.accept(store, pick)?;
+        work.accept(store, choice)?;
         state(&work, visit.lang)
     })
     .await

@@ -5,10 +5,11 @@ use axum::response::Response;
 use minijinja::{Value, context};
 use serde_json::json;
 
+use super::choices;
 use super::pages::later_step;
-use crate::lab::{Attempt, LabWork, Task};
+use crate::lab::{Attempt, Choice, LabWork, Task};
 use crate::message::{Result, Text};
-use crate::sheet::Form;
+use crate::sheet::{Form, Part};
 use crate::signal::Kind;
 use crate::store::{Outcome, RecordingFilter, Store};
 use crate::web::{App, Posted, Visit, data};
@@ -38,7 +39,7 @@ pub async fn page(
             }
             (None, None) => context! { way => "finished" },
         };
-        Ok(context! { plan => plan.collect::<Value>(), points => point_rows(store, visit, work)?, now => now })
+        Ok(context! { plan => plan.collect::<Value>(), points => point_rows(store, visit, work)?, questions => choices::questions(store, visit, work)?, now => now })
     })
     .await
 }
@@ -50,7 +51,7 @@ fn point_rows(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> {
             what => visit.text(&work.describe(point.take)?.then(point.axis_among_several())),
             value => visit.text(&point.unit().after(point.shown())),
             origin => visit.text(&LabWork::provenance(store, &point)?),
-            doubts => point.doubts().iter().map(|doubt| visit.text(doubt)).collect::<Value>(),
+            doubts => point.badges().iter().map(|doubt| visit.text(doubt)).collect::<Value>(),
             excluded => point.excluded,
         })
     });
@@ -134,7 +135,7 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         .as_ref()
         .is_some_and(|recording| recording.outcome == Outcome::Recording);
     let picked = work.picked_on(&attempt.recording);
-    let preview = (!is_running && picked.is_empty()).then(|| work.preview(store, None));
+    let preview = (!is_running && picked.is_empty()).then(|| review(store, visit, work));
     let conditions = attempt
         .conditions
         .in_brief(&measurement.conditions_form(setup));
@@ -147,11 +148,24 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         label => visit.text(&measurement.label().then(": ").then(conditions)),
         action => visit.text(&measurement.action()),
         channels => measurement.channels(setup).join(" "),
+        event => measurement.event().map(Kind::name),
         recording => recording.map(|recording| recording.id),
         pick => if matches!(measurement.event(), Some(Kind::Slip | Kind::Trip)) { "time" } else { "interval" },
         picked => picked.len(),
         marks => json!(marks).to_string(),
-        found => preview.as_ref().and_then(|preview| preview.as_ref().ok()).map(|sheet| visit.sheet(sheet)).transpose()?,
+        found => preview.as_ref().and_then(|preview| preview.as_ref().ok()).cloned(),
         failure => preview.and_then(Result::err).map(|error| visit.text(&error.text())),
     })
+}
+
+/// What was found: the words, and below them the plot with its alternatives.
+fn review(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> {
+    let (take, mut sheet) = work.preview(store, Choice::default(), visit.lang)?;
+    let offers = take.offers().into_iter();
+    let offers = offers.map(|offer| ("attempt/accept".to_owned(), offer));
+    let choices = match sheet.parts.pop_if(|part| matches!(part, Part::Plot(_))) {
+        Some(Part::Plot(plot)) => Some(choices::view(visit, &take, plot, offers)?),
+        _ => None,
+    };
+    Ok(context! { words => visit.sheet(&sheet)?, choices => choices })
 }

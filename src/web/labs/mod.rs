@@ -1,12 +1,16 @@
 //! The lab works, step by step.
 
 mod attempt;
+mod choices;
 mod measure;
 mod pages;
+mod tally;
 mod works;
 
 use axum::Router;
 use axum::routing::{get, post, put};
+
+pub use tally::Tallies;
 
 use super::App;
 use crate::lab::LabWork;
@@ -32,6 +36,10 @@ pub fn routes() -> Router<App> {
             "/api/v1/works/{id}/points/{number}/exclusion",
             put(works::exclude).delete(works::restore),
         )
+        .route(
+            "/api/v1/works/{id}/points/{number}/alternative",
+            post(works::choose),
+        )
         .route("/api/v1/works/{id}/conclusion", put(works::conclude))
         .route("/api/v1/works/{id}/report", get(works::report))
         .route(
@@ -41,6 +49,7 @@ pub fn routes() -> Router<App> {
                 .delete(attempt::dismiss),
         )
         .route("/api/v1/works/{id}/attempt/perform", post(attempt::perform))
+        .route("/api/v1/works/{id}/attempt/events", get(tally::events))
         .route("/api/v1/works/{id}/attempt/stop", post(attempt::stop))
         .route("/api/v1/works/{id}/attempt/accept", post(attempt::accept))
 }

@@ -79,12 +79,9 @@ fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result
 }
 
 fn warnings(visit: &Visit, summary: &Summary) -> Value {
-    summary
-        .flags
-        .iter()
-        .filter_map(|flag| flag.warning())
-        .map(|warning| visit.text(&warning))
-        .collect()
+    let doubts = summary.doubts.iter().map(|doubt| &doubt.message);
+    let all = summary.warnings.iter().chain(doubts);
+    all.map(|warning| visit.text(warning)).collect()
 }
 
 fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
@@ -187,7 +184,10 @@ pub async fn conclusion(
 
 pub async fn print(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
     with_work(&app, id, move |_, store, work| {
-        Ok(printable(report::html(&work.report(store)?, visit.lang)?))
+        Ok(printable(report::html(
+            &work.report(store, visit.lang)?,
+            visit.lang,
+        )?))
     })
     .await
 }

@@ -17,7 +17,7 @@ use crate::web::{App, FileFormat, Posted, Visit, download_file, invalid};
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
     let mut sheet = Sheet::new(Text::empty());
-    work.name_figures(&work.summary()?, &mut sheet)?;
+    work.name_figures(&work.summary()?, lang, &mut sheet)?;
     let progress = if work.setup.is_some() {
         work.progress()?
     } else {
@@ -158,6 +158,21 @@ pub async fn restore(
     .await
 }
 
+pub async fn choose(
+    State(app): State<App>,
+    visit: Visit,
+    Path((id, point)): Path<(i64, usize)>,
+    mut posted: Posted,
+) -> Result<Response> {
+    let alternative = posted.take_count("alternative")?;
+    let alternative = alternative.ok_or_else(|| fault!("form.required").in_field("alternative"))?;
+    posted.finish()?;
+    change(&app, visit, id, move |store, work| {
+        work.choose(store, point, alternative)
+    })
+    .await
+}
+
 pub async fn conclude(
     State(app): State<App>,
     visit: Visit,
@@ -198,7 +213,7 @@ pub async fn report(
     let (name, report) = with_work(&app, id, move |_, store, work| {
         let mark = visit.simulation_mark(work.points().iter().any(|point| point.take.simulated));
         let name = format.name(&[work.lab.name, &id.to_string(), &mark, &work.work.student]);
-        Ok((name, work.report(store)?))
+        Ok((name, work.report(store, lang)?))
     })
     .await?;
     if format.extension == "json" {

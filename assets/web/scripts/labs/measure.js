@@ -5,6 +5,7 @@ import { mountLive } from "../live.js";
 import { find, toast } from "../page.js";
 import { mountViewer } from "../viewer.js";
 import { mountDial } from "./dial.js";
+import { mountTally } from "./tally.js";
 
 const work = find("#now", HTMLElement).dataset.work ?? "";
 
@@ -12,7 +13,7 @@ const work = find("#now", HTMLElement).dataset.work ?? "";
 function watch(root) {
   const recording = Number(root.dataset.recording);
   let hasRun = false;
-  mountLive(root, {
+  const view = mountLive(root, {
     channels: root.dataset.channels?.split(" "),
     controls: !recording,
     onStatus(status) {
@@ -23,6 +24,7 @@ function watch(root) {
       hasRun = isRunning;
     },
   });
+  if (recording) mountTally(find("#tally", HTMLElement), work, view);
 }
 
 /** @param {HTMLElement} root */
@@ -62,6 +64,10 @@ const dial = document.getElementById("dial");
 if (dial) mountDial(dial, work);
 
 document.getElementById("perform")?.addEventListener("done", () => find("#stop button", HTMLElement).focus());
+
+for (const ring of document.querySelectorAll("circle.ring")) {
+  ring.addEventListener("click", () => find(`#${ring.getAttribute("data-form")}`, HTMLFormElement).requestSubmit());
+}
 
 const viewer = document.getElementById("viewer");
 const byHand = document.getElementById("by-hand");

@@ -1,0 +1,60 @@
+//! The count of events while a lab records, shared by all who ask for it.
+
+use std::sync::{Mutex, PoisonError};
+use std::time::Instant;
+
+use axum::Json;
+use axum::extract::{Path, State};
+use serde_json::{Value, json};
+
+use super::with_work;
+use crate::lab::{LabWork, Tally, Watch};
+use crate::message::Result;
+use crate::store::Store;
+use crate::web::App;
+
+/// A search is followed by a rest this many times as long, so it takes a fifth of a core at most.
+const REST: u32 = 4;
+
+/// A bench makes one recording at a time, so one is watched.
+#[derive(Default)]
+pub struct Tallies(Mutex<Latest>);
+
+#[derive(Default)]
+struct Latest {
+    watch: Option<Watch>,
+    answer: Option<Answer>,
+}
+
+struct Answer {
+    /// The work's id and the recording's uuid.
+    about: (i64, String),
+    tally: Tally,
+    good_until: Instant,
+}
+
+impl Tallies {
+    fn of(&self, store: &Store, work: &LabWork) -> Result<Tally> {
+        let about = (work.work.id, work.waiting_attempt()?.recording.clone());
+        let mut latest = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let began = Instant::now();
+        let is_good = |answer: &&Answer| answer.about == about && began < answer.good_until;
+        if let Some(answer) = latest.answer.as_ref().filter(is_good) {
+            return Ok(answer.tally.clone());
+        }
+        let tally = work.tally(store, &mut latest.watch)?;
+        latest.answer = Some(Answer {
+            about,
+            tally: tally.clone(),
+            good_until: Instant::now() + REST * began.elapsed(),
+        });
+        Ok(tally)
+    }
+}
+
+pub async fn events(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Value>> {
+    let tally = with_work(&app, id, |app, store, work| app.tallies.of(store, &work)).await?;
+    Ok(Json(
+        json!({"events": tally.events, "wanted": tally.wanted, "until_s": tally.until_s}),
+    ))
+}
