@@ -2,11 +2,14 @@
 
 use std::f64::consts::{PI, SQRT_2};
 
-use super::glitch::{self, Pulses};
+use super::despike::despike;
 use super::hum::Hum;
-use super::samples::{Samples, average, is_hole, quantum};
+use super::line::Line;
+use super::rails;
+use super::robust::quantum;
+use super::samples::Samples;
 use crate::message::{Result, Text};
-use crate::trace::Series;
+use crate::trace::{Series, Span};
 
 /// A second-order Butterworth filter run forwards and backwards, 3 dB down at the cut-off.
 pub fn low_pass(series: &Series, cutoff_hz: f64) -> Result<Series> {
@@ -20,50 +23,54 @@ pub fn low_pass(series: &Series, cutoff_hz: f64) -> Result<Series> {
             highest = highest
         ));
     }
-    // Each pass is set higher, so that the two together lose 3 dB.
-    let warped = (PI * cutoff_hz * samples.step_s).tan() / (SQRT_2 - 1.0).powf(0.25);
-    let settling = samples.count_in(2.0 / cutoff_hz).max(8);
-    let mut rest = &mut samples.values[..];
-    for run in samples
-        .time_s
-        .chunk_by(|a, b| !is_hole(b - a, samples.step_s))
-    {
-        let (values, later) = rest.split_at_mut(run.len());
-        both_ways(values, warped, settling.min(run.len() - 1));
-        rest = later;
+    for run in samples.runs() {
+        filtfilt(
+            &samples.time_s[run.clone()],
+            &mut samples.values[run],
+            cutoff_hz,
+        );
     }
     Ok(rebuilt(series, samples))
 }
 
-/// Mirroring the ends lets the filter settle before it reaches them.
-fn both_ways(values: &mut [f64], warped: f64, padding: usize) {
-    let last = values.len() - 1;
-    let mut padded: Vec<f64> = (values[1..=padding].iter().rev())
-        .chain(values.iter())
-        .chain(values[last - padding..last].iter().rev())
-        .copied()
-        .collect();
-    let scale = (1.0 + SQRT_2 * warped + warped * warped).recip();
-    let gain = warped * warped * scale;
-    let feedback = [
-        2.0 * (warped * warped - 1.0) * scale,
-        (1.0 - SQRT_2 * warped + warped * warped) * scale,
-    ];
+/// Integrates the filter by the trapezoid rule over each sample's own step, so that the cut-off
+/// holds where the rate changes. Each end is continued by its own image, turned about the end so
+/// that a ramp runs straight on.
+fn filtfilt(time_s: &[f64], values: &mut [f64], cutoff_hz: f64) {
+    let (last, period_s) = (values.len() - 1, cutoff_hz.recip());
+    let near = |end: usize, reach_s: f64| {
+        super::samples::within(
+            time_s,
+            Span::new(time_s[end] - reach_s, time_s[end] + reach_s),
+        )
+    };
+    let image = |end: usize| -> Vec<(f64, f64)> {
+        let fitted = near(end, period_s / 4.0);
+        let pivot = Line::through(&time_s[fitted.clone()], &values[fitted]).at(time_s[end]);
+        let mirrored = near(end, 3.0 * period_s).rev().filter(|at| *at != end);
+        (mirrored.map(|at| (2.0 * time_s[end] - time_s[at], 2.0 * pivot - values[at]))).collect()
+    };
+    let mut padded = image(0);
+    let padding = padded.len();
+    padded.extend(time_s.iter().copied().zip(values.iter().copied()));
+    padded.extend(image(last));
     for _ in 0..2 {
-        let rest = average(&padded[..=padding / 4]);
-        let mut state = [0.0; 2];
-        for value in &mut padded {
-            let input = gain * (*value - rest);
-            let output = input + state[0];
-            state = [
-                2.0 * input - feedback[0] * output + state[1],
-                input - feedback[1] * output,
-            ];
-            *value = output + rest;
+        let (mut before, mut output, mut speed) = (padded[0], padded[0].1, 0.0);
+        for sample in &mut padded {
+            // Each pass is set higher, so that the two together lose 3 dB.
+            let angle = (PI * cutoff_hz * (sample.0 - before.0).abs()).min(1.57);
+            let gain = angle.tan() / (SQRT_2 - 1.0).powf(0.25);
+            let damping = gain * (SQRT_2 + gain);
+            let pull = gain * (before.1 + sample.1 - 2.0 * output);
+            let faster = (speed * (1.0 - damping) + pull) / (1.0 + damping);
+            output += gain * (speed + faster);
+            (before, speed, sample.1) = (*sample, faster, output);
         }
         padded.reverse();
     }
-    values.copy_from_slice(&padded[padding..=padding + last]);
+    for (value, filtered) in values.iter_mut().zip(&padded[padding..]) {
+        *value = filtered.1;
+    }
 }
 
 /// Removes hum at the mains frequency, and at those of its first harmonics that are present.
@@ -85,10 +92,20 @@ pub fn notch(series: &Series, mains_hz: f64) -> Result<Series> {
 
 /// The series without its false samples, which a filter would smear into lasting bumps.
 pub fn without_glitches(series: &Series) -> Result<Series> {
+    Ok(cleaned(series)?.0)
+}
+
+/// The same, with how many were dropped, and with any rail that the values show among its overloads.
+pub fn cleaned(series: &Series) -> Result<(Series, usize)> {
     let mut samples = Samples::of(series)?;
-    let rounding = 0.3 * quantum(&samples.values);
-    glitch::remove(&mut samples, rounding, Pulses::MayBeReal);
-    Ok(rebuilt(series, samples))
+    let rounding = quantum(&samples.values) / 12f64.sqrt();
+    let dropped = despike(&mut samples, rounding);
+    let rails = rails::overloads(&mut samples);
+    let mut series = rebuilt(series, samples);
+    if series.overloads.is_empty() {
+        series.overloads = rails;
+    }
+    Ok((series, dropped))
 }
 
 fn rebuilt(series: &Series, samples: Samples) -> Series {

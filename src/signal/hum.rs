@@ -6,16 +6,41 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::samples::{Samples, extremes, quantile};
+use super::robust::quantile;
+use super::samples::Samples;
 use super::spectrum;
+use super::tuning::{HUM_LEAVES, HUM_PERIODS, LARGEST_HUM, MOST_TONES};
 
-/// Short enough to follow the mains as it wanders by a few tenths of a hertz.
-const BLOCK_S: f64 = 0.4;
-const SHORTEST_BLOCK: usize = 24;
+/// Of a block's samples, at least the first and at most the second number are fitted.
+const FITTED: (usize, usize) = (24, 96);
 const TRIAL_BLOCKS: usize = 24;
+/// Tones are looked for among this many samples.
 const TONE_SEARCH: usize = 1 << 15;
-/// A hand can move a load nearly this fast.
-const SLOWEST_TONE_HZ: f64 = 6.0;
+
+/// Removes the small steady tones that the spectrum shows, whatever their frequency: the mains, its
+/// alias at a low rate, a pump. Returns how much of them may be left.
+pub fn remove_tones(samples: &mut Samples) -> f64 {
+    let count = samples.len().min(TONE_SEARCH);
+    let start = Samples::new(
+        samples.time_s[..count].to_vec(),
+        samples.values[..count].to_vec(),
+    );
+    let lines = spectrum::lines(&start).into_iter();
+    let (range, duration_s) = (samples.range(), count as f64 * samples.step_s);
+    let is_tone = |&(hz, amplitude): &(f64, f64)| {
+        hz * duration_s >= 2.0 * HUM_PERIODS && amplitude < LARGEST_HUM * range
+    };
+    let mut left: f64 = 0.0;
+    for (hz, amplitude) in lines.filter(is_tone).take(MOST_TONES) {
+        // The larger a tone, the purer it must be: a sawtooth has a strong one too.
+        let most_left = HUM_LEAVES * (1.0 - amplitude / range / LARGEST_HUM).powi(3);
+        if let Some(hum) = Hum::at(hz, samples).filter(|hum| hum.leaves(samples) < most_left) {
+            hum.subtract(samples);
+            left = left.max(0.02 * amplitude);
+        }
+    }
+    left
+}
 
 pub struct Hum {
     frequency_hz: f64,
@@ -25,19 +50,15 @@ pub struct Hum {
     block: usize,
 }
 
-struct Wave {
-    cosine: f64,
-    sine: f64,
-    /// The share of the block's ripple that is left without this wave.
-    left: f64,
-}
+/// The amplitudes of the cosine and the sine.
+type Wave = [f64; 2];
 
 impl Hum {
     /// `None` if, at this rate, the frequency looks like a steady load, or samples are too few.
     pub fn at(frequency_hz: f64, samples: &Samples) -> Option<Self> {
         let lag = samples.count_in(0.5 / frequency_hz);
         let gain = 1.0 - (TAU * frequency_hz * lag as f64 * samples.step_s).cos();
-        let block = samples.count_in(BLOCK_S).max(SHORTEST_BLOCK).max(8 * lag);
+        let block = samples.count_in(HUM_PERIODS / frequency_hz).max(FITTED.0);
         (gain > 0.25 && samples.len() >= 6 * lag + 8).then_some(Self {
             frequency_hz,
             lag,
@@ -45,36 +66,34 @@ impl Hum {
         })
     }
 
-    /// The strongest small, steady tone of any other frequency: a pump that shakes the bench, or the
-    /// mains seen by a clock that runs off its stated rate.
-    pub fn strongest_tone(samples: &Samples) -> Option<Self> {
-        let count = samples.len().min(TONE_SEARCH);
-        let start = Samples {
-            time_s: samples.time_s[..count].to_vec(),
-            values: samples.values[..count].to_vec(),
-            step_s: samples.step_s,
-        };
-        let slowest_hz = SLOWEST_TONE_HZ
-            .min(0.04 / start.step_s)
-            .max(40.0 / start.duration_s());
-        let lines = spectrum::of_samples(&start).ok()?.peaks;
-        let (frequency_hz, amplitude) = lines.into_iter().find(|line| line.0 >= slowest_hz)?;
-        let (low, high) = extremes(&samples.values);
-        // A larger one is the load itself: a clutch that clicks steadily, say.
-        Self::at(frequency_hz, samples).filter(|_| amplitude < 0.1 * (high - low))
+    pub fn is_present(&self, samples: &Samples) -> bool {
+        self.leaves(samples) < HUM_LEAVES
     }
 
-    /// Whether subtracting it would leave the trace clearly quieter.
-    pub fn is_present(&self, samples: &Samples) -> bool {
+    /// The share of the ripple that is left without it. The even steps of a staircase also hold a
+    /// tone, but taking that away bends the treads, and counts as leaving all.
+    fn leaves(&self, samples: &Samples) -> f64 {
         let blocks = self.blocks(samples);
         let tried = blocks.iter().step_by(blocks.len().div_ceil(TRIAL_BLOCKS));
-        let left = tried.map(|block| self.fit(samples, block.clone()).left);
-        quantile(left.collect(), 0.5) < 0.8
+        let waves: Vec<_> = tried
+            .map(|block| (block, self.fit(samples, block)))
+            .collect();
+        let left = |lag: usize| {
+            let shares = waves.iter().map(|(block, wave)| {
+                let ripples = self.ripples(samples, block, lag);
+                usual_residual(&ripples, *wave) / usual_residual(&ripples, [0.0; 2])
+            });
+            quantile(shares.map(|share| share.min(f64::MAX)), 0.5)
+        };
+        match left(self.lag.div_ceil(4)) < HUM_LEAVES.recip().sqrt() {
+            true => left(self.lag),
+            false => 1.0,
+        }
     }
 
     pub fn subtract(&self, samples: &mut Samples) {
         let waves: Vec<(usize, Wave)> = (self.blocks(samples).into_iter())
-            .map(|block| (block.start.midpoint(block.end), self.fit(samples, block)))
+            .map(|block| (block.start.midpoint(block.end), self.fit(samples, &block)))
             .collect();
         let mut next = 0;
         for at in 0..samples.len() {
@@ -84,8 +103,8 @@ impl Hum {
             let ((from, a), (to, b)) = (&waves[next.saturating_sub(1)], &waves[next]);
             let share = (at.saturating_sub(*from) as f64 / (to - from).max(1) as f64).min(1.0);
             let (sine, cosine) = self.phase(samples, at);
-            samples.values[at] -= (a.cosine + share * (b.cosine - a.cosine)) * cosine
-                + (a.sine + share * (b.sine - a.sine)) * sine;
+            let blend = |term: usize| a[term] + share * (b[term] - a[term]);
+            samples.values[at] -= blend(0) * cosine + blend(1) * sine;
         }
     }
 
@@ -100,50 +119,50 @@ impl Hum {
         (TAU * self.frequency_hz * (samples.time_s[at] - samples.time_s[0])).sin_cos()
     }
 
-    fn fit(&self, samples: &Samples, block: Range<usize>) -> Wave {
-        let (lag, time_s) = (self.lag, &samples.time_s);
-        let first = block.start - lag;
-        let terms: Vec<[f64; 3]> = (first..block.end + lag)
-            .map(|at| {
-                let (sine, cosine) = self.phase(samples, at);
-                [cosine, sine, samples.values[at]]
-            })
-            .collect();
-        let ripples: Vec<[f64; 3]> = block
-            .map(|at| {
-                let share = (time_s[at] - time_s[at - lag]) / (time_s[at + lag] - time_s[at - lag]);
-                let [a, b, c] = [at - lag, at, at + lag].map(|at| terms[at - first]);
-                [0, 1, 2].map(|term| b[term] - a[term] - share * (c[term] - a[term]))
-            })
-            .collect();
-        let misfit = |(cosine, sine): (f64, f64), [c, s, value]: &[f64; 3]| {
-            (value - cosine * c - sine * s).abs()
+    /// The cosine, the sine and the value, each less its chord between samples `lag` away.
+    fn ripples(&self, samples: &Samples, block: &Range<usize>, lag: usize) -> Vec<[f64; 3]> {
+        let time_s = &samples.time_s;
+        let terms = |at: usize| {
+            let (sine, cosine) = self.phase(samples, at);
+            [cosine, sine, samples.values[at]]
         };
-        let usual_misfit =
-            |wave| quantile(ripples.iter().map(|row| misfit(wave, row)).collect(), 0.6);
-        let whole = usual_misfit((0.0, 0.0));
-        let (mut wave, mut left) = ((0.0, 0.0), whole);
+        // The golden ratio spreads the samples that are fitted over every phase.
+        let spread = |nth: usize| match block.len() > FITTED.1 {
+            true => ((nth as f64 * 0.618_033_988_75).fract() * block.len() as f64) as usize,
+            false => nth,
+        };
+        let ripple = |nth: usize| {
+            let at = block.start + spread(nth);
+            let share = (time_s[at] - time_s[at - lag]) / (time_s[at + lag] - time_s[at - lag]);
+            let [a, b, c] = [at - lag, at, at + lag].map(terms);
+            [0, 1, 2].map(|term| b[term] - a[term] - share * (c[term] - a[term]))
+        };
+        (0..block.len().min(FITTED.1)).map(ripple).collect()
+    }
+
+    fn fit(&self, samples: &Samples, block: &Range<usize>) -> Wave {
+        let (ripples, mut wave) = (self.ripples(samples, block, self.lag), [0.0; 2]);
         // Each round leaves out what the last could not explain: a drop and its ringing.
         for _ in 0..2 {
+            let limit = 3.0 * usual_residual(&ripples, wave);
             let (mut cc, mut cs, mut ss, mut cv, mut sv) = (0.0, 0.0, 0.0, 0.0, 0.0);
-            for [c, s, value] in ripples.iter().filter(|row| misfit(wave, row) <= 3.0 * left) {
+            for [c, s, value] in ripples.iter().filter(|row| residual(row, wave) <= limit) {
                 (cc, cs, ss) = (cc + c * c, cs + c * s, ss + s * s);
                 (cv, sv) = (cv + c * value, sv + s * value);
             }
             // At half the sampling rate only one of the two phases can be seen.
             let ridge = 1e-4 * (cc + ss) + 1e-9;
             let (cc, ss) = (cc + ridge, ss + ridge);
-            let determinant = cc * ss - cs * cs;
-            wave = (
-                (cv * ss - sv * cs) / determinant,
-                (sv * cc - cv * cs) / determinant,
-            );
-            left = usual_misfit(wave);
+            wave = [cv * ss - sv * cs, sv * cc - cv * cs].map(|term| term / (cc * ss - cs * cs));
         }
-        Wave {
-            cosine: wave.0,
-            sine: wave.1,
-            left: if whole > 0.0 { left / whole } else { 1.0 },
-        }
+        wave
     }
+}
+
+fn residual([cosine, sine, value]: &[f64; 3], wave: Wave) -> f64 {
+    (value - wave[0] * cosine - wave[1] * sine).abs()
+}
+
+fn usual_residual(ripples: &[[f64; 3]], wave: Wave) -> f64 {
+    quantile(ripples.iter().map(|row| residual(row, wave)), 0.6)
 }

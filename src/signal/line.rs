@@ -1,5 +1,7 @@
 //! A least-squares line kept as running moments, so that two can be joined in constant time.
 
+use super::robust::average;
+
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Line {
     pub count: f64,
@@ -12,14 +14,19 @@ pub struct Line {
 
 impl Line {
     pub fn through(time_s: &[f64], values: &[f64]) -> Self {
-        let point = |(&mean_s, &mean): (&f64, &f64)| Self {
-            count: 1.0,
-            mean_s,
-            mean,
+        let mut line = Self {
+            count: values.len() as f64,
+            mean_s: average(time_s),
+            mean: average(values),
             ..Self::default()
         };
-        let points = time_s.iter().zip(values).map(point);
-        points.reduce(Self::join).unwrap_or_default()
+        for (time_s, value) in time_s.iter().zip(values) {
+            let (later, higher) = (time_s - line.mean_s, value - line.mean);
+            line.time_squares += later * later;
+            line.products += later * higher;
+            line.value_squares += higher * higher;
+        }
+        line
     }
 
     pub fn join(self, other: Self) -> Self {
@@ -49,13 +56,18 @@ impl Line {
     }
 
     /// The sum of squared residuals.
-    pub fn misfit(self) -> f64 {
+    pub fn rss(self) -> f64 {
         (self.value_squares - self.slope() * self.products).max(0.0)
+    }
+
+    /// The values' standard deviation about their mean.
+    pub fn deviation(self) -> f64 {
+        (self.value_squares / self.count).sqrt()
     }
 
     /// The residuals' standard deviation.
     pub fn scatter(self) -> f64 {
-        (self.misfit() / (self.count - 2.0).max(1.0)).sqrt()
+        (self.rss() / (self.count - 2.0).max(1.0)).sqrt()
     }
 
     /// The slope's standard error for samples of unit noise.

@@ -1,105 +1,106 @@
 //! Reads events off a trace (a slip, clicks, plateaus, a cut) and describes or filters it.
 //!
-//! Every time here is on the series' own axis. Nothing needs a threshold from the user: each is
-//! set by the trace's own noise and range.
+//! A trace goes through `despike`, `rails`, `hum`, `segment`, `holds` and `baseline` to `events`.
+//! Every threshold is in `tuning`. Every time here is on the series' own axis.
 
-mod cut;
-mod falls;
+mod baseline;
+mod despike;
+mod events;
 mod filter;
-mod flats;
-mod glitch;
+mod holds;
 mod hum;
-mod knee;
 mod line;
-mod pace;
-mod peaks;
 mod prepared;
+mod rails;
 mod reading;
+mod robust;
 mod samples;
+mod segment;
 mod spectrum;
 mod stats;
-mod steps;
 #[cfg(test)]
 mod tests;
-mod zero;
+mod tuning;
 
-use std::borrow::Cow;
-
-pub use filter::{low_pass, notch, without_glitches};
-pub use peaks::pick_peak;
+pub use baseline::{Basis, Zero, Zeroing};
+pub use filter::{cleaned, low_pass, notch, without_glitches};
 pub use reading::{Alternative, Found, Kind, Reading};
 pub use spectrum::{Spectrum, spectrum};
 pub use stats::{crop, stats};
-pub use steps::{pick_span, plateaus};
-pub use zero::{Basis, Zero, Zeroing};
 
 use crate::message::Result;
 use crate::trace::{Series, Span};
-use glitch::Pulses;
+use events::cut::{Component, Leader};
 use prepared::Prepared;
+use tuning::{FEWEST_SAMPLES, SHIFT_IN_CUT, SHIFT_IN_PEAKS, SHIFT_IN_STEPS};
 
 /// The events in each channel of one trace, or an error that says there are none. A cut is read
 /// over one interval in all of them.
 ///
-/// Events within a span count from the zero of the whole trace if it shows one, since the span may
-/// well begin under load.
+/// Events within a span count from the zero of the whole trace, since the span may well begin and
+/// end under load.
 pub fn find_each(
     kind: Kind,
     channels: &[Series],
     span: Option<Span>,
     zeroing: Zeroing,
 ) -> Result<Vec<Found>> {
-    let fullest = channels.iter().max_by_key(|series| series.values.len());
-    let factor = fullest.map_or(1.0, pace::factor);
-    let quickened = |series| pace::quickened(series, factor);
-    let cropped = span
-        .iter()
-        .flat_map(|&span| channels.iter().map(move |series| crop(series, span)));
-    let cropped: Vec<Series> = cropped.collect::<Result<_>>()?;
-    let searched = if span.is_some() { &cropped } else { channels };
-    let quick: Vec<_> = searched.iter().map(quickened).collect();
-    let mut traces = prepare(kind, &quick)?;
-
-    let is_part = |(part, whole): (&Series, &Series)| part.values.len() < whole.values.len();
-    if zeroing == Zeroing::Find && searched.iter().zip(channels).any(is_part) {
-        let whole: Vec<_> = channels.iter().map(quickened).collect();
-        for (trace, zero) in traces.iter_mut().zip(zeros(kind, prepare(kind, &whole)?)) {
-            trace.known_zero = Some(zero).filter(|zero| zero.basis != Basis::Missing);
+    let traces: Vec<Prepared> = channels.iter().map(Prepared::new).collect::<Result<_>>()?;
+    let mut components: Vec<Component> = Vec::new();
+    for trace in &traces {
+        let samples = &trace.samples;
+        let window = span.map_or(0..samples.len(), |span| samples.within(span));
+        if window.len() < FEWEST_SAMPLES {
+            return Err(fault!(
+                "signal.too_short",
+                count = window.len(),
+                needed = FEWEST_SAMPLES
+            ));
         }
+        components.push((trace, zero(trace, kind, zeroing), window));
     }
-    let found = read(kind, traces, zeroing)?.into_iter();
-    Ok(found.map(|found| pace::restored(found, factor)).collect())
-}
-
-fn prepare<'a>(kind: Kind, channels: &'a [Cow<'_, Series>]) -> Result<Vec<Prepared<'a>>> {
-    let pulses = match kind {
-        Kind::Cut => Pulses::MayBeReal,
-        _ => Pulses::AreFalse,
-    };
-    channels
-        .iter()
-        .map(|series| Prepared::new(series, pulses))
-        .collect()
-}
-
-fn zeros(kind: Kind, traces: Vec<Prepared>) -> Vec<Zero> {
-    let of_steps = |trace| Zero::find(trace, Zeroing::Find, steps::ALLOWANCE);
-    match kind {
-        Kind::Slip | Kind::Trip => traces.into_iter().map(peaks::zero).collect(),
-        Kind::Steps => traces.iter().map(of_steps).collect(),
-        Kind::Cut => cut::zeros(&traces),
-    }
-}
-
-fn read(kind: Kind, traces: Vec<Prepared>, zeroing: Zeroing) -> Result<Vec<Found>> {
     let finder = match kind {
-        Kind::Slip => peaks::slip,
-        Kind::Trip => peaks::trip,
-        Kind::Steps => steps::steps,
-        Kind::Cut => return cut::components(&traces, zeroing),
+        Kind::Slip => events::slip::slip,
+        Kind::Trip => events::trip::trip,
+        Kind::Steps => events::steps::steps,
+        Kind::Cut => return cut(&components),
     };
-    traces
-        .into_iter()
-        .map(|trace| finder(trace, zeroing))
-        .collect()
+    let find = |(trace, zero, window): Component| finder(trace, &zero, window);
+    components.into_iter().map(find).collect()
+}
+
+/// Every component shares the interval and the idle stretches of the one that shows them best.
+fn cut(components: &[Component]) -> Result<Vec<Found>> {
+    let leader = Leader::among(components).ok_or_else(|| match components {
+        [(only, ..)] => only.absent(text!("signal.no_cut")),
+        _ => fault!("signal.no_cut"),
+    })?;
+    let shared = &components[leader.index].1;
+    let read = |(trace, ..): &Component| {
+        let mut zero = Zero::through(trace, shared.basis, shared.idle.clone());
+        zero.doubt = shared.doubt.clone();
+        leader.read(trace, &zero)
+    };
+    components.iter().map(read).collect()
+}
+
+fn zero(trace: &Prepared, kind: Kind, zeroing: Zeroing) -> Zero {
+    match (zeroing, kind) {
+        (Zeroing::Off, _) => Zero::through(trace, Basis::Off, Vec::new()),
+        (_, Kind::Slip | Kind::Trip) => Zero::find(trace, SHIFT_IN_PEAKS),
+        (_, Kind::Steps) => Zero::find(trace, SHIFT_IN_STEPS),
+        (_, Kind::Cut) => Zero::find(trace, SHIFT_IN_CUT),
+    }
+}
+
+/// The reading at a time that a person picked: at the peak next to it, if there is one.
+pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
+    let trace = Prepared::new(series)?;
+    events::pick::peak(&trace, &zero(&trace, Kind::Slip, zeroing), time_s)
+}
+
+/// The mean over a span that a person picked.
+pub fn pick_span(series: &Series, span: Span, zeroing: Zeroing) -> Result<Found> {
+    let trace = Prepared::new(series)?;
+    events::pick::span(&trace, &zero(&trace, Kind::Steps, zeroing), span)
 }

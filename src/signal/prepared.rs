@@ -1,161 +1,179 @@
-//! A trace made ready for reading: without glitches or hum, thinned, and with its noise known.
+//! A trace taken through the stages that every kind of event shares.
 
-use super::flats::{self, Flat};
-use super::glitch::{self, Pulses};
-use super::hum::Hum;
-use super::samples::{Samples, average, extremes, length, median, noise, quantum};
-use super::{Found, Reading, Zero};
+use std::ops::Range;
+
+use super::despike::despike;
+use super::holds::{Hold, holds};
+use super::robust::{Means, average, extremes, median, noise, noise_of, quantum, survey};
+use super::samples::Samples;
+use super::segment::{Piece, fitted, segment};
+use super::tuning::{FINEST, NOISE_SCALE, SPIKE_NOISES, SWING};
+use super::{Reading, Zero, hum, rails};
 use crate::message::{Error, Result, Text};
 use crate::quantity::{Measured, Source};
 use crate::trace::{Series, Span};
 
-/// Fine enough to time a drop to a few milliseconds; a faster trace is averaged down to this.
-const FINE_STEP_S: f64 = 0.0025;
-/// Two periods of the mains.
-const COARSE_STEP_S: f64 = 0.04;
-/// The mains of both standards, and the harmonics that rectifiers and transformers add.
-const MAINS_HZ: [f64; 6] = [50.0, 60.0, 100.0, 150.0, 120.0, 180.0];
-/// A gap or an overload this close to a reading is flagged on it.
-const NEAR_S: f64 = 0.5;
+/// The means of this many stretches show how the load swings, without its noise.
+const OUTLINE: usize = 1 << 14;
 
 pub struct Prepared<'a> {
     pub series: &'a Series,
-    /// For peaks.
-    pub fine: Samples,
-    /// For levels.
-    pub coarse: Samples,
-    /// The least noise that a fine sample is taken to have.
-    pub noise_floor: f64,
-    /// Of a coarse sample.
+    /// Without false samples or hum.
+    pub samples: Samples,
+    /// Each sample as its straight piece has it.
+    pub fit: Vec<f64>,
+    pub holds: Vec<Hold>,
+    /// Of one sample.
     pub noise: f64,
-    /// From the lowest coarse sample to the highest.
+    /// From the lowest of the fit to the highest.
     pub range: f64,
-    pub flats: Vec<Flat>,
-    /// The zero line, if a longer trace that this is cut from has shown it.
-    pub known_zero: Option<Zero>,
-    glitches: usize,
+    pub glitches: usize,
+    pieces: Vec<Piece>,
+    rails: Vec<Span>,
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(series: &'a Series, pulses: Pulses) -> Result<Self> {
-        let mut raw = Samples::of(series)?.without_repeats();
-        let rounding = 0.3 * quantum(&raw.values);
-        let mut glitches = glitch::remove(&mut raw, rounding, pulses);
-        let size = ((FINE_STEP_S / raw.step_s + 1e-6) as usize).min(raw.len() / 2000);
-        let mut fine = if size > 1 { raw.binned(size) } else { raw };
-        let swing = |samples: &Samples| {
-            let (low, high) = extremes(&samples.values);
-            high - low
-        };
-        let with_hum = swing(&fine);
-        for frequency_hz in MAINS_HZ {
-            if let Some(hum) = Hum::at(frequency_hz, &fine).filter(|hum| hum.is_present(&fine)) {
-                hum.subtract(&mut fine);
-            }
+    pub fn new(series: &'a Series) -> Result<Self> {
+        let mut samples = Samples::of(series)?.without_repeats();
+        let rounding = quantum(&samples.values) / 12f64.sqrt();
+        let mut glitches = despike(&mut samples, rounding);
+        let rails = rails::overloads(&mut samples);
+        let left = hum::remove_tones(&mut samples);
+        let (low, high) = extremes(&samples.values);
+        let floor = (rounding.max(left).max(FINEST * (high - low)))
+            .max(1e-12 * high.abs().max(low.abs()))
+            .max(1e-140);
+        if left > 0.0 || glitches > 1 {
+            // Now those show that hum or other false samples hid.
+            glitches += despike(&mut samples, floor);
         }
-        if let Some(tone) = Hum::strongest_tone(&fine).filter(|tone| tone.is_present(&fine)) {
-            tone.subtract(&mut fine);
-        }
-        // A trace of hum is always left behind, and must not pass for a load.
-        let rounding = rounding.max(0.005 * (with_hum - swing(&fine)));
-        if pulses == Pulses::AreFalse {
-            // Now those show that hum hid, and bursts too long to pass for one false sample.
-            glitches += glitch::remove(&mut fine, rounding, pulses);
-        }
-        let coarse = fine.binned(fine.count_in(COARSE_STEP_S).min(fine.len() / 100));
-        let (low, high) = extremes(&coarse.values);
-        let range = high - low;
-        let noise_floor = rounding
-            .max(1e-5 * range)
-            .max(1e-12 * high.abs().max(low.abs()));
-        let lag = coarse.count_in(4.0 * COARSE_STEP_S).min(coarse.len() / 50);
-        let quiet = noise(&coarse.values, lag, |_| true).max(noise_floor);
-        // A hand or a cutter makes a loaded trace shakier than the idle one, which may be longer.
-        let usual = median(&coarse.values);
-        let shaky = noise(&coarse.values, lag, |value| {
-            (value - usual).abs() > 0.2 * range
-        });
-        let flats = flats::find(&coarse, quiet.max(shaky.min(0.02 * range)), range);
+        let noise = noise(&samples.values).max(floor);
+        let pieces = segment(&samples, long_run_variance(&samples).max(noise * noise));
+        let fit = fitted(&samples, &pieces, noise);
+        let (low, high) = extremes(&fit);
         Ok(Self {
+            holds: holds(&samples, &pieces, noise, floor),
+            range: high - low,
             series,
-            fine,
-            coarse,
-            noise_floor,
-            noise: quiet,
-            range,
-            flats,
-            known_zero: None,
+            samples,
+            fit,
+            noise,
             glitches,
+            pieces,
+            rails,
         })
     }
 
     /// The mean over a span that holds samples, and its standard error. That comes from the means
     /// of a few long batches, which are independent even where neighbouring samples are not.
     pub fn mean(&self, span: Span) -> Option<(f64, f64)> {
-        let values = &self.fine.values[self.fine.within(span)];
-        let batches: Vec<f64> = values
-            .chunks_exact((values.len() / 12).max(1))
-            .map(average)
-            .collect();
-        let error = Measured::from_repeats(&batches)?.standard();
+        let values = &self.samples.values[self.samples.within(span)];
+        let batches = values.chunks_exact((values.len() / 12).max(1)).map(average);
+        let error = Measured::from_repeats(&batches.collect::<Vec<_>>())?.standard();
         Some((average(values), error))
     }
 
     /// The mean over a span, above the zero line.
     pub fn level(&self, span: Span, zero: &Zero) -> Option<Reading> {
         let (mean, error) = self.mean(span)?;
-        let middle_s = average(&self.fine.time_s[self.fine.within(span)]);
-        Some(self.reading(span, mean - zero.at(middle_s), error, zero))
+        let members = self.samples.within(span);
+        let middle_s = average(&self.samples.time_s[members.clone()]);
+        Some(self.reading(span, members, mean - zero.at(middle_s), error, zero))
     }
 
-    /// `load` is signed and already counted from the zero line; `noise` is its standard error.
-    pub fn reading(&self, span: Span, load: f64, noise: f64, zero: &Zero) -> Reading {
+    /// The load at one sample, above the zero line. It may have gone on for up to a step more.
+    pub fn point(&self, at: usize, around: Range<usize>, zero: &Zero) -> Reading {
+        let time_s = self.samples.time_s[at];
+        let own = self.pieces.partition_point(|piece| piece.members.end <= at);
+        let (mut line, mut value) = (self.pieces[own].line, self.fit[at]);
+        // The first sample of a fall may be the last of the climb, whose line knows it better.
+        let climb = &self.pieces[own.saturating_sub(1)];
+        if at <= climb.members.end + 1
+            && climb.line.count > 2.0 * line.count
+            && (climb.line.at(time_s) - value).abs() < SPIKE_NOISES * self.noise
+        {
+            (line, value) = (climb.line, climb.line.at(time_s));
+        }
+        let scatter = line.scatter().max(self.noise) * line.error_at(time_s).min(1.0);
+        let error = scatter.hypot(line.slope() * self.samples.step_s / 3f64.sqrt());
+        let load = value - zero.at(time_s);
+        self.reading(Span::new(time_s, time_s), around, load, error, zero)
+    }
+
+    /// A gap or an overload among the samples `around` is flagged on the reading.
+    fn reading(
+        &self,
+        span: Span,
+        around: Range<usize>,
+        load: f64,
+        error: f64,
+        zero: &Zero,
+    ) -> Reading {
         let (zero_noise, drift) = zero.uncertainty(span.start_s.midpoint(span.end_s));
-        let margin_s = if length(span) > 0.0 { 0.0 } else { NEAR_S };
-        let margin_s = margin_s + 2.0 * self.fine.step_s;
-        let near = Span::new(span.start_s - margin_s, span.end_s + margin_s);
-        let around = self.fine.within(near);
-        let mut steps = around.start.saturating_sub(1)..around.end;
+        let around = around.start.saturating_sub(1)..(around.end + 1).min(self.samples.len());
+        let near = self.samples.span_of(around.clone());
         Reading {
             magnitude: Measured::new(load.abs())
-                .with(Source::Noise, noise.hypot(zero_noise))
+                .with(Source::Noise, error.hypot(zero_noise))
                 .with(Source::ZeroDrift, drift),
             sign: if load < 0.0 { -1.0 } else { 1.0 },
             span,
             near_gap: any_overlaps(&self.series.gaps, |gap| gap.span, near)
-                || steps.any(|at| self.fine.hole_after(at)),
-            overloaded: self.is_overloaded(near),
+                || self.samples.has_hole(around),
+            overloaded: [&self.series.overloads, &self.rails]
+                .iter()
+                .any(|spans| any_overlaps(spans, |span| *span, near)),
         }
     }
 
-    pub fn is_overloaded(&self, span: Span) -> bool {
-        any_overlaps(&self.series.overloads, |over| *over, span)
-    }
-
-    /// The readings, or if there are none the error `absent`, with what may have hidden them.
-    pub fn found(&self, readings: Vec<Reading>, zero: Zero, absent: Text) -> Result<Found> {
-        if readings.is_empty() {
-            return Err(self.absent(absent));
-        }
-        Ok(Found {
-            readings,
-            zero,
-            glitches: self.glitches,
-            others: 0,
-            doubts: Vec::new(),
-            alternatives: Vec::new(),
-        })
-    }
-
+    /// The error for a trace with nothing in it, with what may have hidden the event.
     pub fn absent(&self, mut message: Text) -> Error {
-        if !self.series.overloads.is_empty() {
+        if !self.series.overloads.is_empty() || !self.rails.is_empty() {
             message = message.then("; ").then(text!("signal.hidden_by_overload"));
         }
         if !self.series.gaps.is_empty() {
             message = message.then("; ").then(text!("signal.hidden_by_gap"));
         }
+        if self.glitches > 0 {
+            let dropped = text!("signal.hidden_by_despiking", count = self.glitches);
+            message = message.then("; ").then(dropped);
+        }
         Error::new(message).within(&self.series.channel.name)
     }
+}
+
+/// What noise adds to a sum of samples, per sample. Noise that a filter has smoothed shows only
+/// between the means of longer batches, and a trace is often noisier while it is loaded.
+fn long_run_variance(samples: &Samples) -> f64 {
+    let values = &samples.values;
+    let means = Means::of(values);
+    let stride = values.len().div_ceil(OUTLINE);
+    let starts = (0..=values.len() - stride).step_by(stride);
+    let outline: Vec<f64> = starts
+        .map(|start| means.over(start, start + stride))
+        .collect();
+    let (low, high) = extremes(&outline);
+    let (usual, swing) = (median(&outline), SWING * (high - low));
+    let (mut mark, mut swings) = (outline[0], 1.0);
+    for &value in &outline {
+        if (value - mark).abs() > 2.0 * swing {
+            (mark, swings) = (value, swings + 1.0);
+        }
+    }
+    let is_away = |at: &usize| (values[*at] - usual).abs() > swing;
+    let away = outline
+        .iter()
+        .filter(|value| (**value - usual).abs() > swing);
+    let longest = (NOISE_SCALE * (away.count() * stride) as f64 / swings) as usize;
+    let sizes = std::iter::successors(Some(1), |size| Some(size * 2));
+    let variances = sizes.take_while(|size| *size <= longest).map(|size| {
+        let batch = |start: usize| means.over(start, start + size);
+        let bend = |at: usize| batch(at) - 2.0 * batch(at + size) + batch(at + 2 * size);
+        let places = survey(values.len() - 3 * size);
+        let loaded = noise_of(places.clone().filter(is_away).map(bend));
+        noise_of(places.map(bend)).max(loaded).powi(2) * size as f64
+    });
+    variances.fold(0.0, f64::max)
 }
 
 /// The items are in order of time.

@@ -70,8 +70,6 @@ pub struct Found {
     pub zero: Zero,
     /// Samples that were set aside as false.
     pub glitches: usize,
-    /// Further cuts, or further loadings that slip, which were not read.
-    pub others: usize,
     /// Empty when the readings are sure.
     pub doubts: Vec<Doubt>,
     /// The runners-up, best first, counted from the same zero line.

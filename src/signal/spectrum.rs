@@ -1,19 +1,26 @@
 //! The amplitude spectrum, by Welch's method with a Hann window.
 
 use std::f64::consts::PI;
+use std::ops::Range;
 
 use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
 use super::line::Line;
-use super::samples::{Samples, is_hole, length, median};
-use crate::message::Result;
-use crate::trace::Series;
+use super::robust::median;
+use super::samples::{Samples, length};
+use super::tuning::FEWEST_SAMPLES;
+use crate::message::{Result, Text};
+use crate::trace::{Doubt, Series};
 
 const LONGEST_SEGMENT: usize = 1 << 16;
 const MOST_PEAKS: usize = 8;
 /// The window spreads one sine wave's power over this many bins' worth.
 const WINDOW_BANDWIDTH: f64 = 1.5;
+/// Segments are made short enough to leave out no more than this share of the samples.
+const MOST_UNUSED: f64 = 0.1;
+/// Uneven samples go to the nearest point of a grid this much finer, which damps by under 1 %.
+const FINER: usize = 8;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Spectrum {
@@ -22,6 +29,7 @@ pub struct Spectrum {
     pub amplitudes: Vec<f64>,
     /// Frequency and amplitude of the lines that stand clear of the noise, the largest first.
     pub peaks: Vec<(f64, f64)>,
+    pub doubts: Vec<Doubt>,
 }
 
 /// The mean and any steady slope are left out. Segments never span a gap.
@@ -29,32 +37,77 @@ pub fn spectrum(series: &Series) -> Result<Spectrum> {
     of_samples(&Samples::of(series)?)
 }
 
-pub(super) fn of_samples(samples: &Samples) -> Result<Spectrum> {
-    let (runs, step_s) = even_runs(samples);
-    let size = runs
-        .iter()
-        .map(Vec::len)
-        .max()
-        .unwrap_or(0)
-        .min(LONGEST_SEGMENT);
-    if size < 8 {
-        return Err(fault!("signal.too_short", count = size, needed = 8));
+pub(super) fn lines(samples: &Samples) -> Vec<(f64, f64)> {
+    of_samples(samples).map_or(Vec::new(), |spectrum| spectrum.peaks)
+}
+
+fn of_samples(samples: &Samples) -> Result<Spectrum> {
+    let mut runs = samples.runs();
+    runs.sort_by_key(Range::len);
+    let mut spare = MOST_UNUSED * samples.len() as f64;
+    let size = runs.iter().map(Range::len).find(|&count| {
+        spare -= count as f64;
+        spare < 0.0 && count >= FEWEST_SAMPLES
+    });
+    let Some(size) = size.map(|size| size.min(LONGEST_SEGMENT)) else {
+        let count = runs.last().map_or(0, Range::len);
+        return Err(fault!(
+            "signal.too_short",
+            count = count,
+            needed = FEWEST_SAMPLES
+        ));
+    };
+    runs.retain(|run| run.len() >= size);
+    let mut spectrum = welch(samples, &runs, size, 1);
+    if !runs.iter().all(|run| samples.is_even(run.clone())) {
+        // Either the sampling was uneven or only its stamps are. The wrong guess smears the lines.
+        let as_stamped = welch(samples, &runs, size, FINER);
+        let strongest = |spectrum: &Spectrum| spectrum.peaks.first().map_or(0.0, |line| line.1);
+        if strongest(&as_stamped) > strongest(&spectrum) {
+            spectrum = as_stamped;
+        }
+        spectrum
+            .doubts
+            .push(Doubt::new("uneven", text!("doubt.uneven")));
     }
-    let transform = FftPlanner::new().plan_fft_forward(size);
-    let positions: Vec<f64> = (0..size).map(|at| at as f64).collect();
-    let hann = |at: &f64| (PI * at / size as f64).sin().powi(2);
-    let window: Vec<f64> = positions.iter().map(hann).collect();
-    let mut powers = vec![0.0; size / 2 + 1];
-    let mut segments = 0.0;
-    for run in runs.iter().filter(|run| run.len() >= size) {
-        let spare = run.len() - size;
-        let shifts = spare.div_ceil(size / 2);
-        for shift in 0..=shifts {
-            let segment = &run[shift * spare / shifts.max(1)..][..size];
-            let trend = Line::through(&positions, segment);
-            let mut bins: Vec<Complex<f64>> = (0..size)
-                .map(|at| ((segment[at] - trend.at(positions[at])) * window[at]).into())
-                .collect();
+    let unused = 1.0 - runs.iter().map(Range::len).sum::<usize>() as f64 / samples.len() as f64;
+    if unused > 0.0 {
+        let share = Text::significant(100.0 * unused, 2);
+        (spectrum.doubts).push(Doubt::new("gap", text!("doubt.unused", share = share)));
+    }
+    Ok(spectrum)
+}
+
+/// With a grid no finer than the samples, they are taken as evenly spaced.
+fn welch(samples: &Samples, runs: &[Range<usize>], size: usize, finer: usize) -> Spectrum {
+    let covered_s: f64 = runs
+        .iter()
+        .map(|run| length(samples.span_of(run.clone())))
+        .sum();
+    let step_s = covered_s / runs.iter().map(|run| run.len() - 1).sum::<usize>() as f64;
+    let transform = FftPlanner::new().plan_fft_forward(size * finer);
+    let (mut powers, mut segments) = (vec![0.0; size / 2 + 1], 0.0);
+    for run in runs {
+        let (time_s, values) = (&samples.time_s[run.clone()], &samples.values[run.clone()]);
+        let place = |at: usize| match finer {
+            1 => at as f64,
+            _ => (time_s[at] - time_s[0]) / step_s,
+        };
+        let places: Vec<f64> = (0..run.len()).map(place).collect();
+        let spare = (places[run.len() - 1] + 1.0 - size as f64).max(0.0);
+        let shifts = (2.0 * spare / size as f64).ceil();
+        for shift in 0..=shifts as usize {
+            let start = (shift as f64 * spare / shifts.max(1.0)).floor();
+            let [first, end] = [start, start + size as f64 - 0.5]
+                .map(|edge| places.partition_point(|place| *place < edge));
+            let trend = Line::through(&places[first..end], &values[first..end]);
+            let mut bins = vec![Complex::ZERO; size * finer];
+            for at in first..end {
+                let width = (places[(at + 1).min(run.len() - 1)] - places[at.max(1) - 1]) / 2.0;
+                let window = (PI * (places[at] - start) / size as f64).sin().powi(2);
+                let point = ((places[at] - start) * finer as f64).round() as usize;
+                bins[point] += (values[at] - trend.at(places[at])) * window * width;
+            }
             transform.process(&mut bins);
             for (power, bin) in powers.iter_mut().zip(&bins) {
                 *power += bin.norm_sqr();
@@ -72,48 +125,12 @@ pub(super) fn of_samples(samples: &Samples) -> Result<Spectrum> {
     };
     let amplitudes: Vec<f64> = powers.iter().enumerate().map(amplitude).collect();
     let resolution_hz = (size as f64 * step_s).recip();
-    Ok(Spectrum {
+    Spectrum {
         peaks: peaks(&amplitudes, resolution_hz),
         resolution_hz,
         amplitudes,
-    })
-}
-
-/// The stretches between holes, on an even step. Stamps that are only rounded or jittery are left
-/// alone, because interpolation would damp the high frequencies.
-fn even_runs(samples: &Samples) -> (Vec<Vec<f64>>, f64) {
-    let mut start = 0;
-    let runs: Vec<_> = (samples
-        .time_s
-        .chunk_by(|a, b| !is_hole(b - a, samples.step_s)))
-    .map(|run| {
-        start += run.len();
-        start - run.len()..start
-    })
-    .collect();
-    let covered_s: f64 = runs
-        .iter()
-        .map(|run| length(samples.span_of(run.clone())))
-        .sum();
-    let step_s = covered_s / (samples.len() - runs.len()).max(1) as f64;
-    let even = |run: std::ops::Range<usize>| {
-        let (time_s, values) = (&samples.time_s[run.clone()], &samples.values[run]);
-        let due_s = |at: usize| time_s[0] + at as f64 * step_s;
-        if (0..time_s.len()).all(|at| (time_s[at] - due_s(at)).abs() <= step_s) {
-            return values.to_vec();
-        }
-        let mut next = 1;
-        let count = ((time_s[time_s.len() - 1] - time_s[0]) / step_s) as usize + 1;
-        let interpolate = |at: usize| {
-            while next + 1 < time_s.len() && time_s[next] < due_s(at) {
-                next += 1;
-            }
-            let share = (due_s(at) - time_s[next - 1]) / (time_s[next] - time_s[next - 1]);
-            values[next - 1] + share * (values[next] - values[next - 1])
-        };
-        (0..count).map(interpolate).collect()
-    };
-    (runs.into_iter().map(even).collect(), step_s)
+        doubts: Vec::new(),
+    }
 }
 
 /// A line's power and centre are summed over its bins, so it need not fall on one.

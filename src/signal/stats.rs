@@ -1,6 +1,7 @@
 //! An interval of a trace, and plain statistics of its values as they stand.
 
-use super::samples::{average, within};
+use super::robust::average;
+use super::samples::within;
 use crate::message::Result;
 use crate::quantity::standard_deviation;
 use crate::trace::{Series, Span};

@@ -11,7 +11,7 @@ use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
 use crate::signal::{self, Spectrum};
-use crate::trace::{Series, envelope};
+use crate::trace::{Doubt, Series, envelope};
 
 const LABELLED_PEAKS: usize = 3;
 
@@ -45,20 +45,16 @@ pub(super) fn stats(sheet: &mut Sheet, series: &Series, about: &About) -> Result
     ] {
         sheet.set(key, value);
     }
-    let sound = signal::without_glitches(series).and_then(|sound| signal::stats(&sound));
+    let cleaned = signal::without_glitches(series).ok();
+    let sound = cleaned.as_ref().and_then(|sound| signal::stats(sound).ok());
     if let Some(sound) = sound
-        .ok()
         .filter(|sound| stats.samples > 50 && sound.max - sound.min < 0.8 * (stats.max - stats.min))
     {
         let [min, max, mean] = [sound.min, sound.max, sound.mean].map(|value| in_unit(value, unit));
-        sheet.warn(text!(
-            "analysis.false_extreme",
-            min = min,
-            max = max,
-            mean = mean
-        ));
+        let message = text!("analysis.false_extreme", min = min, max = max, mean = mean);
+        sheet.doubt(Doubt::new("spike", message));
     }
-    tell_damage(sheet, series);
+    tell_damage(sheet, cleaned.as_ref().unwrap_or(series));
     let mut plot = trace_plot(series, text!("analysis.plot.trace"), about.simulated);
     plot.draw_labelled(Mark::Level(stats.mean), 1, text!("analysis.mean"));
     sheet.plot(plot);
@@ -70,10 +66,16 @@ fn tell_damage(sheet: &mut Sheet, series: &Series) {
     sheet.set("overloaded", !series.overloads.is_empty());
     if let Some(first) = series.gaps.first() {
         let (count, time) = (series.gaps.len(), first.span.start_s);
-        sheet.warn(text!("analysis.gaps", count = count, time = time));
+        sheet.doubt(Doubt::new(
+            "gap",
+            text!("analysis.gaps", count = count, time = time),
+        ));
     }
     if let Some(first) = series.overloads.first() {
-        sheet.warn(text!("analysis.overload", time = first.start_s));
+        sheet.doubt(Doubt::new(
+            "overload",
+            text!("analysis.overload", time = first.start_s),
+        ));
     }
 }
 
@@ -102,7 +104,14 @@ pub(super) fn spectrum(sheet: &mut Sheet, series: &Series, about: &About) -> Res
     sheet.fact(text!("analysis.channel"), &series.channel.name);
     let resolution = Text::significant(spectrum.resolution_hz, 3);
     sheet.fact(text!("analysis.resolution"), Unit::Hertz.after(resolution));
-    tell_damage(sheet, series);
+    tell_damage(
+        sheet,
+        signal::without_glitches(series).as_ref().unwrap_or(series),
+    );
+    spectrum
+        .doubts
+        .iter()
+        .for_each(|doubt| sheet.doubt(doubt.clone()));
 
     let [frequency, amplitude] = spectrum_headings(series);
     let (x, y) = (Axis::linear(frequency), Axis::logarithmic(amplitude));
@@ -164,7 +173,7 @@ pub(super) fn filter(
     if !settings.filters() {
         return Err(fault!("analysis.no_filter").of_kind(ErrorKind::Usage));
     }
-    let after = settings.apply(series)?;
+    let after = settings.apply_on(sheet, series)?;
     let before = settings.cropped(Cow::Owned(signal::without_glitches(series)?))?;
     let changes = before.values.iter().zip(&after.values);
     let squares: f64 = changes.map(|(old, new)| (old - new).powi(2)).sum();

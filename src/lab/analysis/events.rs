@@ -11,7 +11,7 @@ use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::{Cell, Sheet, Table};
 use crate::signal::{self, Basis, Found, Kind, Reading};
-use crate::trace::{Channel, Series};
+use crate::trace::{Channel, Doubt, Series};
 
 /// Readings named in one warning.
 const MOST_NAMED: usize = 6;
@@ -41,20 +41,15 @@ pub(super) fn tell(
     about: &About,
     settings: &Settings,
 ) -> Result<()> {
-    let series = settings.filtered(series)?;
+    let series = settings.filtered(series, sheet)?;
     let (alone, span) = (std::slice::from_ref(&*series), settings.span(&series)?);
     let found = signal::find_each(kind, alone, span, settings.zeroing())?.swap_remove(0);
     let series = settings.cropped(series)?;
     let (channel, unit) = (&series.channel, &series.channel.unit);
-    let whole = |magnitude: Measured| calibrated(magnitude, channel, about);
-    let readings: Vec<Reading> = (found.readings.iter().cloned())
-        .map(|reading| Reading {
-            magnitude: whole(reading.magnitude),
-            ..reading
-        })
-        .collect();
+    let whole = |reading| calibrated_reading(reading, channel, about);
+    let readings: Vec<Reading> = found.readings.iter().map(whole).collect();
     let all: Vec<Value> = readings.iter().map(figures).collect();
-    let mean = whole(found.mean());
+    let mean = calibrated(found.mean(), channel, about);
     match kind {
         Kind::Slip | Kind::Cut => {
             sheet
@@ -86,11 +81,23 @@ pub(super) fn tell(
     tell_doubts(sheet, &found, None);
     tell_unstated(sheet, channel, about);
     if matches!(kind, Kind::Slip | Kind::Trip) && settings.low_pass_hz.is_some() {
-        sheet.warn(text!("analysis.rounded_peak"));
+        sheet.doubt(Doubt::new("filtered", text!("analysis.rounded_peak")));
     }
     sheet.plot(event_plot(&series, &found, caption(kind), about.simulated));
     if matches!(kind, Kind::Trip | Kind::Steps) {
-        sheet.table(table(&readings, channel));
+        let caption = if kind == Kind::Trip {
+            text!("analysis.clicks")
+        } else {
+            text!("analysis.steps")
+        };
+        sheet.table(table(caption, &readings, channel));
+    }
+    sheet.set("alternatives", alternatives(&found, channel, about));
+    if !found.doubts.is_empty() && !found.alternatives.is_empty() {
+        let others: Vec<Reading> = (found.alternatives.iter())
+            .map(|other| whole(&other.reading))
+            .collect();
+        sheet.table(table(text!("analysis.alternatives"), &others, channel));
     }
     if kind != Kind::Steps && !mean.budget.is_empty() {
         sheet.table(budget(&mean, unit));
@@ -108,30 +115,33 @@ pub(super) fn tell(
 
 /// A cut in every component, over one interval.
 pub fn cut_components(components: &[Series], about: &About, settings: &Settings) -> Result<Sheet> {
+    let mut sheet = Sheet::new(titled(title(Kind::Cut), about));
     let filtered = components
         .iter()
-        .map(|series| Ok(settings.filtered(series)?.into_owned()));
+        .map(|series| Ok(settings.filtered(series, &mut sheet)?.into_owned()));
     let filtered: Vec<Series> = filtered.collect::<Result<_>>()?;
     let span = filtered
         .first()
         .map_or(Ok(None), |series| settings.span(series))?;
     let cuts = signal::find_each(Kind::Cut, &filtered, span, settings.zeroing())?;
-    let mut sheet = Sheet::new(titled(title(Kind::Cut), about));
     let mut all = Vec::new();
     for (series, found) in filtered.iter().zip(&cuts) {
-        let (channel, mut reading) = (&series.channel, found.first().clone());
-        reading.magnitude = calibrated(reading.magnitude, channel, about);
+        let channel = &series.channel;
+        let reading = calibrated_reading(found.first(), channel, about);
         let signed = reading.magnitude.clone().scaled(reading.sign);
         sheet.fact(&channel.name, in_unit(&signed, &channel.unit));
         let mut figures = figures(&reading);
         figures["channel"] = json!(channel.name);
         figures["unit"] = json!(channel.unit);
+        figures["alternatives"] = json!(alternatives(found, channel, about));
         all.push(figures);
     }
     sheet.set("components", all);
     if let Some(found) = cuts.first() {
         sheet.set("start_s", found.first().span.start_s);
         sheet.set("end_s", found.first().span.end_s);
+        let spans = found.alternatives.iter().map(|other| other.reading.span);
+        sheet.set("alternatives", spans.collect::<Vec<_>>());
         sheet.fact(text!("analysis.steady"), interval(found.first()));
         tell_zero(&mut sheet, found);
     }
@@ -150,21 +160,54 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
     Ok(sheet)
 }
 
-/// Warns of whatever makes these readings doubtful, each warning led by `place` if there is one.
+/// Says each doubt once, with the times of its readings if there are several. `place` leads it.
 fn tell_doubts(sheet: &mut Sheet, found: &Found, place: Option<Text>) {
-    let times = |doubtful: fn(&&Reading) -> bool| {
-        let named = found.readings.iter().filter(doubtful).take(MOST_NAMED);
-        let times: Vec<Text> = named.map(|reading| seconds(reading.time_s())).collect();
-        (!times.is_empty()).then(|| Text::join(times, "; "))
-    };
-    let doubts = [
-        times(|each| each.overloaded).map(|times| text!("analysis.overloaded", times = times)),
-        times(|each| each.near_gap).map(|times| text!("analysis.near_gap", times = times)),
-        (found.zero.basis == Basis::Missing).then(|| text!("analysis.no_idle")),
-        (found.others > 0).then(|| text!("analysis.others", count = found.others)),
-    ];
-    for doubt in doubts.into_iter().flatten() {
-        sheet.warn(Text::join(place.iter().chain([&doubt]), ": "));
+    let mut told: Vec<&Doubt> = Vec::new();
+    for doubt in &found.doubts {
+        if told.iter().any(|known| known.kind == doubt.kind) {
+            continue;
+        }
+        told.push(doubt);
+        let alike = found.doubts.iter().filter(|each| each.kind == doubt.kind);
+        let spans = alike.filter_map(|each| each.span).take(MOST_NAMED);
+        let times = spans.map(|span| seconds(span.start_s.midpoint(span.end_s)));
+        let message = match doubt.span.is_some() && found.readings.len() > 1 {
+            true => text!(
+                "analysis.doubt_at",
+                times = Text::join(times, "; "),
+                doubt = &doubt.message
+            ),
+            false => doubt.message.clone(),
+        };
+        // The components of a cut share their interval, and so most of their doubts.
+        let message = match place.clone().filter(|_| doubt.kind == "overload") {
+            Some(place) => place.then(": ").then(message),
+            None => message,
+        };
+        let doubt = Doubt {
+            message,
+            ..doubt.clone()
+        };
+        if !sheet.doubts.contains(&doubt) {
+            sheet.doubt(doubt);
+        }
+    }
+}
+
+/// The runners-up as figures; a reader is shown them only beside a doubt.
+fn alternatives(found: &Found, channel: &Channel, about: &About) -> Vec<Value> {
+    let each = found.alternatives.iter().map(|other| {
+        let mut figures = figures(&calibrated_reading(&other.reading, channel, about));
+        figures["instead_of"] = json!(other.instead_of);
+        figures
+    });
+    each.collect()
+}
+
+fn calibrated_reading(reading: &Reading, channel: &Channel, about: &About) -> Reading {
+    Reading {
+        magnitude: calibrated(reading.magnitude.clone(), channel, about),
+        ..reading.clone()
     }
 }
 
@@ -220,14 +263,11 @@ fn directed(channel: &Channel, readings: &[Reading]) -> Text {
     }
 }
 
-fn table(readings: &[Reading], channel: &Channel) -> Table {
+fn table(caption: Text, readings: &[Reading], channel: &Channel) -> Table {
     let peaks = readings.iter().all(Reading::is_peak);
-    let (caption, times) = match peaks {
-        true => (text!("analysis.clicks"), vec![text!("analysis.time")]),
-        false => (
-            text!("analysis.steps"),
-            vec![text!("analysis.start"), text!("analysis.end")],
-        ),
+    let times = match peaks {
+        true => vec![text!("analysis.time")],
+        false => vec![text!("analysis.start"), text!("analysis.end")],
     };
     let mut headings = vec![text!("form.row_number")];
     headings.extend(times.into_iter().map(|name| Unit::Second.heading(name)));

@@ -19,7 +19,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::Sheet;
 use crate::signal::{self, Kind, Zeroing};
-use crate::trace::{Series, Span};
+use crate::trace::{Doubt, Series, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Analysis {
@@ -84,10 +84,17 @@ impl Settings {
         }
     }
 
-    fn filtered<'a>(&self, series: &'a Series) -> Result<Cow<'a, Series>> {
+    fn filtered<'a>(&self, series: &'a Series, sheet: &mut Sheet) -> Result<Cow<'a, Series>> {
         let mut series = Cow::Borrowed(series);
         if self.filters() {
-            series = Cow::Owned(signal::without_glitches(&series)?);
+            let (sound, count) = signal::cleaned(&series)?;
+            if count > 0 {
+                sheet.doubt(Doubt::new(
+                    "spike",
+                    text!("analysis.dropped", count = count),
+                ));
+            }
+            series = Cow::Owned(sound);
         }
         if let Some(mains_hz) = self.notch_hz {
             series = Cow::Owned(signal::notch(&series, mains_hz)?);
@@ -107,7 +114,11 @@ impl Settings {
 
     /// The series filtered, and then cut to the interval so that the filters have settled in it.
     pub fn apply<'a>(&self, series: &'a Series) -> Result<Cow<'a, Series>> {
-        self.cropped(self.filtered(series)?)
+        self.apply_on(&mut Sheet::new(Text::empty()), series)
+    }
+
+    fn apply_on<'a>(&self, sheet: &mut Sheet, series: &'a Series) -> Result<Cow<'a, Series>> {
+        self.cropped(self.filtered(series, sheet)?)
     }
 
     fn tell(&self, sheet: &mut Sheet) {
@@ -136,10 +147,17 @@ pub fn sheet(
     let mut sheet = Sheet::new(titled(title, about));
     sheet.set("channel", &series.channel.name);
     sheet.set("unit", &series.channel.unit);
+    sheet.set("alternatives", [(); 0]);
     match analysis {
         Analysis::Events(kind) => events::tell(&mut sheet, kind, series, about, settings)?,
-        Analysis::Stats => describe::stats(&mut sheet, &*settings.apply(series)?, about)?,
-        Analysis::Spectrum => describe::spectrum(&mut sheet, &*settings.apply(series)?, about)?,
+        Analysis::Stats => {
+            let series = settings.apply_on(&mut sheet, series)?;
+            describe::stats(&mut sheet, &series, about)?;
+        }
+        Analysis::Spectrum => {
+            let series = settings.apply_on(&mut sheet, series)?;
+            describe::spectrum(&mut sheet, &series, about)?;
+        }
         Analysis::Filter => describe::filter(&mut sheet, series, about, settings)?,
     }
     settings.tell(&mut sheet);

@@ -59,6 +59,17 @@ pub fn event_plot(series: &Series, found: &Found, caption: Text, simulated: bool
         let zero = Mark::Line(found.zero.line(extent(series)));
         plot.draw_labelled(zero, 2, text!("analysis.plot.zero"));
     }
+    if !found.doubts.is_empty() && !found.alternatives.is_empty() {
+        let places = found.alternatives.iter().map(|other| {
+            let time_s = other.reading.time_s();
+            (time_s, other.reading.on_trace(&found.zero, time_s))
+        });
+        plot.draw_labelled(
+            Mark::Points(places.collect()),
+            5,
+            text!("analysis.plot.alternative"),
+        );
+    }
     let mut points = Vec::new();
     for reading in &found.readings {
         let point = |time_s| (time_s, reading.on_trace(&found.zero, time_s));

@@ -4,7 +4,7 @@ use super::weights::Weights;
 use crate::calibration::{interpolate, load_unit};
 use crate::message::{Result, Text};
 use crate::quantity::{Unit, mean};
-use crate::signal::{self, Basis};
+use crate::signal::{self, Basis, Kind, Zeroing};
 use crate::trace::{AXES, Channel, Series, Span, Trace, find_channel};
 
 /// The zero is read over this much of the idle stretches next to the loading.
@@ -36,12 +36,13 @@ impl Staircase {
     ) -> Result<Self> {
         let axis = weights.axis;
         let own = find_channel(&trace.channels, axis)?;
-        let (plateaus, zero_line) = signal::plateaus(series)?;
-        let loaded = plateaus.iter().filter(|plateau| plateau.loaded);
-        let spans: Vec<Span> = loaded.map(|plateau| plateau.reading.span).collect();
-        let (Some(first), Some(last)) = (spans.first(), spans.last()) else {
+        let alone = std::slice::from_ref(series);
+        let found = signal::find_each(Kind::Steps, alone, None, Zeroing::Find);
+        let Some(found) = found.ok().and_then(|mut found| found.pop()) else {
             return Err(fault!("calibrate.no_plateaus", axis = axis));
         };
+        let spans: Vec<Span> = found.readings.iter().map(|reading| reading.span).collect();
+        let (first, last, zero_line) = (spans[0], spans[spans.len() - 1], &found.zero);
         let idle = &zero_line.idle;
         let start = idle.iter().rfind(|span| span.end_s <= first.start_s);
         let Some(start) = start.filter(|_| zero_line.basis != Basis::Missing) else {

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::bench::{Motion, Recorder, series};
-use super::find;
+use super::{find, kinds};
 use crate::signal::*;
 use crate::trace::{Gap, GapCause, Series, Span};
 
@@ -104,7 +104,8 @@ fn a_part_may_let_go_while_the_hand_rests_and_a_second_push_is_reported() {
     }
     let found = breakaway(&recorded(&mut motion));
     reads(&found, 80.0, 0.5);
-    assert_eq!(found.others, 1);
+    assert_eq!(kinds(&found), ["held", "rival"]);
+    assert!((found.alternatives[0].reading.magnitude.value - 100.0).abs() < 0.5);
 }
 
 #[test]
@@ -120,17 +121,16 @@ fn a_pick_snaps_to_a_peak_nearby_and_otherwise_stays_put() {
 }
 
 #[test]
-fn plateaus_include_the_unloaded_ones_and_keep_clear_of_the_moves() {
+fn plateaus_keep_clear_of_the_moves_and_rests_are_idle() {
     let mut motion = Motion::new(3);
     motion.hold(3.0, 3.0);
     for load in [1.0, 0.0, -0.5, 0.0] {
         motion.go(load, 0.5, 0.5).hold(2.5, 2.5);
     }
-    let (found, _) = plateaus(&recorded(&mut motion)).unwrap();
-    let loaded: Vec<bool> = found.iter().map(|plateau| plateau.loaded).collect();
-    assert_eq!(loaded, [false, true, false, true, false]);
-    assert_eq!((found[1].reading.sign, found[3].reading.sign), (1.0, -1.0));
-    let span = found[1].reading.span;
+    let found = find(Kind::Steps, &recorded(&mut motion), Zeroing::Find).unwrap();
+    let signs: Vec<f64> = found.readings.iter().map(|each| each.sign).collect();
+    assert_eq!((signs, found.zero.idle.len()), (vec![1.0, -1.0], 3));
+    let span = found.first().span;
     assert!(span.start_s > 3.5 && span.end_s < 6.0);
 }
 
@@ -195,7 +195,9 @@ fn a_wandering_or_swaying_zero_is_no_slip_or_click() {
         }));
         for kind in [Kind::Slip, Kind::Trip] {
             assert!(
-                find(kind, &trace, Zeroing::Find).is_err(),
+                find(kind, &trace, Zeroing::Find)
+                    .ok()
+                    .is_none_or(|found| !found.doubts.is_empty()),
                 "{kind:?} {seed}"
             );
         }

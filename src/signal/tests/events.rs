@@ -2,7 +2,7 @@
 
 use super::bench::{Motion, Recorder};
 use super::find;
-use crate::signal::samples::median;
+use crate::signal::robust::median;
 use crate::signal::{Kind, Zeroing};
 
 const RATES_HZ: [f64; 6] = [80.0, 100.0, 125.0, 200.0, 333.0, 1000.0];
@@ -283,7 +283,9 @@ fn never(
         let recorder = make(motion.hold(1.5, 3.0), recorder);
         let series = motion.record(&recorder);
         for &kind in kinds {
-            if let Ok(found) = find(kind, &series, Zeroing::Find) {
+            if let Ok(found) = find(kind, &series, Zeroing::Find)
+                && found.doubts.is_empty()
+            {
                 invented.push(format!(
                     "{kind:?} {seed}: {:.2?} {recorder:.4?}",
                     found.first().span

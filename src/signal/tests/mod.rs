@@ -13,3 +13,7 @@ use crate::trace::Series;
 fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
     Ok(find_each(kind, std::slice::from_ref(series), None, zeroing)?.swap_remove(0))
 }
+
+fn kinds(found: &Found) -> Vec<&str> {
+    found.doubts.iter().map(|doubt| &*doubt.kind).collect()
+}
