@@ -10,6 +10,7 @@ mod quantity;
 mod trace;
 
 mod fit;
+mod formula;
 mod sheet;
 
 mod calibration;

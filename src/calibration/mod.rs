@@ -179,7 +179,7 @@ impl Calibration {
 /// The unit of a channel whose values are loads already.
 pub fn load_unit(channel: &Channel) -> Option<Unit> {
     Unit::parse(&channel.unit)
-        .filter(|unit| matches!(unit.dimension(), Dimension::Force | Dimension::Torque))
+        .filter(|unit| matches!(unit.dimension(), Dimension::FORCE | Dimension::TORQUE))
 }
 
 /// Reads a table of `[x, y]` by rising `x`, extending its end segments. NaN without two points.

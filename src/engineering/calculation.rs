@@ -2,10 +2,9 @@
 
 use serde_json::Value;
 
-use super::working::with_terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Part, Sheet, Step, Values};
+use crate::sheet::{Form, Input, Sheet, Step, Values};
 
 pub(super) type Work = fn(&Values, &mut Sheet) -> Result<()>;
 
@@ -58,17 +57,11 @@ impl Headline {
             .then(" ")
             .then(Text::Symbol(self.symbol.to_owned()))
     }
+}
 
-    /// Shows how this result is reached, names it for JSON and returns it.
-    pub(super) fn show(
-        &self,
-        sheet: &mut Sheet,
-        value: f64,
-        formula: &str,
-        terms: &[(impl AsRef<str>, f64)],
-    ) -> f64 {
-        let step = Step::new(self.label(), self.symbol, value, self.unit);
-        sheet.result(self.key, with_terms(step, formula, terms))
+impl From<Headline> for Step {
+    fn from(headline: Headline) -> Self {
+        Self::new(headline.label(), headline.symbol, headline.unit).keyed(headline.key)
     }
 }
 
@@ -139,12 +132,12 @@ impl Calculation {
     /// The working and its figures alone, for a sheet that lists the inputs and their warnings
     /// itself. `values` may hold other inputs besides.
     pub fn working(&self, values: &Values) -> Result<Sheet> {
-        let mut sheet = Sheet::new(self.title());
+        self.work_on(Sheet::new(self.title()), values)
+    }
+
+    pub(super) fn work_on(&self, mut sheet: Sheet, values: &Values) -> Result<Sheet> {
         (self.work)(values, &mut sheet)?;
-        let overflowed = sheet.parts.iter().find_map(|part| match part {
-            Part::Step(step) if !step.value.is_finite() => Some(step),
-            _ => None,
-        });
+        let overflowed = sheet.steps().find(|step| !step.value.is_finite());
         match overflowed {
             Some(step) => Err(overflow(step, values)),
             None => Ok(sheet),

@@ -3,22 +3,18 @@
 use serde_json::json;
 
 use super::runout_chain::scatter_input;
-use super::working::{amount, given_terms, series, show, signed};
+use super::working::{amount, signed};
 use super::{Calculation, Headline};
+use crate::formula::{Formula, Terms};
 use crate::message::{Result, Text};
-use crate::quantity::Unit::{self, Degree, Millimetre, One, SquareMillimetre};
-use crate::sheet::{Input, Sheet, Tone, Values};
+use crate::quantity::Unit::{Degree, Millimetre, One, SquareMillimetre};
+use crate::sheet::{Input, Sheet, Step, Tone, Values, Working};
 
 const SCOPE: &str = "calc.centre-distance";
 const TOLERANCE: Headline = Headline::new(SCOPE, "tolerance_mm", "T", Millimetre);
 const MIDDLE: Headline = Headline::new(SCOPE, "middle_mm", "em", Millimetre);
 const UPPER: Headline = Headline::new(SCOPE, "upper_mm", "es", Millimetre);
 const LOWER: Headline = Headline::new(SCOPE, "lower_mm", "ei", Millimetre);
-
-/// The relative scatter of an eccentricity that points anywhere.
-const VECTOR_SCATTER: f64 = 0.75;
-/// α: sizes crowd towards the side that can still be machined, down for holes and up for shafts.
-const ASYMMETRY: f64 = 0.1;
 
 pub static CALCULATION: Calculation = Calculation {
     name: "centre-distance",
@@ -95,195 +91,94 @@ fn ratios(values: &Values, key: &'static str, sheet: &mut Sheet) -> Result<Vec<f
             (Some(_), true) => Err(fault!("calc.centre-distance.ratio_twice").in_field("xi")),
             (_, false) => row.number("xi"),
             (None, true) => {
-                let (arm, span, angle) = (
-                    row.number("arm_mm")?,
-                    row.number("span_mm")?,
-                    row.optional_number("angle_deg").unwrap_or(0.0),
-                );
+                let terms = Terms::of(&[
+                    ("l", row.number("arm_mm")?, Millimetre),
+                    ("L", row.number("span_mm")?, Millimetre),
+                    ("β", row.optional_number("angle_deg").unwrap_or(0.0), Degree),
+                ]);
                 let label = text!(
                     "calc.centre-distance.ratio",
                     links = Text::keyed(format!("{SCOPE}.input.{key}")),
                     number = number
                 );
-                let terms = [("l", arm), ("L", span), ("β", angle)];
-                Ok(show(
-                    sheet,
-                    (label, &format!("ξ_{number}"), One),
-                    arm / span * angle.to_radians().cos(),
-                    "{l}/{L}·cos({β}°)",
-                    &terms,
-                ))
+                let step = Step::new(label, format!("ξ_{number}"), One);
+                Ok(Working::new(sheet, terms).show(step, "l/L·cos(β)"))
             }
         }
     })
 }
 
-/// Shows `factor·Σ pattern` over the rows of `columns`, of which `term` computes one.
-fn show_sum<const N: usize>(
-    sheet: &mut Sheet,
-    quantity: (Text, &str, Unit),
-    (spelled_factor, factor): (&str, f64),
-    pattern: &str,
-    columns: [(&str, &[f64]); N],
-    term: impl Fn([f64; N]) -> f64,
-) -> f64 {
-    let rows = columns.first().map_or(0, |(_, column)| column.len());
-    if rows == 0 {
-        return 0.0;
+/// Shows a sum over the `rows` of one kind of link, or takes it as zero if there are none.
+fn show_sum(work: &mut Working, rows: usize, step: Step, formula: impl Into<Formula>) {
+    match rows {
+        0 => work.terms.set(step.symbol, 0.0, step.unit),
+        _ => _ = work.show(step, formula),
     }
-    let value = factor
-        * (0..rows)
-            .map(|row| term(columns.map(|(_, column)| column[row])))
-            .sum::<f64>();
-    let (sum, terms) = series(
-        pattern,
-        &columns.map(|(symbol, column)| (symbol, column.to_vec())),
-    );
-    let formula = if spelled_factor.is_empty() {
-        sum
-    } else {
-        format!("{spelled_factor}·({sum})")
-    };
-    show(sheet, quantity, value, &formula, &terms)
 }
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let k = values.number("k")?;
+    let (k, work) = (
+        values.number("k")?,
+        &mut Working::given(sheet, &inputs(), values),
+    );
     let plain = |rows, key| values.each_row(rows, |row| row.number(key));
     let mated = |part, key| values.each_row("clearances", |row| row.group(part)?.number(key));
+    let scatter = |label, symbol| Step::new(label, symbol, SquareMillimetre);
+    let shift = |label, symbol| Step::new(label, symbol, Millimetre);
+    let begin = |work: &mut Working, links| -> Result<usize> {
+        let ratios = ratios(values, links, work.sheet)?;
+        work.terms.set_list("ξ", ratios, One);
+        Ok(values.rows(links).len())
+    };
 
-    let (xi, tolerances) = (
-        ratios(values, "vectors", sheet)?,
-        plain("vectors", "tolerance_mm")?,
-    );
-    let label = (
-        text!("calc.centre-distance.vector_scatter"),
-        "V",
-        SquareMillimetre,
-    );
-    let squared = |[xi, tolerance]: [f64; 2]| (xi * tolerance).powi(2);
-    let v = show_sum(
-        sheet,
-        label,
-        ("0.75²", VECTOR_SCATTER.powi(2)),
-        "({ξ}·{T})²",
-        [("ξ", &xi), ("T", &tolerances)],
-        squared,
-    );
+    let rows = begin(work, "vectors")?;
+    work.terms
+        .set_list("T", plain("vectors", "tolerance_mm")?, Millimetre);
+    // 0.75 is the relative scatter of an eccentricity that points anywhere.
+    let step = scatter(text!("calc.centre-distance.vector_scatter"), "V");
+    show_sum(work, rows, step, "0.75²·(∑(ξ·T)²)");
 
-    let xi = ratios(values, "clearances", sheet)?;
-    let (holes, shafts) = (
-        mated("hole", "tolerance_mm")?,
-        mated("shaft", "tolerance_mm")?,
-    );
-    let z = show_sum(
-        sheet,
-        (
-            text!("calc.centre-distance.clearance_scatter"),
-            "Z",
-            SquareMillimetre,
-        ),
-        (&format!("{k}²/4"), k * k / 4.0),
-        "{ξ}²·({T_a}² + {T_b}²)",
-        [("ξ", &xi), ("T_a", &holes), ("T_b", &shafts)],
-        |[xi, hole, shaft]| xi * xi * (hole * hole + shaft * shaft),
-    );
-    let m_z = show_sum(
-        sheet,
-        (
-            text!("calc.centre-distance.clearance_shift"),
-            "M_z",
-            Millimetre,
-        ),
-        ("0.5", 0.5),
-        "{ξ}·(({em_a} − 0.1·{T_a}/2) − ({em_b} + 0.1·{T_b}/2))",
-        [
-            ("ξ", &xi),
-            ("em_a", &mated("hole", "middle_mm")?),
-            ("T_a", &holes),
-            ("em_b", &mated("shaft", "middle_mm")?),
-            ("T_b", &shafts),
-        ],
-        |[xi, hole_middle, hole, shaft_middle, shaft]| {
-            xi * (hole_middle - shaft_middle - ASYMMETRY * (hole + shaft) / 2.0)
-        },
-    );
+    let rows = begin(work, "clearances")?;
+    for (part, tolerance, middle) in [("hole", "T_a", "em_a"), ("shaft", "T_b", "em_b")] {
+        for (symbol, key) in [(tolerance, "tolerance_mm"), (middle, "middle_mm")] {
+            work.terms.set_list(symbol, mated(part, key)?, Millimetre);
+        }
+    }
+    let step = scatter(text!("calc.centre-distance.clearance_scatter"), "Z");
+    show_sum(work, rows, step, format!("{k}²/4·(∑ξ²·(T_a² + T_b²))"));
+    // Sizes crowd by 0.1 towards the side that can still be machined: holes down, shafts up.
+    let formula = "0.5·(∑ξ·((em_a − 0.1·T_a/2) − (em_b + 0.1·T_b/2)))";
+    let step = shift(text!("calc.centre-distance.clearance_shift"), "M_z");
+    show_sum(work, rows, step, formula);
 
-    let (xi, tolerances) = (
-        ratios(values, "forced", sheet)?,
-        plain("forced", "tolerance_mm")?,
-    );
-    let label = (
-        text!("calc.centre-distance.forced_scatter"),
-        "F",
-        SquareMillimetre,
-    );
-    let f = show_sum(
-        sheet,
-        label,
-        (&format!("{k}²"), k * k),
-        "({ξ}·{T})²",
-        [("ξ", &xi), ("T", &tolerances)],
-        squared,
-    );
-    let label = (
-        text!("calc.centre-distance.forced_shift"),
-        "M_f",
-        Millimetre,
-    );
-    let columns = [("ξ", xi.as_slice()), ("em", &plain("forced", "middle_mm")?)];
-    let m_f = show_sum(
-        sheet,
-        label,
-        ("", 1.0),
-        "{ξ}·{em}",
-        columns,
-        |[xi, middle]| xi * middle,
-    );
-    show_limits(values, [v, z, f], [m_z, m_f], sheet)
+    let rows = begin(work, "forced")?;
+    for (symbol, key) in [("T", "tolerance_mm"), ("em", "middle_mm")] {
+        work.terms
+            .set_list(symbol, plain("forced", key)?, Millimetre);
+    }
+    let step = scatter(text!("calc.centre-distance.forced_scatter"), "F");
+    show_sum(work, rows, step, format!("{k}²·(∑(ξ·T)²)"));
+    let step = shift(text!("calc.centre-distance.forced_shift"), "M_f");
+    show_sum(work, rows, step, "∑ξ·em");
+    show_limits(work)
 }
 
-fn show_limits(
-    values: &Values,
-    [v, z, f]: [f64; 3],
-    [m_z, m_f]: [f64; 2],
-    sheet: &mut Sheet,
-) -> Result<()> {
-    let k_closing = values.number("k_closing")?;
-    let left = (k_closing * values.number("closing_tolerance_mm")?).powi(2) - v - z - f;
-    if left <= 0.0 {
-        let used = amount((v + z + f).sqrt() / k_closing, Millimetre);
+fn show_limits(work: &mut Working) -> Result<()> {
+    let tolerance = work.show(TOLERANCE, "√((K_Δ·T_Δ)² − V − Z − F)/K_11");
+    if tolerance.is_nan() || tolerance == 0.0 {
+        let used = amount(work.terms.value("√(V + Z + F)/K_Δ", Millimetre), Millimetre);
         return Err(fault!("calc.centre-distance.nothing_left", used = used)
             .in_field("closing_tolerance_mm"));
     }
-    let tolerance = left.sqrt() / values.number("k_bores")?;
-    let middle = values.number("closing_middle_mm")? - (m_z + m_f);
-    let mut terms = given_terms(&inputs(), values);
-    terms.extend([
-        ("V", v),
-        ("Z", z),
-        ("F", f),
-        ("M_z", m_z),
-        ("M_f", m_f),
-        ("T", tolerance),
-        ("em", middle),
-    ]);
-    TOLERANCE.show(
-        sheet,
-        tolerance,
-        "√(({K_Δ}·{T_Δ})² − {V} − {Z} − {F})/{K_11}",
-        &terms,
-    );
-    MIDDLE.show(sheet, middle, "{em_Δ} − ({M_z} + {M_f})", &terms);
-    let upper = UPPER.show(sheet, middle + tolerance / 2.0, "{em} + {T}/2", &terms);
-    let lower = LOWER.show(sheet, middle - tolerance / 2.0, "{em} − {T}/2", &terms);
+    work.show(MIDDLE, "em_Δ − (M_z + M_f)");
+    let (upper, lower) = (work.show(UPPER, "em + T/2"), work.show(LOWER, "em − T/2"));
     // Rounded inwards, so that the drawing never allows more than the calculation.
     let (upper, lower) = (
         (upper * 1000.0).floor() / 1000.0,
         (lower * 1000.0).ceil() / 1000.0,
     );
     if upper > lower {
-        sheet.verdict(
+        work.sheet.verdict(
             Tone::Neutral,
             text!(
                 "calc.centre-distance.limits",

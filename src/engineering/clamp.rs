@@ -1,15 +1,14 @@
 //! The safety factor and the clamping force that a cut needs (Maslov, introduction and lab 1).
 
-use std::f64::consts::PI;
-
 use serde_json::json;
 
 use super::lookup::{choice_of, chosen};
-use super::working::{amount, as_printed, show};
+use super::working::{amount, as_printed};
 use super::{Calculation, Headline};
+use crate::formula::{Formula, Terms};
 use crate::message::Result;
 use crate::quantity::Unit::{Newton, One, SquareMillimetre, Tesla};
-use crate::sheet::{Input, Sheet, Step, Tone, Values};
+use crate::sheet::{Input, Sheet, Tone, Values, Working};
 
 const SCOPE: &str = "calc.clamp";
 const SAFETY: Headline = Headline::new(SCOPE, "safety", "k", One);
@@ -19,6 +18,8 @@ const PULL: Headline = Headline::new(SCOPE, "pull_n", "Q", Newton);
 
 /// k0, the least safety factor of any fixture.
 pub const BASE_SAFETY: f64 = 1.5;
+/// The least force that must hold a part against a cut.
+pub const LEAST_HOLD: &str = "k·P_c";
 const SURFACES: [(&str, f64); 2] = [("finished", 1.0), ("rough", 1.2)];
 const CUTS: [(&str, f64); 2] = [("continuous", 1.0), ("interrupted", 1.2)];
 const DRIVES: [(&str, f64); 3] = [("direct", 1.0), ("size-dependent", 1.2), ("manual", 1.3)];
@@ -71,24 +72,8 @@ pub fn show_safety(values: &Values, sheet: &mut Sheet) -> Result<f64> {
         ("k_5", values.number("k5")?),
         ("k_6", values.number("k6")?),
     ];
-    let product = factors.iter().map(|(_, factor)| factor).product();
-    Ok(SAFETY.show(
-        sheet,
-        product,
-        "{k_0}·{k_1}·{k_2}·{k_3}·{k_4}·{k_5}·{k_6}",
-        &factors,
-    ))
-}
-
-/// W = k·P/f in N: the clamping force whose friction holds a cutting force in N.
-pub fn clamping_force(safety: f64, force_n: f64, friction: f64) -> f64 {
-    safety * force_n / friction
-}
-
-/// Q = B²·F/(2·μ0) in N, with B in T across an area in mm², below the iron's saturation.
-pub fn magnetic_pull(induction_t: f64, area_mm2: f64) -> f64 {
-    const VACUUM_PERMEABILITY: f64 = 4e-7 * PI;
-    induction_t * induction_t * area_mm2 * 1e-6 / (2.0 * VACUUM_PERMEABILITY)
+    let terms = Terms::of(&factors.map(|(symbol, factor)| (symbol, factor, One)));
+    Ok(Working::new(sheet, terms).show(SAFETY, "k_0·k_1·k_2·k_3·k_4·k_5·k_6"))
 }
 
 /// The verdict on a part that shifts under `holding_n` and must bear `needed_n`.
@@ -109,30 +94,15 @@ pub fn judge_hold(sheet: &mut Sheet, holding_n: f64, needed_n: f64) {
 }
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let (force, friction) = (values.number("force_n")?, values.number("friction")?);
     let safety = show_safety(values, sheet)?;
-    let terms = [("k", safety), ("P_c", force), ("f", friction)];
-    let needed = NEEDED.show(sheet, safety * force, "{k}·{P_c}", &terms);
-    CLAMPING.show(
-        sheet,
-        clamping_force(safety, force, friction),
-        "{k}·{P_c}/{f}",
-        &terms,
-    );
-    let printed = Step::new(
-        text!("calc.as_printed"),
-        "W′",
-        safety * friction * force,
-        Newton,
-    );
-    as_printed(
-        sheet,
-        "as_printed_n",
-        printed.formula("{k}·{f}·{P_c}", &terms),
-        text!("calc.clamp.misprint"),
-    );
+    let work = &mut Working::given(sheet, &inputs(), values);
+    work.terms.set("k", safety, One);
+    let needed = work.show(NEEDED, LEAST_HOLD);
+    work.show(CLAMPING, "k·P_c/f");
+    let reason = text!("calc.clamp.misprint");
+    as_printed(work, ("as_printed_n", "W′", Newton), "k·f·P_c", reason);
     let magnetic = match values.has("induction_t") || values.has("area_mm2") {
-        true => Some(show_magnetic_hold(values, friction, sheet)?),
+        true => Some(show_magnetic_hold(values, work)?),
         false => None,
     };
     if let Some(holding) = values.optional_number("holding_force_n").or(magnetic) {
@@ -141,26 +111,14 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
-fn show_magnetic_hold(values: &Values, friction: f64, sheet: &mut Sheet) -> Result<f64> {
-    let (induction, area) = (values.number("induction_t")?, values.number("area_mm2")?);
-    let pull = magnetic_pull(induction, area);
-    let terms = [("B", induction), ("F", area), ("Q", pull), ("f", friction)];
-    PULL.show(sheet, pull, "{B}²·{F}·10⁻⁶/(2·4·π·10⁻⁷)", &terms);
-    let printed = Step::new(text!("calc.as_printed"), "Q′", pull * 1e-7, Newton)
-        .formula("{B}²·{F}·10⁻⁶/(8·π)", &terms);
-    as_printed(
-        sheet,
-        "as_printed_pull_n",
-        printed,
-        text!("calc.clamp.pull_misprint"),
-    );
-    Ok(show(
-        sheet,
-        (text!("calc.clamp.shift"), "P_Q", Newton),
-        friction * pull,
-        "{f}·{Q}",
-        &terms,
-    ))
+/// Q = B²·F/(2·μ0), below the iron's saturation.
+fn show_magnetic_hold(values: &Values, work: &mut Working) -> Result<f64> {
+    values.require(["induction_t", "area_mm2"])?;
+    work.show(PULL, "B²·F·[1e-6]/(2·4·π·[1e-7 T²·m²/N])");
+    let printed = ("as_printed_pull_n", "Q′", Newton);
+    let formula = Formula::from("B²·F·1e-6/(8·π)").empirical();
+    as_printed(work, printed, formula, text!("calc.clamp.pull_misprint"));
+    Ok(work.step(text!("calc.clamp.shift"), "P_Q", Newton, "f·Q"))
 }
 
 #[cfg(test)]

@@ -2,12 +2,12 @@
 
 use serde_json::json;
 
-use super::iso286::Fit;
+use super::iso286::{Fit, GREATEST_CLEARANCE, LEAST_CLEARANCE};
 use super::working::signed;
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Micrometre, Millimetre};
-use crate::sheet::{Input, Sheet, Table, Values};
+use crate::sheet::{Input, Sheet, Table, Values, Working};
 
 const SCOPE: &str = "calc.fit";
 const GREATEST: Headline = Headline::new(SCOPE, "max_clearance_um", "S_max", Micrometre);
@@ -55,17 +55,10 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         );
     }
     sheet.table(table);
-    if let (Some(hole), Some(shaft), Some((least, greatest))) =
-        (&fit.hole, &fit.shaft, fit.clearances())
-    {
-        let terms = [
-            ("ES", hole.upper_um),
-            ("EI", hole.lower_um),
-            ("es", shaft.upper_um),
-            ("ei", shaft.lower_um),
-        ];
-        GREATEST.show(sheet, greatest, "{ES} − {ei}", &terms);
-        LEAST.show(sheet, least, "{EI} − {es}", &terms);
+    if let Some(terms) = fit.deviations() {
+        let mut work = Working::new(sheet, terms);
+        let greatest = work.show(GREATEST, GREATEST_CLEARANCE);
+        let least = work.show(LEAST, LEAST_CLEARANCE);
         let (kind, words) = match (least >= 0.0, greatest <= 0.0) {
             (true, _) => ("clearance", text!("calc.fit.clearance")),
             (_, true) => (

@@ -2,14 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::clamp::{BASE_SAFETY, judge_hold};
+use super::clamp::{BASE_SAFETY, LEAST_HOLD, judge_hold};
 use super::lookup::{choice_of, chosen, row_named};
 use super::{Calculation, Headline};
+use crate::formula::Formula;
 use crate::message::Result;
 use crate::quantity::Unit::{
     Kilowatt, MetrePerMinute, MetrePerSecond, Millimetre, MillimetrePerStroke, Newton, One,
 };
-use crate::sheet::{Input, Sheet, Values};
+use crate::sheet::{Input, Sheet, Values, Working};
 
 const SCOPE: &str = "calc.grinding";
 const POWER: Headline = Headline::new(SCOPE, "power_kw", "N", Kilowatt);
@@ -88,26 +89,7 @@ fn variants() -> Vec<Value> {
         .collect()
 }
 
-/// N = 0.63·(Vz·S·t)^0.7·Bk^0.25·K1·K2 in kW, with Vz in m/min and lengths in mm.
-pub fn power(work_speed: f64, feed: f64, depth: f64, wheel_width: f64, k1: f64, k2: f64) -> f64 {
-    0.63 * (work_speed * feed * depth).powf(0.7) * wheel_width.powf(0.25) * k1 * k2
-}
-
-/// P = 1000·N/V in N, with N in kW and the wheel's speed in m/s.
-pub fn force(power_kw: f64, wheel_speed: f64) -> f64 {
-    1000.0 * power_kw / wheel_speed
-}
-
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let (wheel_speed, work_speed) = (
-        values.number("wheel_speed_m_s")?,
-        values.number("work_speed_m_min")?,
-    );
-    let (feed, depth, width) = (
-        values.number("feed_mm")?,
-        values.number("depth_mm")?,
-        values.number("wheel_width_mm")?,
-    );
     let k1 = chosen(values, "wheel_hardness", &HARDNESSES)?;
     let k2 = row_named(
         values.optional_text("material").unwrap_or("steel"),
@@ -116,36 +98,17 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     if !values.has("material") {
         sheet.warn(text!("calc.grinding.steel_assumed"));
     }
-    if feed > width {
+    if values.number("feed_mm")? > values.number("wheel_width_mm")? {
         sheet.warn(text!("calc.grinding.feed_too_wide"));
     }
-    let power = POWER.show(
-        sheet,
-        power(work_speed, feed, depth, width, k1, k2),
-        "0.63·({V_z}·{S}·{t})^0.7·{B_k}^0.25·{K_1}·{K_2}",
-        &[
-            ("V_z", work_speed),
-            ("S", feed),
-            ("t", depth),
-            ("B_k", width),
-            ("K_1", k1),
-            ("K_2", k2),
-        ],
-    );
-    let force = FORCE.show(
-        sheet,
-        force(power, wheel_speed),
-        "1000·{N}/{V}",
-        &[("N", power), ("V", wheel_speed)],
-    );
-    sheet.note(text!("calc.grinding.kilowatts"));
-    let safety = values.number("safety")?;
-    let needed = NEEDED.show(
-        sheet,
-        safety * force,
-        "{k}·{P_c}",
-        &[("k", safety), ("P_c", force)],
-    );
+    let mut work = Working::given(sheet, &inputs(), values);
+    work.terms.set("K_1", k1, One);
+    work.terms.set("K_2", k2, One);
+    let power = Formula::from("0.63·(V_z·S·t)^0.7·B_k^0.25·K_1·K_2").empirical();
+    work.show(POWER, power);
+    work.show(FORCE, "[1000]·N/V");
+    work.sheet.note(text!("calc.grinding.kilowatts"));
+    let needed = work.show(NEEDED, LEAST_HOLD);
     if let Some(holding) = values.optional_number("holding_force_n") {
         judge_hold(sheet, holding, needed);
     }

@@ -5,14 +5,15 @@ use serde_json::json;
 use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
 use super::lookup::chosen;
 use super::sketch::{force_arrow, length_mark};
-use super::working::{as_printed, column, rounded, series, show, with_terms};
+use super::working::{as_printed, column, rounded};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use crate::formula::Formula;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Megapascal, Micrometre, MicrometrePerNewton, Millimetre, Newton, PerKilonewtonMetre, Percent,
     QuarticMillimetre,
 };
-use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
+use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values, Working};
 
 const SCOPE: &str = "calc.holder-compliance";
 const COMPLIANCE: Headline = Headline::new(SCOPE, "compliance_um_per_n", "c", MicrometrePerNewton);
@@ -61,49 +62,52 @@ fn inputs() -> Vec<Input> {
 }
 
 /// A cylinder with the joint at its spindle end.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Segment {
-    pub length_mm: f64,
-    pub diameter_mm: f64,
+struct Segment {
+    length_mm: f64,
+    diameter_mm: f64,
     /// θ/M; zero where the next segment is the same piece of metal.
-    pub joint_per_kn_m: f64,
+    joint_per_kn_m: f64,
 }
 
 /// What one segment adds at the load point.
-#[derive(Debug, Clone, Copy)]
-pub struct Share {
-    /// From the load point to the segment's near and far ends, mm.
-    pub from_mm: f64,
-    pub to_mm: f64,
-    pub inertia_mm4: f64,
-    pub bending_um_per_n: f64,
-    pub joint_um_per_n: f64,
+struct Share {
+    /// From the load point to the segment's far end.
+    to_mm: f64,
+    inertia_mm4: f64,
+    bending_um_per_n: f64,
+    joint_um_per_n: f64,
 }
 
 impl Share {
-    pub fn total(&self) -> f64 {
+    fn total(&self) -> f64 {
         self.bending_um_per_n + self.joint_um_per_n
     }
 }
 
-/// Eq. 4 corrected: each segment adds 1000·(Lᵢ³ − Lᵢ₋₁³)/(3·E·J) + 10⁻³·(θ/M)·Lᵢ² in µm/N, with
-/// J = 0.05·d⁴. Segments run from the load point to the spindle; shear is neglected.
-pub fn shares(segments: &[Segment], modulus_mpa: f64) -> Vec<Share> {
-    let mut to_mm = 0.0;
-    let share = |segment: &Segment| {
-        let from_mm: f64 = to_mm;
+/// Eq. 4 corrected. Segments run from the load point to the spindle; shear is neglected.
+fn show_segments(segments: &[Segment], work: &mut Working) -> Vec<Share> {
+    const BENDING: &str = "[1000]·(L³ − L_0³)/(3·E·J)";
+    const JOINT: &str = "[1e-3]·{(θ/M)}·L²";
+    let (both, mut to_mm) = (Formula::from(format!("{BENDING} + {JOINT}")), 0.0);
+    let share = |(number, segment): (usize, &Segment)| {
+        work.terms.set("L_0", to_mm, Millimetre);
         to_mm += segment.length_mm;
-        let inertia_mm4 = 0.05 * segment.diameter_mm.powi(4);
+        work.terms.set("L", to_mm, Millimetre);
+        work.terms.set("d", segment.diameter_mm, Millimetre);
+        (work.terms).set("(θ/M)", segment.joint_per_kn_m, PerKilonewtonMetre);
+        let label = text!("calc.holder-compliance.inertia", number = number);
+        let inertia_mm4 = work.step(label, "J", QuarticMillimetre, "0.05·d⁴");
+        let label = text!("calc.holder-compliance.segment", number = number);
+        let step = Step::new(label, format!("c_{number}"), MicrometrePerNewton);
+        work.show(step, both.clone());
         Share {
-            from_mm,
             to_mm,
             inertia_mm4,
-            bending_um_per_n: 1000.0 * (to_mm.powi(3) - from_mm.powi(3))
-                / (3.0 * modulus_mpa * inertia_mm4),
-            joint_um_per_n: 1e-3 * segment.joint_per_kn_m * to_mm * to_mm,
+            bending_um_per_n: work.terms.value(BENDING, MicrometrePerNewton),
+            joint_um_per_n: work.terms.value(JOINT, MicrometrePerNewton),
         }
     };
-    segments.iter().map(share).collect()
+    (1..).zip(segments).map(share).collect()
 }
 
 /// A typed θ/M outranks the table's.
@@ -128,50 +132,18 @@ fn segment(row: &Values) -> Result<Segment> {
 }
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let modulus = values.number("modulus_mpa")?;
     let segments = values.each_row("segments", segment)?;
-    let shares = shares(&segments, modulus);
     sheet.drawing(sketch(&segments));
     sheet.paragraph(text!("calc.holder-compliance.method"));
-    for (number, (segment, share)) in (1usize..).zip(segments.iter().zip(&shares)) {
-        let terms = [
-            ("d", segment.diameter_mm),
-            ("J", share.inertia_mm4),
-            ("E", modulus),
-            ("L", share.to_mm),
-            ("L_0", share.from_mm),
-            ("(θ/M)", segment.joint_per_kn_m),
-        ];
-        let label = text!("calc.holder-compliance.inertia", number = number);
-        show(
-            sheet,
-            (label, "J", QuarticMillimetre),
-            share.inertia_mm4,
-            "0.05·{d}⁴",
-            &terms,
-        );
-        let label = text!("calc.holder-compliance.segment", number = number);
-        let formula = "1000·({L}³ − {L_0}³)/(3·{E}·{J}) + 10⁻³·{(θ/M)}·{L}²";
-        show(
-            sheet,
-            (label, &format!("c_{number}"), MicrometrePerNewton),
-            share.total(),
-            formula,
-            &terms,
-        );
-    }
-    let totals: Vec<_> = shares.iter().map(Share::total).collect();
-    let (formula, terms) = series("{c}", &[("c", totals.clone())]);
-    let compliance = COMPLIANCE.show(sheet, totals.iter().sum(), &formula, &terms);
-    show_as_printed(&shares, modulus, compliance, sheet);
-    show_shares(&shares, compliance, sheet);
-    if let Some(force) = values.optional_number("force_n") {
-        DEFLECTION.show(
-            sheet,
-            compliance * force,
-            "{c}·{P}",
-            &[("c", compliance), ("P", force)],
-        );
+    let work = &mut Working::given(sheet, &inputs(), values);
+    let shares = show_segments(&segments, work);
+    let totals = shares.iter().map(Share::total).collect();
+    work.terms.set_list("c", totals, MicrometrePerNewton);
+    let compliance = work.show(COMPLIANCE, "∑c");
+    show_as_printed(&shares, compliance, work);
+    show_shares(&shares, compliance, work.sheet);
+    if values.has("force_n") {
+        work.show(DEFLECTION, "c·P");
     }
     sheet.note(text!("calc.holder-compliance.no_machine"));
     values
@@ -180,34 +152,19 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
 }
 
 /// The book counts each segment from the load point, which adds Lᵢ₋₁³ to its share.
-fn show_as_printed(shares: &[Share], modulus: f64, compliance: f64, sheet: &mut Sheet) {
+fn show_as_printed(shares: &[Share], compliance: f64, work: &mut Working) {
     const KEY: &str = "as_printed_um_per_n";
     if shares.len() == 1 {
-        return sheet.set(KEY, compliance);
+        return work.sheet.set(KEY, compliance);
     }
     let of = |figure: fn(&Share) -> f64| shares.iter().map(figure).collect::<Vec<_>>();
-    let columns = [
-        ("L", of(|share| share.to_mm)),
-        ("J", of(|share| share.inertia_mm4)),
-    ];
-    let (bending, mut terms) = series("{L}³/{J}", &columns);
-    let joints = of(|share| share.joint_um_per_n).iter().sum();
-    terms.extend([("E".to_owned(), modulus), ("Σc_θ".to_owned(), joints)]);
-    let cubes: f64 = of(|share| share.to_mm.powi(3) / share.inertia_mm4)
-        .iter()
-        .sum();
-    let step = Step::new(
-        text!("calc.as_printed"),
-        "c′",
-        1000.0 * cubes / (3.0 * modulus) + joints,
-        MicrometrePerNewton,
-    );
-    let step = with_terms(
-        step,
-        &format!("1000·({bending})/(3·{{E}}) + {{Σc_θ}}"),
-        &terms,
-    );
-    as_printed(sheet, KEY, step, text!("calc.holder-compliance.misprint"));
+    work.terms.set_list("L", of(|it| it.to_mm), Millimetre);
+    (work.terms).set_list("J", of(|it| it.inertia_mm4), QuarticMillimetre);
+    let joints = shares.iter().map(|share| share.joint_um_per_n).sum();
+    work.terms.set("Σc_θ", joints, MicrometrePerNewton);
+    let formula = "[1000]·(∑L³/J)/(3·E) + Σc_θ";
+    let reason = text!("calc.holder-compliance.misprint");
+    as_printed(work, (KEY, "c′", MicrometrePerNewton), formula, reason);
 }
 
 fn show_shares(shares: &[Share], compliance: f64, sheet: &mut Sheet) {
@@ -318,18 +275,16 @@ mod tests {
 
     #[test]
     fn cutting_a_bar_in_two_does_not_change_its_compliance() {
-        let bar = |length_mm| Segment {
-            length_mm,
-            diameter_mm: 25.0,
-            joint_per_kn_m: 0.0,
+        let total = |lengths: &[f64]| {
+            let bar = |length| json!({"length_mm": length, "diameter_mm": 25});
+            let given = json!({"segments": lengths.iter().map(bar).collect::<Vec<_>>()});
+            CALCULATION
+                .run(&given)
+                .unwrap()
+                .number(COMPLIANCE.key)
+                .unwrap()
         };
-        let total = |segments: &[Segment]| {
-            shares(segments, STEEL_MODULUS_MPA)
-                .iter()
-                .map(Share::total)
-                .sum::<f64>()
-        };
-        assert!((total(&[bar(100.0)]) - 0.0813).abs() < 1e-4);
-        assert!((total(&[bar(30.0), bar(70.0)]) - total(&[bar(100.0)])).abs() < 1e-12);
+        assert!((total(&[100.0]) - 0.0813).abs() < 1e-4);
+        assert!((total(&[30.0, 70.0]) - total(&[100.0])).abs() < 1e-12);
     }
 }

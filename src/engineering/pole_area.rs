@@ -1,15 +1,14 @@
 //! The area of a magnetic plate's poles under a round part (Maslov, lab 1).
 
-use std::f64::consts::PI;
-
 use serde_json::json;
 
 use super::sketch::length_mark;
-use super::working::{column, rounded, sum_of};
+use super::working::{column, rounded};
 use super::{Calculation, Headline};
+use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};
-use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values};
+use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values, Working};
 
 const SCOPE: &str = "calc.pole-area";
 const AREA: Headline = Headline::new(SCOPE, "area_mm2", "F", SquareMillimetre);
@@ -17,6 +16,8 @@ const COVERAGE: Headline = Headline::new(SCOPE, "coverage_percent", "η", Percen
 const MOST_POLES: f64 = 1000.0;
 /// Further poles repeat the same formula, and go in a table.
 const POLES_WORKED: usize = 8;
+/// The area of a circle between two parallel chords, at x_1 and x_2 from its centre.
+const STRIP: &str = "x_2·√(R² − x_2²) − x_1·√(R² − x_1²) + R²·(arcsin(x_2/R) − arcsin(x_1/R))";
 
 pub static CALCULATION: Calculation = Calculation {
     name: "pole-area",
@@ -74,8 +75,13 @@ impl Placement {
     pub fn area(&self) -> f64 {
         let areas = self
             .covered()
-            .map(|(from, to)| strip_area(self.radius, from, to));
+            .map(|edges| self.strip(edges).value(STRIP, SquareMillimetre));
         areas.fold(0.0, |sum, area| sum + area)
+    }
+
+    fn strip(&self, (from, to): (f64, f64)) -> Terms {
+        let lengths = [("x_1", from), ("x_2", to), ("R", self.radius)];
+        Terms::of(&lengths.map(|(symbol, length)| (symbol, length, Millimetre)))
     }
 
     /// The edges of each pole that comes within `reach` of the part's centre, measured from it.
@@ -142,17 +148,6 @@ impl Placement {
     }
 }
 
-/// The area of a circle between two parallel chords at `from` and `to` from its centre:
-/// G(to) − G(from), with G(x) = x·√(R² − x²) + R²·asin(x/R) and |x| ≤ R.
-pub fn strip_area(radius: f64, from: f64, to: f64) -> f64 {
-    let integral = |x: f64| x * half_chord(radius, x) + radius * radius * (x / radius).asin();
-    integral(to) - integral(from)
-}
-
-fn half_chord(radius: f64, x: f64) -> f64 {
-    ((radius - x) * (radius + x)).max(0.0).sqrt()
-}
-
 fn strip_outline(radius: f64, from: f64, to: f64) -> Vec<(f64, f64)> {
     let (start, end) = ((from / radius).acos(), (to / radius).acos());
     let steps = ((start - end).to_degrees() / 3.0).ceil().max(1.0) as u32;
@@ -174,7 +169,6 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         values.number("gap_width_mm")?,
         values.number("offset_mm")?,
     )?;
-    let radius = placement.radius;
     sheet.drawing(placement.scheme());
     sheet.paragraph(text!("calc.pole-area.method"));
     let headings = [
@@ -189,38 +183,35 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     );
     let mut areas = Vec::new();
     for (number, (from, to)) in (1usize..).zip(placement.covered()) {
-        let area = strip_area(radius, from, to);
-        if number <= POLES_WORKED {
+        let terms = placement.strip((from, to));
+        let area = if number <= POLES_WORKED {
             let label = text!("calc.pole-area.pole", number = number);
-            sheet.step(Step::new(label, format!("F_{number}"), area, SquareMillimetre).formula(
-                "{x_2}·√({R}² − {x_2}²) − {x_1}·√({R}² − {x_1}²) + {R}²·(arcsin({x_2}/{R}) − arcsin({x_1}/{R}))",
-                &[("x_1", from), ("x_2", to), ("R", radius)],
-            ));
-        }
+            let step = Step::new(label, format!("F_{number}"), SquareMillimetre);
+            Working::new(sheet, terms).show(step, STRIP)
+        } else {
+            terms.value(STRIP, SquareMillimetre)
+        };
         table.row([number.into(), from.into(), to.into(), area.into()]);
         areas.push(area);
     }
-    let area = placement.area();
-    let mut total = Step::new(AREA.label(), AREA.symbol, area, AREA.unit);
-    match areas.len() {
-        0 => sheet.warn(text!("calc.pole-area.no_pole")),
-        1..=POLES_WORKED => total = sum_of(total, "F", &areas),
-        _ => {
-            sheet.table(table);
-            total = total.formula("ΣF_i", &[]);
-        }
+    let (mut work, poles) = (Working::given(sheet, &inputs(), values), areas.len());
+    work.terms.set_list("F", areas, SquareMillimetre);
+    if poles == 0 {
+        work.sheet.warn(text!("calc.pole-area.no_pole"));
+        work.state(AREA, 0.0);
+    } else if poles <= POLES_WORKED {
+        work.show(AREA, "∑F");
+    } else {
+        work.sheet.table(table);
+        let mut total = Step::from(AREA);
+        total.symbol += " = ΣF_i";
+        let area = work.state(total, placement.area());
+        work.terms.set("F", area, SquareMillimetre);
     }
-    sheet.result(AREA.key, total);
-    if areas.len() == 1 {
-        sheet.warn(text!("calc.pole-area.one_pole"));
+    if poles == 1 {
+        work.sheet.warn(text!("calc.pole-area.one_pole"));
     }
-    let share = 100.0 * area / (PI * radius * radius);
-    COVERAGE.show(
-        sheet,
-        share,
-        "100·{F}/(π·{D}²/4)",
-        &[("F", area), ("D", diameter)],
-    );
+    work.show(COVERAGE, "[100]·F/(π·D²/4)");
     Ok(())
 }
 
@@ -236,7 +227,7 @@ mod tests {
     fn poles_and_gaps_together_make_up_the_circle() {
         let poles = area(57.0, 14.0, 3.0, 4.0);
         let gaps = area(57.0, 3.0, 14.0, 4.0 + 8.5);
-        assert!((poles + gaps - PI * 28.5 * 28.5).abs() < 1e-9);
+        assert!((poles + gaps - std::f64::consts::PI * 28.5 * 28.5).abs() < 1e-9);
     }
 
     #[test]

@@ -3,13 +3,14 @@
 use serde_json::json;
 
 use super::sketch::{force_arrow, length_mark};
-use super::working::{amount, as_printed, given_terms, rounded, show, spaced};
+use super::working::{amount, as_printed, rounded, spaced};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use crate::formula::Formula;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Megapascal, Micrometre, Millimetre, Newton, NewtonPerMillimetre, QuarticMillimetre,
 };
-use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Shape, Sheet, Step, Values};
+use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Shape, Sheet, Values, Working};
 
 const SCOPE: &str = "calc.spindle";
 const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Micrometre);
@@ -67,47 +68,6 @@ struct Spindle {
 }
 
 impl Spindle {
-    /// The nose's compliance in mm/N: from bending, and from the bearings.
-    fn compliances(&self) -> (f64, f64) {
-        let Self {
-            a, l, front, rear, ..
-        } = *self;
-        let bending =
-            a.powi(3) / (3.0 * self.overhang_rigidity) + a * a * l / (3.0 * self.span_rigidity);
-        (bending, ((l + a).powi(2) / front + a * a / rear) / (l * l))
-    }
-
-    /// What Q adds at the nose, mm.
-    fn by_drive(&self) -> f64 {
-        let Self {
-            q,
-            a,
-            b,
-            l,
-            front,
-            rear,
-            ..
-        } = *self;
-        q * (((l + a) * (l - b) / front - a * b / rear) / (l * l)
-            - a * b * (l - b) * (2.0 * l - b) / (6.0 * self.span_rigidity * l))
-    }
-
-    /// The same as the paper prints it, mm.
-    fn by_drive_as_printed(&self) -> f64 {
-        let Self {
-            q,
-            a,
-            b,
-            l,
-            front,
-            rear,
-            ..
-        } = *self;
-        let bending =
-            a * (b.powi(3) + 2.0 * b * l * l - 3.0 * b * b * l) / (3.0 * self.span_rigidity * l);
-        q * ((rear * (l + a) - front * (l - b)) / (front * rear * l * l) - bending)
-    }
-
     /// The elastic line in mm, at `x` behind the front bearing.
     fn deflection_at(&self, x: f64) -> f64 {
         let Self { p, q, a, b, l, .. } = *self;
@@ -199,58 +159,42 @@ fn read(values: &Values) -> Result<Spindle> {
     })
 }
 
+/// What P moves the nose by, through bending and through the bearings.
+fn show_own_load(work: &mut Working) {
+    let formula = "[1000]·P·(a³/(3·E·I_1) + a²·l/(3·E·I_2))";
+    work.step(text!("calc.spindle.bending"), "δ_1", Micrometre, formula);
+    let formula = "[1000]·P·((l + a)²/j_A + a²/j_B)/l²";
+    work.step(text!("calc.spindle.bearings"), "δ_2", Micrometre, formula);
+}
+
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let spindle = read(values)?;
-    let (bending, bearings) = spindle.compliances();
-    let parts = [
-        spindle.p * bending,
-        spindle.p * bearings,
-        spindle.by_drive(),
-    ]
-    .map(|mm| 1000.0 * mm);
-    let mut terms = given_terms(&inputs(), values);
-    terms.extend([("δ_1", parts[0]), ("δ_2", parts[1]), ("δ_Q", parts[2])]);
     sheet.drawing(spindle.scheme());
-    let formula = "1000·{P}·({a}³/(3·{E}·{I_1}) + {a}²·{l}/(3·{E}·{I_2}))";
-    show(
-        sheet,
-        (text!("calc.spindle.bending"), "δ_1", Micrometre),
-        parts[0],
-        formula,
-        &terms,
-    );
-    let formula = "1000·{P}·(({l} + {a})²/{j_A} + {a}²/{j_B})/{l}²";
-    show(
-        sheet,
-        (text!("calc.spindle.bearings"), "δ_2", Micrometre),
-        parts[1],
-        formula,
-        &terms,
-    );
+    let work = &mut Working::given(sheet, &inputs(), values);
+    show_own_load(work);
     if spindle.q == 0.0 {
-        DEFLECTION.show(sheet, parts.iter().sum(), "{δ_1} + {δ_2}", &terms);
+        work.show(DEFLECTION, "δ_1 + δ_2");
     } else {
-        let formula = "1000·{Q}·((({l} + {a})·({l} − {b})/{j_A} − {a}·{b}/{j_B})/{l}² − {a}·{b}·({l} − {b})·(2·{l} − {b})/(6·{E}·{I_2}·{l}))";
-        show(
-            sheet,
-            (text!("calc.spindle.drive"), "δ_Q", Micrometre),
-            parts[2],
-            formula,
-            &terms,
-        );
-        DEFLECTION.show(sheet, parts.iter().sum(), "{δ_1} + {δ_2} + {δ_Q}", &terms);
-        let printed = parts[0] + parts[1] + 1000.0 * spindle.by_drive_as_printed();
-        let formula = "{δ_1} + {δ_2} + 1000·{Q}·(({j_B}·({l} + {a}) − {j_A}·({l} − {b}))/({j_A}·{j_B}·{l}²) − {a}·({b}³ + 2·{b}·{l}² − 3·{b}²·{l})/(3·{E}·{I_2}·{l}))";
-        let step =
-            Step::new(text!("calc.as_printed"), "δ′", printed, Micrometre).formula(formula, &terms);
-        as_printed(sheet, "as_printed_um", step, text!("calc.spindle.misprint"));
+        let formula =
+            "[1000]·Q·(((l + a)·(l − b)/j_A − a·b/j_B)/l² − a·b·(l − b)·(2·l − b)/(6·E·I_2·l))";
+        work.step(text!("calc.spindle.drive"), "δ_Q", Micrometre, formula);
+        work.show(DEFLECTION, "δ_1 + δ_2 + δ_Q");
+        // As printed, its units do not agree.
+        let formula = Formula::from("δ_1 + δ_2 + 1000·Q·((j_B·(l + a) − j_A·(l − b))/(j_A·j_B·l²) − a·(b³ + 2·b·l² − 3·b²·l)/(3·E·I_2·l))").empirical();
+        let reason = text!("calc.spindle.misprint");
+        as_printed(work, ("as_printed_um", "δ′", Micrometre), formula, reason);
     }
-    let formula = if spindle.p == 0.0 {
-        ""
+    let stiffness = "[1000]·P/(δ_1 + δ_2)";
+    if spindle.p == 0.0 {
+        // Any trial force gives the same stiffness.
+        let mut aside = Sheet::new(Text::empty());
+        let mut trial = Working::new(&mut aside, work.terms.clone());
+        trial.terms.set("P", 1.0, Newton);
+        show_own_load(&mut trial);
+        work.state(STIFFNESS, trial.show(STIFFNESS, stiffness));
     } else {
-        "1000·{P}/({δ_1} + {δ_2})"
-    };
-    STIFFNESS.show(sheet, 1.0 / (bending + bearings), formula, &terms);
+        work.show(STIFFNESS, stiffness);
+    }
     sheet.plot(spindle.line());
     Ok(())
 }
@@ -280,6 +224,8 @@ mod tests {
             q: 0.0,
             ..example()
         };
-        assert!((nose_alone.deflection_at(80.0) - example().by_drive()).abs() < 1e-12);
+        let sheet = CALCULATION.run(&CALCULATION.example()).unwrap();
+        let by_drive = sheet.steps().find(|step| step.symbol == "δ_Q").unwrap();
+        assert!((1000.0 * nose_alone.deflection_at(80.0) - by_drive.value).abs() < 1e-9);
     }
 }

@@ -108,7 +108,7 @@ impl Table {
     fn is_named_time(&self, index: usize) -> bool {
         let channel = &self.channels[index];
         match Unit::parse(&channel.unit) {
-            Some(unit) => unit.dimension() == Dimension::Time,
+            Some(unit) => unit.dimension() == Dimension::TIME,
             None => {
                 names_time(&channel.name) && channel.name != "T"
                     || channel.name == "T" && index == 0

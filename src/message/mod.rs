@@ -22,5 +22,5 @@ mod text;
 
 pub use error::{Error, ErrorKind, Result};
 pub use lookalike::fold_lookalikes;
-pub use number::Digits;
+pub use number::{Digits, RAISED_DIGITS, superscript};
 pub use text::{Lang, Text};

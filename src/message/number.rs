@@ -66,11 +66,13 @@ fn with_significant(value: f64, digits: u8, trim: bool) -> String {
     }
 }
 
-fn superscript(exponent: &str) -> String {
-    const RAISED: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+pub const RAISED_DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+
+/// A whole number, raised: `⁻¹⁵`.
+pub fn superscript(exponent: &str) -> String {
     let raise = |sign: char| {
         sign.to_digit(10)
-            .map_or('⁻', |digit| RAISED[digit as usize])
+            .map_or('⁻', |digit| RAISED_DIGITS[digit as usize])
     };
     exponent.chars().map(raise).collect()
 }

@@ -1,9 +1,11 @@
 //! Units, typed numbers and uncertainty.
 
+mod dimension;
 mod parse;
 mod uncertainty;
 mod unit;
 
+pub use dimension::{Dimension, Scale};
 pub use parse::parse_number;
 pub use uncertainty::{Measured, Source, mean, standard_deviation, student_95};
-pub use unit::{Dimension, STANDARD_GRAVITY, Unit};
+pub use unit::{STANDARD_GRAVITY, Unit};

@@ -1,24 +1,25 @@
 //! Units, with their Russian and English spellings.
 
+use std::f64::consts::PI;
+
+use super::{Dimension, Scale};
 use crate::message::Text;
 
 /// Newtons in a kilogram-force.
 pub const STANDARD_GRAVITY: f64 = 9.80665;
 const POUND_FORCE: f64 = 4.448_221_615_260_5;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Dimension {
-    Force,
-    Torque,
-    Time,
-    Length,
-    Frequency,
-    /// A unit that converts only to itself.
-    Other,
-}
+const NONE: Dimension = Dimension::NONE;
+const COUNT: Dimension = Dimension::COUNT;
+const ANGLE: Dimension = Dimension::ANGLE;
+const FORCE: Dimension = Dimension::FORCE;
+const LENGTH: Dimension = Dimension::LENGTH;
+const TIME: Dimension = Dimension::TIME;
+const TORQUE: Dimension = Dimension::TORQUE;
+const VOLTAGE: Dimension = Dimension::VOLTAGE;
 
 macro_rules! units {
-    ($($name:ident: $english:literal, $russian:literal, $dimension:ident, $factor:expr, [$($alias:literal),*];)*) => {
+    ($($name:ident: $english:literal, $russian:literal, $dimension:expr, $factor:expr, [$($alias:literal),*];)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
         pub enum Unit { $($name),* }
 
@@ -26,8 +27,7 @@ macro_rules! units {
             unit: Unit::$name,
             english: $english,
             russian: $russian,
-            dimension: Dimension::$dimension,
-            factor: $factor,
+            scale: Scale { dimension: $dimension, size: $factor },
             aliases: &[$($alias),*],
         }),*];
     };
@@ -37,60 +37,58 @@ struct Definition {
     unit: Unit,
     english: &'static str,
     russian: &'static str,
-    dimension: Dimension,
-    /// Its size in the SI unit of its dimension.
-    factor: f64,
+    scale: Scale,
     /// Further spellings. One in lower case is matched in either case.
     aliases: &'static [&'static str],
 }
 
 units! {
-    One: "", "", Other, 1.0, [];
-    Percent: "%", "%", Other, 1.0, [];
-    Count: "counts", "ед. АЦП", Other, 1.0, ["count", "adc", "отсчёты", "отсчеты"];
-    Newton: "N", "Н", Force, 1.0, ["n", "н", "H", "newton", "newtons", "ньютон", "ньютоны"];
-    Millinewton: "mN", "мН", Force, 1e-3, [];
-    Decanewton: "daN", "даН", Force, 10.0, ["dan"];
-    Kilonewton: "kN", "кН", Force, 1e3, ["kn", "кн"];
-    KilogramForce: "kgf", "кгс", Force, STANDARD_GRAVITY, ["kgf", "кгс", "кГ"];
-    GramForce: "gf", "гс", Force, STANDARD_GRAVITY / 1e3, [];
-    PoundForce: "lbf", "фунт-сила", Force, POUND_FORCE, ["lbf", "lb", "lbs"];
-    NewtonMetre: "N·m", "Н·м", Torque, 1.0, ["nm", "нм", "hm", "hм", "newtonmeters"];
-    NewtonCentimetre: "N·cm", "Н·см", Torque, 1e-2, ["ncm", "нсм"];
-    NewtonMillimetre: "N·mm", "Н·мм", Torque, 1e-3, ["nmm", "нмм"];
-    KilonewtonMetre: "kN·m", "кН·м", Torque, 1e3, ["knm", "кнм"];
-    KilogramForceMetre: "kgf·m", "кгс·м", Torque, STANDARD_GRAVITY, ["kgfm", "кгсм", "kgm", "кгм"];
-    KilogramForceCentimetre: "kgf·cm", "кгс·см", Torque, STANDARD_GRAVITY / 1e2, ["kgfcm", "кгссм", "kgcm", "кГсм"];
-    PoundForceInch: "lbf·in", "фунт-сила·дюйм", Torque, POUND_FORCE * 0.0254, ["lbin", "inlb", "inlbf"];
-    PoundForceFoot: "lbf·ft", "фунт-сила·фут", Torque, POUND_FORCE * 0.3048, ["lbft", "ftlb", "ftlbf"];
-    Second: "s", "с", Time, 1.0, ["c", "sec", "secs", "second", "seconds", "сек", "секунды", "секунд"];
-    Millisecond: "ms", "мс", Time, 1e-3, ["ms", "мс", "msec", "millis", "milliseconds", "мсек", "миллисекунды"];
-    Microsecond: "µs", "мкс", Time, 1e-6, ["us", "μs", "usec", "micros", "microseconds", "микросекунды"];
-    Minute: "min", "мин", Time, 60.0, ["minutes", "минуты"];
-    Metre: "m", "м", Length, 1.0, [];
-    Centimetre: "cm", "см", Length, 1e-2, [];
-    Millimetre: "mm", "мм", Length, 1e-3, ["mm", "мм"];
-    Micrometre: "µm", "мкм", Length, 1e-6, ["um", "μm", "мкм"];
-    Inch: "in", "дюйм", Length, 0.0254, ["inch", "inches"];
-    Hertz: "Hz", "Гц", Frequency, 1.0, ["hz", "гц"];
-    Kilohertz: "kHz", "кГц", Frequency, 1e3, ["khz", "кгц"];
-    Kilogram: "kg", "кг", Other, 1.0, ["kg", "кг"];
-    SquareMillimetre: "mm²", "мм²", Other, 1.0, ["mm2", "mm^2", "мм2", "мм^2"];
-    QuarticMillimetre: "mm⁴", "мм⁴", Other, 1.0, [];
-    Degree: "°", "°", Other, 1.0, ["deg", "град"];
-    Radian: "rad", "рад", Other, 1.0, [];
-    Megapascal: "MPa", "МПа", Other, 1.0, [];
-    Kilowatt: "kW", "кВт", Other, 1.0, [];
-    Tesla: "T", "Тл", Other, 1.0, [];
-    Volt: "V", "В", Other, 1.0, ["volt", "volts"];
-    MetrePerSecond: "m/s", "м/с", Other, 1.0, [];
-    MetrePerMinute: "m/min", "м/мин", Other, 1.0, [];
-    MillimetrePerRevolution: "mm/rev", "мм/об", Other, 1.0, [];
-    MillimetrePerStroke: "mm/stroke", "мм/ход", Other, 1.0, [];
-    MillimetrePerNewton: "mm/N", "мм/Н", Other, 1.0, [];
-    MicrometrePerNewton: "µm/N", "мкм/Н", Other, 1.0, [];
-    NewtonPerMillimetre: "N/mm", "Н/мм", Other, 1.0, [];
-    PerKilonewtonMetre: "1/(kN·m)", "1/(кН·м)", Other, 1.0, [];
+    One: "", "", NONE, 1.0, [];
+    Percent: "%", "%", NONE, 1e-2, [];
+    Count: "counts", "ед. АЦП", COUNT, 1.0, ["count", "adc", "отсчёты", "отсчеты"];
+    Newton: "N", "Н", FORCE, 1.0, ["n", "н", "H", "newton", "newtons", "ньютон", "ньютоны"];
+    Millinewton: "mN", "мН", FORCE, 1e-3, [];
+    Decanewton: "daN", "даН", FORCE, 10.0, ["dan"];
+    Kilonewton: "kN", "кН", FORCE, 1e3, ["kn", "кн"];
+    KilogramForce: "kgf", "кгс", FORCE, STANDARD_GRAVITY, ["kgf", "кгс", "кГ"];
+    GramForce: "gf", "гс", FORCE, STANDARD_GRAVITY / 1e3, [];
+    PoundForce: "lbf", "фунт-сила", FORCE, POUND_FORCE, ["lbf", "lb", "lbs"];
+    NewtonMetre: "N·m", "Н·м", TORQUE, 1.0, ["nm", "нм", "hm", "hм", "newtonmeters"];
+    NewtonCentimetre: "N·cm", "Н·см", TORQUE, 1e-2, ["ncm", "нсм"];
+    NewtonMillimetre: "N·mm", "Н·мм", TORQUE, 1e-3, ["nmm", "нмм"];
+    KilonewtonMetre: "kN·m", "кН·м", TORQUE, 1e3, ["knm", "кнм"];
+    KilogramForceMetre: "kgf·m", "кгс·м", TORQUE, STANDARD_GRAVITY, ["kgfm", "кгсм", "kgm", "кгм"];
+    KilogramForceCentimetre: "kgf·cm", "кгс·см", TORQUE, STANDARD_GRAVITY / 1e2, ["kgfcm", "кгссм", "kgcm", "кГсм"];
+    PoundForceInch: "lbf·in", "фунт-сила·дюйм", TORQUE, POUND_FORCE * 0.0254, ["lbin", "inlb", "inlbf"];
+    PoundForceFoot: "lbf·ft", "фунт-сила·фут", TORQUE, POUND_FORCE * 0.3048, ["lbft", "ftlb", "ftlbf"];
+    Second: "s", "с", TIME, 1.0, ["c", "sec", "secs", "second", "seconds", "сек", "секунды", "секунд"];
+    Millisecond: "ms", "мс", TIME, 1e-3, ["ms", "мс", "msec", "millis", "milliseconds", "мсек", "миллисекунды"];
+    Microsecond: "µs", "мкс", TIME, 1e-6, ["us", "μs", "usec", "micros", "microseconds", "микросекунды"];
+    Minute: "min", "мин", TIME, 60.0, ["minutes", "минуты"];
+    Metre: "m", "м", LENGTH, 1.0, [];
+    Centimetre: "cm", "см", LENGTH, 1e-2, [];
+    Millimetre: "mm", "мм", LENGTH, 1e-3, ["mm", "мм"];
+    Micrometre: "µm", "мкм", LENGTH, 1e-6, ["um", "μm", "мкм"];
+    Inch: "in", "дюйм", LENGTH, 0.0254, ["inch", "inches"];
+    Hertz: "Hz", "Гц", NONE.times(TIME, -1), 1.0, ["hz", "гц"];
+    Kilohertz: "kHz", "кГц", NONE.times(TIME, -1), 1e3, ["khz", "кгц"];
+    Kilogram: "kg", "кг", FORCE.times(LENGTH, -1).times(TIME, 2), 1.0, ["kg", "кг"];
+    SquareMillimetre: "mm²", "мм²", NONE.times(LENGTH, 2), 1e-6, ["mm2", "mm^2", "мм2", "мм^2"];
+    QuarticMillimetre: "mm⁴", "мм⁴", NONE.times(LENGTH, 4), 1e-12, [];
+    Degree: "°", "°", ANGLE, PI / 180.0, ["deg", "град"];
+    Radian: "rad", "рад", ANGLE, 1.0, [];
+    Megapascal: "MPa", "МПа", FORCE.times(LENGTH, -2), 1e6, [];
+    Kilowatt: "kW", "кВт", TORQUE.times(TIME, -1), 1e3, [];
+    Tesla: "T", "Тл", VOLTAGE.times(TIME, 1).times(LENGTH, -2), 1.0, [];
+    Volt: "V", "В", VOLTAGE, 1.0, ["volt", "volts"];
+    MetrePerSecond: "m/s", "м/с", LENGTH.times(TIME, -1), 1.0, [];
+    MetrePerMinute: "m/min", "м/мин", LENGTH.times(TIME, -1), 1.0 / 60.0, [];
+    MillimetrePerRevolution: "mm/rev", "мм/об", LENGTH, 1e-3, [];
+    MillimetrePerStroke: "mm/stroke", "мм/ход", LENGTH, 1e-3, [];
+    MillimetrePerNewton: "mm/N", "мм/Н", LENGTH.times(FORCE, -1), 1e-3, [];
+    MicrometrePerNewton: "µm/N", "мкм/Н", LENGTH.times(FORCE, -1), 1e-6, [];
+    NewtonPerMillimetre: "N/mm", "Н/мм", FORCE.times(LENGTH, -1), 1e3, [];
+    PerKilonewtonMetre: "1/(kN·m)", "1/(кН·м)", NONE.times(TORQUE, -1), 1e-3, [];
 }
 
 impl Unit {
@@ -139,14 +137,26 @@ impl Unit {
     }
 
     pub fn dimension(self) -> Dimension {
-        self.definition().dimension
+        self.scale().dimension
+    }
+
+    pub fn scale(self) -> Scale {
+        self.definition().scale
+    }
+
+    /// The unit with just this symbol. In a formula, a looser spelling could be a quantity's name.
+    pub fn from_symbol(symbol: &str) -> Option<Self> {
+        let is_it = |known: &&Definition| [known.english, known.russian].contains(&symbol);
+        match symbol {
+            "um" | "μm" | "us" | "μs" | "deg" | "град" => Self::parse(symbol),
+            _ => UNITS[1..].iter().find(is_it).map(|known| known.unit),
+        }
     }
 
     /// What a value in this unit is multiplied by to give `target`, if both measure one thing.
     pub fn factor_to(self, target: Self) -> Option<f64> {
-        let (from, to) = (self.definition(), target.definition());
-        let convertible = from.dimension == to.dimension && from.dimension != Dimension::Other;
-        (self == target || convertible).then(|| from.factor / to.factor)
+        let (from, to) = (self.scale(), target.scale());
+        (from.dimension == to.dimension).then(|| from.size / to.size)
     }
 
     /// A unit as some source spelled it: translated if we know it, else as it stands.

@@ -8,11 +8,14 @@ use serde::Serialize;
 
 use super::notation::{Level, Piece, pieces};
 use super::picture;
+use crate::formula::Notation;
 use crate::message::{Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 
 /// Styles everything inside `.sheet`.
 pub const SHEET_CSS: &str = include_str!("../../assets/report/sheet.css");
+/// The digits that fit across a printed page.
+const WIDEST_MATH: usize = 75;
 
 static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut templates = Environment::new();
@@ -68,7 +71,9 @@ enum PartView<'a> {
     },
     Step {
         label: Rich,
-        sides: Vec<Rich>,
+        /// The pieces of MathML between which a line may break; none if one would not fit a line.
+        math: Vec<String>,
+        line: Rich,
         outcome: Rich,
     },
     Table {
@@ -149,11 +154,17 @@ fn view(part: &Part, lang: Lang) -> Result<PartView<'_>> {
             }
         }
         Part::Step(step) => {
-            let sides = step.derivation().into_iter().map(|side| side.render(lang));
-            let sides = sides.filter(|side| !side.is_empty());
+            let pieces: Vec<_> = step
+                .sides()
+                .into_iter()
+                .flat_map(Notation::until_equals)
+                .collect();
+            let fits = pieces.iter().all(|piece| piece.width() <= WIDEST_MATH);
+            let math = pieces.iter().filter(|_| fits).map(|it| it.mathml(lang));
             PartView::Step {
                 label: rich(&step.label),
-                sides: sides.map(|side| rich(&Text::Symbol(side))).collect(),
+                math: math.collect(),
+                line: rich(&Text::Symbol(step.derivation().render(lang))),
                 outcome: rich(&step.outcome()),
             }
         }

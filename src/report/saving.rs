@@ -51,11 +51,7 @@ fn tables(sheet: &Sheet) -> Vec<Table> {
             Part::Facts(facts) => facts
                 .iter()
                 .for_each(|(label, value)| line(label, value, Text::empty())),
-            Part::Step(step) => line(
-                &step.label,
-                &step.outcome(),
-                Text::join(step.derivation(), " = "),
-            ),
+            Part::Step(step) => line(&step.label, &step.outcome(), step.derivation()),
             Part::Notice(Tone::Warning | Tone::Bad, text) => {
                 line(&text!("report.warning"), text, Text::empty())
             }

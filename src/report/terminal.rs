@@ -26,12 +26,8 @@ pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
                 aligned(&rows.collect::<Vec<_>>(), &[false, false])
             }
             Part::Step(step) => {
-                let sides = step.derivation().into_iter().chain([step.outcome()]);
-                format!(
-                    "{}\n  {}",
-                    line(&step.label),
-                    line(&Text::join(sides, " = "))
-                )
+                let working = step.derivation().then(" = ").then(step.outcome());
+                format!("{}\n  {}", line(&step.label), line(&working))
             }
             Part::Table(table) => tabulated(table, lang),
             Part::Verdict {

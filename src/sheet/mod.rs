@@ -17,7 +17,7 @@ pub use input::{Input, Kind, Limits, Presence};
 pub use plot::{Axis, Layer, Mark, Plot};
 pub use table::{Cell, Table};
 pub use values::Values;
-pub use working::Step;
+pub use working::{Step, Working};
 
 use crate::message::Text;
 use crate::trace::Doubt;
@@ -117,17 +117,16 @@ impl Sheet {
         }
     }
 
-    /// Shows a step of the working and returns its value.
-    pub fn step(&mut self, step: Step) -> f64 {
-        let value = step.value;
-        self.parts.push(Part::Step(step));
-        value
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.parts.iter().filter_map(|part| match part {
+            Part::Step(step) => Some(step),
+            _ => None,
+        })
     }
 
-    /// Shows a step whose value is also a figure for JSON.
-    pub fn result(&mut self, key: &str, step: Step) -> f64 {
-        self.set(key, step.value);
-        self.step(step)
+    /// The step that shows the figure `key`. Those of an included sheet show none of this one's.
+    pub fn step(&self, key: &str) -> Option<&Step> {
+        self.steps().find(|step| step.key.as_deref() == Some(key))
     }
 
     pub fn table(&mut self, table: Table) {
@@ -153,7 +152,10 @@ impl Sheet {
     /// Adds another sheet's parts, without its title, its figures, or a remark already made.
     pub fn include(&mut self, other: Self) {
         self.doubts.extend(other.doubts);
-        for part in other.parts {
+        for mut part in other.parts {
+            if let Part::Step(step) = &mut part {
+                step.key = None;
+            }
             let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) if a == b);
             if !self.parts.iter().any(is_same_remark) {
                 self.parts.push(part);

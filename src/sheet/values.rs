@@ -68,6 +68,11 @@ impl Values {
         self.optional_number(key).ok_or_else(|| missing(key))
     }
 
+    /// The same for those that only a formula will read.
+    pub fn require<'a>(&self, keys: impl IntoIterator<Item = &'a str>) -> Result<()> {
+        (keys.into_iter()).try_for_each(|key| self.number(key).map(drop))
+    }
+
     pub fn optional_number(&self, key: &str) -> Option<f64> {
         self.fields.get(key)?.as_f64()
     }

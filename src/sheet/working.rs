@@ -1,109 +1,123 @@
-//! One line of working: a formula, its numbers and its result.
+//! The working on a sheet: each step's formula, its numbers and its result.
 
+use super::{Input, Kind, Part, Sheet, Values};
+use crate::formula::{Formula, Notation, Terms, Worked, own};
 use crate::message::{Digits, Text};
 use crate::quantity::Unit;
 
-/// A formula is written once, as `2·{M_0}/{D_ball}`, and shown both with its symbols and with
-/// their numbers. In symbols and formulas `_x` is a subscript, `^x` or `^(x + 1)` a superscript.
+/// In a symbol, what follows `_` is a subscript.
 #[derive(Debug, Clone)]
 pub struct Step {
+    /// Its name among the sheet's figures, if it is one of them.
+    pub key: Option<String>,
     pub label: Text,
     pub symbol: String,
     pub value: f64,
     pub unit: Unit,
-    formula: String,
-    terms: Vec<(String, f64)>,
+    worked: Option<Worked>,
 }
 
 impl Step {
-    pub fn new(label: Text, symbol: impl Into<String>, value: f64, unit: Unit) -> Self {
+    /// It has no value until a [`Working`] shows or states it.
+    pub fn new(label: Text, symbol: impl Into<String>, unit: Unit) -> Self {
         Self {
+            key: None,
             label,
             symbol: symbol.into(),
-            value,
+            value: f64::NAN,
             unit,
-            formula: String::new(),
-            terms: Vec::new(),
+            worked: None,
         }
     }
 
-    pub fn formula(mut self, formula: impl Into<String>, terms: &[(&str, f64)]) -> Self {
-        self.formula = formula.into();
-        self.terms = terms
-            .iter()
-            .map(|&(name, value)| (name.to_owned(), value))
-            .collect();
+    pub fn keyed(mut self, key: &str) -> Self {
+        self.key = Some(key.to_owned());
         self
     }
 
-    /// `symbol = formula = numbers`, without the parts that would say nothing; the result follows.
-    pub fn derivation(&self) -> Vec<Text> {
-        let mut sides = vec![Text::from(&self.symbol)];
-        if !self.formula.is_empty() {
-            sides.push(self.spelled(false));
-            sides.extend((!self.terms.is_empty()).then(|| self.spelled(true)));
-        }
-        sides
+    /// The symbol, the formula and its numbers, as far as it has them; the result follows.
+    pub fn sides(&self) -> Vec<Notation> {
+        let symbol = Notation::Symbol(self.symbol.clone());
+        let worked = self.worked.iter().flat_map(Worked::sides);
+        [symbol].into_iter().chain(worked).collect()
+    }
+
+    /// `symbol = formula = numbers`.
+    pub fn derivation(&self) -> Text {
+        Text::join(self.sides().iter().map(Notation::text), " = ")
     }
 
     pub fn outcome(&self) -> Text {
         self.unit.after(Text::Number(self.value, Digits::AtMost(4)))
     }
-
-    fn spelled(&self, substituted: bool) -> Text {
-        let mut pieces = self.formula.split('{');
-        let mut parts = vec![in_local_spelling(pieces.next().unwrap_or_default())];
-        let mut raised = self.formula.split('{').map(|before| before.ends_with('^'));
-        for piece in pieces {
-            let (name, rest) = piece.split_once('}').unwrap_or((piece, ""));
-            let is_exponent = raised.next().unwrap_or(false);
-            let term = self.terms.iter().find(|(known, _)| known == name);
-            parts.push(match term {
-                Some(&(_, value)) if substituted => {
-                    let number = Text::Number(value, Digits::AtMost(5));
-                    let has_power_of_ten = value != 0.0 && !(1e-4..1e12).contains(&value.abs());
-                    match value < 0.0 || (has_power_of_ten && !is_exponent) {
-                        true => Text::from("(").then(number).then(")"),
-                        false => number,
-                    }
-                }
-                _ => name.into(),
-            });
-            // A symbol needs no degree sign; its number does.
-            parts.push(in_local_spelling(if substituted {
-                rest
-            } else {
-                rest.trim_start_matches('°')
-            }));
-        }
-        Text::Sequence(parts)
-    }
 }
 
-/// A formula's constants take the reader's decimal mark, and its functions their Russian names.
-fn in_local_spelling(literal: &str) -> Text {
-    const SPELLINGS: [(&str, &str); 3] = [(".", ","), ("tan", "tg"), ("cot", "ctg")];
-    for (english, russian) in SPELLINGS {
-        if let Some((before, after)) = literal.split_once(english) {
-            return in_local_spelling(before)
-                .then(Text::Spelled(english, russian))
-                .then(in_local_spelling(after));
-        }
-    }
-    literal.into()
+/// Adds steps to a sheet. A step's formula may name the terms and the steps before it.
+pub struct Working<'a> {
+    pub sheet: &'a mut Sheet,
+    pub terms: Terms,
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::message::Lang;
+impl<'a> Working<'a> {
+    pub fn new(sheet: &'a mut Sheet, terms: Terms) -> Self {
+        Self { sheet, terms }
+    }
 
-    #[test]
-    fn one_formula_gives_the_symbols_and_the_numbers() {
-        let step = Step::new(Text::empty(), "y", -0.7875, Unit::Millimetre)
-            .formula("0.63·{a_1}·{b}", &[("a_1", 2.5), ("b", -0.5)]);
-        let sides = Text::join(step.derivation(), " = ").render(Lang::Ru);
-        assert_eq!(sides, "y = 0,63·a_1·b = 0,63·2,5·(−0,5)");
-        assert_eq!(step.outcome().render(Lang::Ru), "−0,7875\u{a0}мм");
+    /// Starts from the numbers among `inputs`, under their symbols.
+    pub fn given(sheet: &'a mut Sheet, inputs: &[Input], values: &Values) -> Self {
+        let mut working = Self::new(sheet, Terms::default());
+        working.take(inputs, values);
+        working
+    }
+
+    pub fn take(&mut self, inputs: &[Input], values: &Values) {
+        for input in inputs.iter().filter(|input| !input.symbol.is_empty()) {
+            let (symbol, unit) = (input.symbol, input.unit());
+            if let Some(value) = values.optional_number(input.key) {
+                self.terms.set(symbol, value, unit);
+            } else if matches!(input.kind, Kind::List { .. }) {
+                self.terms.set_list(symbol, values.numbers(input.key), unit);
+            }
+        }
+    }
+
+    /// Computes a step by its formula, shows it and returns its value.
+    pub fn show(&mut self, step: impl Into<Step>, formula: impl Into<Formula>) -> f64 {
+        let mut step = step.into();
+        step.worked = own(formula.into().work(&self.terms, step.unit));
+        let value = step.worked.as_ref().map_or(f64::NAN, |worked| worked.value);
+        self.state(step, value)
+    }
+
+    /// Shows a value that a search or a fit has found, with the equation that it satisfies.
+    pub fn explain(&mut self, step: impl Into<Step>, value: f64, formula: impl Into<Formula>) {
+        let mut step = step.into();
+        step.worked = own(formula.into().work(&self.terms, step.unit));
+        self.state(step, value);
+    }
+
+    /// Shows a step that is not among the figures.
+    pub fn step(
+        &mut self,
+        label: Text,
+        symbol: &str,
+        unit: Unit,
+        formula: impl Into<Formula>,
+    ) -> f64 {
+        self.show(Step::new(label, symbol, unit), formula)
+    }
+
+    /// Shows a value that no formula gives: one from a table, say.
+    pub fn state(&mut self, step: impl Into<Step>, value: f64) -> f64 {
+        let step = Step {
+            value,
+            ..step.into()
+        };
+        if let Some(key) = &step.key {
+            self.sheet.set(key, value);
+        }
+        self.terms.set(step.symbol.clone(), value, step.unit);
+        self.sheet.parts.push(Part::Step(step));
+        value
     }
 }

@@ -104,15 +104,7 @@ fn sweepable(calculation: &Calculation, given: &Value, lang: Lang) -> Value {
 
 /// On a screen the answer would otherwise lie below the fold, after the inputs and the working.
 fn lead_with_results(calculation: &Calculation, sheet: &mut Sheet) {
-    let result = |headline: &Headline| {
-        let value = sheet.number(headline.key)?;
-        sheet.parts.iter().find_map(|part| match part {
-            Part::Step(step) if step.label == headline.label() && step.value == value => {
-                Some((headline.named(), step.outcome()))
-            }
-            _ => None,
-        })
-    };
+    let result = |it: &Headline| Some((it.named(), sheet.step(it.key)?.outcome()));
     let results: Vec<_> = calculation.headlines.iter().filter_map(result).collect();
     if results.is_empty() {
         return;

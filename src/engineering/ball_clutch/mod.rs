@@ -1,18 +1,16 @@
 //! The design of a safety chuck's ball clutch (Maslov, lab 2, eq. 1 to 14).
 
-mod clutch;
 mod guides;
 
 use serde_json::json;
 
-use super::working::{amount, given_terms, show};
+use super::working::amount;
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::message::Result;
 use crate::quantity::Unit::{
     Degree, Megapascal, Millimetre, Newton, NewtonMetre, NewtonPerMillimetre, One,
 };
-use crate::sheet::{Input, Sheet, Values};
-use clutch::Contacts;
+use crate::sheet::{Input, Sheet, Step, Values, Working};
 
 const SCOPE: &str = "calc.ball-clutch";
 const SPRING_FORCE: Headline = Headline::new(SCOPE, "spring_force_n", "P", Newton);
@@ -22,6 +20,14 @@ const REACTION: Headline = Headline::new(SCOPE, "cup_reaction_n", "N", Newton);
 const GROOVE_RADIUS: Headline = Headline::new(SCOPE, "groove_radius_mm", "r_k", Millimetre);
 const TRAVEL: Headline = Headline::new(SCOPE, "travel_mm", "F", Millimetre);
 const GUIDE_LENGTH: Headline = Headline::new(SCOPE, "guide_length_mm", "l", Millimetre);
+
+/// The share of the cup's reaction that the springs bear (eq. 11).
+const CUP_SHARE: &str = "(cos(α_c) − f_c·sin(α_c))";
+/// The circumferential force on a ball per unit of its load (eq. 13).
+const CARRYING_SHARE: &str = "(cos(α_k + α_p) + f_k·sin(α_k + α_p))";
+/// Eq. 12 is M0 = R0·(P + J·Δl)·A_c·A_k, with the cup's factor and this one, the body's.
+const BODY_FACTOR: &str = "(cos(α_k + α_p)·(1 − f_n·sin(α_k)) + f_n·cos(α_k)·sin(α_k + α_p))/(sin(α_k) − f_n·(1 + cos(α_k)))";
+const PRESSING: &str = "[1000]·M_0/(R_0·A_c·A_k)";
 
 pub static CALCULATION: Calculation = Calculation {
     name: "ball-clutch",
@@ -91,160 +97,91 @@ fn inputs() -> Vec<Input> {
     inputs
 }
 
-fn read_contacts(values: &Values) -> Result<Contacts> {
-    let contacts = Contacts {
-        body: values.number("body_friction")?,
-        cup: values.number("cup_friction")?,
-        driver: values.number("driver_friction")?,
-        extra_angle: values.number("extra_angle_deg")?.to_radians(),
-    };
-    if !contacts.balls_roll() {
-        Err(fault!("calc.ball-clutch.sliding").in_field("driver_friction"))
-    } else if contacts.cup_share() <= 0.0 {
-        Err(fault!("calc.ball-clutch.cup_jams").in_field("cup_friction"))
-    } else if contacts.body_factor() <= 0.0 || contacts.carrying_share() <= 0.0 {
-        let cause = if contacts.extra_angle == 0.0 {
-            "body_friction"
-        } else {
-            "extra_angle_deg"
-        };
-        Err(fault!("calc.ball-clutch.no_drive").in_field(cause))
-    } else {
-        Ok(contacts)
+/// Eq. 6 to 8: the angles of contact, and whether the balls roll and drive at them.
+fn show_contacts(values: &Values, work: &mut Working) -> Result<()> {
+    let (body, driver) = (
+        values.number("body_friction")?,
+        values.number("driver_friction")?,
+    );
+    if body <= driver {
+        return Err(fault!("calc.ball-clutch.sliding").in_field("driver_friction"));
     }
+    let angle = |friction| format!("2·arctan({friction})·[180 °/rad]/π");
+    let step = Step::new(text!("calc.ball-clutch.body_angle"), "α_k", Degree);
+    work.show(step.keyed("body_angle_deg"), angle("f_k"));
+    let step = Step::new(text!("calc.ball-clutch.cup_angle"), "α_c", Degree);
+    work.show(step.keyed("cup_angle_deg"), angle("f_c"));
+    let fails = |share| work.terms.value(share, One) <= 0.0;
+    if fails(CUP_SHARE) {
+        return Err(fault!("calc.ball-clutch.cup_jams").in_field("cup_friction"));
+    }
+    if fails(BODY_FACTOR) || fails(CARRYING_SHARE) {
+        let is_turned = values.number("extra_angle_deg")? != 0.0;
+        let cause = if is_turned {
+            "extra_angle_deg"
+        } else {
+            "body_friction"
+        };
+        return Err(fault!("calc.ball-clutch.no_drive").in_field(cause));
+    }
+    let rolls = text!("calc.ball-clutch.rolls", body = body, driver = driver);
+    work.sheet.fact(text!("calc.ball-clutch.rolling"), rolls);
+    Ok(())
+}
+
+/// Eq. 13 and 14: the balls must bear their load, and clear one another.
+fn show_radius(values: &Values, work: &mut Working) -> Result<()> {
+    let formula = "0.7·d²·E/(1 − ε²)·(3.4·(σ_k/E)²·(1 − ε²)^(2/3) + 3.1e-4)^1.5";
+    work.show(BALL_LOAD, formula);
+    let step = Step::new(text!("calc.ball-clutch.by_strength"), "R_1", Millimetre);
+    let formula = format!("[1000]·M_0/(n·R_k·{CARRYING_SHARE})");
+    let by_strength = work.show(step.keyed("least_radius_mm"), formula);
+    let label = text!("calc.ball-clutch.by_packing");
+    let by_packing = work.step(label, "R_2", Millimetre, "d/(2·sin(π/n))");
+    let typed = values.optional_number("radius_mm");
+    let radius = work.state(RADIUS, typed.unwrap_or(by_strength.max(by_packing)));
+    if radius < by_packing {
+        let least = amount(by_packing, Millimetre);
+        return Err(fault!("calc.ball-clutch.crowded", least = least).in_field("radius_mm"));
+    }
+    if radius < by_strength {
+        work.sheet.warn(text!("calc.ball-clutch.overloaded"));
+    }
+    Ok(())
 }
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let contacts = read_contacts(values)?;
-    let (torque, balls, ball) = (
-        values.number("set_torque_nm")?,
-        values.number("balls")?,
-        values.number("ball_diameter_mm")?,
-    );
-    let [body_angle, cup_angle] =
-        [contacts.body, contacts.cup].map(|friction| clutch::contact_angle(friction).to_degrees());
-    let ball_load = clutch::allowed_ball_load(
-        ball,
-        values.number("contact_stress_mpa")?,
-        values.number("modulus_mpa")?,
-        values.number("poisson")?,
-    );
-    let by_strength = 1000.0 * torque / (balls * ball_load * contacts.carrying_share());
-    let by_packing = clutch::packing_radius(ball, balls);
-    let radius = values
-        .optional_number("radius_mm")
-        .unwrap_or(by_strength.max(by_packing));
-    if radius < by_packing {
-        return Err(fault!(
-            "calc.ball-clutch.crowded",
-            least = amount(by_packing, Millimetre)
-        )
-        .in_field("radius_mm"));
-    }
-    let pressing = 1000.0 * torque / (radius * contacts.cup_factor() * contacts.body_factor());
-    let spring_force =
-        pressing - values.number("spring_n_per_mm")? * values.number("spring_travel_mm")?;
-    if spring_force < 0.0 {
-        return Err(fault!(
-            "calc.ball-clutch.too_stiff",
-            force = amount(pressing, Newton)
-        )
-        .in_field("spring_n_per_mm"));
-    }
-    let mut terms = given_terms(&inputs(), values);
-    terms.extend([
-        ("α_k", body_angle),
-        ("α_c", cup_angle),
-        ("R_k", ball_load),
-        ("R_0", radius),
-        ("A_c", contacts.cup_factor()),
-        ("A_k", contacts.body_factor()),
-        ("P", spring_force),
-    ]);
-
     sheet.warn(text!("calc.ball-clutch.unverified"));
-    show(
-        sheet,
-        (text!("calc.ball-clutch.body_angle"), "α_k", Degree),
-        body_angle,
-        "2·arctan({f_k})·180/π",
-        &terms,
-    );
-    show(
-        sheet,
-        (text!("calc.ball-clutch.cup_angle"), "α_c", Degree),
-        cup_angle,
-        "2·arctan({f_c})·180/π",
-        &terms,
-    );
-    sheet.fact(
-        text!("calc.ball-clutch.rolling"),
-        text!(
-            "calc.ball-clutch.rolls",
-            body = contacts.body,
-            driver = contacts.driver
-        ),
-    );
-    let formula = "0.7·{d}²·{E}/(1 − {ε}²)·(3.4·({σ_k}/{E})²·(1 − {ε}²)^(2/3) + 3.1·10⁻⁴)^1.5";
-    BALL_LOAD.show(sheet, ball_load, formula, &terms);
-    let formula = "1000·{M_0}/({n}·{R_k}·(cos({α_k}° + {α_p}°) + {f_k}·sin({α_k}° + {α_p}°)))";
-    show(
-        sheet,
-        (text!("calc.ball-clutch.by_strength"), "R_1", Millimetre),
-        by_strength,
-        formula,
-        &terms,
-    );
-    show(
-        sheet,
-        (text!("calc.ball-clutch.by_packing"), "R_2", Millimetre),
-        by_packing,
-        "{d}/(2·sin(π/{n}))",
-        &terms,
-    );
-    RADIUS.show(sheet, radius, "", &terms);
-    if radius < by_strength {
-        sheet.warn(text!("calc.ball-clutch.overloaded"));
+    let work = &mut Working::given(sheet, &inputs(), values);
+    show_contacts(values, work)?;
+    show_radius(values, work)?;
+    let formula = format!("(sin(α_c)·(1 − f_n·f_c) + cos(α_c)·(f_n + f_c))/{CUP_SHARE}");
+    work.step(text!("calc.ball-clutch.cup_factor"), "A_c", One, formula);
+    let label = text!("calc.ball-clutch.body_factor");
+    work.step(label, "A_k", One, BODY_FACTOR);
+    if work.show(SPRING_FORCE, format!("{PRESSING} − J·Δl")) < 0.0 {
+        let force = amount(work.terms.value(PRESSING, Newton), Newton);
+        return Err(fault!("calc.ball-clutch.too_stiff", force = force).in_field("spring_n_per_mm"));
     }
-    let formula = "(sin({α_c}°)·(1 − {f_n}·{f_c}) + cos({α_c}°)·({f_n} + {f_c}))/(cos({α_c}°) − {f_c}·sin({α_c}°))";
-    show(
-        sheet,
-        (text!("calc.ball-clutch.cup_factor"), "A_c", One),
-        contacts.cup_factor(),
-        formula,
-        &terms,
-    );
-    let formula = "(cos({α_k}° + {α_p}°)·(1 − {f_n}·sin({α_k}°)) + {f_n}·cos({α_k}°)·sin({α_k}° + {α_p}°))/(sin({α_k}°) − {f_n}·(1 + cos({α_k}°)))";
-    show(
-        sheet,
-        (text!("calc.ball-clutch.body_factor"), "A_k", One),
-        contacts.body_factor(),
-        formula,
-        &terms,
-    );
-    SPRING_FORCE.show(
-        sheet,
-        spring_force,
-        "1000·{M_0}/({R_0}·{A_c}·{A_k}) − {J}·{Δl}",
-        &terms,
-    );
-    let formula = "({P} + {J}·{Δl})/({n}·(cos({α_c}°) − {f_c}·sin({α_c}°)))";
-    REACTION.show(
-        sheet,
-        pressing / (balls * contacts.cup_share()),
-        formula,
-        &terms,
-    );
-    sheet.note(text!("calc.ball-clutch.misprint.force"));
-    sheet.set("body_angle_deg", body_angle);
-    sheet.set("cup_angle_deg", cup_angle);
-    sheet.set("least_radius_mm", by_strength);
-    guides::work(values, torque, ball_load, sheet)
+    work.show(REACTION, format!("(P + J·Δl)/(n·{CUP_SHARE})"));
+    work.sheet.note(text!("calc.ball-clutch.misprint.force"));
+    guides::show(values, work)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_contact_angle_solves_equations_6_and_7_and_the_allowed_load_is_near_hertzs() {
+        let sheet = CALCULATION.run(&CALCULATION.example()).unwrap();
+        let angle = sheet.number("body_angle_deg").unwrap();
+        let ((sine, cosine), friction) = (angle.to_radians().sin_cos(), 0.15);
+        assert!((sine - 2.0 * friction * cosine - friction * friction * sine).abs() < 1e-12);
+        let reduced_modulus = 2.1e5 / (2.0 * 0.91f64);
+        let hertz = (std::f64::consts::PI * 3000.0).powi(3) * 9.0 / (6.0 * reduced_modulus.powi(2));
+        assert!((1.0..3.0).contains(&(sheet.number(BALL_LOAD.key).unwrap() / hertz)));
+    }
 
     #[test]
     fn the_spring_force_put_back_in_equation_12_gives_the_set_torque() {

@@ -4,9 +4,14 @@ mod diagram;
 mod tables;
 
 use super::working::signed;
+use crate::formula::Terms;
 use crate::message::{Result, Text};
+use crate::quantity::Unit::Micrometre;
 use crate::quantity::parse_number;
 use tables::{deviation, tolerance};
+
+pub const GREATEST_CLEARANCE: &str = "ES − ei";
+pub const LEAST_CLEARANCE: &str = "EI − es";
 
 /// A tolerance field at one size.
 #[derive(Debug, Clone, PartialEq)]
@@ -153,11 +158,20 @@ impl Fit {
 
     /// The least clearance EI − es and the greatest ES − ei in µm; a negative one is an interference.
     pub fn clearances(&self) -> Option<(f64, f64)> {
+        let terms = self.deviations()?;
+        let clearance = |formula| terms.value(formula, Micrometre);
+        Some((clearance(LEAST_CLEARANCE), clearance(GREATEST_CLEARANCE)))
+    }
+
+    /// ES, EI, es and ei, if it has both a hole and a shaft.
+    pub fn deviations(&self) -> Option<Terms> {
         let (hole, shaft) = (self.hole.as_ref()?, self.shaft.as_ref()?);
-        Some((
-            hole.lower_um - shaft.upper_um,
-            hole.upper_um - shaft.lower_um,
-        ))
+        Some(Terms::of(&[
+            ("ES", hole.upper_um, Micrometre),
+            ("EI", hole.lower_um, Micrometre),
+            ("es", shaft.upper_um, Micrometre),
+            ("ei", shaft.lower_um, Micrometre),
+        ]))
     }
 }
 

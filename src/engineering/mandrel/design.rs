@@ -1,12 +1,13 @@
 //! A turning mandrel on its machine, as a chain of runouts (Bychenko et al., tables 1 to 3).
 
-use crate::engineering::iso286::Fit;
+use crate::engineering::iso286::{Fit, GREATEST_CLEARANCE};
 use crate::engineering::lookup::{choice_of, row_named};
 use crate::engineering::runout_chain::{Chain, Link, scatter_input};
-use crate::engineering::working::{amount, show};
+use crate::engineering::working::amount;
+use crate::formula::Terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit::{Micrometre, Millimetre};
-use crate::sheet::{Input, Sheet, Values};
+use crate::sheet::{Input, Sheet, Values, Working};
 
 /// Tilts are stated as the runout this many mm away.
 const GAUGE: f64 = 100.0;
@@ -187,23 +188,13 @@ fn taper_tilt(values: &Values, sheet: &mut Sheet) -> Result<f64> {
     const GRADE_7_MM: f64 = 0.025;
     let [outer, inner] =
         [tolerances.first(), tolerances.last()].map(|given| given.copied().unwrap_or(GRADE_7_MM));
-    let gap = f64::midpoint(outer, inner);
-    let terms = [("AT_1", outer), ("AT_2", inner), ("Δ", gap)];
-    show(
-        sheet,
-        (text!("calc.mandrel.taper_gap"), "Δ", Millimetre),
-        gap,
-        "0.5·({AT_1} + {AT_2})",
-        &terms,
-    );
-    let formula = format!("2·1000·({a} + {b}·{{Δ}})");
-    Ok(show(
-        sheet,
-        (text!("calc.mandrel.input.taper_tilt_um"), "δ", Micrometre),
-        2000.0 * (a + b * gap),
-        &formula,
-        &terms,
-    ))
+    let terms = Terms::of(&[("AT_1", outer, Millimetre), ("AT_2", inner, Millimetre)]);
+    let mut work = Working::new(sheet, terms);
+    let label = text!("calc.mandrel.taper_gap");
+    work.step(label, "Δ", Millimetre, "0.5·(AT_1 + AT_2)");
+    let label = text!("calc.mandrel.input.taper_tilt_um");
+    let formula = format!("2·[1000]·([{a} mm] + {b}·Δ)");
+    Ok(work.step(label, "δ", Micrometre, formula))
 }
 
 /// The tilt of a 1:5 collet, in two straight pieces of the gap Δ up to 0.05 mm.
@@ -215,20 +206,13 @@ fn collet_tilt(values: &Values, sheet: &mut Sheet) -> f64 {
     ) else {
         return values.optional_number(key).unwrap_or(adopted);
     };
-    let (tilt, formula) = match gap <= 0.025 {
-        true => (0.011 + 0.12 * gap, "2·1000·(0.011 + 0.12·{Δ})"),
-        false => (
-            0.013 + 0.08 * (gap - 0.025),
-            "2·1000·(0.013 + 0.08·({Δ} − 0.025))",
-        ),
+    let formula = match gap <= 0.025 {
+        true => "2·[1000]·([0.011 mm] + 0.12·Δ)",
+        false => "2·[1000]·([0.013 mm] + 0.08·(Δ − [0.025 mm]))",
     };
-    show(
-        sheet,
-        (text!("calc.mandrel.input.collet_tilt_um"), "δ", Micrometre),
-        2000.0 * tilt,
-        formula,
-        &[("Δ", gap)],
-    )
+    let mut work = Working::new(sheet, Terms::of(&[("Δ", gap, Millimetre)]));
+    let label = text!("calc.mandrel.input.collet_tilt_um");
+    work.step(label, "δ", Micrometre, formula)
 }
 
 /// Eq. 7, δ = ES − ei; a typed clearance outranks the fit.
@@ -244,23 +228,16 @@ fn clearance(values: &Values, sheet: &mut Sheet) -> Result<(f64, Option<f64>)> {
         }
         return Ok((typed, values.has("fit").then_some(fit.size_mm)));
     }
-    let (Some(hole), Some(shaft)) = (&fit.hole, &fit.shaft) else {
+    let (Some(terms), Some((least, _))) = (fit.deviations(), fit.clearances()) else {
         return Err(blamed(fault!("calc.mandrel.half_a_fit")));
     };
     if !values.has("fit") {
         sheet.warn(text!("calc.mandrel.fit_assumed", fit = PAPERS_FIT));
     }
-    if hole.lower_um < shaft.upper_um {
+    if least < 0.0 {
         sheet.warn(text!("calc.mandrel.interference"));
     }
-    let terms = [("ES", hole.upper_um), ("ei", shaft.lower_um)];
-    let label = (text!("calc.mandrel.input.clearance_um"), "δ", Micrometre);
-    let greatest = show(
-        sheet,
-        label,
-        hole.upper_um - shaft.lower_um,
-        "{ES} − {ei}",
-        &terms,
-    );
+    let label = text!("calc.mandrel.input.clearance_um");
+    let greatest = Working::new(sheet, terms).step(label, "δ", Micrometre, GREATEST_CLEARANCE);
     Ok((greatest.max(0.0), Some(fit.size_mm)))
 }

@@ -8,13 +8,14 @@ use serde_json::json;
 use super::runout_chain::{
     Chain, Link, judge_runout, round_down_to_standard, scatter_input, show_allowed,
 };
-use super::working::{amount, column, show, spaced};
+use super::working::{amount, column, spaced};
 use super::{Calculation, Headline};
+use crate::formula::Formula;
 use crate::message::Result;
 use crate::quantity::Unit::{
     MetrePerMinute, Micrometre, Millimetre, MillimetrePerRevolution, NewtonPerMillimetre, One,
 };
-use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Tone, Values};
+use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Tone, Values, Working};
 use design::Design;
 
 const SCOPE: &str = "calc.mandrel";
@@ -76,8 +77,8 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         (!design.collet).then_some(design.clearance_um),
     );
     chain.show_links(text!("calc.mandrel.links"), sheet);
-    let ideal = chain.show_sum(&IDEAL, sheet);
-    let allowed = show_allowed(&chain, tolerance, &ALLOWED, sheet);
+    let ideal = chain.show_sum(IDEAL, sheet);
+    let allowed = show_allowed(&chain, tolerance, ALLOWED, sheet);
     let limit = amount(tolerance, Micrometre);
     let standard = allowed.map(round_down_to_standard);
     if let Some(standard) = standard {
@@ -99,7 +100,8 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             advice,
         );
     }
-    for collet in [design.collet, !design.collet] {
+    let kinds = (!sheet.is_unseen).then_some([design.collet, !design.collet]);
+    for collet in kinds.into_iter().flatten() {
         sheet.plot(curves(
             design.with(|design| design.collet = collet),
             tolerance,
@@ -115,7 +117,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             value = amount(mandrel, Micrometre)
         ));
         built.show_links(text!("calc.chain.links"), sheet);
-        let runout = built.show_sum(&RUNOUT, sheet);
+        let runout = built.show_sum(RUNOUT, sheet);
         if typed.is_some() {
             judge_runout(sheet, runout, tolerance);
         }
@@ -145,55 +147,20 @@ fn show_inherited(
             ));
             usual
         });
-    let (blank, k_blank, part) = (
-        values.number("blank_runout_um")?,
-        values.number("k_blank")?,
-        chain.weighted(),
-    );
+    let mut work = Working::given(sheet, &inputs(), values);
+    work.terms.set("j", stiffness, NewtonPerMillimetre);
+    work.terms.set("S", chain.weighted(), Micrometre);
     chain.0.push(Link::new(
         text!("calc.mandrel.input.blank_runout_um"),
-        blank,
-        k_blank,
+        values.number("blank_runout_um")?,
+        values.number("k_blank")?,
         1.0,
     ));
-    let terms = [
-        ("S", part),
-        ("K_b", k_blank),
-        ("δ_b", blank),
-        ("K′_Σ", chain.k_sum()),
-    ];
-    let label = (text!("calc.mandrel.before_cut"), "Δ_b", Micrometre);
-    let before = show(
-        sheet,
-        label,
-        chain.runout(),
-        "√({S}² + ({K_b}·{δ_b})²)/{K′_Σ}",
-        &terms,
-    );
-    let (c_p, k_p) = (
-        values.number("force_coefficient")?,
-        values.number("force_correction")?,
-    );
-    let (feed, y) = (values.number("feed_mm")?, values.number("feed_exponent")?);
-    let (speed, n) = (
-        values.number("speed_m_min")?,
-        values.number("speed_exponent")?,
-    );
-    INHERITED.show(
-        sheet,
-        10.0 * c_p * k_p * feed.powf(y) * speed.powf(n) * before / stiffness,
-        "10·{C_p}·{K_p}·{s}^{y}·{V}^{n}·{Δ_b}/{j}",
-        &[
-            ("C_p", c_p),
-            ("K_p", k_p),
-            ("s", feed),
-            ("y", y),
-            ("V", speed),
-            ("n", n),
-            ("Δ_b", before),
-            ("j", stiffness),
-        ],
-    );
+    work.terms.set("K′_Σ", chain.k_sum(), One);
+    let label = text!("calc.mandrel.before_cut");
+    work.step(label, "Δ_b", Micrometre, "√(S² + (K_b·δ_b)²)/K′_Σ");
+    let inherited = Formula::from("10·C_p·K_p·s^y·V^n·Δ_b/j").empirical();
+    work.show(INHERITED, inherited);
     Ok(())
 }
 

@@ -7,13 +7,13 @@ mod task;
 use serde_json::{Value, json};
 
 use super::iso286::{Fit, Zone};
-use super::working::{amount, as_printed, column, given_terms, show, signed};
+use super::working::{amount, as_printed, column, signed};
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Kilonewton, Megapascal, Micrometre, Millimetre, Newton, NewtonMetre, One,
 };
-use crate::sheet::{Sheet, Step, Table, Tone, Values};
+use crate::sheet::{Sheet, Step, Table, Tone, Values, Working};
 use shape::Blank;
 
 const SCOPE: &str = "calc.press-mandrel";
@@ -34,95 +34,66 @@ pub static CALCULATION: Calculation = Calculation {
     supplement: None,
 };
 
-/// What the working has found so far, by symbol.
-type Known = Vec<(&'static str, f64)>;
+const SEAT: &str = "L_b − ΔL";
+/// Eq. 3.9.
+const LEAST_LOWER: &str = "ES + N_min + δ_w";
+const GREATEST: &str = "es − EI";
 
-/// The figures that the choice of a field rests on, for one reading of eq. 3.7.
-struct Grip {
-    /// χ·C₁/E₁ + C₂/E₂, 1/MPa.
-    compliance: f64,
-    /// N_min, µm.
-    interference: f64,
+/// The compliance of the joint, with the blank's factor as Lamé has it (C_2) or as printed (C′_2).
+fn compliance(blank: &str) -> String {
+    format!("(χ·C_1/E_1 + {blank}/E_2)")
 }
 
-fn read_blank(values: &Values) -> Result<(Blank, Zone)> {
-    let (outer, bore, length) = (
-        values.number("outer_diameter_mm")?,
-        values.number("bore_mm")?,
-        values.number("bore_length_mm")?,
-    );
-    let seat = length - values.number("seat_shorter_mm")?;
-    if outer <= bore {
+/// Eq. 3.17, which is printed with the bore in place of the seat's length.
+fn press_force(length: &str, interference: &str, blank: &str) -> String {
+    format!("π·{length}·f·{interference}·[1e-3]/{}", compliance(blank))
+}
+
+fn read_bore(values: &Values, work: &Working) -> Result<Zone> {
+    let bore = values.number("bore_mm")?;
+    if values.number("outer_diameter_mm")? <= bore {
         return Err(fault!("calc.press-mandrel.no_wall").in_field("outer_diameter_mm"));
     }
-    if seat <= 0.0 {
+    if work.terms.value(SEAT, Millimetre) <= 0.0 {
         return Err(fault!("calc.press-mandrel.no_seat").in_field("bore_length_mm"));
     }
     // A bore is a hole in whichever case it is typed.
-    let hole = Zone::new(bore, &values.text("bore_field")?.to_uppercase())
-        .map_err(|error| error.in_field("bore_field"))?;
-    let hollow = if bore > 80.0 { 0.4 * bore } else { 0.0 };
-    Ok((
-        Blank {
-            outer,
-            bore,
-            length,
-            seat,
-            hollow,
-        },
-        hole,
-    ))
+    Zone::new(bore, &values.text("bore_field")?.to_uppercase())
+        .map_err(|error| error.in_field("bore_field"))
 }
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let (blank, hole) = read_blank(values)?;
-    let mut known = given_terms(&task::inputs(), values);
-    known.extend([
-        ("ES", hole.upper_um),
-        ("EI", hole.lower_um),
-        ("L", blank.seat),
-    ]);
-    let (grip, printed) = show_grip(values, &blank, &mut known, sheet)?;
-    let (friction, allowance) = (
-        values.number("friction")?,
-        values.number("wear_allowance_um")?,
-    );
+    let work = &mut Working::given(sheet, &task::inputs(), values);
+    let hole = read_bore(values, work)?;
+    work.terms.set("ES", hole.upper_um, Micrometre);
+    work.terms.set("EI", hole.lower_um, Micrometre);
+    let (blank, interference) = show_grip(values, work)?;
 
-    sheet.heading(text!("calc.press-mandrel.choosing"));
-    sheet.fact(text!("calc.press-mandrel.bore"), hole.callout(blank.bore));
-    let least_lower = |grip: &Grip| hole.upper_um + grip.interference + allowance;
-    let label = (
-        text!("calc.press-mandrel.least_lower"),
-        "ei_min",
-        Micrometre,
-    );
-    let needed = show(
-        sheet,
-        label,
-        least_lower(&grip),
-        "{ES} + {N_min} + {δ_w}",
-        &known,
-    );
-    sheet.note(text!("calc.press-mandrel.misprint.wear"));
+    work.sheet.heading(text!("calc.press-mandrel.choosing"));
+    work.sheet
+        .fact(text!("calc.press-mandrel.bore"), hole.callout(blank.bore));
+    let label = text!("calc.press-mandrel.least_lower");
+    let needed = work.step(label, "ei_min", Micrometre, LEAST_LOWER);
+    work.sheet.note(text!("calc.press-mandrel.misprint.wear"));
     let candidates = joint::candidates(blank.bore);
     let field = joint::choose(&candidates, needed);
-    sheet.table(fields_table(&candidates, needed, field));
+    work.sheet.table(fields_table(&candidates, needed, field));
     let printed_candidates = joint::printed_candidates(blank.bore);
     if printed_candidates != candidates {
-        sheet.note(text!("calc.press-mandrel.misprint.t6"));
+        work.sheet.note(text!("calc.press-mandrel.misprint.t6"));
     }
-    sheet.set("field", field.map(|field| &field.field));
-    sheet.set("ei_um", field.map(|field| field.lower_um));
-    sheet.set("es_um", field.map(|field| field.upper_um));
+    work.sheet.set("field", field.map(|field| &field.field));
+    work.sheet.set("ei_um", field.map(|field| field.lower_um));
+    work.sheet.set("es_um", field.map(|field| field.upper_um));
     let Some(field) = field else {
         [WEAR.key, PRESS_FORCE.key]
             .into_iter()
-            .for_each(|key| sheet.set(key, Value::Null));
+            .for_each(|key| work.sheet.set(key, Value::Null));
         let headline = text!(
             "calc.press-mandrel.no_field",
             needed = amount(needed, Micrometre)
         );
-        sheet.verdict(
+        work.sheet.verdict(
             Tone::Bad,
             headline,
             vec![text!("calc.press-mandrel.no_field_advice")],
@@ -130,55 +101,27 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         return Ok(());
     };
 
-    let greatest = field.upper_um - hole.lower_um;
-    known.extend([
-        ("ei", field.lower_um),
-        ("es", field.upper_um),
-        ("N_max", greatest),
-    ]);
-    WEAR.show(
-        sheet,
-        field.lower_um - hole.upper_um - grip.interference,
-        "{ei} − {ES} − {N_min}",
-        &known,
-    );
-    show(
-        sheet,
-        (text!("calc.press-mandrel.greatest"), "N_max", Micrometre),
-        greatest,
-        "{es} − {EI}",
-        &known,
-    );
-    sheet.set("max_interference_um", greatest);
-    let force = joint::press_force(blank.seat, friction, greatest, grip.compliance);
-    PRESS_FORCE.show(
-        sheet,
-        force,
-        "π·{L}·{f}·{N_max}·10⁻³/({χ}·{C_1}/{E_1} + {C_2}/{E_2})",
-        &known,
-    );
-    if let Some(printed_field) = joint::choose(&printed_candidates, least_lower(&printed)) {
-        let greatest = printed_field.upper_um - hole.lower_um;
-        known.push(("N′_max", greatest));
-        let force = joint::press_force(blank.bore, friction, greatest, printed.compliance);
-        let step = Step::new(text!("calc.as_printed"), "P′_max", force, Newton);
-        let step = step.formula(
-            "π·{d}·{f}·{N′_max}·10⁻³/({χ}·{C_1}/{E_1} + {C′_2}/{E_2})",
-            &known,
-        );
-        sheet.set("as_printed_field", &printed_field.field);
-        as_printed(
-            sheet,
-            "as_printed_force_n",
-            step,
-            text!(
-                "calc.press-mandrel.misprint.force",
-                field = &printed_field.field
-            ),
-        );
+    work.terms.set("ei", field.lower_um, Micrometre);
+    work.terms.set("es", field.upper_um, Micrometre);
+    work.show(WEAR, "ei − ES − N_min");
+    let step = Step::new(text!("calc.press-mandrel.greatest"), "N_max", Micrometre);
+    work.show(step.keyed("max_interference_um"), GREATEST);
+    let force = work.show(PRESS_FORCE, press_force("L", "N_max", "C_2"));
+    let printed_need = (work.terms).value(LEAST_LOWER.replace("N_", "N′_"), Micrometre);
+    if let Some(Zone {
+        field, upper_um, ..
+    }) = joint::choose(&printed_candidates, printed_need)
+    {
+        work.terms.set("es", *upper_um, Micrometre);
+        let greatest = work.terms.value(GREATEST, Micrometre);
+        work.terms.set("N′_max", greatest, Micrometre);
+        work.sheet.set("as_printed_field", field);
+        let printed = ("as_printed_force_n", "P′_max", Newton);
+        let reason = text!("calc.press-mandrel.misprint.force", field = field);
+        as_printed(work, printed, press_force("d", "N′_max", "C′_2"), reason);
     }
     let press = amount(force / 1000.0, Kilonewton);
-    sheet.verdict(
+    work.sheet.verdict(
         Tone::Good,
         text!(
             "calc.press-mandrel.chosen",
@@ -188,7 +131,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         Vec::new(),
     );
 
-    let gripped = hole.upper_um + grip.interference;
+    let gripped = hole.upper_um + interference;
     let marks = [
         (hole.upper_um, gripped, "N_min"),
         (gripped, field.lower_um, "δ_a"),
@@ -199,129 +142,50 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         hole: Some(hole),
         shaft: Some(field.clone()),
     };
-    sheet.drawing(fit.diagram(&marks));
-    shape::show(&blank, field, sheet)
+    work.sheet.drawing(fit.diagram(&marks));
+    shape::show(&blank, field, work)
 }
 
-/// Eq. 3.1 to 3.8: the grip that the cut needs, by Lamé and as printed.
-fn show_grip(
-    values: &Values,
-    blank: &Blank,
-    known: &mut Known,
-    sheet: &mut Sheet,
-) -> Result<(Grip, Grip)> {
-    let torque = values.number("safety")? * values.number("force_n")? * blank.outer / 2000.0;
-    let pressure = joint::pressure(torque, blank.bore, values.number("friction")?, blank.seat);
-    let ratio = blank.bore / blank.outer;
-    let chi = joint::chi(ratio);
-    let c_mandrel =
-        joint::ring_factor(blank.bore, blank.hollow) - values.number("mandrel_poisson")?;
-    let (ring, poisson) = (
-        joint::ring_factor(blank.outer, blank.bore),
-        values.number("blank_poisson")?,
-    );
-    let (e_mandrel, e_blank) = (
-        values.number("mandrel_modulus_mpa")?,
-        values.number("blank_modulus_mpa")?,
-    );
-    let crushed = 1.2 * (values.number("bore_rz_um")? + values.number("mandrel_rz_um")?);
-    let elastic = |compliance: f64| 1000.0 * pressure * blank.bore * compliance;
-    let [grip, printed] = [ring + poisson, ring - poisson].map(|c_blank| {
-        let compliance = chi * c_mandrel / e_mandrel + c_blank / e_blank;
-        Grip {
-            compliance,
-            interference: elastic(compliance) + crushed,
-        }
-    });
-    known.extend([
-        ("M", torque),
-        ("p", pressure),
-        ("χ", chi),
-        ("d_0", blank.hollow),
-        ("C_1", c_mandrel),
-        ("C_2", ring + poisson),
-        ("C′_2", ring - poisson),
-        ("N_p", elastic(grip.compliance)),
-        ("N_min", grip.interference),
-    ]);
-    let terms = known.as_slice();
-
-    TORQUE.show(sheet, torque, "{k}·{P_z}·{D}/(2·1000)", terms);
-    show(
-        sheet,
-        (text!("calc.press-mandrel.seat"), "L", Millimetre),
-        blank.seat,
-        "{L_b} − {ΔL}",
-        terms,
-    );
-    sheet.set("seat_length_mm", blank.seat);
-    PRESSURE.show(sheet, pressure, "2·1000·{M}/(π·{d}²·{f}·{L})", terms);
-    sheet.step(Step::new(
-        text!("calc.press-mandrel.chi", ratio = Text::fixed(ratio, 3)),
-        "χ",
-        chi,
-        One,
-    ));
+/// Eq. 3.1 to 3.8: the interference in µm that the cut needs, by Lamé and as printed.
+fn show_grip(values: &Values, work: &mut Working) -> Result<(Blank, f64)> {
+    work.show(TORQUE, "k·P_z·D/(2·[1000])");
+    let step = Step::new(text!("calc.press-mandrel.seat"), "L", Millimetre);
+    let seat = work.show(step.keyed("seat_length_mm"), SEAT);
+    work.show(PRESSURE, "2·[1000]·M/(π·d²·f·L)");
+    let bore = values.number("bore_mm")?;
+    let ratio = bore / values.number("outer_diameter_mm")?;
+    let label = text!("calc.press-mandrel.chi", ratio = Text::fixed(ratio, 3));
+    work.state(Step::new(label, "χ", One), joint::chi(ratio));
     if !(0.2..=0.8).contains(&ratio) {
-        sheet.warn(text!("calc.press-mandrel.chi_outside"));
+        work.sheet.warn(text!("calc.press-mandrel.chi_outside"));
     }
-    let mut formula = "1 − {μ_1}";
-    if blank.hollow > 0.0 {
-        show(
-            sheet,
-            (text!("calc.press-mandrel.hollow"), "d_0", Millimetre),
-            blank.hollow,
-            "0.4·{d}",
-            terms,
-        );
-        formula = "({d}² + {d_0}²)/({d}² − {d_0}²) − {μ_1}";
-    }
-    sheet.set("hollow_diameter_mm", blank.hollow);
-    show(
-        sheet,
-        (text!("calc.press-mandrel.c_mandrel"), "C_1", One),
-        c_mandrel,
-        formula,
-        terms,
-    );
-    show(
-        sheet,
-        (text!("calc.press-mandrel.c_blank"), "C_2", One),
-        ring + poisson,
-        "({D}² + {d}²)/({D}² − {d}²) + {μ_2}",
-        terms,
-    );
-    let formula = "1000·{p}·{d}·({χ}·{C_1}/{E_1} + {C_2}/{E_2})";
-    show(
-        sheet,
-        (text!("calc.press-mandrel.elastic"), "N_p", Micrometre),
-        elastic(grip.compliance),
-        formula,
-        terms,
-    );
-    INTERFERENCE.show(
-        sheet,
-        grip.interference,
-        "{N_p} + 1.2·({Rz_1} + {Rz_2})",
-        terms,
-    );
-    let step = Step::new(
-        text!("calc.as_printed"),
-        "N′_min",
-        printed.interference,
-        Micrometre,
-    );
-    let step = step.formula(
-        "1000·{p}·{d}·({χ}·{C_1}/{E_1} + {C′_2}/{E_2}) + 1.2·({Rz_1} + {Rz_2})",
-        terms,
-    );
-    as_printed(
-        sheet,
-        "as_printed_interference_um",
-        step,
-        text!("calc.press-mandrel.misprint.lame"),
-    );
-    Ok((grip, printed))
+    let ring = |outer, inner| format!("({outer}² + {inner}²)/({outer}² − {inner}²)");
+    let (hollow, mandrel_ring) = if bore > 80.0 {
+        let step = Step::new(text!("calc.press-mandrel.hollow"), "d_0", Millimetre);
+        (
+            work.show(step.keyed("hollow_diameter_mm"), "0.4·d"),
+            ring("d", "d_0"),
+        )
+    } else {
+        (0.0, "1".to_owned())
+    };
+    work.sheet.set("hollow_diameter_mm", hollow);
+    let label = text!("calc.press-mandrel.c_mandrel");
+    work.step(label, "C_1", One, mandrel_ring + " − μ_1");
+    let label = text!("calc.press-mandrel.c_blank");
+    work.step(label, "C_2", One, ring("D", "d") + " + μ_2");
+    let elastic = |blank| format!("[1000]·p·d·{}", compliance(blank));
+    let with_crushed = |elastic: &str| format!("{elastic} + 1.2·(Rz_1 + Rz_2)");
+    let label = text!("calc.press-mandrel.elastic");
+    work.step(label, "N_p", Micrometre, elastic("C_2"));
+    let interference = work.show(INTERFERENCE, with_crushed("N_p"));
+
+    let misprinted = work.terms.value(ring("D", "d") + " − μ_2", One);
+    work.terms.set("C′_2", misprinted, One);
+    let printed = ("as_printed_interference_um", "N′_min", Micrometre);
+    let reason = text!("calc.press-mandrel.misprint.lame");
+    as_printed(work, printed, with_crushed(&elastic("C′_2")), reason);
+    Ok((Blank { bore, seat, hollow }, interference))
 }
 
 fn fields_table(candidates: &[Zone], needed: f64, chosen: Option<&Zone>) -> Table {

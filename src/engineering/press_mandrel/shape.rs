@@ -5,13 +5,11 @@ use crate::engineering::sketch::length_mark;
 use crate::engineering::working::rounded;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::Millimetre;
-use crate::sheet::{Anchor, Drawing, Ink, Shape, Sheet, Step};
+use crate::sheet::{Anchor, Drawing, Ink, Shape, Step, Working};
 
 /// All in mm.
 pub struct Blank {
-    pub outer: f64,
     pub bore: f64,
-    pub length: f64,
     /// The length of the mandrel's seat.
     pub seat: f64,
     /// The mandrel's own bore; zero if it is solid.
@@ -19,56 +17,22 @@ pub struct Blank {
 }
 
 /// Where the book gives a range, the end that keeps the most metal and the longest guide is taken.
-pub fn show(blank: &Blank, field: &Zone, sheet: &mut Sheet) -> Result<()> {
-    sheet.heading(text!("calc.press-mandrel.shape.title"));
-    let terms = [
-        ("D", blank.outer),
-        ("d", blank.bore),
-        ("L", blank.seat),
-        ("L_b", blank.length),
-    ];
-    let mut size = |key, label, symbol, value, formula| {
-        sheet.result(
-            key,
-            Step::new(label, symbol, value, Millimetre).formula(formula, &terms),
-        )
+pub fn show(blank: &Blank, field: &Zone, work: &mut Working) -> Result<()> {
+    work.sheet.heading(text!("calc.press-mandrel.shape.title"));
+    let mut size = |key, label, symbol, formula| {
+        work.show(Step::new(label, symbol, Millimetre).keyed(key), formula)
     };
-    let collar = size(
-        "collar_diameter_mm",
-        text!("calc.press-mandrel.shape.collar"),
-        "D_1",
-        blank.outer - 5.0,
-        "{D} − 5",
-    );
-    let groove = size(
-        "groove_diameter_mm",
-        text!("calc.press-mandrel.shape.groove"),
-        "D_2",
-        blank.bore - 2.0,
-        "{d} − 2",
-    );
-    let groove_length = blank.length - blank.seat + 2.0;
-    size(
-        "groove_length_mm",
-        text!("calc.press-mandrel.shape.groove_length"),
-        "L_2",
-        groove_length,
-        "{L_b} − {L} + 2",
-    );
-    let guide_length = size(
-        "guide_length_mm",
-        text!("calc.press-mandrel.shape.guide_length"),
-        "L_1",
-        blank.seat / 2.0,
-        "{L}/2",
-    );
-    let longest = size(
-        "max_length_mm",
-        text!("calc.press-mandrel.shape.longest"),
-        "L_max",
-        7.0 * blank.bore,
-        "7·{d}",
-    );
+    let label = text!("calc.press-mandrel.shape.collar");
+    let collar = size("collar_diameter_mm", label, "D_1", "D − [5 mm]");
+    let label = text!("calc.press-mandrel.shape.groove");
+    let groove = size("groove_diameter_mm", label, "D_2", "d − [2 mm]");
+    let label = text!("calc.press-mandrel.shape.groove_length");
+    let groove_length = size("groove_length_mm", label, "L_2", "L_b − L + [2 mm]");
+    let label = text!("calc.press-mandrel.shape.guide_length");
+    let guide_length = size("guide_length_mm", label, "L_1", "L/2");
+    let label = text!("calc.press-mandrel.shape.longest");
+    let longest = size("max_length_mm", label, "L_max", "7·d");
+    let sheet = &mut *work.sheet;
     let guide = Zone::new(blank.bore, "e8")?;
     sheet.fact(
         text!("calc.press-mandrel.shape.guide"),

@@ -3,10 +3,18 @@
 use serde_json::json;
 
 use crate::engineering::Headline;
-use crate::engineering::working::{column, series, show};
+use crate::engineering::working::column;
+use crate::formula::Terms;
 use crate::message::Text;
 use crate::quantity::Unit::{Micrometre, One, Percent};
-use crate::sheet::{Sheet, Table};
+use crate::sheet::{Sheet, Table, Working};
+
+const WEIGHTED: &str = "√(∑(A·K·δ)²)";
+const UNWEIGHTED: &str = "√(∑(A·δ)²)";
+/// Every link at its limit, and all in one direction.
+const WORST_CASE: &str = "∑A·δ";
+const K_SUM: &str = "1 + 0.55·(S − S_0)/S_max";
+const RUNOUT: &str = "S/K_Σ";
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Link {
@@ -40,37 +48,49 @@ impl Link {
 pub struct Chain(pub Vec<Link>);
 
 impl Chain {
-    fn sum(&self, term: impl Fn(&Link) -> f64) -> f64 {
-        self.0.iter().map(term).sum()
+    fn terms(&self) -> Terms {
+        let of = |figure: fn(&Link) -> f64| self.0.iter().map(figure).collect();
+        let mut terms = Terms::default();
+        terms.set_list("A", of(|link| link.a), One);
+        terms.set_list("K", of(|link| link.k), One);
+        terms.set_list("δ", of(|link| link.runout_um.unwrap_or(0.0)), Micrometre);
+        terms
     }
 
-    /// S = √Σ(A·K·δ)², µm.
+    /// S, µm.
     pub fn weighted(&self) -> f64 {
-        self.sum(|link| (link.k * link.transferred()).powi(2))
-            .sqrt()
+        self.terms().value(WEIGHTED, Micrometre)
     }
 
-    /// √Σ(A·δ)², µm.
-    fn unweighted(&self) -> f64 {
-        self.sum(|link| link.transferred().powi(2)).sqrt()
-    }
-
-    /// Σ(A·δ), µm: every link at its limit and all in one direction.
     pub fn worst_case(&self) -> f64 {
-        self.sum(Link::transferred)
+        self.terms().value(WORST_CASE, Micrometre)
     }
 
-    /// K_Σ = 1 + 0.55·(S − √Σ(A·δ)²)/Σ(A·δ).
+    /// The terms up to K_Σ, and that one's value.
+    fn summed(&self) -> (Terms, f64) {
+        let mut terms = self.terms();
+        let sums = [("S", WEIGHTED), ("S_0", UNWEIGHTED), ("S_max", WORST_CASE)];
+        let [.., worst] = sums.map(|(symbol, sum)| {
+            let value = terms.value(sum, Micrometre);
+            terms.set(symbol, value, Micrometre);
+            value
+        });
+        let k_sum = if worst == 0.0 {
+            1.0
+        } else {
+            terms.value(K_SUM, One)
+        };
+        terms.set("K_Σ", k_sum, One);
+        (terms, k_sum)
+    }
+
     pub fn k_sum(&self) -> f64 {
-        match self.worst_case() {
-            0.0 => 1.0,
-            worst => 1.0 + 0.55 * (self.weighted() - self.unweighted()) / worst,
-        }
+        self.summed().1
     }
 
-    /// δ_Σ = S/K_Σ, µm.
+    /// δ_Σ, µm.
     pub fn runout(&self) -> f64 {
-        self.weighted() / self.k_sum()
+        self.summed().0.value(RUNOUT, Micrometre)
     }
 
     /// K_Σ as Maslov prints it, without the transfer ratios.
@@ -136,55 +156,15 @@ impl Chain {
     }
 
     /// The working from the links to the closing runout, which it returns.
-    pub(in crate::engineering) fn show_sum(&self, result: &Headline, sheet: &mut Sheet) -> f64 {
-        let of = |figure: fn(&Link) -> f64| self.0.iter().map(figure).collect();
-        let columns = [
-            ("A", of(|link| link.a)),
-            ("K", of(|link| link.k)),
-            ("δ", of(|link| link.runout_um.unwrap_or(0.0))),
-        ];
-        let mut total = |label, symbol, value, pattern, root| {
-            let (sum, terms) = series(pattern, &columns);
-            let formula = if root { format!("√({sum})") } else { sum };
-            (
-                symbol,
-                show(sheet, (label, symbol, Micrometre), value, &formula, &terms),
-            )
-        };
-        let terms = [
-            total(
-                text!("calc.chain.weighted"),
-                "S",
-                self.weighted(),
-                "({A}·{K}·{δ})²",
-                true,
-            ),
-            total(
-                text!("calc.chain.unweighted"),
-                "S_0",
-                self.unweighted(),
-                "({A}·{δ})²",
-                true,
-            ),
-            total(
-                text!("calc.chain.worst_case"),
-                "S_max",
-                self.worst_case(),
-                "{A}·{δ}",
-                false,
-            ),
-            ("K_Σ", self.k_sum()),
-        ];
-        if self.worst_case() > 0.0 {
-            show(
-                sheet,
-                (text!("calc.chain.k_sum"), "K_Σ", One),
-                self.k_sum(),
-                "1 + 0.55·({S} − {S_0})/{S_max}",
-                &terms,
-            );
+    pub(in crate::engineering) fn show_sum(&self, result: Headline, sheet: &mut Sheet) -> f64 {
+        let mut work = Working::new(sheet, self.summed().0);
+        let mut sum = |label, symbol, formula| work.step(label, symbol, Micrometre, formula);
+        sum(text!("calc.chain.weighted"), "S", WEIGHTED);
+        sum(text!("calc.chain.unweighted"), "S_0", UNWEIGHTED);
+        if sum(text!("calc.chain.worst_case"), "S_max", WORST_CASE) > 0.0 {
+            work.step(text!("calc.chain.k_sum"), "K_Σ", One, K_SUM);
         }
-        result.show(sheet, self.runout(), "{S}/{K_Σ}", &terms)
+        work.show(result, RUNOUT)
     }
 }
 

@@ -11,9 +11,10 @@ pub use chain::{Chain, Link, largest_within, round_down_to_standard};
 use super::holder_tables::{judge_limit, tool_input, tool_limits};
 use super::working::{amount, as_printed};
 use super::{Calculation, Headline};
+use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Micrometre, One};
-use crate::sheet::{Input, Sheet, Step, Tone, Values};
+use crate::sheet::{Input, Sheet, Tone, Values, Working};
 
 const SCOPE: &str = "calc.runout-chain";
 const RUNOUT: Headline = Headline::new(SCOPE, "runout_um", "δ_Σ", Micrometre);
@@ -109,7 +110,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         .ok_or_else(|| fault!("calc.runout-chain.needs_tolerance").in_field("tolerance_um"))?;
     let ideal = chain.runout();
     sheet.set("ideal_runout_um", ideal);
-    let allowed = show_allowed(&chain, tolerance, &ALLOWED, sheet);
+    let allowed = show_allowed(&chain, tolerance, ALLOWED, sheet);
     chain = chain.with_unknown(allowed.unwrap_or(0.0));
     sheet.paragraph(text!(
         "calc.runout-chain.substituted",
@@ -148,7 +149,7 @@ pub(super) fn judge_runout(sheet: &mut Sheet, runout: f64, tolerance: f64) {
 pub(super) fn show_allowed(
     chain: &Chain,
     tolerance: f64,
-    result: &Headline,
+    result: Headline,
     sheet: &mut Sheet,
 ) -> Option<f64> {
     let allowed = chain.allowed(tolerance);
@@ -156,20 +157,15 @@ pub(super) fn show_allowed(
     sheet.set("standard_um", allowed.map(round_down_to_standard));
     let allowed = allowed?;
     let unknown = chain.0.iter().filter(|link| link.runout_um.is_none());
-    let terms = [
-        ("T", tolerance),
-        ("K_Σ", chain.with_unknown(allowed).k_sum()),
-        ("S_n", chain.weighted()),
-        (
-            "K′",
-            unknown
-                .map(|link| (link.a * link.k).powi(2))
-                .sum::<f64>()
-                .sqrt(),
-        ),
-    ];
+    let squares = unknown.map(|link| (link.a * link.k).powi(2));
+    let terms = Terms::of(&[
+        ("T", tolerance, Micrometre),
+        ("K_Σ", chain.with_unknown(allowed).k_sum(), One),
+        ("S_n", chain.weighted(), Micrometre),
+        ("K′", squares.sum::<f64>().sqrt(), One),
+    ]);
     sheet.paragraph(text!("calc.chain.solving"));
-    result.show(sheet, allowed, "√(({T}·{K_Σ})² − {S_n}²)/{K′}", &terms);
+    Working::new(sheet, terms).explain(result, allowed, "√((T·K_Σ)² − S_n²)/K′");
     sheet.fact(
         text!("calc.chain.standard"),
         amount(round_down_to_standard(allowed), Micrometre),
@@ -180,16 +176,17 @@ pub(super) fn show_allowed(
 fn show_chain(chain: &Chain, sheet: &mut Sheet) -> f64 {
     const PRINTED: &str = "as_printed_um";
     chain.show_links(text!("calc.chain.links"), sheet);
-    let runout = chain.show_sum(&RUNOUT, sheet);
+    let runout = chain.show_sum(RUNOUT, sheet);
     sheet.set("k_sum", chain.k_sum());
     sheet.set("worst_case_um", chain.worst_case());
     let (sum, k_sum) = (chain.weighted(), chain.k_sum_as_printed());
     if k_sum == chain.k_sum() {
         sheet.set(PRINTED, runout);
     } else {
-        let step = Step::new(text!("calc.as_printed"), "δ′_Σ", sum / k_sum, Micrometre);
-        let step = step.formula("{S}/{K′_Σ}", &[("S", sum), ("K′_Σ", k_sum)]);
-        as_printed(sheet, PRINTED, step, text!("calc.runout-chain.misprint"));
+        let terms = Terms::of(&[("S", sum, Micrometre), ("K′_Σ", k_sum, One)]);
+        let work = &mut Working::new(sheet, terms);
+        let reason = text!("calc.runout-chain.misprint");
+        as_printed(work, (PRINTED, "δ′_Σ", Micrometre), "S/K′_Σ", reason);
     }
     runout
 }

@@ -2,11 +2,12 @@
 
 use serde_json::{Value, json};
 
-use super::rotation::{self, Vector};
-use crate::engineering::working::{column, show};
+use super::rotation::Vector;
+use crate::engineering::working::column;
+use crate::formula::Terms;
 use crate::message::{Result, Text};
-use crate::quantity::Unit::Millimetre;
-use crate::sheet::{Cell, Sheet, Table, Values};
+use crate::quantity::Unit::{Millimetre, Radian};
+use crate::sheet::{Cell, Sheet, Table, Values, Working};
 
 pub const AXES: [&str; 3] = ["x", "y", "z"];
 const ANGLES: [&str; 3] = ["φ", "ψ", "θ"];
@@ -38,64 +39,54 @@ pub fn warn_if_large(angles: &Vector, sheet: &mut Sheet) {
     }
 }
 
-/// Shows one step for each axis. In `formula`, `{@1}`, `{@2}` and `{@3}` stand for the components
-/// of the first of `operands` along this axis and the next two, `{#1}`… for those of the second,
-/// and `{∠1}`… for the angles about them.
-pub fn show_each(
-    sheet: &mut Sheet,
-    (label, symbol): (Text, &str),
-    result: &Vector,
-    formula: &str,
-    operands: &[(&str, &Vector)],
-    angles: &Vector,
-) {
-    let named = |symbol: &str, axis: usize| match symbol.split_once('_') {
+/// Eq. 19 to 21: a shift as seen along the part's axes, for small angles.
+pub const FORWARD: &str = "@1 + @2·∠3 − @3·∠2";
+/// Eq. 22 to 24: the shift along the machine's axes that gives these errors.
+pub const INVERSE: &str = "@1 − @2·∠3 + @3·∠2";
+
+/// A formula that holds along each axis in turn. In `pattern`, `@1`, `@2` and `@3` stand for the
+/// components of the first operand along this axis and the next two, `#1`… for those of the
+/// second, and `∠1`… for the angles about them.
+pub struct Cyclic([String; 3], Terms);
+
+fn component(symbol: &str, axis: usize) -> String {
+    match symbol.split_once('_') {
         Some((letter, index)) => format!("{letter}_{}{index}", AXES[axis]),
         None => format!("{symbol}_{}", AXES[axis]),
-    };
-    for axis in 0..3 {
-        let (mut formula, mut terms) = (formula.to_owned(), Vec::new());
-        for place in 1..=3 {
-            let other = (axis + place - 1) % 3;
-            let components = ["@", "#"]
-                .into_iter()
-                .zip(operands)
-                .map(|(mark, (symbol, vector))| (mark, named(symbol, other), vector[other]));
-            for (mark, name, value) in
-                components.chain([("∠", ANGLES[other].to_owned(), angles[other])])
-            {
-                formula = formula.replace(&format!("{mark}{place}"), &name);
-                terms.push((name, value));
-            }
-        }
-        let label = along(&label, axis);
-        show(
-            sheet,
-            (label, &named(symbol, axis), Millimetre),
-            result[axis],
-            &formula,
-            &terms,
-        );
     }
 }
 
-/// Eq. 19 to 21, with their working.
-pub fn show_forward(
-    sheet: &mut Sheet,
-    result: (Text, &str),
-    shift: (&str, &Vector),
-    angles: &Vector,
-) -> Vector {
-    let errors = rotation::forward(shift.1, angles);
-    show_each(
-        sheet,
-        result,
-        &errors,
-        "{@1} + {@2}·{∠3} − {@3}·{∠2}",
-        &[shift],
-        angles,
-    );
-    errors
+impl Cyclic {
+    pub fn new(pattern: &str, operands: &[(&str, &Vector)], angles: &Vector) -> Self {
+        let (mut formulas, mut terms) = ([pattern; 3].map(str::to_owned), Terms::default());
+        for axis in 0..3 {
+            let components = (['@', '#'].into_iter().zip(operands))
+                .map(|(mark, (symbol, of))| (mark, component(symbol, axis), of[axis], Millimetre));
+            let angle = ('∠', ANGLES[axis].to_owned(), angles[axis], Radian);
+            for (mark, name, value, unit) in components.chain([angle]) {
+                for (own, formula) in formulas.iter_mut().enumerate() {
+                    let place = (axis + 3 - own) % 3 + 1;
+                    *formula = formula.replace(&format!("{mark}{place}"), &name);
+                }
+                terms.set(name, value, unit);
+            }
+        }
+        Self(formulas, terms)
+    }
+
+    pub fn value(self) -> Vector {
+        self.0
+            .map(|formula| self.1.value(formula, Millimetre))
+            .into()
+    }
+
+    pub fn show(self, label: Text, symbol: &str, sheet: &mut Sheet) -> Vector {
+        let mut work = Working::new(sheet, self.1);
+        Vector::from_fn(|axis, _| {
+            let (symbol, formula) = (component(symbol, axis), self.0[axis].clone());
+            work.step(along(&label, axis), &symbol, Millimetre, formula)
+        })
+    }
 }
 
 /// A figure that each named point gets: its JSON key and its name in the table.
@@ -142,30 +133,12 @@ pub fn show_points(
     let mut documents: Vec<Value> = Vec::new();
     for (number, (name, position)) in (1usize..).zip(points) {
         let name = name.unwrap_or_else(|| number.to_string());
-        let label = (text!("calc.setup-error.lever", point = &name), "u");
-        let lever = if either_way {
-            let lever = rotation::worst_lever(angles, &position);
-            show_each(
-                sheet,
-                label,
-                &lever,
-                "{∠2}·{@3} + {∠3}·{@2}",
-                &[("r", &position.abs())],
-                angles,
-            );
-            lever
-        } else {
-            let lever = rotation::lever(angles, &position);
-            show_each(
-                sheet,
-                label,
-                &lever,
-                "{∠2}·{@3} − {∠3}·{@2}",
-                &[("r", &position)],
-                angles,
-            );
-            lever
+        // How far small rotations carry a point from their centre. The paper omits this.
+        let lever = match either_way {
+            true => Cyclic::new("∠2·@3 + ∠3·@2", &[("r", &position.abs())], &angles.abs()),
+            false => Cyclic::new("∠2·@3 − ∠3·@2", &[("r", &position)], angles),
         };
+        let lever = lever.show(text!("calc.setup-error.lever", point = &name), "u", sheet);
         let mut document = json!({"name": name, "lever_mm": figures(&lever)});
         for figure in derived {
             let value = figures(&(figure.value)(&lever));

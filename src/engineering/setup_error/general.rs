@@ -1,15 +1,16 @@
 //! The general case: any shifts and rotations, forward, inverse and for an inclined face.
 
 use super::axes::{
-    AXES, PointFigure, along, figures, show_each, show_forward, show_points, vector, warn_if_large,
+    AXES, Cyclic, FORWARD, INVERSE, PointFigure, along, figures, show_points, vector, warn_if_large,
 };
 use super::rotation::{self, Vector};
 use super::{ERRORS, SHIFTS};
 use crate::engineering::Headline;
-use crate::engineering::working::{column, show};
+use crate::engineering::working::column;
+use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Degree, Millimetre, One, Radian};
-use crate::sheet::{Cell, Input, Sheet, Table, Values};
+use crate::sheet::{Cell, Input, Sheet, Table, Values, Working};
 
 pub fn inputs() -> Vec<Input> {
     let triple = |key, symbol, unit| Input::number(key, symbol, unit).repeated(3, 3).optional();
@@ -73,25 +74,13 @@ fn show_errors(
     sheet: &mut Sheet,
 ) -> Result<()> {
     let angles = total_angles(values, own_angles, sheet);
-    let fixture = or_zero(values, "fixture_shift_mm");
-    let shift = own_shift + fixture;
-    if values.has("fixture_shift_mm") {
-        let operands = [("ε_p", &fixture), ("ε_d", own_shift)];
-        show_each(
-            sheet,
-            (text!("calc.setup-error.shift"), "ε"),
-            &shift,
-            "{@1} + {#1}",
-            &operands,
-            &angles,
-        );
+    let mut shift = *own_shift;
+    if let Ok(fixture) = vector(values, "fixture_shift_mm") {
+        let sum = Cyclic::new("@1 + #1", &[("ε_p", &fixture), ("ε_d", own_shift)], &angles);
+        shift = sum.show(text!("calc.setup-error.shift"), "ε", sheet);
     }
-    let errors = show_forward(
-        sheet,
-        (text!("calc.setup-error.error"), "Δ"),
-        ("ε", &shift),
-        &angles,
-    );
+    let errors = Cyclic::new(FORWARD, &[("ε", &shift)], &angles);
+    let errors = errors.show(text!("calc.setup-error.error"), "Δ", sheet);
     publish("error_mm", &ERRORS, &errors, sheet);
     let exact = figures(&(rotation::matrix(&angles) * shift));
     sheet.set("exact_error_mm", exact);
@@ -114,30 +103,15 @@ fn show_errors(
 pub fn inverse(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let errors = vector(values, "error_mm")?;
     let angles = total_angles(values, &vector(values, "angles_rad")?, sheet);
-    let shift = rotation::inverse(&errors, &angles);
-    let label = (text!("calc.setup-error.allowed_shift"), "ε");
-    show_each(
-        sheet,
-        label,
-        &shift,
-        "{@1} − {@2}·{∠3} + {@3}·{∠2}",
-        &[("Δ", &errors)],
-        &angles,
-    );
+    let allowing = |errors: &Vector| Cyclic::new(INVERSE, &[("Δ", errors)], &angles);
+    let shift = allowing(&errors).show(text!("calc.setup-error.allowed_shift"), "ε", sheet);
     publish("shift_mm", &SHIFTS, &shift, sheet);
     if let Ok(fixture) = vector(values, "fixture_shift_mm") {
-        let label = (text!("calc.setup-error.own_shift"), "ε_d");
-        show_each(
-            sheet,
-            label,
-            &(shift - fixture),
-            "{@1} − {#1}",
-            &[("ε", &shift), ("ε_p", &fixture)],
-            &angles,
-        );
-        sheet.set("part_shift_mm", figures(&(shift - fixture)));
+        let own = Cyclic::new("@1 − #1", &[("ε", &shift), ("ε_p", &fixture)], &angles);
+        let own = own.show(text!("calc.setup-error.own_shift"), "ε_d", sheet);
+        sheet.set("part_shift_mm", figures(&own));
     }
-    let left = |lever: &Vector| rotation::inverse(&(errors - lever), &angles);
+    let left = |lever: &Vector| allowing(&(errors - lever)).value();
     let left = PointFigure {
         key: "shift_mm",
         label: text!("calc.setup-error.point_shift"),
@@ -152,12 +126,8 @@ pub fn inclined(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let matrix = rotation::matrix(&vector(values, "incline_deg")?.map(f64::to_radians));
     // A right angle's cosine is zero, not 6·10⁻¹⁷.
     let matrix = matrix.map(|cosine| if cosine.abs() < 1e-15 { 0.0 } else { cosine });
-    let local = show_forward(
-        sheet,
-        (text!("calc.setup-error.local_shift"), "Δ_1"),
-        ("ε_1", &shift),
-        &angles,
-    );
+    let local = Cyclic::new(FORWARD, &[("ε_1", &shift)], &angles);
+    let local = local.show(text!("calc.setup-error.local_shift"), "Δ_1", sheet);
     let headings = ["i", "K_i1", "K_i2", "K_i3"].map(|symbol| column(symbol, One));
     let mut table = Table::new(text!("calc.setup-error.matrix"), headings);
     for (number, row) in (1usize..).zip(matrix.row_iter()) {
@@ -168,27 +138,19 @@ pub fn inclined(values: &Values, sheet: &mut Sheet) -> Result<()> {
         );
     }
     sheet.table(table);
-    let turned = matrix.transpose() * local;
-    for (at, axis) in AXES.into_iter().enumerate() {
-        let mut terms = Vec::new();
+    let mut work = Working::new(sheet, Terms::default());
+    let turned = Vector::from_fn(|at, _| {
         let addends = [0, 1, 2].map(|row| {
-            let (cosine, part) = (
-                format!("K_{}{}", row + 1, at + 1),
-                format!("Δ_{}1", AXES[row]),
-            );
-            let addend = format!("{{{cosine}}}·{{{part}}}");
-            terms.extend([(cosine, matrix[(row, at)]), (part, local[row])]);
-            addend
+            let cosine = format!("K_{}{}", row + 1, at + 1);
+            let part = format!("Δ_{}1", AXES[row]);
+            work.terms.set(cosine.clone(), matrix[(row, at)], One);
+            work.terms.set(part.clone(), local[row], Millimetre);
+            format!("{cosine}·{part}")
         });
         let label = along(&text!("calc.setup-error.own_shift"), at);
-        show(
-            sheet,
-            (label, &format!("ε_{axis}d"), Millimetre),
-            turned[at],
-            &addends.join(" + "),
-            &terms,
-        );
-    }
+        let symbol = format!("ε_{}d", AXES[at]);
+        work.step(label, &symbol, Millimetre, addends.join(" + "))
+    });
     sheet.set("part_shift_mm", figures(&turned));
     show_errors(values, &turned, &(matrix.transpose() * angles), sheet)
 }

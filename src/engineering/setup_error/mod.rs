@@ -135,6 +135,18 @@ mod tests {
     }
 
     #[test]
+    fn the_small_angle_formulas_are_the_matrix_to_first_order() {
+        let point = json!({"x_mm": 1, "y_mm": 2, "z_mm": -4});
+        let given =
+            json!({"shift_mm": [1, 2, -4], "angles_rad": [1e-6, -2e-6, 3e-6], "points": [point]});
+        let figures = CALCULATION.run(&given).unwrap().data;
+        let exact = serde_json::from_value(figures["exact_error_mm"].clone()).unwrap();
+        assert_near(&figures["error_mm"], exact);
+        // The turn of the axes and the turn of the point cancel.
+        assert_near(&figures["points"][0]["error_mm"], [1.0, 2.0, -4.0]);
+    }
+
+    #[test]
     fn the_inverse_task_undoes_the_forward_one() {
         let angles = [1e-5, 2e-5, -3e-5];
         let errors = CALCULATION

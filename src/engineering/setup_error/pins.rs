@@ -1,12 +1,11 @@
 //! A housing located on a plane and two pins (Pashkevich, eq. 29 to 40).
 
 use super::SPREADS;
-use super::axes::{AXES, PointFigure, along, figures, show_forward, show_points, warn_if_large};
+use super::axes::{AXES, Cyclic, FORWARD, PointFigure, along, figures, show_points, warn_if_large};
 use super::rotation::Vector;
-use crate::engineering::working::show;
 use crate::message::Result;
 use crate::quantity::Unit::{Millimetre, Radian};
-use crate::sheet::{Input, Sheet, Values};
+use crate::sheet::{Input, Sheet, Values, Working};
 
 /// Inputs that are a least and a greatest value, each with its symbol and whether it may be negative.
 const RANGES: [(&str, &str, bool); 6] = [
@@ -55,7 +54,14 @@ pub fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         .iter()
         .map(|(key, ..)| range(values, key))
         .collect::<Result<_>>()?;
-    let angles = show_angles(values, ranges[0][1], ranges[1][1], sheet)?;
+    let inputs = inputs();
+    values.require(inputs[RANGES.len()..].iter().map(|input| input.key))?;
+    let work = &mut Working::given(sheet, &inputs, values);
+    for ((_, symbol, _), [least, greatest]) in RANGES.into_iter().zip(ranges) {
+        work.terms.set(at_end(symbol, "min"), least, Millimetre);
+        work.terms.set(at_end(symbol, "max"), greatest, Millimetre);
+    }
+    let angles = show_angles(work);
     let ends = [
         (
             "min",
@@ -71,43 +77,22 @@ pub fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let mut errors = [Vector::zeros(); 2];
     for (end, (name, shift_label, error_label)) in ends.into_iter().enumerate() {
         let shift = Vector::from_fn(|axis, _| {
-            let terms: Vec<_> = ADDENDS[axis]
-                .iter()
-                .map(|&at| (at_end(RANGES[at].1, name), ranges[at][end]))
-                .collect();
-            let formula: Vec<_> = terms
-                .iter()
-                .map(|(symbol, _)| format!("{{{symbol}}}"))
-                .collect();
-            let letter = AXES[axis];
-            let label = along(&shift_label, axis);
-            let sum = terms.iter().map(|(_, value)| value).sum();
-            show(
-                sheet,
-                (label, &format!("ε_{letter}{name}"), Millimetre),
-                sum,
-                &formula.join(" + "),
-                &terms,
-            )
+            let addends = ADDENDS[axis].iter().map(|&at| at_end(RANGES[at].1, name));
+            let sum = addends.collect::<Vec<_>>().join(" + ");
+            let symbol = format!("ε_{}{name}", AXES[axis]);
+            work.step(along(&shift_label, axis), &symbol, Millimetre, sum)
         });
-        errors[end] = show_forward(
-            sheet,
-            (error_label, &format!("Δ_{name}")),
-            (&format!("ε_{name}"), &shift),
-            &angles,
-        );
-        sheet.set(&format!("shift_{name}_mm"), figures(&shift));
-        sheet.set(&format!("error_{name}_mm"), figures(&errors[end]));
+        let error = Cyclic::new(FORWARD, &[(&format!("ε_{name}"), &shift)], &angles);
+        errors[end] = error.show(error_label, &format!("Δ_{name}"), work.sheet);
+        work.sheet.set(&format!("shift_{name}_mm"), figures(&shift));
+        work.sheet
+            .set(&format!("error_{name}_mm"), figures(&errors[end]));
     }
     let [least, greatest] = errors;
-    for (axis, spread) in SPREADS.iter().enumerate() {
-        let terms = [("Δ_max", greatest[axis]), ("Δ_min", least[axis])];
-        spread.show(
-            sheet,
-            greatest[axis] - least[axis],
-            "{Δ_max} − {Δ_min}",
-            &terms,
-        );
+    for (axis, spread) in SPREADS.into_iter().enumerate() {
+        work.terms.set("Δ_max", greatest[axis], Millimetre);
+        work.terms.set("Δ_min", least[axis], Millimetre);
+        work.show(spread, "Δ_max − Δ_min");
     }
     let derived = [
         PointFigure {
@@ -132,66 +117,22 @@ fn at_end(symbol: &str, end: &str) -> String {
 }
 
 /// Eq. 35 to 40: the greatest rotations, with every cause acting the same way.
-fn show_angles(
-    values: &Values,
-    key_clearance: f64,
-    pin_clearance: f64,
-    sheet: &mut Sheet,
-) -> Result<Vector> {
-    let (base, plates) = (
-        values.number("base_parallelism_mm")?,
-        values.number("plate_parallelism_mm")?,
-    );
-    let (heights, flatness) = (
-        values.number("plate_height_tolerance_mm")?,
-        values.number("part_flatness_mm")?,
-    );
-    let (key_line, span, width) = (
-        values.number("key_line_parallelism_mm")?,
-        values.number("support_span_mm")?,
-        values.number("width_mm")?,
-    );
-    let terms = [
-        ("Δ_n", base),
-        ("T_n", heights),
-        ("Δ_0", plates),
-        ("Δ_d", flatness),
-        ("Δ_k", key_line),
-        ("L_1", span),
-        ("E", width),
-        ("S_max", key_clearance),
-        ("S_1max", pin_clearance),
-    ];
-    let mut turn = |axis: &str, symbol, value, formula| {
-        let label = text!("calc.setup-error.turn", axis = axis);
-        show(sheet, (label, symbol, Radian), value, formula, &terms)
-    };
-    let about_x = [base, heights, flatness]
-        .iter()
-        .map(|error| (error / span).atan())
-        .sum();
-    let angles = Vector::new(
-        turn(
+fn show_angles(work: &mut Working) -> Vector {
+    let turns = [
+        (
             "X",
             "φ",
-            about_x,
-            "arctan({Δ_n}/{L_1}) + arctan({T_n}/{L_1}) + arctan({Δ_d}/{L_1})",
+            "arctan(Δ_n/L_1) + arctan(T_n/L_1) + arctan(Δ_d/L_1)",
         ),
-        turn(
-            "Y",
-            "ψ",
-            ((base + plates + flatness) / width).atan(),
-            "arctan(({Δ_n} + {Δ_0} + {Δ_d})/{E})",
-        ),
-        turn(
-            "Z",
-            "θ",
-            ((pin_clearance + key_clearance + key_line) / span).atan(),
-            "arctan(({S_1max} + {S_max} + {Δ_k})/{L_1})",
-        ),
-    );
-    sheet.note(text!("calc.setup-error.misprint.psi"));
-    warn_if_large(&angles, sheet);
-    sheet.set("angles_rad", figures(&angles));
-    Ok(angles)
+        ("Y", "ψ", "arctan((Δ_n + Δ_0 + Δ_d)/E)"),
+        ("Z", "θ", "arctan((S_1max + S_max + Δ_k)/L_1)"),
+    ];
+    let angles = Vector::from(turns.map(|(axis, symbol, formula)| {
+        let label = text!("calc.setup-error.turn", axis = axis);
+        work.step(label, symbol, Radian, formula)
+    }));
+    work.sheet.note(text!("calc.setup-error.misprint.psi"));
+    warn_if_large(&angles, work.sheet);
+    work.sheet.set("angles_rad", figures(&angles));
+    angles
 }

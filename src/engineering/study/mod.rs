@@ -4,11 +4,12 @@ mod series;
 
 use serde_json::{Map, Value, json};
 
-use super::working::{amount, show, spaced};
+use super::working::{amount, spaced};
 use super::{Calculation, Headline};
+use crate::formula::Terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Input, Kind, Sheet, Tone, Values, set_at_path};
+use crate::sheet::{Input, Kind, Sheet, Tone, Values, Working, set_at_path};
 use series::Series;
 
 const USUAL_POINTS: u32 = 21;
@@ -111,14 +112,6 @@ impl Calculation {
                     known = Text::join(given.iter().map(|(headline, _)| headline.key), ", ")
                 ),
             })?;
-        let deviation = measured.value - calculated;
-        if !deviation.is_finite()
-            || measured
-                .uncertainty
-                .is_some_and(|half| !(0.0..f64::INFINITY).contains(&half))
-        {
-            return Err(fault!("calc.measured.bad_value"));
-        }
         let unit = headline.unit;
         sheet.heading(text!("calc.measured.title"));
         sheet.fact(text!("calc.measured.quantity"), headline.named());
@@ -130,30 +123,20 @@ impl Calculation {
             text!("calc.measured.value"),
             unit.after(Text::from(measured.value).then(spread)),
         );
-        let terms = [
-            ("x_m", measured.value),
-            ("x_c", calculated),
-            ("Δ", deviation),
-            ("|x_c|", calculated.abs()),
-        ];
-        show(
-            sheet,
-            (text!("calc.measured.deviation"), "Δ", unit),
-            deviation,
-            "{x_m} − {x_c}",
-            &terms,
-        );
-        let percent =
-            Some(100.0 * deviation / calculated.abs()).filter(|percent| percent.is_finite());
-        if let Some(percent) = percent {
-            show(
-                sheet,
-                (text!("calc.measured.relative"), "ε", Unit::Percent),
-                percent,
-                "100·{Δ}/{|x_c|}",
-                &terms,
-            );
+        let terms = Terms::of(&[
+            ("x_m", measured.value, unit),
+            ("x_c", calculated, unit),
+            ("|x_c|", calculated.abs(), unit),
+        ]);
+        let mut work = Working::new(sheet, terms);
+        let deviation = work.step(text!("calc.measured.deviation"), "Δ", unit, "x_m − x_c");
+        let is_bad = |half| !(0.0..f64::INFINITY).contains(&half);
+        if !deviation.is_finite() || measured.uncertainty.is_some_and(is_bad) {
+            return Err(fault!("calc.measured.bad_value"));
         }
+        let (label, relative) = (text!("calc.measured.relative"), "[100]·Δ/{|x_c|}");
+        let is_finite = work.terms.value(relative, Unit::Percent).is_finite();
+        let percent = is_finite.then(|| work.step(label, "ε", Unit::Percent, relative));
         let agrees = measured.uncertainty.map(|half| deviation.abs() <= half);
         match agrees {
             Some(true) => sheet.verdict(Tone::Good, text!("calc.measured.agrees"), Vec::new()),
@@ -196,7 +179,9 @@ impl Calculation {
             .collect();
         for x in sweep.values(variable.whole)? {
             let checked = form.check(&with_number(&base, &variable.path, x)?);
-            match checked.and_then(|values| Ok((self.working(&values)?, values.warnings))) {
+            let mut unseen = Sheet::new(Text::empty());
+            unseen.is_unseen = true;
+            match checked.and_then(|values| Ok((self.work_on(unseen, &values)?, values.warnings))) {
                 Ok((sheet, warnings)) => {
                     let unusual = warnings
                         .iter()

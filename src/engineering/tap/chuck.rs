@@ -1,7 +1,10 @@
 //! The ball safety chuck of the bench: trip torque, spring force and gap (Maslov, eq. 16 and 17).
 
+use crate::formula::Terms;
 use crate::message::{Result, Text};
-use crate::quantity::Unit::{Millimetre, Newton};
+use crate::quantity::Unit::{
+    self, Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One,
+};
 use crate::sheet::Values;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -17,6 +20,12 @@ pub struct Chuck {
 }
 
 impl Chuck {
+    /// Eq. 16: the spring force at which it trips under a torque M_0.
+    pub const SPRING_FORCE: &str = "2·[1000]·M_0/D_b·(tan(α − φ) − f)";
+    /// Eq. 17, and the same solved for the spring force P.
+    pub const GAP: &str = "a − b·P";
+    pub const FORCE_AT_GAP: &str = "(a − H)/b";
+
     /// The book gives neither the ball circle nor the cone angle, so these two are only examples.
     pub const EXAMPLE: Self = Self {
         ball_circle_mm: 60.0,
@@ -41,7 +50,7 @@ impl Chuck {
             spring_b_mm_per_n: given("spring_b_mm_per_n", example.spring_b_mm_per_n),
             solid_gap_mm: given("solid_gap_mm", example.solid_gap_mm),
         };
-        if chuck.wedge_ratio() <= 0.0 || chuck.cone_angle_deg >= 90.0 {
+        if chuck.spring_force(1.0) <= 0.0 || chuck.cone_angle_deg >= 90.0 {
             let least = chuck.friction_angle_deg + chuck.friction.atan().to_degrees();
             let error = fault!("calc.tap.self_locking", least = Text::fixed(least, 1));
             return Err(error.in_field("cone_angle_deg"));
@@ -49,16 +58,22 @@ impl Chuck {
         Ok(chuck)
     }
 
-    fn wedge_ratio(&self) -> f64 {
-        (self.cone_angle_deg - self.friction_angle_deg)
-            .to_radians()
-            .tan()
-            - self.friction
+    /// Its constants under their symbols, and one more quantity.
+    pub fn terms_with(&self, other: (&'static str, f64, Unit)) -> Terms {
+        Terms::of(&[
+            ("D_b", self.ball_circle_mm, Millimetre),
+            ("α", self.cone_angle_deg, Degree),
+            ("φ", self.friction_angle_deg, Degree),
+            ("f", self.friction, One),
+            ("a", self.spring_a_mm, Millimetre),
+            ("b", self.spring_b_mm_per_n, MillimetrePerNewton),
+            other,
+        ])
     }
 
-    /// Eq. 16, P = 2·M/D·(tan(α − φ) − f): the spring force in N that trips at a torque in N·m.
-    pub fn spring_force(&self, torque_nm: f64) -> f64 {
-        2000.0 * torque_nm / self.ball_circle_mm * self.wedge_ratio()
+    fn spring_force(&self, torque_nm: f64) -> f64 {
+        let terms = self.terms_with(("M_0", torque_nm, NewtonMetre));
+        terms.value(Self::SPRING_FORCE, Newton)
     }
 
     /// Eq. 16 inverted: the trip torque in N·m.
@@ -66,9 +81,10 @@ impl Chuck {
         spring_force_n / self.spring_force(1.0)
     }
 
-    /// Eq. 17, H = a − b·P: the gap in mm, if the springs can be pressed that far.
+    /// The gap in mm, if the springs can be pressed that far.
     pub fn gap(&self, spring_force_n: f64) -> Result<f64> {
-        let gap = self.spring_a_mm - self.spring_b_mm_per_n * spring_force_n;
+        let terms = self.terms_with(("P", spring_force_n, Newton));
+        let gap = terms.value(Self::GAP, Millimetre);
         if gap > self.solid_gap_mm {
             return Ok(gap);
         }
@@ -82,9 +98,9 @@ impl Chuck {
         ))
     }
 
-    /// Eq. 17 inverted: the spring force in N.
     pub fn force_at_gap(&self, gap_mm: f64) -> f64 {
-        (self.spring_a_mm - gap_mm) / self.spring_b_mm_per_n
+        let terms = self.terms_with(("H", gap_mm, Millimetre));
+        terms.value(Self::FORCE_AT_GAP, Newton)
     }
 }
 

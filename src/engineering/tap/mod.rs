@@ -11,9 +11,12 @@ pub use tables::allowed_excess_percent;
 use super::lookup::{choice_of, chosen};
 use super::working::as_printed;
 use super::{Calculation, Headline};
+use crate::formula::Formula;
 use crate::message::{Result, Text};
-use crate::quantity::Unit::{Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One};
-use crate::sheet::{Input, Sheet, Step, Values};
+use crate::quantity::Unit::{
+    Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One, Percent,
+};
+use crate::sheet::{Input, Sheet, Step, Values, Working};
 use tables::{MATERIAL_GROUPS, MATERIALS, PITCH_EXPONENT, TAP_TYPES};
 
 const SCOPE: &str = "calc.tap";
@@ -85,19 +88,15 @@ fn inputs() -> Vec<Input> {
     ]
 }
 
-/// Eq. 15, M = 10·C_M·D^q·p^1.5·K: the tapping torque in N·m for a thread in mm, M3 to M20.
-/// `correction` is the product of the factors of table 5.
-pub fn cutting_torque(c_m: f64, q: f64, diameter_mm: f64, pitch_mm: f64, correction: f64) -> f64 {
-    10.0 * c_m * diameter_mm.powf(q) * pitch_mm.powf(PITCH_EXPONENT) * correction
-}
-
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
-    let cutting = show_cutting_torque(values, sheet)?;
-    let set = show_set_torque(values, cutting, sheet)?;
+    let work = &mut Working::given(sheet, &inputs(), values);
+    let cutting = show_cutting_torque(values, work)?;
+    let set = show_set_torque(values, cutting, work)?;
     show_setting(values, set, sheet)
 }
 
-fn show_cutting_torque(values: &Values, sheet: &mut Sheet) -> Result<f64> {
+/// Eq. 15, for threads from M3 to M20, with the factors of table 5.
+fn show_cutting_torque(values: &Values, work: &mut Working) -> Result<f64> {
     let (diameter, pitch) = (values.number("diameter_mm")?, values.number("pitch_mm")?);
     if pitch >= diameter {
         return Err(fault!("calc.tap.pitch_too_large").in_field("pitch_mm"));
@@ -109,79 +108,46 @@ fn show_cutting_torque(values: &Values, sheet: &mut Sheet) -> Result<f64> {
             .filter(|kind| tables::coefficients(family, kind).is_some());
         fault!("calc.tap.no_such_tap", types = Text::join(tabulated, ", ")).in_field("tap_type")
     })?;
-    let (k_tool, k_accuracy) = (
-        values.number("tool_factor")?,
-        values.number("accuracy_factor")?,
-    );
-    let terms = [
-        ("C_M", c_m),
-        ("D", diameter),
-        ("q", q),
-        ("p", pitch),
-        ("y", PITCH_EXPONENT),
-        ("K_Mp", k_torque),
-        ("K_mat", k_material),
-        ("K_tool", k_tool),
-        ("K_acc", k_accuracy),
-    ];
-    let torque_with = |correction| cutting_torque(c_m, q, diameter, pitch, correction);
-    let formula = "10·{C_M}·{D}^{q}·{p}^{y}·{K_Mp}";
-    let torque = torque_with(k_torque * k_material * k_tool * k_accuracy);
-    CUTTING_TORQUE.show(
-        sheet,
-        torque,
-        &format!("{formula}·{{K_mat}}·{{K_tool}}·{{K_acc}}"),
-        &terms,
-    );
-    let plain = torque_with(k_torque);
-    sheet.set("torque_factor_only_nm", plain);
-    sheet.step(
-        Step::new(text!("calc.tap.factor_only"), "M′", plain, NewtonMetre).formula(formula, &terms),
-    );
+    for (symbol, value) in [("C_M", c_m), ("q", q), ("y", PITCH_EXPONENT)] {
+        work.terms.set(symbol, value, One);
+    }
+    work.terms.set("K_Mp", k_torque, One);
+    work.terms.set("K_mat", k_material, One);
+    let times = |more| Formula::from(format!("10·C_M·D^q·p^y·K_Mp{more}")).empirical();
+    let torque = work.show(CUTTING_TORQUE, times("·K_mat·K_tool·K_acc"));
+    let step = Step::new(text!("calc.tap.factor_only"), "M′", NewtonMetre);
+    work.show(step.keyed("torque_factor_only_nm"), times(""));
     if k_material != 1.0 {
-        sheet.note(text!("calc.tap.speed_factor"));
+        work.sheet.note(text!("calc.tap.speed_factor"));
     }
     Ok(torque)
 }
 
-fn show_set_torque(values: &Values, cutting: f64, sheet: &mut Sheet) -> Result<f64> {
+fn show_set_torque(values: &Values, cutting: f64, work: &mut Working) -> Result<f64> {
     let set = if values.has("material_group") || values.has("reserve_factor") {
         let k_m = chosen(values, "material_group", &MATERIAL_GROUPS)?;
-        let reserve = values.number("reserve_factor")?;
-        sheet.note(text!("calc.tap.by_equation_5"));
-        let terms = [("K_M", k_m), ("f_0", reserve), ("M", cutting)];
-        SET_TORQUE.show(sheet, k_m * reserve * cutting, "{K_M}·{f_0}·{M}", &terms)
+        values.require(["reserve_factor"])?;
+        work.sheet.note(text!("calc.tap.by_equation_5"));
+        work.terms.set("K_M", k_m, One);
+        work.show(SET_TORQUE, "K_M·f_0·M")
     } else {
-        let margin = values.number("margin")?;
-        SET_TORQUE.show(
-            sheet,
-            cutting * (1.0 + margin),
-            "{M}·(1 + {m})",
-            &[("M", cutting), ("m", margin)],
-        )
+        work.show(SET_TORQUE, "M·(1 + m)")
     };
     if set < cutting {
-        sheet.warn(text!("calc.tap.set_below_cutting"));
+        work.sheet.warn(text!("calc.tap.set_below_cutting"));
     }
     let diameter = values.number("diameter_mm")?;
     let tabulated = tables::tabulated_set_torque(diameter, values.number("pitch_mm")?);
-    sheet.set("table_torque_nm", tabulated);
+    work.sheet.set("table_torque_nm", tabulated);
     let shown = tabulated.map_or(text!("calc.tap.not_tabulated"), |torque| {
         NewtonMetre.after(torque)
     });
-    sheet.fact(text!("calc.tap.tabulated"), shown);
+    work.sheet.fact(text!("calc.tap.tabulated"), shown);
     let excess = allowed_excess_percent(diameter);
-    sheet.set("allowed_excess_percent", excess);
-    let highest = Step::new(
-        text!("calc.tap.highest"),
-        "M_max",
-        set * (1.0 + excess / 100.0),
-        NewtonMetre,
-    );
-    sheet.result(
-        "highest_torque_nm",
-        highest.formula("{M_0}·(1 + {ΔM_0}/100)", &[("M_0", set), ("ΔM_0", excess)]),
-    );
+    work.sheet.set("allowed_excess_percent", excess);
+    work.terms.set("ΔM_0", excess, Percent);
+    let step = Step::new(text!("calc.tap.highest"), "M_max", NewtonMetre);
+    work.show(step.keyed("highest_torque_nm"), "M_0·(1 + ΔM_0/[100])");
     Ok(set)
 }
 
@@ -199,33 +165,12 @@ fn show_setting(values: &Values, set_torque: f64, sheet: &mut Sheet) -> Result<(
             value = chuck.cone_angle_deg
         ));
     }
-    let force = chuck.spring_force(set_torque);
-    let terms = [
-        ("M_0", set_torque),
-        ("D_b", chuck.ball_circle_mm),
-        ("α", chuck.cone_angle_deg),
-        ("φ", chuck.friction_angle_deg),
-        ("f", chuck.friction),
-        ("a", chuck.spring_a_mm),
-        ("b", chuck.spring_b_mm_per_n),
-        ("P", force),
-    ];
-    SPRING_FORCE.show(
-        sheet,
-        force,
-        "2·1000·{M_0}/{D_b}·(tan({α}° − {φ}°) − {f})",
-        &terms,
-    );
-    let gap = chuck
-        .gap(force)
-        .map_err(|error| error.in_field("diameter_mm"))?;
-    GAP.show(sheet, gap, "{a} − {b}·{P}", &terms);
-    let printed = Step::new(text!("calc.as_printed"), "H′", gap / force, Millimetre);
-    as_printed(
-        sheet,
-        "as_printed_gap_mm",
-        printed.formula("({a} − {b}·{P})/{P}", &terms),
-        text!("calc.tap.misprint"),
-    );
+    let work = &mut Working::new(sheet, chuck.terms_with(("M_0", set_torque, NewtonMetre)));
+    let force = work.show(SPRING_FORCE, Chuck::SPRING_FORCE);
+    (chuck.gap(force)).map_err(|error| error.in_field("diameter_mm"))?;
+    work.show(GAP, Chuck::GAP);
+    let printed = ("as_printed_gap_mm", "H′", Millimetre);
+    let formula = Formula::from("(a − b·P)/P").empirical();
+    as_printed(work, printed, formula, text!("calc.tap.misprint"));
     Ok(())
 }

@@ -4,12 +4,13 @@ use serde_json::json;
 
 use super::{division_input, draw_curve, variable};
 use crate::fit::{self, Fit, Points};
+use crate::formula::Terms;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Axis, Cell, Input, Mark, Plot, Sheet, Step, Table};
+use crate::sheet::{Axis, Cell, Input, Mark, Plot, Sheet, Step, Table, Working};
 
 const SCOPE: &str = "lab.collet";
 const REPEATS: usize = 3;
@@ -78,14 +79,11 @@ fn allowed(setup: &Setup) -> Result<(f64, f64)> {
 
 fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
     let (overhang, runout) = allowed(setup)?;
-    sheet.result(
-        "overhang_mm",
-        Step::new(text!("lab.collet.overhang"), "l_1", overhang, Millimetre),
-    );
-    sheet.result(
-        "allowed_runout_mm",
-        Step::new(text!("lab.collet.allowed"), "[δ]", runout, Millimetre),
-    );
+    let mut work = Working::new(sheet, Terms::default());
+    let step = Step::new(text!("lab.collet.overhang"), "l_1", Millimetre);
+    work.state(step.keyed("overhang_mm"), overhang);
+    let step = Step::new(text!("lab.collet.allowed"), "[δ]", Millimetre);
+    work.state(step.keyed("allowed_runout_mm"), runout);
     Ok(())
 }
 

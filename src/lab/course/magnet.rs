@@ -6,12 +6,13 @@ use super::{borrowed, channel_input, figure, inputs_for, pushing_channel, variab
 use crate::engineering::pole_area::{self, Placement};
 use crate::engineering::{clamp, grinding};
 use crate::fit::{self, Fit, Points};
+use crate::formula::{Formula, Terms};
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Source;
-use crate::quantity::Unit::{Millimetre, Newton, SquareMillimetre};
-use crate::sheet::{Input, Sheet, Step, Table, Values};
+use crate::quantity::Unit::{Millimetre, Newton, One, SquareMillimetre};
+use crate::sheet::{Input, Sheet, Step, Table, Values, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -106,8 +107,8 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
         setup,
         &json!({"safety": safety}),
     )?)?;
-    sheet.data.extend(working.data.clone());
-    sheet.include(working);
+    sheet.data.extend(working.data);
+    sheet.parts.extend(working.parts);
     Ok(())
 }
 
@@ -353,15 +354,16 @@ fn control(
     ));
     sheet.drawing(part.placement.scheme());
     if let [c, x, y] = &law.coefficients[..] {
-        let terms = [
-            ("C", c.value),
-            ("H", part.height),
-            ("x", x.value),
-            ("F", part.area),
-            ("y", y.value),
-        ];
-        let step = Step::new(text!("lab.magnet.predicted"), "P", predicted.value, Newton);
-        sheet.step(step.formula("{C}·{H}^{x}·{F}^{y}", &terms));
+        let terms = Terms::of(&[
+            ("C", c.value, One),
+            ("H", part.height, Millimetre),
+            ("x", x.value, One),
+            ("F", part.area, SquareMillimetre),
+            ("y", y.value, One),
+        ]);
+        let step = Step::new(text!("lab.magnet.predicted"), "P", Newton);
+        let law = Formula::from("C·H^x·F^y").empirical();
+        Working::new(sheet, terms).explain(step, predicted.value, law);
     }
     if predicted.extrapolated {
         sheet.warn(text!("lab.magnet.extrapolated"));

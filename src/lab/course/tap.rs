@@ -10,7 +10,7 @@ use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, Newton, NewtonMetre};
-use crate::sheet::{Axis, Input, Mark, Plot, Presence, Sheet, Step, Table};
+use crate::sheet::{Axis, Input, Mark, Plot, Presence, Sheet, Step, Table, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -204,26 +204,17 @@ fn correct(
     if force <= 0.0 || torque <= 0.0 {
         return Ok(vec![text!("lab.tap.spring_free")]);
     }
-    let terms = [
-        ("a", chuck.spring_a_mm),
-        ("b", chuck.spring_b_mm_per_n),
-        ("H", gap),
-        ("P", force),
-        ("M_0", targets.set),
-        ("M_m", torque),
-    ];
-    sheet.step(
-        Step::new(text!("lab.tap.force_as_set"), "P", force, Newton)
-            .formula("({a} − {H})/{b}", &terms),
-    );
-    let Ok(corrected) = chuck.gap(force * targets.set / torque) else {
+    let mut work = Working::new(sheet, chuck.terms_with(("H", gap, Millimetre)));
+    work.terms.set("M_0", targets.set, NewtonMetre);
+    work.terms.set("M_m", torque, NewtonMetre);
+    let label = text!("lab.tap.force_as_set");
+    work.step(label, "P", Newton, Chuck::FORCE_AT_GAP);
+    let formula = "a − b·P·M_0/M_m";
+    if work.terms.value(formula, Millimetre) <= chuck.solid_gap_mm {
         return Ok(vec![text!("lab.tap.out_of_reach")]);
-    };
-    let step = Step::new(text!("lab.tap.corrected_gap"), "H_1", corrected, Millimetre);
-    sheet.result(
-        "corrected_gap_mm",
-        step.formula("{a} − {b}·{P}·{M_0}/{M_m}", &terms),
-    );
+    }
+    let step = Step::new(text!("lab.tap.corrected_gap"), "H_1", Millimetre);
+    let corrected = work.show(step.keyed("corrected_gap_mm"), formula);
 
     let (change, target) = (
         Text::fixed((corrected - gap).abs(), 2),

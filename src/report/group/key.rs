@@ -104,21 +104,6 @@ pub fn save_key(
     save_tables(&tables, lang, dialect, path)
 }
 
-/// The steps of a working whose values it also names as figures.
-fn results(working: &Sheet) -> impl Iterator<Item = &Step> {
-    working.parts.iter().filter_map(|part| match part {
-        Part::Step(step)
-            if working
-                .data
-                .values()
-                .any(|figure| figure.as_f64() == Some(step.value)) =>
-        {
-            Some(step)
-        }
-        _ => None,
-    })
-}
-
 /// A table in parts that fit a printed page, each led by the first column.
 fn page_wide(table: &Table) -> impl Iterator<Item = Table> {
     const COLUMNS: usize = 8;
@@ -140,13 +125,8 @@ fn page_wide(table: &Table) -> impl Iterator<Item = Table> {
 
 fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet {
     let mut columns: Vec<&Step> = Vec::new();
-    let is_same = |one: &Step, other: &Step| one.symbol == other.symbol && one.label == other.label;
-    for step in variants
-        .iter()
-        .flatten()
-        .flat_map(|(_, working)| results(working))
-    {
-        if !columns.iter().any(|known| is_same(known, step)) {
+    for step in variants.iter().flatten().flat_map(|(_, it)| it.steps()) {
+        if step.key.is_some() && columns.iter().all(|known| known.key != step.key) {
             columns.push(step);
         }
     }
@@ -165,11 +145,10 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     for (worked, number) in variants.iter().zip(1usize..) {
         let place = text!("group.key.variant", number = number);
         let value = |column: &&Step| {
-            Cell::from(worked.as_ref().ok().and_then(|(_, working)| {
-                results(working)
-                    .find(|step| is_same(step, column))
-                    .map(|step| step.value)
-            }))
+            let figure = |(_, working): &(Values, Sheet)| {
+                working.step(column.key.as_ref()?).map(|step| step.value)
+            };
+            Cell::from(worked.as_ref().ok().and_then(figure))
         };
         table.row([number.into()].into_iter().chain(columns.iter().map(value)));
         match worked {

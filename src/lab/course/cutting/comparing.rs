@@ -133,8 +133,8 @@ fn compare_component(
                 .find(|(known, _)| known.key == factor.key)
                 .map(|(_, values)| centre(values))
         };
-        comparison.calculated =
-            Some(sheet.step(by_law(law, text!("lab.cutting.by_given_law"), at_centre)?));
+        let label = text!("lab.cutting.by_given_law");
+        comparison.calculated = Some(by_law(law, (label, None), at_centre, sheet)?);
     }
     let tolerance = setup.inputs.number("tolerance_percent")?;
     let comparison = comparison.judged_by_tolerance(measured, tolerance);

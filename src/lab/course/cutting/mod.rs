@@ -4,12 +4,13 @@ mod comparing;
 
 use serde_json::{Map, Value};
 
+use crate::formula::{Formula, Terms};
 use crate::lab::definition::unit_of;
 use crate::lab::{Lab, Measurement, Method, Setup, Task};
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
-use crate::sheet::{Input, Sheet, Step, Values};
+use crate::sheet::{Input, Sheet, Step, Values, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -206,11 +207,16 @@ fn given_law(setup: &Setup, component: &str) -> Option<Values> {
         .find(|law| law.optional_text("component") == Some(component))
 }
 
-/// The user's law at some values of its factors.
-fn by_law(law: &Values, label: Text, value_of: impl Fn(&Factor) -> Option<f64>) -> Result<Step> {
+/// Shows the user's law at some values of its factors, as the figure `key` if there is one.
+fn by_law(
+    law: &Values,
+    (label, key): (Text, Option<&str>),
+    value_of: impl Fn(&Factor) -> Option<f64>,
+    sheet: &mut Sheet,
+) -> Result<f64> {
     let component = law.text("component")?;
-    let mut value = law.number("coefficient")?;
-    let (mut formula, mut terms) = ("{C}".to_owned(), vec![("C", value)]);
+    let mut terms = Terms::of(&[("C", law.number("coefficient")?, One)]);
+    let mut formula = "C".to_owned();
     for factor in &FACTORS {
         let Some(exponent) = law
             .optional_number(factor.exponent)
@@ -225,15 +231,12 @@ fn by_law(law: &Values, label: Text, value_of: impl Fn(&Factor) -> Option<f64>) 
                 symbol = factor.symbol
             )
         })?;
-        value *= level.powf(exponent);
-        formula += &format!(
-            "·{{{}}}^({})",
-            factor.symbol,
-            exponent.to_string().replace('-', "−")
-        );
-        terms.push((factor.symbol, level));
+        formula += &format!("·{}^({exponent})", factor.symbol);
+        terms.set(factor.symbol, level, factor.unit);
     }
-    Ok(Step::new(label, component, value, unit_of(Some(component))).formula(formula, &terms))
+    let mut step = Step::new(label, component, unit_of(Some(component)));
+    step.key = key.map(str::to_owned);
+    Ok(Working::new(sheet, terms).show(step, Formula::from(formula).empirical()))
 }
 
 fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
@@ -256,6 +259,5 @@ fn show_at_base(setup: &Setup, law: &Values, sheet: &mut Sheet) -> Result<()> {
         base(setup, own)
     };
     let label = text!("lab.cutting.component", component = component);
-    sheet.result(component, by_law(law, label, planned)?);
-    Ok(())
+    by_law(law, (label, Some(component)), planned, sheet).map(drop)
 }

@@ -2,13 +2,14 @@
 
 use crate::engineering::holder_tables::{tool_label, tool_limits};
 use crate::fit::{self, Fit, Points};
+use crate::formula::Terms;
 use crate::lab::course::{figure, relative_uncertainty, variable};
 use crate::lab::work::{Point, combined};
 use crate::lab::{Comparison, Setup, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Micrometre, MicrometrePerNewton, Newton};
 use crate::quantity::{Measured, Source};
-use crate::sheet::{Axis, Mark, Plot, Sheet, Step, Table, Tone};
+use crate::sheet::{Axis, Mark, Plot, Sheet, Table, Tone, Working};
 
 use super::Chuck;
 
@@ -141,14 +142,10 @@ fn compare_compliance(
         .values
         .optional_number("rig_compliance_um_per_n");
     if let Some(rig) = rig {
-        let step = Step::new(
-            text!("lab.holder.less_rig"),
-            "c",
-            slope.value - rig,
-            MicrometrePerNewton,
-        );
-        measured.value =
-            sheet.step(step.formula("{c_Σ} − {c_0}", &[("c_Σ", slope.value), ("c_0", rig)]));
+        let unit = MicrometrePerNewton;
+        let terms = Terms::of(&[("c_Σ", slope.value, unit), ("c_0", rig, unit)]);
+        let label = text!("lab.holder.less_rig");
+        measured.value = Working::new(sheet, terms).step(label, "c", unit, "c_Σ − c_0");
     }
     let (value, tolerance) = (measured.value, setup.inputs.number("tolerance_percent")?);
     let comparison = comparison.judged_by_tolerance(measured, tolerance);

@@ -8,11 +8,12 @@ use super::holder::taper_input;
 use super::{division_input, figure, working_of};
 use crate::engineering::holder_tables::SHANK_TILTS;
 use crate::engineering::{holder_compliance, runout_chain};
+use crate::formula::Terms;
 use crate::lab::work::{Point, combined};
 use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Input, Sheet, Step, Tone};
+use crate::sheet::{Input, Sheet, Tone, Working};
 use assembly::{Assembly, Module};
 
 const SCOPE: &str = "lab.modular";
@@ -210,16 +211,10 @@ impl Job {
             ));
         }
         sheet.drawing(assembly.drawing(self.key, self.label()));
-        let step = Step::new(
-            text!("lab.modular.setting"),
-            "s",
-            assembly.length - assembly.shortest(),
-            Millimetre,
-        );
-        let setting = sheet.step(step.formula(
-            "{L} − {L_min}",
-            &[("L", assembly.length), ("L_min", assembly.shortest())],
-        ));
+        let lengths = [("L", assembly.length), ("L_min", assembly.shortest())];
+        let terms = Terms::of(&lengths.map(|(symbol, length)| (symbol, length, Millimetre)));
+        let label = text!("lab.modular.setting");
+        let setting = Working::new(sheet, terms).step(label, "s", Millimetre, "L − L_min");
         for (module, setting) in assembly
             .modules
             .iter()

@@ -1,14 +1,13 @@
 //! Tests that every calculation must pass.
 
-mod arithmetic;
-
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
 use super::{CALCULATIONS, Calculation, Sweep, find};
+use crate::formula::{Formula, Terms};
 use crate::message::{Lang, Text};
-use crate::sheet::{Input, Kind, Part, Sheet, set_at_path};
+use crate::sheet::{Input, Kind, Sheet, set_at_path};
 
 /// Changes to the examples that lead down their other branches.
 fn branches(name: &str) -> Vec<Value> {
@@ -166,12 +165,17 @@ fn every_example_gives_its_main_result_and_every_variant_computes() {
 fn every_substituted_formula_gives_the_value_shown() {
     let mut checked = 0;
     for (case, sheet) in every_sheet() {
-        for part in &sheet.parts {
-            let Part::Step(step) = part else { continue };
-            let Some(numbers) = step.derivation().get(2).map(|side| side.render(Lang::En)) else {
+        for step in sheet.steps() {
+            let Some(numbers) = step.sides().get(2).map(|side| side.text().render(Lang::En)) else {
                 continue;
             };
-            let found = arithmetic::evaluate(&numbers);
+            // As a student would key it in: bare numbers, and no symbol left. A calculator takes
+            // the angle that arctan gives for a number.
+            let keyed_in = Formula::parse(&numbers.replace("·180/π", "·57.29578")).unwrap();
+            let found = keyed_in
+                .empirical()
+                .evaluate(&Terms::default(), crate::quantity::Unit::One)
+                .unwrap();
             // The numbers are shown to five digits, and differences of them lose some.
             assert!(
                 (found - step.value).abs() <= 1e-3 * step.value.abs(),
