@@ -2,10 +2,10 @@
 
 use std::time::Instant;
 
-use super::driver::{self, Driver};
+use super::driver::Driver;
 use super::listen::{BAUDS, Heard, listen};
 use super::port::{Port, known_ports, list_ports};
-use super::{DriverKind, Settings, uptime};
+use super::{DriverKind, Settings, UDM, uptime};
 use crate::message::{Error, Result, Text};
 use crate::trace::Event;
 
@@ -103,7 +103,7 @@ impl Connection {
             ..settings.clone()
         };
         Ok(Self {
-            driver: driver::new(heard.driver, &settings)?,
+            driver: (heard.driver.new)(&settings)?,
             settings,
             name: name.to_owned(),
             port: Some(port),
@@ -125,7 +125,7 @@ impl Connection {
     }
 
     pub fn driver(&self) -> DriverKind {
-        self.settings.driver.unwrap_or(DriverKind::Udm)
+        self.settings.driver.unwrap_or(UDM)
     }
 
     pub fn baud(&self) -> u32 {
@@ -161,7 +161,7 @@ impl Connection {
         self.port = None;
         self.port = Some(Port::open(&self.name, self.baud(), &self.settings)?);
         if !self.driver.resume(uptime::seconds_since(self.opened)) {
-            self.driver = driver::new(self.driver(), &self.settings)?;
+            self.driver = (self.driver().new)(&self.settings)?;
         }
         self.failure = None;
         Ok(())
@@ -179,7 +179,7 @@ impl Connection {
         let Some(port) = &mut self.port else {
             return Err(fault!("device.unplugged", port = &self.name));
         };
-        let read = port.read(&mut self.buffer, self.driver.patience())?;
+        let read = port.read(&mut self.buffer, self.driver.read_timeout())?;
         self.bytes_read += read.len() as u64;
         let now_s = uptime::seconds_since(self.opened);
         self.driver.feed(read, now_s, events)?;

@@ -2,9 +2,84 @@
 
 use std::time::Duration;
 
-use super::{DriverKind, Settings, gsv, lines, modbus, tenzodin, udm};
+use clap::ValueEnum;
+use clap::builder::PossibleValue;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::{DRIVERS, Settings};
 use crate::message::Result;
-use crate::trace::Event;
+use crate::trace::{Confidence, Event};
+
+/// A row of `DRIVERS`: all that the rest of the program knows about a protocol.
+#[derive(Debug, Clone, Copy)]
+pub struct DriverKind {
+    pub(super) name: &'static str,
+    pub(super) new: fn(&Settings) -> Result<Box<dyn Driver>>,
+    pub(super) usual_baud: fn(&Settings) -> u32,
+    /// Judges bytes overheard from an unknown device.
+    pub(super) recognise: fn(&[u8]) -> Confidence,
+    /// The first option given that only this driver has.
+    pub(super) own_option: fn(&Settings) -> Option<&'static str>,
+    pub has_24_bit_counts: bool,
+    /// Its scans are numbered, so it knows whether any were missed during a silence.
+    pub numbers_scans: bool,
+    /// The device may fall silent on purpose.
+    pub may_pause: bool,
+    /// The device speaks only when it is asked.
+    pub is_polled: bool,
+}
+
+impl DriverKind {
+    /// A driver changes what is unusual about it.
+    pub(super) const fn usual(
+        name: &'static str,
+        new: fn(&Settings) -> Result<Box<dyn Driver>>,
+    ) -> Self {
+        Self {
+            name,
+            new,
+            usual_baud: |_| 115_200,
+            recognise: |_| Confidence::No,
+            own_option: |_| None,
+            has_24_bit_counts: false,
+            numbers_scans: false,
+            may_pause: false,
+            is_polled: false,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        self.name
+    }
+}
+
+impl PartialEq for DriverKind {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name
+    }
+}
+
+impl ValueEnum for DriverKind {
+    fn value_variants<'a>() -> &'a [Self] {
+        DRIVERS
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(self.name.into())
+    }
+}
+
+impl Serialize for DriverKind {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.name.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for DriverKind {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Self::from_str(&String::deserialize(deserializer)?, false).map_err(serde::de::Error::custom)
+    }
+}
 
 /// `now_s` is the host's time since the port first opened.
 pub trait Driver: Send {
@@ -28,17 +103,7 @@ pub trait Driver: Send {
     }
 
     /// How long a read may wait.
-    fn patience(&self) -> Duration {
+    fn read_timeout(&self) -> Duration {
         Duration::from_millis(20)
     }
-}
-
-pub fn new(kind: DriverKind, settings: &Settings) -> Result<Box<dyn Driver>> {
-    Ok(match kind {
-        DriverKind::Udm => Box::new(udm::Udm::new(settings)?),
-        DriverKind::Tenzodin => Box::new(tenzodin::Tenzodin::new(settings)?),
-        DriverKind::Lines => Box::new(lines::Lines::new(settings)?),
-        DriverKind::Modbus => Box::new(modbus::Modbus::new(settings)?),
-        DriverKind::Gsv => Box::new(gsv::Gsv::new(settings)?),
-    })
 }

@@ -2,11 +2,11 @@
 
 use super::Settings;
 use super::choice::{Choice, Picks};
-use super::driver::Driver;
+use super::driver::{Driver, DriverKind};
 use super::host_time::HostTime;
 use super::sink::Sink;
 use crate::message::Result;
-use crate::trace::Event;
+use crate::trace::{Confidence, Event};
 
 const PREFIX: u8 = 0xAA;
 const SUFFIX: u8 = 0x85;
@@ -77,8 +77,22 @@ pub fn parse(bytes: &[u8]) -> Parsed<'_> {
     Parsed::Frame(frame, length + 4)
 }
 
+pub const GSV: DriverKind = DriverKind {
+    recognise: |bytes| Confidence::Likely.only_if(sounds_like_gsv(bytes)),
+    ..DriverKind::usual("gsv", |settings| Ok(Box::new(Gsv::new(settings)?)))
+};
+
+/// Its frames have no checksum, so three must follow one another.
+fn sounds_like_gsv(bytes: &[u8]) -> bool {
+    let after_frame = |at: usize, _| match parse(&bytes[at..]) {
+        Parsed::Frame(_, length) => Some(at + length),
+        Parsed::Incomplete | Parsed::Invalid => None,
+    };
+    (0..bytes.len()).any(|start| (0..3).try_fold(start, after_frame).is_some())
+}
+
 #[derive(Default)]
-pub struct Gsv {
+struct Gsv {
     choices: Vec<Choice>,
     baud: u32,
     unread: Vec<u8>,
@@ -121,7 +135,7 @@ impl Gsv {
     pub fn new(settings: &Settings) -> Result<Self> {
         Ok(Self {
             choices: Choice::parse_all(&settings.channels)?,
-            baud: settings.baud_for(super::DriverKind::Gsv),
+            baud: settings.baud_for(GSV),
             rate_to_set: settings.rate_hz,
             ..Self::default()
         })

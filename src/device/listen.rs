@@ -2,13 +2,10 @@
 
 use std::time::{Duration, Instant};
 
-use super::driver::Driver;
-use super::gsv::{self, Parsed};
 use super::port::Port;
-use super::tenzodin::Tenzodin;
-use super::{DriverKind, Settings, lines, uptime};
+use super::{DRIVERS, DriverKind, uptime};
 use crate::message::Result;
-use crate::trace::Event;
+use crate::trace::Confidence;
 
 /// Likeliest first.
 pub const BAUDS: [u32; 9] = [
@@ -29,40 +26,7 @@ pub struct Heard {
 }
 
 pub fn recognise(bytes: &[u8]) -> Option<DriverKind> {
-    [
-        (DriverKind::Udm, sounds_like_udm as fn(&[u8]) -> bool),
-        (DriverKind::Tenzodin, sounds_like_tenzodin),
-        (DriverKind::Gsv, sounds_like_gsv),
-        (DriverKind::Lines, lines::sounds_like_lines),
-    ]
-    .into_iter()
-    .find_map(|(kind, sounds_like)| sounds_like(bytes).then_some(kind))
-}
-
-fn sounds_like_udm(mut bytes: &[u8]) -> bool {
-    let mut decoder = udm_protocol::Decoder::default();
-    while let Some(outcome) = decoder.next(&mut bytes) {
-        if matches!(outcome, Ok(_) | Err(udm_protocol::Refusal::Version(_))) {
-            return true;
-        }
-    }
-    false
-}
-
-fn sounds_like_tenzodin(bytes: &[u8]) -> bool {
-    let mut events = Vec::new();
-    let fed = Tenzodin::new(&Settings::default())
-        .and_then(|mut driver| driver.feed(bytes, 0.0, &mut events));
-    fed.is_ok() && events.iter().any(|event| matches!(event, Event::Block(_)))
-}
-
-/// Its frames have no checksum, so three must follow one another.
-fn sounds_like_gsv(bytes: &[u8]) -> bool {
-    let after_frame = |at: usize, _| match gsv::parse(&bytes[at..]) {
-        Parsed::Frame(_, length) => Some(at + length),
-        Parsed::Incomplete | Parsed::Invalid => None,
-    };
-    (0..bytes.len()).any(|start| (0..3).try_fold(start, after_frame).is_some())
+    Confidence::surest(DRIVERS, |kind| (kind.recognise)(bytes)).copied()
 }
 
 fn is_text(bytes: &[u8]) -> bool {

@@ -20,7 +20,19 @@ mod udm;
 pub mod uptime;
 
 pub use connection::Connection;
+pub use driver::DriverKind;
 pub use port::{PortInfo, list_ports};
-pub use settings::{DriverKind, Parity, Preset, Settings, TimeUnit};
+pub use settings::{Parity, Preset, Settings, TimeUnit};
 #[cfg(test)]
 pub use tests::streams::FUZZED;
+pub use udm::UDM;
+#[cfg(test)]
+pub use {gsv::GSV, lines::LINES, modbus::MODBUS, tenzodin::TENZODIN};
+
+pub const DRIVERS: &[DriverKind] = &[
+    udm::UDM,
+    tenzodin::TENZODIN,
+    lines::LINES,
+    modbus::MODBUS,
+    gsv::GSV,
+];

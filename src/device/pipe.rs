@@ -91,12 +91,12 @@ impl HostEnd {
         Ok(Self(shared))
     }
 
-    pub fn read(&self, buffer: &mut [u8], patience: Duration) -> io::Result<usize> {
+    pub fn read(&self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {
         let is_idle = |state: &mut State| state.to_host.is_empty() && !state.is_unplugged;
         let waited = self
             .0
             .readable
-            .wait_timeout_while(lock(&self.0.state), patience, is_idle);
+            .wait_timeout_while(lock(&self.0.state), timeout, is_idle);
         let (mut state, _) = waited.unwrap_or_else(PoisonError::into_inner);
         match is_idle(&mut state) {
             true => Err(io::ErrorKind::TimedOut.into()),

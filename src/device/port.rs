@@ -91,13 +91,13 @@ impl Port {
         }
     }
 
-    /// What has arrived, which is nothing if `patience` ran out. An error means that the port is gone.
-    pub fn read<'a>(&mut self, buffer: &'a mut [u8], patience: Duration) -> Result<&'a [u8]> {
+    /// What has arrived, which is nothing if `timeout` ran out. An error means that the port is gone.
+    pub fn read<'a>(&mut self, buffer: &'a mut [u8], timeout: Duration) -> Result<&'a [u8]> {
         let outcome = match &mut self.line {
-            Line::Serial(port) if port.timeout() == patience => port.read(buffer),
-            Line::Serial(port) => (port.set_timeout(patience).map_err(io::Error::from))
+            Line::Serial(port) if port.timeout() == timeout => port.read(buffer),
+            Line::Serial(port) => (port.set_timeout(timeout).map_err(io::Error::from))
                 .and_then(|()| port.read(buffer)),
-            Line::Pipe(end) => end.read(buffer, patience),
+            Line::Pipe(end) => end.read(buffer, timeout),
         };
         match outcome {
             Ok(count @ 1..) => Ok(&buffer[..count]),

@@ -3,7 +3,7 @@
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
-use super::driver;
+use super::{DRIVERS, DriverKind};
 use crate::message::{ErrorKind, Result};
 
 /// Whatever is left out is found by listening, or takes the driver's default.
@@ -29,16 +29,6 @@ pub struct Settings {
     pub registers: Vec<String>,
     /// `modbus`: how long a reply may take.
     pub timeout_s: Option<f64>,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum DriverKind {
-    Udm,
-    Tenzodin,
-    Lines,
-    Modbus,
-    Gsv,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
@@ -79,18 +69,6 @@ pub enum Preset {
     BsqDg,
 }
 
-impl DriverKind {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Udm => "udm",
-            Self::Tenzodin => "tenzodin",
-            Self::Lines => "lines",
-            Self::Modbus => "modbus",
-            Self::Gsv => "gsv",
-        }
-    }
-}
-
 impl TimeUnit {
     pub(super) fn per_second(self) -> f64 {
         match self {
@@ -106,7 +84,7 @@ impl Settings {
     pub fn check(&self) -> Result<()> {
         self.check_ranges()
             .and_then(|()| match self.implied_driver() {
-                Some(kind) => driver::new(kind, self).map(drop),
+                Some(kind) => (kind.new)(self).map(drop),
                 None => super::choice::Choice::parse_all(&self.channels).map(drop),
             })
             .map_err(|error| error.of_kind(ErrorKind::Usage))
@@ -138,16 +116,7 @@ impl Settings {
 
     /// The options given that only one driver has.
     fn own_options(&self) -> impl Iterator<Item = (&'static str, DriverKind)> {
-        [
-            (self.time.is_some(), "time", DriverKind::Lines),
-            (self.time_unit.is_some(), "time_unit", DriverKind::Lines),
-            (self.preset.is_some(), "preset", DriverKind::Modbus),
-            (self.slave.is_some(), "slave", DriverKind::Modbus),
-            (!self.registers.is_empty(), "register", DriverKind::Modbus),
-            (self.timeout_s.is_some(), "timeout", DriverKind::Modbus),
-        ]
-        .into_iter()
-        .filter_map(|(given, field, kind)| given.then_some((field, kind)))
+        (DRIVERS.iter()).filter_map(|kind| Some(((kind.own_option)(self)?, *kind)))
     }
 
     pub(super) fn implied_driver(&self) -> Option<DriverKind> {
@@ -156,12 +125,7 @@ impl Settings {
     }
 
     pub(super) fn baud_for(&self, kind: DriverKind) -> u32 {
-        self.baud.unwrap_or(match kind {
-            DriverKind::Udm => udm_protocol::BAUD,
-            DriverKind::Modbus if self.preset == Some(Preset::Zet7010) => 19_200,
-            DriverKind::Modbus => 9600,
-            DriverKind::Tenzodin | DriverKind::Lines | DriverKind::Gsv => 115_200,
-        })
+        self.baud.unwrap_or((kind.usual_baud)(self))
     }
 
     pub(super) fn line_parity(&self) -> Parity {

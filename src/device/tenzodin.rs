@@ -3,11 +3,11 @@
 use super::Settings;
 use super::choice::Picks;
 use super::clock::Clock;
-use super::driver::Driver;
+use super::driver::{Driver, DriverKind};
 use super::modbus::CRC;
 use super::sink::Sink;
 use crate::message::Result;
-use crate::trace::Event;
+use crate::trace::{Confidence, Event};
 
 const MARKER: [u8; 4] = [0x14; 4];
 const PAYLOAD_BYTES: usize = 24;
@@ -15,7 +15,22 @@ const FRAME_DIGITS: usize = 2 * (PAYLOAD_BYTES + 2);
 /// The payload's words that hold Px, Py, Pz and M: the device sends Pz first.
 const AXIS_WORDS: [usize; 4] = [4, 3, 2, 5];
 
-pub struct Tenzodin {
+pub const TENZODIN: DriverKind = DriverKind {
+    recognise: |bytes| Confidence::Certain.only_if(sounds_like_tenzodin(bytes)),
+    has_24_bit_counts: true,
+    ..DriverKind::usual("tenzodin", |settings| {
+        Ok(Box::new(Tenzodin::new(settings)?))
+    })
+};
+
+fn sounds_like_tenzodin(bytes: &[u8]) -> bool {
+    let mut events = Vec::new();
+    let fed = Tenzodin::new(&Settings::default())
+        .and_then(|mut driver| driver.feed(bytes, 0.0, &mut events));
+    fed.is_ok() && events.iter().any(|event| matches!(event, Event::Block(_)))
+}
+
+struct Tenzodin {
     picks: Picks,
     clock: Clock,
     sink: Sink,

@@ -5,10 +5,10 @@ use udm_protocol::{Batch, Command, Decoder, Description, Frame, Message, Refusal
 use super::Settings;
 use super::choice::Picks;
 use super::clock::ticks_between;
-use super::driver::Driver;
+use super::driver::{Driver, DriverKind};
 use super::sink::Sink;
 use crate::message::{Result, Text};
-use crate::trace::{Event, GapCause, Origin};
+use crate::trace::{Confidence, Event, GapCause, Origin};
 
 /// Until then an Arduino's boot loader would take our commands.
 const BOOT_S: f64 = 1.6;
@@ -21,8 +21,26 @@ const MAX_WAITING: usize = 8192;
 /// How long a device may go on at another rate than the one asked for.
 const RATE_WAIT_S: f64 = 8.0;
 
+pub const UDM: DriverKind = DriverKind {
+    usual_baud: |_| udm_protocol::BAUD,
+    recognise: |bytes| Confidence::Certain.only_if(sounds_like_udm(bytes)),
+    has_24_bit_counts: true,
+    numbers_scans: true,
+    ..DriverKind::usual("udm", |settings| Ok(Box::new(Udm::new(settings)?)))
+};
+
+fn sounds_like_udm(mut bytes: &[u8]) -> bool {
+    let mut decoder = udm_protocol::Decoder::default();
+    while let Some(outcome) = decoder.next(&mut bytes) {
+        if matches!(outcome, Ok(_) | Err(udm_protocol::Refusal::Version(_))) {
+            return true;
+        }
+    }
+    false
+}
+
 #[derive(Default)]
-pub struct Udm {
+struct Udm {
     decoder: Decoder,
     stream: Stream,
     /// The port may have opened within a frame, which is no damage.

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::*;
 use crate::calibration::Calibration;
-use crate::device::{Connection, DriverKind, Settings};
+use crate::device::{Connection, Settings, UDM};
 use crate::engineering::tap::Chuck;
 use crate::quantity::mean;
 use crate::trace::{Channel, Event, GapCause, Origin, Trace};
@@ -19,7 +19,7 @@ struct Host {
 fn settings(simulator: &Simulator) -> Settings {
     Settings {
         port: Some(simulator.port().to_owned()),
-        driver: Some(DriverKind::Udm),
+        driver: Some(UDM),
         ..Settings::default()
     }
 }
@@ -304,7 +304,7 @@ fn it_is_recognised_by_listening_and_takes_the_rate_asked_for() {
         ..settings(&simulator)
     };
     let host = Host::open(&unknown).until(|host| host.scans() > 50);
-    assert_eq!(host.connection.driver(), DriverKind::Udm);
+    assert_eq!(host.connection.driver(), UDM);
     assert_eq!(host.origin.unwrap().rate_hz, Some(500.0));
     assert_eq!(host.trace.time_s[50], 0.1);
     assert!(host.trace.gaps.is_empty());

@@ -13,7 +13,7 @@ use super::port::{PortThread, lock};
 use super::trigger::Armed;
 use super::zeroing::Zeroing;
 use super::{Frame, LinkState, Request, Status, Trigger};
-use crate::device::{DriverKind, Settings, uptime};
+use crate::device::{Settings, UDM, uptime};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
 use crate::store::{Recording, Shelf, Store};
@@ -106,7 +106,7 @@ impl Station {
     pub fn connect_simulator(&self, simulator: Simulator) -> Result<()> {
         self.connect(Settings {
             port: Some(simulator.port().to_owned()),
-            driver: Some(DriverKind::Udm),
+            driver: Some(UDM),
             ..Settings::default()
         })?;
         *lock(&self.0.simulator) = Some(simulator);

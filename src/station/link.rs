@@ -92,13 +92,13 @@ impl Link {
 
     fn polled_hz(&self) -> Option<f64> {
         let asked = self.settings.as_ref()?.rate_hz;
-        asked.filter(|_| self.driver() == Some(DriverKind::Modbus))
+        asked.filter(|_| self.driver().is_some_and(|driver| driver.is_polled))
     }
 
     fn watch_pace(&mut self, block: &Block, end_s: f64, now: Instant) {
         match (&block.timing, self.polled_hz()) {
             // Our own protocol's rate is that of the device's timer.
-            _ if self.driver() == Some(DriverKind::Udm) => {}
+            _ if self.driver().is_some_and(|driver| driver.numbers_scans) => {}
             (Timing::Regular { rate_hz, .. }, _) => self.pace.add(end_s, *rate_hz, now),
             (Timing::Stamped(_), Some(rate_hz)) => {
                 let polls = self.counters.samples.saturating_add(self.counters.lost);
@@ -139,7 +139,7 @@ impl Link {
     /// Whether to open the port afresh, after this long without a byte.
     pub fn seems_hung(&self, quiet: Duration) -> bool {
         // A sketch that prints lines may pause on purpose, and reopening would cost a line.
-        self.driver() != Some(DriverKind::Lines)
+        !self.driver().is_some_and(|driver| driver.may_pause)
             && quiet.as_secs_f64() >= HUNG_S.max(self.patience_s())
     }
 
@@ -150,8 +150,7 @@ impl Link {
             _ => return,
         }
         self.state = LinkState::Silent;
-        // Our own protocol numbers its scans, and so knows whether any were missed.
-        if self.driver() != Some(DriverKind::Udm) {
+        if !self.driver().is_some_and(|driver| driver.numbers_scans) {
             self.timeline.fell_silent();
         }
     }

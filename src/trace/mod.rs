@@ -1,6 +1,7 @@
 //! The vocabulary that every source of samples shares: channels, blocks, gaps and whole traces.
 
 mod channel;
+mod confidence;
 mod document;
 mod doubt;
 mod encoding;
@@ -8,6 +9,7 @@ mod series;
 mod stream;
 
 pub use channel::{AXES, Channel, find_channel};
+pub use confidence::Confidence;
 pub use document::parse_toml;
 pub use doubt::Doubt;
 pub use encoding::{TextEncoding, decode_text};

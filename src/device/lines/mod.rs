@@ -10,7 +10,7 @@ use super::driver::Driver;
 use super::sink::Sink;
 use super::{DriverKind, Settings};
 use crate::message::Result;
-use crate::trace::Event;
+use crate::trace::{Confidence, Event};
 use fields::{Kind, Shape, classify};
 use layout::{Layout, Wishes, names_known_columns};
 use running::Running;
@@ -27,7 +27,7 @@ const MISFIT_LINES: usize = 16;
 const MISFIT_WAIT_S: f64 = 1.0;
 
 /// Whether the text holds several whole lines of data in a row, all of one shape.
-pub fn sounds_like_lines(bytes: &[u8]) -> bool {
+fn sounds_like_lines(bytes: &[u8]) -> bool {
     let lines: Vec<&[u8]> = bytes.split(|byte| b"\r\n".contains(byte)).collect();
     let whole = lines.get(1..lines.len() - 1).unwrap_or_default();
     let kinds: Vec<Kind> = (whole.iter().map(|line| unpadded(line)))
@@ -46,7 +46,16 @@ fn unpadded(mut line: &[u8]) -> &[u8] {
     line
 }
 
-pub struct Lines {
+pub const LINES: DriverKind = DriverKind {
+    recognise: |bytes| Confidence::Possible.only_if(sounds_like_lines(bytes)),
+    own_option: |given| {
+        (given.time.as_ref().map(|_| "time")).or(given.time_unit.map(|_| "time_unit"))
+    },
+    may_pause: true,
+    ..DriverKind::usual("lines", |settings| Ok(Box::new(Lines::new(settings)?)))
+};
+
+struct Lines {
     /// The start of a line whose end has not come.
     partial: Vec<u8>,
     /// The present line is the first, which may lack its start, or is too long and already counted.
@@ -86,7 +95,7 @@ impl Lines {
             table: Table {
                 wishes: Wishes::new(settings)?,
                 rate_hz: settings.rate_hz,
-                baud: settings.baud_for(DriverKind::Lines),
+                baud: settings.baud_for(LINES),
                 header: Vec::new(),
                 header_is_uncounted: false,
                 undecided: VecDeque::new(),

@@ -8,7 +8,7 @@ use crc::{CRC_16_MODBUS, Crc};
 
 use super::driver::Driver;
 use super::sink::Sink;
-use super::{DriverKind, Settings};
+use super::{DriverKind, Preset, Settings};
 use crate::message::{Result, Text};
 use crate::trace::{Channel, Event, GapCause};
 use register::Register;
@@ -26,7 +26,22 @@ const DEFAULT_TIMEOUT_S: f64 = 0.5;
 /// Room for an echo of the request and some noise before the reply.
 const MAX_REPLY_BYTES: usize = 256;
 
-pub struct Modbus {
+pub const MODBUS: DriverKind = DriverKind {
+    usual_baud: |given| match given.preset {
+        Some(Preset::Zet7010) => 19_200,
+        _ => 9600,
+    },
+    own_option: |given| {
+        (given.preset.map(|_| "preset"))
+            .or(given.slave.map(|_| "slave"))
+            .or(given.registers.first().map(|_| "register"))
+            .or(given.timeout_s.map(|_| "timeout"))
+    },
+    is_polled: true,
+    ..DriverKind::usual("modbus", |settings| Ok(Box::new(Modbus::new(settings)?)))
+};
+
+struct Modbus {
     device: &'static str,
     channels: Vec<Channel>,
     registers: Vec<Register>,
@@ -106,7 +121,7 @@ fn read_request(register: &Register, words: u8) -> Vec<u8> {
 impl Modbus {
     pub fn new(settings: &Settings) -> Result<Self> {
         let (channels, registers) = register::resolve(settings)?;
-        let baud = f64::from(settings.baud_for(DriverKind::Modbus));
+        let baud = f64::from(settings.baud_for(MODBUS));
         Ok(Self {
             device: settings.preset.map_or("Modbus", |preset| preset.device()),
             channels,
@@ -262,7 +277,7 @@ impl Driver for Modbus {
         read_request(register, register.words())
     }
 
-    fn patience(&self) -> Duration {
+    fn read_timeout(&self) -> Duration {
         Duration::from_millis(2)
     }
 }

@@ -30,11 +30,11 @@ fn open_among(test: &str, speeches: &[&[u8]], settings: &Settings) -> Result<Con
 #[test]
 fn each_protocol_is_recognised_and_what_was_overheard_is_kept_through_a_hang_up() {
     for (kind, speech) in [
-        (DriverKind::Udm, udm::batch(1000, 0, 4)),
-        (DriverKind::Tenzodin, tenzodin::frame(0, [1; 4]).repeat(4)),
-        (DriverKind::Gsv, gsv::frame(0xB0, &[1.0; 8]).repeat(4)),
+        (UDM, udm::batch(1000, 0, 4)),
+        (TENZODIN, tenzodin::frame(0, [1; 4]).repeat(4)),
+        (GSV, gsv::frame(0xB0, &[1.0; 8]).repeat(4)),
         (
-            DriverKind::Lines,
+            LINES,
             [&b"Scale ready\r\n"[..], &b"1,2,3,4\r\n".repeat(4)].concat(),
         ),
     ] {
@@ -60,14 +60,9 @@ fn among_several_adapters_the_one_with_the_wanted_device_is_taken() {
         driver: Some(driver),
         ..Settings::default()
     };
-    let found = open_among(
-        "several",
-        &[&lines, &frames],
-        &wanting(DriverKind::Tenzodin),
-    )
-    .unwrap();
+    let found = open_among("several", &[&lines, &frames], &wanting(TENZODIN)).unwrap();
     assert_eq!(found.port(), "pipe:several-1");
-    let refusal = open_among("others", &[&lines, &frames], &wanting(DriverKind::Gsv))
+    let refusal = open_among("others", &[&lines, &frames], &wanting(GSV))
         .err()
         .unwrap();
     assert!(

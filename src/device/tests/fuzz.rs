@@ -78,24 +78,24 @@ proptest! {
     #[test]
     fn lines_endure(reads in reads(line()), list in select(&["t,Py", "Py=2", "a,_", "Px"][..])) {
         for settings in [Settings::default(), at_rate(10.0), channels(list)] {
-            endure(DriverKind::Lines, &settings, &reads);
+            endure(LINES, &settings, &reads);
         }
     }
 
     #[test]
     fn udm_endures(reads in reads((select(&[1, 1000, u32::MAX][..]), any::<u32>(), 1..=16u32).prop_map(|(rate, first, scans)| udm::batch(rate, first, scans)))) {
-        endure(DriverKind::Udm, &Settings::default(), &reads);
+        endure(UDM, &Settings::default(), &reads);
     }
 
     #[test]
     fn udm_endures_any_body_under_a_sound_checksum(kind in select(&[4u8, 0x81, 0x82][..]), body in vec(select(&[0u8, 1, 4, 24, 255][..]), 0..210)) {
         let frame = streams::framed(&[&[1, kind][..], &body].concat());
-        endure(DriverKind::Udm, &Settings::default(), &[(frame, 0.0)]);
+        endure(UDM, &Settings::default(), &[(frame, 0.0)]);
     }
 
     #[test]
     fn tenzodin_endures(reads in reads((prop_oneof![0..50u32, any::<u32>()], any::<[i32; 4]>()).prop_map(|(millis, scan)| tenzodin::frame(millis, scan)))) {
-        endure(DriverKind::Tenzodin, &Settings::default(), &reads);
+        endure(TENZODIN, &Settings::default(), &reads);
     }
 
     #[test]
@@ -105,13 +105,13 @@ proptest! {
         1 => Just(hex("AA 50 00 85")),
     ])) {
         for settings in [Settings::default(), at_rate(10.0), channels("Py=5")] {
-            endure(DriverKind::Gsv, &settings, &reads);
+            endure(GSV, &settings, &reads);
         }
     }
 
     #[test]
     fn modbus_endures(reads in reads((select(&[3u8, 0x83][..]), vec(any::<u8>(), 0..6)).prop_map(|(function, data)| modbus::sealed(&[&[1, function, data.len() as u8][..], &data].concat())))) {
-        endure(DriverKind::Modbus, &modbus::registers(&["Px=1,type=f32", "Py=2,type=i16"]), &reads);
+        endure(MODBUS, &modbus::registers(&["Px=1,type=f32", "Py=2,type=i16"]), &reads);
     }
 
     #[test]
@@ -130,6 +130,6 @@ proptest! {
     #[test]
     fn printed_numbers_come_back_exactly(scan in any::<[f64; 4]>().prop_filter("finite", |scan| scan.iter().all(|value| value.is_finite()))) {
         let [a, b, c, d] = scan;
-        prop_assert_eq!(hear(DriverKind::Lines, &Settings::default(), format!("\n{a},{b:e},{c},{d:E}\n")).scans(), [scan]);
+        prop_assert_eq!(hear(LINES, &Settings::default(), format!("\n{a},{b:e},{c},{d:E}\n")).scans(), [scan]);
     }
 }

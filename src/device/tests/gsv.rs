@@ -1,7 +1,6 @@
 //! GSV amplifiers, in scripted conversations.
 
 use super::*;
-use DriverKind::Gsv;
 
 const FOUR_FLOATS: &str = "AA 13 B0 3F 80 00 00 BF 00 00 00 3E 80 00 00 40 00 00 00 85";
 const DONE: &str = "AA 50 00 85";
@@ -19,7 +18,7 @@ pub fn frame(status: u8, values: &[f32]) -> Vec<u8> {
 
 #[test]
 fn a_streaming_amplifier_is_asked_its_rate_and_loses_nothing() {
-    let mut rig = Rig::new(Gsv, &Settings::default());
+    let mut rig = Rig::new(GSV, &Settings::default());
     let midway = [&hex(FOUR_FLOATS)[9..], &hex(FOUR_FLOATS)].concat();
     assert_eq!(
         rig.feed(&midway, 0.0).unwrap(),
@@ -47,7 +46,7 @@ fn a_rate_is_set_only_if_it_differs_and_is_then_read_back() {
         (RATE_10, &[0.0, 0.001][..]),
         (RATE_1000, &[0.0, 0.001, 0.002]),
     ] {
-        let mut rig = Rig::new(Gsv, &at_rate(1000.0));
+        let mut rig = Rig::new(GSV, &at_rate(1000.0));
         assert_eq!(
             rig.feed(&hex(FOUR_FLOATS), 0.0).unwrap(),
             hex("AA 90 8A 85")
@@ -72,7 +71,7 @@ fn a_rate_is_set_only_if_it_differs_and_is_then_read_back() {
 
 #[test]
 fn a_refused_rate_is_an_error() {
-    let mut rig = Rig::new(Gsv, &at_rate(1e6));
+    let mut rig = Rig::new(GSV, &at_rate(1e6));
     rig.feed(&[], 0.0).unwrap();
     rig.feed(&hex(RATE_10), 0.01).unwrap();
     assert!(
@@ -97,7 +96,7 @@ fn marker_bytes_within_values_and_broken_frames_do_no_harm() {
     ]
     .concat();
     let heard = hear(
-        Gsv,
+        GSV,
         &Settings {
             rate_hz: Some(1.0),
             ..channels("Py=5,M=8")
@@ -114,12 +113,12 @@ fn marker_bytes_within_values_and_broken_frames_do_no_harm() {
 #[test]
 fn an_overload_marks_every_channel_and_integers_are_refused() {
     assert_eq!(
-        hear(Gsv, &Settings::default(), frame(0xB1, &[0.0; 8])).overloaded(),
+        hear(GSV, &Settings::default(), frame(0xB1, &[0.0; 8])).overloaded(),
         [true; 4]
     );
     let integers = hex("AA 11 90 80 00 80 00 85").repeat(20);
     assert!(
-        Rig::new(Gsv, &Settings::default())
+        Rig::new(GSV, &Settings::default())
             .feed(&integers, 0.0)
             .unwrap_err()
             .to_string()

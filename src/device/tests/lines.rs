@@ -1,14 +1,13 @@
 //! Lines of text: their dialects, their columns and their damage.
 
 use super::*;
-use DriverKind::Lines;
 
 fn plain(text: &str) -> Heard {
-    hear(Lines, &Settings::default(), text)
+    hear(LINES, &Settings::default(), text)
 }
 
 fn refusal(settings: &Settings, line: &str) -> String {
-    hear_in_pieces(Lines, settings, line.repeat(40).as_bytes(), 64)
+    hear_in_pieces(LINES, settings, line.repeat(40).as_bytes(), 64)
         .err()
         .unwrap()
         .to_string()
@@ -98,7 +97,7 @@ fn ten_megabytes_without_a_line_end_are_one_rejected_line() {
         "7".repeat(10 << 20),
         "\0".repeat(9000)
     );
-    let heard = hear_in_pieces(Lines, &Settings::default(), text.as_bytes(), 4096).unwrap();
+    let heard = hear_in_pieces(LINES, &Settings::default(), text.as_bytes(), 4096).unwrap();
     assert_eq!(
         (heard.trace.columns[0].as_slice(), heard.rejected),
         (&[1.0, 5.0][..], 1)
@@ -124,7 +123,7 @@ fn a_header_names_the_columns_and_may_come_again() {
 
 #[test]
 fn a_header_outlasts_a_banner_and_a_reopening() {
-    let mut rig = Rig::new(Lines, &Settings::default());
+    let mut rig = Rig::new(LINES, &Settings::default());
     rig.feed(
         b"\n# M (Nm), Pz (N), Py (N), Px (N)\nReadings:\n4,3,2,1\n4,3",
         0.0,
@@ -168,14 +167,14 @@ fn columns_are_named_skipped_or_picked() {
         ("M=2,py[kN]=4", "Py,M", vec![13.0, 11.0]),
         ("4,3", "Px,Py", vec![13.0, 12.0]),
     ] {
-        let heard = hear(Lines, &channels(list), &text);
+        let heard = hear(LINES, &channels(list), &text);
         assert_eq!(
             (heard.names().as_str(), heard.scans()),
             (names, vec![scan; 2]),
             "{list}"
         );
     }
-    let labelled = hear(Lines, &channels("Py=load"), "temp:20 load:7\n".repeat(3));
+    let labelled = hear(LINES, &channels("Py=load"), "temp:20 load:7\n".repeat(3));
     assert_eq!(
         (labelled.names().as_str(), labelled.scans()),
         ("Py", vec![vec![7.0]; 2])

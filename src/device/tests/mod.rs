@@ -13,8 +13,8 @@ mod udm;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 
-use super::driver::{self, Driver};
-use super::{DriverKind, Settings};
+use super::driver::Driver;
+use super::{DriverKind, GSV, LINES, MODBUS, Settings, TENZODIN, UDM};
 use crate::message::Result;
 use crate::trace::{Event, GapCause, Origin, Trace};
 
@@ -100,7 +100,7 @@ struct Rig {
 impl Rig {
     fn new(kind: DriverKind, settings: &Settings) -> Self {
         Self {
-            driver: driver::new(kind, settings).unwrap(),
+            driver: (kind.new)(settings).unwrap(),
             events: Vec::new(),
         }
     }

@@ -6,7 +6,6 @@ use super::*;
 use crate::device::Preset;
 use crate::device::modbus::CRC;
 use crate::message::ErrorKind;
-use DriverKind::Modbus;
 
 pub fn registers(typed: &[&str]) -> Settings {
     Settings {
@@ -42,7 +41,7 @@ fn converse(
     settings: &Settings,
     mut answer: impl FnMut(usize, &[u8]) -> (f64, Vec<u8>),
 ) -> Result<Heard> {
-    let (mut rig, mut replies, mut asked) = (Rig::new(Modbus, settings), VecDeque::new(), 0);
+    let (mut rig, mut replies, mut asked) = (Rig::new(MODBUS, settings), VecDeque::new(), 0);
     for now_s in (0..5000).map(|tick| f64::from(tick) / 500.0) {
         let (_, due): (f64, Vec<u8>) = replies
             .pop_front_if(|(at_s, _)| *at_s <= now_s)
@@ -86,7 +85,7 @@ fn published_exchanges_give_their_values() {
             -66.0,
         ),
     ] {
-        let mut rig = Rig::new(Modbus, &settings);
+        let mut rig = Rig::new(MODBUS, &settings);
         assert_eq!(rig.feed(&[], 0.01).unwrap(), hex(request));
         for byte in hex(reply) {
             assert!(
@@ -190,9 +189,9 @@ fn settings_that_cannot_work_are_bad_usage() {
         ..settings
     };
     for (settings, said) in [
-        (with_driver(Modbus, Settings::default()), "--preset"),
+        (with_driver(MODBUS, Settings::default()), "--preset"),
         (
-            with_driver(DriverKind::Udm, registers(&["Py=1,type=i16"])),
+            with_driver(UDM, registers(&["Py=1,type=i16"])),
             "only the driver modbus",
         ),
         (registers(&["Py=1"]), "needs a type"),

@@ -5,7 +5,6 @@
 
 use super::*;
 use crate::fuzzing::Target;
-use DriverKind::{Gsv, Lines, Modbus, Tenzodin, Udm};
 
 const PAUSES_S: [f64; 4] = [0.001, 0.02, 0.6, 5.0];
 const SEALED: u8 = 4;
@@ -13,7 +12,7 @@ const SEALED: u8 = 4;
 pub const FUZZED: &[Target] = &[
     Target {
         name: "udm",
-        run: |bytes| endure(Udm, &[Settings::default(), at_rate(1000.0)], bytes),
+        run: |bytes| endure(UDM, &[Settings::default(), at_rate(1000.0)], bytes),
         seeds: || {
             let batch = |first| udm::batch(1000, first, 2);
             vec![script([batch(0), batch(2), batch(9)], 1)]
@@ -21,7 +20,7 @@ pub const FUZZED: &[Target] = &[
     },
     Target {
         name: "tenzodin",
-        run: |bytes| endure(Tenzodin, &[Settings::default()], bytes),
+        run: |bytes| endure(TENZODIN, &[Settings::default()], bytes),
         seeds: || {
             let frame = |at| tenzodin::frame(at * 20, pattern(at));
             vec![script((0..12).map(frame), 1)]
@@ -32,7 +31,7 @@ pub const FUZZED: &[Target] = &[
         run: |bytes| {
             let named = ["t,Py", "Py=2", "a,_", "Px"].map(channels);
             let settings = [&[Settings::default(), at_rate(10.0)], &named[..]].concat();
-            endure(Lines, &settings, bytes)
+            endure(LINES, &settings, bytes)
         },
         seeds: || {
             let repeated = |line: &str| script(vec![line.into(); 12], 1);
@@ -44,7 +43,7 @@ pub const FUZZED: &[Target] = &[
         name: "gsv",
         run: |bytes| {
             let settings = [at_rate(10.0), Settings::default(), channels("Py=5")];
-            endure(Gsv, &settings, bytes)
+            endure(GSV, &settings, bytes)
         },
         seeds: || vec![script(vec![gsv::frame(0xB0, &[1.0, 2.0, 3.0]); 12], 2)],
     },
@@ -53,7 +52,7 @@ pub const FUZZED: &[Target] = &[
         run: |bytes| {
             let one = modbus::registers(&["Py=2,type=i16"]);
             let two = modbus::registers(&["Px=1,type=f32", "Py=9,type=i16"]);
-            endure(Modbus, &[one, two], bytes)
+            endure(MODBUS, &[one, two], bytes)
         },
         seeds: || {
             let silence_and_reply = [vec![], vec![1, 3, 2, 0, 7]].into_iter().cycle();
@@ -86,9 +85,9 @@ fn endure(kind: DriverKind, settings: &[Settings], script: &[u8]) -> bool {
     while let [flags, length, more @ ..] = rest {
         let read;
         (read, rest) = more.split_at(more.len().min(usize::from(*length)));
-        let read = match (flags & SEALED, kind) {
-            (SEALED, Udm) => framed(read),
-            (SEALED, Modbus) if !read.is_empty() => modbus::sealed(read),
+        let read = match (flags & SEALED, kind.name()) {
+            (SEALED, "udm") => framed(read),
+            (SEALED, "modbus") if !read.is_empty() => modbus::sealed(read),
             _ => read.to_vec(),
         };
         now_s += PAUSES_S[usize::from(flags & 3)];

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::device::modbus::CRC;
-use DriverKind::Tenzodin;
 
 pub fn frame(millis: u32, [px, py, pz, m]: [i32; 4]) -> Vec<u8> {
     let mut bytes = [0x1414_1414, millis as i32, pz, py, px, m]
@@ -18,7 +17,7 @@ fn at_times(millis: impl IntoIterator<Item = u32>) -> Heard {
         .into_iter()
         .flat_map(|millis| frame(millis, [1; 4]))
         .collect();
-    hear(Tenzodin, &Settings::default(), stream)
+    hear(TENZODIN, &Settings::default(), stream)
 }
 
 #[test]
@@ -26,7 +25,7 @@ fn frames_that_its_own_program_accepts_come_out_as_px_py_pz_m() {
     let stream = "C08400AD9F@!1414141455400100A0448900C0F2790098F3730060C08400AD9F@\r\n\
         !1414!14141414FFFFFFFFFFFFFFFF00000000FFFFFF00000080FF0C29@junk\
         !1414141455400100A0448900C0F2790098F3730060C08401AD9F@";
-    let heard = hear(Tenzodin, &Settings::default(), stream);
+    let heard = hear(TENZODIN, &Settings::default(), stream);
     assert_eq!(heard.names(), "Px,Py,Pz,M");
     assert_eq!(
         heard.scans(),
@@ -65,7 +64,7 @@ fn with_one_byte_in_a_hundred_damaged_no_wrong_scan_gets_in() {
     let stream: Vec<u8> = (0..10_000)
         .flat_map(|at| frame(5 * at, pattern(at)))
         .collect();
-    let heard = hear(Tenzodin, &Settings::default(), damaged(&stream, 3));
+    let heard = hear(TENZODIN, &Settings::default(), damaged(&stream, 3));
     let scans = heard.scans();
     for (time_s, scan) in heard.trace.time_s.iter().zip(&scans) {
         assert_eq!(

@@ -2,7 +2,6 @@
 
 use super::*;
 use crate::device::TimeUnit;
-use DriverKind::Lines;
 
 fn stamped(unit: Option<TimeUnit>, stamps: &[&str]) -> Heard {
     let settings = Settings {
@@ -14,7 +13,7 @@ fn stamped(unit: Option<TimeUnit>, stamps: &[&str]) -> Heard {
         .iter()
         .map(|stamp| format!("\n{stamp},1,2,3,4\n"))
         .collect();
-    hear(Lines, &settings, text)
+    hear(LINES, &settings, text)
 }
 
 #[test]
@@ -53,7 +52,7 @@ fn one_wrong_time_is_rejected_but_a_real_jump_or_restart_is_a_gap() {
 #[test]
 fn at_a_stated_rate_a_damaged_line_keeps_its_place_and_a_banner_has_none() {
     let text = "\n0,0,0,0\n1,nan,1,1\n2,2,2,2\n3,3,3,34,4,4,4\n5,5,5,5\nHX711 is ready\n6,6,6,6\n";
-    let heard = hear(Lines, &at_rate(1.0), text);
+    let heard = hear(LINES, &at_rate(1.0), text);
     assert_eq!(heard.trace.time_s, heard.trace.columns[0]);
     assert_eq!(heard.gaps(), [(GapCause::Lost, None); 2]);
 }
@@ -61,7 +60,7 @@ fn at_a_stated_rate_a_damaged_line_keeps_its_place_and_a_banner_has_none() {
 /// Feeds lines made at 2 kHz in reads of these sizes, each when its last byte exists.
 fn arriving(sizes: &[usize], pause_at: usize) -> Heard {
     let text = "100,200,300,400\n".repeat(3000);
-    let (mut rig, mut sent, mut pause_s) = (Rig::new(Lines, &Settings::default()), 0, 0.0);
+    let (mut rig, mut sent, mut pause_s) = (Rig::new(LINES, &Settings::default()), 0, 0.0);
     for (read, size) in sizes.iter().cycle().enumerate() {
         let Some(bytes) = text.as_bytes().get(sent..sent + size) else {
             break;
@@ -103,7 +102,7 @@ fn no_line_is_held_back_for_long_even_if_none_follows() {
         "\n1,2\n5,6\n",
         "\nt:1 Py:2\nt:5 Py:6\n",
     ] {
-        let mut rig = Rig::new(Lines, &Settings::default());
+        let mut rig = Rig::new(LINES, &Settings::default());
         rig.feed(text.as_bytes(), 0.0).unwrap();
         rig.feed(&[], 0.24).unwrap();
         assert_eq!(Heard::of(&rig.events).scans().len(), 2, "{text}");
@@ -112,7 +111,7 @@ fn no_line_is_held_back_for_long_even_if_none_follows() {
 
 #[test]
 fn a_slow_device_has_no_gaps() {
-    let mut rig = Rig::new(Lines, &Settings::default());
+    let mut rig = Rig::new(LINES, &Settings::default());
     for tick in 0..1500 {
         let line = if tick % 150 == 0 {
             &b"\n1,2,3,4\n"[..]

@@ -3,7 +3,6 @@
 use udm_protocol::{Batch, Command, Description, Frame, Message};
 
 use super::*;
-use DriverKind::Udm;
 
 fn wire(message: Message<'_>) -> Vec<u8> {
     Frame::new(&message).bytes().to_vec()
@@ -28,7 +27,7 @@ pub fn batch(rate_hz: u32, first: u32, scans: u32) -> Vec<u8> {
 
 #[test]
 fn a_device_that_is_already_streaming_loses_nothing_to_the_handshake() {
-    let mut rig = Rig::new(Udm, &at_rate(1000.0));
+    let mut rig = Rig::new(UDM, &at_rate(1000.0));
     let midway = [&batch(1000, 84, 16)[50..], &batch(1000, 100, 16)].concat();
     assert_eq!(
         rig.feed(&midway, 0.0).unwrap(),
@@ -52,7 +51,7 @@ fn a_device_that_is_already_streaming_loses_nothing_to_the_handshake() {
 
 #[test]
 fn a_device_that_ignores_commands_for_three_seconds_still_connects() {
-    let mut rig = Rig::new(Udm, &at_rate(500.0));
+    let mut rig = Rig::new(UDM, &at_rate(500.0));
     let sent: Vec<_> = (0..30)
         .map(|tenth| rig.feed(&[], f64::from(tenth) / 10.0).unwrap())
         .collect();
@@ -72,11 +71,11 @@ fn a_device_that_ignores_commands_for_three_seconds_still_connects() {
 
 #[test]
 fn a_rate_that_is_not_offered_or_not_taken_and_another_version_are_errors() {
-    let refusal = Rig::new(Udm, &at_rate(123.0))
+    let refusal = Rig::new(UDM, &at_rate(123.0))
         .feed(&description(1000), 0.0)
         .unwrap_err();
     assert!(refusal.to_string().contains("500, 1000"));
-    let mut deaf = Rig::new(Udm, &at_rate(500.0));
+    let mut deaf = Rig::new(UDM, &at_rate(500.0));
     deaf.feed(&description(1000), 0.0).unwrap();
     assert!(
         deaf.feed(&description(1000), 9.0)
@@ -87,7 +86,7 @@ fn a_rate_that_is_not_offered_or_not_taken_and_another_version_are_errors() {
     let crc = crc32fast::hash(&[2, 0x81]).to_le_bytes();
     let newer = [&[0, 7, 2, 0x81][..], &crc, &[0]].concat();
     assert!(
-        Rig::new(Udm, &Settings::default())
+        Rig::new(UDM, &Settings::default())
             .feed(&newer, 0.0)
             .unwrap_err()
             .to_string()
@@ -99,7 +98,7 @@ fn a_rate_that_is_not_offered_or_not_taken_and_another_version_are_errors() {
 fn the_index_may_wrap_skip_or_begin_again() {
     let firsts = [u32::MAX - 11, u32::MAX - 3, 4, 20, 0];
     let heard = hear(
-        Udm,
+        UDM,
         &Settings::default(),
         firsts.map(|first| batch(1000, first, 8)).concat(),
     );
@@ -110,7 +109,7 @@ fn the_index_may_wrap_skip_or_begin_again() {
     assert_eq!(heard.trace.time_s[31], 0.039);
     let rebooted = [batch(1000, 3_000_000_000, 8), batch(1000, 0, 8)].concat();
     assert_eq!(
-        hear(Udm, &Settings::default(), rebooted).gaps(),
+        hear(UDM, &Settings::default(), rebooted).gaps(),
         [(GapCause::Restarted, None)]
     );
 }
@@ -121,7 +120,7 @@ fn across_a_reopening_loss_is_exact_only_if_the_count_agrees_with_the_time_away(
         (5008, (GapCause::Lost, Some(5000))),
         (900, (GapCause::Restarted, None)),
     ] {
-        let mut rig = Rig::new(Udm, &Settings::default());
+        let mut rig = Rig::new(UDM, &Settings::default());
         rig.feed(&[description(1000), batch(1000, 0, 8)].concat(), 0.0)
             .unwrap();
         assert!(rig.driver.resume(5.0));
@@ -135,7 +134,7 @@ fn across_a_reopening_loss_is_exact_only_if_the_count_agrees_with_the_time_away(
 
 #[test]
 fn another_device_after_a_reopening_is_described_anew() {
-    let mut rig = Rig::new(Udm, &Settings::default());
+    let mut rig = Rig::new(UDM, &Settings::default());
     rig.feed(&[description(1000), batch(1000, 0, 8)].concat(), 0.0)
         .unwrap();
     rig.events.clear();
@@ -150,7 +149,7 @@ fn after_an_hour_at_three_kilohertz_the_time_is_index_over_rate_exactly() {
     let stream: Vec<u8> = (0..=3600)
         .flat_map(|second| batch(3000, second * 3000, 2))
         .collect();
-    let heard = hear(Udm, &Settings::default(), stream);
+    let heard = hear(UDM, &Settings::default(), stream);
     assert_eq!(heard.trace.time_s.last(), Some(&(10_800_001.0 / 3000.0)));
 }
 
@@ -158,14 +157,14 @@ fn after_an_hour_at_three_kilohertz_the_time_is_index_over_rate_exactly() {
 fn an_overload_stays_with_its_channel_when_channels_are_picked() {
     let mut held = Batch::new(1000, 0);
     held.push([-2, 0x7F_FFFF, -1, 1]);
-    let heard = hear(Udm, &channels("M,Py"), wire(Message::Batch(held)));
+    let heard = hear(UDM, &channels("M,Py"), wire(Message::Batch(held)));
     assert_eq!(
         (heard.names().as_str(), heard.scans()),
         ("Py,M", vec![vec![8_388_607.0, 1.0]])
     );
     assert_eq!(heard.overloaded(), [true, false]);
     assert_eq!(
-        hear(Udm, &channels("Py=1"), wire(Message::Batch(held))).scans(),
+        hear(UDM, &channels("Py=1"), wire(Message::Batch(held))).scans(),
         [[-2.0]]
     );
 }
@@ -182,7 +181,7 @@ fn with_one_byte_in_a_hundred_damaged_no_wrong_scan_gets_in_and_loss_is_exact() 
         batch(1000, SCANS, 1),
     ]
     .concat();
-    let heard = hear(Udm, &Settings::default(), stream);
+    let heard = hear(UDM, &Settings::default(), stream);
     for (time_s, scan) in heard.trace.time_s.iter().zip(heard.scans()) {
         assert_eq!(
             scan,

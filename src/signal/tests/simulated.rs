@@ -3,7 +3,7 @@
 use super::events::seeds;
 use super::find;
 use crate::calibration::Calibration;
-use crate::device::{Connection, DriverKind, Settings};
+use crate::device::{Connection, Settings, UDM};
 use crate::signal::{Kind, Zeroing, find_each};
 use crate::simulator::{Options, Scene, Simulator, Truth};
 use crate::trace::{Channel, Event, Series, Trace};
@@ -20,7 +20,7 @@ fn record(scene: Scene, seed: u64) -> (Vec<Series>, Truth) {
     let play = simulator.play(scene).unwrap();
     let mut connection = Connection::open(&Settings {
         port: Some(simulator.port().to_owned()),
-        driver: Some(DriverKind::Udm),
+        driver: Some(UDM),
         ..Settings::default()
     })
     .unwrap();

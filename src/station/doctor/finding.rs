@@ -2,7 +2,6 @@
 
 use super::channel::Health;
 use super::visit::Visit;
-use crate::device::DriverKind;
 use crate::message::Text;
 use crate::trace::GapCause;
 
@@ -45,9 +44,7 @@ fn no_scans(visit: &Visit) -> Finding {
         Some((_, baud)) if baud != visit.baud => {
             fault("baud", text!("doctor.found.baud", baud = baud))
         }
-        _ if visit.driver == DriverKind::Modbus => {
-            fault("no_reply", text!("doctor.found.no_reply"))
-        }
+        _ if visit.driver.is_polled => fault("no_reply", text!("doctor.found.no_reply")),
         _ if visit.bytes == 0 => fault("silent", text!("doctor.found.silent")),
         _ => fault("baud", text!("doctor.found.garbage", baud = visit.baud)),
     }

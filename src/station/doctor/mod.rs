@@ -8,7 +8,7 @@ mod visit;
 
 use serde_json::{Value, json};
 
-use crate::device::{DriverKind, Settings};
+use crate::device::Settings;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Cell, Sheet, Table, Tone};
@@ -32,8 +32,7 @@ fn diagnose(visit: &Visit) -> Diagnosis {
     let healths: Vec<Health> = (0..trace.channels.len())
         .filter_map(|at| Health::of(trace, at))
         .collect();
-    // Only these devices are known to give 24-bit counts.
-    let is_24_bit = matches!(visit.driver, DriverKind::Udm | DriverKind::Tenzodin);
+    let is_24_bit = visit.driver.has_24_bit_counts;
     let mut findings = finding::of_link(visit);
     for health in &healths {
         findings.extend(finding::of_channel(health, &healths, is_24_bit));

@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_distr::StandardNormal;
 
 use super::*;
+use crate::device::{LINES, MODBUS, UDM};
 use crate::trace::{Block, Channel, Event, Gap, GapCause, Origin, Span, Timing};
 
 /// Five seconds with a noise of 100 counts, Py changed by `ail(time_s, value)`.
@@ -37,7 +38,7 @@ fn visit(rate_hz: f64, ail: impl Fn(f64, f64) -> f64) -> Visit {
         values: (0..20 * rate_hz as usize).map(value).collect(),
         overloaded: 0,
     };
-    let mut visit = Visit::new("COM3", DriverKind::Udm, 500_000);
+    let mut visit = Visit::new("COM3", UDM, 500_000);
     visit.take(&mut vec![Event::Described(origin), Event::Block(block)]);
     visit
 }
@@ -139,15 +140,9 @@ fn a_port_that_gives_no_scans_is_explained() {
             ..Visit::new("COM3", driver, 115_200)
         })
     };
-    assert_eq!(mute(DriverKind::Lines, 0, None), "silent");
-    assert_eq!(mute(DriverKind::Lines, 900, None), "baud");
-    assert_eq!(
-        mute(DriverKind::Lines, 900, Some((DriverKind::Lines, 9600))),
-        "baud"
-    );
-    assert_eq!(
-        mute(DriverKind::Lines, 900, Some((DriverKind::Udm, 500_000))),
-        "driver"
-    );
-    assert_eq!(mute(DriverKind::Modbus, 0, None), "no_reply");
+    assert_eq!(mute(LINES, 0, None), "silent");
+    assert_eq!(mute(LINES, 900, None), "baud");
+    assert_eq!(mute(LINES, 900, Some((LINES, 9600))), "baud");
+    assert_eq!(mute(LINES, 900, Some((UDM, 500_000))), "driver");
+    assert_eq!(mute(MODBUS, 0, None), "no_reply");
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use chrono::Utc;
 
-use crate::device::{DriverKind, Settings};
+use crate::device::{LINES, MODBUS, Settings};
 use crate::message::Lang;
 use crate::station::bench::Bench;
 use crate::station::link::Link;
@@ -39,7 +39,7 @@ impl Rig {
         let mut bench = Bench::new(folder.path().to_owned(), now);
         let settings = Settings {
             port: Some("COM3".into()),
-            driver: Some(DriverKind::Lines),
+            driver: Some(LINES),
             ..Settings::default()
         };
         bench.relink(Link::new(Some(settings), now));
@@ -327,10 +327,10 @@ fn a_device_that_is_polled_seldom_is_not_taken_for_hung() {
         };
         Link::new(Some(settings), Instant::now()).seems_hung(Duration::from_secs(quiet_s))
     };
-    assert!(seems_hung(DriverKind::Modbus, None, 10));
-    assert!(!seems_hung(DriverKind::Modbus, Some(0.05), 21));
-    assert!(seems_hung(DriverKind::Modbus, Some(0.05), 31));
-    assert!(!seems_hung(DriverKind::Lines, None, 3600));
+    assert!(seems_hung(MODBUS, None, 10));
+    assert!(!seems_hung(MODBUS, Some(0.05), 21));
+    assert!(seems_hung(MODBUS, Some(0.05), 31));
+    assert!(!seems_hung(LINES, None, 3600));
 }
 
 #[test]

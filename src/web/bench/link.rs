@@ -3,11 +3,10 @@
 use axum::Json;
 use axum::extract::State;
 use axum::response::{IntoResponse, Response};
-use clap::ValueEnum;
 use serde_json::{Value, json};
 
 use super::described;
-use crate::device::{DriverKind, PortInfo, Settings, list_ports};
+use crate::device::{DRIVERS, PortInfo, Settings, list_ports};
 use crate::message::{Error, Result};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
@@ -23,7 +22,7 @@ const SIMULATOR: &str = "simulator";
 
 /// Every setting but the port, which the page lists itself.
 pub fn form() -> Form {
-    let drivers = DriverKind::value_variants().iter().map(|kind| kind.name());
+    let drivers = DRIVERS.iter().map(|kind| kind.name());
     let presets = ["owen-1td", "owen-4td", "zet-7010", "transmitter", "bsq-dg"];
     let whole = |key| Input::positive(key, "", Unit::One).whole();
     let seldom = [
