@@ -10,6 +10,7 @@ mod document;
 mod extract;
 mod file;
 mod foreign;
+mod formats;
 mod grid;
 mod heading;
 mod instruments;
@@ -18,14 +19,12 @@ mod limits;
 mod marks;
 mod naming;
 mod options;
-mod parquet;
 mod separator;
 mod stamps;
 mod table;
 #[cfg(test)]
 mod tests;
 mod timebase;
-mod workbook;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -37,24 +36,21 @@ pub use options::{Decimal, Options, Separator, TimeOptions, TimeUnit};
 pub use table::{Remarks, Table};
 
 use crate::message::{Result, Text};
-use crate::trace::TextEncoding;
 use choice::choose_table;
-use grid::Grid;
+use formats::{Contents, text, workbook};
 
 pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
     let bytes = file::read_file(path, limits::FILE_BYTES)?;
     read(bytes.into(), options).map_err(|error| error.within(path))
 }
 
-/// Reads an upload or pasted text. The format is told from the bytes, never from a name.
-/// Bytes that are handed over are freed before the table is built.
+/// Reads an upload or pasted text. Bytes that are handed over are freed before the table is built.
 pub fn read_bytes<'a>(bytes: impl Into<Cow<'a, [u8]>>, options: &Options) -> Result<Table> {
     let bytes = bytes.into();
-    // A damaged page can make polars abort, which must not happen to a station that is recording.
-    if bytes.starts_with(parquet::MARK) {
-        return Err(fault!("import.parquet_upload"));
+    match formats::of(&bytes).upload_refusal {
+        Some(refusal) => Err(refusal()),
+        None => read(bytes, options),
     }
-    read(bytes, options)
 }
 
 /// Every row's cells as text, with its line: for a list of names. Of a workbook, the first sheet
@@ -74,7 +70,7 @@ pub fn read_cells(bytes: &[u8], options: &Options) -> Result<Vec<(u32, Vec<Strin
             .map(|row| (grid.line(row), grid.texts(row)))
             .collect());
     }
-    let text = decode(bytes, options)?
+    let text = text::decode(bytes, options)?
         .0
         .replace("\r\n", "\n")
         .replace('\r', "\n");
@@ -103,21 +99,16 @@ pub fn read_small_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
-    let mut table = if bytes.starts_with(&instruments::EUSS_MARK) {
-        instruments::read_euss(&bytes)?
-    } else if bytes.starts_with(parquet::MARK) {
-        parquet::read(&bytes)?
-    } else {
-        let mut remarks = Remarks::default();
-        let mut sheets = match workbook::is_workbook(&bytes) {
-            true => workbook::read(&bytes, options.sheet.as_deref())?,
-            false => vec![(String::new(), split_text(&bytes, options, &mut remarks)?)],
-        };
-        drop(bytes);
-        for (_, grid) in sheets.iter_mut().filter(|(_, grid)| !grid.has_numbers()) {
-            grid.admit_tagged_numbers();
+    let contents = (formats::of(&bytes).read)(&bytes, options)?;
+    drop(bytes);
+    let mut table = match contents {
+        Contents::Table(table) => table,
+        Contents::Sheets(mut sheets, remarks) => {
+            for (_, grid) in sheets.iter_mut().filter(|(_, grid)| !grid.has_numbers()) {
+                grid.admit_tagged_numbers();
+            }
+            choose_table(&sheets, options, remarks)?
         }
-        choose_table(&sheets, options, remarks)?
     };
     let columns = Text::join(
         table
@@ -137,55 +128,4 @@ fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
         table.keep_where(condition)?;
     }
     Ok(table)
-}
-
-fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, TextEncoding)> {
-    let chosen = options.encoding.as_deref().map(str::parse).transpose()?;
-    let encoding = TextEncoding::of(bytes, chosen)?;
-    if bytes.len() > limits::CONVERTED_BYTES
-        && (encoding.name() != "UTF-8" || str::from_utf8(bytes).is_err())
-    {
-        return Err(limits::too_large(limits::CONVERTED_BYTES));
-    }
-    let text = encoding.decode(bytes);
-    let opening = text.chars().filter(|sign| *sign != '\0').take(4096);
-    let controls = opening
-        .clone()
-        .filter(|sign| sign.is_control() && !sign.is_whitespace());
-    if controls.count() * 20 > opening.count() + 100 {
-        return Err(fault!("import.not_text"));
-    }
-    Ok((text, encoding))
-}
-
-fn split_text(bytes: &[u8], options: &Options, remarks: &mut Remarks) -> Result<Grid> {
-    let (text, encoding) = decode(bytes, options)?;
-    let (first, rest) = delimited::first_line(&text);
-    let declared = separator::declared(first);
-    let separator = match options.separator.or(declared) {
-        Some(separator) => separator,
-        None => separator::detect(&separator::sample(&text), options.decimal)?,
-    };
-    remarks.notes.push(text!(
-        "import.note.text",
-        encoding = encoding.name(),
-        separator = separator.text()
-    ));
-    let start = if declared.is_some() {
-        text.len() - rest.len()
-    } else {
-        0
-    };
-    let cut = delimited::cut_last_line(&text);
-    if let Some(cut) = cut {
-        remarks.warnings.push(text!(
-            "import.warning.cut",
-            text = table::excerpt(&text[cut..])
-        ));
-    }
-    delimited::read(
-        &text[start..cut.unwrap_or(text.len())],
-        separator,
-        1 + u32::from(start > 0),
-    )
 }

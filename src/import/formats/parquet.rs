@@ -7,14 +7,27 @@ use polars_parquet::parquet::page::CompressedPage;
 use polars_parquet::parquet::read::PageReader;
 use polars_parquet::read::FileMetadata;
 
-use super::foreign::unless_it_panics;
-use super::table::{Column, Table};
-use super::{limits, naming};
+use super::{Contents, Format};
+use crate::import::foreign::unless_it_panics;
+use crate::import::table::{Column, Table};
+use crate::import::{limits, naming};
 use crate::message::{Error, Result};
+use crate::trace::Confidence;
 
-pub const MARK: &[u8] = b"PAR1";
+const MARK: &[u8] = b"PAR1";
 
-pub fn read(bytes: &[u8]) -> Result<Table> {
+pub const PARQUET: Format = Format {
+    // Without the closing mark it is cut short, or else text whose first column is PAR1.
+    recognise: |bytes| match bytes.strip_prefix(MARK) {
+        Some(rest) if rest.ends_with(MARK) => Confidence::Certain,
+        rest => Confidence::Possible.only_if(rest.is_some()),
+    },
+    read: |bytes, _| read(bytes).map(Contents::Table),
+    // A damaged page can make polars abort, which must not happen to a station that is recording.
+    upload_refusal: Some(|| fault!("import.parquet_upload")),
+};
+
+fn read(bytes: &[u8]) -> Result<Table> {
     unless_it_panics(|| read_frame(bytes)).unwrap_or_else(|| Err(damaged("polars")))
 }
 

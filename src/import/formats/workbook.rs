@@ -4,14 +4,25 @@ use std::io::{Cursor, Read};
 
 use calamine::{Data, Reader, SheetVisible, Sheets};
 
-use super::cell::Kind;
-use super::foreign::unless_it_panics;
-use super::grid::Grid;
-use super::limits;
+use super::{Contents, Format};
+use crate::import::cell::Kind;
+use crate::import::foreign::unless_it_panics;
+use crate::import::grid::Grid;
+use crate::import::limits;
 use crate::message::{Error, Result, Text, fold_lookalikes};
+use crate::trace::Confidence;
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const XLS_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
+
+pub const WORKBOOK: Format = Format {
+    recognise: |bytes| Confidence::Certain.only_if(is_workbook(bytes)),
+    read: |bytes, options| {
+        let sheets = read(bytes, options.sheet.as_deref())?;
+        Ok(Contents::Sheets(sheets, Default::default()))
+    },
+    upload_refusal: None,
+};
 
 pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP_MARK) || bytes.starts_with(XLS_MARK)

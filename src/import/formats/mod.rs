@@ -1,0 +1,31 @@
+//! The kinds of file that can be read. Each is told from its bytes, never from a name.
+
+mod euss;
+mod parquet;
+pub mod text;
+pub mod workbook;
+
+use super::grid::Grid;
+use super::{Options, Remarks, Table};
+use crate::message::{Error, Result};
+use crate::trace::Confidence;
+
+const FORMATS: &[Format] = &[euss::EUSS, parquet::PARQUET, workbook::WORKBOOK, text::TEXT];
+
+pub struct Format {
+    pub recognise: fn(&[u8]) -> Confidence,
+    pub read: fn(&[u8], &Options) -> Result<Contents>,
+    /// Why a running station must not read it.
+    pub upload_refusal: Option<fn() -> Error>,
+}
+
+pub enum Contents {
+    Table(Table),
+    /// Named grids of cells, among which the table has yet to be found.
+    Sheets(Vec<(String, Grid)>, Remarks),
+}
+
+/// The format that is surest of these bytes.
+pub fn of(bytes: &[u8]) -> &'static Format {
+    Confidence::surest(FORMATS, |format| (format.recognise)(bytes)).unwrap_or(&text::TEXT)
+}

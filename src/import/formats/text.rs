@@ -1,0 +1,74 @@
+//! Delimited text in any encoding, which is also what most instruments' programs export.
+
+use std::borrow::Cow;
+
+use super::{Contents, Format};
+use crate::import::{Options, Remarks, delimited, limits, separator, table};
+use crate::message::Result;
+use crate::trace::{Confidence, TextEncoding};
+
+pub const TEXT: Format = Format {
+    recognise: |bytes| {
+        let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
+        // UTF-16 is full of zeros.
+        match bytes.iter().take(512).any(is_binary) {
+            true => Confidence::Possible,
+            false => Confidence::Likely,
+        }
+    },
+    read,
+    upload_refusal: None,
+};
+
+pub fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, TextEncoding)> {
+    let chosen = options.encoding.as_deref().map(str::parse).transpose()?;
+    let encoding = TextEncoding::of(bytes, chosen)?;
+    if bytes.len() > limits::CONVERTED_BYTES
+        && (encoding.name() != "UTF-8" || str::from_utf8(bytes).is_err())
+    {
+        return Err(limits::too_large(limits::CONVERTED_BYTES));
+    }
+    let text = encoding.decode(bytes);
+    let opening = text.chars().filter(|sign| *sign != '\0').take(4096);
+    let controls = opening
+        .clone()
+        .filter(|sign| sign.is_control() && !sign.is_whitespace());
+    if controls.count() * 20 > opening.count() + 100 {
+        return Err(fault!("import.not_text"));
+    }
+    Ok((text, encoding))
+}
+
+fn read(bytes: &[u8], options: &Options) -> Result<Contents> {
+    let mut remarks = Remarks::default();
+    let (text, encoding) = decode(bytes, options)?;
+    let (first, rest) = delimited::first_line(&text);
+    let declared = separator::declared(first);
+    let separator = match options.separator.or(declared) {
+        Some(separator) => separator,
+        None => separator::detect(&separator::sample(&text), options.decimal)?,
+    };
+    remarks.notes.push(text!(
+        "import.note.text",
+        encoding = encoding.name(),
+        separator = separator.text()
+    ));
+    let start = if declared.is_some() {
+        text.len() - rest.len()
+    } else {
+        0
+    };
+    let cut = delimited::cut_last_line(&text);
+    if let Some(cut) = cut {
+        remarks.warnings.push(text!(
+            "import.warning.cut",
+            text = table::excerpt(&text[cut..])
+        ));
+    }
+    let grid = delimited::read(
+        &text[start..cut.unwrap_or(text.len())],
+        separator,
+        1 + u32::from(start > 0),
+    )?;
+    Ok(Contents::Sheets(vec![(String::new(), grid)], remarks))
+}
