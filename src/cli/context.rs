@@ -11,6 +11,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use crate::message::{Error, Lang, Result, Text};
+use crate::quantity::TimeUnit;
 use crate::report;
 use crate::sheet::Sheet;
 
@@ -107,4 +108,8 @@ impl Context {
             let _ = self.print("", &document);
         }
     }
+}
+
+pub fn time_units() -> impl TypedValueParser<Value = TimeUnit> {
+    PossibleValuesParser::new(TimeUnit::NAMES).try_map(|name| TimeUnit::parse(&name).ok_or(name))
 }

@@ -2,7 +2,7 @@
 
 use crate::message::{Result, fold_lookalikes};
 use crate::quantity::Unit;
-use crate::trace::{AXES, Channel, find_channel};
+use crate::trace::{AXES, Brackets, Channel, find_channel, name_and_unit};
 
 /// A block has one overload bit for each.
 pub const MAX_CHANNELS: usize = 64;
@@ -56,13 +56,14 @@ impl Choice {
 /// Reads `Py`, `Py[N]`, `Py(N)` or `time_ms`. An axis gets its usual spelling.
 pub fn named(typed: &str) -> Channel {
     let typed = typed.trim();
-    let bracketed = (typed.strip_suffix([']', ')'])).and_then(|rest| rest.split_once(['[', '(']));
+    let (name, unit, rest) = name_and_unit(typed, Brackets::HoldUnit);
+    let parted = (name != typed && rest.is_empty()).then_some((name, unit));
     let suffixed = || {
         let (name, unit) = typed.rsplit_once('_')?;
         Unit::parse(unit).filter(|_| axis(name).is_some() || is_time(name))?;
         Some((name, unit))
     };
-    let (name, unit) = bracketed.or_else(suffixed).unwrap_or((typed, ""));
+    let (name, unit) = parted.or_else(suffixed).unwrap_or((typed, ""));
     let name = axis(name).map_or(name.trim(), |axis| AXES[axis].0);
     Channel::new(name, Unit::parse(unit).map_or(unit, |unit| unit.symbol()))
 }

@@ -22,7 +22,7 @@ pub mod uptime;
 pub use connection::Connection;
 pub use driver::DriverKind;
 pub use port::{PortInfo, list_ports};
-pub use settings::{Parity, Preset, Settings, TimeUnit};
+pub use settings::{Parity, Preset, Settings};
 #[cfg(test)]
 pub use tests::streams::FUZZED;
 pub use udm::UDM;

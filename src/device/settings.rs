@@ -5,6 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{DRIVERS, DriverKind};
 use crate::message::{ErrorKind, Result};
+use crate::quantity::TimeUnit;
 
 /// Whatever is left out is found by listening, or takes the driver's default.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -40,14 +41,6 @@ pub enum Parity {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
-#[serde(rename_all = "lowercase")]
-pub enum TimeUnit {
-    S,
-    Ms,
-    Us,
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ValueEnum)]
 pub enum Preset {
     /// ОВЕН МВ110-224.1ТД
     #[serde(rename = "owen-1td")]
@@ -67,16 +60,6 @@ pub enum Preset {
     /// BSQ-DG-V2 (line settings unconfirmed)
     #[serde(rename = "bsq-dg")]
     BsqDg,
-}
-
-impl TimeUnit {
-    pub(super) fn per_second(self) -> f64 {
-        match self {
-            Self::S => 1.0,
-            Self::Ms => 1e3,
-            Self::Us => 1e6,
-        }
-    }
 }
 
 impl Settings {

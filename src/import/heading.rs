@@ -1,52 +1,8 @@
-//! Column names and the units written with them.
+//! A file's header: its columns' names, and the units in, beside or below them.
 
 use super::cell::classify;
 use crate::quantity::Unit;
-use crate::trace::Channel;
-
-/// Units that we show as written and never convert.
-const OTHER_UNITS: [&str; 32] = [
-    "ml",
-    "мл",
-    "g",
-    "г",
-    "mv",
-    "мв",
-    "mv/v",
-    "мв/в",
-    "v/v",
-    "ma",
-    "ма",
-    "rpm",
-    "об/мин",
-    "мин-1",
-    "pa",
-    "па",
-    "kpa",
-    "кпа",
-    "bar",
-    "бар",
-    "psi",
-    "°c",
-    "°с",
-    "ns",
-    "нс",
-    "w",
-    "вт",
-    "lsb",
-    "ч",
-    "h",
-    "µε",
-    "шт",
-];
-
-pub fn is_unit(text: &str) -> bool {
-    let is_simple = |part: &str| {
-        let part = part.trim().trim_end_matches(['2', '3', '^', '²', '³']);
-        Unit::parse(part).is_some() || OTHER_UNITS.contains(&part.to_lowercase().as_str())
-    };
-    text.len() < 40 && (is_simple(text) || text.contains('/') && text.split('/').all(is_simple))
-}
+use crate::trace::{Brackets, Channel, is_unit, name_and_unit};
 
 /// What stands inside the brackets, if they enclose the whole text.
 pub fn unbracketed(text: &str) -> Option<&str> {
@@ -55,42 +11,8 @@ pub fn unbracketed(text: &str) -> Option<&str> {
 }
 
 pub fn has_unit(heading: &str) -> bool {
-    let (name, unit, rest) = name_and_unit(heading);
+    let (name, unit, rest) = name_and_unit(heading, Brackets::MayHoldRemark);
     !unit.is_empty() && rest.is_empty() && !name.contains([',', ';', '\t', '(', '['])
-}
-
-/// Parts `Force (N) Run #1` into its name, its unit and what follows.
-fn name_and_unit(heading: &str) -> (&str, &str, &str) {
-    if heading.len() > 400 {
-        return (heading, "", "");
-    }
-    for (open, close) in [('[', ']'), ('(', ')')] {
-        for (start, _) in heading.rmatch_indices(open) {
-            let Some((unit, rest)) = heading[start + 1..].split_once(close) else {
-                continue;
-            };
-            let (name, unit) = (
-                heading[..start].trim_end_matches([' ', ',', '_']),
-                unit.trim(),
-            );
-            let is_index = unit.chars().all(|sign| sign.is_ascii_digit());
-            if !name.is_empty() && !is_index && (open == '[' || is_unit(unit)) {
-                return (name, unit, rest.trim());
-            }
-        }
-    }
-    let after_comma = heading
-        .rsplit_once(',')
-        .filter(|(_, unit)| is_unit(unit.trim()));
-    let after_slash = || {
-        heading
-            .split_once(" / ")
-            .filter(|(_, unit)| is_unit(unit.trim()))
-    };
-    match after_comma.or_else(after_slash) {
-        Some((name, unit)) if !name.trim().is_empty() => (name.trim(), unit.trim(), ""),
-        _ => (heading, "", ""),
-    }
 }
 
 /// The unit that ends a name such as `time_ms` or `Сила кгс`. The name keeps it.
@@ -138,7 +60,7 @@ pub fn names_time(name: &str) -> bool {
 pub fn channels(headings: &[String], units: &[String]) -> Vec<Channel> {
     let parts: Vec<_> = headings
         .iter()
-        .map(|heading| name_and_unit(heading))
+        .map(|heading| name_and_unit(heading, Brackets::MayHoldRemark))
         .collect();
     let channel = |(column, &(name, unit, rest)): (usize, &(&str, &str, &str))| {
         let below = units

@@ -2,10 +2,10 @@
 
 use super::cell::{Kind, classify};
 use super::grid::Grid;
-use super::heading::is_unit;
 use super::layout::{Header, Region};
 use super::table::{Column, Table};
 use crate::quantity::Unit;
+use crate::trace::is_unit;
 
 /// The rows above a table, nearest first, as words.
 #[derive(Default)]

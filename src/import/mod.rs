@@ -32,7 +32,7 @@ use std::path::Path;
 #[cfg(test)]
 pub use document::parse_document;
 pub use document::read_document;
-pub use options::{Decimal, Options, Separator, TimeOptions, TimeUnit};
+pub use options::{Decimal, Options, Separator, TimeOptions};
 pub use table::{Remarks, Table};
 
 use crate::message::{Result, Text};

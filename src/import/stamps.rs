@@ -2,7 +2,7 @@
 
 use super::cell::{Clock, clock_time};
 use super::table::Column;
-use crate::quantity::Unit;
+use crate::quantity::{TimeUnit, Unit};
 use crate::trace::{Gap, GapCause, Span};
 
 const DAY_S: f64 = 86_400.0;
@@ -16,12 +16,11 @@ pub fn stated_ticks(name: &str, unit: &str) -> Option<f64> {
         .trim_end_matches(')');
     [unit, last_word]
         .into_iter()
-        .find_map(|spelled| match (spelled, Unit::parse(spelled)) {
+        .find_map(|spelled| match (spelled, TimeUnit::parse(spelled)) {
             ("ns" | "нс", _) => Some(1e9),
             ("h" | "ч", _) => Some(1.0 / 3600.0),
-            (_, Some(Unit::Millisecond)) => Some(1e3),
-            (_, Some(Unit::Microsecond)) => Some(1e6),
-            (_, unit) => Some(1.0 / unit?.factor_to(Unit::Second)?),
+            (_, Some(unit)) => Some(unit.per_second()),
+            _ => Some(1.0 / Unit::parse(spelled)?.factor_to(Unit::Second)?),
         })
 }
 

@@ -2,13 +2,13 @@
 
 use super::cell::{Kind, classify, clock_time};
 use super::heading::names_time;
-use super::options::{TimeOptions, TimeUnit};
+use super::options::TimeOptions;
 use super::stamps::{
     clock_seconds, guess_ticks, skipped_stretches, stated_ticks, straighten, usual_step,
 };
 use super::table::{Remarks, Table, excerpt, some_lines};
 use crate::message::{Error, ErrorKind, Result, Text};
-use crate::quantity::{Dimension, Unit};
+use crate::quantity::{Dimension, TimeUnit, Unit};
 use crate::trace::{Gap, GapCause, Span, Trace};
 
 /// Later than this, a time in seconds is a date rather than a duration.
@@ -222,9 +222,7 @@ impl Table {
         let step = usual_step(&stamps);
         let stated = match given {
             _ if is_clock => Some(1.0),
-            Some(TimeUnit::S) => Some(1.0),
-            Some(TimeUnit::Ms) => Some(1e3),
-            Some(TimeUnit::Us) => Some(1e6),
+            Some(unit) => Some(unit.per_second()),
             None => stated_ticks(&self.channels[index].name, &self.channels[index].unit),
         };
         let is_whole = || {

@@ -2,10 +2,12 @@
 
 mod dimension;
 mod parse;
+mod time;
 mod uncertainty;
 mod unit;
 
 pub use dimension::{Dimension, Scale};
 pub use parse::parse_number;
+pub use time::TimeUnit;
 pub use uncertainty::{Measured, Source, mean, standard_deviation, student_95};
 pub use unit::{STANDARD_GRAVITY, Unit};

@@ -5,6 +5,7 @@ mod confidence;
 mod document;
 mod doubt;
 mod encoding;
+mod heading;
 mod series;
 mod stream;
 
@@ -13,5 +14,6 @@ pub use confidence::Confidence;
 pub use document::parse_toml;
 pub use doubt::Doubt;
 pub use encoding::{TextEncoding, decode_text};
+pub use heading::{Brackets, is_unit, name_and_unit};
 pub use series::{Series, Trace, envelope};
 pub use stream::{Block, Event, Gap, GapCause, Origin, Span, Timing};

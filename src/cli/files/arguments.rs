@@ -6,9 +6,11 @@ use clap::Args;
 
 use crate::calibration::Calibration;
 use crate::cli::Context;
-use crate::import::{self, Decimal, Separator, Table, TimeOptions, TimeUnit};
+use crate::cli::context::time_units;
+use crate::import::{self, Decimal, Separator, Table, TimeOptions};
 use crate::lab::source::{Source, SourceOptions};
 use crate::message::Result;
+use crate::quantity::TimeUnit;
 use crate::store::{Shelf, View};
 
 #[derive(Args)]
@@ -43,7 +45,7 @@ pub struct TimeArgs {
     #[arg(long, value_name = "COLUMN", help_heading = READING)]
     time: Option<String>,
     /// The unit of that column [default: from its heading, or guessed]
-    #[arg(long, value_name = "UNIT", help_heading = READING)]
+    #[arg(long, value_name = "UNIT", help_heading = READING, value_parser = time_units())]
     time_unit: Option<TimeUnit>,
     /// Rows per second, in place of a time column
     #[arg(long, value_name = "HZ", conflicts_with = "time_unit", help_heading = READING)]

@@ -2,7 +2,9 @@
 
 use clap::Args;
 
-use crate::device::{DriverKind, Parity, Preset, Settings, TimeUnit};
+use crate::cli::context::time_units;
+use crate::device::{DriverKind, Parity, Preset, Settings};
+use crate::quantity::TimeUnit;
 
 #[derive(Args, Debug, Clone, Default)]
 #[command(next_help_heading = "Device")]
@@ -37,7 +39,7 @@ pub struct DeviceArgs {
     #[arg(long, value_name = "COLUMN")]
     time: Option<String>,
     /// lines: the unit of that clock [default: ms, or s if it is printed with decimals]
-    #[arg(long, value_name = "UNIT")]
+    #[arg(long, value_name = "UNIT", value_parser = time_units())]
     time_unit: Option<TimeUnit>,
     /// modbus: a known register map
     #[arg(long)]

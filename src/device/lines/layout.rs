@@ -1,10 +1,10 @@
 //! Decides which field of a line is which channel, and which is the time.
 
 use super::fields::{Shape, Slot, text};
+use crate::device::Settings;
 use crate::device::choice::{Choice, Picks, axis, is_time, named};
-use crate::device::{Settings, TimeUnit};
 use crate::message::{Result, fold_lookalikes};
-use crate::quantity::Unit;
+use crate::quantity::{TimeUnit, Unit};
 use crate::trace::{AXES, Channel, find_channel};
 
 /// What other makers call Px, Py, Pz and M.
@@ -64,12 +64,8 @@ fn columns(shape: &Shape, header: &[String]) -> Vec<Channel> {
 }
 
 fn unit_of_time(column: &Channel) -> Option<TimeUnit> {
-    match Unit::parse(&column.unit).or_else(|| Unit::parse(&column.name))? {
-        Unit::Second => Some(TimeUnit::S),
-        Unit::Millisecond => Some(TimeUnit::Ms),
-        Unit::Microsecond => Some(TimeUnit::Us),
-        _ => None,
-    }
+    let has_unit = Unit::parse(&column.unit).is_some();
+    TimeUnit::parse(if has_unit { &column.unit } else { &column.name })
 }
 
 impl Wishes {

@@ -2,10 +2,10 @@
 
 use super::fields::{Kind, Reader, Shape, classify, is_separator};
 use super::layout::Layout;
-use crate::device::TimeUnit;
 use crate::device::clock::Clock;
 use crate::device::host_time::HostTime;
 use crate::device::sink::Sink;
+use crate::quantity::TimeUnit;
 
 /// How long a line with a surprising time waits for the next to bear it out.
 const DOUBT_S: f64 = 0.22;

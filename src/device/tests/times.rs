@@ -1,7 +1,7 @@
 //! Where the times of lines come from: a column, a stated rate, or their arrival.
 
 use super::*;
-use crate::device::TimeUnit;
+use crate::quantity::TimeUnit;
 
 fn stamped(unit: Option<TimeUnit>, stamps: &[&str]) -> Heard {
     let settings = Settings {

@@ -1,5 +1,6 @@
 //! Finds the header above a run of data rows.
 
+use crate::trace::is_unit;
 use std::ops::Range;
 
 use super::{Class, Finder, Header, Region};
@@ -89,7 +90,7 @@ impl Finder<'_> {
                 .filter(|cell| !matches!(cell.as_str(), "" | "-"));
             let units = filled
                 .clone()
-                .filter(|cell| heading::is_unit(cell) || heading::unbracketed(cell).is_some());
+                .filter(|cell| is_unit(cell) || heading::unbracketed(cell).is_some());
             units.count() * 2 > filled.count()
         };
         let is_within_reach = |pair: &&[usize]| {

@@ -1,7 +1,8 @@
 //! Where a table's time comes from.
 
 use super::*;
-use crate::import::{TimeOptions, TimeUnit};
+use crate::import::TimeOptions;
+use crate::quantity::TimeUnit;
 use crate::trace::{GapCause, Trace};
 
 fn traced(text: &str, options: &TimeOptions) -> (Trace, String) {

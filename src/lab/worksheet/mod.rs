@@ -14,8 +14,9 @@ use super::document::check_format;
 use super::source::{Source, SourceOptions, file_name, store_table};
 use super::work::{Body, Point, Taking, refuse_repetition};
 use super::{Bench, Lab, LabWork, Pick, Setup, Take};
-use crate::import::{self, TimeOptions, TimeUnit, read_document};
+use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
+use crate::quantity::TimeUnit;
 use crate::quantity::Unit;
 use crate::sheet::{Sheet, Values};
 use crate::store::{NewWork, Store};
@@ -283,11 +284,7 @@ fn counted(pending: &[Pending]) -> impl Iterator<Item = Point<'_>> {
 }
 
 fn time_options(place: &Values) -> TimeOptions {
-    let time_unit = place.optional_text("time_unit").map(|unit| match unit {
-        "ms" => TimeUnit::Ms,
-        "us" => TimeUnit::Us,
-        _ => TimeUnit::S,
-    });
+    let time_unit = place.optional_text("time_unit").and_then(TimeUnit::parse);
     TimeOptions {
         time: place.optional_text("time").map(str::to_owned),
         time_unit,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::described;
 use crate::device::{DRIVERS, PortInfo, Settings, list_ports};
 use crate::message::{Error, Result};
-use crate::quantity::Unit;
+use crate::quantity::{TimeUnit, Unit};
 use crate::sheet::{Form, Input};
 use crate::simulator::Simulator;
 use crate::station::Station;
@@ -32,7 +32,7 @@ pub fn form() -> Form {
         whole("stop_bits").at_most(2.0),
         Input::text("channels").repeated(0, 64),
         Input::text("time"),
-        Input::choice("time_unit", ["s", "ms", "us"]),
+        Input::choice("time_unit", TimeUnit::NAMES),
         Input::choice("preset", presets),
         whole("slave").at_most(247.0),
         Input::text("registers").repeated(0, 64),
