@@ -106,12 +106,12 @@ struct Gsv {
     /// Whether the last request was to set the rate.
     is_setting: bool,
     heard_s: Option<f64>,
-    waiting: Vec<Reading>,
+    waiting: Vec<Scan>,
     running: Option<Running>,
     sink: Sink,
 }
 
-struct Reading {
+struct Scan {
     values: [f32; 16],
     inputs: usize,
     overloaded: bool,
@@ -149,7 +149,7 @@ impl Gsv {
                         .get(at)
                         .map_or(0.0, |&bytes| f32::from_be_bytes(bytes))
                 };
-                self.waiting.push(Reading {
+                self.waiting.push(Scan {
                     values: std::array::from_fn(value),
                     inputs: values.len(),
                     overloaded,

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{CALCULATIONS, Calculation, Sweep, find};
 use crate::formula::{Formula, Terms};
 use crate::message::{Lang, Text};
-use crate::sheet::{Input, Kind, Sheet, set_at_path};
+use crate::sheet::{Input, InputKind, Sheet, set_at_path};
 
 /// Changes to the examples that lead down their other branches.
 fn branches(name: &str) -> Vec<Value> {
@@ -100,8 +100,8 @@ fn every_sheet() -> &'static [(String, Sheet)] {
 
 fn wording(input: &Input) -> Vec<Text> {
     let inner = match &input.kind {
-        Kind::List { item, .. } => wording(item),
-        Kind::Group(inputs) => inputs.iter().flat_map(wording).collect(),
+        InputKind::List { item, .. } => wording(item),
+        InputKind::Group(inputs) => inputs.iter().flat_map(wording).collect(),
         _ => Vec::new(),
     };
     [input.label()].into_iter().chain(inner).collect()

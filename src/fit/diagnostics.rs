@@ -69,8 +69,8 @@ impl Fit {
                 }
             }
         }
-        if let Some(misfit) = self.linearised(&design) {
-            if let Some(point) = misfit.outlier() {
+        if let Some(residuals) = self.linearised(&design) {
+            if let Some(point) = residuals.outlier() {
                 let row = self.points.row_name(point);
                 say("outlier", text!("fit.doubt.outlier", row = row));
             }
@@ -82,7 +82,7 @@ impl Fit {
                     }
                     _ => design.column(at + 1).map(|term| term * term),
                 };
-                if misfit.improves_with(&bend) {
+                if residuals.improves_with(&bend) {
                     say("curved", text!("fit.doubt.curved", name = &factor.name));
                 }
             }
@@ -91,7 +91,7 @@ impl Fit {
     }
 
     /// The fit as a linear problem, unless it is exact or has too few points to judge.
-    fn linearised(&self, design: &DMatrix<f64>) -> Option<Misfit> {
+    fn linearised(&self, design: &DMatrix<f64>) -> Option<Residuals> {
         let measured = DVector::from_column_slice(&self.points.response.values);
         let mut residuals = DVector::from_column_slice(&self.residuals);
         if self.freedom < 2 || residuals.norm() <= 1e-10 * measured.norm() {
@@ -106,7 +106,7 @@ impl Fit {
         }
         let design = design.map_with_location(|row, _, term| term * weights[row]);
         let solution = least_squares(&design, &residuals).ok()?;
-        Some(Misfit {
+        Some(Residuals {
             residuals: residuals - &design * solution.parameters,
             basis: design * solution.root,
             weights,
@@ -115,7 +115,7 @@ impl Fit {
     }
 }
 
-struct Misfit {
+struct Residuals {
     residuals: DVector<f64>,
     /// Orthonormal columns that span the model.
     basis: DMatrix<f64>,
@@ -123,7 +123,7 @@ struct Misfit {
     freedom: f64,
 }
 
-impl Misfit {
+impl Residuals {
     /// The chance that one more coefficient would explain this much of the squares by luck.
     fn chance(&self, explained: f64) -> f64 {
         let left = (self.residuals.norm_squared() - explained).max(f64::MIN_POSITIVE);

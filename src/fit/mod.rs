@@ -147,7 +147,7 @@ impl Fit {
             Model::Power(_) => &measured - linear.map(f64::exp),
             _ => &measured - &linear,
         };
-        let (weighed, misfit) = match model.on_logarithms() {
+        let (weighed, errors) = match model.on_logarithms() {
             true => (measured.map(f64::ln), measured.map(f64::ln) - linear),
             false => (measured, residuals.clone()),
         };
@@ -161,12 +161,12 @@ impl Fit {
             coefficients: Vec::new(),
             residuals: residuals.as_slice().to_vec(),
             r2: match varies {
-                true => 1.0 - (misfit.norm() / total).powi(2),
+                true => 1.0 - (errors.norm() / total).powi(2),
                 false => 1.0,
             },
             scatter: match freedom {
                 0 => f64::INFINITY,
-                _ => misfit.norm() / (freedom as f64).sqrt(),
+                _ => errors.norm() / (freedom as f64).sqrt(),
             },
             freedom,
             series: Vec::new(),

@@ -7,7 +7,7 @@ use crate::message::Result;
 /// Values agree if they differ by no more than this share of the larger.
 const AGREEMENT: f64 = 0.1 + 1e-12;
 /// Points visited before the search gives up; a designed experiment needs thousands.
-const PATIENCE: usize = 20_000_000;
+const MOST_VISITS: usize = 20_000_000;
 
 /// For each factor, the largest set of points in which it varies while the others agree.
 pub fn find(points: &Points) -> Result<Vec<Vec<usize>>> {
@@ -40,7 +40,7 @@ impl Search<'_> {
     /// Tries every largest subset of `members` that agrees in `factor` and those after it.
     fn narrow(&mut self, mut members: Vec<usize>, factor: usize) -> Result<()> {
         self.visited += members.len();
-        if self.visited > PATIENCE {
+        if self.visited > MOST_VISITS {
             return Err(fault!("fit.no_design"));
         }
         let own = &self.points.factors[self.varied].values;

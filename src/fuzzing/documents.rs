@@ -7,7 +7,7 @@ use crate::calibration::Calibration;
 use crate::engineering::CALCULATIONS;
 use crate::import::parse_document;
 use crate::lab::calibrating::{certificate, import};
-use crate::lab::{Bench, LABS, run_worksheet};
+use crate::lab::{BenchFile, LABS, run_worksheet};
 use crate::message::Lang;
 use crate::store::{Store, WorkFilter};
 use crate::trace::{Channel, decode_text};
@@ -32,8 +32,8 @@ pub const FUZZED: &[Target] = &[
     Target {
         name: "bench",
         run: |bytes| {
-            let bench = parse_document(bytes).and_then(Bench::from_json);
-            let serves = |bench: Bench, lab| bench.constants(lab, &Value::Null).is_ok();
+            let bench = parse_document(bytes).and_then(BenchFile::from_json);
+            let serves = |bench: BenchFile, lab| bench.constants(lab, &Value::Null).is_ok();
             bench.is_ok_and(|bench| LABS.iter().all(|lab| serves(bench.clone(), lab)))
         },
         seeds: || vec![include_bytes!("../../tests/fixtures/format-1/bench.toml").into()],

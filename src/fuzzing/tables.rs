@@ -8,7 +8,7 @@ use super::{Target, show};
 use crate::fit::{self, Method};
 use crate::import::{self, Options, TimeOptions};
 use crate::lab::analysis::{self, Analysis, Settings};
-use crate::lab::source::Source;
+use crate::lab::source::TraceSource;
 use crate::message::Lang;
 use crate::report::export::{Format, write_tables};
 use crate::report::group::class;
@@ -154,7 +154,7 @@ fn analyse(bytes: &[u8]) -> bool {
         return false;
     };
     let read = import::read_bytes(bytes, &Options::default()).and_then(|table| {
-        let source = Source::File {
+        let source = TraceSource::File {
             name: "trace".to_owned(),
             table: Box::new(table),
             time: TimeOptions::default(),

@@ -7,7 +7,7 @@ use crate::quantity::parse_number;
 /// A number's kind records how it was written, since only the whole table can tell whether
 /// `1,234` has a decimal mark.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum CellKind {
     Empty,
     Word,
     /// A word that stands for a value, such as `nan`, `ovf` or `#N/A`.
@@ -28,7 +28,7 @@ pub enum Kind {
     GroupedByPoint,
 }
 
-impl Kind {
+impl CellKind {
     pub fn is_number(self) -> bool {
         self as u8 >= Self::Whole as u8
     }
@@ -41,7 +41,7 @@ impl Kind {
 
 /// The plain number that opens `bytes`, and its length. This is the reader's inner loop.
 #[inline(always)]
-pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, usize)> {
+pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(CellKind, f64, usize)> {
     const POWERS: [f64; 16] = [
         1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
     ];
@@ -73,12 +73,12 @@ pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, u
     let opens_with_zero = bytes[start] == b'0';
     let could_group = decimals == 3 && whole <= 3 && !opens_with_zero && !has_exponent;
     let kind = match (has_mark, mark == Some(b'.'), could_group) {
-        (false, ..) if opens_with_zero && whole > 1 => Kind::Padded,
-        (false, ..) => Kind::Whole,
-        (true, true, false) => Kind::Point,
-        (true, true, true) => Kind::PointOrGroup,
-        (true, false, false) => Kind::Comma,
-        (true, false, true) => Kind::CommaOrGroup,
+        (false, ..) if opens_with_zero && whole > 1 => CellKind::Padded,
+        (false, ..) => CellKind::Whole,
+        (true, true, false) => CellKind::Point,
+        (true, true, true) => CellKind::PointOrGroup,
+        (true, false, false) => CellKind::Comma,
+        (true, false, true) => CellKind::CommaOrGroup,
     };
     // Up to 15 digits both operands are exact, so the quotient is correctly rounded.
     if whole + decimals <= 15 && !has_exponent {
@@ -88,7 +88,7 @@ pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, u
         return Some((kind, value, end));
     }
     let value: f64;
-    if kind == Kind::Comma || kind == Kind::CommaOrGroup {
+    if kind == CellKind::Comma || kind == CellKind::CommaOrGroup {
         let mut copy = [0; 48];
         let length = bytes.len().min(copy.len());
         copy[..length].copy_from_slice(&bytes[..length]);
@@ -101,25 +101,25 @@ pub fn leading_number(bytes: &[u8], comma_is_mark: bool) -> Option<(Kind, f64, u
 }
 
 /// The kind of a trimmed cell, and its value if it is a number.
-pub fn classify(cell: &str) -> (Kind, f64) {
+pub fn classify(cell: &str) -> (CellKind, f64) {
     if let Some((kind, value, length)) = leading_number(cell.as_bytes(), true)
         && length == cell.len()
     {
         return (kind, value);
     }
     if cell.is_empty() {
-        return (Kind::Empty, f64::NAN);
+        return (CellKind::Empty, f64::NAN);
     }
     if is_missing(cell) {
-        return (Kind::Missing, f64::NAN);
+        return (CellKind::Missing, f64::NAN);
     }
     if cell.len() > 64 || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
-        return (Kind::Word, f64::NAN);
+        return (CellKind::Word, f64::NAN);
     }
     match spelled_number(cell) {
         Some(number) => number,
-        None if clock_time(cell).is_some() => (Kind::Stamp, f64::NAN),
-        None => (Kind::Word, f64::NAN),
+        None if clock_time(cell).is_some() => (CellKind::Stamp, f64::NAN),
+        None => (CellKind::Word, f64::NAN),
     }
 }
 
@@ -138,7 +138,7 @@ fn is_missing(cell: &str) -> bool {
 }
 
 /// Numbers with signs, spaces and grouping that the inner loop leaves alone.
-fn spelled_number(cell: &str) -> Option<(Kind, f64)> {
+fn spelled_number(cell: &str) -> Option<(CellKind, f64)> {
     // Excel keeps a cell as text with a leading apostrophe, or as the formula ="12".
     let cell = cell.strip_prefix('\'').unwrap_or(cell);
     let formula = cell
@@ -147,9 +147,9 @@ fn spelled_number(cell: &str) -> Option<(Kind, f64)> {
     let cell = formula.unwrap_or(cell);
     if let Some(value) = parse_number(cell).filter(|_| !cell.ends_with(',')) {
         let kind = match (cell.contains('.'), cell.contains(',')) {
-            (true, _) => Kind::Point,
-            (_, true) => Kind::Comma,
-            _ => Kind::Whole,
+            (true, _) => CellKind::Point,
+            (_, true) => CellKind::Comma,
+            _ => CellKind::Whole,
         };
         // A sign must not hide that `−1,234` may be grouped.
         let unsigned = cell.trim_start_matches(['+', '−', '–', '‒']).as_bytes();
@@ -157,10 +157,10 @@ fn spelled_number(cell: &str) -> Option<(Kind, f64)> {
         return Some((plain.map_or(kind, |found| found.0), value));
     }
     let groupings = [
-        (',', '.', Kind::GroupedByComma),
-        ('.', ',', Kind::GroupedByPoint),
-        ('\'', '.', Kind::Point),
-        ('’', '.', Kind::Point),
+        (',', '.', CellKind::GroupedByComma),
+        ('.', ',', CellKind::GroupedByPoint),
+        ('\'', '.', CellKind::Point),
+        ('’', '.', CellKind::Point),
     ];
     groupings.into_iter().find_map(|(grouper, mark, kind)| {
         let (whole, decimals) = cell.split_once(mark).unwrap_or((cell, "0"));
@@ -236,23 +236,27 @@ mod tests {
     #[test]
     fn a_number_is_read_with_how_it_was_written() {
         for (cell, kind, value) in [
-            ("20.66", Kind::Point, 20.66),
-            ("20,66", Kind::Comma, 20.66),
-            ("1 234,5", Kind::Comma, 1234.5),
-            ("1e-3", Kind::Whole, 0.001),
-            ("−5", Kind::Whole, -5.0),
-            ("-7,10E-15", Kind::Comma, -7.1e-15),
-            (".11019", Kind::Point, 0.11019),
-            ("−1,234", Kind::CommaOrGroup, -1.234),
-            ("0,234", Kind::Comma, 0.234),
-            ("1,234.5", Kind::GroupedByComma, 1234.5),
-            ("1.234.567", Kind::GroupedByPoint, 1_234_567.0),
-            ("0,35117393732070923", Kind::Comma, 0.351_173_937_320_709_23),
+            ("20.66", CellKind::Point, 20.66),
+            ("20,66", CellKind::Comma, 20.66),
+            ("1 234,5", CellKind::Comma, 1234.5),
+            ("1e-3", CellKind::Whole, 0.001),
+            ("−5", CellKind::Whole, -5.0),
+            ("-7,10E-15", CellKind::Comma, -7.1e-15),
+            (".11019", CellKind::Point, 0.11019),
+            ("−1,234", CellKind::CommaOrGroup, -1.234),
+            ("0,234", CellKind::Comma, 0.234),
+            ("1,234.5", CellKind::GroupedByComma, 1234.5),
+            ("1.234.567", CellKind::GroupedByPoint, 1_234_567.0),
+            (
+                "0,35117393732070923",
+                CellKind::Comma,
+                0.351_173_937_320_709_23,
+            ),
         ] {
             assert_eq!(classify(cell), (kind, value), "{cell}");
         }
         for cell in ["20.12.2026", "1,2,3", "1e999", "5 mm", "1,", "12 5", "1e"] {
-            assert_eq!(classify(cell).0, Kind::Word, "{cell}");
+            assert_eq!(classify(cell).0, CellKind::Word, "{cell}");
         }
     }
 

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::mpsc::sync_channel;
 
-use super::cell::{Kind, classify, clock_time, leading_number};
+use super::cell::{CellKind, classify, clock_time, leading_number};
 use super::grid::Grid;
 use super::heading::tagged_number;
 use super::limits;
@@ -207,7 +207,7 @@ fn push_plain_numbers(grid: &mut Grid, bytes: &[u8], separator: Separator) -> Op
         while bytes.get(at) == Some(&b' ') {
             at += 1;
         }
-        let empty = (parting != b' ').then_some((Kind::Empty, f64::NAN, 0));
+        let empty = (parting != b' ').then_some((CellKind::Empty, f64::NAN, 0));
         let (kind, value, length) = leading_number(&bytes[at..], parting != b',').or(empty)?;
         grid.push_number(kind, value);
         at += length;
@@ -237,7 +237,7 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
     let mut cells = split(record, separator).peekable();
     let opens_with_error = cells
         .peek()
-        .is_some_and(|cell| classify(cell).0 == Kind::Missing);
+        .is_some_and(|cell| classify(cell).0 == CellKind::Missing);
     if content.starts_with(['#', '%']) && !opens_with_error || content.starts_with("//") {
         // A comment may be the header, but is never data.
         let bare = record.trim_start_matches(['#', '%', '/', ' ']);
@@ -246,7 +246,7 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
                 .byte()
                 .is_some_and(|byte| bare.as_bytes().first() == Some(&byte))
         {
-            grid.push_word(Kind::Word, "#");
+            grid.push_word(CellKind::Word, "#");
             split(&bare[1..], separator).for_each(|cell| push_heading(grid, &cell));
         } else {
             split(bare, separator).for_each(|cell| push_heading(grid, &cell));
@@ -267,7 +267,7 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
             .for_each(|cell| grid.push(&cell));
     }
     grid.end_row(line)?;
-    if grid.len() > row && grid.kind(row, 0) == Kind::Word && grid.prose.len() < PROSE_LINES {
+    if grid.len() > row && grid.kind(row, 0) == CellKind::Word && grid.prose.len() < PROSE_LINES {
         let bare = content.trim_start_matches(['#', '%', '/', ' ']);
         grid.prose
             .insert(row, bare[..bare.floor_char_boundary(8192)].to_owned());
@@ -288,7 +288,7 @@ pub fn after_monitor_stamp(line: &str) -> Option<(&str, &str)> {
 fn push_heading(grid: &mut Grid, cell: &str) {
     match cell.is_empty() {
         true => grid.push_empty(),
-        false => grid.push_word(Kind::Word, cell),
+        false => grid.push_word(CellKind::Word, cell),
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::cell::Kind;
+use super::cell::CellKind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
 use super::limits;
@@ -48,15 +48,15 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
             let (kinds, values) = (grid.kinds(row), grid.values(row));
             if !shape.admits(cells(grid, region, row)) {
                 damaged.push(row);
-            } else if kinds.get(left) == Some(&Kind::Word) && is_total(grid.word(row, left)) {
+            } else if kinds.get(left) == Some(&CellKind::Word) && is_total(grid.word(row, left)) {
                 skipped.push(row);
             } else {
                 table.lines.push(grid.line(row));
                 for ((column, seen), at) in table.columns.iter_mut().zip(&mut seen).zip(left..) {
-                    let kind = kinds.get(at).copied().unwrap_or(Kind::Empty);
+                    let kind = kinds.get(at).copied().unwrap_or(CellKind::Empty);
                     seen[kind as usize].get_or_insert(row);
                     match kind {
-                        Kind::Empty => column.numbers.push(f64::NAN),
+                        CellKind::Empty => column.numbers.push(f64::NAN),
                         _ if kind.is_number() => column.numbers.push(values[at]),
                         _ => column.push_word(grid.word(row, at)),
                     }
@@ -135,7 +135,7 @@ fn take_plain(grid: &Grid, rows: Range<usize>, table: &mut Table, seen: &mut [Fi
 }
 
 #[inline]
-pub fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [Kind] {
+pub fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [CellKind] {
     let kinds = grid.kinds(row);
     &kinds[region.window.start.min(kinds.len())..region.window.end.min(kinds.len())]
 }
@@ -171,10 +171,10 @@ impl Shape {
     fn of(grid: &Grid, region: &Region, named: usize) -> Self {
         let rows = region.rows().map(|row| cells(grid, region, row));
         if grid.is_sheet {
-            let most = rows.map(<[Kind]>::len).max().unwrap_or(0).max(named);
+            let most = rows.map(<[CellKind]>::len).max().unwrap_or(0).max(named);
             return Self { least: 0, most };
         }
-        let is_usual = |kinds: &&[Kind]| filled_width(kinds) == region.width;
+        let is_usual = |kinds: &&[CellKind]| filled_width(kinds) == region.width;
         let model = rows.clone().find(is_usual).unwrap_or_default();
         // A remark at the end of a row may be left out.
         let least = model
@@ -196,11 +196,11 @@ impl Shape {
 
     /// A further number means that two lines ran together; further words are only a remark.
     #[inline]
-    fn admits(&self, kinds: &[Kind]) -> bool {
+    fn admits(&self, kinds: &[CellKind]) -> bool {
         let is_remark = || {
             let extra = &kinds[self.most..];
             !extra.iter().any(|kind| kind.is_value())
-                || extra[0] == Kind::Word && kinds[self.most - 1] != Kind::Word
+                || extra[0] == CellKind::Word && kinds[self.most - 1] != CellKind::Word
         };
         kinds.len() >= self.least && (kinds.len() <= self.most || is_remark())
     }
@@ -217,7 +217,7 @@ fn numbers_the_columns(grid: &Grid, region: &Region) -> bool {
         && cells(grid, region, first)
             .iter()
             .take(region.width)
-            .all(|kind| *kind == Kind::Whole)
+            .all(|kind| *kind == CellKind::Whole)
         && numbers
             .copied()
             .eq((1..=region.width).map(|number| number as f64))

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::cell::{self, Kind};
+use super::cell::{self, CellKind};
 use super::heading::tagged_number;
 use super::limits;
 use crate::message::Result;
@@ -11,7 +11,7 @@ use crate::message::Result;
 /// Rows lie end to end in flat arrays, so that a cell costs nine bytes and no allocation.
 #[derive(Default)]
 pub struct Grid {
-    kinds: Vec<Kind>,
+    kinds: Vec<CellKind>,
     /// A number, or for a word its place in `words`.
     values: Vec<f64>,
     /// Where each row ends, and its line in the file.
@@ -46,7 +46,7 @@ impl Grid {
     }
 
     #[inline]
-    pub fn kinds(&self, row: usize) -> &[Kind] {
+    pub fn kinds(&self, row: usize) -> &[CellKind] {
         &self.kinds[self.span(row)]
     }
 
@@ -56,7 +56,7 @@ impl Grid {
     }
 
     /// The rows' cells end to end, if each row is exactly `width` numbers.
-    pub fn numbers(&self, rows: Range<usize>, width: usize) -> Option<(&[Kind], &[f64])> {
+    pub fn numbers(&self, rows: Range<usize>, width: usize) -> Option<(&[CellKind], &[f64])> {
         let cells = self.span(rows.clone().next()?).start..self.span(rows.end - 1).end;
         let kinds = &self.kinds[cells.clone()];
         let is_plain = rows.into_iter().all(|row| self.span(row).len() == width)
@@ -64,14 +64,17 @@ impl Grid {
         is_plain.then(|| (kinds, &self.values[cells]))
     }
 
-    pub fn kind(&self, row: usize, column: usize) -> Kind {
-        self.kinds(row).get(column).copied().unwrap_or(Kind::Empty)
+    pub fn kind(&self, row: usize, column: usize) -> CellKind {
+        self.kinds(row)
+            .get(column)
+            .copied()
+            .unwrap_or(CellKind::Empty)
     }
 
     /// A cell that is not a number, as it was written; else empty.
     pub fn word(&self, row: usize, column: usize) -> &str {
         match self.kind(row, column) {
-            Kind::Word | Kind::Missing | Kind::Stamp => {
+            CellKind::Word | CellKind::Missing | CellKind::Stamp => {
                 let place = self.values(row)[column] as usize;
                 let start = place >> LENGTH_BITS;
                 &self.words[start..start + (place & ((1 << LENGTH_BITS) - 1))]
@@ -94,24 +97,26 @@ impl Grid {
     }
 
     #[inline]
-    pub fn push_number(&mut self, kind: Kind, value: f64) {
+    pub fn push_number(&mut self, kind: CellKind, value: f64) {
         self.kinds.push(kind);
         self.values.push(value);
     }
 
     pub fn push_empty(&mut self) {
-        self.push_number(Kind::Empty, f64::NAN);
+        self.push_number(CellKind::Empty, f64::NAN);
     }
 
     /// Adds a cell of text, whatever it turns out to hold.
     pub fn push(&mut self, cell: &str) {
         match cell::classify(cell) {
-            (kind @ (Kind::Word | Kind::Missing | Kind::Stamp), _) => self.push_word(kind, cell),
+            (kind @ (CellKind::Word | CellKind::Missing | CellKind::Stamp), _) => {
+                self.push_word(kind, cell)
+            }
             (kind, value) => self.push_number(kind, value),
         }
     }
 
-    pub fn push_word(&mut self, kind: Kind, word: &str) {
+    pub fn push_word(&mut self, kind: CellKind, word: &str) {
         let word = &word[..word.floor_char_boundary(limits::LINE_BYTES)];
         let place = self.words.len() << LENGTH_BITS | word.len();
         self.words.push_str(word);
@@ -134,7 +139,7 @@ impl Grid {
     #[inline]
     pub fn end_row(&mut self, line: u32) -> Result<()> {
         let cells = &self.kinds[self.kinds.len() - self.pending()..];
-        if cells.iter().all(|kind| *kind == Kind::Empty) {
+        if cells.iter().all(|kind| *kind == CellKind::Empty) {
             self.discard_pending();
             return Ok(());
         }
@@ -177,8 +182,10 @@ impl Grid {
     pub fn admit_tagged_numbers(&mut self) {
         for row in 0..self.len() {
             for (column, at) in self.span(row).enumerate() {
-                if self.kinds[at] == Kind::Word && tagged_number(self.word(row, column)).is_some() {
-                    self.kinds[at] = Kind::Stamp;
+                if self.kinds[at] == CellKind::Word
+                    && tagged_number(self.word(row, column)).is_some()
+                {
+                    self.kinds[at] = CellKind::Stamp;
                 }
             }
         }

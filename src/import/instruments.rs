@@ -1,6 +1,6 @@
 //! What instruments' programs say above their tables.
 
-use super::cell::{Kind, classify};
+use super::cell::{CellKind, classify};
 use super::grid::Grid;
 use super::layout::{Header, Region};
 use super::table::{Column, Table};
@@ -85,7 +85,7 @@ impl Preamble {
                 1.0
             };
             let is_doubtful =
-                scale == 1.0 && matches!(kind, Kind::CommaOrGroup | Kind::PointOrGroup);
+                scale == 1.0 && matches!(kind, CellKind::CommaOrGroup | CellKind::PointOrGroup);
             (kind.is_number() && rate > 0.0).then_some((rate * scale, is_doubtful))
         })
     }

@@ -1,6 +1,6 @@
 //! What the commas and points in a table's numbers mean, which only the whole table shows.
 
-use super::cell::Kind;
+use super::cell::CellKind;
 use super::extract::cells;
 use super::grid::Grid;
 use super::heading;
@@ -10,7 +10,7 @@ use super::table::Table;
 use crate::message::Result;
 
 /// For each kind of cell, the first row of a column that has it.
-pub type FirstSeen = [Option<usize>; Kind::GroupedByPoint as usize + 1];
+pub type FirstSeen = [Option<usize>; CellKind::GroupedByPoint as usize + 1];
 
 /// Decides whether the mark in numbers such as `1,234` groups thousands.
 pub fn settle_marks(
@@ -20,8 +20,10 @@ pub fn settle_marks(
     chosen: Option<Decimal>,
     table: &mut Table,
 ) -> Result<()> {
-    use Kind::{Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole};
-    let anywhere = |kind: Kind| seen.iter().any(|column| column[kind as usize].is_some());
+    use CellKind::{
+        Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole,
+    };
+    let anywhere = |kind: CellKind| seen.iter().any(|column| column[kind as usize].is_some());
     let marks = [
         (
             CommaOrGroup,
@@ -43,7 +45,7 @@ pub fn settle_marks(
             let Some(first) = column[doubtful as usize] else {
                 continue;
             };
-            let here = |kind: Kind| column[kind as usize].is_some();
+            let here = |kind: CellKind| column[kind as usize].is_some();
             let at = region.window.start + index;
             // 987 beside 1,234 is how grouping looks; a number of four digits rules it out.
             let looks_grouped = || {
@@ -101,10 +103,10 @@ pub fn settle_marks(
 /// the header has names, or decimals with leading zeros.
 pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
     let rows = region.rows().take(1000);
-    let is_split = |row: usize, decimals: &[Kind]| {
+    let is_split = |row: usize, decimals: &[CellKind]| {
         cells(grid, region, row)
             .windows(2)
-            .any(|pair| pair[0] == Kind::Whole && decimals.contains(&pair[1]))
+            .any(|pair| pair[0] == CellKind::Whole && decimals.contains(&pair[1]))
     };
     let width = |row: usize| {
         cells(grid, region, row)
@@ -127,17 +129,20 @@ pub fn check_comma_has_one_job(grid: &Grid, region: &Region) -> Result<()> {
                 header.names.len()
             };
             rows.clone()
-                .filter(|&row| width(row) > named && is_split(row, &[Kind::Whole, Kind::Padded]))
+                .filter(|&row| {
+                    width(row) > named && is_split(row, &[CellKind::Whole, CellKind::Padded])
+                })
                 .collect()
         }
         None => {
-            let is_whole =
-                |kind: &Kind| !kind.is_number() || matches!(kind, Kind::Whole | Kind::Padded);
+            let is_whole = |kind: &CellKind| {
+                !kind.is_number() || matches!(kind, CellKind::Whole | CellKind::Padded)
+            };
             let all_whole = rows
                 .clone()
                 .all(|row| cells(grid, region, row).iter().all(is_whole));
             rows.clone()
-                .filter(|&row| all_whole && is_split(row, &[Kind::Padded]))
+                .filter(|&row| all_whole && is_split(row, &[CellKind::Padded]))
                 .collect()
         }
     };

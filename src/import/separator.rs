@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::cell::{Kind, classify};
+use super::cell::{CellKind, classify};
 use super::delimited::{after_monitor_stamp, first_line, is_blank, split};
 use super::heading::{self, tagged_number};
 use super::limits;
@@ -71,7 +71,7 @@ pub fn sample(text: &str) -> Vec<&str> {
 }
 
 /// How well one separator explains the sample.
-struct Reading {
+struct Trial {
     separator: Separator,
     /// Digits that end up in numbers or clock times.
     digits: usize,
@@ -85,7 +85,7 @@ struct Reading {
     header_fits: bool,
 }
 
-fn try_reading(lines: &[&str], separator: Separator) -> Reading {
+fn try_reading(lines: &[&str], separator: Separator) -> Trial {
     let mut widths = BTreeMap::new();
     let (mut digits, mut words) = (0, 0);
     let mut has_values = Vec::new();
@@ -133,7 +133,7 @@ fn try_reading(lines: &[&str], separator: Separator) -> Reading {
             _ => !is_one_name && cells.len() == width,
         }
     });
-    Reading {
+    Trial {
         separator,
         digits,
         width,
@@ -169,7 +169,7 @@ pub fn detect(lines: &[&str], decimal: Option<Decimal>) -> Result<Separator> {
         .max()
         .unwrap_or(0);
     let is_sure =
-        |reading: &&Reading| reading.parted * 2 > most_regular && reading.digits * 2 >= most_digits;
+        |reading: &&Trial| reading.parted * 2 > most_regular && reading.digits * 2 >= most_digits;
     if let Some(sure) = [tab, semicolon, bar]
         .into_iter()
         .filter(is_sure)
@@ -178,12 +178,11 @@ pub fn detect(lines: &[&str], decimal: Option<Decimal>) -> Result<Separator> {
     {
         return Ok(sure.separator);
     }
-    let explains = |reading: &Reading| reading.digits * 10 >= most_digits * 9;
+    let explains = |reading: &Trial| reading.digits * 10 >= most_digits * 9;
     if explains(none) && explains(comma) && comma.parted > 0 {
         return one_column_or_two(lines, none, comma, decimal);
     }
-    let is_parting =
-        |reading: &&Reading| reading.parted > 0 || reading.separator == Separator::None;
+    let is_parting = |reading: &&Trial| reading.parted > 0 || reading.separator == Separator::None;
     let best = readings
         .iter()
         .filter(is_parting)
@@ -206,8 +205,8 @@ pub fn detect(lines: &[&str], decimal: Option<Decimal>) -> Result<Separator> {
 /// Lines such as `12,5` hold one number or two.
 fn one_column_or_two(
     lines: &[&str],
-    none: &Reading,
-    comma: &Reading,
+    none: &Trial,
+    comma: &Trial,
     decimal: Option<Decimal>,
 ) -> Result<Separator> {
     let numbers = lines
@@ -224,7 +223,9 @@ fn one_column_or_two(
         .zip(firsts.skip(1))
         .take(100)
         .all(|(a, b)| a < b);
-    let has_padded = pairs.iter().any(|pair| classify(pair.1).0 == Kind::Padded);
+    let has_padded = pairs
+        .iter()
+        .any(|pair| classify(pair.1).0 == CellKind::Padded);
     let has_second_number = pairs.iter().any(|pair| pair.1.contains('.'));
     Ok(match decimal {
         Some(Decimal::Comma) => Separator::None,

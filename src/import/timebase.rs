@@ -1,6 +1,6 @@
 //! Gives a table's rows their time, making it a trace.
 
-use super::cell::{Kind, classify, clock_time};
+use super::cell::{CellKind, classify, clock_time};
 use super::heading::names_time;
 use super::options::TimeOptions;
 use super::stamps::{
@@ -289,9 +289,9 @@ impl Table {
     /// spelling that we do not know, and leaving those out would bias every result.
     fn check_words(&mut self, index: usize) -> Result<()> {
         let (words, name) = (self.columns[index].words(), &self.channels[index].name);
-        let mut misspelled = words
-            .clone()
-            .filter(|(_, word)| classify(word).0 == Kind::Word && word.contains(char::is_numeric));
+        let mut misspelled = words.clone().filter(|(_, word)| {
+            classify(word).0 == CellKind::Word && word.contains(char::is_numeric)
+        });
         if let Some((row, word)) = misspelled.next()
             && misspelled.count() > self.lines.len() / 20
         {

@@ -18,7 +18,7 @@ const EXAMPLE: &str = include_str!("../../calibrations/bench.toml");
 
 /// A section for each lab. Where the bench has none, the example's stands in and says so.
 #[derive(Debug, Clone, Default)]
-pub struct Bench {
+pub struct BenchFile {
     values: Values,
 }
 
@@ -32,7 +32,7 @@ pub struct Constants {
     pub values: Values,
 }
 
-impl Bench {
+impl BenchFile {
     pub fn path(data_folder: &Path) -> PathBuf {
         data_folder.join("calibrations").join("bench.toml")
     }
@@ -127,11 +127,11 @@ mod tests {
     fn a_saved_bench_reads_back_and_a_missing_section_is_marked_as_the_example() {
         let folder = tempfile::tempdir().unwrap();
         let stated = json!({"name": "Стенд 2", "tap": {"ball_circle_mm": "48,5", "cone_angle_deg": 40, "nut_pitch_mm": 1}});
-        Bench::from_json(stated)
+        BenchFile::from_json(stated)
             .unwrap()
             .save(folder.path())
             .unwrap();
-        let bench = Bench::load(folder.path()).unwrap();
+        let bench = BenchFile::load(folder.path()).unwrap();
         let constants = |lab| {
             bench
                 .constants(crate::lab::find(lab).unwrap(), &Value::Null)
@@ -139,28 +139,31 @@ mod tests {
         };
         assert!(!constants("tap").example && constants("magnet").example);
         let defaults =
-            |bench: &Bench, name| bench.defaults_for(crate::engineering::find(name).unwrap());
+            |bench: &BenchFile, name| bench.defaults_for(crate::engineering::find(name).unwrap());
         assert_eq!(defaults(&bench, "tap")["ball_circle_mm"], 48.5);
         assert!(!defaults(&bench, "tap").contains_key("nut_pitch_mm"));
         // The clamp has a `friction` of its own.
         assert!(defaults(&bench, "pole-area").is_empty() && defaults(&bench, "clamp").is_empty());
-        assert_eq!(defaults(&Bench::example().unwrap(), "pole-area").len(), 2);
+        assert_eq!(
+            defaults(&BenchFile::example().unwrap(), "pole-area").len(),
+            2
+        );
     }
 
     #[test]
     fn the_example_survives_saving() {
         let folder = tempfile::tempdir().unwrap();
-        Bench::example().unwrap().save(folder.path()).unwrap();
+        BenchFile::example().unwrap().save(folder.path()).unwrap();
         assert_eq!(
-            Bench::load(folder.path()).unwrap().json(),
-            Bench::example().unwrap().json()
+            BenchFile::load(folder.path()).unwrap().json(),
+            BenchFile::example().unwrap().json()
         );
     }
 
     #[test]
     fn a_later_format_is_refused() {
         assert_eq!(
-            Bench::from_json(json!({"format": 2}))
+            BenchFile::from_json(json!({"format": 2}))
                 .unwrap_err()
                 .field
                 .unwrap(),

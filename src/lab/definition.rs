@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::bench::Constants;
 use super::document::overlaid;
 use super::work::Point;
-use super::{Bench, Comparison};
+use super::{BenchFile, Comparison};
 use crate::message::{Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Sheet, Values};
@@ -144,7 +144,7 @@ impl Lab {
     pub fn example_set_up(&self) -> Result<(Value, Setup)> {
         let worksheet = json!(parse_toml(self.example)?);
         let variant = worksheet["variant"].as_u64().map(|number| number as u32);
-        let bench = Bench::example()?.constants(self, &worksheet["bench"])?;
+        let bench = BenchFile::example()?.constants(self, &worksheet["bench"])?;
         let setup = self.set_up(variant, &worksheet["inputs"], bench)?;
         Ok((worksheet, setup))
     }

@@ -11,7 +11,7 @@ pub mod source;
 mod work;
 mod worksheet;
 
-pub use bench::Bench;
+pub use bench::BenchFile;
 pub use comparison::{Comparison, Verdict};
 pub use course::{LABS, find};
 pub use definition::{Lab, Measurement, Method, Setup, Task};

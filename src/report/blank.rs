@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::message::{Lang, Text};
-use crate::sheet::{Form, Input, Kind, Presence};
+use crate::sheet::{Form, Input, InputKind, Presence};
 
 /// Inputs that `values` gives are written out, the others commented out. Groups and rows are
 /// written inline, so the text can stand under any table heading.
@@ -32,10 +32,10 @@ fn describe(input: &Input, lead: &str, lang: Lang, toml: &mut String) {
     }
     notes.extend(input.hint());
     let kind = match &input.kind {
-        Kind::List { item, .. } => &item.kind,
+        InputKind::List { item, .. } => &item.kind,
         other => other,
     };
-    if let Kind::Number(_, limits) = kind {
+    if let InputKind::Number(_, limits) = kind {
         notes.extend(
             limits
                 .usual
@@ -48,7 +48,7 @@ fn describe(input: &Input, lead: &str, lang: Lang, toml: &mut String) {
     );
     let indent = " ".repeat(lead.chars().skip(1).take_while(|sign| *sign == ' ').count() + 2);
     match kind {
-        Kind::Choice(options) => {
+        InputKind::Choice(options) => {
             for option in options {
                 let label = input.option_label(option).render(lang);
                 let gloss = if label == *option {
@@ -59,7 +59,7 @@ fn describe(input: &Input, lead: &str, lang: Lang, toml: &mut String) {
                 *toml += &format!("#{indent}\"{option}\"{gloss}\n");
             }
         }
-        Kind::Group(inputs) => {
+        InputKind::Group(inputs) => {
             inputs.iter().for_each(|inner| {
                 describe(inner, &format!("#{indent}{}: ", inner.key), lang, toml)
             });

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value};
 
-use super::{Input, Kind, Limits, Presence, Values};
+use super::{Input, InputKind, Limits, Presence, Values};
 use crate::message::{Error, Result, Text, fold_lookalikes};
 use crate::quantity::{Unit, parse_number};
 
@@ -88,16 +88,18 @@ impl Findings {
 
     fn value(&mut self, input: &Input, given: &Value, path: &str) -> Value {
         let checked = match &input.kind {
-            Kind::Number(unit, limits) => number(given, *unit, limits).map(|value| {
+            InputKind::Number(unit, limits) => number(given, *unit, limits).map(|value| {
                 self.warnings.extend(unusual(input, limits, value));
                 value.into()
             }),
-            Kind::Choice(options) => choice(given, options).map(Value::from),
-            Kind::Flag => flag(given).map(Value::from),
-            Kind::Text if given.is_array() || given.is_object() => Err(fault!("form.not_text")),
-            Kind::Text => Ok(as_typed(given).into()),
-            Kind::Group(inputs) => Ok(self.group(inputs, given, path).into()),
-            Kind::List { item, least, most } => items(given, *least, *most).map(|items| {
+            InputKind::Choice(options) => choice(given, options).map(Value::from),
+            InputKind::Flag => flag(given).map(Value::from),
+            InputKind::Text if given.is_array() || given.is_object() => {
+                Err(fault!("form.not_text"))
+            }
+            InputKind::Text => Ok(as_typed(given).into()),
+            InputKind::Group(inputs) => Ok(self.group(inputs, given, path).into()),
+            InputKind::List { item, least, most } => items(given, *least, *most).map(|items| {
                 let checked = (1..)
                     .zip(&items)
                     .map(|(number, value)| match is_blank(value) {

@@ -12,7 +12,7 @@ pub struct Input {
     pub key: &'static str,
     /// As the formulas write it; may be empty.
     pub symbol: &'static str,
-    pub kind: Kind,
+    pub kind: InputKind,
     pub presence: Presence,
     /// Seldom changed, so a form may fold it away.
     pub advanced: bool,
@@ -20,7 +20,7 @@ pub struct Input {
 }
 
 #[derive(Debug, Clone)]
-pub enum Kind {
+pub enum InputKind {
     Number(Unit, Limits),
     Choice(Vec<&'static str>),
     Flag,
@@ -58,7 +58,7 @@ const LARGEST: f64 = 1e12;
 const LONGEST_LIST: usize = 200;
 
 impl Input {
-    fn new(key: &'static str, kind: Kind) -> Self {
+    fn new(key: &'static str, kind: InputKind) -> Self {
         Self {
             key,
             symbol: "",
@@ -79,7 +79,7 @@ impl Input {
         };
         Self {
             symbol,
-            ..Self::new(key, Kind::Number(unit, limits))
+            ..Self::new(key, InputKind::Number(unit, limits))
         }
     }
 
@@ -89,19 +89,19 @@ impl Input {
     }
 
     pub fn choice(key: &'static str, options: impl IntoIterator<Item = &'static str>) -> Self {
-        Self::new(key, Kind::Choice(options.into_iter().collect()))
+        Self::new(key, InputKind::Choice(options.into_iter().collect()))
     }
 
     pub fn flag(key: &'static str) -> Self {
-        Self::new(key, Kind::Flag).default(false)
+        Self::new(key, InputKind::Flag).default(false)
     }
 
     pub fn text(key: &'static str) -> Self {
-        Self::new(key, Kind::Text)
+        Self::new(key, InputKind::Text)
     }
 
     pub fn group(key: &'static str, inputs: Vec<Input>) -> Self {
-        Self::new(key, Kind::Group(inputs))
+        Self::new(key, InputKind::Group(inputs))
     }
 
     /// At least one row of these inputs.
@@ -114,12 +114,12 @@ impl Input {
         let (key, symbol, item) = (self.key, self.symbol, Box::new(self));
         Self {
             symbol,
-            ..Self::new(key, Kind::List { item, least, most })
+            ..Self::new(key, InputKind::List { item, least, most })
         }
     }
 
     fn limited(mut self, change: impl FnOnce(&mut Limits)) -> Self {
-        if let Kind::Number(_, limits) = &mut self.kind {
+        if let InputKind::Number(_, limits) = &mut self.kind {
             change(limits);
         }
         self
@@ -168,8 +168,10 @@ impl Input {
             self.scope = scope;
         }
         match &mut self.kind {
-            Kind::List { item, .. } => item.adopt_scope(scope),
-            Kind::Group(inputs) => inputs.iter_mut().for_each(|input| input.adopt_scope(scope)),
+            InputKind::List { item, .. } => item.adopt_scope(scope),
+            InputKind::Group(inputs) => {
+                inputs.iter_mut().for_each(|input| input.adopt_scope(scope))
+            }
             _ => {}
         }
     }
@@ -197,8 +199,8 @@ impl Input {
 
     pub fn unit(&self) -> Unit {
         match &self.kind {
-            Kind::Number(unit, _) => *unit,
-            Kind::List { item, .. } => item.unit(),
+            InputKind::Number(unit, _) => *unit,
+            InputKind::List { item, .. } => item.unit(),
             _ => Unit::One,
         }
     }

@@ -13,7 +13,7 @@ use serde_json::{Map, Value};
 
 pub use drawing::{Anchor, Drawing, Ink, Shape};
 pub use form::{Form, set_at_path};
-pub use input::{Input, Kind, Limits, Presence};
+pub use input::{Input, InputKind, Limits, Presence};
 pub use plot::{Axis, Layer, Mark, Plot};
 pub use table::{Cell, Table};
 pub use values::Values;

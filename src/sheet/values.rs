@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
-use super::{Cell, Form, Input, Kind, Sheet, Table};
+use super::{Cell, Form, Input, InputKind, Sheet, Table};
 use crate::message::{Digits, Error, Result, Text};
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -49,7 +49,7 @@ impl Values {
         let given = form.inputs.iter().filter_map(|input| {
             let value = input.unit().after(self.worded(input)?);
             Some(match (input.symbol, &input.kind) {
-                ("", Kind::Choice(_)) => value,
+                ("", InputKind::Choice(_)) => value,
                 ("", _) => input.label().then(": ").then(value),
                 (symbol, _) => Text::Symbol(symbol.to_owned())
                     .then("\u{a0}=\u{a0}")
@@ -144,12 +144,12 @@ impl Values {
                 continue;
             };
             match (&input.kind, value) {
-                (Kind::List { item, .. }, Value::Array(rows))
-                    if matches!(item.kind, Kind::Group(_)) =>
+                (InputKind::List { item, .. }, Value::Array(rows))
+                    if matches!(item.kind, InputKind::Group(_)) =>
                 {
                     tables.push(table_of(item, rows));
                 }
-                (Kind::Group(inputs), Value::Object(fields)) => {
+                (InputKind::Group(inputs), Value::Object(fields)) => {
                     for inner in inputs {
                         if let Some(value) = fields.get(inner.key) {
                             sheet.fact(
@@ -159,7 +159,7 @@ impl Values {
                         }
                     }
                 }
-                (Kind::Flag, Value::Bool(false)) if input.advanced => {}
+                (InputKind::Flag, Value::Bool(false)) if input.advanced => {}
                 _ => sheet.fact(input.named(), input.unit().after(worded(input, value))),
             }
         }
@@ -197,11 +197,11 @@ fn missing(key: &str) -> Error {
 
 fn worded(input: &Input, value: &Value) -> Text {
     match (&input.kind, value) {
-        (Kind::Choice(_), Value::String(option)) => input.option_label(option),
-        (Kind::List { item, .. }, Value::Array(items)) => {
+        (InputKind::Choice(_), Value::String(option)) => input.option_label(option),
+        (InputKind::List { item, .. }, Value::Array(items)) => {
             Text::join(items.iter().map(|value| worded(item, value)), "; ")
         }
-        (Kind::Group(inputs), Value::Object(fields)) => {
+        (InputKind::Group(inputs), Value::Object(fields)) => {
             let given = inputs.iter().filter_map(|inner| {
                 let value = inner.unit().after(worded(inner, fields.get(inner.key)?));
                 Some(inner.named().then(": ").then(value))
@@ -217,7 +217,7 @@ fn worded(input: &Input, value: &Value) -> Text {
 
 fn table_of(row: &Input, rows: &[Value]) -> Table {
     let columns: Vec<&Input> = match &row.kind {
-        Kind::Group(inputs) => inputs
+        InputKind::Group(inputs) => inputs
             .iter()
             .filter(|input| rows.iter().any(|row| row.get(input.key).is_some()))
             .collect(),

@@ -1,6 +1,6 @@
 //! The working on a sheet: each step's formula, its numbers and its result.
 
-use super::{Input, Kind, Part, Sheet, Values};
+use super::{Input, InputKind, Part, Sheet, Values};
 use crate::formula::{Formula, Notation, Terms, Worked, own};
 use crate::message::{Digits, Text};
 use crate::quantity::Unit;
@@ -75,7 +75,7 @@ impl<'a> Working<'a> {
             let (symbol, unit) = (input.symbol, input.unit());
             if let Some(value) = values.optional_number(input.key) {
                 self.terms.set(symbol, value, unit);
-            } else if matches!(input.kind, Kind::List { .. }) {
+            } else if matches!(input.kind, InputKind::List { .. }) {
                 self.terms.set_list(symbol, values.numbers(input.key), unit);
             }
         }

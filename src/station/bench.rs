@@ -15,7 +15,7 @@ use super::take::{BACKLOG_BYTES, Request, Take};
 use super::trigger::Armed;
 use super::zeroing::{Zero, Zeroing};
 use crate::message::{Error, Result};
-use crate::store::{Conversion, Current, NewRecording, Shelf};
+use crate::store::{CalibrationStore, Conversion, Current, NewRecording};
 use crate::trace::{Block, Doubt, Event, Origin, Span};
 
 const FRAME_EVERY: Duration = Duration::from_millis(35);
@@ -193,7 +193,7 @@ impl Bench {
             self.stop(Some(fault!("station.other_device")));
             (self.armed, self.zeroing) = (None, None);
         }
-        let current = Shelf::new(&self.folder).current(&origin);
+        let current = CalibrationStore::new(&self.folder).current(&origin);
         let source = self.source.insert(Source::new(origin, current, None));
         if let Some(take) = (self.take.as_mut()).filter(|take| take.is_open() && !take.has_begun())
         {

@@ -16,7 +16,7 @@ use super::{Frame, LinkState, Request, Status, Trigger};
 use crate::device::{Settings, UDM, uptime};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
-use crate::store::{Recording, Shelf, Store};
+use crate::store::{CalibrationStore, Recording, Store};
 
 /// Cheap to clone, and needs no runtime. `status`, `subscribe`, `disarm` and `reset_peaks` return
 /// at once; the rest wait for the device or the disk, so tokio should call them off its workers.
@@ -27,7 +27,7 @@ struct Inner {
     bench: Arc<Mutex<Bench>>,
     /// Locked before `bench`, and held while the link changes.
     port: Mutex<Option<PortThread>>,
-    shelf: Shelf,
+    shelf: CalibrationStore,
     simulator: Mutex<Option<Simulator>>,
     /// While one connection stays open, others are quick to open and close.
     _store: Mutex<Store>,
@@ -60,7 +60,7 @@ impl Station {
             bench: Arc::new(Mutex::new(bench)),
             port: Mutex::default(),
             simulator: Mutex::default(),
-            shelf: Shelf::new(data_folder),
+            shelf: CalibrationStore::new(data_folder),
         })))
     }
 

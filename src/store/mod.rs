@@ -2,6 +2,7 @@
 
 mod atomic;
 mod backup;
+mod calibrations;
 mod check;
 mod class;
 mod codec;
@@ -16,7 +17,6 @@ mod recordings;
 mod resummary;
 mod rows;
 mod settings;
-mod shelf;
 mod summary;
 #[cfg(test)]
 mod tests;
@@ -25,6 +25,7 @@ mod works;
 mod writer;
 
 pub use atomic::{save_atomically, write_atomically};
+pub use calibrations::{CalibrationStore, Current, Shelved};
 pub use class::Student;
 pub use cutting::{scans_before, slice};
 pub use database::Store;
@@ -33,7 +34,6 @@ pub use lock::Lock;
 pub use merge::Merged;
 pub use reader::Reader;
 pub use recordings::{Outcome, Recording, RecordingFilter, check_annotation};
-pub use shelf::{Current, Shelf, Shelved};
 #[cfg(test)]
 pub use tests::blocks::FUZZED;
 pub use view::{Conversion, View};

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 use super::sheets::Delivery;
 use super::{App, Posted, Visit, data, invalid};
 use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Measurement, Sweep};
-use crate::lab::Bench;
+use crate::lab::BenchFile;
 use crate::message::{Lang, Result};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Values};
@@ -146,7 +146,7 @@ async fn page(
     app.blocking(move |app| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
         let extras = take_extras(&mut query);
-        let constants = Bench::load(&app.folder)?.defaults_for(calculation);
+        let constants = BenchFile::load(&app.folder)?.defaults_for(calculation);
         let has_constants = !constants.is_empty();
         let typed = inputs(calculation, constants, query)?;
         let values = context! {
@@ -185,7 +185,7 @@ async fn run(
     let calculation = engineering::find(&name)?;
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);
-    let bench = app.blocking(|app| Bench::load(&app.folder)).await?;
+    let bench = app.blocking(|app| BenchFile::load(&app.folder)).await?;
     let given = inputs(calculation, bench.defaults_for(calculation), posted)?;
     let mut errors = calculation.form().errors(&given);
     // The swept input needs no value of its own.

@@ -5,7 +5,7 @@ use serde_json::Value as Json;
 
 use super::templates::{self, markup};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Form, Input, Kind, Presence};
+use crate::sheet::{Form, Input, InputKind, Presence};
 
 pub fn render(form: &Form, typed: &Json, lang: Lang) -> Result<String> {
     let group = Layout { lang }.group(&form.inputs, typed, "");
@@ -44,22 +44,22 @@ impl Layout {
             typed
         };
         let particular = match &input.kind {
-            Kind::Group(inputs) => {
+            InputKind::Group(inputs) => {
                 context! { kind => "group", group => self.group(inputs, shown, &format!("{path}.")) }
             }
-            Kind::List { item, least, most }
-                if !matches!(item.kind, Kind::Number(..) | Kind::Text) =>
+            InputKind::List { item, least, most }
+                if !matches!(item.kind, InputKind::Number(..) | InputKind::Text) =>
             {
                 self.rows(item, shown, &path, *least, *most)
             }
-            Kind::Choice(options) => self.choice(input, options, shown, default, is_nested),
-            Kind::Flag => context! {
+            InputKind::Choice(options) => self.choice(input, options, shown, default, is_nested),
+            InputKind::Flag => context! {
                 kind => "flag",
                 checked => is_on(if typed.is_null() { default } else { typed }),
                 on_by_default => is_on(default),
             },
             kind => context! {
-                kind => match kind { Kind::Text => "text", Kind::List { .. } => "list", _ => "number" },
+                kind => match kind { InputKind::Text => "text", InputKind::List { .. } => "list", _ => "number" },
                 value => self.as_typed(shown),
                 placeholder => self.as_typed(default),
             },

@@ -57,7 +57,7 @@ pub async fn serve(
     shutdown: impl Future<Output = ()> + Send + 'static,
 ) -> Result<()> {
     /// A browser that has stopped reading must not keep the program alive.
-    const PATIENCE: Duration = Duration::from_secs(2);
+    const GRACE_PERIOD: Duration = Duration::from_secs(2);
     let failed = |cause| fault!("web.error.internal", cause = cause);
     let shutdown = shutdown.boxed().shared();
     let port = listener.local_addr().map_err(failed)?.port();
@@ -67,7 +67,7 @@ pub async fn serve(
     let server = axum::serve(door, service).with_graceful_shutdown(shutdown.clone());
     tokio::select! {
         outcome = server => outcome.map_err(failed),
-        () = shutdown.then(|()| tokio::time::sleep(PATIENCE)) => Ok(()),
+        () = shutdown.then(|()| tokio::time::sleep(GRACE_PERIOD)) => Ok(()),
     }
 }
 

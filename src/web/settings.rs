@@ -8,7 +8,7 @@ use minijinja::context;
 use serde_json::{Value, json};
 
 use super::{App, Instructor, Posted, Visit, invalid};
-use crate::lab::Bench;
+use crate::lab::BenchFile;
 use crate::message::Result;
 
 pub fn routes() -> Router<App> {
@@ -30,16 +30,16 @@ async fn page(
     let is_example = query.take_flag("example")?;
     app.blocking(move |app| {
         let bench = match is_example {
-            true => Bench::example(),
-            false => Bench::load(&app.folder),
+            true => BenchFile::example(),
+            false => BenchFile::load(&app.folder),
         };
-        let mut typed = bench.as_ref().map_or(Value::Null, Bench::json);
+        let mut typed = bench.as_ref().map_or(Value::Null, BenchFile::json);
         // Benches that all kept the example's name would count as one in the group's statistics.
         if is_example && let Some(fields) = typed.as_object_mut() {
             fields.shift_remove("name");
         }
         let values = context! {
-            bench_fields => visit.form(&Bench::form(), &typed)?,
+            bench_fields => visit.form(&BenchFile::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
             is_example => is_example,
             has_password => app.password.is_set(),
@@ -52,7 +52,7 @@ async fn page(
 }
 
 async fn constants(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
-    app.blocking(|app| Ok(Json(Bench::load(&app.folder)?.json())))
+    app.blocking(|app| Ok(Json(BenchFile::load(&app.folder)?.json())))
         .await
 }
 
@@ -61,12 +61,12 @@ async fn save_constants(
     State(app): State<App>,
     Posted(given): Posted,
 ) -> Result<Response> {
-    let errors = Bench::form().errors(&given);
+    let errors = BenchFile::form().errors(&given);
     if !errors.is_empty() {
         return Ok(invalid(errors));
     }
     app.blocking(|app| {
-        let bench = Bench::from_json(given)?;
+        let bench = BenchFile::from_json(given)?;
         bench.save(&app.folder)?;
         Ok(Json(bench.json()).into_response())
     })

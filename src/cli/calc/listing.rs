@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::cli::Context;
 use crate::engineering::{CALCULATIONS, Calculation};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Cell, Input, Kind, Presence, Sheet, Table};
+use crate::sheet::{Cell, Input, InputKind, Presence, Sheet, Table};
 
 pub fn calculations(context: &Context) -> Result<()> {
     let mut sheet = Sheet::new(text!("calc.list.title"));
@@ -87,10 +87,10 @@ pub fn inputs(calculation: &Calculation, context: &Context) -> Result<()> {
 fn flatten(input: &Input, path: String, leaves: &mut Vec<(String, Input)>) {
     leaves.push((path.clone(), input.clone()));
     let (kind, path) = match &input.kind {
-        Kind::List { item, .. } => (&item.kind, format!("{path}.N")),
+        InputKind::List { item, .. } => (&item.kind, format!("{path}.N")),
         kind => (kind, path),
     };
-    if let Kind::Group(inputs) = kind {
+    if let InputKind::Group(inputs) = kind {
         inputs
             .iter()
             .for_each(|inner| flatten(inner, format!("{path}.{}", inner.key), leaves));
@@ -99,7 +99,7 @@ fn flatten(input: &Input, path: String, leaves: &mut Vec<(String, Input)>) {
 
 fn options(input: &Input) -> Option<&[&'static str]> {
     match &input.kind {
-        Kind::Choice(options) => Some(options),
+        InputKind::Choice(options) => Some(options),
         _ => None,
     }
 }

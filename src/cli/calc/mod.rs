@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 use super::Context;
 use super::analysis::OutputArgs;
 use crate::engineering::{self, CALCULATIONS, Calculation, Measurement, Sweep};
-use crate::lab::Bench;
+use crate::lab::BenchFile;
 use crate::message::{Result, Text};
 use crate::sheet::set_at_path;
 use crate::{import, report};
@@ -92,7 +92,7 @@ impl Calc {
         if let Some(file) = &self.file {
             self.saving.spare(file)?;
         }
-        let constants = Bench::load(&context.data_folder()?)?.defaults_for(calculation);
+        let constants = BenchFile::load(&context.data_folder()?)?.defaults_for(calculation);
         let given = self.gather(calculation, constants.clone())?;
         let mut sheet = calculation
             .study(&given, self.sweep.as_ref(), self.measured.as_ref())

@@ -5,13 +5,13 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use serde_json::{Map, Value, json};
 
-use super::{keep, shelf};
+use super::{calibrations, keep};
 use crate::cli::Context;
 use crate::cli::analysis::OutputArgs;
 use crate::cli::files::{TableArgs, TimeArgs, find_calibration};
 use crate::fit::Variable;
 use crate::lab::calibrating::{self, Loading, Observations, Particulars, Weights, certificate};
-use crate::lab::source::{Source, SourceOptions};
+use crate::lab::source::{SourceOptions, TraceSource};
 use crate::message::{Error, ErrorKind, Result};
 use crate::store::View;
 
@@ -169,7 +169,7 @@ impl Check {
         check_output(&self.output, sources(&self.load))?;
         let chosen = (self.calibration.as_ref()).map(|name| find_calibration(context, name));
         let loading = self.loading.read(context, &self.load, false)?;
-        let sheet = calibrating::check(&loading, chosen.transpose()?, &shelf(context)?)?;
+        let sheet = calibrating::check(&loading, chosen.transpose()?, &calibrations(context)?)?;
         self.output.deliver(context, &sheet)?;
         match sheet.data["holds"] == true {
             true => Ok(()),
@@ -196,7 +196,7 @@ impl LoadingArgs {
             time: self.time.options(),
             view: View::Raw,
         };
-        let source = Source::open(Path::new(source), || context.data_folder(), options)?;
+        let source = TraceSource::open(Path::new(source), || context.data_folder(), options)?;
         Loading::read(source, weights, allow_curved)
     }
 }

@@ -15,7 +15,7 @@ use crate::lab::calibrating::{self, certificate};
 use crate::message::{Result, Text};
 use crate::report::{self, export::Dialect};
 use crate::sheet::Sheet;
-use crate::store::Shelf;
+use crate::store::CalibrationStore;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -70,12 +70,13 @@ impl Command {
             Action::Check(check) => check.run(context),
             Action::Import(import) => import.run(context),
             Action::List => {
-                let (sheet, entries) = calibrating::listing(&shelf(context)?.list()?, context.lang);
+                let (sheet, entries) =
+                    calibrating::listing(&calibrations(context)?.list()?, context.lang);
                 context.show_as(&sheet, &entries)
             }
             Action::Use { name } => {
-                let shelf = shelf(context)?;
-                let (file, calibration) = shelf.get(&shelf.choose(&name)?)?;
+                let calibrations = calibrations(context)?;
+                let (file, calibration) = calibrations.get(&calibrations.choose(&name)?)?;
                 let said = text!("calibrate.chosen", name = calibration.label());
                 context.print(&said.render(context.lang), &json!({"file": file}))
             }
@@ -89,7 +90,7 @@ impl Command {
 impl Import {
     fn run(self, context: &Context) -> Result<()> {
         let units = json!({"force_unit": self.force_unit, "torque_unit": self.torque_unit});
-        let text = Shelf::read_text(&self.file)?;
+        let text = CalibrationStore::read_text(&self.file)?;
         let calibration =
             calibrating::import(&text, &units).map_err(|error| error.within(&*self.file))?;
         let mut sheet = certificate(&calibration)?;
@@ -98,15 +99,15 @@ impl Import {
     }
 }
 
-fn shelf(context: &Context) -> Result<Shelf> {
-    Ok(Shelf::new(&context.data_folder()?))
+fn calibrations(context: &Context) -> Result<CalibrationStore> {
+    Ok(CalibrationStore::new(&context.data_folder()?))
 }
 
 /// Shelves a calibration with its certificate, and says so on `sheet`.
 fn keep(context: &Context, calibration: &Calibration, sheet: &mut Sheet) -> Result<()> {
-    let shelf = shelf(context)?;
-    let file = shelf.add(calibration)?;
-    let printable = shelf.certificate_path(&file);
+    let calibrations = calibrations(context)?;
+    let file = calibrations.add(calibration)?;
+    let printable = calibrations.certificate_path(&file);
     report::save_sheet(
         &certificate(calibration)?,
         context.lang,
@@ -115,7 +116,7 @@ fn keep(context: &Context, calibration: &Calibration, sheet: &mut Sheet) -> Resu
     )?;
     sheet.note(text!(
         "calibrate.saved",
-        path = &*shelf.path(&file),
+        path = &*calibrations.path(&file),
         certificate = Text::from(&*printable)
     ));
     sheet.set("file", file);

@@ -8,10 +8,10 @@ use crate::calibration::Calibration;
 use crate::cli::Context;
 use crate::cli::context::time_units;
 use crate::import::{self, Decimal, Separator, Table, TimeOptions};
-use crate::lab::source::{Source, SourceOptions};
+use crate::lab::source::{SourceOptions, TraceSource};
 use crate::message::Result;
 use crate::quantity::TimeUnit;
-use crate::store::{Shelf, View};
+use crate::store::{CalibrationStore, View};
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -113,19 +113,19 @@ impl ViewArgs {
 
 impl SourceArgs {
     /// `source` is a recording's id or a file.
-    pub fn open(&self, context: &Context, source: impl AsRef<Path>) -> Result<Source> {
+    pub fn open(&self, context: &Context, source: impl AsRef<Path>) -> Result<TraceSource> {
         let options = SourceOptions {
             table: self.table.options(),
             time: self.time.options(),
             view: self.view.view(context)?,
         };
-        Source::open(source.as_ref(), || context.data_folder(), options)
+        TraceSource::open(source.as_ref(), || context.data_folder(), options)
     }
 }
 
 pub fn find_calibration(context: &Context, name: &str) -> Result<Calibration> {
     match Path::new(name).is_file() || name.contains(['/', '\\']) {
-        true => Shelf::read(Path::new(name)),
-        false => Ok(Shelf::new(&context.data_folder()?).get(name)?.1),
+        true => CalibrationStore::read(Path::new(name)),
+        false => Ok(CalibrationStore::new(&context.data_folder()?).get(name)?.1),
     }
 }

@@ -11,7 +11,7 @@ pub use group::GroupArgs;
 
 use super::Context;
 use crate::import;
-use crate::lab::Bench;
+use crate::lab::BenchFile;
 use crate::message::Result;
 use crate::report::export::{Dialect, save_tables};
 use crate::report::group::{answer_key, class, save_key};
@@ -138,7 +138,7 @@ impl Class {
 
 impl Key {
     fn run(self, context: &Context) -> Result<()> {
-        let bench = Bench::load(&context.data_folder()?)?;
+        let bench = BenchFile::load(&context.data_folder()?)?;
         if let Some(path) = &self.output {
             save_key(&self.name, &bench, context.lang, self.dialect, path)?;
             context.say(&text!("group.saved", path = path.as_path()));

@@ -116,7 +116,7 @@ pub enum Slot {
 }
 
 /// What a line is, judged by itself.
-pub enum Kind {
+pub enum LineKind {
     Data(Shape),
     /// A header or a banner.
     Words(Vec<String>),
@@ -143,7 +143,7 @@ fn with_units_joined(words: Vec<String>) -> Vec<String> {
     names
 }
 
-pub fn classify(line: &[u8]) -> Kind {
+pub fn classify(line: &[u8]) -> LineKind {
     let decimal_commas = has_decimal_commas(line);
     let mut pointed = line.to_vec();
     if decimal_commas {
@@ -152,14 +152,14 @@ pub fn classify(line: &[u8]) -> Kind {
     let found: Vec<Field<'_>> = fields(&pointed).take(MAX_COLUMNS + 1).collect();
     let is_garbled = line.iter().any(|&byte| byte < b' ' && byte != b'\t');
     if is_garbled || found.is_empty() || found.len() > MAX_COLUMNS {
-        return Kind::Neither;
+        return LineKind::Neither;
     }
     let words = found.iter().map(|field| match field {
         Field::Word(word) => Some(text(word)),
         Field::Number { .. } => None,
     });
     if let Some(words) = words.collect() {
-        return Kind::Words(with_units_joined(words));
+        return LineKind::Words(with_units_joined(words));
     }
     let slots = found.iter().enumerate().map(|(at, field)| match *field {
         Field::Number { label, .. } => Some(Slot::Number(label.to_vec())),
@@ -176,11 +176,11 @@ pub fn classify(line: &[u8]) -> Kind {
         }
     });
     match slots.collect() {
-        Some(slots) => Kind::Data(Shape {
+        Some(slots) => LineKind::Data(Shape {
             slots,
             decimal_commas,
         }),
-        None => Kind::Neither,
+        None => LineKind::Neither,
     }
 }
 

@@ -11,7 +11,7 @@ use super::sink::Sink;
 use super::{DriverKind, Settings};
 use crate::message::Result;
 use crate::trace::{Confidence, Event};
-use fields::{Kind, Shape, classify};
+use fields::{LineKind, Shape, classify};
 use layout::{Layout, Wishes, names_known_columns};
 use running::Running;
 
@@ -23,19 +23,19 @@ const AGREEING_LINES: usize = 8;
 const AGREEING_WAIT_S: f64 = 0.22;
 /// This many lines in a row that the settings do not fit are an error, not damage; so are three
 /// and a wait.
-const MISFIT_LINES: usize = 16;
-const MISFIT_WAIT_S: f64 = 1.0;
+const MISMATCH_LINES: usize = 16;
+const MISMATCH_WAIT_S: f64 = 1.0;
 
 /// Whether the text holds several whole lines of data in a row, all of one shape.
 fn sounds_like_lines(bytes: &[u8]) -> bool {
     let lines: Vec<&[u8]> = bytes.split(|byte| b"\r\n".contains(byte)).collect();
     let whole = lines.get(1..lines.len() - 1).unwrap_or_default();
-    let kinds: Vec<Kind> = (whole.iter().map(|line| unpadded(line)))
+    let kinds: Vec<LineKind> = (whole.iter().map(|line| unpadded(line)))
         .filter(|line| !line.is_empty())
         .map(classify)
         .collect();
     kinds.windows(3).any(|three| {
-        matches!(three, [Kind::Data(a), Kind::Data(b), Kind::Data(c)] if a.agrees_with(b) && a.agrees_with(c))
+        matches!(three, [LineKind::Data(a), LineKind::Data(b), LineKind::Data(c)] if a.agrees_with(b) && a.agrees_with(c))
     })
 }
 
@@ -130,7 +130,7 @@ impl Lines {
             None => self.table.take(line, now_s)?,
             // A header that has lost its start has too few names to be taken for one.
             Some(_) => {
-                if let Kind::Words(words) = classify(line) {
+                if let LineKind::Words(words) = classify(line) {
                     self.table.offer_header(words);
                 }
             }
@@ -160,14 +160,14 @@ impl Table {
 
     fn consider(&mut self, line: &[u8], heard_s: f64) -> Result<()> {
         let shape = match classify(line) {
-            Kind::Data(shape) => shape,
-            Kind::Words(words) => {
+            LineKind::Data(shape) => shape,
+            LineKind::Words(words) => {
                 self.offer_header(words);
                 self.sink
                     .reject(std::mem::replace(&mut self.header_is_uncounted, true).into());
                 return Ok(());
             }
-            Kind::Neither => {
+            LineKind::Neither => {
                 self.sink.reject(1);
                 return Ok(());
             }
@@ -194,14 +194,15 @@ impl Table {
         let agreeing = self.agreeing(&shape);
         let is_most = 2 * agreeing > self.undecided.len();
         let is_sure = agreeing >= AGREEING_LINES || agreeing >= 2 && waited_s >= AGREEING_WAIT_S;
-        let is_misfit = agreeing >= MISFIT_LINES || agreeing >= 3 && waited_s >= MISFIT_WAIT_S;
+        let is_mismatch =
+            agreeing >= MISMATCH_LINES || agreeing >= 3 && waited_s >= MISMATCH_WAIT_S;
         match self.wishes.layout(&shape, &self.header) {
             Ok(layout)
                 if layout.is_expected && (is_most || agreeing >= 2) || is_most && is_sure =>
             {
                 self.begin(shape, layout);
             }
-            Err(misfit) if is_most && is_misfit => return Err(misfit),
+            Err(mismatch) if is_most && is_mismatch => return Err(mismatch),
             _ => {}
         }
         Ok(())

@@ -1,6 +1,6 @@
 //! Turns lines into timed scans once their layout is known.
 
-use super::fields::{Kind, Reader, Shape, classify, is_separator};
+use super::fields::{LineKind, Reader, Shape, classify, is_separator};
 use super::layout::Layout;
 use crate::device::clock::Clock;
 use crate::device::host_time::HostTime;
@@ -121,7 +121,7 @@ impl Running {
     }
 
     fn refuse(&mut self, line: &[u8], sink: &mut Sink) {
-        if matches!(classify(line), Kind::Words(words) if words == self.header) {
+        if matches!(classify(line), LineKind::Words(words) if words == self.header) {
             return;
         }
         sink.reject(1);

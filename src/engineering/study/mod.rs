@@ -9,7 +9,7 @@ use super::{Calculation, Headline};
 use crate::formula::Terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Input, Kind, Sheet, Tone, Values, Working, set_at_path};
+use crate::sheet::{Input, InputKind, Sheet, Tone, Values, Working, set_at_path};
 use series::Series;
 
 const USUAL_POINTS: u32 = 21;
@@ -245,7 +245,7 @@ fn collect(
     found: &mut Vec<Variable>,
 ) {
     match &input.kind {
-        Kind::Number(unit, limits) => {
+        InputKind::Number(unit, limits) => {
             let mut label = input.named();
             if let Some(row) = row {
                 label = label.then(format!(" ({row})"));
@@ -257,7 +257,7 @@ fn collect(
                 whole: limits.whole,
             });
         }
-        Kind::Group(inputs) if given.is_object() => {
+        InputKind::Group(inputs) if given.is_object() => {
             for inner in inputs {
                 collect(
                     inner,
@@ -268,7 +268,7 @@ fn collect(
                 );
             }
         }
-        Kind::List { item, .. } => {
+        InputKind::List { item, .. } => {
             for (row, given) in (1..).zip(given.as_array().into_iter().flatten()) {
                 collect(item, given, format!("{path}.{row}"), Some(row), found);
             }

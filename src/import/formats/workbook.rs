@@ -5,7 +5,7 @@ use std::io::{Cursor, Read};
 use calamine::{Data, Reader, SheetVisible, Sheets};
 
 use super::{Contents, Format};
-use crate::import::cell::Kind;
+use crate::import::cell::CellKind;
 use crate::import::foreign::unless_it_panics;
 use crate::import::grid::Grid;
 use crate::import::limits;
@@ -189,8 +189,8 @@ impl Filler<'_> {
         *self.cells_left = left.ok_or_else(limits::too_many_cells)?;
         (grid.pending()..column).for_each(|_| grid.push_empty());
         match value {
-            Data::Int(number) => grid.push_number(Kind::Whole, *number as f64),
-            Data::Float(number) if number.is_finite() => grid.push_number(Kind::Whole, *number),
+            Data::Int(number) => grid.push_number(CellKind::Whole, *number as f64),
+            Data::Float(number) if number.is_finite() => grid.push_number(CellKind::Whole, *number),
             Data::DateTime(moment) => grid.push(&clock_text(moment)),
             Data::DurationIso(span) => grid.push(
                 &span
@@ -198,7 +198,7 @@ impl Filler<'_> {
                     .replace(['H', 'M'], ":")
                     .replace('S', ""),
             ),
-            Data::Error(error) => grid.push_word(Kind::Missing, &error.to_string()),
+            Data::Error(error) => grid.push_word(CellKind::Missing, &error.to_string()),
             other => grid.push(
                 &other
                     .to_string()

@@ -4,7 +4,7 @@ use crate::trace::is_unit;
 use std::ops::Range;
 
 use super::{Class, Finder, Header, Region};
-use crate::import::cell::Kind;
+use crate::import::cell::CellKind;
 use crate::import::heading;
 
 /// How far above its data a header with a units row is looked for.
@@ -22,7 +22,7 @@ impl Finder<'_> {
         let words = self
             .kinds(row)
             .iter()
-            .filter(|kind| **kind == Kind::Word)
+            .filter(|kind| **kind == CellKind::Word)
             .count();
         let counts_up = piece.width > 2
             && names.iter().skip(1).eq(&(1..piece.width)

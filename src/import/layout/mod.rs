@@ -5,7 +5,7 @@ mod header;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use super::cell::Kind;
+use super::cell::CellKind;
 use super::grid::Grid;
 
 use super::limits;
@@ -66,8 +66,8 @@ impl Region {
 }
 
 /// How many cells there are up to the last that is not empty.
-pub fn filled_width(kinds: &[Kind]) -> usize {
-    let last = kinds.iter().rposition(|kind| *kind != Kind::Empty);
+pub fn filled_width(kinds: &[CellKind]) -> usize {
+    let last = kinds.iter().rposition(|kind| *kind != CellKind::Empty);
     last.map_or(0, |last| last + 1)
 }
 
@@ -89,7 +89,7 @@ fn side_table_edge(grid: &Grid, table: &Region) -> Option<usize> {
     let goes_on = |row: &usize| grid.kind(*row, table.width - 1).is_number();
     let top = (0..table.span().start).rev().take_while(goes_on).last();
     let rows = (top.unwrap_or(table.span().start)..table.span().end).take(SAMPLED_ROWS);
-    let is_filled = |kinds: &[Kind]| kinds.iter().any(|kind| *kind != Kind::Empty);
+    let is_filled = |kinds: &[CellKind]| kinds.iter().any(|kind| *kind != CellKind::Empty);
     let widest = rows.clone().map(|row| grid.kinds(row).len()).max()?;
     let is_unnamed = |column: usize| {
         let name = table
@@ -106,7 +106,7 @@ fn side_table_edge(grid: &Grid, table: &Region) -> Option<usize> {
         is_unnamed(column)
             && rows
                 .clone()
-                .all(|row| grid.kind(row, column) == Kind::Empty)
+                .all(|row| grid.kind(row, column) == CellKind::Empty)
             && sides.clone().any(|(left, _)| is_filled(left))
             && sides.clone().any(|(_, right)| is_filled(right))
             && sides
@@ -130,7 +130,7 @@ struct Finder<'a> {
 
 impl Finder<'_> {
     #[inline]
-    fn kinds(&self, row: usize) -> &[Kind] {
+    fn kinds(&self, row: usize) -> &[CellKind] {
         let kinds = self.grid.kinds(row);
         &kinds[self.window.start.min(kinds.len())..self.window.end.min(kinds.len())]
     }
@@ -146,22 +146,30 @@ impl Finder<'_> {
     }
 
     fn label(&self, row: usize) -> &str {
-        let first = self.kinds(row).iter().position(|kind| *kind != Kind::Empty);
+        let first = self
+            .kinds(row)
+            .iter()
+            .position(|kind| *kind != CellKind::Empty);
         self.grid.word(row, self.window.start + first.unwrap_or(0))
     }
 
     #[inline]
     fn class(&self, row: usize) -> Class {
-        let mut filled = self.kinds(row).iter().filter(|kind| **kind != Kind::Empty);
+        let mut filled = self
+            .kinds(row)
+            .iter()
+            .filter(|kind| **kind != CellKind::Empty);
         match filled.clone().next() {
             None => Class::Blank,
-            Some(kind) if kind.is_number() || *kind == Kind::Stamp => Class::Values,
-            Some(Kind::Word) if filled.any(|kind| kind.is_number() || *kind == Kind::Stamp) => {
+            Some(kind) if kind.is_number() || *kind == CellKind::Stamp => Class::Values,
+            Some(CellKind::Word)
+                if filled.any(|kind| kind.is_number() || *kind == CellKind::Stamp) =>
+            {
                 Class::Labelled
             }
             // A row of dashes is a rule, or says that the columns have no units.
-            Some(Kind::Missing) if self.is_rule(row) => Class::Words,
-            Some(Kind::Missing) if filled.all(|kind| kind.is_value()) => Class::Values,
+            Some(CellKind::Missing) if self.is_rule(row) => Class::Words,
+            Some(CellKind::Missing) if filled.all(|kind| kind.is_value()) => Class::Values,
             Some(_) => Class::Words,
         }
     }
@@ -267,7 +275,8 @@ impl Finder<'_> {
         let is_doubtful = region.len() == 1
             || self.grid.is_spaced
             || region.header.as_ref().is_some_and(is_setting);
-        let is_prose = self.grid.is_spaced && self.kinds(region.span().start).contains(&Kind::Word);
+        let is_prose =
+            self.grid.is_spaced && self.kinds(region.span().start).contains(&CellKind::Word);
         (region.labelled || is_prose) && region.len() <= 100 && is_doubtful
     }
 
@@ -350,8 +359,11 @@ impl Finder<'_> {
                     self.label(row)
                         .starts_with(|sign: char| sign.is_ascii_digit())
                 };
-                let first_filled =
-                    |row| self.kinds(row).iter().position(|kind| *kind != Kind::Empty);
+                let first_filled = |row| {
+                    self.kinds(row)
+                        .iter()
+                        .position(|kind| *kind != CellKind::Empty)
+                };
                 let was_unlabelled = table.len() == 1
                     && !is_set_apart
                     && first_filled(table.span().start) > first_filled(start);

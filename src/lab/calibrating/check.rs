@@ -6,7 +6,7 @@ use crate::calibration::Calibration;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source};
 use crate::sheet::{Sheet, Tone};
-use crate::store::Shelf;
+use crate::store::CalibrationStore;
 use crate::trace::find_channel;
 
 /// A share of the load, allowed to a calibration that states no uncertainty of its own.
@@ -14,9 +14,13 @@ const UNSTATED_ALLOWANCE: f64 = 0.02;
 
 /// Checks `calibration`, or else the one in force for the loading's device. It holds if no plateau
 /// is off by more than the 95 % uncertainty of the calibration and the weight together.
-pub fn check(loading: &Loading, calibration: Option<Calibration>, shelf: &Shelf) -> Result<Sheet> {
+pub fn check(
+    loading: &Loading,
+    calibration: Option<Calibration>,
+    calibrations: &CalibrationStore,
+) -> Result<Sheet> {
     let (axis, unit, origin) = (loading.weights.axis, loading.weights.unit, loading.origin());
-    let calibration = calibration.or_else(|| shelf.current(&origin).calibration);
+    let calibration = calibration.or_else(|| calibrations.current(&origin).calibration);
     let calibration = calibration.ok_or_else(|| fault!("calibrate.check.nothing"))?;
     calibration.fits(&origin)?;
     let Some(stated) = calibration.axes.get(axis).map(|axis| axis.uncertainty) else {

@@ -7,7 +7,7 @@ use crate::message::{Lang, Text};
 use crate::sheet::{Sheet, Table};
 use crate::store::Shelved;
 
-/// The shelf as a table, and as an array for programs.
+/// The calibrations as a table, and as an array for programs.
 pub fn listing(shelved: &[Shelved], lang: Lang) -> (Sheet, Value) {
     let mut sheet = Sheet::new(text!("calibrate.list"));
     let headings = [

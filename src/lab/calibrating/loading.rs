@@ -4,12 +4,12 @@ use serde_json::json;
 
 use super::observations::Observations;
 use super::particulars::Particulars;
-use super::staircase::{Staircase, Step, level, swing};
+use super::staircase::{Plateau, Staircase, level, swing};
 use super::weights::Weights;
 use crate::calibration::Calibration;
 use crate::fit::Variable;
 use crate::lab::analysis::trace_plot;
-use crate::lab::source::{About, Source};
+use crate::lab::source::{About, TraceSource};
 use crate::message::{Digits, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Cell, Mark, Plot, Sheet, Table};
@@ -25,7 +25,7 @@ pub struct Loading {
     pub(super) weights: Weights,
     pub(super) about: About,
     pub(super) channels: Vec<Channel>,
-    pub(super) steps: Vec<Step>,
+    pub(super) steps: Vec<Plateau>,
     /// Each channel's counts before the first weight.
     zero: Vec<f64>,
     /// The own channel's zero after the last weight less that before, as a share of its swing.
@@ -36,7 +36,7 @@ pub struct Loading {
 impl Loading {
     /// Finds the plateaus in raw counts and gives each its weight. `allow_curved` takes steps that
     /// are far from proportional to the weights.
-    pub fn read(source: Source, weights: Weights, allow_curved: bool) -> Result<Self> {
+    pub fn read(source: TraceSource, weights: Weights, allow_curved: bool) -> Result<Self> {
         let (trace, about) = source.trace()?;
         let place = match &about.recording {
             Some(recording) => text!("calibrate.recording", id = recording.id),
@@ -183,7 +183,7 @@ pub fn from_loadings(loadings: &[Loading], particulars: &Particulars) -> Result<
     Ok(calibration)
 }
 
-fn plot(series: &Series, steps: &[Step], weights: &Weights, simulated: bool) -> Plot {
+fn plot(series: &Series, steps: &[Plateau], weights: &Weights, simulated: bool) -> Plot {
     let caption = text!("calibrate.plateaus", weights = weights.listed());
     let mut plot = trace_plot(series, caption, simulated);
     plot.name = format!("loading-{}", weights.axis);

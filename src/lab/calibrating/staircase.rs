@@ -13,13 +13,13 @@ const ZERO_S: f64 = 3.0;
 const WRONG_AXIS: f64 = 2.0;
 
 pub struct Staircase {
-    pub steps: Vec<Step>,
+    pub steps: Vec<Plateau>,
     /// Where the zero is read before the first weight, and after the last.
     pub start: Span,
     pub end: Option<Span>,
 }
 
-pub struct Step {
+pub struct Plateau {
     pub load: f64,
     pub span: Span,
     /// Each channel above its drifting zero; NaN for one that is saturated or empty.
@@ -48,14 +48,14 @@ impl Staircase {
         let Some(start) = start.filter(|_| zero_line.basis != Basis::Missing) else {
             return Err(fault!("calibrate.no_zero", axis = axis));
         };
-        let step = |&span: &Span| Step {
+        let step = |&span: &Span| Plateau {
             load: f64::NAN,
             span,
             above_zero: (0..trace.channels.len())
                 .map(|channel| level(trace, channel, span) - zero_at(trace, channel, idle, span))
                 .collect(),
         };
-        let mut steps: Vec<Step> = spans.iter().map(step).collect();
+        let mut steps: Vec<Plateau> = spans.iter().map(step).collect();
         let heights: Vec<f64> = steps.iter().map(|step| step.above_zero[own]).collect();
         if heights.iter().any(|height| height.is_nan()) {
             return Err(fault!("calibrate.saturated", channel = axis));
@@ -122,13 +122,18 @@ fn beginning(span: Span) -> Span {
     Span::new(span.start_s, span.end_s.min(span.start_s + ZERO_S))
 }
 
-pub fn swing(steps: &[Step], channel: usize) -> f64 {
+pub fn swing(steps: &[Plateau], channel: usize) -> f64 {
     let heights = steps.iter().map(|step| step.above_zero[channel].abs());
     heights.fold(0.0, f64::max)
 }
 
 /// Loading one axis and naming another would calibrate cross-talk, some fifty times too high.
-fn check_axis(channels: &[Channel], steps: &[Step], weights: &Weights, own: usize) -> Result<()> {
+fn check_axis(
+    channels: &[Channel],
+    steps: &[Plateau],
+    weights: &Weights,
+    own: usize,
+) -> Result<()> {
     let is_in_counts = |channel: usize| Unit::parse(&channels[channel].unit) == Some(Unit::Count);
     for (other, unit) in AXES {
         let Ok(channel) = find_channel(channels, other) else {

@@ -7,7 +7,7 @@ use crate::calibration::Calibration;
 use crate::fit::Variable;
 use crate::lab::source::About;
 use crate::message::Result;
-use crate::store::Shelf;
+use crate::store::CalibrationStore;
 use crate::trace::{Channel, Span, Trace};
 
 /// Counts per newton or newton-metre: a row per channel, a column per load.
@@ -135,8 +135,8 @@ fn a_check_passes_a_sound_calibration_and_fails_a_gain_two_percent_off() {
     for (newtons, holds) in [(200.0, true), (204.0, false)] {
         let weights = Weights::new(&json!({"axis": "Py", "weights": 200, "unit": "N"})).unwrap();
         let loading = loading_of(&staircase(&[[0.0, newtons, 0.0, 0.0]]), weights).unwrap();
-        let shelf = Shelf::new(folder.path());
-        let sheet = check(&loading, Some(calibration.clone()), &shelf).unwrap();
+        let calibrations = CalibrationStore::new(folder.path());
+        let sheet = check(&loading, Some(calibration.clone()), &calibrations).unwrap();
         assert_eq!(sheet.data["holds"], holds);
         assert!((sheet.number("reading").unwrap() - newtons).abs() < 0.05);
     }

@@ -20,7 +20,7 @@ pub struct SourceOptions {
     pub view: View,
 }
 
-pub enum Source {
+pub enum TraceSource {
     Stored {
         store: Store,
         id: i64,
@@ -46,7 +46,7 @@ pub struct About {
     pub remarks: Remarks,
 }
 
-impl Source {
+impl TraceSource {
     /// A whole number is a recording's id, and anything else a file. A file opens no store.
     pub fn open(
         source: &Path,

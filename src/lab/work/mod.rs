@@ -23,7 +23,7 @@ pub use taking::{Choice, Pick, Taking};
 pub use tally::{Tally, Watch};
 pub use write_up::moment;
 
-use super::{Bench, Lab, Setup, Task, find};
+use super::{BenchFile, Lab, Setup, Task, find};
 use crate::message::{ErrorKind, Result};
 use crate::store::{Entry, NewWork, Store, Work};
 
@@ -72,7 +72,7 @@ impl LabWork {
     pub fn begin(store: &Store, new: NewWork) -> Result<Self> {
         let lab = find(&new.lab)?;
         lab.variant(new.variant)?;
-        let bench = Bench::load(store.folder())?.constants(lab, &Value::Null)?;
+        let bench = BenchFile::load(store.folder())?.constants(lab, &Value::Null)?;
         let setup = lab.set_up(new.variant, &Value::Null, bench).ok();
         Self::create(store, new, setup.iter().map(Body::from))
     }
@@ -173,7 +173,7 @@ impl LabWork {
 
     /// Gives or changes the inputs, with the bench's constants as they are now.
     pub fn set_inputs(&mut self, store: &Store, given: &Value) -> Result<()> {
-        let bench = Bench::load(store.folder())?.constants(self.lab, &Value::Null)?;
+        let bench = BenchFile::load(store.folder())?.constants(self.lab, &Value::Null)?;
         let setup = self.lab.set_up(self.work.variant, given, bench)?;
         self.append(store, Body::from(&setup))
     }

@@ -11,9 +11,9 @@ use serde_json::{Map, Value, json};
 pub use forms::{point_form, worksheet_form};
 
 use super::document::check_format;
-use super::source::{Source, SourceOptions, file_name, store_table};
+use super::source::{SourceOptions, TraceSource, file_name, store_table};
 use super::work::{Body, Point, Taking, refuse_repetition};
-use super::{Bench, Lab, LabWork, Pick, Setup, Take};
+use super::{BenchFile, Lab, LabWork, Pick, Setup, Take};
 use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::TimeUnit;
@@ -89,8 +89,8 @@ impl Run<'_> {
         };
         self.lab.variant(new.variant)?;
         let bench = match head.optional_text("bench_file") {
-            Some(file) => Bench::read(&self.folder.join(file))?,
-            None => Bench::load(self.store.folder())?,
+            Some(file) => BenchFile::read(&self.folder.join(file))?,
+            None => BenchFile::load(self.store.folder())?,
         };
         let constants = bench
             .constants(self.lab, &overrides)
@@ -203,22 +203,27 @@ impl Run<'_> {
         })
     }
 
-    fn open(&self, source: &Path, time: TimeOptions) -> Result<Source> {
+    fn open(&self, source: &Path, time: TimeOptions) -> Result<TraceSource> {
         let options = SourceOptions {
             time,
             ..SourceOptions::default()
         };
-        Source::open(source, || Ok(self.store.folder().to_owned()), options)
+        TraceSource::open(source, || Ok(self.store.folder().to_owned()), options)
     }
 
-    fn read(&mut self, taking: &mut Taking<'_>, place: &Values, source: Source) -> Result<Take> {
+    fn read(
+        &mut self,
+        taking: &mut Taking<'_>,
+        place: &Values,
+        source: TraceSource,
+    ) -> Result<Take> {
         let alternatives = place.numbers("alternative").into_iter();
         taking.choice.alternatives = alternatives.map(|number| number as usize).collect();
         taking.choice.pick =
             Pick::from_times(["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)))?;
         taking.column = place.optional_text("channel").map(str::to_owned);
         // A file's columns are numbered as they stand in it, its time and text among them.
-        if let (Source::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
+        if let (TraceSource::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
             let index = table
                 .find(column)
                 .map_err(|error| error.in_field("channel"))?;

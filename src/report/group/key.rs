@@ -4,7 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::lab::Bench;
+use crate::lab::BenchFile;
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::report::export::{Dialect, save_tables};
 use crate::report::{extension, save_sheet};
@@ -23,7 +23,7 @@ type Worked = Result<(Values, Sheet)>;
 
 /// A table of every variant's results, followed by each one's working if `in_full`. It takes this
 /// bench's constants, as the students' works do.
-pub fn answer_key(name: &str, bench: &Bench, in_full: bool) -> Result<Sheet> {
+pub fn answer_key(name: &str, bench: &BenchFile, in_full: bool) -> Result<Sheet> {
     let numbers = 1..=variant_count(name);
     if numbers.is_empty() {
         let names = lab::LABS.iter().map(|lab| lab.name).chain(
@@ -76,7 +76,7 @@ pub fn answer_key(name: &str, bench: &Bench, in_full: bool) -> Result<Sheet> {
 /// CSV gets the table alone, a workbook its legend, and a page every variant's working too.
 pub fn save_key(
     name: &str,
-    bench: &Bench,
+    bench: &BenchFile,
     lang: Lang,
     dialect: Dialect,
     path: &Path,

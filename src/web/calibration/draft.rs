@@ -4,10 +4,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::lab::calibrating::{self, Loading, Weights};
-use crate::lab::source::Source;
+use crate::lab::source::TraceSource;
 use crate::message::Result;
 use crate::sheet::Sheet;
-use crate::store::{Shelf, Store, View};
+use crate::store::{CalibrationStore, Store, View};
 use crate::web::App;
 
 const SETTING: &str = "calibrating";
@@ -50,7 +50,7 @@ impl Draft {
 
 impl Entry {
     pub fn read(&self, app: &App, allow_curved: bool) -> Result<Loading> {
-        let source = Source::Stored {
+        let source = TraceSource::Stored {
             store: Store::open(&app.folder)?,
             id: self.recording,
             view: View::Raw,
@@ -62,7 +62,7 @@ impl Entry {
     pub fn sheet(&self, app: &App) -> Result<Sheet> {
         let loading = self.read(app, self.nonlinear)?;
         match self.check {
-            true => calibrating::check(&loading, None, &Shelf::new(&app.folder)),
+            true => calibrating::check(&loading, None, &CalibrationStore::new(&app.folder)),
             false => Ok(loading.sheet()),
         }
     }

@@ -10,12 +10,14 @@ use crate::calibration::Calibration;
 use crate::lab::calibrating::{self, certificate};
 use crate::message::{Lang, Result};
 use crate::report::{self, export::Dialect};
-use crate::store::Shelf;
+use crate::store::CalibrationStore;
 use crate::trace::decode_text;
 use crate::web::{App, Instructor, Upload, Visit, download};
 
 pub async fn list(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
-    let shelved = app.blocking(|app| Shelf::new(&app.folder).list()).await?;
+    let shelved = app
+        .blocking(|app| CalibrationStore::new(&app.folder).list())
+        .await?;
     Ok(Json(calibrating::listing(&shelved, visit.lang).1))
 }
 
@@ -24,12 +26,16 @@ pub async fn one(
     visit: Visit,
     Path(name): Path<String>,
 ) -> Result<Response> {
-    app.blocking(move |app| visit.answer(&certificate(&Shelf::new(&app.folder).get(&name)?.1)?))
-        .await
+    app.blocking(move |app| {
+        visit.answer(&certificate(
+            &CalibrationStore::new(&app.folder).get(&name)?.1,
+        )?)
+    })
+    .await
 }
 
 pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Result<Response> {
-    let found = app.blocking(move |app| Shelf::new(&app.folder).get(&name));
+    let found = app.blocking(move |app| CalibrationStore::new(&app.folder).get(&name));
     let (file, calibration) = found.await?;
     let stem = file.trim_end_matches(".toml");
     Ok(download(&format!("{stem}.toml"), calibration.to_toml()))
@@ -41,7 +47,7 @@ pub async fn choose(
     Path(name): Path<String>,
 ) -> Result<Json<Value>> {
     app.blocking(move |app| {
-        let file = Shelf::new(&app.folder).choose(&name)?;
+        let file = CalibrationStore::new(&app.folder).choose(&name)?;
         take_effect(app)?;
         Ok(Json(json!({"file": file})))
     })
@@ -67,10 +73,10 @@ pub async fn import(
 
 /// Shelves a calibration with its certificate and puts it in use. Gives its file's name.
 pub fn keep(app: &App, calibration: &Calibration, lang: Lang) -> Result<String> {
-    let shelf = Shelf::new(&app.folder);
-    let file = shelf.add(calibration)?;
+    let calibrations = CalibrationStore::new(&app.folder);
+    let file = calibrations.add(calibration)?;
     take_effect(app)?;
-    let printable = shelf.certificate_path(&file);
+    let printable = calibrations.certificate_path(&file);
     report::save_sheet(
         &certificate(calibration)?,
         lang,

@@ -10,7 +10,7 @@ use crate::lab::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
 use crate::station::LinkState;
-use crate::store::Shelf;
+use crate::store::CalibrationStore;
 use crate::trace::AXES;
 use crate::web::{App, Instructor, Posted, Visit, data, printable};
 
@@ -35,7 +35,7 @@ pub async fn certificate(
     Path(name): Path<String>,
 ) -> Result<Response> {
     app.blocking(move |app| {
-        let sheet = calibrating::certificate(&Shelf::new(&app.folder).get(&name)?.1)?;
+        let sheet = calibrating::certificate(&CalibrationStore::new(&app.folder).get(&name)?.1)?;
         report::html(&sheet, visit.lang).map(printable)
     })
     .await
@@ -46,7 +46,7 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
     let is_check = draft.pending.as_ref().map_or(wants_check, |it| it.check);
     let status = app.station.status();
     // A damaged list of choices must not close the page on which it is mended.
-    let (shelved, shelf_problem) = match Shelf::new(&app.folder).list() {
+    let (shelved, shelf_problem) = match CalibrationStore::new(&app.folder).list() {
         Ok(shelved) => (shelved, None),
         Err(error) => (Vec::new(), Some(visit.text(&error.text()))),
     };
@@ -71,7 +71,8 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
     let loadings: Vec<Value> = draft.loadings.iter().map(describe).collect::<Result<_>>()?;
     let mut particulars = json!({"piecewise": draft.loadings.iter().any(|entry| entry.nonlinear)});
     // The instrument and its rated loads outlast any one calibration.
-    let current = (status.origin.as_ref()).map(|origin| Shelf::new(&app.folder).current(origin));
+    let current =
+        (status.origin.as_ref()).map(|origin| CalibrationStore::new(&app.folder).current(origin));
     if let Some(previous) = current.and_then(|current| current.calibration) {
         let ranges = AXES.map(|(axis, _)| (axis, previous.range(axis)));
         particulars["ranges"] = ranges.into_iter().collect();

@@ -12,7 +12,7 @@ use minijinja::{Value, context};
 
 use super::{App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
 use crate::engineering::CALCULATIONS;
-use crate::lab::{Bench, LABS, moment};
+use crate::lab::{BenchFile, LABS, moment};
 use crate::message::{Lang, Result};
 use crate::report::export::Dialect;
 use crate::report::group::{self, Group, Row, answer_key, parse_day, short_title, variant_count};
@@ -186,7 +186,7 @@ async fn key_page(
 ) -> Result<Response> {
     app.blocking(move |app| {
         html(
-            &answer_key(&name, &Bench::load(&app.folder)?, true)?,
+            &answer_key(&name, &BenchFile::load(&app.folder)?, true)?,
             visit.lang,
         )
         .map(printable)
@@ -204,7 +204,7 @@ async fn key(
     let Some(wanted) = wanted_file(query, &["csv", "xlsx", "html"], visit.lang)? else {
         return app
             .blocking(move |app| {
-                visit.answer(&answer_key(&name, &Bench::load(&app.folder)?, false)?)
+                visit.answer(&answer_key(&name, &BenchFile::load(&app.folder)?, false)?)
             })
             .await;
     };
@@ -212,7 +212,7 @@ async fn key(
     download_file(&app, &file, move |app, path| {
         group::save_key(
             &name,
-            &Bench::load(&app.folder)?,
+            &BenchFile::load(&app.folder)?,
             visit.lang,
             wanted.dialect,
             path,

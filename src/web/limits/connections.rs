@@ -168,7 +168,7 @@ pub struct Connection {
 
 impl Connection {
     /// Polled while the socket has nothing to give or no room. Ready once patience has run out.
-    fn poll_patience(&mut self, context: &mut Context<'_>) -> Poll<io::Error> {
+    fn poll_timeout(&mut self, context: &mut Context<'_>) -> Poll<io::Error> {
         self.watch.waker.register(context.waker());
         let phase = *self.watch.phase();
         let deadline = match (phase, self.unread_since) {
@@ -214,7 +214,7 @@ impl AsyncRead for Connection {
     ) -> Poll<io::Result<()>> {
         let read = Pin::new(&mut self.stream).poll_read(context, buffer);
         if read.is_pending() {
-            return self.poll_patience(context).map(Err);
+            return self.poll_timeout(context).map(Err);
         }
         let mut phase = self.watch.phase();
         if let Phase::Idle(_) = *phase {
@@ -233,7 +233,7 @@ impl AsyncWrite for Connection {
         let written = Pin::new(&mut self.stream).poll_write(context, bytes);
         if written.is_pending() {
             self.unread_since.get_or_insert_with(Instant::now);
-            return self.poll_patience(context).map(Err);
+            return self.poll_timeout(context).map(Err);
         }
         self.unread_since = None;
         let mut phase = self.watch.phase();

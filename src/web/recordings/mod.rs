@@ -14,7 +14,7 @@ use serde_json::{Value, json};
 use super::limits::UPLOAD_BYTES;
 use super::{App, Instructor, Posted, Visit};
 use crate::message::Result;
-use crate::store::{Recording, RecordingFilter, Shelf, Store, View};
+use crate::store::{CalibrationStore, Recording, RecordingFilter, Store, View};
 use crate::trace::Span;
 
 pub fn routes() -> Router<App> {
@@ -44,12 +44,12 @@ fn take_filter(query: &mut Posted) -> Result<RecordingFilter> {
     })
 }
 
-/// `calibration` is `raw`, or a file of the bench's shelf; without it a recording keeps its own.
+/// `calibration` is `raw`, or a file of the bench's calibrations; without it a recording keeps its own.
 fn take_view(query: &mut Posted, folder: &std::path::Path) -> Result<View> {
     Ok(match query.take("calibration").as_deref() {
         None => View::Own,
         Some("raw") => View::Raw,
-        Some(file) => View::Under(Shelf::new(folder).get(file)?.1),
+        Some(file) => View::Under(CalibrationStore::new(folder).get(file)?.1),
     })
 }
 

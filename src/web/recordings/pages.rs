@@ -7,7 +7,7 @@ use minijinja::{Value, context};
 use super::{analysis, take_filter};
 use crate::lab::moment;
 use crate::message::Result;
-use crate::store::{Recording, Shelf, View};
+use crate::store::{CalibrationStore, Recording, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
 use crate::web::{App, Posted, Visit, data};
 
@@ -58,7 +58,9 @@ pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> R
             }
             Err(error) => (None, Some(error.text())),
         };
-        let shelved = Shelf::new(store.folder()).list().unwrap_or_default();
+        let shelved = CalibrationStore::new(store.folder())
+            .list()
+            .unwrap_or_default();
         let others = shelved.into_iter().filter(|entry| {
             let calibration = entry.calibration.as_ref();
             calibration.is_ok_and(|calibration| calibration.fits(&recording.origin).is_ok())

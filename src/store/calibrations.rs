@@ -18,7 +18,7 @@ const CHOICES_FILE: &str = "in-use.txt";
 
 /// The folder `calibrations` of a data folder. It need not exist.
 #[derive(Debug, Clone)]
-pub struct Shelf {
+pub struct CalibrationStore {
     folder: PathBuf,
 }
 
@@ -29,7 +29,7 @@ pub struct Shelved {
 }
 
 impl Shelved {
-    /// Whether no file before it in [`Shelf::list`] takes its device.
+    /// Whether no file before it in [`CalibrationStore::list`] takes its device.
     pub fn is_in_use(&self, list: &[Self]) -> bool {
         let mut earlier = list.iter().take_while(|other| other.file != self.file);
         self.calibration.as_ref().is_ok_and(|own| {
@@ -56,7 +56,7 @@ struct Choices {
     files: Vec<String>,
 }
 
-impl Shelf {
+impl CalibrationStore {
     pub const LARGEST_FILE: u64 = 1 << 20;
 
     pub fn new(data_folder: &Path) -> Self {
@@ -117,7 +117,7 @@ impl Shelf {
         Ok(shelved)
     }
 
-    /// The calibration in a file of this shelf, named with or without `.toml`. Never a path.
+    /// The calibration in a file of this folder, named with or without `.toml`. Never a path.
     pub fn get(&self, name: &str) -> Result<(String, Calibration)> {
         if name == BUILT_IN {
             return Ok((name.to_owned(), Calibration::simulator()));
@@ -179,8 +179,8 @@ impl Shelf {
                 Err(error) => warnings.push(skipped(error)),
                 Ok(other) if found.is_some() || other.simulated != origin.simulated => {}
                 Ok(candidate) => {
-                    let misfit = candidate.fits(origin).err().map(|error| error.text());
-                    match candidate.other_device(origin).or(misfit) {
+                    let mismatch = candidate.fits(origin).err().map(|error| error.text());
+                    match candidate.other_device(origin).or(mismatch) {
                         Some(reason) => unsuited = unsuited.or(Some(reason)),
                         None => found = Some(candidate),
                     }
@@ -267,48 +267,53 @@ mod tests {
         }
     }
 
-    fn in_force(shelf: &Shelf, device: &str, simulated: bool) -> Option<String> {
-        Some(shelf.current(&origin(device, simulated)).calibration?.name)
+    fn in_force(calibrations: &CalibrationStore, device: &str, simulated: bool) -> Option<String> {
+        Some(
+            calibrations
+                .current(&origin(device, simulated))
+                .calibration?
+                .name,
+        )
     }
 
     #[test]
     fn each_device_gets_its_own_latest_choice_and_nothing_is_overwritten() {
         let folder = tempfile::tempdir().unwrap();
-        let shelf = Shelf::new(folder.path());
+        let calibrations = CalibrationStore::new(folder.path());
         let practice = Calibration {
             simulated: true,
             ..real("practice", "A")
         };
-        shelf.add(&practice).unwrap();
-        assert_eq!(in_force(&shelf, "A", false), None);
-        let first = shelf.add(&real("first", "A")).unwrap();
-        shelf.add(&real("second", "A")).unwrap();
-        shelf.add(&real("other", "B")).unwrap();
-        assert_eq!(shelf.list().unwrap().len(), 5);
-        assert_eq!(in_force(&shelf, "A", false).unwrap(), "second");
-        shelf.choose(&first).unwrap();
-        assert_eq!(in_force(&shelf, "A", false).unwrap(), "first");
-        assert_eq!(in_force(&shelf, "B", false).unwrap(), "other");
-        assert_eq!(in_force(&shelf, "A", true).unwrap(), "practice");
-        shelf.choose(BUILT_IN).unwrap();
-        assert_eq!(in_force(&shelf, "A", true).unwrap(), "Simulator");
-        let stranger = shelf.current(&origin("C", false));
+        calibrations.add(&practice).unwrap();
+        assert_eq!(in_force(&calibrations, "A", false), None);
+        let first = calibrations.add(&real("first", "A")).unwrap();
+        calibrations.add(&real("second", "A")).unwrap();
+        calibrations.add(&real("other", "B")).unwrap();
+        assert_eq!(calibrations.list().unwrap().len(), 5);
+        assert_eq!(in_force(&calibrations, "A", false).unwrap(), "second");
+        calibrations.choose(&first).unwrap();
+        assert_eq!(in_force(&calibrations, "A", false).unwrap(), "first");
+        assert_eq!(in_force(&calibrations, "B", false).unwrap(), "other");
+        assert_eq!(in_force(&calibrations, "A", true).unwrap(), "practice");
+        calibrations.choose(BUILT_IN).unwrap();
+        assert_eq!(in_force(&calibrations, "A", true).unwrap(), "Simulator");
+        let stranger = calibrations.current(&origin("C", false));
         assert!(stranger.calibration.is_none() && stranger.warnings.len() == 1);
     }
 
     #[test]
     fn a_broken_file_is_reported_and_passed_over() {
         let folder = tempfile::tempdir().unwrap();
-        let shelf = Shelf::new(folder.path());
-        shelf.add(&real("sound", "A")).unwrap();
-        std::fs::write(shelf.path("broken.toml"), b"\xff\x00 = ").unwrap();
-        std::fs::write(shelf.path(BENCH_FILE), "format = 1").unwrap();
-        let current = shelf.current(&origin("A", false));
+        let calibrations = CalibrationStore::new(folder.path());
+        calibrations.add(&real("sound", "A")).unwrap();
+        std::fs::write(calibrations.path("broken.toml"), b"\xff\x00 = ").unwrap();
+        std::fs::write(calibrations.path(BENCH_FILE), "format = 1").unwrap();
+        let current = calibrations.current(&origin("A", false));
         assert_eq!(current.warnings.len(), 1);
         assert_eq!(current.calibration.unwrap().name, "sound");
         let said = current.warnings[0].render(crate::message::Lang::En);
         assert!(said.contains("broken.toml"), "{said}");
-        assert!(shelf.choose("broken").is_err());
-        assert!(shelf.get("../calibrations/broken.toml").is_err());
+        assert!(calibrations.choose("broken").is_err());
+        assert!(calibrations.get("../calibrations/broken.toml").is_err());
     }
 }
