@@ -23,16 +23,17 @@ impl Notation {
         addends.map(|addend| Self::Row(addend.to_vec())).collect()
     }
 
-    /// Roughly how many digits wide it is set.
+    /// Roughly how wide it is set, in half-widths of a digit.
     pub fn width(&self) -> usize {
         match self {
             Self::Row(items) => items.iter().map(Self::width).sum(),
-            Self::Brackets(inner) | Self::Root(inner) | Self::WholePower(inner, _) => {
-                inner.width() + 1
-            }
+            Self::Brackets(inner) | Self::Root(inner) => inner.width() + 3,
             Self::Fraction(above, below) => above.bare().width().max(below.bare().width()),
             Self::Power(base, exponent) => base.width() + exponent.bare().width(),
-            _ => self.text().render(Lang::En).chars().count(),
+            Self::WholePower(base, _) => base.width() + 2,
+            _ => (self.text().render(Lang::En).chars())
+                .map(|sign| if " ._".contains(sign) { 1 } else { 2 })
+                .sum(),
         }
     }
 

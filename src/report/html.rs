@@ -14,8 +14,8 @@ use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 
 /// Styles everything inside `.sheet`.
 pub const SHEET_CSS: &str = include_str!("../../assets/report/sheet.css");
-/// The digits that fit across a printed page.
-const WIDEST_MATH: usize = 75;
+/// What fits across a printed page, in half-widths of a digit.
+const WIDEST_MATH: usize = 150;
 
 static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut templates = Environment::new();
