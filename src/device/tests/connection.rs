@@ -90,3 +90,12 @@ fn garbage_is_blamed_on_the_speed() {
         .unwrap();
     assert!(refusal.to_string().contains("--baud"));
 }
+
+#[test]
+fn stored_settings_name_their_driver() {
+    let read = |name| serde_json::from_value::<Settings>(serde_json::json!({"driver": name}));
+    for name in ["udm", "tenzodin", "lines", "modbus", "gsv"] {
+        assert_eq!(serde_json::json!(read(name).unwrap())["driver"], name);
+    }
+    assert!(read("other").is_err());
+}

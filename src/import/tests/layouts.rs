@@ -314,3 +314,11 @@ fn a_file_of_many_shares_keeps_every_row_on_its_own_line() {
     assert_eq!(table.columns[0].numbers, rows.collect::<Vec<_>>());
     assert_eq!(table.columns[1].numbers, [-1.5; 3000]);
 }
+
+#[test]
+fn the_surest_format_reads_the_file() {
+    assert_eq!(spelled(&read("PAR1;PAR2\n1;2\n")), "PAR1 PAR2: 1 2");
+    for parquet in [&b"PAR1\x15\x04\0\0 cut short"[..], b"PAR1 whole PAR1"] {
+        assert!(refusal(parquet).contains("Parquet"));
+    }
+}

@@ -194,3 +194,23 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     sheet.include(details);
     sheet
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::formula::Terms;
+    use crate::quantity::Unit::One;
+    use crate::sheet::Working;
+
+    #[test]
+    fn a_step_that_only_equals_a_result_gets_no_column() {
+        let mut sheet = Sheet::new("");
+        let mut work = Working::new(&mut sheet, Terms::default());
+        work.step("on the way".into(), "a", One, "2");
+        work.show(Step::new("result".into(), "b", One).keyed("b"), "a");
+        let variants = vec![Ok((Values::default(), sheet))];
+        let key = key(Text::empty(), &Form::new("", Vec::new()), variants, false);
+        let printed = crate::report::terminal(&key, Lang::En);
+        assert!(printed.contains("result") && !printed.contains("on the way"));
+    }
+}
