@@ -6,7 +6,8 @@ use super::prepared::Prepared;
 use super::robust::{average, extremes};
 use super::samples::length;
 use super::tuning::{
-    BRIEF_REST, HOLD_LENGTH, LIKELY, PRELOAD, SHIFT_IN_PEAKS, SWING, TARED, UNLOADED,
+    BRIEF_REST, CLEAR, HOLD_LENGTH, LIKELY, PRELOAD, SHIFT_IN_CLICKS, SHIFT_IN_SLIP, SWING, TARED,
+    UNLOADED,
 };
 use crate::trace::{Doubt, Span};
 
@@ -108,6 +109,11 @@ impl Zero {
     /// `shift` is the share of the range by which the zero may move for no visible reason.
     pub(super) fn find(trace: &Prepared, shift: f64) -> Self {
         let (basis, ends, is_sure) = idle_ends(trace, shift);
+        let is_sure = is_sure
+            && (ends.is_empty()
+                || ends.iter().any(|end| {
+                    end.contrast >= CLEAR || end.unsteadiness < UNLOADED / 2.0 * trace.range
+                }));
         let cores = |holds: &[&Hold]| holds.iter().map(|hold| hold.core()).collect();
         let rough = Self::through(trace, basis, cores(&ends));
         let off = |hold: &Hold| (hold.line.mean - rough.at(hold.line.mean_s)).abs();
@@ -119,10 +125,10 @@ impl Zero {
                 .iter()
                 .flatten()
                 .all(|other| off(other) > 3.0 * off(hold));
-            // After a slip or a click some load stays on, unless the pause is long.
+            // After a click some load stays on, unless the pause is long.
             let share = hold.duration_s() / ends_s;
             let is_rest = share >= 1.0
-                || is_between_loads && shift > SHIFT_IN_PEAKS && HOLD_LENGTH.of(share) >= LIKELY;
+                || is_between_loads && shift > SHIFT_IN_CLICKS && HOLD_LENGTH.of(share) >= LIKELY;
             ends.iter().any(|end| end.span == hold.span)
                 || !ends.is_empty() && is_rest && off(hold) <= tolerance.min(shift * trace.range)
         };
@@ -200,14 +206,24 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     let whole_s = length(trace.samples.span_of(0..fit.len()));
     let is_tared = |level: f64| level.abs() <= TARED * range;
     let (low, high) = extremes(fit);
-    // The load goes far to both sides of it and never rests there again.
-    let is_passed = |hold: &Hold| {
-        let level = hold.line.mean;
-        let mut rests = trace
+    let is_quiet = |hold: &Hold| hold.line.scatter() - trace.noise < SWING / 2.0 * range;
+    let is_alone = |hold: &Hold| {
+        let is_level = |other: &&Hold| (other.line.mean - hold.line.mean).abs() <= shift * range;
+        trace
             .holds
             .iter()
-            .filter(|at| (at.line.mean - level).abs() <= shift * range);
-        is_off(low, level) && is_off(high, level) && !is_tared(level) && rests.nth(1).is_none()
+            .filter(|other| is_level(other) && is_quiet(other))
+            .nth(1)
+            .is_none()
+    };
+    // The load goes to both sides of it and never rests there again.
+    let is_passed = |hold: &Hold| {
+        let level = hold.line.mean;
+        let is_loaded = |side: f64, extreme: f64| {
+            let is_beyond = |other: &Hold| side * (other.line.mean - level) > SWING / 2.0 * range;
+            is_off(extreme, level) || trace.holds.iter().any(is_beyond)
+        };
+        is_loaded(-1.0, low) && is_loaded(1.0, high) && !is_tared(level) && is_alone(hold)
     };
     // It is no part of a ramp, and nothing but a knock or a touch lies between it and the end.
     let reaches = |hold: &Hold, beyond: &[f64]| {
@@ -218,6 +234,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
         let slope = line.slope().abs() - 3.0 * trace.noise * line.slope_error();
         let is_level = slope * hold.duration_s() <= UNLOADED * range || slope * whole_s <= range;
         is_level
+            && is_quiet(hold)
             && (hold.duration_s() >= BRIEF_REST * whole_s || !is_passed(hold))
             && away.count() as f64 <= BRIEF_REST * hold.line.count
             && beyond.len() <= 2 * hold.members.len()
@@ -231,18 +248,37 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
         .last()
         .filter(|at| reaches(at, &fit[at.members.end..]));
     let ends = lead.zip(tail).filter(|(lead, tail)| lead.span != tail.span);
-    if let Some((lead, tail)) = ends.filter(|ends| agree(trace, ends.0, ends.1, shift)) {
-        let moved = (tail.line.mean - lead.line.mean).abs();
-        return (
-            Basis::Both,
-            vec![lead, tail],
-            moved <= TARED * range || shift < TARED,
-        );
+    if let Some((lead, tail)) = ends {
+        // What a clutch leaves on after its last click is not drift, but once eased off it is gone.
+        let before = &trace.holds[trace.holds.len() - 2];
+        let (low, high) = extremes(&fit[before.members.end - 1..=tail.members.start]);
+        let shift = if high - low < range / 2.0 {
+            shift.max(SHIFT_IN_SLIP)
+        } else {
+            shift
+        };
+        let moved = unexplained(trace, lead, tail) / range;
+        if moved <= shift {
+            return (
+                Basis::Both,
+                vec![lead, tail],
+                moved <= (shift / 2.0).max(UNLOADED),
+            );
+        }
     }
-    // With no second rest to vouch for it, a hold that the trace comes to from afar is a load.
-    let lead = lead.filter(|lead| !is_off(fit[0], lead.line.mean));
-    let tail = tail.filter(|tail| !is_off(fit[fit.len() - 1], tail.line.mean));
+    // With no second rest to vouch for it, a hold that the trace has yet to come to is a load.
+    let is_at = |hold: &Hold, end: f64| {
+        let near = 2.0 * UNLOADED * range + 3.0 * hold.line.deviation();
+        (end - hold.line.mean).abs() <= near || !is_alone(hold) && !is_off(end, hold.line.mean)
+    };
+    let lead = lead.filter(|lead| is_at(lead, fit[0]));
+    let tail = tail.filter(|tail| is_at(tail, fit[fit.len() - 1]));
     let start = lead.map_or(fit[0], |lead| lead.line.mean);
+    let tail = tail.filter(|tail| {
+        lead.is_some()
+            || is_tared(tail.line.mean)
+            || !(is_off(low, tail.line.mean) && is_off(high, tail.line.mean))
+    });
     let is_lasting = |lead: &&Hold| {
         let reach = (high - start).max(start - low);
         let later = &fit[lead.members.end..];
@@ -265,9 +301,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
             vec![lead],
             !(is_passed(lead) || starts_loaded && is_tared(end)),
         ),
-        (_, Some(tail)) if (start - end).abs() <= TARED * range => {
-            (Basis::After, vec![tail], !is_passed(tail))
-        }
+        (_, Some(tail)) if (start - end).abs() <= TARED * range => (Basis::After, vec![tail], true),
         (_, Some(tail)) if !is_tared(start) && (end.abs() < start.abs() || start.abs() > range) => {
             (
                 Basis::After,
@@ -277,7 +311,12 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
         }
         _ => match lead.filter(|_| start.abs() > range) {
             Some(lead) => (Basis::Before, vec![lead], false),
-            None => (Basis::Missing, Vec::new(), start.abs() <= UNLOADED * range),
+            None => (
+                Basis::Missing,
+                Vec::new(),
+                start.abs().max(low.abs().min(high.abs())) + CLEAR / 3.0 * trace.noise
+                    <= UNLOADED * range,
+            ),
         },
     }
 }
@@ -286,20 +325,20 @@ fn core(trace: &Prepared, hold: &Hold) -> Line {
     trace.samples.line(trace.samples.within(hold.core()))
 }
 
-/// Whether the two differ by little, or by a drift that each of them shows.
-fn agree(trace: &Prepared, lead: &Hold, tail: &Hold, shift: f64) -> bool {
+/// How far the two differ, unless it is by a drift that each of them shows.
+fn unexplained(trace: &Prepared, lead: &Hold, tail: &Hold) -> f64 {
     let (a, b) = (core(trace, lead), core(trace, tail));
     let (change, unseen) = (
         b.mean - a.mean,
         b.at(tail.span.start_s) - a.at(lead.span.end_s),
     );
     let drift = change / (b.mean_s - a.mean_s);
-    let error = |line: Line| line.scatter().max(trace.noise) * line.slope_error();
     let shows = |line: Line| {
-        (line.slope() - drift).abs() <= drift.abs() / 3.0 + 2.0 * trace.noise * line.slope_error()
+        let error = line.scatter().max(trace.noise) * line.slope_error();
+        (0.5..2.0).contains(&(line.slope() / drift)) && line.slope().abs() > 3.0 * error
     };
-    let is_plain = a.slope() / error(a) + b.slope() / error(b);
-    let is_explained = shows(a) && shows(b) && is_plain * drift.signum() > 4.0;
-    change.abs().min(unseen.abs()) <= shift * trace.range
-        || is_explained && unseen.abs() < SWING * trace.range
+    match shows(a) && shows(b) && unseen.abs() < SWING * trace.range {
+        true => 0.0,
+        false => change.abs().min(unseen.abs()),
+    }
 }

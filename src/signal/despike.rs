@@ -7,7 +7,7 @@ use super::robust::{extremes, median, noise};
 use super::samples::Samples;
 use super::tuning::{FEWEST_TEETH, LONGEST_SPIKE, SPIKE_NOISES, SPIKE_STEPS};
 
-/// Steps on each side that show how fast the trace is really moving there.
+/// Steps beside a sample that show how fast the trace is really moving there.
 const CONTEXT: usize = 5;
 
 struct Spike {
@@ -55,7 +55,7 @@ fn spike(values: &[f64], members: Range<usize>, least: f64) -> Option<Spike> {
     let (low, high) = extremes(&values[start..end]);
     let size = (low - before.max(after)).max(before.min(after) - high);
     // A converter's fault repeats one value, whereas an impact has a shape.
-    if size <= least || high - low > least {
+    if size <= least || high - low > least.max(size / SPIKE_STEPS) {
         return None;
     }
     let steps = |side: &[f64]| {
@@ -64,7 +64,12 @@ fn spike(values: &[f64], members: Range<usize>, least: f64) -> Option<Spike> {
     };
     let approach = (behind.iter().nth_back(1)).map_or(0.0, |earlier| side * (before - earlier));
     let stays = side * (after - before);
-    let pace = steps(behind).max(steps(ahead)).max(approach);
+    let pace = steps(if behind.len() > CONTEXT {
+        behind
+    } else {
+        ahead
+    })
+    .max(approach);
     // A last sample far below a climb is the start of a fall. Only one beyond all reason is false.
     let reason = if ahead.is_empty() {
         let (low, high) = extremes(&values[..start]);
@@ -72,18 +77,33 @@ fn spike(values: &[f64], members: Range<usize>, least: f64) -> Option<Spike> {
     } else {
         size - SPIKE_STEPS * stays
     };
-    (size > least + SPIKE_STEPS * pace && reason > 0.0).then_some(Spike { members, size })
+    let (low, high) = extremes(&[behind, ahead].concat());
+    let scale = (SPIKE_STEPS * pace).min(high - low);
+    // Next to a false sample a sound one also sticks out, but only from its two neighbours.
+    let is_alone = (after - before).abs() < size / 2.0 || !(low..=high).contains(&values[start]);
+    (size > least + scale && reason > 0.0 && is_alone && !recurs(values, start, side, size))
+        .then_some(Spike { members, size })
 }
 
-/// Pulses that are dense or keep a beat are the load; only far larger ones are still false.
+/// Whether the trace keeps reaching half as far nearby, as it does under a fast cutter.
+fn recurs(values: &[f64], at: usize, side: f64, size: f64) -> bool {
+    let reach = 3 * FEWEST_TEETH;
+    let near = &values[at.saturating_sub(reach)..(at + reach).min(values.len())];
+    let is_far = |value: f64| side * (values[at] - value) < size / 2.0;
+    near.windows(2)
+        .filter(|pair| !is_far(pair[0]) && is_far(pair[1]))
+        .count()
+        > CONTEXT
+}
+
+/// Pulses that keep a beat are the load; only far larger ones are still false.
 fn spare_teeth(spikes: &mut Vec<Spike>) {
     let spacing = |pair: &[Spike]| (pair[1].members.start - pair[0].members.start) as f64;
     let spacings: Vec<f64> = spikes.windows(2).map(spacing).collect();
     let usual = median(&spacings);
     let on_the_beat = |spacing: &&f64| (**spacing - usual).abs() <= 1.0 + 0.05 * usual;
     let beats = spacings.iter().filter(on_the_beat).count();
-    if spikes.len() >= FEWEST_TEETH && (usual < 2.0 * CONTEXT as f64 || 2 * beats > spacings.len())
-    {
+    if spikes.len() >= FEWEST_TEETH && 2 * beats > spacings.len() {
         let tooth = median(&spikes.iter().map(|spike| spike.size).collect::<Vec<_>>());
         spikes.retain(|spike| spike.size > 5.0 * tooth);
     }

@@ -12,6 +12,7 @@ use super::samples::{Samples, length};
 use super::segment::{Piece, merge};
 use super::tuning::{
     BOW_WEIGHT, HOLD_CONTRAST, HOLD_MARGIN, HOLD_PARTS, LIKELY, SAME_LEVEL, SHORTEST_HOLD, SWING,
+    UNLOADED,
 };
 use crate::trace::Span;
 
@@ -108,7 +109,10 @@ pub fn holds(samples: &Samples, pieces: &[Piece], noise: f64, floor: f64) -> Vec
 /// One hold that a knock, or a change in its noise, has split in two.
 fn rejoined(samples: &Samples, a: &Hold, b: &Hold, range: f64) -> Option<Hold> {
     let between = a.members.end..b.members.start;
-    let same = (3.0 * a.unsteadiness.hypot(b.unsteadiness)).max(SAME_LEVEL * range);
+    let scatter = a.line.deviation().max(b.line.deviation());
+    let same = (3.0 * a.unsteadiness.hypot(b.unsteadiness))
+        .max(SAME_LEVEL * range)
+        .max(scatter.min(UNLOADED * range));
     let is_near = |value: f64| (value - a.line.mean).abs() <= same;
     if !is_near(b.line.mean) || between.len() > a.members.len() + b.members.len() {
         return None;

@@ -6,32 +6,43 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::robust::quantile;
+use super::robust::{average, quantile};
 use super::samples::Samples;
 use super::spectrum;
 use super::tuning::{HUM_LEAVES, HUM_PERIODS, LARGEST_HUM, MOST_TONES};
 
 /// Of a block's samples, at least the first and at most the second number are fitted.
-const FITTED: (usize, usize) = (24, 96);
+const FITTED: (usize, usize) = (24, 200);
 const TRIAL_BLOCKS: usize = 24;
 /// Tones are looked for among this many samples.
-const TONE_SEARCH: usize = 1 << 15;
+const TONE_SEARCH: usize = 1 << 14;
+const MOST_THINNING: usize = 32;
 
 /// Removes the small steady tones that the spectrum shows, whatever their frequency: the mains, its
 /// alias at a low rate, a pump. Returns how much of them may be left.
 pub fn remove_tones(samples: &mut Samples) -> f64 {
-    let count = samples.len().min(TONE_SEARCH);
-    let start = Samples::new(
-        samples.time_s[..count].to_vec(),
-        samples.values[..count].to_vec(),
-    );
-    let lines = spectrum::lines(&start).into_iter();
-    let (range, duration_s) = (samples.range(), count as f64 * samples.step_s);
-    let is_tone = |&(hz, amplitude): &(f64, f64)| {
-        hz * duration_s >= 2.0 * HUM_PERIODS && amplitude < LARGEST_HUM * range
-    };
+    let (range, mut tones) = (samples.range(), Vec::new());
+    // A fast trace is searched twice: closely, and thinned so as to span enough slow periods.
+    let thinned = (samples.len() / TONE_SEARCH).clamp(1, MOST_THINNING);
+    for stride in [1, thinned].into_iter().skip(usize::from(thinned == 1)) {
+        let means = |column: &[f64]| {
+            column
+                .chunks_exact(stride)
+                .take(TONE_SEARCH)
+                .map(average)
+                .collect()
+        };
+        let start = Samples::new(means(&samples.time_s), means(&samples.values));
+        let slowest_hz = 2.0 * HUM_PERIODS / (start.len() as f64 * start.step_s);
+        let lines = spectrum::lines(&start).into_iter();
+        tones.extend(
+            lines
+                .filter(|line| line.0 >= slowest_hz && line.1 < LARGEST_HUM * range)
+                .take(MOST_TONES),
+        );
+    }
     let mut left: f64 = 0.0;
-    for (hz, amplitude) in lines.filter(is_tone).take(MOST_TONES) {
+    for (hz, amplitude) in tones {
         // The larger a tone, the purer it must be: a sawtooth has a strong one too.
         let most_left = HUM_LEAVES * (1.0 - amplitude / range / LARGEST_HUM).powi(3);
         if let Some(hum) = Hum::at(hz, samples).filter(|hum| hum.leaves(samples) < most_left) {
@@ -78,15 +89,15 @@ impl Hum {
         let waves: Vec<_> = tried
             .map(|block| (block, self.fit(samples, block)))
             .collect();
-        let left = |lag: usize| {
+        let left = |lag: usize, share: f64| {
             let shares = waves.iter().map(|(block, wave)| {
                 let ripples = self.ripples(samples, block, lag);
-                usual_residual(&ripples, *wave) / usual_residual(&ripples, [0.0; 2])
+                residual_at(&ripples, *wave, share) / residual_at(&ripples, [0.0; 2], share)
             });
             quantile(shares.map(|share| share.min(f64::MAX)), 0.5)
         };
-        match left(self.lag.div_ceil(4)) < HUM_LEAVES.recip().sqrt() {
-            true => left(self.lag),
+        match left(self.lag.div_ceil(4), 0.3) < HUM_LEAVES.recip().sqrt() {
+            true => left(self.lag, 0.6),
             false => 1.0,
         }
     }
@@ -144,7 +155,7 @@ impl Hum {
         let (ripples, mut wave) = (self.ripples(samples, block, self.lag), [0.0; 2]);
         // Each round leaves out what the last could not explain: a drop and its ringing.
         for _ in 0..2 {
-            let limit = 3.0 * usual_residual(&ripples, wave);
+            let limit = 3.0 * residual_at(&ripples, wave, 0.6);
             let (mut cc, mut cs, mut ss, mut cv, mut sv) = (0.0, 0.0, 0.0, 0.0, 0.0);
             for [c, s, value] in ripples.iter().filter(|row| residual(row, wave) <= limit) {
                 (cc, cs, ss) = (cc + c * c, cs + c * s, ss + s * s);
@@ -163,6 +174,6 @@ fn residual([cosine, sine, value]: &[f64; 3], wave: Wave) -> f64 {
     (value - wave[0] * cosine - wave[1] * sine).abs()
 }
 
-fn usual_residual(ripples: &[[f64; 3]], wave: Wave) -> f64 {
-    quantile(ripples.iter().map(|row| residual(row, wave)), 0.6)
+fn residual_at(ripples: &[[f64; 3]], wave: Wave, share: f64) -> f64 {
+    quantile(ripples.iter().map(|row| residual(row, wave)), share)
 }

@@ -32,7 +32,7 @@ use crate::message::Result;
 use crate::trace::{Series, Span};
 use events::cut::{Component, Leader};
 use prepared::Prepared;
-use tuning::{FEWEST_SAMPLES, SHIFT_IN_CUT, SHIFT_IN_PEAKS, SHIFT_IN_STEPS};
+use tuning::{FEWEST_SAMPLES, SHIFT_IN_CLICKS, SHIFT_IN_CUT, SHIFT_IN_SLIP, SHIFT_IN_STEPS};
 
 /// The events in each channel of one trace, or an error that says there are none. A cut is read
 /// over one interval in all of them.
@@ -87,7 +87,8 @@ fn cut(components: &[Component]) -> Result<Vec<Found>> {
 fn zero(trace: &Prepared, kind: Kind, zeroing: Zeroing) -> Zero {
     match (zeroing, kind) {
         (Zeroing::Off, _) => Zero::through(trace, Basis::Off, Vec::new()),
-        (_, Kind::Slip | Kind::Trip) => Zero::find(trace, SHIFT_IN_PEAKS),
+        (_, Kind::Slip) => Zero::find(trace, SHIFT_IN_SLIP),
+        (_, Kind::Trip) => Zero::find(trace, SHIFT_IN_CLICKS),
         (_, Kind::Steps) => Zero::find(trace, SHIFT_IN_STEPS),
         (_, Kind::Cut) => Zero::find(trace, SHIFT_IN_CUT),
     }
@@ -96,7 +97,7 @@ fn zero(trace: &Prepared, kind: Kind, zeroing: Zeroing) -> Zero {
 /// The reading at a time that a person picked: at the peak next to it, if there is one.
 pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
     let trace = Prepared::new(series)?;
-    events::pick::peak(&trace, &zero(&trace, Kind::Slip, zeroing), time_s)
+    events::pick::peak(&trace, &zero(&trace, Kind::Trip, zeroing), time_s)
 }
 
 /// The mean over a span that a person picked.

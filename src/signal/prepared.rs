@@ -81,10 +81,22 @@ impl<'a> Prepared<'a> {
         Some(self.reading(span, members, mean - zero.at(middle_s), error, zero))
     }
 
+    fn piece_of(&self, at: usize) -> usize {
+        self.pieces.partition_point(|piece| piece.members.end <= at)
+    }
+
+    /// How far the samples here stray from the fit.
+    pub fn scatter_at(&self, at: usize) -> f64 {
+        self.pieces[self.piece_of(at)]
+            .line
+            .scatter()
+            .max(self.noise)
+    }
+
     /// The load at one sample, above the zero line. It may have gone on for up to a step more.
     pub fn point(&self, at: usize, around: Range<usize>, zero: &Zero) -> Reading {
         let time_s = self.samples.time_s[at];
-        let own = self.pieces.partition_point(|piece| piece.members.end <= at);
+        let own = self.piece_of(at);
         let (mut line, mut value) = (self.pieces[own].line, self.fit[at]);
         // The first sample of a fall may be the last of the climb, whose line knows it better.
         let climb = &self.pieces[own.saturating_sub(1)];
@@ -95,7 +107,12 @@ impl<'a> Prepared<'a> {
             (line, value) = (climb.line, climb.line.at(time_s));
         }
         let scatter = line.scatter().max(self.noise) * line.error_at(time_s).min(1.0);
-        let error = scatter.hypot(line.slope() * self.samples.step_s / 3f64.sqrt());
+        let drop = self
+            .fit
+            .get(at + 1)
+            .map_or(f64::INFINITY, |next| (next - value).abs());
+        let unseen = (line.slope() * self.samples.step_s).abs().min(drop);
+        let error = scatter.hypot(unseen / 3f64.sqrt());
         let load = value - zero.at(time_s);
         self.reading(Span::new(time_s, time_s), around, load, error, zero)
     }

@@ -1,5 +1,7 @@
 //! Estimates that a few wild values do not move.
 
+use super::tuning::NEGLIGIBLE;
+
 /// They look at no more than this many values, spread over the trace.
 const SURVEY: usize = 20_000;
 
@@ -59,20 +61,30 @@ pub fn noise(values: &[f64]) -> f64 {
     noise_of(survey(values.len().saturating_sub(2)).map(bend))
 }
 
-/// The converter's step, if the values show it by flickering between two neighbouring codes.
+/// The converter's step, if the values show it: by flickering between two neighbouring codes, or
+/// by resting on each of many codes in turn.
 pub fn quantum(values: &[f64]) -> f64 {
-    let (mut smallest, mut flickers) = (f64::INFINITY, 0);
+    let (mut smallest, mut flickers, mut rests) = (f64::INFINITY, 0, 0);
     let (mut previous, mut changed_at) = (0.0, 0);
     for at in (1..values.len()).filter(|&at| values[at] != values[at - 1]) {
         let change = values[at] - values[at - 1];
         if change.abs() < 0.75 * smallest {
-            (smallest, flickers) = (change.abs(), 0);
+            (smallest, flickers, rests) = (change.abs(), 0, 0);
         }
-        let undone = (change + previous).abs() < 0.25 * smallest && at - changed_at <= 3;
-        flickers += usize::from(undone && change.abs() < 1.25 * smallest);
+        if change.abs() < 1.25 * smallest {
+            flickers +=
+                usize::from((change + previous).abs() < 0.25 * smallest && at - changed_at <= 3);
+            rests += usize::from(at - changed_at > 1);
+        }
         (previous, changed_at) = (change, at);
     }
-    if flickers >= 2 { smallest } else { 0.0 }
+    let (low, high) = extremes(values);
+    let is_fine = rests >= 4 && smallest <= NEGLIGIBLE * (high - low);
+    if flickers >= 2 || is_fine {
+        smallest
+    } else {
+        0.0
+    }
 }
 
 /// Running sums, which give the mean of any stretch at once.

@@ -94,9 +94,11 @@ pub const CLEAR: f64 = 12.0;
 
 /// A level within this share of the range from the zero line is unloaded.
 pub const UNLOADED: f64 = 0.02;
-/// The share of the range by which the zero may move, for no visible reason, while a part slips
-/// or a clutch clicks: little, since some load often stays on afterwards.
-pub const SHIFT_IN_PEAKS: f64 = 0.02;
+/// The share of the range by which the zero may move, for no visible reason, while a clutch
+/// clicks: little, since some torque stays on afterwards. Over half of such a share raises a doubt.
+pub const SHIFT_IN_CLICKS: f64 = 0.02;
+/// The same while a part is pushed, which then slides under far more or carries nothing.
+pub const SHIFT_IN_SLIP: f64 = 0.08;
 /// The same under weights, which make a sensor creep.
 pub const SHIFT_IN_STEPS: f64 = 0.05;
 /// The same in a cut, which heats the dynamometer.
@@ -132,16 +134,18 @@ pub const SLIP_SIZE: Scale = Scale(0.01, 0.03);
 pub const ONE_STROKE: f64 = 6.0;
 /// How much faster a click falls than it climbs. A hand's stroke is much the same both ways.
 pub const CLICK_SPEED: Scale = Scale(2.25, 3.0);
+/// A click this many times faster than its climb needs no others to vouch for it.
+pub const PLAIN_CLICK: f64 = 12.0;
 /// A fall of this share takes the whole load away, as letting go does too.
 pub const RELEASE: f64 = 0.9;
 /// No hand lets go this many times faster than it pushed…
-pub const FASTER_THAN_A_HAND: f64 = 12.0;
+pub const FASTER_THAN_A_HAND: f64 = 40.0;
 /// …and a fall within this many samples may have been as fast.
-pub const UNRESOLVED: f64 = 4.0;
+pub const UNRESOLVED: f64 = 2.5;
 /// A last letting go counts as a click only if its peak is this near to the other clicks'.
 pub const LAST_CLICK: Scale = Scale(0.75, 0.9);
-/// A top is held if it lasts this many times the last tenth of the climb; a round one lasts 1.1.
-pub const HELD: f64 = 2.5;
+/// A top is held if it is level for this many times as long as the last eighth of the climb took.
+pub const HELD: f64 = 2.0;
 /// A load that is on within this share of the time it stays on was set down, not built up.
 pub const ABRUPT: f64 = 0.1;
 

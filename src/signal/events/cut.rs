@@ -176,7 +176,7 @@ fn steady_part(load: &[f64]) -> Option<(Range<usize>, f64)> {
         .map_or(steady.start, |at| at + 1);
     let end = (middle.end..steady.end).find(is_out).unwrap_or(steady.end);
     let margin = (CUT_SMOOTHING / 2.0 * (end - start) as f64) as usize;
-    let steady = start + margin..end - margin;
+    let steady = whole_teeth(&load, start + margin..end - margin);
     let level = average(&load[steady.clone()]);
     let parts = load[steady.clone()].chunks_exact(steady.len().div_ceil(HOLD_PARTS + 1));
     let parts: Vec<f64> = parts.map(average).collect();
@@ -185,4 +185,20 @@ fn steady_part(load: &[f64]) -> Option<(Range<usize>, f64)> {
         steady,
         STEADY_SHARE.of(share) * UNSTEADY.of(scatter / level.abs()),
     ))
+}
+
+/// Shortens a stretch a little, so that its plain mean is the one under a tapered window, which a
+/// part of a tooth at either end does not move.
+fn whole_teeth(load: &[f64], members: Range<usize>) -> Range<usize> {
+    let (values, count) = (&load[members.clone()], members.len());
+    let taper = |at: usize| (at + 1).min(count - at).min(count / 4 + 1) as f64;
+    let weighted: f64 = (0..count).map(|at| values[at] * taper(at)).sum();
+    let (tapered, means) = (
+        weighted / (0..count).map(taper).sum::<f64>(),
+        Means::of(values),
+    );
+    let off = |end: &usize| (means.over(0, *end) - tapered).abs();
+    let ends = count - (CUT_SMOOTHING * count as f64) as usize..=count;
+    let end = ends.min_by(|a, b| off(a).total_cmp(&off(b)));
+    members.start..members.start + end.unwrap_or(count)
 }

@@ -5,8 +5,8 @@ use std::ops::Range;
 use crate::signal::prepared::Prepared;
 use crate::signal::robust::{extremes, median, noise_of, quantile};
 use crate::signal::tuning::{
-    FASTER_THAN_A_HAND, HELD, LASTS, LEAST_SLIP, NEGLIGIBLE, ONE_STROKE, RELEASE, STANDS_OUT,
-    SWING, UNRESOLVED,
+    FASTER_THAN_A_HAND, HELD, LASTS, LEAST_SLIP, NEGLIGIBLE, ONE_STROKE, RELEASE, SHORTEST_HOLD,
+    STANDS_OUT, SWING, UNRESOLVED,
 };
 use crate::signal::{Reading, Zero};
 use crate::trace::Doubt;
@@ -164,6 +164,9 @@ impl<'a> Load<'a> {
             &self.trace.samples.values,
             self.trace.samples.count_in(lag_s),
         );
+        let smoothed_away =
+            [members.start, members.end].map(|at| self.trace.scatter_at(self.first + at));
+        let smoothed_away = smoothed_away[0].max(smoothed_away[1]);
         let bend = |middle: usize| {
             let (before, after) = (values[middle.checked_sub(lag)?], values.get(middle + lag)?);
             Some(before - 2.0 * values[middle] + after)
@@ -180,7 +183,7 @@ impl<'a> Load<'a> {
             .into_iter()
             .filter(|bends| 3 * bends.len() >= WOBBLE_REACH);
         told.map(|bends| noise_of(bends.into_iter()))
-            .fold(self.trace.noise, f64::max)
+            .fold(smoothed_away, f64::max)
     }
 
     /// The first fall by this share of the height, followed no further than `end`.
@@ -222,18 +225,33 @@ impl<'a> Load<'a> {
     /// far it may dip meanwhile.
     pub fn held_s(&self, peak: Peak, tremor: f64) -> Option<f64> {
         let height = self.height(peak);
-        let band = (tremor / height).clamp(0.75 * NEGLIGIBLE, SWING);
-        let below = |share: f64| move |at: &usize| self.values[*at] < (1.0 - share) * height;
-        let start = (peak.foot..peak.top)
-            .rfind(below(band + LEAST_SLIP))
-            .unwrap_or(peak.foot);
-        let end = self.fallen(peak, band + LEAST_SLIP);
-        let first = (start..=peak.top).find(|at| !below(band)(at))?;
-        let last = (peak.top..=end).rfind(|at| !below(band)(at))?;
-        let approach_s = self.passages(first, peak.foot, (7.0 * band).min(0.5) * height)[LEVELS];
-        let sag_s = self.time_s(self.fallen(peak, 2.0 * band).max(last)) - self.time_s(last);
+        let band = (tremor / height).clamp(1.25 * LEAST_SLIP, SWING);
+        let is_within = |at: &usize| self.values[*at] >= (1.0 - band) * height;
+        let is_below = |at: &usize| self.values[*at] < (1.0 - 2.0 * band) * height;
+        let start = (peak.foot..peak.top).rfind(is_below).unwrap_or(peak.foot);
+        let first = (start..=peak.top).find(is_within)?;
+        let last = (peak.top..=self.fallen(peak, 2.0 * band)).rfind(is_within)?;
+        let fifth = |nth: usize| {
+            let edge = |nth: usize| first + nth * (last - first) / 5;
+            median(&self.values[edge(nth)..=edge(nth + 1)])
+        };
+        let (low, high) = extremes(&[1, 2, 3, 4].map(fifth));
+        let is_level = high - low < (band * height / 5.0).max(tremor / 2.0);
+        let approach_s = self.quickest_s(first, peak.foot, 2.5 * band * height);
         let held_s = self.time_s(last) - self.time_s(first);
-        (held_s > HELD * approach_s.max(sag_s)).then_some(held_s)
+        (held_s > HELD * approach_s && is_level && last - first >= SHORTEST_HOLD).then_some(held_s)
+    }
+
+    /// The doubt that a steady climb, cut short between two samples, went well past the last.
+    pub fn too_slow(&self, peak: Peak) -> Option<Doubt> {
+        let climb = self
+            .values
+            .get(peak.top.checked_sub(SHORTEST_HOLD)?..peak.top + 2)?;
+        let steps: Vec<f64> = climb.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        let (low, high) = extremes(&steps[..SHORTEST_HOLD]);
+        let is_steady = high < 2.0 * low && -steps[SHORTEST_HOLD] > high;
+        (is_steady && low > 1.5 * NEGLIGIBLE * self.height(peak))
+            .then(|| Doubt::new("coarse", text!("doubt.coarse")))
     }
 
     /// Whether the load came down without lingering at any level on the way.
@@ -258,7 +276,7 @@ impl<'a> Load<'a> {
 
     /// A gap or an overload counts from the last of the climb to the first of the fall.
     pub fn reading(&self, peak: Peak) -> Reading {
-        let near = (1.0 - LEAST_SLIP) * self.height(peak);
+        let near = (1.0 - SWING / 2.0) * self.height(peak);
         let start = (peak.foot..peak.top).rfind(|&at| self.values[at] < near);
         let around = start.unwrap_or(peak.foot)..self.fallen(peak, LEAST_SLIP) + 1;
         let around = self.first + around.start..self.first + around.end;

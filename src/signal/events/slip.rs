@@ -35,11 +35,18 @@ pub fn slip(trace: &Prepared, zero: &Zero, window: Range<usize>) -> Result<Found
         .into_iter()
         .flat_map(|(load, peak)| test(load, peak, largest));
     let mut candidates: Vec<Candidate> = each.collect();
-    let is_sure = |each: &Candidate| each.is_likely() && each.doubt.is_none();
+    let is_sure = |each: &Candidate| {
+        each.is_likely()
+            && each
+                .doubt
+                .as_ref()
+                .is_none_or(|doubt| doubt.kind == "coarse")
+    };
     let weight =
         |at: &usize| candidates[*at].score * candidates[*at].reading.magnitude.value.powi(2);
     let best = (0..candidates.len()).max_by(|a, b| weight(a).total_cmp(&weight(b)));
     let first = (candidates.iter().position(is_sure))
+        .or(candidates.iter().position(Candidate::is_likely))
         .or(best)
         .ok_or_else(|| trace.absent(text!("signal.no_slip")))?;
     let chosen = candidates.remove(first);
@@ -74,7 +81,7 @@ fn test(load: &Load, mut highest: Peak, largest: f64) -> Vec<Candidate> {
             score
         };
         if score > 0.0 {
-            let reading = load.reading(peak);
+            let (reading, doubt) = (load.reading(peak), doubt.or_else(|| load.too_slow(peak)));
             candidates.push(Candidate {
                 reading,
                 score,
@@ -137,7 +144,7 @@ fn last(load: &Load, peak: Peak) -> (f64, Option<Doubt>) {
     };
     let is_one_stroke = load.is_one_stroke(peak);
     let deepest = match is_released && !is_one_stroke {
-        true => 1.0 - median(&load.values[peak.top..end]) / height,
+        true => 1.0 - median(&load.values[load.fallen(peak, LEAST_SLIP)..=end]) / height,
         false => load.depth(peak),
     };
     let tremor = load.tremor(peak, peak.top);

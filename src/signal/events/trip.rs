@@ -27,12 +27,12 @@ pub fn trip(trace: &Prepared, zero: &Zero, window: Range<usize>) -> Result<Found
         tops.extend(deep.map(|peak| (load, peak, speed(load, peak))));
     }
     // Falls that a hand could have made are judged together: all are its strokes, or none.
-    let slow = || tops.iter().filter(|top| top.2 < FASTER_THAN_A_HAND);
+    let slow = || tops.iter().filter(|top| top.2 < PLAIN_CLICK);
     let shed = |load: &Load, peak: Peak| (load.depth(peak) * load.height(peak) / largest).powi(2);
     let shared = weighted_median(slow().map(|&(load, peak, speed)| (speed, shed(load, peak))));
     let are_many = slow().count() >= FEWEST_PECKS;
     let score = |&(load, peak, own): &(&Load, Peak, f64)| {
-        let is_alike = own < FASTER_THAN_A_HAND && (are_many || own < shared);
+        let is_alike = own < PLAIN_CLICK && (are_many || own < shared);
         let speed = if is_alike { shared.min(1.5 * own) } else { own };
         let stands_out = load.fall(peak, load.depth(peak), peak.trough).stands_out;
         shape(load, peak, largest) * CLICK_SPEED.of(speed) * stands_out
@@ -63,7 +63,9 @@ pub fn trip(trace: &Prepared, zero: &Zero, window: Range<usize>) -> Result<Found
         let held = load.held_s(peak, load.tremor(peak, peak.trough));
         let held = held.map(|_| Doubt::new("held", text!("doubt.held")));
         Candidate {
-            doubt: held.or_else(|| load.by_hand(peak).filter(|_| is_alone)),
+            doubt: held
+                .or_else(|| load.by_hand(peak).filter(|_| is_alone))
+                .or_else(|| load.too_slow(peak)),
             reading: load.reading(peak),
             score,
         }
