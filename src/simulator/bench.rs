@@ -28,6 +28,8 @@ const WARM_UP_S: f64 = 300.0;
 pub struct Act {
     pub script: Script,
     pub random: Random,
+    /// Until it has been raised.
+    pub stopped: Option<Arc<AtomicBool>>,
     pub ended: Arc<AtomicBool>,
 }
 
@@ -46,7 +48,7 @@ pub struct Bench {
     /// the zero alone, so that a seed always gives the same counts.
     drifts_in_pauses: bool,
     pub glitch_is_due: bool,
-    /// The flags of scenes that have played out.
+    /// The flags of scenes that have played out, or come to their stop.
     pub ended: Vec<Arc<AtomicBool>>,
 }
 
@@ -96,6 +98,10 @@ impl Bench {
         self.time_s += period_s;
         if self.is_acting || self.drifts_in_pauses {
             self.warm_s += period_s;
+        }
+        if let Some(act) = self.acts.front_mut() {
+            let has_come = self.time_s >= act.script.stop_s();
+            self.ended.extend(act.stopped.take_if(|_| has_come));
         }
         if let Some(act) = self
             .acts

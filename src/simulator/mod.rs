@@ -3,6 +3,7 @@
 mod bench;
 mod digitiser;
 mod fault;
+mod hand;
 pub mod law;
 #[cfg(unix)]
 mod pty;
@@ -15,7 +16,7 @@ mod tests;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
+use std::sync::{Arc, Mutex, mpsc};
 use std::thread::JoinHandle;
 
 use rand::SeedableRng;
@@ -62,6 +63,7 @@ struct Shared {
     port: String,
     seed: u64,
     plays: AtomicU64,
+    last: Mutex<Option<Play>>,
     orders: mpsc::Sender<Order>,
     thread: Option<JoinHandle<()>>,
 }
@@ -71,10 +73,18 @@ struct Shared {
 pub struct Play {
     pub truth: Truth,
     pub duration_s: f64,
+    /// When its student would stop the recording: at the end or, if hasty, still under load.
+    pub stop_s: f64,
+    stopped: Arc<AtomicBool>,
     ended: Arc<AtomicBool>,
 }
 
 impl Play {
+    /// Whether it has come to [`stop_s`](Self::stop_s).
+    pub fn may_stop(&self) -> bool {
+        self.stopped.load(Ordering::Acquire)
+    }
+
     /// Faster than real time, this also means that the reader has taken the scene's last byte.
     pub fn has_ended(&self) -> bool {
         self.ended.load(Ordering::Acquire)
@@ -112,6 +122,7 @@ impl Simulator {
             port,
             seed: options.seed,
             plays: AtomicU64::new(0),
+            last: Mutex::default(),
             orders,
             thread: Some(thread),
         })))
@@ -131,15 +142,27 @@ impl Simulator {
         let play = Play {
             truth,
             duration_s: script.duration_s(),
+            stop_s: script.stop_s(),
+            stopped: Arc::default(),
             ended: Arc::default(),
         };
-        let ended = Arc::clone(&play.ended);
+        let (stopped, ended) = (Some(Arc::clone(&play.stopped)), Arc::clone(&play.ended));
         self.order(Order::Play(bench::Act {
             script,
             random,
+            stopped,
             ended,
         }));
+        if let Ok(mut last) = self.0.last.lock() {
+            *last = Some(play.clone());
+        }
         Ok(play)
+    }
+
+    /// Whether a hasty student, whose recording is over, has yet to take the load off.
+    pub fn is_letting_go(&self) -> bool {
+        let is_so = |play: &Play| play.may_stop() && !play.has_ended();
+        (self.0.last.lock()).is_ok_and(|last| last.as_ref().is_some_and(is_so))
     }
 
     pub fn inject(&self, fault: Fault) {

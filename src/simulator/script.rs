@@ -25,6 +25,7 @@ pub struct Script {
     knots: Vec<Knot>,
     /// A false sample each: its time, channel, and size as a load.
     pub glitches: Vec<(f64, usize, f64)>,
+    early_stop_s: Option<f64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -52,6 +53,7 @@ impl Script {
         Self {
             knots: vec![start],
             glitches: Vec::new(),
+            early_stop_s: None,
         }
     }
 
@@ -66,6 +68,20 @@ impl Script {
 
     pub fn duration_s(&self) -> f64 {
         self.last().time_s
+    }
+
+    pub fn stop_s(&self) -> f64 {
+        self.early_stop_s.unwrap_or(self.duration_s())
+    }
+
+    /// What follows is not meant to be recorded.
+    pub fn stop_here(&mut self) {
+        self.early_stop_s = Some(self.duration_s());
+    }
+
+    /// The loads at its end so far.
+    pub fn loads(&self) -> Loads {
+        self.last().loads
     }
 
     pub fn ramp(&mut self, duration_s: f64, loads: Loads) {

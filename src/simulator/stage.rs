@@ -7,7 +7,7 @@ use rand_distr::StandardNormal;
 use serde::Serialize;
 
 use super::script::{Loads, M, PY, Script, UNLOADED, on};
-use super::{Random, Scene, law};
+use super::{Random, Scene, hand, law};
 use crate::engineering::pole_area::Placement;
 use crate::engineering::tap::Chuck;
 use crate::message::Result;
@@ -99,8 +99,17 @@ impl Scene {
             }
             Self::Weights { ref loads } => loads.iter().for_each(|&loads| stage.plateau(loads)),
         }
-        stage.ramp(0.4, 0.8, UNLOADED);
         stage.add_glitches();
+        let is_by_hand = matches!(
+            self,
+            Self::Shift { .. } | Self::Trip { .. } | Self::Deflect { .. }
+        );
+        if is_by_hand && stage.random.random_bool(0.25) {
+            // The student stops the recording first, and only then takes the load off.
+            stage.script.stop_here();
+            stage.pause(3.0, 4.0);
+        }
+        stage.ramp(0.4, 0.8, UNLOADED);
         stage.pause(1.5, 2.0);
         Ok((stage.script, stage.truth))
     }
@@ -136,16 +145,27 @@ impl Stage<'_> {
         self.script.ramp(duration_s, loads);
     }
 
-    /// Rises to a peak, at times with a pause on the way while the hand regrips.
     fn rise(&mut self, axis: usize, peak: f64, duration_s: f64) {
-        let mut share = 0.0;
-        if self.random.random_bool(0.5) {
-            share = self.between(0.4, 0.7);
-            self.script.ramp(share * duration_s, on(axis, share * peak));
-            self.ramp(0.4, 0.9, on(axis, 0.99 * share * peak));
+        let from = self.script.loads()[axis] / peak;
+        for share in hand::effort(from, duration_s, self.random) {
+            self.script.ramp(hand::STEP_S, on(axis, share * peak));
         }
-        self.script.ramp((1.0 - share) * duration_s, on(axis, peak));
         self.truth.peaks.push(peak);
+    }
+
+    /// At once or, with oil under the part or a soft wrist, over up to `longest_s`. Says whether
+    /// it was at once.
+    fn fall(&mut self, axis: usize, load: f64, longest_s: f64) -> bool {
+        if self.random.random_bool(0.55) {
+            self.script.snap(on(axis, load));
+            return true;
+        }
+        let (from, duration_s) = (self.script.loads()[axis], self.between(0.1, longest_s));
+        for along in hand::steps(duration_s) {
+            let load = from + (load - from) * hand::eased(along);
+            self.script.ramp(hand::STEP_S, on(axis, load));
+        }
+        false
     }
 
     fn shift(&mut self, force: f64) {
@@ -159,8 +179,7 @@ impl Stage<'_> {
         let duration_s = self.between(2.5, 4.0);
         self.rise(PY, peak, duration_s);
         let sliding = self.between(0.65, 0.82) * peak;
-        self.script.snap(on(PY, sliding));
-        if self.random.random_bool(0.4) {
+        if self.fall(PY, sliding, 1.5) && self.random.random_bool(0.6) {
             for _ in 0..3 {
                 // It sticks and slips again.
                 let again = self.between(0.88, 0.96) * peak;
@@ -181,7 +200,7 @@ impl Stage<'_> {
         let (peak, duration_s) = (self.scattered(torque), self.between(1.3, 2.0));
         self.rise(M, peak, duration_s);
         let rest = self.between(0.02, 0.2) * peak;
-        self.script.snap(on(M, rest));
+        self.fall(M, rest, 0.5);
         self.pause(0.4, 0.7);
     }
 

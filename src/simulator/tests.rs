@@ -130,10 +130,43 @@ fn every_scene_shows_its_truth_between_unloaded_seconds() {
             assert!(loads.windows(200).step_by(20).any(is_it), "{scene:?}");
         }
         for peak in play.truth.peaks {
-            let is_it = |run: &[f64]| (run[0] / peak - 1.0).abs() < 0.01 && run[3] < 0.9 * peak;
-            assert!(loads.windows(4).any(is_it), "{scene:?}");
+            let is_it = |load: &f64| (load / peak - 1.0).abs() < 0.01;
+            assert!(loads.iter().any(is_it), "{scene:?}");
         }
     }
+}
+
+#[test]
+fn the_truth_is_the_top_of_each_effort_and_hands_vary() {
+    let (mut sharp, mut sagging, mut slow, mut hasty) = (0, 0, 0, 0);
+    for (scene, axis) in Scene::examples().into_iter().zip([1, 3]) {
+        for seed in 0..100 {
+            let (script, truth) = scene.stage(&mut Random::seed_from_u64(seed)).unwrap();
+            let times = (0..(script.stop_s() * 2000.0) as u32).map(|at| f64::from(at) / 2000.0);
+            let loads: Vec<f64> = times.map(|time_s| script.at(time_s)[axis]).collect();
+            hasty += usize::from(loads[loads.len() - 1] > 0.0);
+            let mut rest = &loads[..];
+            for peak in truth.peaks {
+                let near = rest.iter().position(|load| *load > 0.96 * peak).unwrap();
+                let length = rest[near..]
+                    .iter()
+                    .position(|load| *load < 0.83 * peak)
+                    .unwrap();
+                let top = rest[near..near + length]
+                    .iter()
+                    .copied()
+                    .fold(0.0, f64::max);
+                assert!((top / peak - 1.0).abs() < 0.001, "{scene:?} {seed}");
+                let is_sudden = rest[near + length - 20] > 0.87 * peak;
+                sharp += usize::from(is_sudden && length < 400);
+                sagging += usize::from(is_sudden && length > 1500);
+                slow += usize::from(!is_sudden);
+                rest = &rest[near + length..];
+            }
+        }
+    }
+    let counts = [sharp, sagging, slow, hasty];
+    assert!(counts.iter().all(|count| *count >= 20), "{counts:?}");
 }
 
 #[test]

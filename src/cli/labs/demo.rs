@@ -196,13 +196,20 @@ impl Rig {
             ..Request::default()
         })?;
         let play = self.simulator.play(scene)?;
-        while !play.has_ended() {
+        self.wait(|| play.may_stop())?;
+        let recording = self.station.stop()?;
+        self.wait(|| play.has_ended())?;
+        Ok(recording.id)
+    }
+
+    fn wait(&self, is_done: impl Fn() -> bool) -> Result<()> {
+        while !is_done() {
             let status = self.station.status();
             if status.link == LinkState::Away {
                 return Err(fault!("demo.stalled", cause = status.message));
             }
             std::thread::sleep(Duration::from_millis(2));
         }
-        Ok(self.station.stop()?.id)
+        Ok(())
     }
 }

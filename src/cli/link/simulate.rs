@@ -59,7 +59,7 @@ impl Simulate {
         let document = json!({
             "port": simulator.port(),
             "driver": "udm",
-            "scenes": plays.iter().map(|play| json!({"duration_s": play.duration_s, "truth": play.truth})).collect::<Value>(),
+            "scenes": plays.iter().map(|play| json!({"duration_s": play.duration_s, "stop_s": play.stop_s, "truth": play.truth})).collect::<Value>(),
         });
         context.print(simulator.port(), &document)?;
         context.say(&text!(

@@ -33,7 +33,7 @@ pub async fn play(State(app): State<App>, posted: Posted) -> Result<Json<Value>>
     let scene = chosen(&Scene::examples(), "scene", posted)?;
     let play = app.simulator()?.play(scene)?;
     Ok(Json(
-        json!({"duration_s": play.duration_s, "truth": play.truth}),
+        json!({"duration_s": play.duration_s, "stop_s": play.stop_s, "truth": play.truth}),
     ))
 }
 

@@ -11,13 +11,14 @@ use crate::lab::{Attempt, Choice, LabWork, Pick, Taking};
 use crate::message::Result;
 use crate::report::group::short_title;
 use crate::sheet::Part;
-use crate::station::Request;
+use crate::station::{LinkState, Request, Status};
 use crate::store::{Recording, Store};
 use crate::web::limits::MOST_ANALYSED;
 use crate::web::{App, Posted, Visit};
 
 /// A recording that a student has walked away from ends by itself.
 const LONGEST_S: f64 = 600.0;
+const LOOK_EVERY: Duration = Duration::from_millis(50);
 
 /// Each look at the attempt reads it whole, and one left running overnight would not fit in memory.
 fn readable(store: &Store, id: i64) -> Result<Recording> {
@@ -25,6 +26,16 @@ fn readable(store: &Store, id: i64) -> Result<Recording> {
     match recording.samples as f64 > MOST_ANALYSED {
         true => Err(fault!("lab.page.too_long", millions = MOST_ANALYSED / 1e6)),
         false => Ok(recording),
+    }
+}
+
+/// On the simulator a new recording must not begin under the last one's load.
+fn await_release(app: &App) {
+    let is_loaded = || app.simulator().is_ok_and(|it| it.is_letting_go());
+    let is_idle =
+        |status: Status| status.link == LinkState::Streaming && status.recording.is_none();
+    while is_loaded() && is_idle(app.station.status()) {
+        std::thread::sleep(LOOK_EVERY);
     }
 }
 
@@ -68,6 +79,7 @@ pub async fn begin(
                     duration_s: Some(LONGEST_S),
                     ..Request::default()
                 };
+                await_release(app);
                 let started = app.station.start(request)?;
                 // What the last person loaded the bench with is not this student's peak.
                 app.station.reset_peaks();
@@ -102,8 +114,8 @@ pub async fn perform(
         Ok((app.simulator()?.play(scene)?, work))
     })
     .await?;
-    while !play.has_ended() && app.station.status().recording.is_some() {
-        tokio::time::sleep(Duration::from_millis(50)).await;
+    while !play.may_stop() && app.station.status().recording.is_some() {
+        tokio::time::sleep(LOOK_EVERY).await;
     }
     state(&work, visit.lang)
 }
