@@ -44,6 +44,7 @@ impl LabWork {
         }
         let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;
         taking.choice = choice;
+        (attempt.source.iter()).try_for_each(|source| taking.describe_source(source))?;
         let reader = store.read(recording.id, &View::Own, None)?;
         let about = About::of(&reader);
         Ok((taking.read(&reader.trace()?, &about)?, recording, about))
@@ -89,6 +90,7 @@ impl LabWork {
             Flag::Gap,
             Flag::UnitAssumed,
             Flag::ZeroMissing,
+            Flag::NoZero,
         ];
         flags.retain(|flag| raised.contains(flag));
         (doubts::distinct(&points).into_iter()).for_each(|doubt| sheet.doubt(doubt));

@@ -49,6 +49,9 @@ pub struct Attempt {
     pub conditions: Values,
     /// The recording's uuid.
     pub recording: String,
+    /// What was said of its column, unit and zero.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Values>,
 }
 
 /// The readings from one recording, or typed in together. Each is a point of the work.
@@ -99,6 +102,9 @@ pub struct Evidence {
     pub unit_assumed: bool,
     /// The source showed no unloaded stretch, so its values were taken as they stand.
     pub zero_missing: bool,
+    /// So they were, because a person said that they count from zero already.
+    #[serde(default, skip_serializing_if = "Not::not")]
+    pub no_zero: bool,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

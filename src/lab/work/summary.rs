@@ -33,12 +33,13 @@ pub enum Flag {
     OldCalibration,
     UnitAssumed,
     ZeroMissing,
+    NoZero,
     Excluded,
     ExampleBench,
 }
 
 impl Flag {
-    const OF_POINTS: [Self; 9] = [
+    const OF_POINTS: [Self; 10] = [
         Self::Simulated,
         Self::Typed,
         Self::Picked,
@@ -48,6 +49,7 @@ impl Flag {
         Self::OldCalibration,
         Self::UnitAssumed,
         Self::ZeroMissing,
+        Self::NoZero,
     ];
 
     pub fn name(self) -> String {
@@ -79,6 +81,7 @@ impl Flag {
             Self::OldCalibration => known(|evidence| evidence.old_calibration),
             Self::UnitAssumed => known(|evidence| evidence.unit_assumed),
             Self::ZeroMissing => known(|evidence| evidence.zero_missing),
+            Self::NoZero => known(|evidence| evidence.no_zero),
             Self::Excluded | Self::ExampleBench => false,
         };
         Self::OF_POINTS.into_iter().filter(applies).collect()

@@ -9,7 +9,7 @@ use crate::lab::source::About;
 use crate::lab::{Measurement, Method, Setup};
 use crate::message::Result;
 use crate::quantity::{Measured, Source, Unit};
-use crate::sheet::Values;
+use crate::sheet::{Form, Input, Values};
 use crate::signal::{self, Basis, Found, Kind, Zeroing};
 use crate::trace::{Series, Span, Trace, find_channel};
 
@@ -59,7 +59,8 @@ pub struct Taking<'a> {
     /// The source's column, where it is not named as the dynamometer's axis is.
     pub column: Option<String>,
     /// The source's unit, where it does not say or says wrongly.
-    pub unit: Option<Unit>,
+    unit: Option<Unit>,
+    zeroing: Zeroing,
 }
 
 impl<'a> Taking<'a> {
@@ -76,7 +77,29 @@ impl<'a> Taking<'a> {
             choice: Choice::default(),
             column: None,
             unit: None,
+            zeroing: Zeroing::Find,
         })
+    }
+
+    /// What may have to be said of a trace from another instrument.
+    pub fn source_form() -> Form {
+        let text = |key| Input::text(key).optional();
+        let inputs = [text("channel"), text("unit"), Input::flag("no_zero")];
+        Form::new("lab.point", inputs.map(Input::advanced).into())
+    }
+
+    /// Takes the fields of [`source_form`](Self::source_form).
+    pub fn describe_source(&mut self, source: &Values) -> Result<()> {
+        let unit = |typed| {
+            Unit::parse(typed)
+                .ok_or_else(|| fault!("lab.unknown_unit", unit = typed).in_field("unit"))
+        };
+        self.unit = source.optional_text("unit").map(unit).transpose()?;
+        self.column = source.optional_text("channel").map(str::to_owned);
+        if source.flag("no_zero") {
+            self.zeroing = Zeroing::Off;
+        }
+        Ok(())
     }
 
     fn take(&self, origin: Provenance, evidence: Option<Evidence>, readings: Vec<Reading>) -> Take {
@@ -140,6 +163,7 @@ impl<'a> Taking<'a> {
                 series,
                 found,
                 about,
+                zeroing: self.zeroing,
             });
         }
         let mut readings = Vec::new();
@@ -167,6 +191,7 @@ impl<'a> Taking<'a> {
             unit_assumed: self.unit.is_none()
                 && series.iter().any(|series| series.channel.unit.is_empty()),
             zero_missing: found.iter().any(|found| found.zero.basis == Basis::Missing),
+            no_zero: self.zeroing == Zeroing::Off,
         };
         let mut take = self.take(Provenance::Picked, Some(evidence), readings);
         take.simulated = about.simulated;
@@ -232,11 +257,11 @@ impl<'a> Taking<'a> {
 
     fn find(&self, event: Kind, series: &[Series]) -> Result<Vec<Found>> {
         let Some(pick) = self.choice.pick else {
-            return signal::find_each(event, series, None, Zeroing::Find);
+            return signal::find_each(event, series, None, self.zeroing);
         };
         let picked = |series| match pick {
-            Pick::Time(time_s) => signal::pick_peak(series, time_s, Zeroing::Find),
-            Pick::Span(span) => signal::pick_span(series, span, Zeroing::Find),
+            Pick::Time(time_s) => signal::pick_peak(series, time_s, self.zeroing),
+            Pick::Span(span) => signal::pick_span(series, span, self.zeroing),
         };
         series.iter().map(picked).collect()
     }
@@ -273,6 +298,7 @@ struct Axis<'a> {
     series: &'a Series,
     found: &'a Found,
     about: &'a About,
+    zeroing: Zeroing,
 }
 
 impl Axis<'_> {
@@ -308,7 +334,7 @@ impl Axis<'_> {
         if let Some(reading) = own.find(|reading| reading.span == span) {
             return Some(self.stored(reading));
         }
-        let found = &signal::pick_span(self.series, span, Zeroing::Find).ok()?;
+        let found = &signal::pick_span(self.series, span, self.zeroing).ok()?;
         Some(Axis { found, ..*self }.stored(found.first()))
     }
 }

@@ -93,7 +93,8 @@ impl LabWork {
             self.ready_setup()?,
             self.lab.measurement(Some(&attempt.kind))?,
         );
-        let taking = Taking::new(setup, measurement, &attempt.conditions.json())?;
+        let mut taking = Taking::new(setup, measurement, &attempt.conditions.json())?;
+        (attempt.source.iter()).try_for_each(|source| taking.describe_source(source))?;
         let until_s = watch.trace.time_s.last().copied().unwrap_or(0.0);
         let mut events = taking.events_so_far(&watch.trace)?;
         // A plateau counts while it is held: that tells the student to go on to the next.

@@ -52,6 +52,7 @@ fn doubtful_work(store: &Store, amend: impl Fn(&mut Take)) -> LabWork {
         old_calibration: false,
         unit_assumed: false,
         zero_missing: false,
+        no_zero: false,
     });
     take.readings = vec![click(1.0, 7.0), click(5.0, 7.1), click(7.0, 7.2)];
     take.readings[0].doubts = vec![doubt("faint", 3.0)];

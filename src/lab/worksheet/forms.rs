@@ -1,6 +1,6 @@
 //! The keys that every lab's worksheet has.
 
-use crate::lab::Measurement;
+use crate::lab::{Measurement, Taking};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
@@ -27,13 +27,13 @@ pub fn point_form(measurement: &Measurement) -> Form {
     let text = |key| Input::text(key).optional().advanced();
     let mut inputs = vec![text("exclude")];
     if measurement.event().is_some() {
-        inputs = vec![
+        let source = vec![
             Input::positive("recording", "", Unit::One)
                 .whole()
                 .optional(),
             Input::text("file").optional(),
-            text("channel"),
-            text("unit"),
+        ];
+        let rest = vec![
             text("time"),
             Input::choice("time_unit", ["s", "ms", "us"])
                 .optional()
@@ -51,6 +51,7 @@ pub fn point_form(measurement: &Measurement) -> Form {
             seconds("to_s"),
             text("exclude"),
         ];
+        inputs = [source, Taking::source_form().inputs, rest].concat();
     }
     Form::new("lab.point", inputs)
 }

@@ -17,7 +17,6 @@ use super::{BenchFile, Lab, LabWork, Pick, Setup, Take};
 use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::TimeUnit;
-use crate::quantity::Unit;
 use crate::sheet::{Sheet, Values};
 use crate::store::{NewWork, Store};
 
@@ -221,7 +220,7 @@ impl Run<'_> {
         taking.choice.alternatives = alternatives.map(|number| number as usize).collect();
         taking.choice.pick =
             Pick::from_times(["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)))?;
-        taking.column = place.optional_text("channel").map(str::to_owned);
+        taking.describe_source(place)?;
         // A file's columns are numbered as they stand in it, its time and text among them.
         if let (TraceSource::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
             let index = table
@@ -229,11 +228,6 @@ impl Run<'_> {
                 .map_err(|error| error.in_field("channel"))?;
             column.clone_from(&table.channels[index].name);
         }
-        let unit = |typed| {
-            Unit::parse(typed)
-                .ok_or_else(|| fault!("lab.unknown_unit", unit = typed).in_field("unit"))
-        };
-        taking.unit = place.optional_text("unit").map(unit).transpose()?;
         let (trace, about) = source.trace()?;
         let named = |warning: &Text| Text::from(&about.name).then(": ").then(warning);
         self.remarks

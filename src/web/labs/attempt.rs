@@ -10,7 +10,7 @@ use super::works::{refusal, state};
 use crate::lab::{Attempt, Choice, LabWork, Pick, Taking};
 use crate::message::Result;
 use crate::report::group::short_title;
-use crate::sheet::Part;
+use crate::sheet::{Form, Part};
 use crate::station::{LinkState, Request, Status};
 use crate::store::{Recording, Store};
 use crate::web::limits::MOST_ANALYSED;
@@ -56,10 +56,18 @@ pub async fn begin(
             .event()
             .ok_or_else(|| fault!("lab.only_typed", kind = measurement.label()))?;
         let form = measurement.conditions_form(setup);
-        if let Some(refused) = refusal(&form, &posted.0) {
+        let source_form = Taking::source_form();
+        let whole = Form {
+            inputs: [form.inputs.clone(), source_form.inputs.clone()].concat(),
+        };
+        if let Some(refused) = refusal(&whole, &posted.0) {
             return Ok(refused);
         }
-        let conditions = Taking::new(setup, measurement, &posted.0)?.conditions;
+        let given = whole.check(&posted.0)?;
+        let source = source_form.check(&given.only(&source_form).into())?;
+        let mut taking = Taking::new(setup, measurement, &given.only(&form).into())?;
+        taking.describe_source(&source)?;
+        let conditions = taking.conditions;
         let recording = match existing {
             Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording"))?,
             None => {
@@ -92,6 +100,7 @@ pub async fn begin(
                 kind: measurement.key.to_owned(),
                 conditions,
                 recording: recording.uuid,
+                source: Some(source),
             },
         )?;
         state(&work, visit.lang)

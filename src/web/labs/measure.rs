@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::choices;
 use super::pages::later_step;
-use crate::lab::{Attempt, Choice, LabWork, Task};
+use crate::lab::{Attempt, Choice, LabWork, Taking, Task};
 use crate::message::{Result, Text};
 use crate::sheet::{Form, Part};
 use crate::signal::Kind;
@@ -79,6 +79,7 @@ fn task_view(
         inputs.extend(measurement.typed_form(setup).inputs);
     }
     let stored = if way == "stored" {
+        inputs.extend(Taking::source_form().inputs);
         store.recordings(&RecordingFilter::default())?
     } else {
         Vec::new()
@@ -139,6 +140,7 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
     let conditions = attempt
         .conditions
         .in_brief(&measurement.conditions_form(setup));
+    let column = (attempt.source.as_ref()).and_then(|source| source.optional_text("channel"));
     let marks: Vec<_> = picked
         .iter()
         .filter_map(|point| Some(point.reading.spot.as_ref()?.span))
@@ -147,7 +149,7 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         way => if is_running { "running" } else { "review" },
         label => visit.text(&measurement.label().then(": ").then(conditions)),
         action => visit.text(&measurement.action()),
-        channels => measurement.channels(setup).join(" "),
+        channels => column.map_or_else(|| measurement.channels(setup).join(" "), str::to_owned),
         event => measurement.event().map(Kind::name),
         recording => recording.map(|recording| recording.id),
         pick => if matches!(measurement.event(), Some(Kind::Slip | Kind::Trip)) { "time" } else { "interval" },

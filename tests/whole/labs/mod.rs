@@ -1,7 +1,9 @@
 //! Lab works: the batch demo, worksheets, and the pages' API.
 
 mod demo;
+mod doubts;
 mod pages;
+mod real;
 mod verdicts;
 mod worksheets;
 
