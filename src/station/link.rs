@@ -79,15 +79,22 @@ impl Link {
 
     /// For a device whose scans are timed by a rate that it does not keep.
     pub fn doubt(&self) -> Option<Doubt> {
-        let (stated, real) = (self.stated_hz?, Text::significant(self.pace.other_hz?, 2));
+        let (stated, real) = (self.stated_hz?, self.other_rate(self.stated_hz?)?);
         let message = text!("station.rate_not_kept", stated = stated, real = real);
         Some(Doubt::new("rate", message))
     }
 
     /// A polled device's scans are timed as they come, so its slowness makes no figure wrong.
     pub fn warning(&self) -> Option<Text> {
-        let (asked, real) = (self.polled_hz()?, Text::significant(self.pace.other_hz?, 2));
+        let (asked, real) = (self.polled_hz()?, self.other_rate(self.polled_hz()?)?);
         Some(text!("station.polled_slower", asked = asked, real = real))
+    }
+
+    /// With enough digits to differ from the stated one.
+    fn other_rate(&self, stated_hz: f64) -> Option<Text> {
+        let real_hz = self.pace.other_hz?;
+        let is_close = (real_hz / stated_hz - 1.0).abs() < 0.1;
+        Some(Text::significant(real_hz, if is_close { 3 } else { 2 }))
     }
 
     fn polled_hz(&self) -> Option<f64> {
