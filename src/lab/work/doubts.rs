@@ -7,8 +7,9 @@ use crate::trace::{Doubt, Span};
 
 /// The kind that asks which of two places is meant, and so is settled by choosing one.
 pub const RIVAL: &str = "rival";
-/// The kind of a reading whose event may be yet to come.
-pub const NO_FALL: &str = "no_fall";
+/// The kinds of a reading whose event may be yet to come: a load that has not fallen, and a light
+/// touch that was let go again.
+pub const PREMATURE: [&str; 2] = ["no_fall", "gradual"];
 
 /// The doubts that bear on the reading or alternative over `span`. One that is about no reading,
 /// such as a click that was left out, goes to the nearest, so that none is lost.

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use super::doubts::{self, NO_FALL};
+use super::doubts::{self, PREMATURE};
 use super::journal::{Alternative, Evidence, Provenance, Reading, Spot, Take};
 use crate::lab::definition::unit_of;
 use crate::lab::source::About;
@@ -217,7 +217,7 @@ impl<'a> Taking<'a> {
         };
         let has_happened = |span: &Span| {
             let mut doubts = found.doubts.iter();
-            !doubts.any(|doubt| doubt.kind == NO_FALL && doubt.concerns(*span))
+            !doubts.any(|doubt| PREMATURE.contains(&&*doubt.kind) && doubt.concerns(*span))
         };
         let spans = loading_half(event, found)
             .iter()

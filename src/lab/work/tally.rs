@@ -98,9 +98,10 @@ impl LabWork {
         let until_s = watch.trace.time_s.last().copied().unwrap_or(0.0);
         let mut events = taking.events_so_far(&watch.trace)?;
         // A plateau counts while it is held: that tells the student to go on to the next.
-        if measurement.event() != Some(Kind::Steps) {
-            events.retain(|span| span.end_s + SETTLING_S <= until_s);
-        }
+        events.retain(|span| match measurement.event() {
+            Some(Kind::Steps) => span.start_s + SETTLING_S <= until_s,
+            _ => span.end_s + SETTLING_S <= until_s,
+        });
         let plan = self.lab.plan(setup)?;
         let task = plan
             .iter()
