@@ -20,4 +20,4 @@ lay_out() {
   packaging/notices "$2" >"$1/THIRD-PARTY.txt"
 }
 
-release_name() { echo "udm-$(cargo pkgid | sed 's/.*[#@]//')-$1"; }
+release_name() { echo "udm-$(cargo pkgid -p udm-station | sed 's/.*[#@]//')-$1"; }

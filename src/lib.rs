@@ -1,37 +1,25 @@
 //! The `udm` station: records a dynamometer, analyses its traces and compares them with calculation.
 //!
 //! The stable interfaces are the command line, the HTTP API and the file formats, so the library
-//! offers only [`run`]. A module imports only from the groups declared above its own.
+//! offers only [`run`]. `docs/architecture.md` says which module may import which.
 
 #[macro_use]
-mod message;
+extern crate udm_core;
 
-mod quantity;
-mod trace;
-
-mod fit;
-mod formula;
-mod sheet;
-
-mod calibration;
-mod engineering;
-mod signal;
-
-mod device;
-mod import;
-mod store;
-
-mod simulator;
-
-mod lab;
-mod station;
-
-mod report;
-
-mod web;
+use udm_core::{calibration, engineering, fit, formula, message, quantity};
+use udm_core::{resources, sheet, signal, trace};
+use udm_sources::{device, import};
 
 mod cli;
+mod lab;
+mod report;
+mod simulator;
+mod station;
+mod store;
+mod web;
 
+#[cfg(test)]
+mod checks;
 #[cfg(test)]
 mod fuzzing;
 

@@ -6,8 +6,7 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = std::fs::read_dir(folder)
         .unwrap()
         .map(|entry| entry.unwrap().path());
-    let not_tests = paths
-        .filter(|path| !["tests", "checks"].contains(&path.file_stem().unwrap().to_str().unwrap()));
+    let not_tests = paths.filter(|path| path.file_stem().unwrap() != "tests");
     not_tests
         .flat_map(|path| {
             if path.is_dir() {
@@ -39,10 +38,12 @@ fn a_module_imports_only_from_the_rows_above_it() {
             .unwrap_or_else(|| panic!("{module} is not on the page"))
             .1
     };
-    let folders = std::fs::read_dir(root.join("src"))
-        .unwrap()
+    let folders = ["crates/core/src", "crates/sources/src", "src"]
+        .into_iter()
+        .flat_map(|folder| std::fs::read_dir(root.join(folder)).unwrap())
         .map(|entry| entry.unwrap().path());
-    let is_module = |path: &PathBuf| path.is_dir() && !path.ends_with("fuzzing");
+    let is_module =
+        |path: &PathBuf| path.is_dir() && !path.ends_with("fuzzing") && !path.ends_with("checks");
     let folders: Vec<_> = folders.filter(is_module).collect();
     assert_eq!(folders.len(), rows.len());
     for folder in folders {
@@ -50,7 +51,7 @@ fn a_module_imports_only_from_the_rows_above_it() {
         for path in sources(&folder) {
             let source = std::fs::read_to_string(&path).unwrap();
             let code = source.split("#[cfg(test)]\nmod tests {").next().unwrap();
-            for import in code.split("crate::").skip(1) {
+            for import in code.replace("$crate::text", "").split("crate::").skip(1) {
                 let names: Vec<&str> = match import.strip_prefix('{') {
                     Some(list) => list
                         .split('}')

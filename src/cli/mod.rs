@@ -83,6 +83,7 @@ impl Command {
 /// Runs `udm` with these arguments, the program's name first. The exit code is 0, 1 for bad data
 /// or a device fault, or 2 for bad usage.
 pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
+    crate::resources::provide(include!(concat!(env!("OUT_DIR"), "/resources.rs")));
     let mut arguments: Vec<_> = arguments.into_iter().collect();
     let is_bare = arguments.len() == 1;
     if is_bare {

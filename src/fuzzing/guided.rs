@@ -30,8 +30,10 @@ fn fuzz() {
     let Ok(name) = std::env::var("UDM_FUZZ_TARGET") else {
         return targets().for_each(|target| sow(target, Path::new(&corpora)));
     };
-    let target = targets().find(|target| target.name == name);
-    CHOSEN.get_or_init(|| target.expect("no such target"));
+    let Some(target) = targets().find(|target| target.name == name) else {
+        return;
+    };
+    CHOSEN.get_or_init(|| target);
     let options = std::env::var("UDM_FUZZ_OPTIONS").unwrap();
     let mut arguments: Vec<_> = (["fuzz"].into_iter().chain(options.lines()))
         .map(|word| CString::new(word).unwrap().into_raw())

@@ -10,22 +10,16 @@ use super::notation::{Level, Piece, pieces};
 use super::picture;
 use crate::formula::Notation;
 use crate::message::{Lang, Result, Text};
+use crate::resources;
 use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 
-/// Styles everything inside `.sheet`.
-pub const SHEET_CSS: &str = include_str!("../../assets/report/sheet.css");
 /// What fits across a printed page, in half-widths of a digit.
 const WIDEST_MATH: usize = 150;
 
 static TEMPLATES: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut templates = Environment::new();
-    templates.set_loader(|name| {
-        Ok(match name {
-            "sheet.html" => Some(include_str!("../../assets/report/sheet.html").to_owned()),
-            "report.html" => Some(include_str!("../../assets/report/report.html").to_owned()),
-            _ => None,
-        })
-    });
+    templates
+        .set_loader(|name| Ok(resources::get(&format!("assets/report/{name}")).map(str::to_owned)));
     templates
 });
 
@@ -117,7 +111,7 @@ fn render(template: &str, sheet: &Sheet, lang: Lang) -> Result<String> {
     let context = SheetView {
         lang,
         title: sheet.title.render(lang),
-        style: SHEET_CSS,
+        style: resources::get("assets/report/sheet.css").unwrap_or_default(),
         parts: parts.collect::<Result<_>>()?,
         made_by: text!("report.made_by", version = env!("CARGO_PKG_VERSION")).render(lang),
     };

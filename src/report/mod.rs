@@ -15,7 +15,7 @@ use std::path::Path;
 use serde_json::Value;
 
 pub use blank::commented_toml;
-pub use html::{SHEET_CSS, html, html_fragment};
+pub use html::{html, html_fragment};
 pub use notation::{Level, pieces};
 pub use picture::{locator, save_figures, svg};
 pub use saving::{check_sheet_name, save_sheet};

@@ -11,6 +11,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Row, Transaction, TransactionBe
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+pub(super) use crate::message::sqlite::is_damage;
 use crate::message::{Error, ErrorKind, Result};
 
 pub(super) const FILE_NAME: &str = "udm.sqlite";
@@ -191,33 +192,6 @@ fn cannot_write(cause: &rusqlite::Error) -> bool {
         cause.sqlite_error_code(),
         Some(CannotOpen | ReadOnly | DiskFull | SystemIoFailure)
     )
-}
-
-/// Whether the cause lies in the file's contents, so that trying again would not help.
-pub(super) fn is_damage(cause: &rusqlite::Error) -> bool {
-    use rusqlite::Error::{FromSqlConversionFailure, IntegralValueOutOfRange, InvalidColumnType};
-    cause.sqlite_error_code() == Some(ErrorCode::DatabaseCorrupt)
-        || matches!(
-            cause,
-            FromSqlConversionFailure(..) | IntegralValueOutOfRange(..) | InvalidColumnType(..)
-        )
-}
-
-impl From<rusqlite::Error> for Error {
-    fn from(cause: rusqlite::Error) -> Self {
-        let detail = cause.to_string();
-        match cause.sqlite_error_code() {
-            _ if is_damage(&cause) => fault!("store.damaged", detail = detail),
-            Some(ErrorCode::DiskFull) => fault!("store.disk_full"),
-            Some(ErrorCode::SystemIoFailure) => fault!("store.disk_fault"),
-            Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
-                fault!("store.read_only")
-            }
-            Some(ErrorCode::NotADatabase) => fault!("store.foreign"),
-            Some(ErrorCode::DatabaseBusy) => fault!("store.busy").of_kind(ErrorKind::Conflict),
-            _ => fault!("store.failed", detail = detail),
-        }
-    }
 }
 
 pub(super) fn to_json(value: &impl Serialize) -> Result<String> {

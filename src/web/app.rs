@@ -14,6 +14,7 @@ use crate::message::{ErrorKind, Lang, Result};
 use crate::simulator::Simulator;
 use crate::station::Station;
 use crate::store::Store;
+use crate::web::Answer;
 
 pub struct Options {
     /// The data folder.
@@ -76,18 +77,19 @@ impl App {
     pub async fn blocking<T: Send + 'static>(
         &self,
         work: impl FnOnce(&App) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Answer<T> {
         let app = self.clone();
         tokio::task::spawn_blocking(move || work(&app))
             .await
             .map_err(|cause| fault!("web.error.internal", cause = cause.to_string()))?
+            .map_err(Into::into)
     }
 
     /// The same, with a connection to the store.
     pub async fn store<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Store) -> Result<T> + Send + 'static,
-    ) -> Result<T> {
+    ) -> Answer<T> {
         self.blocking(|app| work(&Store::open(&app.folder)?)).await
     }
 

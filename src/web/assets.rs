@@ -1,4 +1,4 @@
-//! The scripts, styles and templates that are built into the program.
+//! Serves the scripts, styles and icon.
 
 use axum::Router;
 use axum::extract::Path;
@@ -6,12 +6,9 @@ use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use include_dir::{Dir, include_dir};
 
 use super::App;
-use crate::report;
-
-pub static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/assets/web");
+use crate::resources;
 
 pub fn routes() -> Router<App> {
     Router::new().route("/assets/{*path}", get(asset))
@@ -25,8 +22,8 @@ async fn asset(Path(path): Path<String>) -> Response {
         _ => return StatusCode::NOT_FOUND.into_response(),
     };
     let contents = match path.as_str() {
-        "styles/sheet.css" => Some(report::SHEET_CSS.as_bytes()),
-        _ => FILES.get_file(&path).map(|file| file.contents()),
+        "styles/sheet.css" => resources::get("assets/report/sheet.css"),
+        _ => resources::get(&format!("assets/web/{path}")),
     };
     match contents {
         Some(contents) => ([(CONTENT_TYPE, media_type)], contents).into_response(),

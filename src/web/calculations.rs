@@ -1,14 +1,13 @@
 //! A page and an API route for every calculation, both made from its declared inputs.
 
 use axum::extract::{Path, State};
-use axum::response::Response;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Map, Value, json};
 
 use super::sheets::Delivery;
-use super::{App, Posted, Visit, data, invalid};
+use super::{Answer, App, Posted, Visit, data, invalid};
 use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Measurement, Sweep};
 use crate::lab::BenchFile;
 use crate::message::{Lang, Result};
@@ -128,12 +127,12 @@ async fn list(visit: Visit) -> Json<Value> {
     )
 }
 
-async fn list_page(visit: Visit) -> Result<Response> {
+async fn list_page(visit: Visit) -> Answer {
     let cards = CALCULATIONS.iter().map(|it| {
         context! { name => it.name, title => visit.text(&it.title()), summary => visit.text(&it.summary()) }
     });
     let values = context! { calculations => cards.collect::<Vec<_>>() };
-    visit.page("calculations/list.html", values)
+    Ok(visit.page("calculations/list.html", values)?)
 }
 
 async fn page(
@@ -141,7 +140,7 @@ async fn page(
     visit: Visit,
     Path(name): Path<String>,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let calculation = engineering::find(&name)?;
     app.blocking(move |app| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
@@ -168,7 +167,7 @@ async fn variables(
     visit: Visit,
     Path(name): Path<String>,
     Posted(given): Posted,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     Ok(Json(sweepable(
         engineering::find(&name)?,
         &given,
@@ -181,7 +180,7 @@ async fn run(
     visit: Visit,
     Path(name): Path<String>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let calculation = engineering::find(&name)?;
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);

@@ -12,6 +12,7 @@ use tokio::io::AsyncReadExt;
 use super::App;
 use super::templates::urlencode;
 use crate::message::{Error, Result};
+use crate::web::Answer;
 
 /// Bytes that the browser saves under `name`, which may hold any user's text.
 pub fn download(name: &str, contents: impl Into<Body>) -> Response {
@@ -35,7 +36,7 @@ pub async fn download_file(
     app: &App,
     name: &str,
     write: impl FnOnce(&App, &Path) -> Result<()> + Send + 'static,
-) -> Result<Response> {
+) -> Answer {
     const CHUNK: usize = 256 << 10;
     let extension = safe_name(name.rsplit('.').next().unwrap_or_default());
     let failed = |cause| Error::writing(&std::env::temp_dir(), cause);

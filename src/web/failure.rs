@@ -19,15 +19,26 @@ struct Failure {
     template: &'static str,
 }
 
-impl IntoResponse for Error {
+/// What a handler returns.
+pub type Answer<T = Response> = Result<T, Refused>;
+
+pub struct Refused(Error);
+
+impl From<Error> for Refused {
+    fn from(error: Error) -> Self {
+        Self(error)
+    }
+}
+
+impl IntoResponse for Refused {
     fn into_response(self) -> Response {
-        let status = match self.kind {
+        let status = match self.0.kind {
             ErrorKind::Data => StatusCode::UNPROCESSABLE_ENTITY,
             ErrorKind::Usage => StatusCode::BAD_REQUEST,
             ErrorKind::NotFound => StatusCode::NOT_FOUND,
             ErrorKind::Conflict => StatusCode::CONFLICT,
         };
-        refusal(status, self)
+        refusal(status, self.0)
     }
 }
 

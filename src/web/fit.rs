@@ -1,7 +1,6 @@
 //! A power law or a polynomial from a pasted or uploaded table.
 
 use axum::extract::{DefaultBodyLimit, State};
-use axum::response::Response;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::context;
@@ -11,10 +10,9 @@ use serde_json::{Value, json};
 use super::limits::{MOST_FITTED, UPLOAD_BYTES};
 use super::reading::{self, table_inputs};
 use super::sheets::Delivery;
-use super::{App, Upload, Visit};
+use super::{Answer, App, Upload, Visit};
 use crate::fit::{self, Method};
 use crate::lab::analysis::{fit_sheet, table_points};
-use crate::message::Result;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
@@ -56,13 +54,13 @@ fn form() -> Form {
     Form::new("web.fit", inputs)
 }
 
-async fn page(visit: Visit) -> Result<Response> {
+async fn page(visit: Visit) -> Answer {
     let fields = visit.form(&reading::form(table_inputs()), &Value::Null)?;
-    visit.page("fit.html", context! { reading_fields => fields })
+    Ok(visit.page("fit.html", context! { reading_fields => fields })?)
 }
 
 /// What the reader makes of the table, for choosing its columns.
-async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Json<Value>> {
+async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer<Json<Value>> {
     app.blocking(move |_| {
         let table = upload.table()?;
         let columns = table.channels.iter().zip(&table.columns).map(|(channel, column)| {
@@ -78,7 +76,7 @@ async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Re
     .await
 }
 
-async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Result<Response> {
+async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer {
     let lang = visit.lang;
     let delivery = Delivery::take(visit, &mut upload.fields)?;
     let work = move |_: &App| {

@@ -1,14 +1,14 @@
 //! The front page and the language switch.
 
 use axum::Router;
-use axum::response::{IntoResponse, Response};
+use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use minijinja::context;
 
 use super::access::return_to;
 use super::visit::LANGUAGE_COOKIE;
-use super::{App, Posted, Visit, cookies};
-use crate::message::{Lang, Result};
+use super::{Answer, App, Posted, Visit, cookies};
+use crate::message::Lang;
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -16,8 +16,8 @@ pub fn routes() -> Router<App> {
         .route("/language", post(switch_language))
 }
 
-async fn front(visit: Visit) -> Result<Response> {
-    visit.page("front.html", context! {})
+async fn front(visit: Visit) -> Answer {
+    Ok(visit.page("front.html", context! {})?)
 }
 
 async fn switch_language(visit: Visit, mut posted: Posted) -> impl IntoResponse {

@@ -39,7 +39,7 @@ use app::App;
 pub use app::Options;
 pub use bench::link::{connect_and_remember, remembered};
 use download::{download, download_file, printable};
-use failure::invalid;
+use failure::{Answer, Refused, invalid};
 use format::FileFormat;
 use limits::{Door, Limits, Peer, Turns};
 use posted::Posted;

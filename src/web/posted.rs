@@ -34,7 +34,9 @@ impl<S: Send + Sync> FromRequest<S> for Posted {
             let body = axum::body::Bytes::from_request(request, state).await;
             parse(&body.map_err(IntoResponse::into_response)?)
         };
-        document.map(Self).map_err(IntoResponse::into_response)
+        document
+            .map(Self)
+            .map_err(|error| super::Refused::from(error).into_response())
     }
 }
 

@@ -54,7 +54,8 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
                 .gather(parts.map_err(IntoResponse::into_response)?)
                 .await;
             let fields = unfold(gathered.map_err(IntoResponse::into_response)?);
-            upload.fields = Posted(fields.map_err(IntoResponse::into_response)?);
+            upload.fields =
+                Posted(fields.map_err(|error| super::Refused::from(error).into_response())?);
         } else {
             // Only a file may be large: a document takes many times its size in memory.
             DefaultBodyLimit::max(BODY_BYTES).apply(&mut request);

@@ -1,15 +1,14 @@
 //! The instructor's settings: the password and the bench's constants.
 
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
+use axum::response::IntoResponse;
 use axum::routing::{get, put};
 use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{App, Instructor, Posted, Visit, invalid};
+use super::{Answer, App, Instructor, Posted, Visit, invalid};
 use crate::lab::BenchFile;
-use crate::message::Result;
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -21,12 +20,7 @@ pub fn routes() -> Router<App> {
         )
 }
 
-async fn page(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut query: Posted,
-) -> Result<Response> {
+async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let is_example = query.take_flag("example")?;
     app.blocking(move |app| {
         let bench = match is_example {
@@ -51,16 +45,12 @@ async fn page(
     .await
 }
 
-async fn constants(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+async fn constants(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
     app.blocking(|app| Ok(Json(BenchFile::load(&app.folder)?.json())))
         .await
 }
 
-async fn save_constants(
-    _: Instructor,
-    State(app): State<App>,
-    Posted(given): Posted,
-) -> Result<Response> {
+async fn save_constants(_: Instructor, State(app): State<App>, Posted(given): Posted) -> Answer {
     let errors = BenchFile::form().errors(&given);
     if !errors.is_empty() {
         return Ok(invalid(errors));
@@ -74,17 +64,13 @@ async fn save_constants(
 }
 
 /// Signs everybody else out, and whoever set it in.
-async fn set_password(
-    _: Instructor,
-    State(app): State<App>,
-    mut posted: Posted,
-) -> Result<Response> {
+async fn set_password(_: Instructor, State(app): State<App>, mut posted: Posted) -> Answer {
     let password = posted.take_required("password")?;
     if posted
         .take("repeated")
         .is_some_and(|repeated| repeated != password)
     {
-        return Err(fault!("web.settings.differs").in_field("repeated"));
+        return Err(fault!("web.settings.differs").in_field("repeated").into());
     }
     posted.finish()?;
     let turn = app.sessions.turn().await;
@@ -97,7 +83,7 @@ async fn set_password(
     .await
 }
 
-async fn lift_password(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+async fn lift_password(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
     app.blocking(|app| app.password.lift()).await?;
     app.sessions.end_all();
     Ok(Json(json!({})))

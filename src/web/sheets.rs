@@ -1,8 +1,6 @@
 //! A result sheet as an answer: its figures, a fragment of the page, or a file to keep.
 
-use axum::response::Response;
-
-use super::{App, FileFormat, Posted, Visit, download_file};
+use super::{Answer, App, FileFormat, Posted, Visit, download_file};
 use crate::message::Result;
 use crate::report::export::Dialect;
 use crate::report::save_sheet;
@@ -33,7 +31,7 @@ impl Delivery {
         self,
         app: &App,
         make: impl FnOnce(&App) -> Result<Sheet> + Send + 'static,
-    ) -> Result<Response> {
+    ) -> Answer {
         let Self { visit, file } = self;
         let Some(format) = file else {
             return app.blocking(move |app| visit.answer(&make(app)?)).await;

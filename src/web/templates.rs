@@ -7,18 +7,15 @@ use minijinja::{Environment, HtmlEscape, State};
 use serde::Serialize;
 use serde_json::Value as Json;
 
-use super::assets::FILES;
 use crate::message::{Lang, Result, Text};
 use crate::report::{Level, pieces};
+use crate::resources;
 
 static ENGINE: LazyLock<Environment<'static>> = LazyLock::new(|| {
     let mut engine = Environment::new();
     engine.set_auto_escape_callback(|_| minijinja::AutoEscape::Html);
     engine.set_loader(|name| {
-        let file = FILES.get_file(format!("templates/{name}"));
-        Ok(file
-            .and_then(|file| file.contents_utf8())
-            .map(str::to_owned))
+        Ok(resources::get(&format!("assets/web/templates/{name}")).map(str::to_owned))
     });
     engine.add_function("t", translate);
     engine.add_function("script_messages", script_messages);
@@ -106,32 +103,22 @@ fn script_messages(state: &State) -> Value {
 
 #[cfg(test)]
 mod tests {
-    use include_dir::{Dir, File};
     use minijinja::context;
 
     use super::*;
 
-    fn files(folder: &'static Dir<'static>) -> Vec<&'static File<'static>> {
-        folder
-            .files()
-            .chain(folder.dirs().flat_map(files))
-            .collect()
-    }
-
     #[test]
     fn every_template_compiles() {
-        for file in files(FILES.get_dir("templates").unwrap()) {
-            let source = file.contents_utf8().unwrap();
+        for (path, source) in resources::under("assets/web/templates/") {
             let compiled = ENGINE.template_from_str(source).map(drop);
-            assert!(compiled.is_ok(), "{:?}: {compiled:?}", file.path());
+            assert!(compiled.is_ok(), "{path}: {compiled:?}");
         }
     }
 
     #[test]
     fn every_message_that_a_template_or_script_names_exists() {
         let mut missing = Vec::new();
-        for file in files(&FILES) {
-            let source = file.contents_utf8().unwrap();
+        for (_, source) in resources::under("assets/") {
             for (start, _) in source.match_indices("t(") {
                 let is_call = !source[..start].ends_with(char::is_alphanumeric);
                 let quoted = source[start + 2..].strip_prefix(['"', '\'']);

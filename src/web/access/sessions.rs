@@ -16,7 +16,7 @@ use super::{PAUSE_AFTER_WRONG_GUESS, random_token, return_to, same_secret};
 use crate::device::uptime;
 use crate::message::Result;
 use crate::web::failure::refusal_on_page;
-use crate::web::{App, Posted, Visit, cookies};
+use crate::web::{Answer, App, Posted, Visit, cookies};
 
 /// The bench PC is shared, and an instructor may walk away from it.
 const IDLE_LIMIT: Duration = Duration::from_secs(30 * 60);
@@ -105,15 +105,15 @@ pub fn routes() -> Router<App> {
         .route("/api/v1/session", post(sign_in).delete(sign_out))
 }
 
-async fn sign_in_page(visit: Visit, mut query: Posted) -> Result<Response> {
+async fn sign_in_page(visit: Visit, mut query: Posted) -> Answer {
     let next = query.take("next");
     match visit.is_instructor {
         true => Ok(return_to(next.as_deref()).into_response()),
-        false => visit.page("sign-in.html", context! {}),
+        false => Ok(visit.page("sign-in.html", context! {})?),
     }
 }
 
-async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response> {
+async fn sign_in(State(app): State<App>, mut posted: Posted) -> Answer {
     let password = posted.take("password").unwrap_or_default();
     // The queue for a turn may be long, and must hold little.
     drop(posted);
@@ -127,7 +127,7 @@ async fn sign_in(State(app): State<App>, mut posted: Posted) -> Result<Response>
         Ok(accepted)
     });
     if attempt.await? {
-        return app.sessions.begin();
+        return Ok(app.sessions.begin()?);
     }
     let error = fault!("web.access.wrong_password").in_field("password");
     Ok(refusal_on_page(

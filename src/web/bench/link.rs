@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::extract::State;
-use axum::response::{IntoResponse, Response};
+use axum::response::IntoResponse;
 use serde_json::{Value, json};
 
 use super::described;
@@ -14,7 +14,7 @@ use crate::simulator::Simulator;
 use crate::station::Station;
 use crate::store::Store;
 use crate::web::posted::read_values;
-use crate::web::{App, Instructor, Posted, Visit, invalid};
+use crate::web::{Answer, App, Instructor, Posted, Visit, invalid};
 
 const SETTING: &str = "link";
 /// The port's name that stands for the station's own simulator.
@@ -66,11 +66,11 @@ pub fn shown(app: &App) -> Result<Value> {
     Ok(settings)
 }
 
-pub async fn ports(State(app): State<App>) -> Result<Json<Vec<PortInfo>>> {
+pub async fn ports(State(app): State<App>) -> Answer<Json<Vec<PortInfo>>> {
     app.blocking(|_| Ok(Json(list_ports()))).await
 }
 
-pub async fn connect(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Response> {
+pub async fn connect(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
     let port = posted.take("port").map(|port| port.trim().to_owned());
     app.blocking(move |app| {
         if port.as_deref() == Some(SIMULATOR) {
@@ -127,7 +127,7 @@ fn in_our_field(mut error: Error) -> Error {
     error
 }
 
-pub async fn disconnect(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+pub async fn disconnect(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
     app.blocking(|app| app.station.disconnect()).await?;
     Ok(Json(described(&app, visit.lang)))
 }

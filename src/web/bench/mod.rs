@@ -5,14 +5,13 @@ pub mod link;
 mod simulator;
 
 use axum::extract::State;
-use axum::response::Response;
 use axum::routing::{delete, get, post, put};
 use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{App, Posted, Visit, data};
-use crate::message::{Lang, Result};
+use super::{Answer, App, Posted, Visit, data};
+use crate::message::Lang;
 use crate::quantity::Unit;
 use crate::simulator::Scene;
 use crate::station::{Request, Trigger};
@@ -47,7 +46,7 @@ fn described(app: &App, lang: Lang) -> Value {
     document
 }
 
-async fn page(State(app): State<App>, visit: Visit) -> Result<Response> {
+async fn page(State(app): State<App>, visit: Visit) -> Answer {
     app.blocking(move |app| {
         let settings = link::shown(app)?;
         let scenes = Scene::examples().map(|scene| json!(scene)["scene"].take());
@@ -65,7 +64,7 @@ async fn status(State(app): State<App>, visit: Visit) -> Json<Value> {
     Json(described(&app, visit.lang))
 }
 
-async fn zero(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+async fn zero(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
     app.blocking(|app| app.station.zero()).await?;
     Ok(Json(described(&app, visit.lang)))
 }
@@ -75,7 +74,7 @@ async fn reset_peaks(State(app): State<App>, visit: Visit) -> Json<Value> {
     Json(described(&app, visit.lang))
 }
 
-async fn start(State(app): State<App>, mut posted: Posted) -> Result<Json<Value>> {
+async fn start(State(app): State<App>, mut posted: Posted) -> Answer<Json<Value>> {
     let request = Request {
         name: posted.take("name").unwrap_or_default(),
         note: posted.take("note").unwrap_or_default(),
@@ -88,12 +87,12 @@ async fn start(State(app): State<App>, mut posted: Posted) -> Result<Json<Value>
     Ok(Json(json!({"id": id})))
 }
 
-async fn stop(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+async fn stop(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
     let recording = app.blocking(|app| app.station.stop()).await?;
     Ok(Json(recording.json(visit.lang)))
 }
 
-async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Json<Value>> {
+async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer<Json<Value>> {
     const USUAL_BEFORE_S: f64 = 2.0;
     let no_level = || fault!("form.required").in_field("level");
     let trigger = Trigger {

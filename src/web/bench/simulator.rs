@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::message::Result;
 use crate::simulator::{Fault, Scene};
-use crate::web::{App, Posted};
+use crate::web::{Answer, App, Posted};
 
 /// The example that `tag` names, with the posted settings in place of its own.
 fn chosen<T: Serialize + DeserializeOwned>(
@@ -29,7 +29,7 @@ fn chosen<T: Serialize + DeserializeOwned>(
     Posted(example).read()
 }
 
-pub async fn play(State(app): State<App>, posted: Posted) -> Result<Json<Value>> {
+pub async fn play(State(app): State<App>, posted: Posted) -> Answer<Json<Value>> {
     let scene = chosen(&Scene::examples(), "scene", posted)?;
     let play = app.simulator()?.play(scene)?;
     Ok(Json(
@@ -37,7 +37,7 @@ pub async fn play(State(app): State<App>, posted: Posted) -> Result<Json<Value>>
     ))
 }
 
-pub async fn inject(State(app): State<App>, posted: Posted) -> Result<Json<Fault>> {
+pub async fn inject(State(app): State<App>, posted: Posted) -> Answer<Json<Fault>> {
     let fault = chosen(&Fault::EXAMPLES, "fault", posted)?;
     fault.check()?;
     app.simulator()?.inject(fault);

@@ -2,7 +2,6 @@
 
 use axum::Json;
 use axum::extract::{Path, State};
-use axum::response::Response;
 use serde_json::{Value, json};
 
 use super::draft::Draft;
@@ -12,20 +11,16 @@ use crate::message::{Lang, Result};
 use crate::report::{self, export::Dialect};
 use crate::store::CalibrationStore;
 use crate::trace::decode_text;
-use crate::web::{App, Instructor, Upload, Visit, download};
+use crate::web::{Answer, App, Instructor, Upload, Visit, download};
 
-pub async fn list(State(app): State<App>, visit: Visit) -> Result<Json<Value>> {
+pub async fn list(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
     let shelved = app
         .blocking(|app| CalibrationStore::new(&app.folder).list())
         .await?;
     Ok(Json(calibrating::listing(&shelved, visit.lang).1))
 }
 
-pub async fn one(
-    State(app): State<App>,
-    visit: Visit,
-    Path(name): Path<String>,
-) -> Result<Response> {
+pub async fn one(State(app): State<App>, visit: Visit, Path(name): Path<String>) -> Answer {
     app.blocking(move |app| {
         visit.answer(&certificate(
             &CalibrationStore::new(&app.folder).get(&name)?.1,
@@ -34,7 +29,7 @@ pub async fn one(
     .await
 }
 
-pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Result<Response> {
+pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Answer {
     let found = app.blocking(move |app| CalibrationStore::new(&app.folder).get(&name));
     let (file, calibration) = found.await?;
     let stem = file.trim_end_matches(".toml");
@@ -45,7 +40,7 @@ pub async fn choose(
     _: Instructor,
     State(app): State<App>,
     Path(name): Path<String>,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     app.blocking(move |app| {
         let file = CalibrationStore::new(&app.folder).choose(&name)?;
         take_effect(app)?;
@@ -59,7 +54,7 @@ pub async fn import(
     State(app): State<App>,
     visit: Visit,
     mut upload: Upload,
-) -> Result<Response> {
+) -> Answer {
     app.blocking(move |app| {
         calibrating::import_form().check(&upload.fields.0)?;
         let bytes = upload.take_bytes();

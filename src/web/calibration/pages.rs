@@ -12,28 +12,24 @@ use crate::report;
 use crate::station::LinkState;
 use crate::store::CalibrationStore;
 use crate::trace::AXES;
-use crate::web::{App, Instructor, Posted, Visit, data, printable};
+use crate::web::{Answer, App, Instructor, Posted, Visit, data, printable};
 
 pub async fn wizard(
     _: Instructor,
     State(app): State<App>,
     visit: Visit,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let saved = query.take("saved");
     app.blocking(move |app| page(app, &visit, false, saved))
         .await
 }
 
-pub async fn check(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+pub async fn check(_: Instructor, State(app): State<App>, visit: Visit) -> Answer {
     app.blocking(move |app| page(app, &visit, true, None)).await
 }
 
-pub async fn certificate(
-    State(app): State<App>,
-    visit: Visit,
-    Path(name): Path<String>,
-) -> Result<Response> {
+pub async fn certificate(State(app): State<App>, visit: Visit, Path(name): Path<String>) -> Answer {
     app.blocking(move |app| {
         let sheet = calibrating::certificate(&CalibrationStore::new(&app.folder).get(&name)?.1)?;
         report::html(&sheet, visit.lang).map(printable)

@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use axum::Json;
 use axum::extract::{Path, State};
-use axum::response::Response;
 use serde_json::{Value, json};
 
 use super::draft::{Draft, Entry};
@@ -15,12 +14,12 @@ use crate::message::{Error, ErrorKind, Result};
 use crate::sheet::Sheet;
 use crate::simulator::Scene;
 use crate::station::Request;
-use crate::web::{App, Instructor, Posted, Visit};
+use crate::web::{Answer, App, Instructor, Posted, Visit};
 
 /// A loading that somebody walked away from must not fill the disk.
 const LONGEST_LOADING_S: f64 = 1800.0;
 
-pub async fn progress(State(app): State<App>) -> Result<Json<Draft>> {
+pub async fn progress(State(app): State<App>) -> Answer<Json<Draft>> {
     app.blocking(Draft::load).await.map(Json)
 }
 
@@ -29,7 +28,7 @@ pub async fn start(
     State(app): State<App>,
     visit: Visit,
     mut posted: Posted,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     let check = posted.take_flag("check")?;
     let weights = Weights::new(&posted.0)?;
     let purpose = match check {
@@ -57,11 +56,7 @@ pub async fn start(
 }
 
 /// Has the simulator hang the weights and take them off, and then finishes.
-pub async fn simulate(
-    instructor: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-) -> Result<Response> {
+pub async fn simulate(instructor: Instructor, State(app): State<App>, visit: Visit) -> Answer {
     let entry = app.blocking(pending).await?;
     let simulator = app.simulator()?;
     if entry.is_being_recorded(&app) {
@@ -72,7 +67,7 @@ pub async fn simulate(
         }
     }
     if app.blocking(pending).await?.recording != entry.recording {
-        return Err(not_started());
+        return Err(not_started().into());
     }
     finish(instructor, State(app), visit, Posted(json!({}))).await
 }
@@ -84,7 +79,7 @@ pub async fn finish(
     State(app): State<App>,
     visit: Visit,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let nonlinear = posted.take_flag("nonlinear")?;
     app.blocking(move |app| {
         let mut entry = pending(app)?;
@@ -107,7 +102,7 @@ pub async fn finish(
     .await
 }
 
-pub async fn cancel(_: Instructor, State(app): State<App>) -> Result<Json<Draft>> {
+pub async fn cancel(_: Instructor, State(app): State<App>) -> Answer<Json<Draft>> {
     app.blocking(|app| {
         app.station.stop_own(pending(app)?.recording)?;
         Draft::change(app, |draft| draft.pending = None).map(Json)
@@ -120,23 +115,18 @@ pub async fn remove(
     _: Instructor,
     State(app): State<App>,
     Path(recording): Path<i64>,
-) -> Result<Json<Draft>> {
+) -> Answer<Json<Draft>> {
     let leave_out = move |draft: &mut Draft| draft.loadings.retain(|it| it.recording != recording);
     let changed = app.blocking(move |app| Draft::change(app, leave_out));
     changed.await.map(Json)
 }
 
-pub async fn preview(State(app): State<App>, visit: Visit, posted: Posted) -> Result<Response> {
+pub async fn preview(State(app): State<App>, visit: Visit, posted: Posted) -> Answer {
     app.blocking(move |app| visit.answer(&calibrate(app, &posted.0)?.1))
         .await
 }
 
-pub async fn save(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    posted: Posted,
-) -> Result<Response> {
+pub async fn save(_: Instructor, State(app): State<App>, visit: Visit, posted: Posted) -> Answer {
     app.blocking(move |app| {
         let (calibration, mut sheet) = calibrate(app, &posted.0)?;
         sheet.set("file", keep(app, &calibration, visit.lang)?);

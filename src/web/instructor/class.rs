@@ -1,7 +1,6 @@
 //! The class list's page and API.
 
 use axum::extract::State;
-use axum::response::Response;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::{Value, context};
@@ -9,11 +8,10 @@ use serde_json::json;
 
 use super::{labs_view, wanted_file};
 use crate::import;
-use crate::message::Result;
 use crate::report::export::save_tables;
 use crate::report::group::class;
 use crate::store::Store;
-use crate::web::{App, Instructor, Posted, Upload, Visit, data, download_file};
+use crate::web::{Answer, App, Instructor, Posted, Upload, Visit, data, download_file};
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -22,7 +20,7 @@ pub fn routes() -> Router<App> {
         .route("/api/v1/class/variants", post(deal))
 }
 
-async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Response> {
+async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Answer {
     app.store(move |store| {
         let students = store.class_list()?;
         let groups = students.chunk_by(|one, next| one.group == next.group);
@@ -35,12 +33,7 @@ async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Result<Res
     .await
 }
 
-async fn list(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut query: Posted,
-) -> Result<Response> {
+async fn list(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let group = query.take("group");
     let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
         return app
@@ -56,12 +49,7 @@ async fn list(
     .await
 }
 
-async fn add(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut upload: Upload,
-) -> Result<Response> {
+async fn add(_: Instructor, State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer {
     let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
     upload.fields.finish()?;
     let options = import::Options {
@@ -76,12 +64,7 @@ async fn add(
     .await
 }
 
-async fn deal(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut posted: Posted,
-) -> Result<Response> {
+async fn deal(_: Instructor, State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
     let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
     posted.finish()?;
     app.store(move |store| {
@@ -94,7 +77,7 @@ async fn remove(
     _: Instructor,
     State(app): State<App>,
     mut posted: Posted,
-) -> Result<Json<serde_json::Value>> {
+) -> Answer<Json<serde_json::Value>> {
     let (group, student) = (posted.take_required("group")?, posted.take("student"));
     posted.finish()?;
     let removed = app

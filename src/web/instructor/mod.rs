@@ -6,11 +6,10 @@ use std::collections::BTreeSet;
 
 use axum::Router;
 use axum::extract::{Path, State};
-use axum::response::Response;
 use axum::routing::get;
 use minijinja::{Value, context};
 
-use super::{App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
+use super::{Answer, App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
 use crate::engineering::CALCULATIONS;
 use crate::lab::{BenchFile, LABS, moment};
 use crate::message::{Lang, Result};
@@ -102,12 +101,7 @@ fn known_groups(store: &Store) -> Result<Vec<String>> {
     Ok(groups.into_iter().collect())
 }
 
-async fn page(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut query: Posted,
-) -> Result<Response> {
+async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     app.store(move |store| {
         let group = Group::load(store, &filter)?;
@@ -134,12 +128,7 @@ async fn page(
     .await
 }
 
-async fn print(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut query: Posted,
-) -> Result<Response> {
+async fn print(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     app.store(move |store| {
         html(&Group::load(store, &filter)?.printable(), visit.lang).map(printable)
@@ -147,12 +136,7 @@ async fn print(
     .await
 }
 
-async fn results(
-    _: Instructor,
-    State(app): State<App>,
-    visit: Visit,
-    mut query: Posted,
-) -> Result<Response> {
+async fn results(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     let Some(wanted) = wanted_file(
         query,
@@ -183,7 +167,7 @@ async fn key_page(
     State(app): State<App>,
     visit: Visit,
     Path(name): Path<String>,
-) -> Result<Response> {
+) -> Answer {
     app.blocking(move |app| {
         html(
             &answer_key(&name, &BenchFile::load(&app.folder)?, true)?,
@@ -200,7 +184,7 @@ async fn key(
     visit: Visit,
     Path(name): Path<String>,
     query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let Some(wanted) = wanted_file(query, &["csv", "xlsx", "html"], visit.lang)? else {
         return app
             .blocking(move |app| {
@@ -221,7 +205,7 @@ async fn key(
     .await
 }
 
-async fn backup(_: Instructor, State(app): State<App>) -> Result<Response> {
+async fn backup(_: Instructor, State(app): State<App>) -> Answer {
     let name = format!("udm-{}.zip", chrono::Local::now().format("%Y-%m-%d-%H%M"));
     download_file(&app, &name, |app, path| {
         group::save_backup(&Store::open(&app.folder)?, path)

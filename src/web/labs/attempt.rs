@@ -3,7 +3,6 @@
 use std::time::Duration;
 
 use axum::extract::{Path, State};
-use axum::response::Response;
 
 use super::with_work;
 use super::works::{refusal, state};
@@ -14,7 +13,7 @@ use crate::sheet::{Form, Part};
 use crate::station::{LinkState, Request, Status};
 use crate::store::{Recording, Store};
 use crate::web::limits::MOST_ANALYSED;
-use crate::web::{App, Posted, Visit};
+use crate::web::{Answer, App, Posted, Visit};
 
 /// A recording that a student has walked away from ends by itself.
 const LONGEST_S: f64 = 600.0;
@@ -45,7 +44,7 @@ pub async fn begin(
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     with_work(&app, id, move |app, store, mut work| {
         let (measurement, setup) = (
             work.lab.measurement(posted.take("kind").as_deref())?,
@@ -109,11 +108,7 @@ pub async fn begin(
 }
 
 /// Has the simulator do what the student's hands would, and answers when it has finished.
-pub async fn perform(
-    State(app): State<App>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Result<Response> {
+pub async fn perform(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     let (play, work) = with_work(&app, id, |app, _, work| {
         let attempt = work.waiting_attempt()?;
         let scene = work
@@ -126,7 +121,7 @@ pub async fn perform(
     while !play.may_stop() && app.station.status().recording.is_some() {
         tokio::time::sleep(LOOK_EVERY).await;
     }
-    state(&work, visit.lang)
+    Ok(state(&work, visit.lang)?)
 }
 
 fn stop_own(app: &App, store: &Store, work: &LabWork) -> Result<()> {
@@ -137,7 +132,7 @@ fn stop_own(app: &App, store: &Store, work: &LabWork) -> Result<()> {
     recording.map_or(Ok(()), |recording| app.station.stop_own(recording.id))
 }
 
-pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |app, store, work| {
         stop_own(app, store, &work)?;
         state(&work, visit.lang)
@@ -146,11 +141,7 @@ pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> 
 }
 
 /// The recording itself is kept.
-pub async fn dismiss(
-    State(app): State<App>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Result<Response> {
+pub async fn dismiss(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |app, store, mut work| {
         stop_own(app, store, &work)?;
         work.dismiss_attempt(store)?;
@@ -177,7 +168,7 @@ pub async fn preview(
     visit: Visit,
     Path(id): Path<i64>,
     query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let choice = choice(query)?;
     with_work(&app, id, move |_, store, work| {
         let (_, mut sheet) = work.preview(store, choice, visit.lang)?;
@@ -196,7 +187,7 @@ pub async fn accept(
     visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let choice = choice(posted)?;
     with_work(&app, id, move |_, store, mut work| {
         work.accept(store, choice)?;

@@ -1,7 +1,6 @@
 //! The page for measuring: the plan, the points so far, and whatever is to be done now.
 
 use axum::extract::{Path, State};
-use axum::response::Response;
 use minijinja::{Value, context};
 use serde_json::json;
 
@@ -12,7 +11,7 @@ use crate::message::{Result, Text};
 use crate::sheet::{Form, Part};
 use crate::signal::Kind;
 use crate::store::{Outcome, RecordingFilter, Store};
-use crate::web::{App, Posted, Visit, data};
+use crate::web::{Answer, App, Posted, Visit, data};
 
 const MOST_OFFERED: usize = 200;
 
@@ -21,7 +20,7 @@ pub async fn page(
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let (asked, way) = (query.take_count("task")?, query.take("by"));
     later_step(&app, visit, id, "measure", move |_, store, visit, work| {
         let progress = work.progress()?;

@@ -16,6 +16,7 @@ use super::App;
 use crate::lab::LabWork;
 use crate::message::Result;
 use crate::store::Store;
+use crate::web::Answer;
 
 pub fn routes() -> Router<App> {
     Router::new()
@@ -59,7 +60,7 @@ async fn with_work<T: Send + 'static>(
     app: &App,
     id: i64,
     act: impl FnOnce(&App, &Store, LabWork) -> Result<T> + Send + 'static,
-) -> Result<T> {
+) -> Answer<T> {
     let shared = app.clone();
     app.store(move |store| act(&shared, store, LabWork::load(store, id)?))
         .await

@@ -10,12 +10,12 @@ use crate::message::{Result, fold_lookalikes};
 use crate::report;
 use crate::sheet::Part;
 use crate::store::{Store, WorkFilter};
-use crate::web::{App, Posted, Visit, data, printable};
+use crate::web::{Answer, App, Posted, Visit, data, printable};
 
 const MOST_LISTED: usize = 15;
 
 /// The labs to begin, and works to go on with. The list shows no results, which are the instructor's.
-pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Response> {
+pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let chosen = query.take("lab").map(|name| lab::find(&name)).transpose()?;
     let search = query.take("search").unwrap_or_default();
     app.store(move |store| {
@@ -42,7 +42,7 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Re
     .await
 }
 
-pub async fn resume(State(app): State<App>, Path(id): Path<i64>) -> Result<Redirect> {
+pub async fn resume(State(app): State<App>, Path(id): Path<i64>) -> Answer<Redirect> {
     with_work(&app, id, move |_, _, work| {
         let step = if work.points().is_empty() && work.attempt.is_none() {
             "inputs"
@@ -109,7 +109,7 @@ pub async fn later_step(
     id: i64,
     step: &'static str,
     values: impl FnOnce(&App, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
-) -> Result<Response> {
+) -> Answer {
     with_work(app, id, move |app, store, work| match work.setup {
         Some(_) => step_page(&visit, &work, step, values(app, store, &visit, &work)?),
         None => inputs_page(&visit, &work),
@@ -117,15 +117,11 @@ pub async fn later_step(
     .await
 }
 
-pub async fn inputs(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+pub async fn inputs(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |_, _, work| inputs_page(&visit, &work)).await
 }
 
-pub async fn preparation(
-    State(app): State<App>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Result<Response> {
+pub async fn preparation(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&app, visit, id, "setup", |_, _, visit, work| {
         let setup = work.ready_setup()?;
         let lines = work.lab.preparation().render(visit.lang).lines().map(Value::from).collect::<Value>();
@@ -137,11 +133,7 @@ pub async fn preparation(
     .await
 }
 
-pub async fn comparison(
-    State(app): State<App>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Result<Response> {
+pub async fn comparison(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&app, visit, id, "compare", |_, _, visit, work| {
         let (summary, mut sheet) = work.compared()?;
         // A lone verdict comes first, so that it is seen without scrolling.
@@ -170,11 +162,7 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
     rows.collect()
 }
 
-pub async fn conclusion(
-    State(app): State<App>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Result<Response> {
+pub async fn conclusion(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&app, visit, id, "report", |_, _, visit, work| {
         let summary = work.summary()?;
         Ok(context! { conclusion => work.conclusion.as_str(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
@@ -182,7 +170,7 @@ pub async fn conclusion(
     .await
 }
 
-pub async fn print(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+pub async fn print(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |_, store, work| {
         Ok(printable(report::html(
             &work.report(store, visit.lang)?,

@@ -11,7 +11,7 @@ use super::with_work;
 use crate::lab::{LabWork, Tally, Watch};
 use crate::message::Result;
 use crate::store::Store;
-use crate::web::App;
+use crate::web::{Answer, App};
 
 /// A search is followed by a rest this many times as long, so it takes a fifth of a core at most.
 const REST: u32 = 4;
@@ -23,10 +23,10 @@ pub struct Tallies(Mutex<Latest>);
 #[derive(Default)]
 struct Latest {
     watch: Option<Watch>,
-    answer: Option<Answer>,
+    answer: Option<Counted>,
 }
 
-struct Answer {
+struct Counted {
     /// The work's id and the recording's uuid.
     about: (i64, String),
     tally: Tally,
@@ -38,12 +38,12 @@ impl Tallies {
         let about = (work.work.id, work.waiting_attempt()?.recording.clone());
         let mut latest = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let began = Instant::now();
-        let is_good = |answer: &&Answer| answer.about == about && began < answer.good_until;
+        let is_good = |answer: &&Counted| answer.about == about && began < answer.good_until;
         if let Some(answer) = latest.answer.as_ref().filter(is_good) {
             return Ok(answer.tally.clone());
         }
         let tally = work.tally(store, &mut latest.watch)?;
-        latest.answer = Some(Answer {
+        latest.answer = Some(Counted {
             about,
             tally: tally.clone(),
             good_until: Instant::now() + REST * began.elapsed(),
@@ -52,7 +52,7 @@ impl Tallies {
     }
 }
 
-pub async fn events(State(app): State<App>, Path(id): Path<i64>) -> Result<Json<Value>> {
+pub async fn events(State(app): State<App>, Path(id): Path<i64>) -> Answer<Json<Value>> {
     let tally = with_work(&app, id, |app, store, work| app.tallies.of(store, &work)).await?;
     Ok(Json(
         json!({"events": tally.events, "wanted": tally.wanted, "until_s": tally.until_s}),

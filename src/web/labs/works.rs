@@ -12,7 +12,7 @@ use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
 use crate::sheet::{Form, Sheet};
 use crate::store::{NewWork, Store};
-use crate::web::{App, FileFormat, Posted, Visit, download_file, invalid};
+use crate::web::{Answer, App, FileFormat, Posted, Visit, download_file, invalid};
 
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
@@ -48,7 +48,7 @@ pub async fn labs(visit: Visit) -> Json<Value> {
     Json(LABS.iter().map(|lab| lab.json(visit.lang)).collect())
 }
 
-pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> Result<Response> {
+pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
     let lab = lab::find(&posted.take_required("lab")?)?;
     let variant = posted
         .take_count("variant")?
@@ -80,7 +80,7 @@ fn dealt_variant(store: &Store, new: &NewWork) -> Result<Option<u32>> {
     Ok(listed.and_then(|student| student.variants.get(&new.lab).copied()))
 }
 
-pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |_, _, work| state(&work, visit.lang)).await
 }
 
@@ -89,7 +89,7 @@ pub async fn set_inputs(
     visit: Visit,
     Path(id): Path<i64>,
     Posted(given): Posted,
-) -> Result<Response> {
+) -> Answer {
     with_work(&app, id, move |_, store, mut work| {
         if let Some(refused) = refusal(
             &work.lab.form(),
@@ -108,7 +108,7 @@ pub async fn add_typed(
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     with_work(&app, id, move |_, store, mut work| {
         let (measurement, setup) = (
             work.lab.measurement(posted.take("kind").as_deref())?,
@@ -138,7 +138,7 @@ pub async fn exclude(
     visit: Visit,
     Path((id, number)): Path<(i64, usize)>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let reason = posted.take_required("reason")?;
     posted.finish()?;
     change(&app, visit, id, move |store, work| {
@@ -151,7 +151,7 @@ pub async fn restore(
     State(app): State<App>,
     visit: Visit,
     Path((id, number)): Path<(i64, usize)>,
-) -> Result<Response> {
+) -> Answer {
     change(&app, visit, id, move |store, work| {
         work.exclude(store, number, None)
     })
@@ -163,7 +163,7 @@ pub async fn choose(
     visit: Visit,
     Path((id, point)): Path<(i64, usize)>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let alternative = posted.take_count("alternative")?;
     let alternative = alternative.ok_or_else(|| fault!("form.required").in_field("alternative"))?;
     posted.finish()?;
@@ -178,7 +178,7 @@ pub async fn conclude(
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
-) -> Result<Response> {
+) -> Answer {
     let text = posted.take("conclusion").unwrap_or_default();
     posted.finish()?;
     change(&app, visit, id, move |store, work| {
@@ -192,7 +192,7 @@ async fn change(
     visit: Visit,
     id: i64,
     act: impl FnOnce(&Store, &mut LabWork) -> Result<()> + Send + 'static,
-) -> Result<Response> {
+) -> Answer {
     with_work(app, id, move |_, store, mut work| {
         act(store, &mut work)?;
         state(&work, visit.lang)
@@ -205,7 +205,7 @@ pub async fn report(
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let offered = ["html", "json", "csv", "excel-ru", "xlsx"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("html"));

@@ -3,7 +3,6 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use axum::extract::{Path, State};
-use axum::response::Response;
 
 use super::{take_span, take_view};
 use crate::lab::analysis::{self, Analysis, Settings};
@@ -13,7 +12,7 @@ use crate::store::{Recording, Store, View};
 use crate::trace::{Span, envelope};
 use crate::web::limits::MOST_ANALYSED;
 use crate::web::sheets::Delivery;
-use crate::web::{App, Posted, Visit};
+use crate::web::{Answer, App, Posted, Visit};
 
 pub const KINDS: [&str; 6] = ["stats", "spectrum", "slip", "trip", "steps", "cut"];
 /// The viewer filters anew at every zoom.
@@ -46,7 +45,7 @@ pub async fn analyse(
     visit: Visit,
     Path((id, kind)): Path<(i64, String)>,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let unknown = || fault!("web.error.not_found").of_kind(ErrorKind::NotFound);
     let kind = Analysis::from_name(&kind).ok_or_else(unknown)?;
     let delivery = Delivery::take(visit, &mut query)?;

@@ -2,22 +2,20 @@
 
 use axum::Json;
 use axum::extract::{Path, State};
-use axum::response::Response;
 use serde_json::Value;
 
 use super::{take_span, take_view};
 use crate::lab::source::store_table;
-use crate::message::Result;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};
-use crate::web::{App, FileFormat, Posted, Upload, Visit, download_file};
+use crate::web::{Answer, App, FileFormat, Posted, Upload, Visit, download_file};
 
 pub async fn upload(
     State(app): State<App>,
     visit: Visit,
     mut upload: Upload,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     app.store(move |store| {
         let time = upload.take(&reading::form(time_inputs()))?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
@@ -41,7 +39,7 @@ pub async fn export(
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
-) -> Result<Response> {
+) -> Answer {
     let offered = ["csv", "excel-ru", "xlsx", "parquet"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("csv"));

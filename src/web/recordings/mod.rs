@@ -12,7 +12,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::limits::UPLOAD_BYTES;
-use super::{App, Instructor, Posted, Visit};
+use super::{Answer, App, Instructor, Posted, Visit};
 use crate::message::Result;
 use crate::store::{CalibrationStore, Recording, RecordingFilter, Store, View};
 use crate::trace::Span;
@@ -69,11 +69,11 @@ async fn answer(
     app: &App,
     visit: Visit,
     act: impl FnOnce(&Store) -> Result<Recording> + Send + 'static,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     Ok(Json(app.store(act).await?.json(visit.lang)))
 }
 
-async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Json<Value>> {
+async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
     let filter = take_filter(&mut query)?;
     query.finish()?;
     let found = app.store(move |store| store.recordings(&filter)).await?;
@@ -86,7 +86,7 @@ async fn describe(
     State(app): State<App>,
     visit: Visit,
     Path(id): Path<i64>,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     answer(&app, visit, move |store| store.recording(id)).await
 }
 
@@ -102,7 +102,7 @@ async fn annotate(
     visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     let Annotation { name, note } = posted.read()?;
     answer(&app, visit, move |store| {
         store.annotate(id, name.as_deref(), note.as_deref())
@@ -115,15 +115,15 @@ async fn move_to_bin(
     State(app): State<App>,
     visit: Visit,
     Path(id): Path<i64>,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     answer(&app, visit, move |store| store.move_to_bin(id)).await
 }
 
-async fn restore(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Json<Value>> {
+async fn restore(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
     answer(&app, visit, move |store| store.restore_from_bin(id)).await
 }
 
-async fn empty_bin(_: Instructor, State(app): State<App>) -> Result<Json<Value>> {
+async fn empty_bin(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
     let deleted = app.store(|store| store.empty_bin()).await?;
     Ok(Json(json!({"deleted": deleted})))
 }

@@ -1,7 +1,6 @@
 //! The list of recordings, one recording, and several laid over each other.
 
 use axum::extract::{Path, Query, State};
-use axum::response::Response;
 use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
@@ -9,7 +8,7 @@ use crate::lab::moment;
 use crate::message::Result;
 use crate::store::{CalibrationStore, Recording, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
-use crate::web::{App, Posted, Visit, data};
+use crate::web::{Answer, App, Posted, Visit, data};
 
 const PAGE_LENGTH: usize = 100;
 /// As many as there are colours.
@@ -24,7 +23,7 @@ fn shown(recording: &Recording, visit: &Visit) -> Value {
     }
 }
 
-pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Result<Response> {
+pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     let page = query.take_count("page")?.unwrap_or(0);
     let binned_id = query.take_count("binned")?;
@@ -48,7 +47,7 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Re
     .await
 }
 
-pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Result<Response> {
+pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     app.store(move |store| {
         let recording = store.recording(id)?;
         let (own, note) = match store.read(id, &View::Own, None) {
@@ -83,11 +82,11 @@ pub async fn overlay(
     State(app): State<App>,
     visit: Visit,
     Query(fields): Query<Vec<(String, String)>>,
-) -> Result<Response> {
+) -> Answer {
     let chosen = fields.iter().filter(|(name, _)| name == "id");
     let ids: Vec<i64> = chosen.filter_map(|(_, id)| id.parse().ok()).collect();
     if !(1..=MOST_OVERLAID).contains(&ids.len()) {
-        return Err(fault!("web.recordings.overlay_count", most = MOST_OVERLAID));
+        return Err(fault!("web.recordings.overlay_count", most = MOST_OVERLAID).into());
     }
     app.store(move |store| {
         let recordings = ids

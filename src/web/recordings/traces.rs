@@ -6,9 +6,9 @@ use serde_json::{Value, json};
 
 use super::analysis::{filtered_lines, take_filters};
 use super::{take_span, take_view};
-use crate::message::{Lang, Result};
+use crate::message::Lang;
 use crate::trace::{Channel, Span};
-use crate::web::{App, Posted, Visit};
+use crate::web::{Answer, App, Posted, Visit};
 
 const USUAL_BUCKETS: usize = 1000;
 
@@ -22,7 +22,7 @@ pub async fn envelope(
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     app.store(move |store| {
         let view = take_view(&mut query, store.folder())?;
         let recording = store.recording(id)?;
@@ -55,7 +55,7 @@ pub async fn sample(
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
-) -> Result<Json<Value>> {
+) -> Answer<Json<Value>> {
     app.store(move |store| {
         let view = take_view(&mut query, store.folder())?;
         let wanted = query.take_number("time_s")?;

@@ -140,7 +140,7 @@ mod tests {
 
     #[test]
     fn a_bad_file_is_refused_with_the_place_of_its_fault() {
-        let good = include_str!("../../calibrations/simulator.toml");
+        let good = include_str!("../../../../calibrations/simulator.toml");
         for (from, to, said) in [
             ("format = 1", "format = 2\nnovelty = 1", "newer"),
             ("format = 1", "", "format = 1"),

@@ -1,6 +1,7 @@
 //! Everything said to a user, kept free of language until it is shown.
 
 /// A message from the catalogue: `text!("store.missing", id = 7)`.
+#[macro_export]
 macro_rules! text {
     ($key:literal $(, $name:ident = $value:expr)* $(,)?) => {
         $crate::message::Text::keyed($key)$(.with(stringify!($name), $value))*
@@ -8,9 +9,10 @@ macro_rules! text {
 }
 
 /// An error about data or a device, with a message from the catalogue.
+#[macro_export]
 macro_rules! fault {
     ($($message:tt)*) => {
-        $crate::message::Error::new(text!($($message)*))
+        $crate::message::Error::new($crate::text!($($message)*))
     };
 }
 
@@ -18,6 +20,8 @@ mod catalogue;
 mod error;
 mod lookalike;
 mod number;
+#[cfg(feature = "rusqlite")]
+pub mod sqlite;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};

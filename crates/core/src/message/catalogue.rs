@@ -1,15 +1,13 @@
-//! The embedded catalogue: TOML files under `messages/`, each message a table of `en` and `ru`.
+//! The catalogue: TOML files under `messages/`, each message a table of `en` and `ru`.
 
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use include_dir::{Dir, include_dir};
-
 use super::Lang;
+use crate::resources;
 
-static FILES: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/messages");
 static MESSAGES: LazyLock<BTreeMap<String, Wording>> =
-    LazyLock::new(|| read_folder(&FILES).into_iter().collect());
+    LazyLock::new(|| read_files().into_iter().collect());
 
 struct Wording {
     english: String,
@@ -37,12 +35,11 @@ pub fn under(prefix: &str, lang: Lang) -> Vec<(&'static str, &'static str)> {
         .collect()
 }
 
-fn read_folder(folder: &Dir<'_>) -> Vec<(String, Wording)> {
-    let mut messages: Vec<_> = folder.dirs().flat_map(read_folder).collect();
-    for file in folder.files() {
+fn read_files() -> Vec<(String, Wording)> {
+    let mut messages = Vec::new();
+    for (path, text) in resources::under("messages/") {
         // The files are part of the program, and every test run parses them.
-        let table: toml::Table = toml::from_slice(file.contents())
-            .unwrap_or_else(|error| panic!("{}: {error}", file.path().display()));
+        let table = toml::from_str(text).unwrap_or_else(|error| panic!("{path}: {error}"));
         flatten("", &table, &mut messages);
     }
     messages
@@ -77,18 +74,6 @@ mod tests {
             .collect()
     }
 
-    fn sources(folder: &Path) -> Vec<String> {
-        let paths = std::fs::read_dir(folder)
-            .unwrap()
-            .map(|entry| entry.unwrap().path());
-        paths
-            .flat_map(|path| match path.is_dir() {
-                true => sources(&path),
-                false => vec![std::fs::read_to_string(path).unwrap()],
-            })
-            .collect()
-    }
-
     /// The text of a macro call up to its closing parenthesis.
     fn call(after_opening: &str) -> &str {
         let mut depth = 1;
@@ -102,7 +87,7 @@ mod tests {
     #[test]
     fn every_message_stands_once_in_both_languages_with_the_same_placeholders() {
         let mut seen = BTreeSet::new();
-        for (key, Wording { english, russian }) in read_folder(&FILES) {
+        for (key, Wording { english, russian }) in read_files() {
             assert!(
                 !english.is_empty() && !russian.is_empty(),
                 "{key} lacks a language"
@@ -115,7 +100,8 @@ mod tests {
     #[test]
     fn every_message_used_in_the_source_exists_and_is_given_its_arguments() {
         let mut problems = Vec::new();
-        for source in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src")) {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+        for (_, source) in resources::read_folders(&root, &["crates", "src"]).unwrap() {
             let code: Vec<_> = source
                 .lines()
                 .filter(|line| !line.trim().starts_with("//"))

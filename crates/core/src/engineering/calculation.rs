@@ -106,7 +106,6 @@ impl Calculation {
     }
 
     /// The whole sheet for inputs as a user gave them.
-    #[cfg(test)]
     pub fn run(&self, given: &Value) -> Result<Sheet> {
         self.sheet(&self.form().check(given)?)
     }

@@ -56,6 +56,10 @@ impl Points {
         self.response.values.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     pub fn factors_at(&self, point: usize) -> Vec<f64> {
         let value = |factor: &Variable| factor.values[point];
         self.factors.iter().map(value).collect()

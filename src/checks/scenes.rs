@@ -1,7 +1,5 @@
 //! The simulator's scenes, taken through its port and calibration, against its own truth.
 
-use super::events::seeds;
-use super::find;
 use crate::calibration::Calibration;
 use crate::device::{Connection, Settings, UDM};
 use crate::signal::{Kind, Zeroing, find_each};
@@ -48,6 +46,7 @@ fn record(scene: Scene, seed: u64) -> (Vec<Series>, Truth) {
 
 #[test]
 fn every_scene_is_read_within_the_aim() {
+    let trials = std::env::var("UDM_TRIALS").map_or(1, |times| times.parse().unwrap());
     let readers = [
         (Kind::Slip, 1),
         (Kind::Trip, 3),
@@ -58,13 +57,15 @@ fn every_scene_is_read_within_the_aim() {
     ];
     for (scene, (kind, axis)) in Scene::examples().into_iter().zip(readers) {
         let mut worst: f64 = 0.0;
-        for seed in seeds(2) {
+        for seed in 0..2 * trials {
             let (axes, truth) = record(scene.clone(), seed);
             let found = match kind {
                 Kind::Cut => find_each(kind, &axes, None, Zeroing::Find)
                     .unwrap()
                     .swap_remove(axis),
-                _ => find(kind, &axes[axis], Zeroing::Find).unwrap(),
+                _ => find_each(kind, &axes[axis..=axis], None, Zeroing::Find)
+                    .unwrap()
+                    .swap_remove(0),
             };
             let levels = truth.plateaus.iter().map(|loads| loads[axis]);
             let loads: Vec<f64> = truth.peaks.iter().copied().chain(levels).collect();

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
 use serde_json::{Value, json};
 
-use super::{CALCULATIONS, Calculation, Sweep, find};
+use crate::engineering::{CALCULATIONS, Calculation, Sweep, find};
 use crate::formula::{Formula, Terms};
 use crate::message::{Lang, Text};
 use crate::sheet::{Input, InputKind, Sheet, set_at_path};

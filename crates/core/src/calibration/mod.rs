@@ -83,7 +83,7 @@ impl Uncertainty {
 impl Calibration {
     /// The simulator's true calibration.
     pub fn simulator() -> Self {
-        Self::from_toml(include_str!("../../calibrations/simulator.toml"))
+        Self::from_toml(include_str!("../../../../calibrations/simulator.toml"))
             .expect("a test reads the embedded file")
     }
 

@@ -26,7 +26,6 @@ pub use settings::{Parity, Preset, Settings};
 #[cfg(test)]
 pub use tests::streams::FUZZED;
 pub use udm::UDM;
-#[cfg(test)]
 pub use {gsv::GSV, lines::LINES, modbus::MODBUS, tenzodin::TENZODIN};
 
 pub const DRIVERS: &[DriverKind] = &[

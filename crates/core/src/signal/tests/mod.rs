@@ -4,7 +4,6 @@ mod bench;
 mod cases;
 mod events;
 mod filters;
-mod simulated;
 
 use super::{Found, Kind, Zeroing, find_each};
 use crate::message::Result;

@@ -4,8 +4,6 @@ mod ball_clutch;
 mod bearing;
 mod calculation;
 mod centre_distance;
-#[cfg(test)]
-mod checks;
 pub mod clamp;
 mod fit_limits;
 pub mod grinding;

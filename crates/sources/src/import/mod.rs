@@ -29,9 +29,7 @@ mod timebase;
 use std::borrow::Cow;
 use std::path::Path;
 
-#[cfg(test)]
-pub use document::parse_document;
-pub use document::read_document;
+pub use document::{parse_document, read_document};
 pub use options::{Decimal, Options, Separator, TimeOptions};
 pub use table::{Remarks, Table};
 

@@ -1,7 +1,7 @@
 //! The reader against files as people save them.
 
-mod hostile;
 mod layouts;
+mod limits;
 mod time;
 
 use super::{Options, Table, read_bytes};
