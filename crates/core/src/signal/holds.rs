@@ -10,10 +10,7 @@ use super::line::Line;
 use super::robust::{Means, average};
 use super::samples::{Samples, length};
 use super::segment::{Piece, merge};
-use super::tuning::{
-    BOW_WEIGHT, HOLD_CONTRAST, HOLD_MARGIN, HOLD_PARTS, LIKELY, SAME_LEVEL, SHORTEST_HOLD, SWING,
-    UNLOADED,
-};
+use super::tuning::*;
 use crate::trace::Span;
 
 #[derive(Debug, Clone)]
@@ -22,25 +19,22 @@ pub struct Hold {
     pub span: Span,
     pub line: Line,
     /// How far its level wanders, as a standard deviation.
-    pub unsteadiness: f64,
-    /// The lesser of the moves on its two sides, over its unsteadiness.
+    pub wander: f64,
+    /// The lesser of the moves on its two sides, over its wander.
     pub contrast: f64,
 }
 
 impl Hold {
-    pub fn duration_s(&self) -> f64 {
-        length(self.span)
-    }
-
     /// The span without its ends, where the load is still settling or already moving.
     pub fn core(&self) -> Span {
-        let margin_s = HOLD_MARGIN * self.duration_s();
+        let margin_s = HOLD_MARGIN * length(self.span);
         Span::new(self.span.start_s + margin_s, self.span.end_s - margin_s)
     }
 }
 
-struct Node {
-    piece: Piece,
+/// The holds chosen within a piece.
+#[derive(Default)]
+struct Choice {
     holds: LinkedList<Hold>,
     /// How many samples they cover.
     held: f64,
@@ -51,116 +45,105 @@ struct Node {
 /// `noise` is that of one sample, and `floor` the least difference that means anything.
 pub fn holds(samples: &Samples, pieces: &[Piece], noise: f64, floor: f64) -> Vec<Hold> {
     let (means, range) = (Means::of(&samples.values), samples.range());
-    let judged = |mut node: Node| {
-        let Piece { members, line } = node.piece.clone();
+    let judged = |piece: Piece, mut best: Choice| {
+        let Piece { members, line } = piece.clone();
         let gain = line.count * (range / line.deviation().max(noise)).ln();
         // The moves between several holds are not nothing, though no hold describes them.
-        let moves = if node.holds.len() > 1 {
-            1.0 - node.held / line.count
+        let held = if best.holds.len() > 1 {
+            best.held / line.count
         } else {
-            0.0
+            1.0
         };
-        if gain * (1.0 - moves / 2.0) > node.gain && members.len() >= SHORTEST_HOLD {
-            let unsteadiness = unsteadiness(&means, &members, noise).max(floor);
-            let hold = Hold {
-                span: samples.span_of(members.clone()),
-                contrast: contrast(&means, samples.len(), &node.piece, unsteadiness),
-                unsteadiness,
-                members,
-                line,
-            };
-            if HOLD_CONTRAST.of(hold.contrast) >= LIKELY && hold.members.len() < samples.len() {
-                (node.holds, node.held, node.gain) = (LinkedList::from([hold]), line.count, gain);
+        if gain * held.midpoint(1.0) > best.gain
+            && (SHORTEST_HOLD..samples.len()).contains(&members.len())
+        {
+            let (span, wander) = (
+                samples.span_of(members.clone()),
+                wander(&means, &members, noise).max(floor),
+            );
+            let contrast = contrast(&means, samples.len(), &piece, wander);
+            if HOLD_CONTRAST.of(contrast) >= LIKELY {
+                best.holds = [Hold {
+                    members,
+                    span,
+                    line,
+                    wander,
+                    contrast,
+                }]
+                .into();
+                (best.held, best.gain) = (line.count, gain);
             }
         }
-        node
+        (piece, best)
     };
-    let leaves = pieces.iter().map(|piece| Node {
-        piece: piece.clone(),
-        holds: LinkedList::new(),
-        held: 0.0,
-        gain: 0.0,
-    });
-    let cost = |a: &Node, b: &Node| {
-        let (a, b) = (a.piece.line, b.piece.line);
+    let cost = |a: &(Piece, Choice), b: &(Piece, Choice)| {
+        let (a, b) = (a.0.line, b.0.line);
         (a.mean - b.mean).powi(2) * a.count * b.count / (a.count + b.count)
     };
-    let join = |mut a: Node, mut b: Node| {
-        a.holds.append(&mut b.holds);
-        judged(Node {
-            piece: a.piece.join(&b.piece),
-            holds: a.holds,
-            held: a.held + b.held,
-            gain: a.gain + b.gain,
-        })
+    let join = |(a, mut both): (Piece, Choice), (b, mut later): (Piece, Choice)| {
+        both.holds.append(&mut later.holds);
+        (both.held, both.gain) = (both.held + later.held, both.gain + later.gain);
+        judged(a.join(b), both)
     };
-    let roots = merge(leaves.map(judged), cost, join).into_iter();
-    let mut holds: Vec<Hold> = Vec::new();
-    for hold in roots.flat_map(|root| root.holds) {
-        let whole = holds
-            .last()
-            .and_then(|last| rejoined(samples, last, &hold, range));
-        holds.truncate(holds.len() - usize::from(whole.is_some()));
-        holds.push(whole.unwrap_or(hold));
-    }
+    let leaves = pieces
+        .iter()
+        .map(|at| judged(at.clone(), Choice::default()));
+    let roots = merge(leaves, cost, join).into_iter();
+    let mut holds = Vec::from_iter(roots.flat_map(|root| root.1.holds));
+    holds.dedup_by(|later, earlier| rejoin(samples, earlier, later, range));
     holds
 }
 
-/// One hold that a knock, or a change in its noise, has split in two.
-fn rejoined(samples: &Samples, a: &Hold, b: &Hold, range: f64) -> Option<Hold> {
+/// Makes one hold of two, if only a knock or a change in its noise has split it.
+fn rejoin(samples: &Samples, a: &mut Hold, b: &Hold, range: f64) -> bool {
     let between = a.members.end..b.members.start;
     let scatter = a.line.deviation().max(b.line.deviation());
-    let same = (3.0 * a.unsteadiness.hypot(b.unsteadiness))
-        .max(SAME_LEVEL * range)
-        .max(scatter.min(UNLOADED * range));
-    let is_near = |value: f64| (value - a.line.mean).abs() <= same;
-    if !is_near(b.line.mean) || between.len() > a.members.len() + b.members.len() {
-        return None;
-    }
+    let same =
+        (3.0 * a.wander.hypot(b.wander)).max(scatter.clamp(SAME_LEVEL * range, UNLOADED * range));
     let line = a.line.join(samples.line(between.clone())).join(b.line);
     let is_slight = |value: &f64| (value - line.mean).abs() < SWING * range + same;
-    (is_near(line.mean) && samples.values[between].iter().all(is_slight)).then(|| Hold {
-        members: a.members.start..b.members.end,
-        span: Span::new(a.span.start_s, b.span.end_s),
-        unsteadiness: a.unsteadiness.max(b.unsteadiness),
-        contrast: a.contrast.max(b.contrast),
-        line,
-    })
+    let is_one = [b.line, line]
+        .iter()
+        .all(|it| (it.mean - a.line.mean).abs() <= same)
+        && between.len() <= a.members.len() + b.members.len()
+        && samples.values[between].iter().all(is_slight);
+    if is_one {
+        (a.members.end, a.span.end_s, a.line) = (b.members.end, b.span.end_s, line);
+        (a.wander, a.contrast) = (a.wander.max(b.wander), a.contrast.max(b.contrast));
+    }
+    is_one
 }
 
-fn unsteadiness(means: &Means, members: &Range<usize>, noise: f64) -> f64 {
+fn wander(means: &Means, members: &Range<usize>, noise: f64) -> f64 {
     let count = members.len().min(HOLD_PARTS);
     let edge = |part: usize| members.start + part * members.len() / count;
-    let parts: Vec<f64> = (0..count)
-        .map(|at| means.over(edge(at), edge(at + 1)))
-        .collect();
-    let level = average(&parts);
-    let root_mean_square = |each: &dyn Fn(usize) -> f64| {
-        ((0..count).map(|at| each(at).powi(2)).sum::<f64>() / count as f64).sqrt()
-    };
-    let parabola = |at: usize| {
-        (at as f64 - (count - 1) as f64 / 2.0).powi(2) - (count * count - 1) as f64 / 12.0
-    };
-    let bow = (0..count)
-        .map(|at| (parts[at] - level) * parabola(at))
-        .sum::<f64>()
-        / (count as f64 * root_mean_square(&parabola));
-    root_mean_square(&|at| parts[at] - level)
-        .max(BOW_WEIGHT * bow.abs())
-        .max(noise * (count as f64 / members.len() as f64).sqrt())
+    let parts = Vec::from_iter((0..count).map(|at| means.over(edge(at), edge(at + 1))));
+    let (level, count) = (average(&parts), count as f64);
+    let (mut squares, mut bow, mut bow_squares) = (0.0, 0.0, 0.0);
+    for (at, part) in parts.iter().enumerate() {
+        let parabola = (at as f64 - (count - 1.0) / 2.0).powi(2) - (count * count - 1.0) / 12.0;
+        squares += (part - level).powi(2);
+        (bow, bow_squares) = (
+            bow + (part - level) * parabola,
+            bow_squares + parabola * parabola,
+        );
+    }
+    let squares = f64::max(squares, (BOW_WEIGHT * bow).powi(2) / bow_squares);
+    (squares / count)
+        .max(noise * noise * count / members.len() as f64)
+        .sqrt()
 }
 
 /// Looks outwards through windows that double, as far as half the stretch's length. A window
 /// shorter than one of its parts is held against its samples' scatter instead.
-fn contrast(means: &Means, count: usize, piece: &Piece, unsteadiness: f64) -> f64 {
+fn contrast(means: &Means, count: usize, piece: &Piece, wander: f64) -> f64 {
     let Range { start, end } = piece.members;
-    let (size, scatter) = (end - start, piece.line.deviation().max(unsteadiness));
+    let (size, scatter) = (end - start, piece.line.deviation().max(wander));
     let side = |room: usize, mean: &dyn Fn(usize, usize) -> f64| {
         let fars = std::iter::successors(Some((size / 2).min(room)), |far| Some(far / 2));
         let departures = fars.take_while(|far| *far > 0).map(|far| {
             let is_short = (far - far / 2) * HOLD_PARTS * 2 < size;
-            (mean(far / 2, far) - piece.line.mean).abs()
-                / if is_short { scatter } else { unsteadiness }
+            (mean(far / 2, far) - piece.line.mean).abs() / if is_short { scatter } else { wander }
         });
         departures.reduce(f64::max).unwrap_or(f64::INFINITY)
     };

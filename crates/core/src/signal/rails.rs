@@ -8,86 +8,72 @@ use crate::trace::Span;
 /// When the trace was overloaded, in order. What wrapped round is put back.
 pub fn overloads(samples: &mut Samples) -> Vec<Span> {
     let (low, high) = extremes(&samples.values);
-    let mut spans = unwrap(samples, low, high);
-    if spans.is_empty() && low < high {
-        spans.extend([low, high].into_iter().flat_map(|at| held_at(samples, at)));
-        spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
+    let (mut spans, mut end) = (unwrap(samples, low, high), 0);
+    let rails = [low, high].map(|rail| (rail, unlikely_run(&samples.values, rail)));
+    for run in samples.values.chunk_by(|a, b| a == b) {
+        end += run.len();
+        if low < high
+            && rails
+                .iter()
+                .any(|rail| run[0] == rail.0 && run.len() as f64 >= rail.1)
+        {
+            spans.push(samples.span_of(end - run.len()..end));
+        }
     }
+    spans.sort_by(|a, b| a.start_s.total_cmp(&b.start_s));
     spans
 }
 
-fn held_at(samples: &Samples, rail: f64) -> Vec<Span> {
-    let values = &samples.values;
-    let is_limit = |bits: &i32| [2f64.powi(*bits) - 1.0, -(2f64.powi(*bits))].contains(&rail);
-    let fewest = if CONVERTER_BITS.iter().any(is_limit) {
-        2.0
-    } else if values[0] == rail || rail == 0.0 {
-        // Scales show a steady zero while nothing is on them.
-        return Vec::new();
-    } else {
-        unlikely_run(values, rail)
-    };
-    let mut end = 0;
-    let runs = values.chunk_by(|a, b| a == b).filter_map(|run| {
-        end += run.len();
-        let is_held = run[0] == rail && run.len() as f64 >= fewest;
-        is_held.then(|| samples.span_of(end - run.len()..end))
-    });
-    runs.collect()
-}
-
-/// How many equal values in a row the trace's noise cannot account for.
+/// How many samples in a row at this extreme the trace's noise cannot account for.
 fn unlikely_run(values: &[f64], rail: f64) -> f64 {
-    let free = values.iter().filter(|value| **value != rail);
-    let free: Vec<f64> = free.step_by(1).take(1 << 16).copied().collect();
-    let steps = survey(free.len() - 1).map(|at| (free[at + 1] - free[at]).abs());
-    let finest = (steps.clone().filter(|step| *step > 0.0)).fold(f64::INFINITY, f64::min);
-    let repeats = steps.clone().filter(|step| *step == 0.0).count();
-    let chance = (repeats + 1) as f64 / (steps.count() + 1) as f64;
-    // Without noise to stir it, a load that stands still repeats one value too.
-    match noise(&free) > 0.6 * finest && chance < 1.0 {
-        true => (1.0 + RAIL_CHANCE.ln() / chance.ln()).max(3.0),
+    let is_limit = |bits: &i32| [2f64.powi(*bits) - 1.0, -(2f64.powi(*bits))].contains(&rail);
+    let free = Vec::from_iter(
+        values
+            .iter()
+            .copied()
+            .filter(|at| *at != rail)
+            .take(1 << 16),
+    );
+    let steps = survey(free.len().saturating_sub(1)).map(|at| (free[at + 1] - free[at]).abs());
+    let moves = steps.clone().filter(|step| *step > 0.0);
+    let repeats = 1.0 - moves.clone().count() as f64 / (steps.count() + 1) as f64;
+    // Without noise to stir it a still load repeats one value too, as scales do at their zero.
+    let is_stirred = noise(&free) > 0.6 * moves.fold(f64::INFINITY, f64::min);
+    match CONVERTER_BITS.iter().any(is_limit) {
+        true => 2.0,
+        false if is_stirred && rail != values[0] && rail != 0.0 => {
+            (1.0 + RAIL_CHANCE.log(repeats)).max(3.0)
+        }
         false => f64::INFINITY,
     }
 }
 
+/// A count that wraps climbs to one end of all values seen, jumps to the other, and later back.
 fn unwrap(samples: &mut Samples, low: f64, high: f64) -> Vec<Span> {
-    let seen = high - low;
-    let widths = CONVERTER_BITS.iter().map(|&bits| 2f64.powi(bits));
-    let in_counts = (widths.into_iter()).find(|width| (WRAP * width..*width).contains(&seen));
-    let in_units = ((high + low).abs() < NEGLIGIBLE * seen).then_some(seen);
-    let Some(width) = in_counts.or(in_units) else {
-        return Vec::new();
-    };
-    let (mut spans, mut entered) = (Vec::new(), None);
-    for at in 3..samples.len() {
-        let values = &samples.values;
-        let (jump, approach) = (values[at] - values[at - 1], values[at - 1] - values[at - 3]);
-        let heads_out = -approach * jump.signum() > 0.0 && !is_square(values, at, seen);
-        match entered {
-            Some((start, side)) if side * jump > 0.5 * seen => {
-                (samples.values[start..at].iter_mut()).for_each(|value| *value += side * width);
+    let (seen, mut widths) = (
+        high - low,
+        CONVERTER_BITS.map(|bits| 2f64.powi(bits)).into_iter(),
+    );
+    let in_counts = widths.find(|width| (WRAP * width..*width).contains(&seen));
+    let width = in_counts.or(((high + low).abs() < NEGLIGIBLE * seen).then_some(seen));
+    let (mut spans, mut entered, mut midway) = (Vec::new(), None, 0);
+    for at in 1..width.map_or(0, |_| samples.len()) {
+        let (value, jump) = (
+            samples.values[at],
+            samples.values[at] - samples.values[at - 1],
+        );
+        midway += usize::from((0.1..0.4).contains(&((value - low).min(high - value) / seen)));
+        match (entered, width) {
+            (Some((start, side)), Some(width)) if side * jump > seen / 2.0 => {
+                (start..at).for_each(|at| samples.values[at] += side * width);
                 spans.push(samples.span_of(start..at));
                 entered = None;
             }
-            None if jump.abs() > WRAP * seen && (heads_out || !spans.is_empty()) => {
+            (None, _) if jump.abs() > WRAP * seen && midway > 2 => {
                 entered = Some((at, -jump.signum()))
-                    .filter(|_| spans.is_empty() || jump * values[at] > 0.0);
             }
             _ => {}
         }
     }
     spans
-}
-
-/// Whether the trace has only ever jumped to its extremes, rather than climbed to them.
-fn is_square(values: &[f64], at: usize, seen: f64) -> bool {
-    let is_midway =
-        |value: &f64| (0.1 * seen..0.4 * seen).contains(&(value - values[at - 1]).abs());
-    values[..at]
-        .iter()
-        .rev()
-        .filter(|value| is_midway(value))
-        .nth(2)
-        .is_none()
 }

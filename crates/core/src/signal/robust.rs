@@ -107,11 +107,4 @@ impl Means {
     pub fn over(&self, start: usize, end: usize) -> f64 {
         self.first + (self.sums[end] - self.sums[start]) / (end - start) as f64
     }
-
-    /// The centred moving average over `2·reach + 1` values, fewer at the ends.
-    pub fn smoothed(&self, reach: usize) -> Vec<f64> {
-        let count = self.sums.len() - 1;
-        let around = |at: usize| self.over(at.saturating_sub(reach), (at + reach + 1).min(count));
-        (0..count).map(around).collect()
-    }
 }

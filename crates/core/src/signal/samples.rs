@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::line::Line;
 use super::robust::{extremes, quantile, survey};
 use super::tuning::{FEWEST_SAMPLES, HOLE, UNEVEN};
-use crate::message::Result;
+use crate::message::{Error, Result};
 use crate::trace::{Series, Span};
 
 #[derive(Debug, Clone)]
@@ -48,11 +48,7 @@ impl Samples {
         }
         if values.len() < FEWEST_SAMPLES || ticks().nth(1).is_none() {
             let count = values.len().min(ticks().count());
-            return Err(fault!(
-                "signal.too_short",
-                count = count,
-                needed = FEWEST_SAMPLES
-            ));
+            return Err(too_few(count));
         }
         if !values
             .iter()
@@ -110,6 +106,10 @@ impl Samples {
         high - low
     }
 
+    pub fn duration_s(&self) -> f64 {
+        length(self.span_of(0..self.len()))
+    }
+
     pub fn span_of(&self, members: Range<usize>) -> Span {
         Span::new(self.time_s[members.start], self.time_s[members.end - 1])
     }
@@ -159,4 +159,8 @@ pub fn within(time_s: &[f64], span: Span) -> Range<usize> {
     let start = time_s.partition_point(|&time| time < span.start_s);
     let end = time_s.partition_point(|&time| time <= span.end_s);
     start..end.max(start)
+}
+
+pub fn too_few(count: usize) -> Error {
+    fault!("signal.too_short", count = count, needed = FEWEST_SAMPLES)
 }

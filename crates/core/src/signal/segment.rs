@@ -4,9 +4,9 @@
 use std::ops::Range;
 
 use super::line::Line;
-use super::robust::extremes;
+use super::robust::{Means, average, extremes, median, noise_of, survey};
 use super::samples::Samples;
-use super::tuning::{CLEAR, LEAST_SLIP, LONGEST_SPIKE, PENALTY, SPIKE_NOISES};
+use super::tuning::*;
 
 /// A stretch this long that is straight already need not be built up from pairs.
 const HEAD_START: usize = 16;
@@ -23,7 +23,7 @@ impl Piece {
         Self { members, line }
     }
 
-    pub fn join(&self, later: &Self) -> Self {
+    pub fn join(self, later: Self) -> Self {
         Self {
             members: self.members.start..later.members.end,
             line: self.line.join(later.line),
@@ -56,11 +56,37 @@ pub fn merge<T>(
     }
 }
 
-/// `variance` is what noise adds to a sum of samples, per sample.
-pub fn segment(samples: &Samples, variance: f64) -> Vec<Piece> {
+/// What noise adds to a sum of samples, per sample. Noise that a filter has smoothed shows only
+/// between the means of longer batches, and a trace is often noisier while it is loaded.
+fn long_run_variance(values: &[f64], noise: f64) -> f64 {
+    let (means, stride) = (Means::of(values), values.len().div_ceil(1 << 14));
+    let outline = Vec::from_iter(values.chunks_exact(stride).map(average));
+    let ((low, high), usual) = (extremes(&outline), median(&outline));
+    let is_away = |value: f64| (value - usual).abs() > SWING * (high - low);
+    let (mut mark, mut swings, mut away) = (outline[0], 1.0, 0.0);
+    for value in outline {
+        away += if is_away(value) { stride as f64 } else { 0.0 };
+        if (value - mark).abs() > 2.0 * SWING * (high - low) {
+            (mark, swings) = (value, swings + 1.0);
+        }
+    }
+    let (mut size, mut most) = (1, noise * noise);
+    while size as f64 <= NOISE_SCALE * away / swings {
+        let batch = |start: usize| means.over(start, start + size);
+        let bend = |at: usize| batch(at) - 2.0 * batch(at + size) + batch(at + 2 * size);
+        let places = survey(values.len() - 3 * size);
+        let loaded = noise_of(places.clone().filter(|&at| is_away(values[at])).map(bend));
+        most = most.max(noise_of(places.map(bend)).max(loaded).powi(2) * size as f64);
+        size *= 2;
+    }
+    most
+}
+
+pub fn segment(samples: &Samples, noise: f64) -> Vec<Piece> {
+    let penalty = PENALTY * long_run_variance(&samples.values, noise);
     let cost = |a: &Piece, b: &Piece| {
         let added = a.line.join(b.line).rss() - a.line.rss() - b.line.rss();
-        if added <= PENALTY * variance {
+        if added <= penalty {
             added
         } else {
             f64::INFINITY
@@ -68,39 +94,25 @@ pub fn segment(samples: &Samples, variance: f64) -> Vec<Piece> {
     };
     let seeds = (0..samples.len()).step_by(HEAD_START).flat_map(|start| {
         let end = (start + HEAD_START).min(samples.len());
-        let whole = Piece::of(samples, start..end);
-        let is_straight = whole.line.rss() <= PENALTY * variance;
-        let pairs = (start..if is_straight { start } else { end }).step_by(2);
-        let pairs = pairs.map(move |first| Piece::of(samples, first..(first + 2).min(end)));
-        is_straight.then_some(whole).into_iter().chain(pairs)
+        let whole = Some(Piece::of(samples, start..end)).filter(|it| it.line.rss() <= penalty);
+        let pairs = (start..if whole.is_some() { start } else { end }).step_by(2);
+        (whole.into_iter()).chain(pairs.map(move |at| Piece::of(samples, at..end.min(at + 2))))
     });
-    let mut pieces = merge(seeds, cost, |a, b| a.join(&b));
-    for at in 1..pieces.len() {
-        (pieces[at - 1], pieces[at]) = with_best_corner(samples, &pieces[at - 1], &pieces[at]);
-    }
-    merge(pieces.into_iter(), cost, |a, b| a.join(&b))
-}
-
-/// Merging leaves a corner wherever a seed ended. This moves it to where the two lines fit best.
-fn with_best_corner(samples: &Samples, a: &Piece, b: &Piece) -> (Piece, Piece) {
-    let gain = |at: usize| {
-        let off = |piece: &Piece| (samples.values[at] - piece.line.at(samples.time_s[at])).powi(2);
-        off(b) - off(a)
-    };
-    let (mut sum, mut best) = (0.0, (0.0, a.members.start + 1));
-    for at in a.members.start + 1..b.members.end - 1 {
-        sum += gain(at);
-        if sum > best.0 {
-            best = (sum, at + 1);
+    let mut pieces = merge(seeds, cost, Piece::join);
+    // Merging leaves a corner wherever a seed ended. Move it to where the two lines fit best.
+    for next in 1..pieces.len() {
+        let (a, b) = (&pieces[next - 1], &pieces[next]);
+        let (start, end) = (a.members.start, b.members.end);
+        let (mut gain, mut best) = (0.0, (0.0, start + 1));
+        for at in start + 1..end - 1 {
+            let off = |line: Line| (samples.values[at] - line.at(samples.time_s[at])).powi(2);
+            gain += off(b.line) - off(a.line);
+            best = if gain > best.0 { (gain, at + 1) } else { best };
         }
+        pieces[next - 1] = Piece::of(samples, start..best.1);
+        pieces[next] = Piece::of(samples, best.1..end);
     }
-    match best.1 == b.members.start {
-        true => (a.clone(), b.clone()),
-        false => (
-            Piece::of(samples, a.members.start..best.1),
-            Piece::of(samples, best.1..b.members.end),
-        ),
-    }
+    merge(pieces.into_iter(), cost, Piece::join)
 }
 
 /// Each sample as its piece has it, which is the trace without its noise.
@@ -111,23 +123,19 @@ pub fn fitted(samples: &Samples, pieces: &[Piece], noise: f64) -> Vec<f64> {
     let mut fit = Vec::with_capacity(values.len());
     for Piece { members, line } in pieces {
         let (low, high) = extremes(&values[members.clone()]);
-        fit.extend(members.clone().map(|at| {
-            match (values[at] - values[at.max(1) - 1]).abs() > leap {
-                true => values[at],
-                false => line.at(samples.time_s[at]).clamp(low, high),
-            }
-        }));
+        for at in members.clone() {
+            let is_leap = (values[at] - values[at.max(1) - 1]).abs() > leap;
+            let on_line = line.at(samples.time_s[at]).clamp(low, high);
+            fit.push(if is_leap { values[at] } else { on_line });
+        }
     }
     // A blip on a calm stretch, too faint or too ragged to pass for a false sample, is no peak.
-    let calm = SPIKE_NOISES * noise;
-    for at in 2 * LONGEST_SPIKE..fit.len().saturating_sub(2 * LONGEST_SPIKE) {
-        if (fit[at] - fit[at - LONGEST_SPIKE]).abs() > calm / 2.0 {
-            let (low, high) = extremes(
-                &[0, 1, 3, 4].map(|nth| fit[at + nth * LONGEST_SPIKE - 2 * LONGEST_SPIKE]),
-            );
-            if high - low <= calm && (fit[at] - low).abs() < range / 2.0 {
-                fit[at] = fit[at].clamp(low, high);
-            }
+    let (calm, near) = (SPIKE_NOISES * noise, LONGEST_SPIKE);
+    for at in 2 * near..fit.len().saturating_sub(2 * near) {
+        let beside = [at - 2 * near, at - near, at + near, at + 2 * near];
+        let (low, high) = extremes(&beside.map(|at| fit[at]));
+        if high - low <= calm && (fit[at] - low).abs() < range / 2.0 {
+            fit[at] = fit[at].clamp(low, high);
         }
     }
     fit

@@ -8,7 +8,7 @@ use rustfft::num_complex::Complex;
 
 use super::line::Line;
 use super::robust::median;
-use super::samples::{Samples, length};
+use super::samples::{Samples, length, too_few};
 use super::tuning::FEWEST_SAMPLES;
 use crate::message::{Result, Text};
 use crate::trace::{Doubt, Series};
@@ -51,11 +51,7 @@ fn of_samples(samples: &Samples) -> Result<Spectrum> {
     });
     let Some(size) = size.map(|size| size.min(LONGEST_SEGMENT)) else {
         let count = runs.last().map_or(0, Range::len);
-        return Err(fault!(
-            "signal.too_short",
-            count = count,
-            needed = FEWEST_SAMPLES
-        ));
+        return Err(too_few(count));
     };
     runs.retain(|run| run.len() >= size);
     let mut spectrum = welch(samples, &runs, size, 1);

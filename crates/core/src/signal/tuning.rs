@@ -5,7 +5,7 @@
 
 /// Evidence that counts for nothing at the first value and in full at the second.
 #[derive(Debug, Clone, Copy)]
-pub struct Scale(f64, f64);
+pub struct Scale(pub f64, pub f64);
 
 impl Scale {
     pub fn of(self, evidence: f64) -> f64 {
@@ -16,8 +16,12 @@ impl Scale {
 
 /// A candidate that scores this is likelier than not.
 pub const LIKELY: f64 = 0.5;
-/// Scores this near to `LIKELY` are a close call, and raise a doubt.
-pub const CLOSE_CALL: f64 = 0.25;
+/// An answer that scores less than this is a close call…
+pub const SURE: f64 = 0.75;
+/// …and so is leaving out one that scores more than this.
+pub const POSSIBLE: f64 = 0.25;
+/// A reading whose 95 % interval is wider than this share of it would pass for more than it is.
+pub const IMPRECISE: f64 = 0.04;
 /// More runners-up than this cannot be told apart on a plot.
 pub const MOST_ALTERNATIVES: usize = 5;
 /// Values that differ by less than this share give a lab the same verdict.
@@ -40,7 +44,9 @@ pub const LONGEST_SPIKE: usize = 3;
 pub const SPIKE_NOISES: f64 = 4.0;
 /// …and this many of the steps that the trace is taking there.
 pub const SPIKE_STEPS: f64 = 3.0;
-/// So many pulses on a beat are a cutter's teeth. Pecks by hand and repeated passes are fewer.
+/// So many pulses within so many samples either way are the load, as under a fast cutter.
+pub const RECURS: (usize, usize) = (6, 80);
+/// So many pulses in a row are a cutter's teeth. Pecks by hand and repeated passes are fewer.
 pub const FEWEST_TEETH: usize = 20;
 /// A run of equal values at an extreme is a rail if noise would give it less often than this.
 pub const RAIL_CHANCE: f64 = 1e-4;
@@ -84,7 +90,7 @@ pub const HOLD_MARGIN: f64 = 0.1;
 /// A hold's length over the usual one; a much shorter one is a hesitation.
 pub const HOLD_LENGTH: Scale = Scale(0.1, 0.3);
 /// A pause shorter than this share of the moves on both sides of it is a stall in a ramp.
-pub const STALL: f64 = 0.1;
+pub const STALL: f64 = 0.05;
 /// The time on plateaus over the time between them. Pauses make up less of a shaky ramp.
 pub const STILLNESS: Scale = Scale(0.0, 0.25);
 /// There is a load only if the trace moves by this many times its noise; drift and wander do not.
@@ -144,6 +150,12 @@ pub const FASTER_THAN_A_HAND: f64 = 40.0;
 pub const UNRESOLVED: f64 = 2.5;
 /// A last letting go counts as a click only if its peak is this near to the other clicks'.
 pub const LAST_CLICK: Scale = Scale(0.75, 0.9);
+/// Strokes of one hand differ in speed by up to this factor.
+pub const ALIKE: f64 = 1.5;
+/// A click's climb over the usual one; the rig rings far quicker than anyone loads it.
+pub const CLIMB_LENGTH: Scale = Scale(0.05, 0.15);
+/// A held load overshoots and sags by less than this share.
+pub const HELD_WITHIN: f64 = 0.05;
 /// A top is held if it is level for this many times as long as the last eighth of the climb took.
 pub const HELD: f64 = 2.0;
 /// A load that is on within this share of the time it stays on was set down, not built up.
@@ -164,7 +176,7 @@ pub const FULL_DEPTH: f64 = 0.95;
 pub const STEADY_SHARE: Scale = Scale(0.13, 0.27);
 /// The scatter of the smoothed load over its mean, in the steady part.
 pub const UNSTEADY: Scale = Scale(0.2, 0.06);
-/// Another cut is a rival if it did this share of the largest one's work.
-pub const RIVAL_WORK: f64 = 0.25;
+/// Another cut's work over the largest one's. With a quarter of it, it is a rival.
+pub const RIVAL_WORK: Scale = Scale(0.0, 1.0);
 /// So many unequal cuts with hardly a pause are pecks.
 pub const FEWEST_PECKS: usize = 5;

@@ -2,143 +2,130 @@
 
 use std::ops::Range;
 
-use super::{Candidate, answer};
+use super::Search;
 use crate::message::Result;
-use crate::signal::prepared::Prepared;
-use crate::signal::robust::{Means, average, extremes, median, noise, survey, weighted_median};
+use crate::quantity::standard_deviation;
+use crate::signal::robust::{Means, average, extremes, median, survey, weighted_median};
 use crate::signal::samples::length;
 use crate::signal::tuning::*;
 use crate::signal::{Found, Zero};
-use crate::trace::{Doubt, Span};
+use crate::trace::Span;
 
 /// A stay of the tool in the work.
 struct Cut {
     steady: Span,
+    /// Over the noise of one sample.
+    level: f64,
     /// The sum of the squared load, which ranks a heavy cut above a long light one.
     work: f64,
     score: f64,
-    /// The load over the noise.
-    clarity: f64,
 }
 
-/// One component: its trace, its zero line, and the samples to search.
-pub type Component<'a> = (&'a Prepared<'a>, Zero, Range<usize>);
-
-/// The component that shows the cut best, and its cuts, the largest first.
-pub struct Leader {
-    pub index: usize,
-    cuts: Vec<Cut>,
-}
-
-impl Leader {
-    pub fn among(components: &[Component]) -> Option<Self> {
-        let each = components.iter().map(cuts).enumerate();
-        let leaders = each.filter(|(_, cuts)| !cuts.is_empty());
-        let merit = |(index, cuts): &(usize, Vec<Cut>)| {
-            let (trace, zero, _) = &components[*index];
-            // A counter or a set point has no noise, and would be clearer than any force.
-            let values = &trace.samples.values;
-            let is_measured =
-                values.windows(2).filter(|at| at[0] != at[1]).count() * 20 > values.len();
-            let is_sure = zero.doubt.is_none() && cuts[0].score >= LIKELY + CLOSE_CALL;
-            (
-                is_measured,
-                is_sure,
-                zero.idle.len() > 1,
-                cuts[0].clarity.to_bits(),
+/// Every component shares the interval and the idle stretches of the one that shows them best.
+pub fn components(mut searches: Vec<Search>) -> Result<Vec<Found>> {
+    let merit = |(at, cuts): &(usize, Vec<Cut>)| {
+        let Search { trace, zero, .. } = &searches[*at];
+        // A counter or a set point has no noise, and would be clearer than any force.
+        let changes = trace.samples.values.chunk_by(|a, b| a == b).count();
+        let is_measured = changes as f64 > NEGLIGIBLE * trace.fit.len() as f64;
+        let is_sure = zero.doubt.is_none() && cuts[0].score >= SURE;
+        (
+            is_measured,
+            is_sure,
+            zero.idle.len() > 1,
+            cuts[0].level.to_bits(),
+        )
+    };
+    let each = searches.iter().map(cuts).enumerate();
+    let Some((leader, cuts)) = each.filter(|each| !each.1.is_empty()).max_by_key(merit) else {
+        return Err(match &searches[..] {
+            [only] => only.absent(text!("signal.no_cut")),
+            _ => fault!("signal.no_cut"),
+        });
+    };
+    let shared = searches[leader].zero.clone();
+    let read = |(at, search): (usize, &mut Search)| {
+        search.zero = Zero::through(search.trace, shared.basis, shared.idle.clone());
+        search.zero.doubt.clone_from(&shared.doubt);
+        let mut candidates = cuts.iter().map(|cut| {
+            let score = cut.score * RIVAL_WORK.of(cut.work / cuts[0].work);
+            Some(
+                search
+                    .level(cut.steady)?
+                    .scored(score, (score < SURE).then_some("unsteady")),
             )
-        };
-        leaders
-            .max_by_key(merit)
-            .map(|(index, cuts)| Self { index, cuts })
-    }
-
-    /// The mean of any component over the leader's steady part.
-    pub fn read(&self, trace: &Prepared, zero: &Zero) -> Result<Found> {
-        let largest = &self.cuts[0];
-        let candidate = |cut: &Cut| {
-            let is_unsteady = cut.score < LIKELY + CLOSE_CALL;
-            Some(Candidate {
-                reading: trace.level(cut.steady, zero)?,
-                score: cut.score
-                    * (cut.work / largest.work * (LIKELY - CLOSE_CALL) / RIVAL_WORK).min(1.0),
-                doubt: is_unsteady.then(|| Doubt::new("unsteady", text!("doubt.unsteady"))),
-            })
-        };
-        let mut chosen = candidate(largest).ok_or_else(|| trace.absent(text!("signal.no_cut")))?;
-        chosen.score = largest.score;
-        let others = self.cuts[1..].iter().filter_map(candidate).collect();
-        Ok(answer(trace, zero, vec![chosen], others, true))
-    }
+        });
+        let chosen = candidates.next().flatten().ok_or(fault!("signal.no_cut"))?;
+        let mut found = search.answer(vec![chosen], candidates.flatten().collect(), Some(0));
+        // A component that carries next to nothing is never known to a few per cent.
+        found
+            .doubts
+            .retain(|doubt| at == leader || doubt.kind != "imprecise");
+        Ok(found)
+    };
+    searches.iter_mut().enumerate().map(read).collect()
 }
 
-fn cuts((trace, zero, window): &Component) -> Vec<Cut> {
-    let mut load = trace.samples.values[window.clone()].to_vec();
-    zero.subtract(&trace.samples.time_s[window.clone()], &mut load);
-    let mut fit = trace.fit[window.clone()].to_vec();
-    zero.subtract(&trace.samples.time_s[window.clone()], &mut fit);
-    let sizes = survey(fit.len()).map(|at| (fit[at].abs(), fit[at].abs()));
-    let least = ENGAGED * weighted_median(sizes);
-    let rest = (zero
-        .idle
-        .iter()
-        .map(|span| trace.samples.count_in(length(*span))))
-    .max();
-    let stays = stays(&fit, least, rest.unwrap_or(usize::MAX));
+/// The largest first; none if that one is not steady, or if they are pecks.
+fn cuts(search: &Search) -> Vec<Cut> {
+    let (trace, samples) = (search.trace, &search.trace.samples);
+    let load = search.zero.above(&samples.time_s, &samples.values, 0.0);
+    let stays = stays(search);
     let cut = |stay: &Range<usize>| {
         let (steady, score) = steady_part(&load[stay.clone()])?;
-        let first = window.start + stay.start;
-        let level = average(&load[stay.clone()][steady.clone()]).abs();
-        let clarity = level / trace.noise.min(noise(&load)).max(trace.noise / 2.0)
-            * (steady.len() as f64).powf(0.25);
+        let steady = stay.start + steady.start..stay.start + steady.end;
+        let level = average(&load[steady.clone()]).abs() / trace.noise;
+        let is_clear = level * (steady.len() as f64).powf(0.25) > CLEAR;
         Some(Cut {
-            steady: trace
-                .samples
-                .span_of(first + steady.start..first + steady.end),
+            steady: samples.span_of(steady),
+            level,
             work: load[stay.clone()].iter().map(|value| value * value).sum(),
-            score: if clarity > CLEAR { score } else { 0.0 },
-            clarity,
+            score: if is_clear { score } else { 0.0 },
         })
     };
-    let mut cuts: Vec<Cut> = stays.iter().filter_map(cut).collect();
+    let mut cuts = Vec::from_iter(stays.iter().filter_map(cut));
     cuts.sort_by(|a, b| b.work.total_cmp(&a.work));
-    let Some(largest) = cuts.first().filter(|cut| cut.score > 0.0) else {
-        return Vec::new();
-    };
-    let peers = || {
-        cuts.iter()
-            .filter(|cut| cut.work >= RIVAL_WORK * largest.work / 2.0)
-    };
-    let pauses: Vec<f64> = stays
-        .windows(2)
-        .map(|at| (at[1].start - at[0].end) as f64 / at[0].len().max(at[1].len()) as f64)
-        .collect();
-    let is_unequal =
-        |cut: &Cut| (cut.clarity / largest.clarity - 1.0).abs() > 0.1 || cut.score < LIKELY;
-    let are_pecks =
-        peers().count() >= FEWEST_PECKS && median(&pauses) < 1.0 && peers().any(is_unequal);
-    if are_pecks { Vec::new() } else { cuts }
+    let peers = &cuts
+        [..cuts.partition_point(|cut| RIVAL_WORK.of(cut.work / cuts[0].work) > POSSIBLE / 2.0)];
+    let pause = |at: &[Range<usize>]| (at[1].start - at[0].end) as f64 / at[0].len() as f64;
+    let are_pecks = peers.len() >= FEWEST_PECKS
+        && median(&Vec::from_iter(stays.windows(2).map(pause))) < 1.0
+        && peers
+            .iter()
+            .any(|cut| (cut.level / cuts[0].level - 1.0).abs() > SWING / 2.0);
+    let is_cut = cuts.first().is_some_and(|cut| cut.score > 0.0) && !are_pecks;
+    if is_cut { cuts } else { Vec::new() }
 }
 
-/// The stretches above `least`. A cutter's teeth are one stay, and so is a cut that crosses a slot.
-/// `rest` is the length of the longest idle stretch.
-fn stays(fit: &[f64], least: f64, rest: usize) -> Vec<Range<usize>> {
-    let mut end = 0;
-    let runs = fit.chunk_by(|a, b| (a.abs() > least) == (b.abs() > least));
-    let pulses = runs.filter_map(|run| {
-        end += run.len();
-        (run[0].abs() > least).then_some(end - run.len()..end)
-    });
-    let pulses: Vec<Range<usize>> = pulses.collect();
-    let period = |at: &[Range<usize>]| (at[1].start - at[0].start) as f64;
-    let beat = median(&pulses.windows(2).map(period).collect::<Vec<_>>());
-    let pause = |a: &Range<usize>, b: &Range<usize>| (b.start - a.end) as f64;
-    let whole = |group: &[Range<usize>]| group[0].start..group[group.len() - 1].end;
+/// The stretches under load. A cutter's teeth are one stay, and so is a cut that crosses a slot.
+fn stays(
+    Search {
+        trace,
+        zero,
+        window,
+    }: &Search,
+) -> Vec<Range<usize>> {
+    let load = zero.above(&trace.samples.time_s, &trace.fit, 0.0);
+    let sizes = survey(window.len()).map(|at| load[window.start + at].abs());
+    let least = ENGAGED * weighted_median(sizes.map(|size| (size, size)));
+    let mut pulses: Vec<Range<usize>> = Vec::new();
+    for at in window.clone().filter(|&at| load[at].abs() > least) {
+        match pulses.last_mut() {
+            Some(pulse) if pulse.end == at => pulse.end += 1,
+            _ => pulses.push(at..at + 1),
+        }
+    }
+    let rests = zero
+        .idle
+        .iter()
+        .map(|span| trace.samples.count_in(length(*span)));
+    let rest = rests.max().unwrap_or(usize::MAX);
     let is_slot = |a: &Range<usize>, b: &Range<usize>| {
-        pause(a, b) <= CUT_SMOOTHING * a.len().min(b.len()) as f64
+        (b.start - a.end) as f64 <= CUT_SMOOTHING * a.len().min(b.len()) as f64
     };
+    let whole = |group: &[Range<usize>]| group[0].start..group[group.len() - 1].end;
     let mut stays = Vec::new();
-    for burst in pulses.chunk_by(|a, b| pause(a, b) <= (rest as f64 / 2.0).max(beat.min(16.0))) {
+    for burst in pulses.chunk_by(|a, b| b.start - a.end <= (rest / 2).max(FEWEST_SAMPLES)) {
         match burst.len() >= FEWEST_TEETH {
             true => stays.push(whole(burst)),
             false => stays.extend(burst.chunk_by(is_slot).map(whole)),
@@ -149,56 +136,38 @@ fn stays(fit: &[f64], least: f64, rest: usize) -> Vec<Range<usize>> {
 
 /// Where the load is at full depth, and how well that passes for steady.
 fn steady_part(load: &[f64]) -> Option<(Range<usize>, f64)> {
-    if load.len() < 2 * FEWEST_SAMPLES {
-        return None;
-    }
-    let sign = average(load).signum();
-    let load: Vec<f64> = load.iter().map(|value| sign * value).collect();
-    let smooth = Means::of(&load).smoothed((CUT_SMOOTHING / 2.0 * load.len() as f64) as usize);
-    let reaching = |level: f64| {
+    let (means, sign) = (Means::of(load), average(load).signum());
+    let reach = (CUT_SMOOTHING / 2.0 * load.len() as f64) as usize;
+    let around =
+        |at: usize| sign * means.over(at.saturating_sub(reach), load.len().min(at + reach + 1));
+    let smooth = Vec::from_iter((0..load.len()).map(around));
+    let mut level = weighted_median(survey(load.len()).map(|at| (smooth[at], smooth[at].max(0.0))));
+    let mut full = 0..0;
+    for _ in 0..3 {
         let is_full = |value: &f64| *value >= FULL_DEPTH * level;
-        Some(smooth.iter().position(is_full)?..smooth.iter().rposition(is_full)? + 1)
-    };
-    let heights = survey(smooth.len()).map(|at| (smooth[at], smooth[at].max(0.0)));
-    let mut steady = reaching(weighted_median(heights))?;
-    for _ in 0..2 {
-        steady = reaching(median(&smooth[steady]))?;
+        full = smooth.iter().position(is_full)?..smooth.iter().rposition(is_full)? + 1;
+        level = median(&smooth[full.clone()]);
     }
-    let share = steady.len() as f64 / load.len() as f64;
     // A shock on entry or a drill's breakthrough leaves the band that the middle keeps to.
-    let quarter = steady.len() / 4;
-    let middle = steady.start + quarter..steady.end - quarter;
+    let middle = full.start + full.len() / 4..full.end - full.len() / 4;
     let (low, high) = extremes(&smooth[middle.clone()]);
     let room = (high - low).max(NEGLIGIBLE / 4.0 * high);
     let is_out = |at: &usize| !(low - room..=high + room).contains(&smooth[*at]);
-    let start = (steady.start..middle.start)
+    let start = (full.start..middle.start)
         .rfind(is_out)
-        .map_or(steady.start, |at| at + 1);
-    let end = (middle.end..steady.end).find(is_out).unwrap_or(steady.end);
-    let margin = (CUT_SMOOTHING / 2.0 * (end - start) as f64) as usize;
-    let steady = whole_teeth(&load, start + margin..end - margin);
-    let level = average(&load[steady.clone()]);
-    let parts = load[steady.clone()].chunks_exact(steady.len().div_ceil(HOLD_PARTS + 1));
-    let parts: Vec<f64> = parts.map(average).collect();
-    let scatter = crate::quantity::standard_deviation(&parts)?;
-    Some((
-        steady,
-        STEADY_SHARE.of(share) * UNSTEADY.of(scatter / level.abs()),
-    ))
-}
-
-/// Shortens a stretch a little, so that its plain mean is the one under a tapered window, which a
-/// part of a tooth at either end does not move.
-fn whole_teeth(load: &[f64], members: Range<usize>) -> Range<usize> {
-    let (values, count) = (&load[members.clone()], members.len());
-    let taper = |at: usize| (at + 1).min(count - at).min(count / 4 + 1) as f64;
-    let weighted: f64 = (0..count).map(|at| values[at] * taper(at)).sum();
-    let (tapered, means) = (
-        weighted / (0..count).map(taper).sum::<f64>(),
-        Means::of(values),
+        .unwrap_or(full.start);
+    let end = (middle.end..full.end).find(is_out).unwrap_or(full.end);
+    let margin = (CUT_SMOOTHING * (end - start) as f64) as usize;
+    // It ends where its plain mean is that of the smoothed load: after a whole number of teeth.
+    let (start, level) = (
+        start + margin / 2,
+        sign * average(&smooth[start + margin..end - margin]),
     );
-    let off = |end: &usize| (means.over(0, *end) - tapered).abs();
-    let ends = count - (CUT_SMOOTHING * count as f64) as usize..=count;
-    let end = ends.min_by(|a, b| off(a).total_cmp(&off(b)));
-    members.start..members.start + end.unwrap_or(count)
+    let off = |end: &usize| (means.over(start, *end) - level).abs();
+    let end = (end - 3 * margin / 2..=end - margin / 2).min_by(|a, b| off(a).total_cmp(&off(b)))?;
+    let parts = load[start..end].chunks_exact((end - start).div_ceil(HOLD_PARTS + 1));
+    let scatter = standard_deviation(&Vec::from_iter(parts.map(average)))?;
+    let score = STEADY_SHARE.of(full.len() as f64 / load.len() as f64);
+    (load.len() >= 2 * FEWEST_SAMPLES)
+        .then(|| (start..end, score * UNSTEADY.of(scatter / level.abs())))
 }

@@ -1,51 +1,43 @@
 //! Readings at places that a person chose.
 
-use super::peak::Load;
-use super::{Candidate, answer};
+use super::Search;
 use crate::message::Result;
-use crate::signal::prepared::Prepared;
-use crate::signal::samples::length;
+use crate::signal::Found;
 use crate::signal::tuning::{CLEAR, LEAST_SLIP, SNAP};
-use crate::signal::{Found, Reading, Zero};
 use crate::trace::Span;
 
 /// At the peak next to that time, if there is one.
-pub fn peak(trace: &Prepared, zero: &Zero, time_s: f64) -> Result<Found> {
-    let samples = &trace.samples;
-    let snap_s = (SNAP * length(samples.span_of(0..samples.len()))).max(2.0 * samples.step_s);
+pub fn peak(search: &Search, time_s: f64) -> Result<Found> {
+    let (trace, samples, load) = (search.trace, &search.trace.samples, search.load());
+    let snap_s = (SNAP * samples.duration_s()).max(2.0 * samples.step_s);
     let nearby = samples.within(Span::new(time_s - snap_s, time_s + snap_s));
-    let distance = |at: usize| (samples.time_s[at] - time_s).abs();
-    let closest = (nearby
+    let distance = |at: &usize| (samples.time_s[*at] - time_s).abs();
+    let at = nearby
         .clone()
-        .min_by(|&a, &b| distance(a).total_cmp(&distance(b))))
-    .ok_or_else(|| trace.absent(text!("signal.nothing_at", time = time_s)))?;
-    let loads = Load::both(trace, zero, 0..samples.len());
-    let load = &loads[usize::from(loads[0].values[closest] < 0.0)];
-    let peaks = load.peaks(0..samples.len(), CLEAR / 2.0 * trace.noise, LEAST_SLIP);
-    let peak = (peaks.into_iter().filter(|peak| nearby.contains(&peak.top)))
-        .max_by(|a, b| load.height(*a).total_cmp(&load.height(*b)));
-    let there = || trace.point(closest, closest..closest + 1, zero);
-    Ok(picked(
-        trace,
-        zero,
-        peak.map_or_else(there, |peak| load.reading(peak)),
-    ))
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let at = at.ok_or_else(|| search.absent(text!("signal.nothing_at", time = time_s)))?;
+    let mut peaks = search.peaks(&load, CLEAR / 2.0 * trace.noise, LEAST_SLIP);
+    peaks.retain(|peak| nearby.contains(&peak.top));
+    let reading = match peaks
+        .iter()
+        .max_by(|a, b| a.height().total_cmp(&b.height()))
+    {
+        Some(peak) => peak.reading(),
+        None => {
+            let value = trace.fit[at] - search.zero.at(time_s);
+            search.reading(
+                samples.span_of(at..at + 1),
+                at..at + 1,
+                value,
+                trace.scatter_at(at),
+            )
+        }
+    };
+    Ok(search.answer(vec![reading.scored(1.0, None)], vec![], None))
 }
 
-pub fn span(trace: &Prepared, zero: &Zero, span: Span) -> Result<Found> {
+pub fn span(search: &Search, span: Span) -> Result<Found> {
     let absent = text!("signal.nothing_in", from = span.start_s, to = span.end_s);
-    let reading = trace
-        .level(span, zero)
-        .ok_or_else(|| trace.absent(absent))?;
-    Ok(picked(trace, zero, reading))
-}
-
-fn picked(trace: &Prepared, zero: &Zero, reading: Reading) -> Found {
-    let (score, doubt) = (1.0, None);
-    let chosen = vec![Candidate {
-        reading,
-        score,
-        doubt,
-    }];
-    answer(trace, zero, chosen, Vec::new(), true)
+    let reading = search.level(span).ok_or_else(|| search.absent(absent))?;
+    Ok(search.answer(vec![reading.scored(1.0, None)], vec![], None))
 }
