@@ -4,7 +4,6 @@ use super::holds::Hold;
 use super::line::Line;
 use super::prepared::{Mean, Prepared};
 use super::robust::extremes;
-use super::samples::length;
 use super::tuning::*;
 use crate::trace::{Doubt, Span};
 
@@ -79,9 +78,7 @@ impl Zero {
     /// The anchors on either side, or the two nearest, and the way between them.
     fn around(&self, time_s: f64) -> (Mean, Mean, f64) {
         let next = self.anchors.partition_point(|at| at.time_s <= time_s);
-        let first = next
-            .min(self.anchors.len().saturating_sub(1))
-            .saturating_sub(1);
+        let first = (next.max(1) - 1).min(self.anchors.len().max(2) - 2);
         let a = self.anchors.get(first).copied().unwrap_or_default();
         let b = self.anchors.get(first + 1).copied().unwrap_or(a);
         (a, b, Scale(a.time_s, b.time_s).of(time_s))
@@ -92,14 +89,14 @@ impl Zero {
         let (basis, ends, is_sure) = idle_ends(trace, shift);
         let rough = Self::through(trace, basis, ends.iter().map(|end| end.core()).collect());
         let off = |hold: &Hold| (hold.line.mean - rough.at(hold.line.mean_s)).abs();
-        let ends_s: f64 = ends.iter().map(|end| length(end.span)).sum();
+        let ends_s: f64 = ends.iter().map(|end| end.span.length_s()).sum();
         let is_idle = |(at, hold): &(usize, &Hold)| {
             let near = UNLOADED * trace.range + 2.0 * rough.uncertainty(hold.line.mean_s).1;
             let beside = [at.wrapping_sub(1), at + 1].map(|at| trace.holds.get(at));
             let is_lowest = beside.iter().flatten().all(|at| off(at) > 3.0 * off(hold));
             // After a click some load stays on, unless the pause is long.
             let is_unloaded = is_lowest && shift > SHIFT_IN_CLICKS;
-            let is_long = length(hold.span) >= ends_s * if is_unloaded { SWING } else { 1.0 };
+            let is_long = hold.span.length_s() >= ends_s * if is_unloaded { SWING } else { 1.0 };
             rough.rests_on(hold)
                 || is_long && ends_s > 0.0 && off(hold) <= near.min(shift * trace.range)
         };
@@ -107,13 +104,11 @@ impl Zero {
         let mut zero = Self::through(trace, basis, idle.map(|each| each.1.core()).collect());
         let is_steady =
             |end: &&Hold| end.contrast >= CLEAR || end.wander < UNLOADED / 2.0 * trace.range;
-        zero.doubt = match ends.is_empty() {
-            true if !is_sure => Some(Doubt::new("zero", text!("doubt.no_idle"))),
-            false if !is_sure || !ends.iter().any(is_steady) => {
-                Some(Doubt::new("zero", text!("doubt.zero")))
-            }
-            _ => None,
+        let (is_steady, message) = match basis {
+            Basis::Missing => (true, text!("doubt.no_idle")),
+            _ => (ends.iter().any(is_steady), text!("doubt.zero")),
         };
+        zero.doubt = (!is_sure || !is_steady).then(|| Doubt::new("zero", message));
         zero
     }
 
@@ -121,11 +116,14 @@ impl Zero {
     pub(super) fn through(trace: &Prepared, basis: Basis, idle: Vec<Span>) -> Self {
         let mut anchors = Vec::new();
         for &span in &idle {
-            let edge = |nth: f64| span.start_s + nth / 3.0 * length(span);
+            let edge = |nth: f64| span.start_s + nth / 3.0 * span.length_s();
             let third = |nth: f64| trace.mean(Span::new(edge(nth), edge(nth + 1.0)));
             let mut thirds = Vec::from_iter([0.0, 1.0, 2.0].into_iter().filter_map(third));
-            // A long rest shows its own drift. In a short one a load may still be dying away.
-            if length(span) < SWING * trace.samples.duration_s() && thirds.len() == 3 {
+            // A long rest may show a drift. Otherwise a load is still dying away at one end.
+            let is_long = span.length_s() >= SWING * trace.samples.duration_s();
+            if let [a, b, c] = thirds[..]
+                && !(is_long && (b.value - a.value) * (c.value - b.value) > 0.0)
+            {
                 thirds.sort_by(|a, b| a.value.total_cmp(&b.value));
                 thirds = vec![thirds[1]];
             }
@@ -152,7 +150,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     let is_passed =
         |level: f64| (level - low).min(high - level) > SWING * range && !is_tared(level);
     let rest = |hold: Option<&'a Hold>, beyond: fn(&'a [f64], &Hold) -> &'a [f64]| {
-        let is_brief = |hold: &Hold| length(hold.span) < BRIEF_REST * trace.samples.duration_s();
+        let is_brief = |hold: &Hold| hold.span.length_s() < BRIEF_REST * trace.samples.duration_s();
         hold.filter(|hold| {
             is_rest(trace, hold, beyond(fit, hold))
                 && !(is_brief(hold) && is_passed(hold.line.mean))
@@ -163,18 +161,12 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     if let (Some(lead), Some(tail), [.., before, _]) = (lead, tail, &trace.holds[..]) {
         // What a clutch leaves on after its last click is not drift, but once eased off it is gone.
         let (low, high) = extremes(&fit[before.members.end - 1..=tail.members.start]);
-        let shift = shift.max(if high - low < range / 2.0 {
-            SHIFT_IN_SLIP
-        } else {
-            0.0
-        });
+        let is_eased = high - low < range / 2.0;
+        let shift = shift.max(if is_eased { SHIFT_IN_SLIP } else { 0.0 });
         let moved = unexplained(trace, lead, tail) / range;
         if moved <= shift {
-            return (
-                Basis::Both,
-                vec![lead, tail],
-                moved <= UNLOADED.max(shift / 2.0),
-            );
+            let is_sure = moved <= UNLOADED.max(shift / 2.0);
+            return (Basis::Both, vec![lead, tail], is_sure);
         }
     }
     // With no second rest to vouch for it, a hold that the trace has yet to come to is a load.
@@ -187,27 +179,21 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     let end = tail.map_or(f64::NAN, |tail| tail.line.mean);
     let is_lasting = lead.is_some_and(|lead| {
         let reach = (high - start).max(start - low);
-        let until = |share: f64| {
-            fit[lead.members.end..]
-                .iter()
-                .take_while(|value| (*value - start).abs() <= share * reach)
-                .count()
-        };
+        let far = fit[lead.members.end..].iter().map(|at| (at - start).abs());
+        let until = |share: f64| far.clone().take_while(|far| *far <= share * reach).count();
         lead.line.count >= BRIEF_REST * until(1.0 - SWING).min(10 * until(SWING)) as f64
     });
     let is_unloading = start.abs() > PRELOAD * range && is_tared(end);
+    let is_sure = !is_unloading && !is_passed(start);
     let is_back = (start - end).abs() <= TARED * range;
     match (lead, tail) {
-        (Some(lead), _) if is_lasting && !(is_unloading && end.abs() <= UNLOADED * range) => (
-            Basis::Before,
-            vec![lead],
-            !is_unloading && !is_passed(start),
-        ),
-        (_, Some(tail)) if is_back || !is_tared(start) && start.abs() > end.abs().min(range) => (
-            Basis::After,
-            vec![tail],
-            is_back || is_tared(end) && !is_lasting,
-        ),
+        (Some(lead), _) if is_lasting && !(is_unloading && end.abs() <= UNLOADED * range) => {
+            (Basis::Before, vec![lead], is_sure)
+        }
+        (_, Some(tail)) if is_back || !is_tared(start) && start.abs() > end.abs().min(range) => {
+            let is_sure = is_back || is_tared(end) && !is_lasting;
+            (Basis::After, vec![tail], is_sure)
+        }
         (Some(lead), _) if start.abs() > range => (Basis::Before, vec![lead], false),
         _ => {
             let off = start.abs().max(low.abs().min(high.abs())) + SPIKE_NOISES * trace.noise;
@@ -221,7 +207,8 @@ fn is_rest(trace: &Prepared, hold: &Hold, beyond: &[f64]) -> bool {
     let (line, range) = (core(trace, hold), trace.range);
     let slope = line.slope().abs() - 3.0 * trace.noise * line.slope_error();
     let is_away = |value: &&f64| (**value - line.mean).abs() > SWING * range;
-    slope * trace.samples.duration_s().min(length(hold.span) / UNLOADED) <= range
+    let far_s = (hold.span.length_s() / UNLOADED).min(trace.samples.duration_s());
+    slope * far_s <= range
         && line.scatter() - trace.noise < SWING / 2.0 * range
         && beyond.iter().filter(is_away).count() as f64 <= BRIEF_REST * line.count
         && beyond.len() <= 2 * hold.members.len()
@@ -241,9 +228,6 @@ fn unexplained(trace: &Prepared, lead: &Hold, tail: &Hold) -> f64 {
         (0.5..2.0).contains(&(line.slope() / drift)) && line.slope().abs() > 3.0 * error
     };
     let is_drift = shows(a) && shows(b) && unseen < SWING * trace.range;
-    if is_drift {
-        0.0
-    } else {
-        unseen.min((b.mean - a.mean).abs())
-    }
+    let moved = unseen.min((b.mean - a.mean).abs());
+    if is_drift { 0.0 } else { moved }
 }

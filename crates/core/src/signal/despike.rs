@@ -16,9 +16,8 @@ pub fn despike(samples: &mut Samples, floor: f64) -> usize {
     while at < values.len() {
         if at == 0 || (values[at] - values[at - 1]).abs() > least {
             let mut ends = (at + 1..=values.len()).take(LONGEST_SPIKE);
-            let end = ends
-                .find(|&end| is_false(values, at, end, least))
-                .unwrap_or(at);
+            let end = ends.find(|&end| is_false(values, at, end, least));
+            let end = end.unwrap_or(at);
             sound[at..end].fill(false);
             at = end;
         }

@@ -3,11 +3,12 @@
 use std::f64::consts::{PI, SQRT_2};
 
 use super::despike::despike;
-use super::hum::Hum;
+use super::hum::{self, Hum};
 use super::line::Line;
 use super::rails;
 use super::robust::quantum;
 use super::samples::Samples;
+use super::tuning::HUM_LEAVES;
 use crate::message::{Result, Text};
 use crate::trace::{Series, Span};
 
@@ -16,21 +17,14 @@ pub fn low_pass(series: &Series, cutoff_hz: f64) -> Result<Series> {
     let mut samples = Samples::of(series)?;
     let highest_hz = 0.5 / samples.step_s;
     if !(cutoff_hz >= 1e-6 * highest_hz && cutoff_hz < highest_hz * (1.0 - 1e-9)) {
-        let highest = Text::significant(highest_hz, 4);
-        return Err(fault!(
-            "signal.cutoff",
-            cutoff = cutoff_hz,
-            highest = highest
-        ));
+        let (cutoff, most) = (cutoff_hz, Text::significant(highest_hz, 4));
+        return Err(fault!("signal.cutoff", cutoff = cutoff, highest = most));
     }
     for run in samples.runs() {
-        filtfilt(
-            &samples.time_s[run.clone()],
-            &mut samples.values[run],
-            cutoff_hz,
-        );
+        let values = &mut samples.values[run.clone()];
+        filtfilt(&samples.time_s[run], values, cutoff_hz);
     }
-    Ok(rebuilt(series, samples))
+    Ok(series.with(samples.time_s, samples.values))
 }
 
 /// Integrates the filter by the trapezoid rule over each sample's own step, so that the cut-off
@@ -38,12 +32,7 @@ pub fn low_pass(series: &Series, cutoff_hz: f64) -> Result<Series> {
 /// that a ramp runs straight on.
 fn filtfilt(time_s: &[f64], values: &mut [f64], cutoff_hz: f64) {
     let (last, period_s) = (values.len() - 1, cutoff_hz.recip());
-    let near = |end: usize, reach_s: f64| {
-        super::samples::within(
-            time_s,
-            Span::new(time_s[end] - reach_s, time_s[end] + reach_s),
-        )
-    };
+    let near = |at: usize, far: f64| Span::new(time_s[at] - far, time_s[at] + far).among(time_s);
     let image = |end: usize| -> Vec<(f64, f64)> {
         let fitted = near(end, period_s / 4.0);
         let pivot = Line::through(&time_s[fitted.clone()], &values[fitted]).at(time_s[end]);
@@ -82,12 +71,9 @@ pub fn notch(series: &Series, mains_hz: f64) -> Result<Series> {
     };
     hum.subtract(&mut samples);
     for harmonic in [3.0, 2.0, 5.0] {
-        let hum = Hum::at(harmonic * mains_hz, &samples);
-        if let Some(hum) = hum.filter(|hum| hum.is_present(&samples)) {
-            hum.subtract(&mut samples);
-        }
+        hum::remove(&mut samples, harmonic * mains_hz, HUM_LEAVES);
     }
-    Ok(rebuilt(series, samples))
+    Ok(series.with(samples.time_s, samples.values))
 }
 
 /// The series without its false samples, which a filter would smear into lasting bumps.
@@ -101,19 +87,9 @@ pub fn cleaned(series: &Series) -> Result<(Series, usize)> {
     let rounding = quantum(&samples.values) / 12f64.sqrt();
     let dropped = despike(&mut samples, rounding);
     let rails = rails::overloads(&mut samples);
-    let mut series = rebuilt(series, samples);
+    let mut series = series.with(samples.time_s, samples.values);
     if series.overloads.is_empty() {
         series.overloads = rails;
     }
     Ok((series, dropped))
-}
-
-fn rebuilt(series: &Series, samples: Samples) -> Series {
-    Series {
-        channel: series.channel.clone(),
-        time_s: samples.time_s,
-        values: samples.values,
-        gaps: series.gaps.clone(),
-        overloads: series.overloads.clone(),
-    }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 
 use super::line::Line;
 use super::robust::{Means, average};
-use super::samples::{Samples, length};
+use super::samples::Samples;
 use super::segment::{Piece, merge};
 use super::tuning::*;
 use crate::trace::Span;
@@ -27,7 +27,7 @@ pub struct Hold {
 impl Hold {
     /// The span without its ends, where the load is still settling or already moving.
     pub fn core(&self) -> Span {
-        let margin_s = HOLD_MARGIN * length(self.span);
+        let margin_s = HOLD_MARGIN * self.span.length_s();
         Span::new(self.span.start_s + margin_s, self.span.end_s - margin_s)
     }
 }
@@ -57,10 +57,8 @@ pub fn holds(samples: &Samples, pieces: &[Piece], noise: f64, floor: f64) -> Vec
         if gain * held.midpoint(1.0) > best.gain
             && (SHORTEST_HOLD..samples.len()).contains(&members.len())
         {
-            let (span, wander) = (
-                samples.span_of(members.clone()),
-                wander(&means, &members, noise).max(floor),
-            );
+            let span = samples.span_of(members.clone());
+            let wander = wander(&means, &members, noise).max(floor);
             let contrast = contrast(&means, samples.len(), &piece, wander);
             if HOLD_CONTRAST.of(contrast) >= LIKELY {
                 best.holds = [Hold {
@@ -85,10 +83,8 @@ pub fn holds(samples: &Samples, pieces: &[Piece], noise: f64, floor: f64) -> Vec
         (both.held, both.gain) = (both.held + later.held, both.gain + later.gain);
         judged(a.join(b), both)
     };
-    let leaves = pieces
-        .iter()
-        .map(|at| judged(at.clone(), Choice::default()));
-    let roots = merge(leaves, cost, join).into_iter();
+    let leaf = |piece: &Piece| judged(piece.clone(), Choice::default());
+    let roots = merge(pieces.iter().map(leaf), cost, join).into_iter();
     let mut holds = Vec::from_iter(roots.flat_map(|root| root.1.holds));
     holds.dedup_by(|later, earlier| rejoin(samples, earlier, later, range));
     holds
@@ -102,9 +98,8 @@ fn rejoin(samples: &Samples, a: &mut Hold, b: &Hold, range: f64) -> bool {
         (3.0 * a.wander.hypot(b.wander)).max(scatter.clamp(SAME_LEVEL * range, UNLOADED * range));
     let line = a.line.join(samples.line(between.clone())).join(b.line);
     let is_slight = |value: &f64| (value - line.mean).abs() < SWING * range + same;
-    let is_one = [b.line, line]
-        .iter()
-        .all(|it| (it.mean - a.line.mean).abs() <= same)
+    let off = |other: Line| (other.mean - a.line.mean).abs();
+    let is_one = off(b.line).max(off(line)) <= same
         && between.len() <= a.members.len() + b.members.len()
         && samples.values[between].iter().all(is_slight);
     if is_one {
@@ -129,9 +124,8 @@ fn wander(means: &Means, members: &Range<usize>, noise: f64) -> f64 {
         );
     }
     let squares = f64::max(squares, (BOW_WEIGHT * bow).powi(2) / bow_squares);
-    (squares / count)
-        .max(noise * noise * count / members.len() as f64)
-        .sqrt()
+    let by_noise = noise * noise * count / members.len() as f64;
+    (squares / count).max(by_noise).sqrt()
 }
 
 /// Looks outwards through windows that double, as far as half the stretch's length. A window

@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::robust::{average, quantile};
 use super::samples::Samples;
 use super::spectrum;
-use super::tuning::{HUM_LEAVES, HUM_PERIODS, LARGEST_HUM, MOST_TONES};
+use super::tuning::*;
 
 /// Of a block's samples, at least the first and at most the second number are fitted.
 const FITTED: (usize, usize) = (24, 200);
@@ -21,36 +21,30 @@ const MOST_THINNING: usize = 32;
 /// Removes the small steady tones that the spectrum shows, whatever their frequency: the mains, its
 /// alias at a low rate, a pump. Returns how much of them may be left.
 pub fn remove_tones(samples: &mut Samples) -> f64 {
-    let (range, mut tones) = (samples.range(), Vec::new());
+    let (range, mut left) = (samples.range(), 0f64);
     // A fast trace is searched twice: closely, and thinned so as to span enough slow periods.
     let thinned = (samples.len() / TONE_SEARCH).clamp(1, MOST_THINNING);
     for stride in [1, thinned].into_iter().skip(usize::from(thinned == 1)) {
-        let means = |column: &[f64]| {
-            column
-                .chunks_exact(stride)
-                .take(TONE_SEARCH)
-                .map(average)
-                .collect()
-        };
+        let count = samples.len().min(stride * TONE_SEARCH);
+        let means = |column: &[f64]| column[..count].chunks_exact(stride).map(average).collect();
         let start = Samples::new(means(&samples.time_s), means(&samples.values));
-        let slowest_hz = 2.0 * HUM_PERIODS / (start.len() as f64 * start.step_s);
-        let lines = spectrum::lines(&start).into_iter();
-        tones.extend(
-            lines
-                .filter(|line| line.0 >= slowest_hz && line.1 < LARGEST_HUM * range)
-                .take(MOST_TONES),
-        );
-    }
-    let mut left: f64 = 0.0;
-    for (hz, amplitude) in tones {
-        // The larger a tone, the purer it must be: a sawtooth has a strong one too.
-        let most_left = HUM_LEAVES * (1.0 - amplitude / range / LARGEST_HUM).powi(3);
-        if let Some(hum) = Hum::at(hz, samples).filter(|hum| hum.leaves(samples) < most_left) {
-            hum.subtract(samples);
-            left = left.max(0.02 * amplitude);
+        let mut tones = spectrum::of_samples(&start).map_or(Vec::new(), |it| it.peaks);
+        tones.retain(|tone| tone.0 * start.duration_s() >= 2.0 * HUM_PERIODS);
+        for (hz, amplitude) in tones.into_iter().take(MOST_TONES) {
+            // The larger a tone, the purer it must be: a sawtooth has a strong one too.
+            let most_left = HUM_LEAVES * Scale(LARGEST_HUM, 0.0).of(amplitude / range).powi(3);
+            if remove(samples, hz, most_left) {
+                left = left.max(NEGLIGIBLE * amplitude);
+            }
         }
     }
     left
+}
+
+/// Removes a tone if that leaves less than this share of the ripple.
+pub fn remove(samples: &mut Samples, frequency_hz: f64, most_left: f64) -> bool {
+    let hum = Hum::at(frequency_hz, samples).filter(|hum| hum.is_present(samples, most_left));
+    hum.inspect(|hum| hum.subtract(samples)).is_some()
 }
 
 pub struct Hum {
@@ -58,7 +52,6 @@ pub struct Hum {
     /// Hum is fitted to each sample's distance from the chord between samples this far away,
     /// which is blind to the load's own ramps.
     lag: usize,
-    block: usize,
 }
 
 /// The amplitudes of the cosine and the sine.
@@ -69,59 +62,41 @@ impl Hum {
     pub fn at(frequency_hz: f64, samples: &Samples) -> Option<Self> {
         let lag = samples.count_in(0.5 / frequency_hz);
         let gain = 1.0 - (TAU * frequency_hz * lag as f64 * samples.step_s).cos();
-        let block = samples.count_in(HUM_PERIODS / frequency_hz).max(FITTED.0);
-        (gain > 0.25 && samples.len() >= 6 * lag + 8).then_some(Self {
-            frequency_hz,
-            lag,
-            block,
-        })
+        (gain > 0.25 && samples.len() >= 6 * lag + 8).then_some(Self { frequency_hz, lag })
     }
 
-    pub fn is_present(&self, samples: &Samples) -> bool {
-        self.leaves(samples) < HUM_LEAVES
-    }
-
-    /// The share of the ripple that is left without it. The even steps of a staircase also hold a
-    /// tone, but taking that away bends the treads, and counts as leaving all.
-    fn leaves(&self, samples: &Samples) -> f64 {
+    /// The even steps of a staircase also hold a tone, but taking that away bends the treads.
+    fn is_present(&self, samples: &Samples, most_left: f64) -> bool {
         let blocks = self.blocks(samples);
         let tried = blocks.iter().step_by(blocks.len().div_ceil(TRIAL_BLOCKS));
-        let waves: Vec<_> = tried
-            .map(|block| (block, self.fit(samples, block)))
-            .collect();
         let left = |lag: usize, share: f64| {
-            let shares = waves.iter().map(|(block, wave)| {
-                let ripples = self.ripples(samples, block, lag);
-                residual_at(&ripples, *wave, share) / residual_at(&ripples, [0.0; 2], share)
+            let shares = tried.clone().map(|block| {
+                let (ripples, wave) = (self.ripples(samples, block, lag), self.fit(samples, block));
+                residual_at(&ripples, wave, share) / residual_at(&ripples, [0.0; 2], share)
             });
             quantile(shares.map(|share| share.min(f64::MAX)), 0.5)
         };
-        match left(self.lag.div_ceil(4), 0.3) < HUM_LEAVES.recip().sqrt() {
-            true => left(self.lag, 0.6),
-            false => 1.0,
-        }
+        left(self.lag, 0.6) < most_left && left(self.lag.div_ceil(4), 0.3) < HUM_LEAVES.powf(-0.5)
     }
 
+    /// The wave changes smoothly from the middle of one block to that of the next.
     pub fn subtract(&self, samples: &mut Samples) {
-        let waves: Vec<(usize, Wave)> = (self.blocks(samples).into_iter())
-            .map(|block| (block.start.midpoint(block.end), self.fit(samples, &block)))
-            .collect();
-        let mut next = 0;
+        let blocks = self.blocks(samples);
+        let waves = Vec::from_iter(blocks.iter().map(|block| self.fit(samples, block)));
+        let (last, size) = (waves.len() - 1, samples.len() as f64 / waves.len() as f64);
         for at in 0..samples.len() {
-            if next + 1 < waves.len() && at >= waves[next].0 {
-                next += 1;
-            }
-            let ((from, a), (to, b)) = (&waves[next.saturating_sub(1)], &waves[next]);
-            let share = (at.saturating_sub(*from) as f64 / (to - from).max(1) as f64).min(1.0);
+            let place = (at as f64 / size - 0.5).max(0.0);
+            let [a, b] = [0, 1].map(|next| waves[last.min(place as usize + next)]);
+            let blend = |term: usize| a[term] + place.fract() * (b[term] - a[term]);
             let (sine, cosine) = self.phase(samples, at);
-            let blend = |term: usize| a[term] + share * (b[term] - a[term]);
             samples.values[at] -= blend(0) * cosine + blend(1) * sine;
         }
     }
 
     fn blocks(&self, samples: &Samples) -> Vec<Range<usize>> {
         let usable = samples.len() - 2 * self.lag;
-        let count = (usable / self.block).max(1);
+        let size = samples.count_in(HUM_PERIODS / self.frequency_hz);
+        let count = (usable / size.max(FITTED.0)).max(1);
         let edge = |block: usize| self.lag + block * usable / count;
         (0..count).map(|at| edge(at)..edge(at + 1)).collect()
     }

@@ -45,10 +45,7 @@ impl Line {
     }
 
     pub fn slope(self) -> f64 {
-        match self.time_squares > 0.0 {
-            true => self.products / self.time_squares,
-            false => 0.0,
-        }
+        self.products / self.time_squares.max(f64::MIN_POSITIVE)
     }
 
     pub fn at(self, time_s: f64) -> f64 {

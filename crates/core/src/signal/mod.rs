@@ -46,10 +46,8 @@ pub fn find_each(
     zeroing: Zeroing,
 ) -> Result<Vec<Found>> {
     let traces: Vec<Prepared> = channels.iter().map(Prepared::new).collect::<Result<_>>()?;
-    let each = traces
-        .iter()
-        .map(|trace| search(trace, kind, span, zeroing));
-    let searches: Vec<Search> = each.collect::<Result<_>>()?;
+    let search = |trace| search(trace, kind, span, zeroing);
+    let searches: Vec<Search> = traces.iter().map(search).collect::<Result<_>>()?;
     let finder = match kind {
         Kind::Slip => events::slip::slip,
         Kind::Trip => events::trip::trip,

@@ -12,11 +12,8 @@ pub fn overloads(samples: &mut Samples) -> Vec<Span> {
     let rails = [low, high].map(|rail| (rail, unlikely_run(&samples.values, rail)));
     for run in samples.values.chunk_by(|a, b| a == b) {
         end += run.len();
-        if low < high
-            && rails
-                .iter()
-                .any(|rail| run[0] == rail.0 && run.len() as f64 >= rail.1)
-        {
+        let is_held = |&(rail, fewest): &(f64, f64)| run[0] == rail && run.len() as f64 >= fewest;
+        if low < high && rails.iter().any(is_held) {
             spans.push(samples.span_of(end - run.len()..end));
         }
     }
@@ -27,13 +24,8 @@ pub fn overloads(samples: &mut Samples) -> Vec<Span> {
 /// How many samples in a row at this extreme the trace's noise cannot account for.
 fn unlikely_run(values: &[f64], rail: f64) -> f64 {
     let is_limit = |bits: &i32| [2f64.powi(*bits) - 1.0, -(2f64.powi(*bits))].contains(&rail);
-    let free = Vec::from_iter(
-        values
-            .iter()
-            .copied()
-            .filter(|at| *at != rail)
-            .take(1 << 16),
-    );
+    let free = values.iter().filter(|value| **value != rail);
+    let free = Vec::from_iter(free.take(1 << 16).copied());
     let steps = survey(free.len().saturating_sub(1)).map(|at| (free[at + 1] - free[at]).abs());
     let moves = steps.clone().filter(|step| *step > 0.0);
     let repeats = 1.0 - moves.clone().count() as f64 / (steps.count() + 1) as f64;

@@ -23,41 +23,31 @@ impl Samples {
     /// A reading logged several times under one stamp counts once; different readings under one
     /// stamp (a coarse clock) are spread evenly up to the next.
     pub fn of(series: &Series) -> Result<Self> {
-        let mut time_s = Vec::with_capacity(series.values.len());
-        let mut values = Vec::with_capacity(series.values.len());
-        let (mut start, mut tick) = (0, f64::INFINITY);
-        let ticks = || series.time_s.chunk_by(|a, b| b <= a);
-        let mut logged = 0;
-        let is_copied = ticks().all(|run| {
-            logged += run.len();
-            (series.values[logged - run.len()..logged].windows(2)).all(|pair| pair[0] == pair[1])
-        });
-        for run in ticks() {
-            let end = start + run.len();
-            let readings = &series.values[start..if is_copied { start + 1 } else { end }];
-            let ahead = series.time_s.get(end).map(|next| next - run[0]);
-            tick = ahead.filter(|ahead| *ahead < HOLE * tick).unwrap_or(tick);
-            for (index, &value) in readings.iter().enumerate() {
-                let time = run[0] + tick.min(f64::MAX) * (index as f64 / readings.len() as f64);
+        let (stamps, logged) = (&series.time_s, &series.values);
+        let changes = |at: usize| stamps[at] <= stamps[at - 1] && logged[at] != logged[at - 1];
+        let is_coarse = (1..stamps.len()).any(changes);
+        let steps = survey(stamps.len().max(1) - 1).map(|at| stamps[at + 1] - stamps[at]);
+        let usual = quantile(steps.filter(|step| *step > 0.0), 0.5);
+        let (mut time_s, mut values, mut start) = (Vec::new(), Vec::new(), 0);
+        for run in stamps.chunk_by(|a, b| b <= a) {
+            let next = stamps.get(start + run.len());
+            let ahead = next.map_or(usual, |next| next - run[0]);
+            let tick = if ahead < HOLE * usual { ahead } else { usual };
+            for nth in 0..if is_coarse { run.len() } else { 1 } {
+                let time = run[0] + tick * nth as f64 / run.len() as f64;
                 if time_s.last().is_none_or(|last| time > *last) {
                     time_s.push(time);
-                    values.push(value);
+                    values.push(logged[start + nth]);
                 }
             }
-            start = end;
+            start += run.len();
         }
-        if values.len() < FEWEST_SAMPLES || ticks().nth(1).is_none() {
-            let count = values.len().min(ticks().count());
-            return Err(too_few(count));
+        let is_squarable = |value: &f64| value.abs() < 1e100;
+        match values.iter().chain(&time_s).all(is_squarable) {
+            true if values.len() < FEWEST_SAMPLES => Err(too_few(values.len())),
+            true => Ok(Self::new(time_s, values)),
+            false => Err(fault!("signal.too_large")),
         }
-        if !values
-            .iter()
-            .chain(&time_s)
-            .all(|value| value.abs() < 1e100)
-        {
-            return Err(fault!("signal.too_large"));
-        }
-        Ok(Self::new(time_s, values))
     }
 
     /// Steps are judged over several samples, so that rounded or bunched stamps do not mislead.
@@ -107,7 +97,7 @@ impl Samples {
     }
 
     pub fn duration_s(&self) -> f64 {
-        length(self.span_of(0..self.len()))
+        self.time_s[self.len() - 1] - self.time_s[0]
     }
 
     pub fn span_of(&self, members: Range<usize>) -> Span {
@@ -120,7 +110,7 @@ impl Samples {
     }
 
     pub fn within(&self, span: Span) -> Range<usize> {
-        within(&self.time_s, span)
+        span.among(&self.time_s)
     }
 
     pub fn has_hole(&self, members: Range<usize>) -> bool {
@@ -129,13 +119,9 @@ impl Samples {
 
     /// The stretches between holes.
     pub fn runs(&self) -> Vec<Range<usize>> {
-        let mut end = 0;
-        let runs = self.time_s.chunk_by(|a, b| b - a <= self.hole_s);
-        let members = runs.map(|run| {
-            end += run.len();
-            end - run.len()..end
-        });
-        members.collect()
+        let after_holes = (1..self.len()).filter(|&at| self.has_hole(at - 1..at + 1));
+        let edges = Vec::from_iter([0].into_iter().chain(after_holes).chain([self.len()]));
+        edges.windows(2).map(|at| at[0]..at[1]).collect()
     }
 
     /// Whether a stretch keeps to one rate.
@@ -149,16 +135,6 @@ impl Samples {
     pub fn line(&self, members: Range<usize>) -> Line {
         Line::through(&self.time_s[members.clone()], &self.values[members])
     }
-}
-
-pub fn length(span: Span) -> f64 {
-    span.end_s - span.start_s
-}
-
-pub fn within(time_s: &[f64], span: Span) -> Range<usize> {
-    let start = time_s.partition_point(|&time| time < span.start_s);
-    let end = time_s.partition_point(|&time| time <= span.end_s);
-    start..end.max(start)
 }
 
 pub fn too_few(count: usize) -> Error {

@@ -7,8 +7,8 @@ use rustfft::FftPlanner;
 use rustfft::num_complex::Complex;
 
 use super::line::Line;
-use super::robust::median;
-use super::samples::{Samples, length, too_few};
+use super::robust::{extremes, median};
+use super::samples::{Samples, too_few};
 use super::tuning::FEWEST_SAMPLES;
 use crate::message::{Result, Text};
 use crate::trace::{Doubt, Series};
@@ -37,11 +37,7 @@ pub fn spectrum(series: &Series) -> Result<Spectrum> {
     of_samples(&Samples::of(series)?)
 }
 
-pub(super) fn lines(samples: &Samples) -> Vec<(f64, f64)> {
-    of_samples(samples).map_or(Vec::new(), |spectrum| spectrum.peaks)
-}
-
-fn of_samples(samples: &Samples) -> Result<Spectrum> {
+pub(super) fn of_samples(samples: &Samples) -> Result<Spectrum> {
     let mut runs = samples.runs();
     runs.sort_by_key(Range::len);
     let mut spare = MOST_UNUSED * samples.len() as f64;
@@ -49,10 +45,8 @@ fn of_samples(samples: &Samples) -> Result<Spectrum> {
         spare -= count as f64;
         spare < 0.0 && count >= FEWEST_SAMPLES
     });
-    let Some(size) = size.map(|size| size.min(LONGEST_SEGMENT)) else {
-        let count = runs.last().map_or(0, Range::len);
-        return Err(too_few(count));
-    };
+    let longest = runs.last().map_or(0, Range::len);
+    let size = size.ok_or_else(|| too_few(longest))?.min(LONGEST_SEGMENT);
     runs.retain(|run| run.len() >= size);
     let mut spectrum = welch(samples, &runs, size, 1);
     if !runs.iter().all(|run| samples.is_even(run.clone())) {
@@ -62,9 +56,7 @@ fn of_samples(samples: &Samples) -> Result<Spectrum> {
         if strongest(&as_stamped) > strongest(&spectrum) {
             spectrum = as_stamped;
         }
-        spectrum
-            .doubts
-            .push(Doubt::new("uneven", text!("doubt.uneven")));
+        spectrum.doubts = vec![Doubt::new("uneven", text!("doubt.uneven"))];
     }
     let unused = 1.0 - runs.iter().map(Range::len).sum::<usize>() as f64 / samples.len() as f64;
     if unused > 0.0 {
@@ -76,11 +68,8 @@ fn of_samples(samples: &Samples) -> Result<Spectrum> {
 
 /// With a grid no finer than the samples, they are taken as evenly spaced.
 fn welch(samples: &Samples, runs: &[Range<usize>], size: usize, finer: usize) -> Spectrum {
-    let covered_s: f64 = runs
-        .iter()
-        .map(|run| length(samples.span_of(run.clone())))
-        .sum();
-    let step_s = covered_s / runs.iter().map(|run| run.len() - 1).sum::<usize>() as f64;
+    let lengths = runs.iter().map(|it| samples.span_of(it.clone()).length_s());
+    let step_s = lengths.sum::<f64>() / runs.iter().map(|run| run.len() - 1).sum::<usize>() as f64;
     let transform = FftPlanner::new().plan_fft_forward(size * finer);
     let (mut powers, mut segments) = (vec![0.0; size / 2 + 1], 0.0);
     for run in runs {
@@ -112,12 +101,8 @@ fn welch(samples: &Samples, runs: &[Range<usize>], size: usize, finer: usize) ->
         }
     }
     let amplitude = |(bin, power): (usize, &f64)| {
-        let sides = if bin == 0 || 2 * bin == size {
-            1.0
-        } else {
-            2.0
-        };
-        (power / segments).sqrt() * sides * 2.0 / size as f64
+        let is_mirrored = bin != 0 && 2 * bin != size;
+        (power / segments).sqrt() * if is_mirrored { 4.0 } else { 2.0 } / size as f64
     };
     let amplitudes: Vec<f64> = powers.iter().enumerate().map(amplitude).collect();
     let resolution_hz = (size as f64 * step_s).recip();
@@ -134,23 +119,19 @@ fn peaks(amplitudes: &[f64], resolution_hz: f64) -> Vec<(f64, f64)> {
     let around = |bin: usize, reach: usize| {
         bin.saturating_sub(reach)..(bin + reach + 1).min(amplitudes.len())
     };
-    let mut peaks: Vec<(f64, f64)> = (3..amplitudes.len())
-        .filter(|&bin| {
-            around(bin, 3).all(|other| (amplitudes[other], other) <= (amplitudes[bin], bin))
-        })
-        .filter(|&bin| amplitudes[bin] > 5.0 * median(&amplitudes[around(bin, bin.clamp(8, 50))]))
-        .map(|bin| {
-            let power = |at: usize| amplitudes[at].powi(2);
-            let total: f64 = around(bin, 2).map(power).sum();
-            let centre = around(bin, 2).map(|at| at as f64 * power(at)).sum::<f64>() / total;
-            (centre * resolution_hz, (total / WINDOW_BANDWIDTH).sqrt())
-        })
-        .collect();
+    let is_line = |&bin: &usize| {
+        around(bin, 3).all(|other| (amplitudes[other], other) <= (amplitudes[bin], bin))
+            && amplitudes[bin] > 5.0 * median(&amplitudes[around(bin, bin.clamp(8, 50))])
+    };
+    let line = |bin: usize| {
+        let power = |at: usize| amplitudes[at].powi(2);
+        let total: f64 = around(bin, 2).map(power).sum();
+        let centre = around(bin, 2).map(|at| at as f64 * power(at)).sum::<f64>() / total;
+        (centre * resolution_hz, (total / WINDOW_BANDWIDTH).sqrt())
+    };
+    let mut peaks = Vec::from_iter((3..amplitudes.len()).filter(is_line).map(line));
     peaks.sort_by(|a, b| b.1.total_cmp(&a.1));
-    let least = 1e-3
-        * amplitudes[3..]
-            .iter()
-            .fold(0.0, |most: f64, each| most.max(*each));
+    let least = 1e-3 * extremes(&amplitudes[3..]).1;
     peaks.retain(|peak| peak.1 > least);
     peaks.truncate(MOST_PEAKS);
     peaks

@@ -1,7 +1,6 @@
 //! An interval of a trace, and plain statistics of its values as they stand.
 
 use super::robust::average;
-use super::samples::within;
 use crate::message::Result;
 use crate::quantity::standard_deviation;
 use crate::trace::{Series, Span};
@@ -23,31 +22,16 @@ pub struct Stats {
 /// The part of a series within a span, ends included, on the same time axis.
 pub fn crop(series: &Series, span: Span) -> Result<Series> {
     // Times that were shifted or scaled are off in their last digit.
-    let members = within(
-        &series.time_s,
-        Span::new(span.start_s - 1e-9, span.end_s + 1e-9),
-    );
+    let members = Span::new(span.start_s - 1e-9, span.end_s + 1e-9).among(&series.time_s);
+    let (from, to) = (span.start_s, span.end_s);
     if members.is_empty() {
-        return Err(fault!(
-            "signal.nothing_in",
-            from = span.start_s,
-            to = span.end_s
-        ));
+        return Err(fault!("signal.nothing_in", from = from, to = to));
     }
-    let (gaps, overloads) = (series.gaps.iter(), series.overloads.iter());
-    Ok(Series {
-        channel: series.channel.clone(),
-        time_s: series.time_s[members.clone()].to_vec(),
-        values: series.values[members].to_vec(),
-        gaps: gaps
-            .filter(|gap| gap.span.overlaps(span))
-            .copied()
-            .collect(),
-        overloads: overloads
-            .filter(|over| over.overlaps(span))
-            .copied()
-            .collect(),
-    })
+    let time_s = series.time_s[members.clone()].to_vec();
+    let mut part = series.with(time_s, series.values[members].to_vec());
+    part.gaps.retain(|gap| gap.span.overlaps(span));
+    part.overloads.retain(|over| over.overlaps(span));
+    Ok(part)
 }
 
 pub fn stats(series: &Series) -> Result<Stats> {

@@ -176,7 +176,7 @@ pub const FULL_DEPTH: f64 = 0.95;
 pub const STEADY_SHARE: Scale = Scale(0.13, 0.27);
 /// The scatter of the smoothed load over its mean, in the steady part.
 pub const UNSTEADY: Scale = Scale(0.2, 0.06);
-/// Another cut's work over the largest one's. With a quarter of it, it is a rival.
-pub const RIVAL_WORK: Scale = Scale(0.0, 1.0);
+/// A tooth at full load for this many samples is a pass of its own.
+pub const SHORTEST_PASS: f64 = 100.0;
 /// So many unequal cuts with hardly a pause are pecks.
 pub const FEWEST_PECKS: usize = 5;

@@ -82,6 +82,19 @@ impl Trace {
     }
 }
 
+impl Series {
+    /// The same channel, gaps and overloads, with other samples.
+    pub fn with(&self, time_s: Vec<f64>, values: Vec<f64>) -> Self {
+        Self {
+            channel: self.channel.clone(),
+            time_s,
+            values,
+            gaps: self.gaps.clone(),
+            overloads: self.overloads.clone(),
+        }
+    }
+}
+
 /// Thins a line to the lowest and highest point of each of `buckets` runs, so that no peak is
 /// lost. A point whose value is NaN stands at every gap.
 pub fn envelope(time_s: &[f64], values: &[f64], gaps: &[Gap], buckets: usize) -> Vec<(f64, f64)> {

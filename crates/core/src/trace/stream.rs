@@ -1,5 +1,7 @@
 //! What a source emits while it runs.
 
+use std::ops::Range;
+
 use serde::{Deserialize, Serialize};
 
 use super::Channel;
@@ -84,6 +86,22 @@ pub struct Span {
 impl Span {
     pub fn new(start_s: f64, end_s: f64) -> Self {
         Self { start_s, end_s }
+    }
+
+    pub fn length_s(self) -> f64 {
+        self.end_s - self.start_s
+    }
+
+    /// Which of these times, in order, lie within it.
+    pub fn among(self, time_s: &[f64]) -> Range<usize> {
+        let start = time_s.partition_point(|&time| time < self.start_s);
+        let end = time_s.partition_point(|&time| time <= self.end_s);
+        start..end.max(start)
+    }
+
+    /// The part that it shares with another, which ends before it starts if there is none.
+    pub fn within(self, other: Self) -> Self {
+        Self::new(self.start_s.max(other.start_s), self.end_s.min(other.end_s))
     }
 
     pub fn overlaps(self, other: Self) -> bool {

@@ -5,11 +5,11 @@ use std::ops::Range;
 use super::Search;
 use crate::message::Result;
 use crate::quantity::standard_deviation;
-use crate::signal::robust::{Means, average, extremes, median, survey, weighted_median};
-use crate::signal::samples::length;
+use crate::signal::holds::Hold;
+use crate::signal::robust::{Means, average, extremes, median, quantile, survey, weighted_median};
 use crate::signal::tuning::*;
 use crate::signal::{Found, Zero};
-use crate::trace::Span;
+use crate::trace::{Doubt, Span};
 
 /// A stay of the tool in the work.
 struct Cut {
@@ -29,12 +29,7 @@ pub fn components(mut searches: Vec<Search>) -> Result<Vec<Found>> {
         let changes = trace.samples.values.chunk_by(|a, b| a == b).count();
         let is_measured = changes as f64 > NEGLIGIBLE * trace.fit.len() as f64;
         let is_sure = zero.doubt.is_none() && cuts[0].score >= SURE;
-        (
-            is_measured,
-            is_sure,
-            zero.idle.len() > 1,
-            cuts[0].level.to_bits(),
-        )
+        (is_measured, is_sure, cuts[0].level.to_bits())
     };
     let each = searches.iter().map(cuts).enumerate();
     let Some((leader, cuts)) = each.filter(|each| !each.1.is_empty()).max_by_key(merit) else {
@@ -48,19 +43,15 @@ pub fn components(mut searches: Vec<Search>) -> Result<Vec<Found>> {
         search.zero = Zero::through(search.trace, shared.basis, shared.idle.clone());
         search.zero.doubt.clone_from(&shared.doubt);
         let mut candidates = cuts.iter().map(|cut| {
-            let score = cut.score * RIVAL_WORK.of(cut.work / cuts[0].work);
-            Some(
-                search
-                    .level(cut.steady)?
-                    .scored(score, (score < SURE).then_some("unsteady")),
-            )
+            let score = cut.score * cut.work / cuts[0].work;
+            let doubt = (score < SURE).then_some("unsteady");
+            Some(search.level(cut.steady)?.scored(score, doubt))
         });
         let chosen = candidates.next().flatten().ok_or(fault!("signal.no_cut"))?;
         let mut found = search.answer(vec![chosen], candidates.flatten().collect(), Some(0));
         // A component that carries next to nothing is never known to a few per cent.
-        found
-            .doubts
-            .retain(|doubt| at == leader || doubt.kind != "imprecise");
+        let is_told = |doubt: &Doubt| at == leader || doubt.kind != "imprecise";
+        found.doubts.retain(is_told);
         Ok(found)
     };
     searches.iter_mut().enumerate().map(read).collect()
@@ -85,26 +76,18 @@ fn cuts(search: &Search) -> Vec<Cut> {
     };
     let mut cuts = Vec::from_iter(stays.iter().filter_map(cut));
     cuts.sort_by(|a, b| b.work.total_cmp(&a.work));
-    let peers = &cuts
-        [..cuts.partition_point(|cut| RIVAL_WORK.of(cut.work / cuts[0].work) > POSSIBLE / 2.0)];
+    let peers = &cuts[..cuts.partition_point(|cut| cut.work > POSSIBLE / 2.0 * cuts[0].work)];
     let pause = |at: &[Range<usize>]| (at[1].start - at[0].end) as f64 / at[0].len() as f64;
-    let are_pecks = peers.len() >= FEWEST_PECKS
-        && median(&Vec::from_iter(stays.windows(2).map(pause))) < 1.0
-        && peers
-            .iter()
-            .any(|cut| (cut.level / cuts[0].level - 1.0).abs() > SWING / 2.0);
+    let differs = |cut: &Cut| (cut.level / cuts[0].level - 1.0).abs() > SWING / 2.0;
+    let is_hurried = quantile(stays.windows(2).map(pause), 0.5) < 1.0;
+    let are_pecks = peers.len() >= FEWEST_PECKS && is_hurried && peers.iter().any(differs);
     let is_cut = cuts.first().is_some_and(|cut| cut.score > 0.0) && !are_pecks;
     if is_cut { cuts } else { Vec::new() }
 }
 
 /// The stretches under load. A cutter's teeth are one stay, and so is a cut that crosses a slot.
-fn stays(
-    Search {
-        trace,
-        zero,
-        window,
-    }: &Search,
-) -> Vec<Range<usize>> {
+fn stays(search: &Search) -> Vec<Range<usize>> {
+    let (trace, zero, window) = (search.trace, &search.zero, &search.window);
     let load = zero.above(&trace.samples.time_s, &trace.fit, 0.0);
     let sizes = survey(window.len()).map(|at| load[window.start + at].abs());
     let least = ENGAGED * weighted_median(sizes.map(|size| (size, size)));
@@ -115,18 +98,22 @@ fn stays(
             _ => pulses.push(at..at + 1),
         }
     }
-    let rests = zero
-        .idle
-        .iter()
-        .map(|span| trace.samples.count_in(length(*span)));
-    let rest = rests.max().unwrap_or(usize::MAX);
+    let rest_s = zero.idle.iter().map(|at| at.length_s()).reduce(f64::max);
+    let rest = trace.samples.count_in(rest_s.unwrap_or(f64::MAX));
+    // A pass holds its load for long enough to show it; a tooth does not.
+    let is_pass = |hold: &&Hold| {
+        hold.line.count >= SHORTEST_PASS
+            && hold.line.deviation() < least
+            && load[hold.members.start].abs() > least
+    };
+    let passes = trace.holds.iter().filter(is_pass).count();
     let is_slot = |a: &Range<usize>, b: &Range<usize>| {
         (b.start - a.end) as f64 <= CUT_SMOOTHING * a.len().min(b.len()) as f64
     };
     let whole = |group: &[Range<usize>]| group[0].start..group[group.len() - 1].end;
     let mut stays = Vec::new();
     for burst in pulses.chunk_by(|a, b| b.start - a.end <= (rest / 2).max(FEWEST_SAMPLES)) {
-        match burst.len() >= FEWEST_TEETH {
+        match burst.len() >= FEWEST_TEETH.max(2 * passes) {
             true => stays.push(whole(burst)),
             false => stays.extend(burst.chunk_by(is_slot).map(whole)),
         }
@@ -153,16 +140,13 @@ fn steady_part(load: &[f64]) -> Option<(Range<usize>, f64)> {
     let (low, high) = extremes(&smooth[middle.clone()]);
     let room = (high - low).max(NEGLIGIBLE / 4.0 * high);
     let is_out = |at: &usize| !(low - room..=high + room).contains(&smooth[*at]);
-    let start = (full.start..middle.start)
-        .rfind(is_out)
-        .unwrap_or(full.start);
+    let start = (full.start..middle.start).rfind(is_out);
     let end = (middle.end..full.end).find(is_out).unwrap_or(full.end);
+    let start = start.unwrap_or(full.start);
     let margin = (CUT_SMOOTHING * (end - start) as f64) as usize;
     // It ends where its plain mean is that of the smoothed load: after a whole number of teeth.
-    let (start, level) = (
-        start + margin / 2,
-        sign * average(&smooth[start + margin..end - margin]),
-    );
+    let level = sign * average(&smooth[start + margin..end - margin]);
+    let start = start + margin / 2;
     let off = |end: &usize| (means.over(start, *end) - level).abs();
     let end = (end - 3 * margin / 2..=end - margin / 2).min_by(|a, b| off(a).total_cmp(&off(b)))?;
     let parts = load[start..end].chunks_exact((end - start).div_ceil(HOLD_PARTS + 1));

@@ -100,8 +100,8 @@ impl Search<'_> {
                 each.doubt.or(faint).or(imprecise),
             ];
             for kind in kinds.into_iter().flatten() {
-                doubts
-                    .push(Doubt::new(kind, Text::keyed(format!("doubt.{kind}"))).at(reading.span));
+                let message = Text::keyed(format!("doubt.{kind}"));
+                doubts.push(Doubt::new(kind, message).at(reading.span));
             }
         }
         others.retain(|other| other.score > 0.0);

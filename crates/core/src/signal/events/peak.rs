@@ -29,13 +29,9 @@ impl<'a> Search<'a> {
         // Without a zero an offset may dwarf the load, and every fall would seem slight.
         let ((low, high), room) = (extremes(&self.trace.fit), self.trace.range / SWING);
         let offset = (high - room).max(0.0) + (low + room).min(0.0);
-        let offset = if self.zero.idle.is_empty() {
-            offset
-        } else {
-            0.0
-        };
-        self.zero
-            .above(&self.trace.samples.time_s, &self.trace.fit, offset)
+        let (zero, time_s) = (&self.zero, &self.trace.samples.time_s);
+        let offset = if zero.idle.is_empty() { offset } else { 0.0 };
+        zero.above(time_s, &self.trace.fit, offset)
     }
 
     /// Every top, in either direction, that the load climbs to by `rise` and then leaves by
@@ -139,10 +135,8 @@ impl Peak<'_> {
     /// long a time, on whichever side of it the trace is more restless.
     pub fn stands_out(&self, depth: f64) -> f64 {
         let (trace, fallen) = (self.search.trace, self.fallen(depth));
-        let (values, lag) = (
-            &trace.samples.values,
-            trace.samples.count_in(self.fall_s(depth)),
-        );
+        let lag = trace.samples.count_in(self.fall_s(depth));
+        let values = &trace.samples.values;
         let wobble = |from: usize, way: isize| {
             let bend = |nth: usize| {
                 let at = from.checked_add_signed(way * (lag + nth * lag.div_ceil(3)) as isize)?;
@@ -158,12 +152,9 @@ impl Peak<'_> {
     /// The deepest dip that the load comes back from near the top, on its way there from `base`.
     pub fn tremor(&self, base: usize) -> f64 {
         let (count, mut high, mut deepest) = (base.abs_diff(self.top), 0f64, 0f64);
+        let way = base.cmp(&self.top) as isize;
         for far in (0..=count).rev().step_by((count >> 13) | 1) {
-            let value = self.at(if base < self.top {
-                self.top - far
-            } else {
-                self.top + far
-            });
+            let value = self.at(self.top.saturating_add_signed(way * far as isize));
             high = high.max(value);
             if high > (1.0 - SWING) * self.height() {
                 deepest = deepest.max(high - value);
@@ -197,12 +188,9 @@ impl Peak<'_> {
     pub fn is_gradual(&self) -> bool {
         let fall_s = self.fall_s(self.depth());
         let is_unresolved = fall_s <= UNRESOLVED * self.search.trace.samples.step_s;
-        let speed = if is_unresolved {
-            CLICK_SPEED.0
-        } else {
-            FASTER_THAN_A_HAND
-        };
-        self.depth() >= RELEASE && speed * fall_s > self.climb_s()
+        let speed = self.climb_s() / fall_s;
+        let is_sudden = speed >= FASTER_THAN_A_HAND || is_unresolved && speed >= CLICK_SPEED.0;
+        self.depth() >= RELEASE && !is_sudden
     }
 
     /// A gap or an overload counts from the last of the climb to the first of the fall.
@@ -210,11 +198,7 @@ impl Peak<'_> {
         let (search, time_s) = (self.search, self.time_s(self.top));
         let (value, error) = search.trace.top(self.top);
         let near = self.lacking(SWING / 2.0)..self.fallen(LEAST_SLIP) + 1;
-        search.reading(
-            Span::new(time_s, time_s),
-            near,
-            value - search.zero.at(time_s),
-            error,
-        )
+        let load = value - search.zero.at(time_s);
+        search.reading(Span::new(time_s, time_s), near, load, error)
     }
 }

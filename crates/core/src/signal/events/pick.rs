@@ -11,28 +11,16 @@ pub fn peak(search: &Search, time_s: f64) -> Result<Found> {
     let (trace, samples, load) = (search.trace, &search.trace.samples, search.load());
     let snap_s = (SNAP * samples.duration_s()).max(2.0 * samples.step_s);
     let nearby = samples.within(Span::new(time_s - snap_s, time_s + snap_s));
-    let distance = |at: &usize| (samples.time_s[*at] - time_s).abs();
-    let at = nearby
-        .clone()
-        .min_by(|a, b| distance(a).total_cmp(&distance(b)));
+    let distance = |at: &usize| (samples.time_s[*at] - time_s).abs().to_bits();
+    let at = nearby.clone().min_by_key(distance);
     let at = at.ok_or_else(|| search.absent(text!("signal.nothing_at", time = time_s)))?;
     let mut peaks = search.peaks(&load, CLEAR / 2.0 * trace.noise, LEAST_SLIP);
     peaks.retain(|peak| nearby.contains(&peak.top));
-    let reading = match peaks
-        .iter()
-        .max_by(|a, b| a.height().total_cmp(&b.height()))
-    {
-        Some(peak) => peak.reading(),
-        None => {
-            let value = trace.fit[at] - search.zero.at(time_s);
-            search.reading(
-                samples.span_of(at..at + 1),
-                at..at + 1,
-                value,
-                trace.scatter_at(at),
-            )
-        }
-    };
+    peaks.sort_by(|a, b| a.height().total_cmp(&b.height()));
+    let (here, value) = (at..at + 1, trace.fit[at] - search.zero.at(time_s));
+    let span = samples.span_of(here.clone());
+    let there = || search.reading(span, here, value, trace.scatter_at(at));
+    let reading = peaks.last().map_or_else(there, |peak| peak.reading());
     Ok(search.answer(vec![reading.scored(1.0, None)], vec![], None))
 }
 

@@ -97,10 +97,8 @@ fn last(peak: Peak) -> (f64, Option<&'static str>) {
     let score = gave_way(peak, deepest, end, |_, _| 1.0);
     let slides = score >= LIKELY && !is_one_stroke;
     let snaps = is_released && !peak.is_gradual();
-    let tremor = peak
-        .tremor(peak.foot)
-        .max(if slides { 0.0 } else { peak.tremor(end) });
-    match peak.held_s(tremor) {
+    let later = if slides { 0.0 } else { peak.tremor(end) };
+    match peak.held_s(peak.tremor(peak.foot).max(later)) {
         Some(held_s) if is_released && peak.climb_s() < ABRUPT * held_s => (0.0, None),
         Some(_) if slides || snaps => (LIKELY, Some("held")),
         None if slides || snaps => (if snaps { 1.0 } else { score }, None),

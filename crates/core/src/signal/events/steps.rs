@@ -7,7 +7,6 @@ use crate::message::Result;
 use crate::signal::Found;
 use crate::signal::holds::Hold;
 use crate::signal::robust::{quantile, weighted_median};
-use crate::signal::samples::length;
 use crate::signal::tuning::*;
 use crate::trace::Span;
 
@@ -17,31 +16,24 @@ pub fn steps(search: &Search) -> Result<Found> {
     let load = |hold: &Hold| (hold.line.mean - zero.at(hold.line.mean_s)).abs();
     let is_idle = |hold: &Hold| zero.rests_on(hold) || load(hold) <= UNLOADED * trace.range;
     let moves = between(search, Vec::from_iter(&trace.holds));
-    let moving = moves
-        .windows(2)
-        .map(|at| (at[0].len() + at[1].len()) as f64);
-    let mut loaded = Vec::from_iter(trace.holds.iter().zip(moving));
+    let both = |at: &[Range<usize>]| (at[0].len() + at[1].len()) as f64;
+    let mut loaded = Vec::from_iter(trace.holds.iter().zip(moves.windows(2).map(both)));
     loaded.retain(|(hold, moving)| !is_idle(hold) && hold.line.count >= STALL * moving);
     let holds = || loaded.iter().map(|each| each.0);
     let usual_s =
-        weighted_median(holds().map(|hold| (length(hold.span), length(hold.span).sqrt())));
+        weighted_median(holds().map(|hold| (hold.span.length_s(), hold.span.length_s().sqrt())));
     let wander = quantile(holds().map(|hold| hold.wander), 0.5).max(trace.noise / 2.0);
     let held: f64 = holds().map(|hold| hold.line.count).sum();
     let stillness = STILLNESS.of(held / moves.iter().map(Range::len).sum::<usize>() as f64);
     let most = stillness.min(LIKELY * (trace.range / wander / CLEAR).sqrt());
 
     let searched = trace.samples.span_of(search.window.clone());
-    let level = |span: Span| {
-        search.level(Span::new(
-            span.start_s.max(searched.start_s),
-            span.end_s.min(searched.end_s),
-        ))
-    };
+    let level = |span: Span| search.level(span.within(searched));
     let mut settled = Vec::from_iter(trace.holds.iter().filter(|hold| is_idle(hold)));
     let mut all = Vec::new();
     for &(hold, moving) in &loaded {
         // A hesitation is short beside the moves too; a brief hold between quick ones is meant.
-        let meant_s = length(hold.span) * (hold.line.count / moving).clamp(1.0, 3.0);
+        let meant_s = hold.span.length_s() * (hold.line.count / moving).clamp(1.0, 3.0);
         // A step too small to matter is as likely to be creep.
         let is_slight = hold.contrast * hold.wander < NEGLIGIBLE * load(hold);
         let contrast = HOLD_CONTRAST.of(hold.contrast / if is_slight { 2.0 } else { 1.0 });
@@ -55,21 +47,16 @@ pub fn steps(search: &Search) -> Result<Found> {
     if !all.iter().any(|each| each.score >= LIKELY) {
         return Err(search.absent(text!("signal.no_steps")));
     }
-    for span in between(search, settled)
-        .iter()
-        .filter_map(|at| lingering(search, at))
-    {
-        let score = HOLD_LENGTH.of(1.5 * length(span) / usual_s) * LIKELY.midpoint(SURE);
+    let moves = between(search, settled);
+    for span in moves.iter().filter_map(|at| lingering(search, at)) {
+        let score = HOLD_LENGTH.of(1.5 * span.length_s() / usual_s) * LIKELY.midpoint(SURE);
         all.extend(level(span).map(|reading| reading.scored(score, None)));
     }
     all.sort_by(|a, b| a.reading.time_s().total_cmp(&b.reading.time_s()));
     let (chosen, mut others): (Vec<Candidate>, Vec<_>) =
         all.into_iter().partition(|each| each.score >= LIKELY);
-    others.retain(|other| {
-        !chosen
-            .iter()
-            .any(|each| each.reading.span.overlaps(other.reading.span))
-    });
+    let is_taken = |span: Span| chosen.iter().any(|it| it.reading.span.overlaps(span));
+    others.retain(|other| !is_taken(other.reading.span));
     Ok(search.answer(chosen, others, None))
 }
 
