@@ -93,7 +93,7 @@ impl LabWork {
             Flag::NoZero,
         ];
         flags.retain(|flag| raised.contains(flag));
-        (doubts::distinct(&points).into_iter()).for_each(|doubt| sheet.doubt(doubt));
+        (doubts::by_value(&points).into_iter()).for_each(|doubt| sheet.doubt(doubt));
         doubts::flag_warnings(&flags, &points)
             .into_iter()
             .chain(about.remarks.warnings)

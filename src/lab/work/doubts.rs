@@ -41,10 +41,21 @@ fn gathered<'a>(points: &[Point<'a>]) -> Vec<(&'a Doubt, Vec<usize>)> {
     gathered.into_iter().map(without_words).collect()
 }
 
-/// Each doubt once, as it was raised.
-pub fn distinct(points: &[Point<'_>]) -> Vec<Doubt> {
-    let each = gathered(points).into_iter();
-    each.map(|(doubt, _)| doubt.clone()).collect()
+/// Each doubt of one take once. Its points have no numbers in the work yet, so a doubt about only
+/// some of them is led by their values, as on the plot.
+pub fn by_value(points: &[Point<'_>]) -> Vec<Doubt> {
+    let lead = |(doubt, numbers): (&Doubt, Vec<usize>)| {
+        let mut doubt = doubt.clone();
+        if numbers.len() < points.len() {
+            let own = points
+                .iter()
+                .filter(|point| numbers.contains(&point.number));
+            let values = own.map(|point| point.unit().after(point.shown()));
+            doubt.message = Text::join(values, "; ").then(". ").then(doubt.message);
+        }
+        doubt
+    };
+    gathered(points).into_iter().map(lead).collect()
 }
 
 /// Each doubt once, led by the points that have it.

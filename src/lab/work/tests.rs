@@ -88,6 +88,9 @@ fn choices_keep_the_other_clicks_and_exclusions_and_can_be_undone() {
         "Точка 2. работа №\u{a0}5"
     );
 
+    let in_review = doubts::by_value(&work.points());
+    assert!(in_review[1].message.render(Lang::En).starts_with("7.100"));
+
     work.exclude(&store, 3, Some("slipped")).unwrap();
     for (point, alternative) in [(1, 1), (2, 0), (2, 3), (3, 2), (4, 1)] {
         assert!(

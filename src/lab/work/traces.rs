@@ -125,5 +125,13 @@ fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
     let strays = heights.len() / 100;
     let kept = [heights.get(strays)?, heights.iter().nth_back(strays)?];
     let (low, high) = kept.into_iter().copied().fold((low, high), bounds);
-    (low < high).then_some((low - 0.08 * (high - low), high + 0.22 * (high - low)))
+    // The values are written beyond the peaks, which point down for a negative load.
+    let is_down =
+        |reading: &Reading| (reading.spot.as_ref()).is_some_and(|spot| spot.level < spot.zero);
+    let below = if take.readings.iter().any(is_down) {
+        0.22
+    } else {
+        0.08
+    };
+    (low < high).then_some((low - below * (high - low), high + 0.22 * (high - low)))
 }
