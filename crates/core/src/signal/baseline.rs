@@ -112,7 +112,7 @@ impl Zero {
         zero
     }
 
-    /// The line through stretches that are known to be unloaded.
+    /// The line through stretches that are known to be unloaded, or else through the first sample.
     pub(super) fn through(trace: &Prepared, basis: Basis, idle: Vec<Span>) -> Self {
         let mut anchors = Vec::new();
         for &span in &idle {
@@ -128,6 +128,9 @@ impl Zero {
                 thirds = vec![thirds[1]];
             }
             anchors.extend(thirds);
+        }
+        if idle.is_empty() && basis == Basis::Before {
+            anchors.extend(trace.mean(trace.samples.span_of(0..1)));
         }
         anchors.dedup_by(|later, earlier| later.time_s <= earlier.time_s);
         Self {
@@ -147,8 +150,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     let (fit, range, (low, high)) = (&trace.fit, trace.range, extremes(&trace.fit));
     let is_tared = |level: f64| level.abs() <= TARED * range;
     // The load goes far to both sides of it.
-    let is_passed =
-        |level: f64| (level - low).min(high - level) > SWING * range && !is_tared(level);
+    let is_passed = |level: f64| (level - low).min(high - level) > SWING * range;
     let rest = |hold: Option<&'a Hold>, beyond: fn(&'a [f64], &Hold) -> &'a [f64]| {
         let is_brief = |hold: &Hold| hold.span.length_s() < BRIEF_REST * trace.samples.duration_s();
         hold.filter(|hold| {
@@ -174,7 +176,7 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
         (fit[at] - hold.line.mean).abs() <= 2.0 * UNLOADED * range + 3.0 * hold.line.deviation()
     };
     let lead = lead.filter(|lead| is_at(lead, 0));
-    let tail = tail.filter(|tail| is_at(tail, fit.len() - 1) && !is_passed(tail.line.mean));
+    let tail = tail.filter(|tail| is_at(tail, fit.len() - 1));
     let start = lead.map_or(fit[0], |lead| lead.line.mean);
     let end = tail.map_or(f64::NAN, |tail| tail.line.mean);
     let is_lasting = lead.is_some_and(|lead| {
@@ -184,17 +186,18 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
         lead.line.count >= BRIEF_REST * until(1.0 - SWING).min(10 * until(SWING)) as f64
     });
     let is_unloading = start.abs() > PRELOAD * range && is_tared(end);
-    let is_sure = !is_unloading && !is_passed(start);
+    let is_sure = !is_unloading && (is_tared(start) || !is_passed(start));
     let is_back = (start - end).abs() <= TARED * range;
     match (lead, tail) {
         (Some(lead), _) if is_lasting && !(is_unloading && end.abs() <= UNLOADED * range) => {
             (Basis::Before, vec![lead], is_sure)
         }
         (_, Some(tail)) if is_back || !is_tared(start) && start.abs() > end.abs().min(range) => {
-            let is_sure = is_back || is_tared(end) && !is_lasting;
+            let is_sure = is_back && !is_passed(end) || is_tared(end) && !is_lasting;
             (Basis::After, vec![tail], is_sure)
         }
-        (Some(lead), _) if start.abs() > range => (Basis::Before, vec![lead], false),
+        // Values that cannot be loads as they stand are counted from where the climb begins.
+        _ if !is_passed(start) && start.abs() > range => (Basis::Before, vec![], false),
         _ => {
             let off = start.abs().max(low.abs().min(high.abs())) + SPIKE_NOISES * trace.noise;
             (Basis::Missing, Vec::new(), off <= UNLOADED * range)

@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::line::Line;
-use super::robust::{Means, average, extremes, median, noise_of, survey};
+use super::robust::extremes;
 use super::samples::Samples;
 use super::tuning::*;
 
@@ -56,34 +56,8 @@ pub fn merge<T>(
     }
 }
 
-/// What noise adds to a sum of samples, per sample. Noise that a filter has smoothed shows only
-/// between the means of longer batches, and a trace is often noisier while it is loaded.
-fn long_run_variance(values: &[f64], noise: f64) -> f64 {
-    let (means, stride) = (Means::of(values), values.len().div_ceil(1 << 14));
-    let outline = Vec::from_iter(values.chunks_exact(stride).map(average));
-    let ((low, high), usual) = (extremes(&outline), median(&outline));
-    let is_away = |value: f64| (value - usual).abs() > SWING * (high - low);
-    let (mut mark, mut swings, mut away) = (outline[0], 1.0, 0.0);
-    for value in outline {
-        away += if is_away(value) { stride as f64 } else { 0.0 };
-        if (value - mark).abs() > 2.0 * SWING * (high - low) {
-            (mark, swings) = (value, swings + 1.0);
-        }
-    }
-    let (mut size, mut most) = (1, noise * noise);
-    while size as f64 <= NOISE_SCALE * away / swings {
-        let batch = |start: usize| means.over(start, start + size);
-        let bend = |at: usize| batch(at) - 2.0 * batch(at + size) + batch(at + 2 * size);
-        let places = survey(values.len() - 3 * size);
-        let loaded = noise_of(places.clone().filter(|&at| is_away(values[at])).map(bend));
-        most = most.max(noise_of(places.map(bend)).max(loaded).powi(2) * size as f64);
-        size *= 2;
-    }
-    most
-}
-
 pub fn segment(samples: &Samples, noise: f64) -> Vec<Piece> {
-    let penalty = PENALTY * long_run_variance(&samples.values, noise);
+    let penalty = PENALTY * noise * noise;
     let cost = |a: &Piece, b: &Piece| {
         let added = a.line.join(b.line).rss() - a.line.rss() - b.line.rss();
         if added <= penalty {

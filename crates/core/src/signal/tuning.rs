@@ -65,11 +65,9 @@ pub const MOST_TONES: usize = 4;
 
 // Pieces and holds
 
-/// Two pieces stay apart if one line for both adds this many noise variances: 2·ln n, the usual
-/// penalty, for a few hundred thousand samples.
-pub const PENALTY: f64 = 25.0;
-/// What is quicker than this share of a swing of the load is noise.
-pub const NOISE_SCALE: f64 = 1.0 / 150.0;
+/// Two pieces stay apart if one line for both adds this many noise variances: 3·ln n, Schwarz's
+/// penalty for a corner, a level and a slope, at a few hundred thousand samples.
+pub const PENALTY: f64 = 36.0;
 /// A change of this share of the range is a swing.
 pub const SWING: f64 = 0.2;
 /// No dynamometer resolves less than this share of its range, so nothing finer is told apart.

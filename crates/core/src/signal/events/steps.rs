@@ -78,8 +78,8 @@ fn lingering(Search { trace, zero, .. }: &Search, members: &Range<usize>) -> Opt
         members.start.max(1) - 1,
         members.end.min(trace.fit.len() - 1),
     ];
-    let least = (UNLOADED * trace.range).max(CLEAR / 2.0 * line.deviation());
-    let levels = [trace.fit[from], trace.fit[to], zero.at(line.mean_s)];
-    let is_apart = levels.iter().all(|level| (line.mean - level).abs() > least);
-    is_apart.then(|| trace.samples.span_of(middle))
+    let least = (2.0 * SAME_LEVEL * trace.range).max(CLEAR / 2.0 * line.deviation());
+    let is_loaded = (line.mean - zero.at(line.mean_s)).abs() > UNLOADED * trace.range;
+    let is_apart = |at: usize| (line.mean - trace.fit[at]).abs() > least;
+    (is_loaded && is_apart(from) && is_apart(to)).then(|| trace.samples.span_of(middle))
 }
