@@ -151,8 +151,10 @@ fn idle_ends<'a>(trace: &'a Prepared, shift: f64) -> (Basis, Vec<&'a Hold>, bool
     let is_tared = |level: f64| level.abs() <= TARED * range;
     // The load goes far to both sides of it.
     let is_passed = |level: f64| (level - low).min(high - level) > SWING * range;
+    let plain = trace.holds.iter().filter(|hold| hold.contrast >= CLEAR);
+    let moving = fit.len() as f64 - plain.map(|hold| hold.line.count).sum::<f64>();
+    let is_brief = |hold: &Hold| hold.line.count < BRIEF_REST * moving;
     let rest = |hold: Option<&'a Hold>, beyond: fn(&'a [f64], &Hold) -> &'a [f64]| {
-        let is_brief = |hold: &Hold| hold.span.length_s() < BRIEF_REST * trace.samples.duration_s();
         hold.filter(|hold| {
             is_rest(trace, hold, beyond(fit, hold))
                 && !(is_brief(hold) && is_passed(hold.line.mean))

@@ -26,6 +26,8 @@ pub struct Prepared<'a> {
     pub gaps: Vec<Span>,
     pub rails: Vec<Span>,
     pieces: Vec<Piece>,
+    /// The error of rounding to the converter's step, if there is too little noise to average it out.
+    undithered: f64,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -57,6 +59,7 @@ impl<'a> Prepared<'a> {
             holds: holds(&samples, &pieces, noise, floor),
             range: high - low,
             gaps: series.gaps.iter().map(|gap| gap.span).collect(),
+            undithered: if noise <= rounding { rounding } else { 0.0 },
             series,
             samples,
             fit,
@@ -73,8 +76,9 @@ impl<'a> Prepared<'a> {
         let members = self.samples.within(span);
         let values = &self.samples.values[members.clone()];
         let batches = values.chunks_exact((values.len() / 12).max(1)).map(average);
+        let error = Measured::from_repeats(&Vec::from_iter(batches))?.standard();
         Some(Mean {
-            error: Measured::from_repeats(&Vec::from_iter(batches))?.standard(),
+            error: error.hypot(self.undithered),
             time_s: average(&self.samples.time_s[members]),
             value: average(values),
         })
@@ -104,7 +108,8 @@ impl<'a> Prepared<'a> {
         }
         let vertex = ((a - c).powi(2) / (8.0 * (2.0 * b - a - c))).abs();
         let unseen = (line.slope() * self.samples.step_s).abs().min(vertex);
-        let noise = self.scatter_at(at) * line.error_at(time_s).min(1.0);
-        (b, noise.hypot(unseen / 3f64.sqrt()))
+        // A line through a long climb is precise, but the climb is never quite straight.
+        let noise = self.scatter_at(at) * line.error_at(time_s).clamp(0.5, 1.0);
+        (b, noise.hypot(unseen / 3f64.sqrt()).hypot(self.undithered))
     }
 }

@@ -110,7 +110,9 @@ impl Samples {
     }
 
     pub fn within(&self, span: Span) -> Range<usize> {
-        span.among(&self.time_s)
+        // Rounding must not decide about a sample that lies on an end.
+        let hair_s = 1e-6 * self.step_s;
+        Span::new(span.start_s - hair_s, span.end_s + hair_s).among(&self.time_s)
     }
 
     pub fn has_hole(&self, members: Range<usize>) -> bool {

@@ -127,7 +127,7 @@ pub const STANDS_OUT: Scale = Scale(3.0, 7.0);
 /// How much faster a slip falls than the load climbs or comes back, if it is later outdone.
 pub const SLIP_SPEED: Scale = Scale(1.0, 4.0);
 /// A fall of this share is a breakaway however slow: nobody regrips by so much.
-pub const SLIP_DEPTH: Scale = Scale(0.1, 0.3);
+pub const SLIP_DEPTH: Scale = Scale(0.12, 0.24);
 /// The time that the load stays down over the time that it fell; a tremor comes straight back.
 pub const LASTS: Scale = Scale(1.5, 4.0);
 /// A fall over the deepest of the dips just before it.

@@ -144,8 +144,9 @@ fn steady_part(load: &[f64]) -> Option<(Range<usize>, f64)> {
     let end = (middle.end..full.end).find(is_out).unwrap_or(full.end);
     let start = start.unwrap_or(full.start);
     let margin = (CUT_SMOOTHING * (end - start) as f64) as usize;
-    // It ends where its plain mean is that of the smoothed load: after a whole number of teeth.
-    let level = sign * average(&smooth[start + margin..end - margin]);
+    // It ends where its plain mean is the tapered one: after a whole number of teeth.
+    let inner = survey((end - start) / 4 + 1).map(|cut| means.over(start + cut, end - cut));
+    let level = average(&Vec::from_iter(inner));
     let start = start + margin / 2;
     let off = |end: &usize| (means.over(start, *end) - level).abs();
     let end = (end - 3 * margin / 2..=end - margin / 2).min_by(|a, b| off(a).total_cmp(&off(b)))?;

@@ -1,9 +1,9 @@
 //! The tops of a load and the evidence about each: how far and how fast it climbed and fell.
 
 use super::Search;
-use crate::signal::{Basis, Reading};
 use crate::signal::robust::{extremes, median, noise_of, quantile};
 use crate::signal::tuning::*;
+use crate::signal::{Basis, Reading};
 use crate::trace::Span;
 
 /// A climb or a fall is timed over this many equal steps of load.
@@ -30,7 +30,11 @@ impl<'a> Search<'a> {
         let ((low, high), room) = (extremes(&self.trace.fit), self.trace.range / SWING);
         let offset = (high - room).max(0.0) + (low + room).min(0.0);
         let (zero, time_s) = (&self.zero, &self.trace.samples.time_s);
-        let offset = if matches!(zero.basis, Basis::Missing | Basis::Off) { offset } else { 0.0 };
+        let offset = if matches!(zero.basis, Basis::Missing | Basis::Off) {
+            offset
+        } else {
+            0.0
+        };
         zero.above(time_s, &self.trace.fit, offset)
     }
 
@@ -136,7 +140,10 @@ impl Peak<'_> {
     pub fn stands_out(&self, depth: f64) -> f64 {
         let (trace, fallen) = (self.search.trace, self.fallen(depth));
         // Over a longer time the trace shows too few places, and those are the test itself.
-        let lag = trace.samples.count_in(self.fall_s(depth)).min(trace.fit.len() / (2 * PLACES) + 1);
+        let lag = trace
+            .samples
+            .count_in(self.fall_s(depth))
+            .min(trace.fit.len() / (2 * PLACES) + 1);
         let values = &trace.samples.values;
         let wobble = |from: usize, way: isize| {
             let bend = |nth: usize| {

@@ -68,7 +68,9 @@ fn gave_way(peak: Peak, deepest: f64, end: usize, also: impl Fn(f64, f64) -> f64
         let back_s = back.map_or(f64::INFINITY, |at| peak.time_s(at));
         let down_s = back_s - peak.time_s(peak.fallen(depth / 2.0));
         let taken_s = peak.time_s(peak.fallen(depth)) - peak.time_s(peak.top);
-        let lasts = LASTS.of(down_s / taken_s.min(2.0 * peak.fall_s(depth))).max(SLIP_DEPTH.of(depth));
+        let lasts = LASTS
+            .of(down_s / taken_s.min(2.0 * peak.fall_s(depth)))
+            .max(SLIP_DEPTH.of(depth));
         let beyond_tremor = BEYOND_TREMOR.of(depth * peak.height() / tremor);
         peak.stands_out(depth) * lasts * beyond_tremor * also(depth, down_s)
     };

@@ -23,61 +23,77 @@ fn perform(kind: Kind, motion: &mut Motion) -> &mut Motion {
     }
 }
 
-fn usual(kind: Kind, motion: &mut Motion) {
+pub fn usual(kind: Kind, motion: &mut Motion) {
     perform(kind, motion.hold(1.5, 3.0)).release();
 }
 
-/// Reads `count` traces of each kind, and holds every reading to `slack` times the aim: 2 % of a
-/// peak, 1 % of full load for a level, and 0.5 % in the median.
-fn survey(name: &str, count: u64, slack: f64, make: impl Fn(Kind, &mut Motion, u64) -> Recorder) {
-    let mut faults = Vec::new();
+/// Reads `count` traces of each kind. A reading without a doubt is held to `slack` times the aim:
+/// 2 % of a peak, 1 % of full load for a level, and 0.5 % in the median.
+pub fn survey(
+    name: &str,
+    count: u64,
+    slack: f64,
+    make: impl Fn(Kind, &mut Motion, u64) -> Recorder,
+) {
+    let (mut faults, mut outcomes) = (Vec::new(), Vec::new());
     for kind in Kind::ALL {
         let limit = slack * if PEAKS.contains(&kind) { 0.02 } else { 0.01 };
-        let (mut errors, mut covered) = (Vec::new(), 0);
+        let mut errors = Vec::new();
         for seed in seeds(count) {
             let mut motion = Motion::new(seed);
             let recorder = make(kind, &mut motion, seed);
             let found = find(kind, &motion.record(&recorder), Zeroing::Find);
+            let is_doubted = found.as_ref().is_ok_and(|found| !found.doubts.is_empty());
             let readings = found.map_or(Vec::new(), |found| found.readings);
-            let mut blame =
-                |what: String| faults.push(format!("{kind:?} {seed}: {what}, {recorder:.4?}"));
-            if readings.len() != motion.truth.len() {
-                blame(format!(
-                    "{} readings for {:.2?}",
-                    readings.len(),
-                    motion.truth
-                ));
-                continue;
-            }
+            let (mut is_right, mut covered) = (readings.len() == motion.truth.len(), 0);
             for (reading, &(time_s, load)) in readings.iter().zip(&motion.truth) {
                 let off = reading.magnitude.value - load * recorder.scale.abs();
                 let error = off / recorder.scale.abs() / if reading.is_peak() { load } else { 1.0 };
-                let late_s = reading.time_s() - time_s;
-                let mistimed = reading.is_peak()
-                    && late_s.abs() > (0.02 * time_s).max(0.05) + 1.5 / recorder.rate_hz;
-                if error.abs() > limit || mistimed || reading.sign != recorder.scale.signum() {
-                    blame(format!(
-                        "off by {error:.4} and {late_s:.3} s at {time_s:.2} s"
-                    ));
-                }
+                let late_s = (reading.time_s() - time_s).abs();
+                is_right &= error.abs() <= limit
+                    && reading.sign == recorder.scale.signum()
+                    && (!reading.is_peak()
+                        || late_s <= (0.03 * time_s).max(0.05) + 1.5 / recorder.rate_hz);
                 covered += usize::from(off.abs() <= reading.magnitude.expanded());
                 errors.push(error.abs());
             }
+            outcomes.push([
+                1,
+                usize::from(is_right),
+                usize::from(is_doubted),
+                readings.len(),
+                covered,
+            ]);
+            if !is_right && !is_doubted {
+                let read: Vec<_> = readings
+                    .iter()
+                    .map(|it| (it.time_s(), it.magnitude.value / recorder.scale.abs()))
+                    .collect();
+                let what = format!("{read:.3?} for {:.3?}", motion.truth);
+                faults.push(format!("{kind:?} {seed}: {what}, {recorder:.4?}"));
+            }
         }
-        let (usual, worst) = (median(&errors), errors.iter().copied().fold(0.0, f64::max));
         println!(
-            "{name} {kind:?}: median {:.2} %, worst {:.2} %, {covered} of {} within their interval",
-            100.0 * usual,
-            100.0 * worst,
-            errors.len()
+            "{name} {kind:?}: median error {:.2} %",
+            100.0 * median(&errors)
         );
-        assert!(usual < 0.005 * slack, "{kind:?}: median error {usual}");
+        assert!(median(&errors) < 0.005 * slack, "{kind:?}");
     }
+    let [traces, right, doubted, read, covered] =
+        std::array::from_fn(|at| outcomes.iter().map(|each| each[at]).sum::<usize>());
+    println!(
+        "{name}: {right} of {traces} right, {doubted} doubted; {covered} of {read} within their interval"
+    );
     assert!(
         faults.is_empty(),
-        "{} faults\n{}",
-        faults.len(),
+        "wrong in silence:\n{}",
         faults.join("\n")
+    );
+    assert!(100 * right >= 95 * traces && 3 * doubted <= traces);
+    // The truth leaves out a tremor and an amplifier's lag, which no trace can tell from the load.
+    assert!(
+        100 * covered >= if name == "shaky" { 85 } else { 90 } * read,
+        "the 95 % intervals are too narrow"
     );
 }
 

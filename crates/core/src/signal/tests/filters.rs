@@ -68,3 +68,77 @@ fn statistics_are_of_the_values_as_they_stand() {
         (found.max - 7.0 - SQRT_2).abs() < 1e-4 && (found.max_time_s.fract() - 0.186).abs() < 0.002
     );
 }
+
+/// A sine wave of amplitude 10, sampled at these times and stamped as `stamp` says.
+fn sampled(hz: f64, times: impl Iterator<Item = f64>, stamp: fn(f64) -> f64) -> Series {
+    series(times.map(|time_s| (stamp(time_s), 10.0 * (TAU * hz * time_s).sin())))
+}
+
+fn steady(count: u32, rate_hz: f64) -> impl Iterator<Item = f64> {
+    (0..count).map(move |index| f64::from(index) / rate_hz)
+}
+
+#[test]
+fn a_line_keeps_its_height_under_uneven_sampling_and_under_rounded_stamps() {
+    let mut random = super::bench::Motion::new(1);
+    let jittery = steady(8000, 100.0).map(|time_s| time_s + random.any(0.0, 0.009));
+    let uneven = sampled(31.0, jittery, |time_s| time_s);
+    let rounded = sampled(31.0, steady(8000, 100.0), |time_s| {
+        (10.0 * time_s).round() / 10.0
+    });
+    for trace in [uneven, rounded] {
+        let found = spectrum(&trace).unwrap();
+        let (hz, amplitude) = found.peaks[0];
+        assert!(
+            (hz - 31.0).abs() < 0.4 && (amplitude - 10.0).abs() < 0.3,
+            "{hz} {amplitude}"
+        );
+        assert_eq!(found.doubts[0].kind, "uneven");
+    }
+    assert!(
+        spectrum(&waves(100.0, &[(31.0, 1.0)]))
+            .unwrap()
+            .doubts
+            .is_empty()
+    );
+}
+
+#[test]
+fn a_spectrum_takes_in_both_sides_of_a_pause_and_says_what_it_leaves_out() {
+    let mut paused = sampled(
+        42.0,
+        steady(1500, 250.0).filter(|at| !(2.4..3.9).contains(at)),
+        |at| at,
+    );
+    paused.values[..600]
+        .iter_mut()
+        .for_each(|value| *value *= 1e-3);
+    let found = spectrum(&paused).unwrap();
+    assert!(found.peaks[0].1 > 5.0 && found.doubts.is_empty());
+    paused.time_s[1100..]
+        .iter_mut()
+        .for_each(|time_s| *time_s += 5.0);
+    assert_eq!(spectrum(&paused).unwrap().doubts[0].kind, "gap");
+}
+
+#[test]
+fn the_low_pass_keeps_its_cutoff_where_the_rate_changes_and_a_ramp_to_its_ends() {
+    let times = steady(800, 100.0).chain(steady(2000, 500.0).map(|time_s| 8.0 + time_s));
+    let filtered = low_pass(&sampled(5.0, times, |time_s| time_s), 5.0).unwrap();
+    for from_s in [3.0, 9.0] {
+        let part = stats(&crop(&filtered, Span::new(from_s, from_s + 2.0)).unwrap()).unwrap();
+        assert!((part.max - 10.0 / SQRT_2).abs() < 0.1, "{part:?}");
+    }
+    let ramp = series(steady(300, 100.0).map(|time_s| (time_s, 100.0 * time_s)));
+    let filtered = low_pass(&ramp, 1.0).unwrap();
+    assert!((0..300).all(|at| (filtered.values[at] - ramp.values[at]).abs() < 0.05));
+}
+
+#[test]
+fn a_short_impact_is_kept_and_a_false_sample_dropped() {
+    let mut quiet = waves(80.0, &[(13.7, 0.2)]);
+    quiet.values[100..103].copy_from_slice(&[45.0, 100.0, 40.0]);
+    quiet.values[200] = 100.0;
+    let (sound, dropped) = cleaned(&quiet).unwrap();
+    assert_eq!((dropped, sound.values[101]), (1, 100.0));
+}

@@ -4,6 +4,8 @@ mod bench;
 mod cases;
 mod events;
 mod filters;
+mod invariance;
+mod shapes;
 
 use super::{Found, Kind, Zeroing, find_each};
 use crate::message::Result;
