@@ -168,25 +168,39 @@ impl Chain {
     }
 }
 
-/// The largest x ≥ 0 at which a growing `function` stays within `limit`, found by bisection.
-/// `None` if even zero exceeds it, or if nothing does.
+/// The largest x ≥ 0 at which a growing `function` stays within `limit`. `None` if even zero
+/// exceeds it, or if nothing does. A sweep solves thousands of these, so it takes few evaluations:
+/// a binary search for the power of two, then false position (the Illinois variant).
 pub fn largest_within(limit: f64, function: impl Fn(f64) -> f64) -> Option<f64> {
-    if function(0.0) > limit {
-        return None;
-    }
-    let mut high = (0..1000)
-        .map(|doublings| limit * 2f64.powi(doublings))
-        .find(|x| function(*x) > limit)?;
-    let mut low = 0.0;
-    for _ in 0..64 {
-        let middle = f64::midpoint(low, high);
-        *(if function(middle) > limit {
-            &mut high
+    let at = |x: f64| (x, function(x) - limit);
+    let mut low = Some(at(0.0)).filter(|(_, excess)| *excess <= 0.0)?;
+    let doubled = |times: &i32| at(limit * 2f64.powi(*times));
+    let doublings: [i32; 1000] = std::array::from_fn(|times| times as i32);
+    let first = doublings.partition_point(|times| doubled(times).1 <= 0.0);
+    let mut high = Some(doubled(doublings.get(first)?)).filter(|(_, excess)| *excess > 0.0)?;
+    let mut was_over = None;
+    for _ in 0..100 {
+        let chord = low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1));
+        let next = at(if chord > low.0 && chord < high.0 {
+            chord
         } else {
-            &mut low
-        }) = middle;
+            low.0.midpoint(high.0)
+        });
+        let is_over = next.1 > 0.0;
+        let (moved, kept) = if is_over {
+            (&mut high, &mut low)
+        } else {
+            (&mut low, &mut high)
+        };
+        *moved = next;
+        if was_over.replace(is_over) == Some(is_over) {
+            kept.1 /= 2.0;
+        }
+        if next.1 == 0.0 || high.0 - low.0 <= 1e-14 * high.0 {
+            break;
+        }
     }
-    Some(low)
+    Some(low.0)
 }
 
 /// The next value down in 1, 1.2, 1.6, 2, 2.5, 3, 4, 5, 6, 8 × 10ⁿ, the series of GOST 24643.
@@ -223,6 +237,24 @@ mod tests {
         let allowed = chain.allowed(40.0).unwrap();
         assert!((chain.with_unknown(allowed).runout() - 40.0).abs() < 1e-9);
         assert_eq!(chain.allowed(15.0), None);
+    }
+
+    #[test]
+    fn a_limit_is_found_from_below_in_few_evaluations() {
+        for (slope, root) in [
+            (1.0, Some(4.0)),
+            (1e-9, Some(4e9)),
+            (1e9, Some(4e-9)),
+            (0.0, None),
+        ] {
+            let (count, function) = (std::cell::Cell::new(0), |x: f64| (slope * x).hypot(3.0));
+            let found = largest_within(5.0, |x| (count.update(|it| it + 1), function(x)).1);
+            assert!(count.get() < 35, "{slope}: {count:?}");
+            assert_eq!(found.is_some(), root.is_some());
+            if let Some((found, root)) = found.zip(root) {
+                assert!((found / root - 1.0).abs() < 1e-12 && function(found) <= 5.0);
+            }
+        }
     }
 
     #[test]
