@@ -7,7 +7,7 @@ use crate::calibration::Calibration;
 use crate::engineering::CALCULATIONS;
 use crate::import::parse_document;
 use crate::lab::calibrating::{certificate, import};
-use crate::lab::{BenchFile, LABS, run_worksheet};
+use crate::lab::{BenchFile, run_worksheet};
 use crate::message::Lang;
 use crate::store::{Store, WorkFilter};
 use crate::trace::{Channel, decode_text};
@@ -33,8 +33,14 @@ pub const FUZZED: &[Target] = &[
         name: "bench",
         run: |bytes| {
             let bench = parse_document(bytes).and_then(BenchFile::from_json);
-            let serves = |bench: BenchFile, lab| bench.constants(lab, &Value::Null).is_ok();
-            bench.is_ok_and(|bench| LABS.iter().all(|lab| serves(bench.clone(), lab)))
+            let serves = |bench: BenchFile, lab: &crate::lab::Lab| {
+                bench.constants(lab, &Value::Null).is_ok()
+            };
+            bench.is_ok_and(|bench| {
+                crate::lab::all()
+                    .iter()
+                    .all(|lab| serves(bench.clone(), lab))
+            })
         },
         seeds: || vec![include_bytes!("../../tests/fixtures/format-1/bench.toml").into()],
     },
@@ -42,7 +48,7 @@ pub const FUZZED: &[Target] = &[
         name: "worksheet",
         run: hand_in,
         seeds: || {
-            numbered(LABS.iter().map(|lab| {
+            numbered(crate::lab::all().iter().map(|lab| {
                 let (mut example, setup) = lab.example_set_up().unwrap();
                 example["inputs"] = setup.inputs.json();
                 example["bench"] = setup.bench.values.json();
@@ -58,9 +64,9 @@ fn numbered(documents: impl Iterator<Item = Value>) -> Vec<Vec<u8>> {
     (0..).zip(documents).map(|it| seed(it).concat()).collect()
 }
 
-fn chosen<'a, T: Copy>(among: &[T], bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
+fn chosen<'a, T: Clone>(among: &[T], bytes: &'a [u8]) -> Option<(T, &'a [u8])> {
     let (&number, document) = bytes.split_first()?;
-    Some((among[usize::from(number) % among.len()], document))
+    Some((among[usize::from(number) % among.len()].clone(), document))
 }
 
 fn calibrate(bytes: &[u8]) -> bool {
@@ -84,7 +90,8 @@ fn calculate(bytes: &[u8]) -> bool {
 
 /// A worksheet gives a report, or is refused with nothing stored.
 fn hand_in(bytes: &[u8]) -> bool {
-    let Some((lab, document)) = chosen(LABS, bytes) else {
+    let labs = crate::lab::all();
+    let Some((lab, document)) = chosen(&labs, bytes) else {
         return false;
     };
     // Most changes break the syntax, and a store takes long to make.
@@ -95,7 +102,7 @@ fn hand_in(bytes: &[u8]) -> bool {
     let store = Store::open(folder.path()).unwrap();
     let path = folder.path().join("worksheet");
     std::fs::write(&path, document).unwrap();
-    let handed_in = run_worksheet(&store, lab, &path, Lang::En);
+    let handed_in = run_worksheet(&store, &lab, &path, Lang::En);
     let stored = store.works(&WorkFilter::default()).unwrap().len();
     assert_eq!(stored, usize::from(handed_in.is_ok()));
     show(handed_in.map(|(work, _)| work.report(&store, Lang::En).unwrap()))

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
+use super::Lab;
 use super::document::{check_format, overlaid, save_toml};
-use super::{LABS, Lab};
 use crate::engineering::Calculation;
 use crate::import::read_document;
 use crate::message::{Error, Result};
@@ -63,9 +63,9 @@ impl BenchFile {
     }
 
     pub fn form() -> Form {
-        let sections = LABS.iter().filter_map(|lab| {
-            let constants = lab.constants_form().inputs;
-            (!constants.is_empty()).then(|| Input::group(lab.name, constants).optional())
+        let sections = crate::lab::all().into_iter().filter_map(|lab| {
+            let constants = lab.constants.clone().inputs;
+            (!constants.is_empty()).then(|| Input::group(lab.name.clone(), constants).optional())
         });
         Form::new(
             "lab.bench",
@@ -91,13 +91,13 @@ impl BenchFile {
 
     /// A lab's constants, with `overrides` from a worksheet on top.
     pub fn constants(&self, lab: &Lab, overrides: &Value) -> Result<Constants> {
-        let form = lab.constants_form();
+        let form = lab.constants.clone();
         let is_whole = *overrides != json!({}) && form.check(overrides).is_ok();
-        let (section, example) = match self.values.group(lab.name) {
+        let (section, example) = match self.values.group(&lab.name) {
             Ok(own) => (own, false),
             // Overrides that are a whole section take nothing from the example.
             Err(_) if is_whole || form.inputs.is_empty() => (Values::default(), false),
-            Err(_) => (Self::example()?.values.group(lab.name)?, true),
+            Err(_) => (Self::example()?.values.group(&lab.name)?, true),
         };
         let name = self.values.optional_text("name").unwrap_or_default();
         Ok(Constants {
@@ -110,12 +110,16 @@ impl BenchFile {
     /// The inputs of a calculation that this bench states: those that a lab borrows as constants.
     pub fn defaults_for(&self, calculation: &Calculation) -> Map<String, Value> {
         let wanted = calculation.form();
-        let stated = |lab: &&Lab| {
-            let mut borrowed = lab.constants_form();
+        let stated = |lab: std::sync::Arc<Lab>| {
+            let mut borrowed = lab.constants.clone();
             borrowed.inputs.retain(|input| wanted.declares(input));
-            Some(self.values.group(lab.name).ok()?.only(&borrowed))
+            Some(self.values.group(&lab.name).ok()?.only(&borrowed))
         };
-        LABS.iter().filter_map(stated).flatten().collect()
+        crate::lab::all()
+            .into_iter()
+            .filter_map(stated)
+            .flatten()
+            .collect()
     }
 }
 
@@ -134,7 +138,7 @@ mod tests {
         let bench = BenchFile::load(folder.path()).unwrap();
         let constants = |lab| {
             bench
-                .constants(crate::lab::find(lab).unwrap(), &Value::Null)
+                .constants(&crate::lab::find(lab).unwrap(), &Value::Null)
                 .unwrap()
         };
         assert!(!constants("tap").example && constants("magnet").example);

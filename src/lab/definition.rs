@@ -1,5 +1,7 @@
 //! What a lab declares: its inputs, its measurements, and how it compares them with calculation.
 
+use std::sync::Arc;
+
 use serde_json::{Value, json};
 
 use super::bench::Constants;
@@ -16,24 +18,38 @@ use crate::trace::{AXES, parse_toml};
 /// The condition that numbers a take's first plateau, in every measurement that is read in steps.
 pub(super) const FIRST_STEP: &str = "first_step";
 
-/// Its wording is in the catalogue under `scope`: `title`, `aim`, `setup`, and for each
-/// measurement `measurement.KEY` and `action.KEY`.
+/// A lab owns all that it declares, so one may be made while the program runs.
 pub struct Lab {
-    pub name: &'static str,
-    pub(super) scope: &'static str,
+    pub name: String,
+    pub wording: Wording,
     /// What the student gives.
-    pub(super) inputs: fn() -> Vec<Input>,
+    pub form: Form,
     /// What the bench file gives.
-    pub(super) constants: fn() -> Vec<Input>,
-    /// The inputs of the book's task variants; the first is variant 1.
-    pub variants: fn() -> Vec<Value>,
+    pub constants: Form,
+    /// The inputs of the task variants; the first is variant 1.
+    pub variants: Vec<Value>,
     /// A worksheet that runs as it stands.
-    pub example: &'static str,
-    pub measurements: &'static [Measurement],
-    pub(super) calculate: fn(&Setup, &mut Sheet) -> Result<()>,
-    pub(super) plan: fn(&Setup) -> Result<Vec<Task>>,
+    pub example: String,
+    pub measurements: Vec<Arc<Measurement>>,
+    pub(super) calculate: Box<Calculate>,
+    pub(super) plan: Box<Plan>,
     /// Given the points that are not excluded. The first comparison is the lab's headline.
-    pub(super) compare: fn(&Setup, &[Point<'_>], &mut Sheet) -> Result<Vec<Comparison>>,
+    pub(super) compare: Box<Compare>,
+}
+
+type Calculate = dyn Fn(&Setup, &mut Sheet) -> Result<()> + Send + Sync;
+type Plan = dyn Fn(&Lab, &Setup) -> Result<Vec<Task>> + Send + Sync;
+type Compare = dyn Fn(&Setup, &[Point<'_>], &mut Sheet) -> Result<Vec<Comparison>> + Send + Sync;
+type Listing<T> = dyn Fn(&Setup) -> Vec<T> + Send + Sync;
+type Staging = dyn Fn(&Setup, &Values) -> Result<Scene> + Send + Sync;
+
+pub struct Wording {
+    pub title: Text,
+    /// For a table's cell.
+    pub short_title: Text,
+    pub aim: Text,
+    /// How to prepare the bench, a step to a line.
+    pub preparation: Text,
 }
 
 /// The checked inputs of one work, and the bench's constants as they were then.
@@ -45,20 +61,23 @@ pub struct Setup {
 
 /// One kind of point.
 pub struct Measurement {
-    pub key: &'static str,
+    pub key: String,
+    pub label: Text,
+    /// What to do with one's hands.
+    pub action: Text,
+    /// Where the catalogue words the conditions that have no label of their own.
     pub(super) scope: &'static str,
     pub method: Method,
     /// What tells one such point from another: a specimen's size, say.
-    pub(super) conditions: fn(&Setup) -> Vec<Input>,
+    pub(super) conditions: Box<Listing<Input>>,
 }
 
-#[derive(Clone, Copy)]
 pub enum Method {
     Dynamometer {
         event: Kind,
-        channels: fn(&Setup) -> Vec<&'static str>,
+        channels: Box<Listing<&'static str>>,
         /// What the simulator plays in place of the student's hands.
-        scene: fn(&Setup, &Values) -> Result<Scene>,
+        scene: Box<Staging>,
     },
     /// Read from a dial or a rule, in millimetres, between these limits.
     Scale { least: f64, most: f64 },
@@ -66,7 +85,7 @@ pub enum Method {
 
 /// A line of the lab's plan.
 pub struct Task {
-    pub measurement: &'static Measurement,
+    pub measurement: Arc<Measurement>,
     pub label: Text,
     /// Points with these conditions count towards it.
     pub conditions: Value,
@@ -74,39 +93,14 @@ pub struct Task {
 }
 
 impl Lab {
-    fn worded(&self, what: &str) -> Text {
-        Text::keyed(format!("{}.{what}", self.scope))
-    }
-
-    pub fn title(&self) -> Text {
-        self.worded("title")
-    }
-
-    pub fn aim(&self) -> Text {
-        self.worded("aim")
-    }
-
-    /// How to prepare the bench, a step to a line.
-    pub fn preparation(&self) -> Text {
-        self.worded("setup")
-    }
-
     /// How scripts see it in a list.
     pub fn json(&self, lang: Lang) -> Value {
         let kinds: Vec<_> = self
             .measurements
             .iter()
-            .map(|measurement| measurement.key)
+            .map(|measurement| &measurement.key)
             .collect();
-        json!({"name": self.name, "title": self.title().render(lang), "variants": (self.variants)().len(), "kinds": kinds})
-    }
-
-    pub fn form(&self) -> Form {
-        Form::new(self.scope, (self.inputs)())
-    }
-
-    pub fn constants_form(&self) -> Form {
-        Form::new(self.scope, (self.constants)())
+        json!({"name": self.name, "title": self.wording.title.render(lang), "variants": self.variants.len(), "kinds": kinds})
     }
 
     /// A variant's inputs; none without a variant.
@@ -114,7 +108,7 @@ impl Lab {
         let Some(number) = number else {
             return Ok(json!({}));
         };
-        let variants = (self.variants)();
+        let variants = &self.variants;
         let found = (number as usize)
             .checked_sub(1)
             .and_then(|index| variants.get(index));
@@ -133,7 +127,7 @@ impl Lab {
 
     /// Checks the inputs, and that they compute.
     pub fn set_up(&self, variant: Option<u32>, given: &Value, bench: Constants) -> Result<Setup> {
-        let inputs = self.form().check(&self.given(variant, given)?)?;
+        let inputs = self.form.check(&self.given(variant, given)?)?;
         let setup = Setup { inputs, bench };
         self.working(&setup)?;
         self.plan(&setup)?;
@@ -142,7 +136,7 @@ impl Lab {
 
     /// The example worksheet, and its setup on the example bench.
     pub fn example_set_up(&self) -> Result<(Value, Setup)> {
-        let worksheet = json!(parse_toml(self.example)?);
+        let worksheet = json!(parse_toml(&self.example)?);
         let variant = worksheet["variant"].as_u64().map(|number| number as u32);
         let bench = BenchFile::example()?.constants(self, &worksheet["bench"])?;
         let setup = self.set_up(variant, &worksheet["inputs"], bench)?;
@@ -151,24 +145,24 @@ impl Lab {
 
     /// The calculation that comes before measuring, with its figures.
     pub fn working(&self, setup: &Setup) -> Result<Sheet> {
-        let mut sheet = Sheet::new(self.title());
+        let mut sheet = Sheet::new(self.wording.title.clone());
         (self.calculate)(setup, &mut sheet)?;
         Ok(sheet)
     }
 
     /// The bench's constants and the working, under their headings.
     pub fn reasoning(&self, setup: &Setup, variant: Option<u32>) -> Result<Sheet> {
-        let mut sheet = Sheet::new(self.title());
+        let mut sheet = Sheet::new(self.wording.title.clone());
         let as_in_variant = self
-            .form()
+            .form
             .check(&overlaid(setup.inputs.json(), &self.variant(variant)?));
         if as_in_variant.is_ok_and(|inputs| inputs.json() != setup.inputs.json()) {
             sheet.warn(text!("lab.not_the_variant"));
         }
-        let constants = self.constants_form();
+        let constants = &self.constants;
         if !constants.inputs.is_empty() {
             sheet.heading(text!("lab.heading.constants"));
-            setup.bench.values.show(&constants, &mut sheet);
+            setup.bench.values.show(constants, &mut sheet);
         }
         sheet.heading(text!("lab.heading.working"));
         sheet.include_under(self.working(setup)?);
@@ -176,17 +170,17 @@ impl Lab {
     }
 
     pub fn plan(&self, setup: &Setup) -> Result<Vec<Task>> {
-        (self.plan)(setup)
+        (self.plan)(self, setup)
     }
 
     /// The first measurement is meant unless another is named.
-    pub fn measurement(&self, key: Option<&str>) -> Result<&'static Measurement> {
+    pub fn measurement(&self, key: Option<&str>) -> Result<&Arc<Measurement>> {
         let found = self
             .measurements
             .iter()
             .find(|known| key.is_none_or(|key| key == known.key));
         found.ok_or_else(|| {
-            let options = Text::join(self.measurements.iter().map(|known| known.key), ", ");
+            let options = Text::join(self.measurements.iter().map(|known| &known.key), ", ");
             let error = fault!(
                 "form.not_option",
                 typed = key.unwrap_or_default(),
@@ -198,15 +192,6 @@ impl Lab {
 }
 
 impl Measurement {
-    pub fn label(&self) -> Text {
-        Text::keyed(format!("{}.measurement.{}", self.scope, self.key))
-    }
-
-    /// What to do with one's hands.
-    pub fn action(&self) -> Text {
-        Text::keyed(format!("{}.action.{}", self.scope, self.key))
-    }
-
     pub fn conditions_form(&self, setup: &Setup) -> Form {
         let mut inputs = (self.conditions)(setup);
         if self.event() == Some(Kind::Steps) {
@@ -225,14 +210,14 @@ impl Measurement {
 
     /// What the simulator plays for these conditions; nothing for a scale.
     pub fn scene(&self, setup: &Setup, conditions: &Values) -> Result<Scene> {
-        match self.method {
+        match &self.method {
             Method::Dynamometer { scene, .. } => scene(setup, conditions),
-            Method::Scale { .. } => Err(fault!("lab.only_typed", kind = self.label())),
+            Method::Scale { .. } => Err(fault!("lab.only_typed", kind = &self.label)),
         }
     }
 
     pub fn channels(&self, setup: &Setup) -> Vec<&'static str> {
-        match self.method {
+        match &self.method {
             Method::Dynamometer { channels, .. } => channels(setup),
             Method::Scale { .. } => Vec::new(),
         }

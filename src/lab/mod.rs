@@ -7,15 +7,16 @@ mod comparison;
 mod course;
 mod definition;
 mod document;
+mod registry;
 pub mod source;
 mod work;
 mod worksheet;
 
 pub use bench::BenchFile;
 pub use comparison::{Comparison, Verdict};
-pub use course::{LABS, find};
 pub use definition::{Lab, Measurement, Method, Setup, Task};
 pub use document::save_toml;
+pub use registry::{all, find};
 pub use work::{
     Attempt, Choice, Flag, LabWork, Offer, Pick, Summary, Take, Taking, Tally, Watch, moment,
 };

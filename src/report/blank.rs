@@ -12,7 +12,7 @@ pub fn commented_toml(form: &Form, values: &Value, lang: Lang) -> String {
     for input in &form.inputs {
         describe(input, "# ", lang, &mut toml);
         toml += &match (
-            values.get(input.key).filter(|value| !value.is_null()),
+            values.get(&*input.key).filter(|value| !value.is_null()),
             &input.presence,
         ) {
             (Some(value), _) => format!("{} = {}\n\n", input.key, literal(value, true)),

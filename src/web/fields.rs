@@ -25,7 +25,9 @@ impl Layout {
             inputs
                 .iter()
                 .filter(|input| input.advanced == advanced)
-                .map(|input| self.field(input, &typed[input.key], format!("{prefix}{}", input.key)))
+                .map(|input| {
+                    self.field(input, &typed[&*input.key], format!("{prefix}{}", input.key))
+                })
                 .collect()
         };
         context! { plain => lay_out(false), advanced => lay_out(true) }
@@ -67,7 +69,7 @@ impl Layout {
         let text = |text: Text| markup(&text, self.lang);
         context! {
             label => text(input.label()),
-            symbol => text(Text::Symbol(input.symbol.to_owned())),
+            symbol => text(Text::Symbol(input.symbol.to_string())),
             unit => text(input.unit().into()),
             hint => input.hint().map(text),
             optional => matches!(input.presence, Presence::Optional) && !input.advanced,

@@ -121,8 +121,8 @@ impl Upload {
     /// Removes a form's fields, and checks them.
     pub fn take<T: serde::de::DeserializeOwned>(&mut self, form: &Form) -> Result<T> {
         let given = form.inputs.iter().filter_map(|input| {
-            let value = self.fields.0.as_object_mut()?.shift_remove(input.key)?;
-            Some((input.key, value))
+            let value = self.fields.0.as_object_mut()?.shift_remove(&*input.key)?;
+            Some((&*input.key, value))
         });
         let given: Value = given.collect();
         read_values(form.check(&given)?.json())

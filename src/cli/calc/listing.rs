@@ -36,7 +36,7 @@ pub fn inputs(calculation: &Calculation, context: &Context) -> Result<()> {
         .form()
         .inputs
         .iter()
-        .for_each(|input| flatten(input, input.key.to_owned(), &mut leaves));
+        .for_each(|input| flatten(input, input.key.to_string(), &mut leaves));
     let headings = [
         text!("calc.list.key"),
         text!("calc.list.default"),

@@ -14,11 +14,14 @@ use crate::store::save_atomically;
 pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> {
     let comment = |text: Text| format!("# {}\n", text.render(lang));
     let (_, setup) = lab.example_set_up()?;
-    let mut toml = comment(text!("lab.worksheet.head", title = lab.title()));
+    let mut toml = comment(text!(
+        "lab.worksheet.head",
+        title = lab.wording.title.clone()
+    ));
     toml += &format!("#   udm lab {0} {0}.toml -o {0}.html\n", lab.name);
     toml += &format!("format = {WORKSHEET_FORMAT}\nlab = \"{}\"\n\n", lab.name);
     let mut head = worksheet_form();
-    let has_variants = !(lab.variants)().is_empty();
+    let has_variants = !lab.variants.is_empty();
     head.inputs
         .retain(|input| input.key != "simulated" && (has_variants || input.key != "variant"));
     toml += &commented_toml(
@@ -32,24 +35,24 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
     }
     toml += "[inputs]\n";
     // The variant's values are shown commented out, so that changing its number changes them.
-    let (mut form, of_variant) = (lab.form(), lab.variant(variant)?);
+    let (mut form, of_variant) = (lab.form.clone(), lab.variant(variant)?);
     for input in &mut form.inputs {
-        if let Some(value) = of_variant.get(input.key) {
+        if let Some(value) = of_variant.get(&*input.key) {
             input.presence = Presence::Default(value.clone());
         }
     }
     toml += &commented_toml(&form, &json!({}), lang);
-    let constants = lab.constants_form().inputs;
+    let constants = lab.constants.clone().inputs;
     if !constants.is_empty() {
         toml += &comment(text!(
             "lab.worksheet.bench",
-            keys = Text::join(constants.iter().map(|input| input.key), ", ")
+            keys = Text::join(constants.iter().map(|input| &*input.key), ", ")
         ));
     }
 
     toml += &format!("\n{}", comment(text!("lab.worksheet.points")));
     let mut explained = Vec::new();
-    for measurement in lab.measurements {
+    for measurement in &lab.measurements {
         let mut inputs = [
             measurement.conditions_form(&setup),
             point_form(measurement),
@@ -58,7 +61,7 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
         .map(|form| form.inputs)
         .concat();
         inputs.retain(|input| !explained.contains(&input.key));
-        explained.extend(inputs.iter().map(|input| input.key));
+        explained.extend(inputs.iter().map(|input| input.key.clone()));
         for input in inputs {
             let notes = [input.unit().heading(input.label())]
                 .into_iter()
@@ -88,7 +91,7 @@ fn conditions(form: &Form, planned: &Value) -> String {
     let lines =
         form.inputs
             .iter()
-            .filter_map(|input| match planned.get(input.key) {
+            .filter_map(|input| match planned.get(&*input.key) {
                 Some(value) => Some(format!("{} = {value}\n", input.key)),
                 None => matches!(input.presence, Presence::Required)
                     .then(|| format!("# {} =\n", input.key)),

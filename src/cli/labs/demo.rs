@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use crate::cli::Context;
 use crate::cli::serve::{Feed, ServerArgs, serve};
-use crate::lab::{LABS, Lab, Summary, run_worksheet, save_toml};
+use crate::lab::{Lab, Summary, run_worksheet, save_toml};
 use crate::message::{Error, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
@@ -65,7 +65,7 @@ impl DemoArgs {
         std::fs::create_dir_all(&plots).map_err(|cause| Error::writing(&plots, cause))?;
         let store = Store::open(&context.data_folder()?)?;
         let rig = Rig::start(&store, self.seed)?;
-        let worksheets = LABS
+        let worksheets = crate::lab::all()
             .iter()
             .map(|lab| rig.perform(context, lab, folder))
             .collect::<Result<Vec<_>>>();
@@ -80,11 +80,11 @@ impl DemoArgs {
         ];
         let mut table = Table::new(Text::empty(), headings);
         let mut figures = Map::new();
-        for (lab, worksheet) in LABS.iter().zip(worksheets?) {
+        for (lab, worksheet) in crate::lab::all().iter().zip(worksheets?) {
             let (work, _) = run_worksheet(&store, lab, &worksheet, context.lang)?;
             let report = work.report(&store, context.lang)?;
             let save = |sheet: &Sheet, place: &Path, extension: &str| {
-                let path = place.join(lab.name).with_extension(extension);
+                let path = place.join(&lab.name).with_extension(extension);
                 save_sheet(sheet, context.lang, self.dialect, &path)
             };
             save(&report, folder, "html")?;
@@ -119,7 +119,7 @@ fn headline(lab: &Lab, summary: &Summary) -> Vec<Cell> {
             Text::from(headline.unit).into(),
         ]
     });
-    [lab.name.into()]
+    [lab.name.as_str().into()]
         .into_iter()
         .chain(figures)
         .chain([summary.verdict().label().into()])
@@ -161,7 +161,7 @@ impl Rig {
                 continue;
             };
             for typed in measurement.typed_form(&setup).inputs {
-                fields.shift_remove(typed.key);
+                fields.shift_remove(&*typed.key);
             }
             let mut conditions = fields.clone();
             conditions.shift_remove("kind");
@@ -170,7 +170,7 @@ impl Rig {
                 .check(&Value::Object(conditions))?;
             let name = text!(
                 "demo.recording",
-                lab = lab.name,
+                lab = &lab.name,
                 number = number,
                 count = count
             );

@@ -9,7 +9,7 @@ use clap::{Args, Subcommand};
 
 use super::Context;
 use super::instructor::GroupArgs;
-use crate::lab::{self, LABS, LabWork, run_worksheet};
+use crate::lab::{self, LabWork, run_worksheet};
 use crate::message::{Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{check_sheet_name, save_sheet};
@@ -117,7 +117,7 @@ impl LabArgs {
             let text = if self.example {
                 lab.example.to_owned()
             } else {
-                blank::worksheet(lab, self.variant, context.lang)?
+                blank::worksheet(&lab, self.variant, context.lang)?
             };
             return blank::deliver(context, &text, self.output.output.as_deref());
         };
@@ -125,7 +125,7 @@ impl LabArgs {
             check_sheet_name(path)?;
         }
         let store = Store::open(&context.data_folder()?)?;
-        let (work, remarks) = run_worksheet(&store, lab, worksheet, context.lang)?;
+        let (work, remarks) = run_worksheet(&store, &lab, worksheet, context.lang)?;
         remarks.iter().for_each(|remark| context.say(remark));
         context.say(&text!("lab.stored_as", id = work.work.id));
         self.output
@@ -140,12 +140,16 @@ impl LabArgs {
 
 fn list(context: &Context) -> Result<()> {
     let mut table = Table::new(Text::empty(), [text!("demo.lab"), Text::empty()]);
-    LABS.iter()
-        .for_each(|lab| table.row([lab.name.into(), lab.title().into()]));
+    crate::lab::all()
+        .iter()
+        .for_each(|lab| table.row([lab.name.as_str().into(), lab.wording.title.clone().into()]));
     let mut sheet = Sheet::new(text!("lab.list_title"));
     sheet.table(table);
     context.show_as(
         &sheet,
-        &LABS.iter().map(|lab| lab.json(context.lang)).collect(),
+        &crate::lab::all()
+            .iter()
+            .map(|lab| lab.json(context.lang))
+            .collect(),
     )
 }

@@ -2,15 +2,15 @@
 
 use serde_json::json;
 
-use super::{division_input, draw_curve, variable};
+use super::{division_input, draw_curve, measurement, variable, wording};
 use crate::fit::{self, Fit, Points};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
-use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Lab, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Axis, Cell, Input, Mark, Plot, Sheet, Step, Table, Working};
+use crate::sheet::{Axis, Cell, Form, Input, Mark, Plot, Sheet, Step, Table, Working};
 
 const SCOPE: &str = "lab.collet";
 const REPEATS: usize = 3;
@@ -23,28 +23,23 @@ const ALLOWED: [(f64, f64, f64); 4] = [
     (20.0, 60.0, 0.030),
 ];
 
-const fn by_dial(key: &'static str, least: f64, most: f64) -> Measurement {
+pub fn lab() -> Lab {
     let conditions = |_: &Setup| vec![Input::positive("diameter_mm", "d", Millimetre)];
-    Measurement {
-        key,
-        scope: SCOPE,
-        method: Method::Scale { least, most },
-        conditions,
+    let by_dial =
+        |key, least, most| measurement(SCOPE, key, Method::Scale { least, most }, conditions);
+    Lab {
+        name: "collet".to_owned(),
+        wording: wording("collet"),
+        form: Form::new(SCOPE, inputs()),
+        constants: Form::new(SCOPE, vec![division_input(0.01)]),
+        variants: Vec::new(),
+        example: include_str!("../../../examples/labs/collet.toml").to_owned(),
+        measurements: vec![by_dial("shift", -10.0, 10.0), by_dial("runout", 0.0, 2.0)],
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(compare),
     }
 }
-
-pub static LAB: Lab = Lab {
-    name: "collet",
-    scope: SCOPE,
-    inputs,
-    constants: || vec![division_input(0.01)],
-    variants: Vec::new,
-    example: include_str!("../../../examples/labs/collet.toml"),
-    measurements: &[by_dial("shift", -10.0, 10.0), by_dial("runout", 0.0, 2.0)],
-    calculate,
-    plan,
-    compare,
-};
 
 fn inputs() -> Vec<Input> {
     let diameters = |key, usual: &[f64]| {
@@ -87,13 +82,14 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
-fn plan(setup: &Setup) -> Result<Vec<Task>> {
+fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
     let shanks = setup.inputs.numbers("shanks_mm");
-    let tasks = LAB.measurements.iter().flat_map(|measurement| {
+    let tasks = lab.measurements.iter().flat_map(|measurement| {
         shanks.iter().map(move |&diameter| Task {
-            measurement,
+            measurement: measurement.clone(),
             label: measurement
-                .label()
+                .label
+                .clone()
                 .then(", Ø")
                 .then(Text::fixed(diameter, 2)),
             conditions: json!({"diameter_mm": diameter}),
@@ -109,22 +105,26 @@ fn plan(setup: &Setup) -> Result<Vec<Task>> {
 
 /// One quantity against the shank's diameter.
 struct Dependence {
-    measurement: &'static Measurement,
+    key: &'static str,
     /// Diameter, number of readings and their mean.
     means: Vec<(f64, usize, Measured)>,
     fit: Option<Fit>,
 }
 
 impl Dependence {
+    fn label(&self) -> Text {
+        Text::keyed(format!("{SCOPE}.measurement.{}", self.key))
+    }
+
     /// Repeats of one shank share that shank's own error, so the curve is fitted to their means.
-    fn new(measurement: &'static Measurement, points: &[Point<'_>], degree: usize) -> Self {
+    fn new(key: &'static str, points: &[Point<'_>], degree: usize) -> Self {
         let diameter = |point: &Point<'_>| {
             point
                 .conditions()
                 .optional_number("diameter_mm")
                 .unwrap_or(f64::NAN)
         };
-        let groups = grouped_by(&of_kind(points, measurement.key), diameter);
+        let groups = grouped_by(&of_kind(points, key), diameter);
         let mut means: Vec<_> = groups
             .iter()
             .filter_map(|(diameter, group)| Some((*diameter, group.len(), combined(group)?)))
@@ -138,18 +138,14 @@ impl Dependence {
         let fit = fit::polynomial(&points, degree)
             .ok()
             .filter(|fit| fit.freedom > 0);
-        Self {
-            measurement,
-            means,
-            fit,
-        }
+        Self { key, means, fit }
     }
 
     fn show(&self, limit: Option<f64>, sheet: &mut Sheet) -> Result<()> {
         let (Some(first), Some(last)) = (self.means.first(), self.means.last()) else {
             return Ok(());
         };
-        let (key, label) = (self.measurement.key, self.measurement.label());
+        let (key, label) = (self.key, self.label());
         let (across, up) = (
             Millimetre.heading(text!("lab.collet.input.diameter_mm")),
             Millimetre.heading(&label),
@@ -210,8 +206,7 @@ impl Dependence {
 
 fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
     let (degree, limit) = (setup.inputs.number("degree")? as usize, allowed(setup)?.1);
-    let [shift, runout] =
-        [0, 1].map(|kind| Dependence::new(&LAB.measurements[kind], points, degree));
+    let [shift, runout] = ["shift", "runout"].map(|key| Dependence::new(key, points, degree));
     shift.show(None, sheet)?;
     if shift.means.iter().any(|(_, count, _)| *count < REPEATS) {
         sheet.warn(text!("lab.collet.few_repeats"));
@@ -273,8 +268,7 @@ fn predict(setup: &Setup, dependences: [&Dependence; 2], sheet: &mut Sheet) -> R
     {
         return Ok(());
     }
-    let quantities =
-        dependences.map(|dependence| Millimetre.heading(dependence.measurement.label()));
+    let quantities = dependences.map(|dependence| Millimetre.heading(dependence.label()));
     let mut table = Table::new(
         text!("lab.collet.drills"),
         [Millimetre.heading(text!("lab.collet.input.diameter_mm"))]
@@ -291,7 +285,7 @@ fn predict(setup: &Setup, dependences: [&Dependence; 2], sheet: &mut Sheet) -> R
                 .as_ref()
                 .map(|fit| fit.predict(&[diameter]))
                 .transpose()?;
-            figure[format!("{}_mm", dependence.measurement.key)] =
+            figure[format!("{}_mm", dependence.key)] =
                 json!(predicted.as_ref().map(|predicted| predicted.value));
             cells.push(Cell::from(predicted.map(|predicted| {
                 let half = predicted.prediction.high - predicted.value;

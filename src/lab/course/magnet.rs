@@ -2,17 +2,20 @@
 
 use serde_json::{Value, json};
 
-use super::{borrowed, channel_input, figure, inputs_for, pushing_channel, variable};
+use super::{
+    borrowed, by_dynamometer, channel_input, figure, inputs_for, measurement, pushing_channel,
+    variable, wording,
+};
 use crate::engineering::pole_area::{self, Placement};
 use crate::engineering::{clamp, grinding};
 use crate::fit::{self, Fit, Points};
 use crate::formula::{Formula, Terms};
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
-use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Source;
 use crate::quantity::Unit::{Millimetre, Newton, One, SquareMillimetre};
-use crate::sheet::{Input, Sheet, Step, Table, Values, Working};
+use crate::sheet::{Form, Input, Sheet, Step, Table, Values, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -29,35 +32,29 @@ const SPECIMENS: [(u32, u32); 8] = [
     (57, 9),
 ];
 
-const fn shift(key: &'static str) -> Measurement {
-    let method = Method::Dynamometer {
-        event: Kind::Slip,
-        channels: pushing_channel,
-        scene,
+pub fn lab() -> Lab {
+    let shift = |key| {
+        measurement(
+            SCOPE,
+            key,
+            by_dynamometer(Kind::Slip, pushing_channel, scene),
+            conditions,
+        )
     };
-    Measurement {
-        key,
-        scope: SCOPE,
-        method,
-        conditions,
+    let poles = borrowed(&pole_area::CALCULATION, |key| key.ends_with("_width_mm"));
+    Lab {
+        name: "magnet".to_owned(),
+        wording: wording("magnet"),
+        form: Form::new(SCOPE, inputs()),
+        constants: Form::new(SCOPE, [poles, vec![channel_input()]].concat()),
+        variants: grinding::CALCULATION.variants(),
+        example: include_str!("../../../examples/labs/magnet.toml").to_owned(),
+        measurements: vec![shift("specimen"), shift("control")],
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(compare),
     }
 }
-
-pub static LAB: Lab = Lab {
-    name: "magnet",
-    scope: SCOPE,
-    inputs,
-    constants: || {
-        let poles = borrowed(&pole_area::CALCULATION, |key| key.ends_with("_width_mm"));
-        [poles, vec![channel_input()]].concat()
-    },
-    variants: || grinding::CALCULATION.variants(),
-    example: include_str!("../../../examples/labs/magnet.toml"),
-    measurements: &[shift("specimen"), shift("control")],
-    calculate,
-    plan,
-    compare,
-};
 
 fn inputs() -> Vec<Input> {
     let grinding = borrowed(&grinding::CALCULATION, |key| {
@@ -112,9 +109,9 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
-fn plan(_: &Setup) -> Result<Vec<Task>> {
+fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
     let task = |kind: usize, label: Text, conditions: Value| Task {
-        measurement: &LAB.measurements[kind],
+        measurement: lab.measurements[kind].clone(),
         label,
         conditions,
         points_wanted: 1,
@@ -128,7 +125,7 @@ fn plan(_: &Setup) -> Result<Vec<Task>> {
     });
     Ok(specimens
         .into_iter()
-        .chain([task(1, LAB.measurements[1].label(), json!({}))])
+        .chain([task(1, lab.measurements[1].label.clone(), json!({}))])
         .collect())
 }
 
@@ -385,10 +382,8 @@ fn control(
         ),
     };
     sheet.verdict(comparison.verdict.tone(), headline, advice);
-    clamp::judge_hold(
-        sheet,
-        force,
-        figure(&LAB.working(setup)?, "needed_holding_n")?,
-    );
+    let mut working = Sheet::new(Text::empty());
+    calculate(setup, &mut working)?;
+    clamp::judge_hold(sheet, force, figure(&working, "needed_holding_n")?);
     Ok(comparison)
 }

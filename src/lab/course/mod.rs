@@ -7,35 +7,73 @@ mod magnet;
 mod modular;
 mod tap;
 
+use std::sync::Arc;
+
 use serde_json::{Map, Value, json};
 
-use super::Lab;
+use super::definition::Wording;
 use super::document::overlaid;
 use super::work::{Point, typical_uncertainty};
+use super::{Lab, Measurement, Method};
 use crate::engineering::Calculation;
 use crate::fit::{Estimate, Fit, Variable};
 use crate::lab::{Setup, analysis};
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 use crate::quantity::{Source, Unit, mean};
 use crate::sheet::{Input, Mark, Plot, Sheet, Values};
+use crate::signal::Kind;
+use crate::simulator::Scene;
 
-pub static LABS: &[&Lab] = &[
-    &magnet::LAB,
-    &tap::LAB,
-    &collet::LAB,
-    &holder::LAB,
-    &modular::LAB,
-    &cutting::LAB,
-];
+pub(super) fn labs() -> impl Iterator<Item = Lab> {
+    let each = [
+        magnet::lab,
+        tap::lab,
+        collet::lab,
+        holder::lab,
+        modular::lab,
+        cutting::lab,
+    ];
+    each.into_iter().map(|make| make())
+}
 
-pub fn find(name: &str) -> Result<&'static Lab> {
-    LABS.iter()
-        .copied()
-        .find(|lab| lab.name == name)
-        .ok_or_else(|| {
-            let known = Text::join(LABS.iter().map(|lab| lab.name), ", ");
-            fault!("lab.unknown", name = name, known = known).of_kind(ErrorKind::NotFound)
-        })
+/// A lab's wording in the catalogue.
+fn wording(name: &str) -> Wording {
+    let worded = |what| Text::keyed(format!("lab.{name}.{what}"));
+    Wording {
+        title: worded("title"),
+        short_title: Text::lookup(format!("group.lab.{name}")).unwrap_or_else(|| worded("title")),
+        aim: worded("aim"),
+        preparation: worded("setup"),
+    }
+}
+
+/// A measurement that is worded in the catalogue under `scope`.
+fn measurement(
+    scope: &'static str,
+    key: &str,
+    method: Method,
+    conditions: fn(&Setup) -> Vec<Input>,
+) -> Arc<Measurement> {
+    Arc::new(Measurement {
+        key: key.to_owned(),
+        label: Text::keyed(format!("{scope}.measurement.{key}")),
+        action: Text::keyed(format!("{scope}.action.{key}")),
+        scope,
+        method,
+        conditions: Box::new(conditions),
+    })
+}
+
+fn by_dynamometer(
+    event: Kind,
+    channels: fn(&Setup) -> Vec<&'static str>,
+    scene: fn(&Setup, &Values) -> Result<Scene>,
+) -> Method {
+    Method::Dynamometer {
+        event,
+        channels: Box::new(channels),
+        scene: Box::new(scene),
+    }
 }
 
 /// Some of a calculation's inputs, with their own wording.
@@ -44,7 +82,7 @@ fn borrowed(calculation: &Calculation, is_wanted: impl Fn(&str) -> bool) -> Vec<
         .form()
         .inputs
         .into_iter()
-        .filter(|input| is_wanted(input.key))
+        .filter(|input| is_wanted(&*input.key))
         .collect()
 }
 

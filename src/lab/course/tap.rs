@@ -2,15 +2,15 @@
 
 use serde_json::{Value, json};
 
-use super::{borrowed, figure, inputs_for};
+use super::{borrowed, by_dynamometer, figure, inputs_for, measurement, wording};
 use crate::engineering::tap::{CALCULATION, Chuck};
 use crate::lab::comparison::signed_percent;
 use crate::lab::work::{Point, combined, grouped_by};
-use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, Newton, NewtonMetre};
-use crate::sheet::{Axis, Input, Mark, Plot, Presence, Sheet, Step, Table, Working};
+use crate::sheet::{Axis, Form, Input, Mark, Plot, Presence, Sheet, Step, Table, Values, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -26,50 +26,45 @@ const CHUCK_KEYS: [&str; 7] = [
     "solid_gap_mm",
 ];
 
-pub static LAB: Lab = Lab {
-    name: "tap",
-    scope: SCOPE,
-    inputs: || borrowed(&CALCULATION, |key| !CHUCK_KEYS.contains(&key)),
-    constants,
-    variants: || CALCULATION.variants(),
-    example: include_str!("../../../examples/labs/tap.toml"),
-    measurements: &[Measurement {
-        key: "trip",
-        scope: SCOPE,
-        method: Method::Dynamometer {
-            event: Kind::Trip,
-            channels: |_| vec!["M"],
-            scene: |_, conditions| {
-                Ok(Scene::Trip {
-                    gap_mm: conditions.number("gap_mm")?,
-                    clicks: CLICKS,
-                })
-            },
-        },
-        conditions,
-    }],
-    calculate: |setup, sheet| {
-        *sheet = working(setup)?;
-        Ok(())
-    },
-    plan: |_| {
-        let (measurement, label) = (&LAB.measurements[0], text!("lab.tap.task"));
-        Ok(vec![Task {
-            measurement,
-            label,
-            conditions: json!({}),
-            points_wanted: CLICKS as usize,
-        }])
-    },
-    compare,
-};
+pub fn lab() -> Lab {
+    let inputs = borrowed(&CALCULATION, |key| !CHUCK_KEYS.contains(&key));
+    let trip = by_dynamometer(Kind::Trip, |_| vec!["M"], scene);
+    Lab {
+        name: "tap".to_owned(),
+        wording: wording("tap"),
+        form: Form::new(SCOPE, inputs),
+        constants: Form::new(SCOPE, constants()),
+        variants: CALCULATION.variants(),
+        example: include_str!("../../../examples/labs/tap.toml").to_owned(),
+        measurements: vec![measurement(SCOPE, "trip", trip, conditions)],
+        calculate: Box::new(|setup, sheet| working(setup).map(|done| *sheet = done)),
+        plan: Box::new(plan),
+        compare: Box::new(compare),
+    }
+}
+
+fn scene(_: &Setup, conditions: &Values) -> Result<Scene> {
+    Ok(Scene::Trip {
+        gap_mm: conditions.number("gap_mm")?,
+        clicks: CLICKS,
+    })
+}
+
+fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
+    Ok(vec![Task {
+        measurement: lab.measurements[0].clone(),
+        label: text!("lab.tap.task"),
+        conditions: json!({}),
+        points_wanted: CLICKS as usize,
+    }])
+}
 
 fn constants() -> Vec<Input> {
     let mut inputs = borrowed(&CALCULATION, |key| CHUCK_KEYS.contains(&key));
     // A calculation may go ahead on example geometry; a bench that states its chuck states these.
     for input in inputs
         .iter_mut()
-        .filter(|input| CHUCK_KEYS[..2].contains(&input.key))
+        .filter(|input| CHUCK_KEYS[..2].contains(&&*input.key))
     {
         input.presence = Presence::Required;
     }

@@ -13,6 +13,8 @@ mod tests;
 mod traces;
 mod write_up;
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 pub use alternatives::Offer;
@@ -32,7 +34,7 @@ const LONGEST_TEXT: usize = 20_000;
 
 pub struct LabWork {
     pub work: Work,
-    pub lab: &'static Lab,
+    pub lab: Arc<Lab>,
     /// None until the inputs are given.
     pub setup: Option<Setup>,
     /// A recording that waits to be accepted.
@@ -72,7 +74,7 @@ impl LabWork {
     pub fn begin(store: &Store, new: NewWork) -> Result<Self> {
         let lab = find(&new.lab)?;
         lab.variant(new.variant)?;
-        let bench = BenchFile::load(store.folder())?.constants(lab, &Value::Null)?;
+        let bench = BenchFile::load(store.folder())?.constants(&lab, &Value::Null)?;
         let setup = lab.set_up(new.variant, &Value::Null, bench).ok();
         Self::create(store, new, setup.iter().map(Body::from))
     }
@@ -125,7 +127,7 @@ impl LabWork {
         match body {
             Body::Setup { inputs, bench } => {
                 self.setup = Some(Setup {
-                    inputs: self.lab.form().check(&inputs)?,
+                    inputs: self.lab.form.check(&inputs)?,
                     bench,
                 });
             }
@@ -173,7 +175,7 @@ impl LabWork {
 
     /// Gives or changes the inputs, with the bench's constants as they are now.
     pub fn set_inputs(&mut self, store: &Store, given: &Value) -> Result<()> {
-        let bench = BenchFile::load(store.folder())?.constants(self.lab, &Value::Null)?;
+        let bench = BenchFile::load(store.folder())?.constants(&self.lab, &Value::Null)?;
         let setup = self.lab.set_up(self.work.variant, given, bench)?;
         self.append(store, Body::from(&setup))
     }

@@ -53,7 +53,7 @@ impl Pick {
 /// A measurement about to be taken.
 pub struct Taking<'a> {
     setup: &'a Setup,
-    measurement: &'static Measurement,
+    measurement: &'a Measurement,
     pub conditions: Values,
     pub choice: Choice,
     /// The source's column, where it is not named as the dynamometer's axis is.
@@ -64,11 +64,7 @@ pub struct Taking<'a> {
 }
 
 impl<'a> Taking<'a> {
-    pub fn new(
-        setup: &'a Setup,
-        measurement: &'static Measurement,
-        conditions: &Value,
-    ) -> Result<Self> {
+    pub fn new(setup: &'a Setup, measurement: &'a Measurement, conditions: &Value) -> Result<Self> {
         let conditions = measurement.conditions_form(setup).check(conditions)?;
         Ok(Self {
             setup,
@@ -226,7 +222,7 @@ impl<'a> Taking<'a> {
     }
 
     fn event(&self) -> Result<Kind> {
-        let only_typed = || fault!("lab.only_typed", kind = self.measurement.label());
+        let only_typed = || fault!("lab.only_typed", kind = self.measurement.label.clone());
         self.measurement.event().ok_or_else(only_typed)
     }
 

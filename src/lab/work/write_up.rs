@@ -14,7 +14,10 @@ use crate::trace::Doubt;
 impl LabWork {
     pub fn report(&self, store: &Store, lang: Lang) -> Result<Sheet> {
         let (summary, comparison) = self.compared()?;
-        let mut sheet = Sheet::new(text!("lab.report_title", title = self.lab.title()));
+        let mut sheet = Sheet::new(text!(
+            "lab.report_title",
+            title = self.lab.wording.title.clone()
+        ));
         self.name_figures(&summary, lang, &mut sheet)?;
         sheet.data.extend(comparison.data.clone());
         self.introduce(&summary, &mut sheet);
@@ -23,7 +26,7 @@ impl LabWork {
             return Ok(sheet);
         };
         sheet.heading(text!("lab.heading.inputs"));
-        setup.inputs.show(&self.lab.form(), &mut sheet);
+        setup.inputs.show(&self.lab.form, &mut sheet);
         sheet.include(self.lab.reasoning(setup, self.work.variant)?);
         sheet.heading(text!("lab.heading.measurements"));
         self.show_points(store, &mut sheet)?;
@@ -40,7 +43,7 @@ impl LabWork {
     /// What scripts get: who, the headline comparison, and every point.
     pub fn name_figures(&self, summary: &Summary, lang: Lang, sheet: &mut Sheet) -> Result<()> {
         sheet.set("id", self.work.id);
-        sheet.set("lab", self.lab.name);
+        sheet.set("lab", &self.lab.name);
         sheet.set("student", &self.work.student);
         sheet.set("group", &self.work.group);
         sheet.set("variant", self.work.variant);
@@ -90,7 +93,7 @@ impl LabWork {
         if !bench.is_empty() {
             sheet.fact(text!("lab.bench.input.name"), bench);
         }
-        sheet.paragraph(text!("lab.aim", aim = self.lab.aim()));
+        sheet.paragraph(text!("lab.aim", aim = self.lab.wording.aim.clone()));
         (summary.warnings.iter()).for_each(|warning| sheet.warn(warning.clone()));
         (summary.doubts.iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
     }
@@ -101,7 +104,7 @@ impl LabWork {
         let conditions = take
             .conditions
             .in_brief(&measurement.conditions_form(self.ready_setup()?));
-        Ok(measurement.label().then(": ").then(conditions))
+        Ok(measurement.label.clone().then(": ").then(conditions))
     }
 
     /// Where a point's value came from.

@@ -34,7 +34,7 @@ struct Pending {
 /// The second result is what the reader had to say about them.
 pub fn run_worksheet(
     store: &Store,
-    lab: &'static Lab,
+    lab: &Lab,
     path: &Path,
     lang: Lang,
 ) -> Result<(LabWork, Vec<Text>)> {
@@ -54,7 +54,7 @@ pub fn run_worksheet(
 
 struct Run<'a> {
     store: &'a Store,
-    lab: &'static Lab,
+    lab: &'a Lab,
     folder: &'a Path,
     remarks: Vec<Text>,
 }
@@ -70,12 +70,12 @@ impl Run<'_> {
         };
         let [named_lab, inputs, overrides, points] =
             ["lab", "inputs", "bench", "point"].map(&mut section);
-        let is_ours = |name: &str| name.trim().eq_ignore_ascii_case(self.lab.name);
+        let is_ours = |name: &str| name.trim().eq_ignore_ascii_case(&self.lab.name);
         if !named_lab.is_null() && !named_lab.as_str().is_some_and(is_ours) {
             return Err(fault!(
                 "lab.other_lab",
                 named = named_lab.to_string(),
-                asked = self.lab.name
+                asked = &self.lab.name
             )
             .in_field("lab"));
         }
@@ -152,7 +152,7 @@ impl Run<'_> {
         let keys: Vec<&str> = forms
             .iter()
             .flat_map(|form| &form.inputs)
-            .map(|input| input.key)
+            .map(|input| &*input.key)
             .collect();
         if let Some(stray) = given.keys().find(|key| !keys.contains(&key.as_str())) {
             return Err(fault!("form.unknown", known = Text::join(keys, ", ")).in_field(stray));
@@ -161,7 +161,7 @@ impl Run<'_> {
             let own = form
                 .inputs
                 .iter()
-                .filter_map(|input| Some((input.key.to_owned(), given.get(input.key)?.clone())));
+                .filter_map(|input| Some((input.key.to_string(), given.get(&*input.key)?.clone())));
             Value::Object(own.collect::<Map<_, _>>())
         });
         let place = point_form(measurement).check(&place)?;

@@ -4,7 +4,6 @@ use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 
 use super::*;
-use crate::lab::LABS;
 use crate::store::WorkFilter;
 
 fn spoil(value: &mut Value, random: &mut StdRng) {
@@ -50,7 +49,7 @@ fn a_spoilt_worksheet_gives_a_report_or_is_refused_with_nothing_stored() {
     );
     let trials: u64 = std::env::var("UDM_TRIALS").map_or(1, |trials| trials.parse().unwrap());
     let (mut stored, mut refused) = (0, 0);
-    for lab in LABS {
+    for lab in crate::lab::all() {
         let (mut example, setup) = lab.example_set_up().unwrap();
         (example["inputs"], example["bench"]) = (setup.inputs.json(), setup.bench.values.json());
         for seed in 0..25 * trials {
@@ -60,7 +59,7 @@ fn a_spoilt_worksheet_gives_a_report_or_is_refused_with_nothing_stored() {
                 spoil(&mut worksheet[part], &mut random);
             }
             std::fs::write(&path, worksheet.to_string()).unwrap();
-            match run_worksheet(&store, lab, &path, Lang::En) {
+            match run_worksheet(&store, &lab, &path, Lang::En) {
                 Ok((work, _)) => {
                     let page = work
                         .report(&store, Lang::En)

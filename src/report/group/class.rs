@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::{roster, variant_count};
 use crate::import;
-use crate::lab::{self, LABS};
+use crate::lab::{self};
 use crate::message::{ErrorKind, Result, Text, fold_lookalikes};
 use crate::sheet::{Cell, Sheet, Table};
 use crate::store::{Store, Student, WorkFilter};
@@ -84,7 +84,7 @@ pub fn import(
 /// Gives everybody without a variant the one least used in their group. One who has begun the lab
 /// keeps the variant of that work, and what was dealt before never changes.
 pub fn deal(store: &Store, lab: &str, group: Option<&str>) -> Result<Vec<Student>> {
-    let name = lab::find(lab)?.name;
+    let name = &lab::find(lab)?.name;
     let count = match variant_count(name) {
         0 => return Err(fault!("lab.no_variants").in_field("lab")),
         count => count as u32,
@@ -144,21 +144,21 @@ pub fn remove(store: &Store, group: &str, name: Option<&str>) -> Result<usize> {
 
 /// A list that [`import`] reads back, with a column for each lab that has variants.
 pub fn table(students: &[Student]) -> Table {
-    let labs = LABS.iter().filter(|lab| variant_count(lab.name) > 0);
-    let labs: Vec<_> = labs.collect();
+    let mut labs = lab::all();
+    labs.retain(|lab| !lab.variants.is_empty());
     let headings = [text!("group.column.group"), text!("group.column.student")];
     let mut table = Table::new(
         text!("group.class.title"),
         headings
             .into_iter()
-            .chain(labs.iter().map(|lab| super::short_title(lab))),
+            .chain(labs.iter().map(|lab| lab.wording.short_title.clone())),
     );
     for student in students {
         let variants = labs.iter().map(|lab| {
             Cell::from(
                 student
                     .variants
-                    .get(lab.name)
+                    .get(&lab.name)
                     .map(|&variant| variant as usize),
             )
         });

@@ -5,7 +5,7 @@ use std::panic::resume_unwind;
 
 use super::class::{Spellings, identity};
 use super::row::{Finding, Row};
-use crate::lab::{LABS, LabWork};
+use crate::lab::LabWork;
 use crate::message::{Result, Text};
 use crate::report::cores::cores;
 use crate::store::{Entry, Store, Work, WorkFilter};
@@ -79,7 +79,7 @@ fn replay_all(store: &Store, works: &[Work], wanted: &BTreeSet<i64>) -> Result<V
 pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>)> {
     let wanted: BTreeSet<i64> = store.works(filter)?.iter().map(|work| work.id).collect();
     let (mut users, mut problems) = (Users::default(), Vec::new());
-    let mut candidates: BTreeMap<(Who, &str), Vec<_>> = BTreeMap::new();
+    let mut candidates: BTreeMap<(Who, String), Vec<_>> = BTreeMap::new();
     let mut spellings = Spellings::of_class_list(store)?;
     // A recording may be borrowed from any group and any year, so every work is looked at.
     let works = store.works(&WorkFilter::default())?;
@@ -102,7 +102,7 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
                 if let Some(mut row) = row {
                     (row.group, row.student) = (work.group, work.student);
                     candidates
-                        .entry((who, row.lab.name))
+                        .entry((who, row.lab.name.clone()))
                         .or_default()
                         .push((row, fingerprints));
                 }
@@ -143,18 +143,18 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
 fn check_against_class_list(
     store: &Store,
     filter: &WorkFilter,
-    rows: &mut BTreeMap<(Who, &str), Row>,
+    rows: &mut BTreeMap<(Who, String), Row>,
 ) -> Result<()> {
     let is_dated = filter.from.is_some() || filter.to.is_some();
     for student in super::class::list(store, filter.group.as_deref())? {
         let who = (identity(&student.group), identity(&student.name));
-        for &lab in LABS
+        for lab in crate::lab::all()
             .iter()
-            .filter(|lab| filter.lab.as_ref().is_none_or(|name| name == lab.name))
+            .filter(|lab| filter.lab.as_ref().is_none_or(|name| *name == lab.name))
         {
             let (key, dealt) = (
-                (who.clone(), lab.name),
-                student.variants.get(lab.name).copied(),
+                (who.clone(), lab.name.clone()),
+                student.variants.get(&lab.name).copied(),
             );
             match rows.get_mut(&key) {
                 Some(row) => row.findings.extend(
@@ -165,7 +165,10 @@ fn check_against_class_list(
                 None if !is_dated
                     && (dealt.is_some() || filter.lab.is_some() && filter.group.is_some()) =>
                 {
-                    rows.insert(key, Row::new(lab, &student.group, &student.name, dealt));
+                    rows.insert(
+                        key,
+                        Row::new(lab.clone(), &student.group, &student.name, dealt),
+                    );
                 }
                 None => {}
             }

@@ -14,7 +14,7 @@ use crate::{engineering, lab};
 /// How many task variants a lab has, or else a calculation of that name.
 pub fn variant_count(name: &str) -> usize {
     match lab::find(name) {
-        Ok(lab) => (lab.variants)().len(),
+        Ok(lab) => lab.variants.len(),
         Err(_) => engineering::find(name).map_or(0, |calculation| calculation.variants().len()),
     }
 }
@@ -26,7 +26,8 @@ type Worked = Result<(Values, Sheet)>;
 pub fn answer_key(name: &str, bench: &BenchFile, in_full: bool) -> Result<Sheet> {
     let numbers = 1..=variant_count(name);
     if numbers.is_empty() {
-        let names = lab::LABS.iter().map(|lab| lab.name).chain(
+        let labs = lab::all();
+        let names = labs.iter().map(|lab| lab.name.as_str()).chain(
             engineering::CALCULATIONS
                 .iter()
                 .map(|calculation| calculation.name),
@@ -41,14 +42,14 @@ pub fn answer_key(name: &str, bench: &BenchFile, in_full: bool) -> Result<Sheet>
         .of_kind(ErrorKind::NotFound));
     }
     if let Ok(lab) = lab::find(name) {
-        let constants = bench.constants(lab, &Value::Null)?;
+        let constants = bench.constants(&lab, &Value::Null)?;
         let work = |number: usize| {
             let setup = lab.set_up(Some(number as u32), &Value::Null, constants.clone())?;
             Ok((setup.inputs.clone(), lab.working(&setup)?))
         };
         let mut sheet = key(
-            lab.title(),
-            &lab.form(),
+            lab.wording.title.clone(),
+            &lab.form,
             numbers.map(work).collect(),
             in_full,
         );

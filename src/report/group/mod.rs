@@ -166,7 +166,7 @@ fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
     DataFrame::new_infer_height(vec![
         column("group", rows, |row| row.group.clone()),
         column("student", rows, |row| row.student.clone()),
-        column("lab", rows, |row| row.lab.name),
+        column("lab", rows, |row| row.lab.name.clone()),
         column("variant", rows, |row| row.variant),
         column("id", rows, |row| row.id),
         column("date", rows, Row::date),
@@ -189,9 +189,4 @@ fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
             kinds.collect::<Vec<_>>().join(" ")
         }),
     ])
-}
-
-/// A lab's name in a word or two, for a column.
-pub fn short_title(lab: &crate::lab::Lab) -> Text {
-    Text::lookup(format!("group.lab.{}", lab.name)).unwrap_or_else(|| lab.title())
 }

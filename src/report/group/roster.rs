@@ -1,7 +1,7 @@
 //! Reads a list of students as a dean's office or an instructor saves it.
 
 use super::class::tidy;
-use crate::lab::{self, LABS};
+use crate::lab::{self};
 use crate::message::{Error, Lang, Result};
 use crate::store::Student;
 
@@ -14,7 +14,7 @@ struct Columns {
     names: Vec<usize>,
     group: Option<usize>,
     /// Each with its lab, if its heading names one.
-    variants: Vec<(usize, Option<&'static str>)>,
+    variants: Vec<(usize, Option<String>)>,
 }
 
 impl Columns {
@@ -41,8 +41,8 @@ impl Columns {
             let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
             let is_person = has(&PERSONS)
                 && (words.iter()).all(|word| PERSONS.contains(word) || ENDINGS.contains(word));
-            let is_lab = |lab: &&&lab::Lab| {
-                let titles = [Lang::En, Lang::Ru].map(|lang| super::short_title(lab).render(lang));
+            let is_lab = |lab: &&std::sync::Arc<lab::Lab>| {
+                let titles = [Lang::En, Lang::Ru].map(|lang| lab.wording.short_title.render(lang));
                 cell == lab.name || titles.iter().any(|title| title.to_lowercase() == cell)
             };
             if cell.contains(|sign: char| sign.is_ascii_digit())
@@ -53,8 +53,8 @@ impl Columns {
                 columns.group = Some(index);
             } else if has(&["вариант", "варианта", "variant"]) {
                 columns.variants.push((index, None));
-            } else if let Some(lab) = LABS.iter().find(is_lab) {
-                columns.variants.push((index, Some(lab.name)));
+            } else if let Some(lab) = crate::lab::all().iter().find(is_lab) {
+                columns.variants.push((index, Some(lab.name.clone())));
             } else if has(&NAMES)
                 || words.starts_with(&["ф", "и"])
                 || is_person
@@ -170,6 +170,7 @@ pub fn parse(
             .filter(|(index, _)| !cell(index).is_empty())
         {
             let lab = own_lab
+                .as_deref()
                 .or(lab)
                 .ok_or_else(|| place(fault!("group.class.which_lab")))?;
             let number = cell(index)

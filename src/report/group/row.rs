@@ -1,9 +1,11 @@
 //! One student's result in one lab.
 
+use std::sync::Arc;
+
 use chrono::{DateTime, Local, Utc};
 use serde_json::{Value, json};
 
-use crate::lab::{Comparison, Flag, LABS, Lab, LabWork, Verdict};
+use crate::lab::{Comparison, Flag, Lab, LabWork, Verdict};
 use crate::message::{Lang, Result, Text};
 use crate::sheet::Tone;
 use crate::trace::Doubt;
@@ -11,7 +13,7 @@ use crate::trace::Doubt;
 pub struct Row {
     pub group: String,
     pub student: String,
-    pub lab: &'static Lab,
+    pub lab: Arc<Lab>,
     pub variant: Option<u32>,
     /// The work's; none for a student of the class list who has not begun.
     pub id: Option<i64>,
@@ -56,7 +58,7 @@ impl Finding {
 }
 
 impl Row {
-    pub(super) fn new(lab: &'static Lab, group: &str, student: &str, variant: Option<u32>) -> Self {
+    pub(super) fn new(lab: Arc<Lab>, group: &str, student: &str, variant: Option<u32>) -> Self {
         Self {
             group: group.to_owned(),
             student: student.to_owned(),
@@ -88,7 +90,7 @@ impl Row {
             flags: summary.flags,
             doubts: summary.doubts,
             ..Self::new(
-                work.lab,
+                work.lab.clone(),
                 &work.work.group,
                 &work.work.student,
                 work.work.variant,
@@ -97,7 +99,8 @@ impl Row {
     }
 
     pub(super) fn lab_number(&self) -> usize {
-        LABS.iter()
+        crate::lab::all()
+            .iter()
             .position(|lab| lab.name == self.lab.name)
             .unwrap_or(0)
     }

@@ -57,7 +57,7 @@ pub fn by_bench(frame: &DataFrame) -> PolarsResult<Vec<Statistics>> {
     let mut all: Vec<Statistics> = members.map(of_group).collect::<PolarsResult<_>>()?;
     all.sort_by_key(|one| {
         (
-            crate::lab::LABS.iter().position(|lab| lab.name == one.lab),
+            crate::lab::all().iter().position(|lab| lab.name == one.lab),
             one.bench.clone(),
             one.simulated,
         )
@@ -127,7 +127,8 @@ impl Statistics {
     }
 
     fn label(&self) -> Text {
-        let lab = crate::lab::find(&self.lab).map_or(Text::from(&self.lab), super::short_title);
+        let lab = crate::lab::find(&self.lab)
+            .map_or(Text::from(&self.lab), |lab| lab.wording.short_title.clone());
         let bench = Some(Text::from(&self.bench)).filter(|_| !self.bench.is_empty());
         let parts = [
             Some(lab),

@@ -64,7 +64,10 @@ pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
                     text!("group.column.verdict"),
                 ];
                 Table::new(
-                    Text::join(group.into_iter().chain([row.lab.title()]), ". "),
+                    Text::join(
+                        group.into_iter().chain([row.lab.wording.title.clone()]),
+                        ". ",
+                    ),
                     headings,
                 )
             });
@@ -131,7 +134,7 @@ pub fn in_full(rows: &[Row]) -> Table {
         table.row([
             row.group.as_str().into(),
             row.student.as_str().into(),
-            super::short_title(row.lab).into(),
+            row.lab.wording.short_title.clone().into(),
             whole(row.variant),
             whole(row.id),
             row.date().as_deref().into(),

@@ -11,10 +11,10 @@ use minijinja::{Value, context};
 
 use super::{Answer, App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
 use crate::engineering::CALCULATIONS;
-use crate::lab::{BenchFile, LABS, moment};
+use crate::lab::{BenchFile, moment};
 use crate::message::{Lang, Result};
 use crate::report::export::Dialect;
-use crate::report::group::{self, Group, Row, answer_key, parse_day, short_title, variant_count};
+use crate::report::group::{self, Group, Row, answer_key, parse_day};
 use crate::report::html;
 use crate::store::{Store, WorkFilter};
 
@@ -71,7 +71,7 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
     context! {
         group => row.group.as_str(),
         student => row.student.as_str(),
-        lab => visit.text(&short_title(row.lab)),
+        lab => visit.text(&row.lab.wording.short_title),
         variant => row.variant,
         id => row.id,
         date => row.created.map(|it| visit.text(&moment(it))),
@@ -84,8 +84,8 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
 }
 
 fn labs_view(visit: &Visit) -> Vec<Value> {
-    let view = |lab: &&crate::lab::Lab| context! { name => lab.name, title => visit.text(&short_title(lab)), variants => variant_count(lab.name) };
-    LABS.iter().map(view).collect()
+    let view = |lab: std::sync::Arc<crate::lab::Lab>| context! { name => &lab.name, title => visit.text(&lab.wording.short_title), variants => lab.variants.len() };
+    crate::lab::all().into_iter().map(view).collect()
 }
 
 fn known_groups(store: &Store) -> Result<Vec<String>> {

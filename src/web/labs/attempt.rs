@@ -8,7 +8,6 @@ use super::with_work;
 use super::works::{refusal, state};
 use crate::lab::{Attempt, Choice, LabWork, Pick, Taking};
 use crate::message::Result;
-use crate::report::group::short_title;
 use crate::sheet::{Form, Part};
 use crate::station::{LinkState, Request, Status};
 use crate::store::{Recording, Store};
@@ -53,7 +52,7 @@ pub async fn begin(
         let existing = posted.take_count("recording")?;
         measurement
             .event()
-            .ok_or_else(|| fault!("lab.only_typed", kind = measurement.label()))?;
+            .ok_or_else(|| fault!("lab.only_typed", kind = measurement.label.clone()))?;
         let form = measurement.conditions_form(setup);
         let source_form = Taking::source_form();
         let whole = Form {
@@ -72,12 +71,13 @@ pub async fn begin(
             None => {
                 let name = text!(
                     "lab.page.recording_name",
-                    lab = short_title(work.lab),
+                    lab = &work.lab.wording.short_title,
                     id = id,
                     student = &work.work.student
                 );
                 let note = measurement
-                    .label()
+                    .label
+                    .clone()
                     .then(": ")
                     .then(conditions.in_brief(&form));
                 let request = Request {

@@ -65,7 +65,7 @@ fn task_view(
     task: &Task,
     way: Option<&str>,
 ) -> Result<Value> {
-    let (setup, measurement) = (work.ready_setup()?, task.measurement);
+    let (setup, measurement) = (work.ready_setup()?, &task.measurement);
     let is_scale = measurement.event().is_none();
     let way = match way {
         Some("typed") => "typed",
@@ -86,9 +86,9 @@ fn task_view(
     Ok(context! {
         way => way,
         is_scale => is_scale,
-        kind => measurement.key,
+        kind => &measurement.key,
         label => visit.text(&task.label),
-        action => visit.text(&measurement.action()),
+        action => visit.text(&measurement.action),
         channels => measurement.channels(setup).join(" "),
         fields => visit.form(&Form { inputs }, &task.conditions)?,
         recordings => stored.iter().rev().take(MOST_OFFERED).map(data).collect::<Value>(),
@@ -99,13 +99,13 @@ fn task_view(
 /// Every task that is read from a scale, a row each, so that readings can follow one another.
 fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
     let mut rows = Vec::new();
-    let mut explained = "";
+    let mut explained = String::new();
     for (task, _) in work
         .progress()?
         .into_iter()
         .filter(|(task, _)| task.measurement.event().is_none())
     {
-        let measurement = task.measurement;
+        let measurement = &task.measurement;
         let taken: Vec<Text> = work
             .points_of(&task)
             .iter()
@@ -114,13 +114,13 @@ fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
         let mut point = task.conditions.clone();
         point["kind"] = json!(measurement.key);
         rows.push(context! {
-            action => (explained != measurement.key).then(|| visit.text(&measurement.action())),
+            action => (explained != measurement.key).then(|| visit.text(&measurement.action)),
             label => visit.text(&task.label),
             point => point.to_string(),
             missing => task.points_wanted.saturating_sub(taken.len()),
             taken => taken.iter().map(|value| visit.text(value)).collect::<Value>(),
         });
-        explained = measurement.key;
+        explained.clone_from(&measurement.key);
     }
     Ok(rows.into())
 }
@@ -146,8 +146,8 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         .collect();
     Ok(context! {
         way => if is_running { "running" } else { "review" },
-        label => visit.text(&measurement.label().then(": ").then(conditions)),
-        action => visit.text(&measurement.action()),
+        label => visit.text(&measurement.label.clone().then(": ").then(conditions)),
+        action => visit.text(&measurement.action),
         channels => column.map_or_else(|| measurement.channels(setup).join(" "), str::to_owned),
         event => measurement.event().map(Kind::name),
         recording => recording.map(|recording| recording.id),

@@ -5,7 +5,7 @@ use axum::response::{Redirect, Response};
 use minijinja::{Value, context};
 
 use super::with_work;
-use crate::lab::{self, LABS, LabWork, Summary, Verdict, moment};
+use crate::lab::{self, LabWork, Summary, Verdict, moment};
 use crate::message::{Result, fold_lookalikes};
 use crate::report;
 use crate::sheet::Part;
@@ -23,15 +23,15 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> An
         let works = store.works(&WorkFilter::default())?;
         let found = works.iter().rev().filter(|work| fold_lookalikes(&format!("{} {}", work.student, work.group)).contains(&wanted));
         let rows = found.take(MOST_LISTED).map(|work| {
-            let title = lab::find(&work.lab).map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.title()));
+            let title = lab::find(&work.lab).map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.wording.title));
             context! { work => data(work), title => title, date => visit.text(&moment(work.created)) }
         });
-        let card = |lab: &&lab::Lab| {
-            context! { name => lab.name, title => visit.text(&lab.title()), aim => visit.text(&lab.aim()), variants => (lab.variants)().len() }
+        let card = |lab: &std::sync::Arc<lab::Lab>| {
+            context! { name => &lab.name, title => visit.text(&lab.wording.title), aim => visit.text(&lab.wording.aim), variants => lab.variants.len() }
         };
         let class = if visit.is_instructor { store.class_list()? } else { Vec::new() };
         let values = context! {
-            labs => LABS.iter().map(card).collect::<Value>(),
+            labs => crate::lab::all().iter().map(card).collect::<Value>(),
             chosen => chosen.as_ref().map(card),
             works => rows.collect::<Value>(),
             search => search.as_str(),
@@ -74,7 +74,7 @@ fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result
         compare => is_measured && work.summary().is_ok_and(|summary| summary.verdict() != Verdict::Incomplete),
         report => !work.conclusion.is_empty(),
     };
-    let frame = context! { work => data(&work.work), title => visit.text(&work.lab.title()), step => step, done => done, ..values };
+    let frame = context! { work => data(&work.work), title => visit.text(&work.lab.wording.title), step => step, done => done, ..values };
     visit.page(&format!("labs/{step}.html"), frame)
 }
 
@@ -95,7 +95,7 @@ fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
         .map(|setup| visit.sheet(&work.lab.reasoning(setup, work.work.variant)?))
         .transpose()?;
     let values = context! {
-        fields => visit.form(&work.lab.form(), &typed)?,
+        fields => visit.form(&work.lab.form, &typed)?,
         sheet => sheet,
         warnings => warnings(visit, &work.summary()?),
     };
@@ -124,7 +124,7 @@ pub async fn inputs(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -
 pub async fn preparation(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&app, visit, id, "setup", |_, _, visit, work| {
         let setup = work.ready_setup()?;
-        let lines = work.lab.preparation().render(visit.lang).lines().map(Value::from).collect::<Value>();
+        let lines = work.lab.wording.preparation.render(visit.lang).lines().map(Value::from).collect::<Value>();
         // A condition that the calculation supplies, such as the chuck's gap, is what to set.
         let first = work.lab.measurement(None)?.conditions_form(setup);
         let to_set = first.check(&serde_json::json!({})).ok().filter(|values| values.json() != serde_json::json!({}));

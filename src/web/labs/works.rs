@@ -6,7 +6,7 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 use super::with_work;
-use crate::lab::{self, LABS, LabWork, Taking};
+use crate::lab::{self, LabWork, Taking};
 use crate::message::{Lang, Result, Text, fold_lookalikes};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
@@ -45,7 +45,12 @@ pub fn refusal(form: &Form, given: &Value) -> Option<Response> {
 }
 
 pub async fn labs(visit: Visit) -> Json<Value> {
-    Json(LABS.iter().map(|lab| lab.json(visit.lang)).collect())
+    Json(
+        crate::lab::all()
+            .iter()
+            .map(|lab| lab.json(visit.lang))
+            .collect(),
+    )
 }
 
 pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
@@ -91,10 +96,8 @@ pub async fn set_inputs(
     Posted(given): Posted,
 ) -> Answer {
     with_work(&app, id, move |_, store, mut work| {
-        if let Some(refused) = refusal(
-            &work.lab.form(),
-            &work.lab.given(work.work.variant, &given)?,
-        ) {
+        if let Some(refused) = refusal(&work.lab.form, &work.lab.given(work.work.variant, &given)?)
+        {
             return Ok(refused);
         }
         work.set_inputs(store, &given)?;
@@ -212,7 +215,7 @@ pub async fn report(
     let lang = visit.lang;
     let (name, report) = with_work(&app, id, move |_, store, work| {
         let mark = visit.simulation_mark(work.points().iter().any(|point| point.take.simulated));
-        let name = format.name(&[work.lab.name, &id.to_string(), &mark, &work.work.student]);
+        let name = format.name(&[&work.lab.name, &id.to_string(), &mark, &work.work.student]);
         Ok((name, work.report(store, lang)?))
     })
     .await?;

@@ -45,7 +45,7 @@ impl Terms {
         });
     }
 
-    pub fn set_list(&mut self, symbol: &'static str, rows: Vec<f64>, unit: Unit) {
+    pub fn set_list(&mut self, symbol: impl Into<Cow<'static, str>>, rows: Vec<f64>, unit: Unit) {
         self.0.push(Term {
             symbol: symbol.into(),
             unit,

@@ -31,7 +31,7 @@ impl Form {
 
     /// Whether it has this very input, and not merely one with the same key.
     pub fn declares(&self, input: &Input) -> bool {
-        let is_same = |own: &Input| (own.scope, own.key) == (input.scope, input.key);
+        let is_same = |own: &Input| own.scope == input.scope && own.key == input.key;
         self.inputs.iter().any(is_same)
     }
 
@@ -67,17 +67,17 @@ impl Findings {
         };
         for key in given
             .keys()
-            .filter(|key| inputs.iter().all(|input| input.key != *key))
+            .filter(|key| inputs.iter().all(|input| input.key != **key))
         {
-            let known = Text::join(inputs.iter().map(|input| input.key), ", ");
+            let known = Text::join(inputs.iter().map(|input| &*input.key), ", ");
             self.refuse(fault!("form.unknown", known = known), &path_of(key));
         }
         for input in inputs {
-            let typed = given.get(input.key).filter(|value| !is_blank(value));
-            let path = path_of(input.key);
+            let typed = given.get(&*input.key).filter(|value| !is_blank(value));
+            let path = path_of(&input.key);
             match (typed, &input.presence) {
                 (Some(value), _) | (None, Presence::Default(value)) => {
-                    fields.insert(input.key.to_owned(), self.value(input, value, &path));
+                    fields.insert(input.key.to_string(), self.value(input, value, &path));
                 }
                 (None, Presence::Required) => self.refuse(fault!("form.required"), &path),
                 (None, Presence::Optional) => {}

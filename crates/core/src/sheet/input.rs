@@ -1,21 +1,27 @@
 //! The declaration of one input: its name, unit, range and default.
 
+use std::borrow::Cow;
+
 use serde_json::Value;
 
 use crate::message::Text;
 use crate::quantity::Unit;
 
-/// Its wording is in the catalogue: `SCOPE.input.KEY`, optionally `SCOPE.hint.KEY`, and
+/// Compiled in, or read from a file.
+type Name = Cow<'static, str>;
+
+/// Unless it is `labelled`, its wording is in the catalogue: `SCOPE.input.KEY`, optionally `SCOPE.hint.KEY`, and
 /// `SCOPE.choice.KEY.OPTION` for options that do not speak for themselves.
 #[derive(Debug, Clone)]
 pub struct Input {
-    pub key: &'static str,
+    pub key: Name,
     /// As the formulas write it; may be empty.
-    pub symbol: &'static str,
+    pub symbol: Name,
     pub kind: InputKind,
     pub presence: Presence,
     /// Seldom changed, so a form may fold it away.
     pub advanced: bool,
+    label: Option<Text>,
     pub(super) scope: &'static str,
 }
 
@@ -58,10 +64,11 @@ const LARGEST: f64 = 1e12;
 const LONGEST_LIST: usize = 200;
 
 impl Input {
-    fn new(key: &'static str, kind: InputKind) -> Self {
+    fn new(key: impl Into<Name>, kind: InputKind) -> Self {
         Self {
-            key,
-            symbol: "",
+            key: key.into(),
+            symbol: "".into(),
+            label: None,
             kind,
             presence: Presence::Required,
             advanced: false,
@@ -69,7 +76,7 @@ impl Input {
         }
     }
 
-    pub fn number(key: &'static str, symbol: &'static str, unit: Unit) -> Self {
+    pub fn number(key: impl Into<Name>, symbol: impl Into<Name>, unit: Unit) -> Self {
         let limits = Limits {
             least: -LARGEST,
             most: LARGEST,
@@ -78,43 +85,44 @@ impl Input {
             usual: None,
         };
         Self {
-            symbol,
+            symbol: symbol.into(),
             ..Self::new(key, InputKind::Number(unit, limits))
         }
     }
 
-    pub fn positive(key: &'static str, symbol: &'static str, unit: Unit) -> Self {
+    pub fn positive(key: impl Into<Name>, symbol: impl Into<Name>, unit: Unit) -> Self {
         Self::number(key, symbol, unit)
             .limited(|limits| (limits.least, limits.exclusive) = (0.0, true))
     }
 
-    pub fn choice(key: &'static str, options: impl IntoIterator<Item = &'static str>) -> Self {
+    pub fn choice(key: impl Into<Name>, options: impl IntoIterator<Item = &'static str>) -> Self {
         Self::new(key, InputKind::Choice(options.into_iter().collect()))
     }
 
-    pub fn flag(key: &'static str) -> Self {
+    pub fn flag(key: impl Into<Name>) -> Self {
         Self::new(key, InputKind::Flag).default(false)
     }
 
-    pub fn text(key: &'static str) -> Self {
+    pub fn text(key: impl Into<Name>) -> Self {
         Self::new(key, InputKind::Text)
     }
 
-    pub fn group(key: &'static str, inputs: Vec<Input>) -> Self {
+    pub fn group(key: impl Into<Name>, inputs: Vec<Input>) -> Self {
         Self::new(key, InputKind::Group(inputs))
     }
 
     /// At least one row of these inputs.
-    pub fn rows(key: &'static str, inputs: Vec<Input>) -> Self {
+    pub fn rows(key: impl Into<Name>, inputs: Vec<Input>) -> Self {
         Self::group(key, inputs).repeated(1, LONGEST_LIST)
     }
 
     /// A list of this input, under the same key.
     pub fn repeated(self, least: usize, most: usize) -> Self {
-        let (key, symbol, item) = (self.key, self.symbol, Box::new(self));
+        let item = Box::new(self.clone());
         Self {
-            symbol,
-            ..Self::new(key, InputKind::List { item, least, most })
+            symbol: self.symbol,
+            label: self.label,
+            ..Self::new(self.key, InputKind::List { item, least, most })
         }
     }
 
@@ -156,6 +164,11 @@ impl Input {
         self
     }
 
+    pub fn labelled(mut self, label: Text) -> Self {
+        self.label = Some(label);
+        self
+    }
+
     /// Takes its wording from another scope than its form's.
     pub fn worded_in(mut self, scope: &'static str) -> Self {
         self.adopt_scope(scope);
@@ -177,12 +190,13 @@ impl Input {
     }
 
     pub fn label(&self) -> Text {
-        Text::keyed(format!("{}.input.{}", self.scope, self.key))
+        let usual = || Text::keyed(format!("{}.input.{}", self.scope, self.key));
+        self.label.clone().unwrap_or_else(usual)
     }
 
     /// The label followed by the symbol, if there is one.
     pub fn named(&self) -> Text {
-        match self.symbol {
+        match &*self.symbol {
             "" => self.label(),
             symbol => self.label().then(" ").then(Text::Symbol(symbol.to_owned())),
         }

@@ -35,20 +35,20 @@ impl Values {
     /// Those of the values that another form takes.
     pub fn only(&self, form: &Form) -> Map<String, Value> {
         let mut fields = self.fields.clone();
-        fields.retain(|key, _| form.inputs.iter().any(|input| input.key == key));
+        fields.retain(|key, _| form.inputs.iter().any(|input| input.key == *key));
         fields
     }
 
     /// One value in words, without its unit.
     pub fn worded(&self, input: &Input) -> Option<Text> {
-        Some(worded(input, self.json().get(input.key)?))
+        Some(worded(input, self.json().get(&*input.key)?))
     }
 
     /// All in one line, by their symbols: `D = 57 mm; H = 6 mm`.
     pub fn in_brief(&self, form: &Form) -> Text {
         let given = form.inputs.iter().filter_map(|input| {
             let value = input.unit().after(self.worded(input)?);
-            Some(match (input.symbol, &input.kind) {
+            Some(match (&*input.symbol, &input.kind) {
                 ("", InputKind::Choice(_)) => value,
                 ("", _) => input.label().then(": ").then(value),
                 (symbol, _) => Text::Symbol(symbol.to_owned())
@@ -140,7 +140,7 @@ impl Values {
     pub fn show(&self, form: &Form, sheet: &mut Sheet) {
         let (given, mut tables) = (self.json(), Vec::new());
         for input in &form.inputs {
-            let Some(value) = given.get(input.key) else {
+            let Some(value) = given.get(&*input.key) else {
                 continue;
             };
             match (&input.kind, value) {
@@ -151,7 +151,7 @@ impl Values {
                 }
                 (InputKind::Group(inputs), Value::Object(fields)) => {
                     for inner in inputs {
-                        if let Some(value) = fields.get(inner.key) {
+                        if let Some(value) = fields.get(&*inner.key) {
                             sheet.fact(
                                 input.named().then(". ").then(inner.named()),
                                 inner.unit().after(worded(inner, value)),
@@ -203,7 +203,7 @@ fn worded(input: &Input, value: &Value) -> Text {
         }
         (InputKind::Group(inputs), Value::Object(fields)) => {
             let given = inputs.iter().filter_map(|inner| {
-                let value = inner.unit().after(worded(inner, fields.get(inner.key)?));
+                let value = inner.unit().after(worded(inner, fields.get(&*inner.key)?));
                 Some(inner.named().then(": ").then(value))
             });
             Text::join(given, "; ")
@@ -219,7 +219,7 @@ fn table_of(row: &Input, rows: &[Value]) -> Table {
     let columns: Vec<&Input> = match &row.kind {
         InputKind::Group(inputs) => inputs
             .iter()
-            .filter(|input| rows.iter().any(|row| row.get(input.key).is_some()))
+            .filter(|input| rows.iter().any(|row| row.get(&*input.key).is_some()))
             .collect(),
         _ => Vec::new(),
     };
@@ -233,7 +233,7 @@ fn table_of(row: &Input, rows: &[Value]) -> Table {
     for (number, row) in (1usize..).zip(rows) {
         let cells = columns
             .iter()
-            .map(|input| Cell::from(row.get(input.key).map(|value| worded(input, value))));
+            .map(|input| Cell::from(row.get(&*input.key).map(|value| worded(input, value))));
         table.row([number.into()].into_iter().chain(cells));
     }
     table

@@ -72,11 +72,12 @@ impl<'a> Working<'a> {
 
     pub fn take(&mut self, inputs: &[Input], values: &Values) {
         for input in inputs.iter().filter(|input| !input.symbol.is_empty()) {
-            let (symbol, unit) = (input.symbol, input.unit());
-            if let Some(value) = values.optional_number(input.key) {
+            let (symbol, unit) = (input.symbol.clone(), input.unit());
+            if let Some(value) = values.optional_number(&input.key) {
                 self.terms.set(symbol, value, unit);
             } else if matches!(input.kind, InputKind::List { .. }) {
-                self.terms.set_list(symbol, values.numbers(input.key), unit);
+                self.terms
+                    .set_list(symbol, values.numbers(&input.key), unit);
             }
         }
     }

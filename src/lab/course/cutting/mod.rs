@@ -4,13 +4,14 @@ mod comparing;
 
 use serde_json::{Map, Value};
 
+use super::{by_dynamometer, measurement, wording};
 use crate::formula::{Formula, Terms};
 use crate::lab::definition::unit_of;
-use crate::lab::{Lab, Measurement, Method, Setup, Task};
+use crate::lab::{Lab, Setup, Task};
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
-use crate::sheet::{Input, Sheet, Step, Values, Working};
+use crate::sheet::{Form, Input, Sheet, Step, Values, Working};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -63,32 +64,25 @@ const DIAMETER: Factor = Factor {
 };
 const FACTORS: [Factor; 4] = [DEPTH, DIAMETER, FEED, SPEED];
 
-pub static LAB: Lab = Lab {
-    name: "cutting",
-    scope: SCOPE,
-    inputs,
-    constants: Vec::new,
-    variants: Vec::new,
-    example: include_str!("../../../../examples/labs/cutting.toml"),
-    measurements: &[Measurement {
-        key: "cut",
-        scope: SCOPE,
-        method: Method::Dynamometer {
-            event: Kind::Cut,
-            channels: components,
-            scene,
-        },
-        conditions: |setup| {
-            factors(setup)
-                .iter()
-                .map(|factor| Input::positive(factor.key, factor.symbol, factor.unit).optional())
-                .collect()
-        },
-    }],
-    calculate,
-    plan,
-    compare: comparing::compare,
-};
+pub fn lab() -> Lab {
+    let cut = by_dynamometer(Kind::Cut, components, scene);
+    let conditions = |setup: &Setup| {
+        let input = |it: &Factor| Input::positive(it.key, it.symbol, it.unit).optional();
+        factors(setup).iter().map(input).collect()
+    };
+    Lab {
+        name: "cutting".to_owned(),
+        wording: wording("cutting"),
+        form: Form::new(SCOPE, inputs()),
+        constants: Form::new(SCOPE, Vec::new()),
+        variants: Vec::new(),
+        example: include_str!("../../../../examples/labs/cutting.toml").to_owned(),
+        measurements: vec![measurement(SCOPE, "cut", cut, conditions)],
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(comparing::compare),
+    }
+}
 
 fn inputs() -> Vec<Input> {
     let exponents = FACTORS.map(|factor| {
@@ -174,8 +168,8 @@ fn scene(setup: &Setup, conditions: &Values) -> Result<Scene> {
 }
 
 /// One factor at a time, about the middle of the others.
-fn plan(setup: &Setup) -> Result<Vec<Task>> {
-    let measurement = &LAB.measurements[0];
+fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
+    let measurement = &lab.measurements[0];
     let form = measurement.conditions_form(setup);
     let middle: Map<String, Value> = factors(setup)
         .iter()
@@ -188,7 +182,7 @@ fn plan(setup: &Setup) -> Result<Vec<Task>> {
             conditions[factor.key] = level.into();
             if tasks.iter().all(|task| task.conditions != conditions) {
                 tasks.push(Task {
-                    measurement,
+                    measurement: measurement.clone(),
                     label: form.check(&conditions)?.in_brief(&form),
                     conditions,
                     points_wanted: components(setup).len(),

@@ -4,14 +4,17 @@ mod comparing;
 
 use serde_json::{Value, json};
 
-use super::{channel_input, division_input, figure, pushing_channel, working_of};
+use super::{
+    by_dynamometer, channel_input, division_input, figure, measurement, pushing_channel, wording,
+    working_of,
+};
 use crate::engineering::holder_tables::{TAPER_GRADES, TAPER_JOINTS, tool_input};
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::lab::work::{Point, of_kind};
-use crate::lab::{Lab, Measurement, Method, Setup, Task};
+use crate::lab::{Lab, Method, Setup, Task};
 use crate::message::{Error, Result};
 use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, PerKilonewtonMetre, Percent};
-use crate::sheet::{Input, Sheet, Values};
+use crate::sheet::{Form, Input, Sheet, Values};
 use crate::signal::Kind;
 use crate::simulator::Scene;
 
@@ -20,38 +23,28 @@ const CHUCKS: [&str; 2] = ["first", "second"];
 const STEPS: u32 = 6;
 const RUNOUT_REPEATS: usize = 3;
 
-pub static LAB: Lab = Lab {
-    name: "holder",
-    scope: SCOPE,
-    inputs,
-    constants,
-    variants: Vec::new,
-    example: include_str!("../../../../examples/labs/holder.toml"),
-    measurements: &[
-        Measurement {
-            key: "steps",
-            scope: SCOPE,
-            method: Method::Dynamometer {
-                event: Kind::Steps,
-                channels: pushing_channel,
-                scene,
-            },
-            conditions,
-        },
-        Measurement {
-            key: "runout",
-            scope: SCOPE,
-            method: Method::Scale {
-                least: 0.0,
-                most: 2.0,
-            },
-            conditions,
-        },
-    ],
-    calculate,
-    plan,
-    compare: comparing::compare,
-};
+pub fn lab() -> Lab {
+    let steps = by_dynamometer(Kind::Steps, pushing_channel, scene);
+    let dial = Method::Scale {
+        least: 0.0,
+        most: 2.0,
+    };
+    Lab {
+        name: "holder".to_owned(),
+        wording: wording("holder"),
+        form: Form::new(SCOPE, inputs()),
+        constants: Form::new(SCOPE, constants()),
+        variants: Vec::new(),
+        example: include_str!("../../../../examples/labs/holder.toml").to_owned(),
+        measurements: vec![
+            measurement(SCOPE, "steps", steps, conditions),
+            measurement(SCOPE, "runout", dial, conditions),
+        ],
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(comparing::compare),
+    }
+}
 
 fn inputs() -> Vec<Input> {
     vec![
@@ -182,12 +175,12 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
-fn plan(setup: &Setup) -> Result<Vec<Task>> {
+fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
     let mut tasks = Vec::new();
     for key in CHUCKS {
         let chuck = setup.bench.values.group(key)?;
         let task = |kind: usize, label, points_wanted| Task {
-            measurement: &LAB.measurements[kind],
+            measurement: lab.measurements[kind].clone(),
             label,
             conditions: json!({"chuck": key}),
             points_wanted,

@@ -5,15 +5,15 @@ mod assembly;
 use serde_json::json;
 
 use super::holder::taper_input;
-use super::{division_input, figure, working_of};
+use super::{division_input, figure, measurement, wording, working_of};
 use crate::engineering::holder_tables::SHANK_TILTS;
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined};
-use crate::lab::{Comparison, Lab, Measurement, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Lab, Method, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Input, Sheet, Tone, Working};
+use crate::sheet::{Form, Input, Sheet, Tone, Working};
 use assembly::{Assembly, Module};
 
 const SCOPE: &str = "lab.modular";
@@ -60,42 +60,38 @@ const JOBS: [Job; 4] = [
     },
 ];
 
-pub static LAB: Lab = Lab {
-    name: "modular",
-    scope: SCOPE,
-    inputs,
-    constants: || {
-        let grade = Input::choice("joint_grade", SHANK_TILTS.map(|(name, _)| name)).default("IT6");
-        vec![
-            taper_input(),
-            grade,
-            division_input(0.1),
-            Input::rows("modules", Module::inputs()),
-        ]
-    },
-    variants: Vec::new,
-    example: include_str!("../../../../examples/labs/modular.toml"),
-    measurements: &[Measurement {
-        key: "length",
-        scope: SCOPE,
-        method: Method::Scale {
-            least: 1.0,
-            most: 2000.0,
-        },
-        conditions: |_| vec![Input::choice("assembly", JOBS.map(|job| job.key))],
-    }],
-    calculate,
-    plan: |_| {
-        let task = |job: Job| Task {
-            measurement: &LAB.measurements[0],
-            label: job.label(),
-            conditions: json!({"assembly": job.key}),
-            points_wanted: 1,
-        };
-        Ok(JOBS.map(task).into())
-    },
-    compare,
-};
+pub fn lab() -> Lab {
+    let grade = Input::choice("joint_grade", SHANK_TILTS.map(|(name, _)| name)).default("IT6");
+    let modules = Input::rows("modules", Module::inputs());
+    let constants = vec![taper_input(), grade, division_input(0.1), modules];
+    let rule = Method::Scale {
+        least: 1.0,
+        most: 2000.0,
+    };
+    let conditions = |_: &Setup| vec![Input::choice("assembly", JOBS.map(|job| job.key))];
+    Lab {
+        name: "modular".to_owned(),
+        wording: wording("modular"),
+        form: Form::new(SCOPE, inputs()),
+        constants: Form::new(SCOPE, constants),
+        variants: Vec::new(),
+        example: include_str!("../../../../examples/labs/modular.toml").to_owned(),
+        measurements: vec![measurement(SCOPE, "length", rule, conditions)],
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(compare),
+    }
+}
+
+fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
+    let task = |job: Job| Task {
+        measurement: lab.measurements[0].clone(),
+        label: job.label(),
+        conditions: json!({"assembly": job.key}),
+        points_wanted: 1,
+    };
+    Ok(JOBS.map(task).into())
+}
 
 fn inputs() -> Vec<Input> {
     let group = |job: Job| {

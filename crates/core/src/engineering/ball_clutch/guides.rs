@@ -49,7 +49,7 @@ fn guide_inputs() -> Vec<Input> {
 
 /// `work` knows the set torque M_0 and a ball's allowed load R_k.
 pub fn show(values: &Values, work: &mut Working) -> Result<()> {
-    if inputs().iter().any(|input| values.has(input.key)) {
+    if inputs().iter().any(|input| values.has(&input.key)) {
         work.sheet.heading(text!("calc.ball-clutch.compensation"));
     }
     if let Ok(grooves) = values.group("grooves") {

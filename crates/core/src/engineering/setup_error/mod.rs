@@ -87,8 +87,11 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     sheet.set("scheme", scheme);
     sheet.paragraph(Text::keyed(format!("{SCOPE}.about.{scheme}")));
     let keys = |inputs: Vec<Input>| inputs.into_iter().map(|input| input.key);
-    let of_pins_and =
-        |others: &[&'static str]| keys(pins::inputs()).chain(others.iter().copied()).collect();
+    let of_pins_and = |others: &[&'static str]| {
+        keys(pins::inputs())
+            .chain(others.iter().map(|key| (*key).into()))
+            .collect()
+    };
     let (foreign, scheme): (Vec<_>, Work) = match scheme {
         "forward" => (of_pins_and(&["error_mm", "incline_deg"]), general::forward),
         "inverse" => (of_pins_and(&["shift_mm", "incline_deg"]), general::inverse),
@@ -99,7 +102,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     if !unused.is_empty() {
         sheet.warn(text!(
             "calc.setup-error.unused",
-            inputs = Text::join(unused, ", ")
+            inputs = Text::join(unused.iter().map(|key| &**key), ", ")
         ));
     }
     scheme(values, sheet)

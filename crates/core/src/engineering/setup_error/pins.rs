@@ -55,7 +55,7 @@ pub fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         .map(|(key, ..)| range(values, key))
         .collect::<Result<_>>()?;
     let inputs = inputs();
-    values.require(inputs[RANGES.len()..].iter().map(|input| input.key))?;
+    values.require(inputs[RANGES.len()..].iter().map(|input| &*input.key))?;
     let work = &mut Working::given(sheet, &inputs, values);
     for ((_, symbol, _), [least, greatest]) in RANGES.into_iter().zip(ranges) {
         work.terms.set(at_end(symbol, "min"), least, Millimetre);

@@ -49,8 +49,8 @@ impl Calculation {
         for input in &self.form().inputs {
             collect(
                 input,
-                &given[input.key],
-                input.key.to_owned(),
+                &given[&*input.key],
+                input.key.to_string(),
                 None,
                 &mut found,
             );
@@ -261,7 +261,7 @@ fn collect(
             for inner in inputs {
                 collect(
                     inner,
-                    &given[inner.key],
+                    &given[&*inner.key],
                     format!("{path}.{}", inner.key),
                     row,
                     found,
