@@ -21,6 +21,9 @@ pub struct Globals {
     /// Print one JSON document on stdout
     #[arg(long, global = true)]
     json: bool,
+    /// Log what the program does on stderr
+    #[arg(short, long, global = true)]
+    pub verbose: bool,
     /// The folder of the store [default: udm in the user's data folder]
     #[arg(long, global = true, value_name = "DIR", env = "UDM_DATA")]
     data: Option<PathBuf>,

@@ -10,6 +10,7 @@ mod files;
 mod instructor;
 mod labs;
 mod link;
+mod logs;
 mod recordings;
 mod serve;
 
@@ -96,6 +97,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
             return ExitCode::from(if refusal.use_stderr() { BAD_USAGE } else { 0 });
         }
     };
+    logs::start(line.globals.verbose);
     let context = Context::new(line.globals);
     if is_bare && !desktop::is_double_click() {
         let help = CommandLine::command().render_help().to_string();
@@ -111,6 +113,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> ExitCode {
     if is_bare && error.kind == ErrorKind::Conflict && is_served() {
         return ExitCode::SUCCESS;
     }
+    tracing::error!(cause = error.to_string(), "command failed");
     context.report_failure(&error);
     if opens_page {
         desktop::hold_window(&context);

@@ -38,6 +38,9 @@ pub struct Link {
 
 impl Link {
     pub fn new(settings: Option<Settings>, now: Instant) -> Self {
+        if let Some(asked) = &settings {
+            tracing::info!(port = asked.port, "connecting");
+        }
         Self {
             state: match settings {
                 Some(_) => LinkState::Connecting,
@@ -59,10 +62,19 @@ impl Link {
 
     pub fn opened(&mut self, found: &Settings, now: Instant) {
         self.settings = Some(found.clone());
+        let driver = found.driver.map(|driver| driver.name());
+        tracing::info!(port = found.port, driver, baud = found.baud, "port opened");
         (self.state, self.opened, self.failure) = (LinkState::Connecting, now, None);
     }
 
     pub fn failed(&mut self, cause: Error) {
+        let text = cause.to_string();
+        match &self.failure {
+            // The port is tried ten times a second.
+            Some(known) if *known == cause => {}
+            None if self.counters.samples > 0 => tracing::warn!(cause = text, "link lost"),
+            _ => tracing::warn!(cause = text, "cannot connect"),
+        }
         self.timeline.port_closed();
         (self.state, self.failure) = (LinkState::Away, Some(cause));
     }
@@ -125,6 +137,11 @@ impl Link {
             self.counters.add_gap(gap);
             self.rate_mark = None;
         }
+        match (self.state, self.counters.samples) {
+            (LinkState::Streaming, _) => {}
+            (_, 0) => tracing::info!(port = self.port(), rate_hz = self.stated_hz, "connected"),
+            _ => tracing::info!(port = self.port(), "reconnected"),
+        }
         self.counters.samples += block.scans() as u64;
         (self.state, self.sound_bytes) = (LinkState::Streaming, self.bytes);
         let mark = (block.span()?.end_s, self.counters.samples);
@@ -157,6 +174,7 @@ impl Link {
             _ => return,
         }
         self.state = LinkState::Silent;
+        tracing::warn!(port = self.port(), "device silent");
         if !self.driver().is_some_and(|driver| driver.numbers_scans) {
             self.timeline.fell_silent();
         }

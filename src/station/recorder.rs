@@ -39,6 +39,16 @@ impl Progress {
     }
 
     pub fn end(&self, result: Result<Recording>) {
+        match &result {
+            Ok(done) => tracing::info!(
+                id = done.id,
+                samples = done.samples,
+                lost = done.lost,
+                rejected = done.rejected,
+                "recording ended"
+            ),
+            Err(cause) => tracing::error!(cause = cause.to_string(), "recording failed"),
+        }
         let _ = self.result.set(result);
         let _ = self.id.set(None);
     }
@@ -63,6 +73,7 @@ fn record(
 ) -> Result<Recording> {
     let mut writer = Store::open(folder)?.begin_recording(new)?;
     let id = writer.id();
+    tracing::info!(id, "recording started");
     let _ = progress.id.set(Some(id));
     let mut has_samples = false;
     match write(&mut writer, items, progress, &mut has_samples) {

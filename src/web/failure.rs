@@ -2,6 +2,7 @@
 
 use axum::Json;
 use axum::body::to_bytes;
+use axum::extract::MatchedPath;
 use axum::http::StatusCode;
 use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
@@ -61,7 +62,7 @@ pub fn invalid(errors: Vec<Error>) -> Response {
 }
 
 /// Gives a body to a failed response, whether the failure is ours or the framework's.
-pub async fn word(mut response: Response, visit: &Visit) -> Response {
+pub async fn word(mut response: Response, visit: &Visit, route: Option<MatchedPath>) -> Response {
     let status = response.status();
     let media_type = response.headers().get(CONTENT_TYPE);
     let is_bare = media_type.is_none_or(|found| found.as_bytes().starts_with(b"text/plain"));
@@ -74,6 +75,11 @@ pub async fn word(mut response: Response, visit: &Visit) -> Response {
         None => return response,
     };
     let whole = Text::join(errors.iter().map(Error::text), "; ");
+    log(
+        status.as_u16(),
+        route.as_ref().map(MatchedPath::as_str),
+        &whole,
+    );
     if visit.is_api() {
         let each = |error: &Error| json!({"field": error.field, "message": error.message.render(visit.lang)});
         let document = json!({
@@ -90,6 +96,22 @@ pub async fn word(mut response: Response, visit: &Visit) -> Response {
     }
 }
 
+/// An address or a message may quote a key or a password, so the log gets the route's pattern and
+/// the messages' names. A user's mistakes would crowd the station's own faults out of the file.
+fn log(status: u16, route: Option<&str>, text: &Text) {
+    const OWN_FAULTS: [&str; 3] = ["store.", "file.", "web.error.internal"];
+    match text {
+        Text::Sequence(parts) => parts.iter().for_each(|part| log(status, route, part)),
+        Text::Message { key, .. } if OWN_FAULTS.iter().any(|own| key.starts_with(own)) => {
+            tracing::error!(status, route, cause = &**key, "request failed");
+        }
+        Text::Message { key, .. } => {
+            tracing::debug!(status, route, cause = &**key, "request refused")
+        }
+        _ => {}
+    }
+}
+
 async fn explain(response: Response) -> Error {
     match response.status() {
         StatusCode::NOT_FOUND => fault!("web.error.not_found"),
@@ -103,8 +125,7 @@ async fn explain(response: Response) -> Error {
     }
 }
 
-/// A browser logs every failed status as an error of the page. The page's scripts therefore ask
-/// for the refusals that are part of ordinary work, such as a mistyped field, to arrive as 200.
+/// For clients that ask for the refusals of ordinary work to arrive as 200. Our page does not.
 pub fn move_status_to_header(response: &mut Response) {
     let status = response.status().as_u16();
     if matches!(status, 400 | 403 | 409 | 422) {

@@ -69,6 +69,7 @@ impl Record {
             }
             _ => {
                 let station = Station::open(&folder)?;
+                crate::cli::logs::keep_in(&folder);
                 record_here(&station, settings, request, &mut watcher, &mut must_stop)
             }
         };

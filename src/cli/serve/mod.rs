@@ -122,6 +122,7 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
             open_page(context, &other);
         }
     })?;
+    super::logs::keep_in(&folder);
     let runtime = tokio::runtime::Builder::new_multi_thread()
         .worker_threads(2)
         .max_blocking_threads(MOST_JOBS)
@@ -140,6 +141,7 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
         if let Err(error) = daemon.announce(&address) {
             context.say(&text!("serve.unannounced", cause = error.text()));
         }
+        tracing::info!(url = address.url, "serving");
         let announcement = text!("serve.ready", url = &address.url).render(context.lang);
         context.print(&announcement, &json!({"url": address.url}))?;
         if arguments.open {
@@ -162,6 +164,7 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
     });
     station.shutdown();
     runtime.shutdown_timeout(Duration::from_secs(2));
+    tracing::info!("station stopped");
     served
 }
 

@@ -45,6 +45,7 @@ pub async fn gate(
 ) -> Response {
     let (parts, body) = request.into_parts();
     let visit = Visit::of(&parts, &app);
+    let route = parts.extensions.get().cloned();
     let wants_quiet = parts.headers.contains_key("x-status-in-header");
     let stopped = match (foreign(&parts, app.key.is_some()), &app.key) {
         (Some(error), _) => Some(refusal(StatusCode::FORBIDDEN, error)),
@@ -55,7 +56,7 @@ pub async fn gate(
         Some(response) => response,
         None => next.run(Request::from_parts(parts, body)).await,
     };
-    let mut response = failure::word(response, &visit).await;
+    let mut response = failure::word(response, &visit, route).await;
     if wants_quiet {
         failure::move_status_to_header(&mut response);
     }

@@ -1,7 +1,7 @@
 //! `udm record`, `list`, `check`, `backup` and `merge`.
 
 #[cfg(target_os = "linux")]
-mod cable;
+pub mod cable;
 #[cfg(target_os = "linux")]
 mod crashes;
 #[cfg(target_os = "linux")]
