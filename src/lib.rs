@@ -10,6 +10,10 @@ use udm_core::{calibration, engineering, fit, formula, message, quantity};
 use udm_core::{resources, sheet, signal, trace};
 use udm_sources::{device, import};
 
+mod analysis;
+mod app;
+mod calibrating;
+mod classroom;
 mod cli;
 mod lab;
 mod report;

@@ -3,10 +3,10 @@
 use serde_json::{Value, json};
 
 use super::{Target, show};
+use crate::calibrating::{certificate, import};
 use crate::calibration::Calibration;
 use crate::engineering::CALCULATIONS;
 use crate::import::parse_document;
-use crate::lab::calibrating::{certificate, import};
 use crate::lab::{BenchFile, run_worksheet};
 use crate::message::Lang;
 use crate::store::{Store, WorkFilter};

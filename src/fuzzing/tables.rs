@@ -5,13 +5,13 @@ use std::io::{Cursor, Read, Write};
 use zip::write::SimpleFileOptions;
 
 use super::{Target, show};
+use crate::analysis::source::TraceSource;
+use crate::analysis::{self, Analysis, Settings};
+use crate::classroom::class;
 use crate::fit::{self, Method};
 use crate::import::{self, Options, TimeOptions};
-use crate::lab::analysis::{self, Analysis, Settings};
-use crate::lab::source::TraceSource;
 use crate::message::Lang;
 use crate::report::export::{Format, write_tables};
-use crate::report::group::class;
 use crate::store::{Store, View};
 
 pub const FUZZED: &[Target] = &[

@@ -1,14 +1,11 @@
-//! What is done with recordings: lab works, analyses and calibrations.
+//! The labs, their works and worksheets.
 
-pub mod analysis;
 mod bench;
-pub mod calibrating;
 mod comparison;
 mod course;
 mod definition;
 mod document;
 mod registry;
-pub mod source;
 mod work;
 mod worksheet;
 

@@ -1,9 +1,8 @@
 //! Renders sheets and recordings: terminal, JSON, HTML, spreadsheets and pictures.
 
 mod blank;
-mod cores;
+pub mod cores;
 pub mod export;
-pub mod group;
 mod html;
 mod notation;
 mod picture;
@@ -34,7 +33,7 @@ pub fn json(sheet: &Sheet, lang: Lang) -> Value {
     Value::Object(document)
 }
 
-fn extension(path: &Path) -> String {
+pub fn extension(path: &Path) -> String {
     path.extension()
         .unwrap_or_default()
         .to_string_lossy()

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 
 use super::sheets::Delivery;
 use super::{Answer, App, Posted, Visit, data, invalid};
+use crate::app::calculations::Layers;
 use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Measurement, Sweep};
 use crate::lab::BenchFile;
 use crate::message::{Lang, Result};
@@ -66,18 +67,18 @@ fn measurement_of(values: Values) -> Result<Measurement> {
 /// The bench's constants, under the example's or a variant's inputs, under those that were given.
 fn inputs(
     calculation: &Calculation,
-    mut constants: Map<String, Value>,
+    constants: Map<String, Value>,
     mut posted: Posted,
 ) -> Result<Value> {
-    let example = posted.take_flag("example")?.then(|| calculation.example());
-    let variant = posted
-        .take_count("variant")?
-        .map(|number| calculation.variant(number));
-    let layers = [example, variant.transpose()?, Some(posted.0)];
-    for layer in layers.iter().flatten().filter_map(Value::as_object) {
-        constants.extend(layer.clone());
-    }
-    Ok(constants.into())
+    let layers = Layers {
+        constants,
+        example: posted.take_flag("example")?,
+        file: None,
+        variant: posted.take_count("variant")?,
+    };
+    let mut inputs = layers.merged(calculation)?;
+    inputs.extend(posted.0.as_object().cloned().unwrap_or_default());
+    Ok(inputs.into())
 }
 
 fn described(calculation: &Calculation, lang: Lang) -> Value {

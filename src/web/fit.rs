@@ -11,8 +11,8 @@ use super::limits::{MOST_FITTED, UPLOAD_BYTES};
 use super::reading::{self, table_inputs};
 use super::sheets::Delivery;
 use super::{Answer, App, Upload, Visit};
-use crate::fit::{self, Method};
-use crate::lab::analysis::{fit_sheet, table_points};
+use crate::app::fits::{self, Law};
+use crate::fit::Method;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
@@ -89,18 +89,14 @@ async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answ
         if table.lines.len() > most {
             return Err(fault!("web.fit.too_long", most = most));
         }
-        let points = table_points(&table, &asked.y, &asked.x)?;
-        let fit = match method {
-            Some(method) => fit::power(&points, method),
-            None => fit::polynomial(&points, asked.degree),
-        }?;
+        let degree = asked.degree;
+        let law = method.map_or(Law::Polynomial { degree }, Law::Power);
+        let fit = fits::solve(&table, &asked.y, &asked.x, law)?;
         let source = match upload.name.is_empty() {
             true => text!("web.fit.pasted").render(lang),
             false => upload.name,
         };
-        let mut sheet = fit_sheet(&fit, &source, asked.predict.as_slice(), table.simulated)?;
-        table.remarks.tell(&mut sheet);
-        Ok(sheet)
+        fits::sheet(&fit, &table, &source, asked.predict.as_slice())
     };
     delivery.of(&app, work).await
 }

@@ -61,6 +61,16 @@ browserTest("a recording is read, analysed and exported", { command: ["serve"] }
   await shot("recording");
 });
 
+browserTest("a cut is read in every channel at once", { command: ["serve"] }, async ({ page }) => {
+  const load = (index) => Number(index >= 300 && index < 700) + 0.003 * Math.sin(index * 1.7);
+  const rows = Array.from({ length: 1000 }, (_, index) => [index / 100, 120 * load(index), 400 * load(index)].join());
+  await upload(page, { name: "cut.csv", mimeType: "text/csv", buffer: Buffer.from(["t,Py,Pz", ...rows].join("\n")) });
+  await page.locator("#analysis [name=channel]").selectOption({ label: "все (для резания)" });
+  await page.locator("[formaction$='/cut']").click();
+  await page.locator("#result svg").nth(1).waitFor();
+  assert.match(await page.locator("#result").innerText(), /Py\s+\(?1(20|19,9)[^]*Pz\s+\(?(400|399,9)/);
+});
+
 browserTest("an embedded viewer picks a time from the keyboard", { command: ["serve"] }, async ({ page }) => {
   await upload(page, pull());
   await page.goto("/");

@@ -5,14 +5,13 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand};
 
 use super::output::{OutputArgs, announce, number};
+use crate::analysis::{self, Analysis, Settings};
+use crate::app::analyses::Subject;
 use crate::cli::Context;
 use crate::cli::files::SourceArgs;
-use crate::lab::analysis::{self, Analysis, Settings};
-use crate::lab::source::About;
 use crate::message::Result;
 use crate::report::export;
 use crate::signal::Kind;
-use crate::trace::Series;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -92,18 +91,22 @@ impl Command {
 impl Common {
     fn run(mut self, context: &Context, analysis: Analysis, settings: &Settings) -> Result<()> {
         self.output.spare(&self.source)?;
-        let (channels, about) = self.channels(context, analysis)?;
-        let [series] = &channels[..] else {
-            let sheet = analysis::cut_components(&channels, &about, settings)?;
-            return self.output.deliver(context, &sheet);
-        };
-        let sheet = analysis::sheet(analysis, series, &about, settings)?;
+        let source = self.reading.open(context, &self.source)?;
+        let mut subject = Subject::read(source, analysis, self.channel.as_deref())?;
+        subject.count_from_start();
+        let sheet = subject.sheet(settings)?;
         if matches!(analysis, Analysis::Spectrum | Analysis::Filter)
             && let Some(path) = self.output.take_table()
         {
-            let (series, dialect) = (settings.apply(series)?, self.output.dialect);
+            let (series, dialect) = (settings.apply(&subject.channels[0])?, self.output.dialect);
             if analysis == Analysis::Filter {
-                export::save_series(&series, about.simulated, dialect, context.lang, &path)?;
+                export::save_series(
+                    &series,
+                    subject.about.simulated,
+                    dialect,
+                    context.lang,
+                    &path,
+                )?;
             } else {
                 let table = analysis::spectrum_table(&series)?;
                 export::save_tables(&[table], context.lang, dialect, &path)?;
@@ -111,34 +114,5 @@ impl Common {
             announce(context, &path);
         }
         self.output.deliver(context, &sheet)
-    }
-
-    /// The one channel, or every component of a cut, with time counted from the first sample.
-    fn channels(&self, context: &Context, analysis: Analysis) -> Result<(Vec<Series>, About)> {
-        let source = self.reading.open(context, &self.source)?;
-        let (mut channels, mut about) = match (analysis, &self.channel) {
-            (Analysis::Events(Kind::Cut), None) => {
-                let (trace, about) = source.trace()?;
-                let each = (0..trace.channels.len()).map(|at| trace.series(at));
-                (each.collect(), about)
-            }
-            (_, channel) => {
-                let (series, about) = source.series(channel.as_deref())?;
-                (vec![series], about)
-            }
-        };
-        let starts = channels
-            .iter()
-            .filter_map(|series| series.time_s.first().copied());
-        if let Some(origin_s) = starts.reduce(f64::min).filter(|origin_s| *origin_s != 0.0) {
-            for series in &mut channels {
-                analysis::count_from(series, origin_s);
-            }
-            about
-                .remarks
-                .notes
-                .push(text!("analysis.shifted", time = origin_s));
-        }
-        Ok((channels, about))
     }
 }

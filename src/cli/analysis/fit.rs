@@ -6,12 +6,12 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 
 use super::output::OutputArgs;
+use crate::analysis::source::file_name;
+use crate::app::fits::{self, Law};
 use crate::cli::Context;
 use crate::cli::files::TableArgs;
-use crate::fit::{self, Fit, Method, Points};
+use crate::fit::Method;
 use crate::import::Table;
-use crate::lab::analysis::{fit_sheet, table_points};
-use crate::lab::source::file_name;
 use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
 
@@ -60,18 +60,14 @@ pub struct Common {
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Power { method, common } => {
-                common.run(context, |points| fit::power(points, method))
-            }
-            Self::Poly { degree, common } => {
-                common.run(context, |points| fit::polynomial(points, degree))
-            }
+            Self::Power { method, common } => common.run(context, Law::Power(method)),
+            Self::Poly { degree, common } => common.run(context, Law::Polynomial { degree }),
         }
     }
 }
 
 impl Common {
-    fn run(&self, context: &Context, solve: impl Fn(&Points) -> Result<Fit>) -> Result<()> {
+    fn run(&self, context: &Context, law: Law) -> Result<()> {
         self.output.spare(&self.file)?;
         let table = self.table.read(&self.file)?;
         let name = file_name(&self.file);
@@ -80,19 +76,10 @@ impl Common {
             .iter()
             .flat_map(|list| columns(&table, list))
             .collect();
-        let fit = (table_points(&table, &self.y, &factors).and_then(|points| solve(&points)))
-            .map_err(|error| error.within(&name))?;
-        let at = self
-            .predict
-            .iter()
-            .map(|typed| point(typed, &table, &factors));
-        let mut sheet = fit_sheet(
-            &fit,
-            &name,
-            &at.collect::<Result<Vec<_>>>()?,
-            table.simulated,
-        )?;
-        table.remarks.tell(&mut sheet);
+        let fit = fits::solve(&table, &self.y, &factors, law).map_err(|it| it.within(&name))?;
+        let read = |typed: &String| point(typed, &table, &factors);
+        let at = self.predict.iter().map(read).collect::<Result<Vec<_>>>()?;
+        let sheet = fits::sheet(&fit, &table, &name, &at)?;
         self.output.deliver(context, &sheet)
     }
 }

@@ -11,6 +11,7 @@ use serde_json::{Map, Value};
 
 use super::Context;
 use super::analysis::OutputArgs;
+use crate::app::calculations::Layers;
 use crate::engineering::{self, CALCULATIONS, Calculation, Measurement, Sweep};
 use crate::lab::BenchFile;
 use crate::message::{Result, Text};
@@ -119,24 +120,15 @@ impl Calc {
         self.saving.deliver(context, &sheet)
     }
 
-    fn gather(&self, calculation: &Calculation, mut inputs: Map<String, Value>) -> Result<Value> {
-        let layers = [
-            self.example.then(|| calculation.example()),
-            self.file
-                .as_deref()
-                .map(import::read_document)
-                .transpose()?,
-            self.variant
-                .map(|number| calculation.variant(number))
-                .transpose()?,
-        ];
-        for layer in layers.into_iter().flatten() {
-            let Value::Object(fields) = layer else {
-                return Err(fault!("form.not_group"));
-            };
-            inputs.extend(fields);
-        }
-        let mut inputs = Value::Object(inputs);
+    fn gather(&self, calculation: &Calculation, constants: Map<String, Value>) -> Result<Value> {
+        let file = self.file.as_deref().map(import::read_document);
+        let layers = Layers {
+            constants,
+            example: self.example,
+            file: file.transpose()?,
+            variant: self.variant,
+        };
+        let mut inputs = Value::Object(layers.merged(calculation)?);
         for Setting { path, value } in &self.set {
             set_at_path(&mut inputs, path, value.clone())?;
         }

@@ -6,12 +6,13 @@ use clap::Args;
 use serde_json::{Map, Value, json};
 
 use super::{calibrations, keep};
+use crate::analysis::source::{SourceOptions, TraceSource};
+use crate::app::calibrations::from_weights;
+use crate::calibrating::{self, Loading, Observations, Particulars, Weights, certificate};
 use crate::cli::Context;
 use crate::cli::analysis::OutputArgs;
 use crate::cli::files::{TableArgs, TimeArgs, find_calibration};
 use crate::fit::Variable;
-use crate::lab::calibrating::{self, Loading, Observations, Particulars, Weights, certificate};
-use crate::lab::source::{SourceOptions, TraceSource};
 use crate::message::{Error, ErrorKind, Result};
 use crate::store::View;
 
@@ -121,9 +122,7 @@ impl FromWeights {
         let particulars = self.particulars.read()?;
         let read = |load| self.loading.read(context, load, particulars.piecewise);
         let loadings: Vec<Loading> = self.load.chunks(3).map(read).collect::<Result<_>>()?;
-        let calibration = calibrating::from_loadings(&loadings, &particulars)?;
-        let mut sheet = certificate(&calibration)?;
-        (loadings.iter().flat_map(Loading::warnings)).for_each(|warning| sheet.warn(warning));
+        let (calibration, mut sheet) = from_weights(&loadings, &particulars)?;
         if !self.dry_run {
             keep(context, &calibration, &mut sheet)?;
         }

@@ -10,10 +10,10 @@ use serde_json::json;
 use super::Context;
 use super::analysis::OutputArgs;
 use super::files::find_calibration;
+use crate::app;
+use crate::calibrating::{self, certificate};
 use crate::calibration::Calibration;
-use crate::lab::calibrating::{self, certificate};
-use crate::message::{Result, Text};
-use crate::report::{self, export::Dialect};
+use crate::message::Result;
 use crate::sheet::Sheet;
 use crate::store::CalibrationStore;
 
@@ -103,21 +103,20 @@ fn calibrations(context: &Context) -> Result<CalibrationStore> {
     Ok(CalibrationStore::new(&context.data_folder()?))
 }
 
-/// Shelves a calibration with its certificate, and says so on `sheet`.
+/// Saves a calibration with its certificate, and says so on `sheet`.
 fn keep(context: &Context, calibration: &Calibration, sheet: &mut Sheet) -> Result<()> {
     let calibrations = calibrations(context)?;
-    let file = calibrations.add(calibration)?;
-    let printable = calibrations.certificate_path(&file);
-    report::save_sheet(
-        &certificate(calibration)?,
-        context.lang,
-        Dialect::Standard,
-        &printable,
-    )?;
+    let file =
+        app::calibrations::save(
+            &context.data_folder()?,
+            calibration,
+            context.lang,
+            || Ok(()),
+        )?;
     sheet.note(text!(
         "calibrate.saved",
         path = &*calibrations.path(&file),
-        certificate = Text::from(&*printable)
+        certificate = &*calibrations.certificate_path(&file)
     ));
     sheet.set("file", file);
     Ok(())

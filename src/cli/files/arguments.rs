@@ -4,11 +4,11 @@ use std::path::Path;
 
 use clap::Args;
 
+use crate::analysis::source::{SourceOptions, TraceSource};
 use crate::calibration::Calibration;
 use crate::cli::Context;
 use crate::cli::context::time_units;
 use crate::import::{self, Decimal, Separator, Table, TimeOptions};
-use crate::lab::source::{SourceOptions, TraceSource};
 use crate::message::Result;
 use crate::quantity::TimeUnit;
 use crate::store::{CalibrationStore, View};

@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 pub use arguments::{SourceArgs, TableArgs, TimeArgs, find_calibration};
 
 use super::Context;
-use crate::lab::source::{file_name, store_table};
+use crate::analysis::source::{file_name, store_table};
 use crate::message::{Result, Text};
 use crate::report::{self, export};
 use crate::sheet::Sheet;

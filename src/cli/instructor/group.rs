@@ -6,11 +6,11 @@ use std::path::Path;
 use chrono::NaiveDate;
 use clap::Args;
 
+use crate::classroom::{Group, parse_day};
 use crate::cli::Context;
 use crate::cli::files::progress_bar;
 use crate::message::{ErrorKind, Result, Text};
 use crate::report::export::Dialect;
-use crate::report::group::{Group, parse_day};
 use crate::store::{Store, WorkFilter};
 
 #[derive(Args)]

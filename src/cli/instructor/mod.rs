@@ -10,11 +10,11 @@ use serde_json::json;
 pub use group::GroupArgs;
 
 use super::Context;
+use crate::classroom::{answer_key, class, save_key};
 use crate::import;
 use crate::lab::BenchFile;
 use crate::message::Result;
 use crate::report::export::{Dialect, save_tables};
-use crate::report::group::{answer_key, class, save_key};
 use crate::store::Store;
 
 #[derive(Subcommand)]

@@ -179,10 +179,7 @@ impl Dependence {
                 if !sheet.is_unseen {
                     draw_curve(&mut plot, fit, first.0, last.0)?;
                 }
-                sheet.fact(
-                    text!("lab.collet.equation"),
-                    crate::lab::analysis::equation(fit),
-                );
+                sheet.fact(text!("lab.collet.equation"), crate::analysis::equation(fit));
                 sheet.fact("R²", Text::fixed(fit.r2, 3));
             }
             None => sheet.note(text!("lab.collet.too_few_shanks")),

@@ -15,9 +15,10 @@ use super::definition::Wording;
 use super::document::overlaid;
 use super::work::{Point, typical_uncertainty};
 use super::{Lab, Measurement, Method};
+use crate::analysis;
 use crate::engineering::Calculation;
 use crate::fit::{Estimate, Fit, Variable};
-use crate::lab::{Setup, analysis};
+use crate::lab::Setup;
 use crate::message::{Result, Text};
 use crate::quantity::{Source, Unit, mean};
 use crate::sheet::{Input, Mark, Plot, Sheet, Values};
@@ -82,7 +83,7 @@ fn borrowed(calculation: &Calculation, is_wanted: impl Fn(&str) -> bool) -> Vec<
         .form()
         .inputs
         .into_iter()
-        .filter(|input| is_wanted(&*input.key))
+        .filter(|input| is_wanted(&input.key))
         .collect()
 }
 

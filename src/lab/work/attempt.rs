@@ -2,8 +2,8 @@
 
 use super::journal::{Attempt, Body, Provenance, Take};
 use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts};
+use crate::analysis::source::About;
 use crate::lab::definition::FIRST_STEP;
-use crate::lab::source::About;
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::sheet::Sheet;
 use crate::signal::Kind;

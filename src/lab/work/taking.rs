@@ -4,8 +4,8 @@ use serde_json::Value;
 
 use super::doubts::{self, PREMATURE};
 use super::journal::{Alternative, Evidence, Provenance, Reading, Spot, Take};
+use crate::analysis::source::About;
 use crate::lab::definition::unit_of;
-use crate::lab::source::About;
 use crate::lab::{Measurement, Method, Setup};
 use crate::message::Result;
 use crate::quantity::{Measured, Source, Unit};

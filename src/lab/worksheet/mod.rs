@@ -11,9 +11,9 @@ use serde_json::{Map, Value, json};
 pub use forms::{point_form, worksheet_form};
 
 use super::document::check_format;
-use super::source::{SourceOptions, TraceSource, file_name, store_table};
 use super::work::{Body, Point, Taking, refuse_repetition};
 use super::{BenchFile, Lab, LabWork, Pick, Setup, Take};
+use crate::analysis::source::{SourceOptions, TraceSource, file_name, store_table};
 use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::TimeUnit;

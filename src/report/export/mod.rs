@@ -85,7 +85,7 @@ pub fn save_tables(tables: &[Table], lang: Lang, dialect: Dialect, path: &Path) 
     })
 }
 
-pub(super) fn save_frame(mut frame: DataFrame, path: &Path) -> Result<()> {
+pub fn save_frame(mut frame: DataFrame, path: &Path) -> Result<()> {
     write_atomically(path, |file| {
         let written = ParquetWriter::new(file).finish(&mut frame);
         written

@@ -7,7 +7,7 @@ use polars::prelude::ParquetWriter;
 use rust_xlsxwriter::Workbook;
 
 use super::{Dialect, Format, csv, parquet, xlsx};
-use crate::lab::source::About;
+use crate::analysis::source::About;
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Sheet, Table};

@@ -3,8 +3,8 @@
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::lab::calibrating::{self, Loading, Weights};
-use crate::lab::source::TraceSource;
+use crate::analysis::source::TraceSource;
+use crate::calibrating::{self, Loading, Weights};
 use crate::message::Result;
 use crate::sheet::Sheet;
 use crate::store::{CalibrationStore, Store, View};
@@ -54,6 +54,7 @@ impl Entry {
             store: Store::open(&app.folder)?,
             id: self.recording,
             view: View::Raw,
+            span: None,
         };
         Loading::read(source, Weights::new(&self.weights)?, allow_curved)
     }

@@ -5,10 +5,10 @@ use axum::extract::{Path, State};
 use serde_json::{Value, json};
 
 use super::draft::Draft;
+use crate::app::calibrations;
+use crate::calibrating::{self, certificate};
 use crate::calibration::Calibration;
-use crate::lab::calibrating::{self, certificate};
 use crate::message::{Lang, Result};
-use crate::report::{self, export::Dialect};
 use crate::store::CalibrationStore;
 use crate::trace::decode_text;
 use crate::web::{Answer, App, Instructor, Upload, Visit, download};
@@ -66,19 +66,8 @@ pub async fn import(
     .await
 }
 
-/// Shelves a calibration with its certificate and puts it in use. Gives its file's name.
 pub fn keep(app: &App, calibration: &Calibration, lang: Lang) -> Result<String> {
-    let calibrations = CalibrationStore::new(&app.folder);
-    let file = calibrations.add(calibration)?;
-    take_effect(app)?;
-    let printable = calibrations.certificate_path(&file);
-    report::save_sheet(
-        &certificate(calibration)?,
-        lang,
-        Dialect::Standard,
-        &printable,
-    )?;
-    Ok(file)
+    calibrations::save(&app.folder, calibration, lang, || take_effect(app))
 }
 
 fn take_effect(app: &App) -> Result<()> {

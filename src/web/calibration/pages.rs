@@ -6,7 +6,7 @@ use minijinja::{Value, context};
 use serde_json::json;
 
 use super::draft::{Draft, Entry};
-use crate::lab::calibrating::{self, Particulars, Weights};
+use crate::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
 use crate::station::LinkState;

@@ -8,8 +8,9 @@ use serde_json::{Value, json};
 
 use super::draft::{Draft, Entry};
 use super::files::keep;
+use crate::app::calibrations::from_weights;
+use crate::calibrating::{Loading, Particulars, Weights};
 use crate::calibration::Calibration;
-use crate::lab::calibrating::{self, Loading, Particulars, Weights, certificate};
 use crate::message::{Error, ErrorKind, Result};
 use crate::sheet::Sheet;
 use crate::simulator::Scene;
@@ -141,10 +142,7 @@ fn calibrate(app: &App, fields: &Value) -> Result<(Calibration, Sheet)> {
     let entries = Draft::load(app)?.loadings;
     let read = |entry: &Entry| entry.read(app, particulars.piecewise);
     let loadings: Vec<Loading> = entries.iter().map(read).collect::<Result<_>>()?;
-    let calibration = calibrating::from_loadings(&loadings, &particulars)?;
-    let mut sheet = certificate(&calibration)?;
-    (loadings.iter().flat_map(Loading::warnings)).for_each(|warning| sheet.warn(warning));
-    Ok((calibration, sheet))
+    from_weights(&loadings, &particulars)
 }
 
 fn pending(app: &App) -> Result<Entry> {

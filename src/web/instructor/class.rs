@@ -7,9 +7,9 @@ use minijinja::{Value, context};
 use serde_json::json;
 
 use super::{labs_view, wanted_file};
+use crate::classroom::class;
 use crate::import;
 use crate::report::export::save_tables;
-use crate::report::group::class;
 use crate::store::Store;
 use crate::web::{Answer, App, Instructor, Posted, Upload, Visit, data, download_file};
 

@@ -10,11 +10,11 @@ use axum::routing::get;
 use minijinja::{Value, context};
 
 use super::{Answer, App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
+use crate::classroom::{self, Group, Row, answer_key, parse_day};
 use crate::engineering::CALCULATIONS;
 use crate::lab::{BenchFile, moment};
 use crate::message::{Lang, Result};
 use crate::report::export::Dialect;
-use crate::report::group::{self, Group, Row, answer_key, parse_day};
 use crate::report::html;
 use crate::store::{Store, WorkFilter};
 
@@ -194,7 +194,7 @@ async fn key(
     };
     let file = wanted.name(&[&text!("group.key.answers").render(visit.lang), &name]);
     download_file(&app, &file, move |app, path| {
-        group::save_key(
+        classroom::save_key(
             &name,
             &BenchFile::load(&app.folder)?,
             visit.lang,
@@ -208,7 +208,7 @@ async fn key(
 async fn backup(_: Instructor, State(app): State<App>) -> Answer {
     let name = format!("udm-{}.zip", chrono::Local::now().format("%Y-%m-%d-%H%M"));
     download_file(&app, &name, |app, path| {
-        group::save_backup(&Store::open(&app.folder)?, path)
+        classroom::save_backup(&Store::open(&app.folder)?, path)
     })
     .await
 }

@@ -6,16 +6,15 @@ use axum::extract::{Path, State};
 
 use super::with_work;
 use super::works::{refusal, state};
-use crate::lab::{Attempt, Choice, LabWork, Pick, Taking};
+use crate::app::works;
+use crate::lab::{Choice, Pick};
 use crate::message::Result;
-use crate::sheet::{Form, Part};
-use crate::station::{LinkState, Request, Status};
+use crate::sheet::Part;
+use crate::station::{LinkState, Status};
 use crate::store::{Recording, Store};
 use crate::web::limits::MOST_ANALYSED;
 use crate::web::{Answer, App, Posted, Visit};
 
-/// A recording that a student has walked away from ends by itself.
-const LONGEST_S: f64 = 600.0;
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
 /// Each look at the attempt reads it whole, and one left running overnight would not fit in memory.
@@ -45,63 +44,27 @@ pub async fn begin(
     mut posted: Posted,
 ) -> Answer {
     with_work(&app, id, move |app, store, mut work| {
-        let (measurement, setup) = (
-            work.lab.measurement(posted.take("kind").as_deref())?,
-            work.ready_setup()?,
-        );
+        let measurement = work
+            .lab
+            .measurement(posted.take("kind").as_deref())?
+            .clone();
+        let form = works::attempt_form(&work, &measurement)?;
         let existing = posted.take_count("recording")?;
-        measurement
-            .event()
-            .ok_or_else(|| fault!("lab.only_typed", kind = measurement.label.clone()))?;
-        let form = measurement.conditions_form(setup);
-        let source_form = Taking::source_form();
-        let whole = Form {
-            inputs: [form.inputs.clone(), source_form.inputs.clone()].concat(),
-        };
-        if let Some(refused) = refusal(&whole, &posted.0) {
+        if let Some(refused) = refusal(&form, &posted.0) {
             return Ok(refused);
         }
-        let given = whole.check(&posted.0)?;
-        let source = source_form.check(&given.only(&source_form).into())?;
-        let mut taking = Taking::new(setup, measurement, &given.only(&form).into())?;
-        taking.describe_source(&source)?;
-        let conditions = taking.conditions;
-        let recording = match existing {
-            Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording"))?,
+        let record = |request| match existing {
+            Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording")),
             None => {
-                let name = text!(
-                    "lab.page.recording_name",
-                    lab = &work.lab.wording.short_title,
-                    id = id,
-                    student = &work.work.student
-                );
-                let note = measurement
-                    .label
-                    .clone()
-                    .then(": ")
-                    .then(conditions.in_brief(&form));
-                let request = Request {
-                    name: name.render(visit.lang),
-                    note: note.render(visit.lang),
-                    duration_s: Some(LONGEST_S),
-                    ..Request::default()
-                };
                 await_release(app);
                 let started = app.station.start(request)?;
                 // What the last person loaded the bench with is not this student's peak.
                 app.station.reset_peaks();
-                store.recording(started)?
+                store.recording(started)
             }
         };
-        work.begin_attempt(
-            store,
-            Attempt {
-                kind: measurement.key.to_owned(),
-                conditions,
-                recording: recording.uuid,
-                source: Some(source),
-            },
-        )?;
+        let given = form.check(&posted.0)?;
+        works::begin_attempt(store, &mut work, &measurement, &given, visit.lang, record)?;
         state(&work, visit.lang)
     })
     .await
@@ -124,17 +87,9 @@ pub async fn perform(State(app): State<App>, visit: Visit, Path(id): Path<i64>) 
     Ok(state(&work, visit.lang)?)
 }
 
-fn stop_own(app: &App, store: &Store, work: &LabWork) -> Result<()> {
-    let Some(attempt) = &work.attempt else {
-        return Ok(());
-    };
-    let recording = store.recording_by_uuid(&attempt.recording)?;
-    recording.map_or(Ok(()), |recording| app.station.stop_own(recording.id))
-}
-
 pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |app, store, work| {
-        stop_own(app, store, &work)?;
+        works::stop_attempt(&app.station, store, &work)?;
         state(&work, visit.lang)
     })
     .await
@@ -143,7 +98,7 @@ pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> 
 /// The recording itself is kept.
 pub async fn dismiss(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&app, id, move |app, store, mut work| {
-        stop_own(app, store, &work)?;
+        works::stop_attempt(&app.station, store, &work)?;
         work.dismiss_attempt(store)?;
         state(&work, visit.lang)
     })

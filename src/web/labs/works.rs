@@ -6,8 +6,9 @@ use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
 use super::with_work;
-use crate::lab::{self, LabWork, Taking};
-use crate::message::{Lang, Result, Text, fold_lookalikes};
+use crate::app::works;
+use crate::lab::{self, LabWork};
+use crate::message::{Lang, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
 use crate::sheet::{Form, Sheet};
@@ -64,25 +65,15 @@ pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> 
     );
     posted.finish()?;
     app.store(move |store| {
-        let mut new = NewWork {
+        let new = NewWork {
             lab: lab.name.to_owned(),
             student,
             group,
             variant,
         };
-        new.variant = new.variant.or(dealt_variant(store, &new)?);
-        state(&LabWork::begin(store, new)?, visit.lang)
+        state(&works::begin(store, new)?, visit.lang)
     })
     .await
-}
-
-fn dealt_variant(store: &Store, new: &NewWork) -> Result<Option<u32>> {
-    let same = |a: &str, b: &str| fold_lookalikes(a) == fold_lookalikes(b);
-    let listed = store
-        .class_list()?
-        .into_iter()
-        .find(|known| same(&known.name, &new.student) && same(&known.group, &new.group));
-    Ok(listed.and_then(|student| student.variants.get(&new.lab).copied()))
 }
 
 pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
@@ -113,24 +104,15 @@ pub async fn add_typed(
     mut posted: Posted,
 ) -> Answer {
     with_work(&app, id, move |_, store, mut work| {
-        let (measurement, setup) = (
-            work.lab.measurement(posted.take("kind").as_deref())?,
-            work.ready_setup()?,
-        );
-        let (conditions, typed) = (
-            measurement.conditions_form(setup),
-            measurement.typed_form(setup),
-        );
-        let whole = Form {
-            inputs: [conditions.inputs.clone(), typed.inputs.clone()].concat(),
-        };
-        if let Some(refused) = refusal(&whole, &posted.0) {
+        let measurement = work
+            .lab
+            .measurement(posted.take("kind").as_deref())?
+            .clone();
+        let form = works::typed_form(&work, &measurement)?;
+        if let Some(refused) = refusal(&form, &posted.0) {
             return Ok(refused);
         }
-        let given = whole.check(&posted.0)?;
-        let take = Taking::new(setup, measurement, &given.only(&conditions).into())?
-            .typed(&given.only(&typed).into())?;
-        work.add(store, take)?;
+        works::add_typed(store, &mut work, &measurement, &form.check(&posted.0)?)?;
         state(&work, visit.lang)
     })
     .await

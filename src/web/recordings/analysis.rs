@@ -5,9 +5,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use axum::extract::{Path, State};
 
 use super::{take_span, take_view};
-use crate::lab::analysis::{self, Analysis, Settings};
-use crate::lab::source::About;
+use crate::analysis::source::TraceSource;
+use crate::analysis::{Analysis, Settings};
+use crate::app::analyses::{Subject, takes_every_channel};
 use crate::message::{ErrorKind, Result};
+use crate::signal::Kind;
 use crate::store::{Recording, Store, View};
 use crate::trace::{Span, envelope};
 use crate::web::limits::MOST_ANALYSED;
@@ -54,7 +56,14 @@ pub async fn analyse(
         let recording = store.recording(id)?;
         let view = take_view(&mut query, &app.folder)?;
         let span = take_span(&mut query, &recording)?;
-        let channel = query.take_required("channel")?;
+        let channel = match kind {
+            Analysis::Events(Kind::Cut) => query.take("channel"),
+            _ => Some(query.take_required("channel")?),
+        };
+        let width = match takes_every_channel(kind, channel.as_deref()) {
+            true => recording.origin.channels.len() as f64,
+            false => 1.0,
+        };
         let settings = Settings {
             from_s: span.map(|span| span.start_s),
             to_s: span.map(|span| span.end_s),
@@ -63,8 +72,8 @@ pub async fn analyse(
         };
         query.finish()?;
         // An interval takes its zero from the whole trace, where that can be held.
-        let read = span.filter(|_| recording.samples as f64 > MOST_ANALYSED);
-        let samples = samples_in(&recording, read.unwrap_or(recording.span));
+        let span = span.filter(|_| recording.samples as f64 * width > MOST_ANALYSED);
+        let samples = samples_in(&recording, span.unwrap_or(recording.span)) * width;
         if samples > MOST_ANALYSED {
             return Err(fault!(
                 "web.analysis.too_long",
@@ -72,9 +81,13 @@ pub async fn analyse(
             ));
         }
         let _turn = turn_for(samples);
-        let reader = store.read(id, &view, read)?;
-        let about = About::of(&reader);
-        analysis::sheet(kind, &reader.series(&channel)?, &about, &settings)
+        let source = TraceSource::Stored {
+            store,
+            id,
+            view,
+            span,
+        };
+        Subject::read(source, kind, channel.as_deref())?.sheet(&settings)
     };
     delivery.of(&app, work).await
 }

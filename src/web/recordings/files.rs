@@ -5,7 +5,7 @@ use axum::extract::{Path, State};
 use serde_json::Value;
 
 use super::{take_span, take_view};
-use crate::lab::source::store_table;
+use crate::analysis::source::store_table;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};

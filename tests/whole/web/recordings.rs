@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::daemon::Daemon;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_close};
 
 /// 20 s at 1 kHz of 1,5 N, with a three-sample peak at 12,345 s.
 fn peaked() -> String {
@@ -129,4 +129,38 @@ fn an_upload_takes_the_readers_options_and_a_refused_one_stores_nothing() {
     assert_eq!(daemon.get("/recordings"), json!([]));
     let stored = daemon.upload("a.csv", b"F\n1\n2\n3\n", &[("rate", "0,5"), ("table", "1")]);
     assert_eq!(stored.json()["end_s"], 4.0);
+}
+
+#[test]
+fn a_cut_in_every_channel_is_the_same_through_the_api_and_the_command() {
+    let sandbox = Sandbox::new();
+    let daemon = Daemon::start(&sandbox, &[]);
+    let rows = (0..1000).map(|at| {
+        let load = f64::from((300..700).contains(&at)) + 0.003 * (1.7 * f64::from(at)).sin();
+        format!(
+            "{},{},{}\n",
+            f64::from(at) / 100.0,
+            120.0 * load,
+            400.0 * load
+        )
+    });
+    let table = format!("t,Py,Pz\n{}", String::from_iter(rows));
+    daemon.upload("cut.csv", table.as_bytes(), &[]);
+    let components = &daemon.get("/recordings/1/analysis/cut")["components"];
+    assert_close(&components[0]["mean"], 120.0, 0.01);
+    assert_close(&components[1]["mean"], 400.0, 0.01);
+    assert_eq!(
+        *components,
+        sandbox.json(&["analyze", "cut", "1"])["components"]
+    );
+    let refusal = daemon.expect(422, "GET /recordings/1/analysis/slip", Value::Null);
+    assert_eq!(refusal["field"], "channel");
+}
+
+#[test]
+fn a_client_may_ask_for_a_refusal_to_arrive_as_200() {
+    let sandbox = Sandbox::new();
+    let daemon = Daemon::start(&sandbox, &[]);
+    let answer = daemon.send("POST /api/v1/works", &[("X-Status-In-Header", "1")], "{}");
+    assert_eq!((answer.status, answer.header("x-status")), (200, "422"));
 }

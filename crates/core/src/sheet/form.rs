@@ -18,6 +18,11 @@ impl Form {
         Self { inputs }
     }
 
+    pub fn and(mut self, other: Self) -> Self {
+        self.inputs.extend(other.inputs);
+        self
+    }
+
     /// The checked values with defaults filled in, or the first error. Numbers may be given as
     /// text, and blank text counts as absent.
     pub fn check(&self, given: &Value) -> Result<Values> {

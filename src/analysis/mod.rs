@@ -5,6 +5,7 @@ mod events;
 mod fit_plots;
 mod fits;
 mod plots;
+pub mod source;
 
 pub use describe::spectrum_table;
 pub use events::cut_components;
@@ -14,12 +15,12 @@ pub use plots::{event_plot, trace_plot};
 
 use std::borrow::Cow;
 
-use super::source::About;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::Sheet;
 use crate::signal::{self, Kind, Zeroing};
 use crate::trace::{Doubt, Series, Span};
+use source::About;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Analysis {

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::plots::{frame, line};
 use super::{Settings, heading, in_unit, trace_plot};
-use crate::lab::source::About;
+use crate::analysis::source::About;
 use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};

@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use serde_json::{Value, json};
 
 use super::{Settings, event_plot, heading, in_unit, seconds, titled};
+use crate::analysis::source::About;
 use crate::calibration::Calibration;
-use crate::lab::source::About;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::{Cell, Sheet, Table};

@@ -18,9 +18,9 @@ pub use archive::save_backup;
 pub use key::{answer_key, save_key, variant_count};
 pub use row::Row;
 
-use super::export::{self, Dialect};
-use super::{extension, save_sheet};
 use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use crate::report::export::{self, Dialect};
+use crate::report::{extension, save_sheet};
 use crate::sheet::Sheet;
 use crate::store::{Store, WorkFilter};
 use statistics::Statistics;

@@ -3,9 +3,9 @@
 use serde_json::{Value, json};
 
 use super::*;
+use crate::analysis::source::About;
 use crate::calibration::Calibration;
 use crate::fit::Variable;
-use crate::lab::source::About;
 use crate::message::Result;
 use crate::store::CalibrationStore;
 use crate::trace::{Channel, Span, Trace};
@@ -194,7 +194,7 @@ proptest::proptest! {
     ) {
         let settings = "[machine_tenso_calib_tenso_channel_%01]\nnum_points=2\nadc_values_0=100\n\
             normal_values_0=0\nadc_values_1=900\nnormal_values_1=50\nvalue_zero_offset=1\n";
-        let ours = include_str!("../../../tests/whole/calibration/format-1.toml");
+        let ours = include_str!("../../tests/whole/calibration/format-1.toml");
         let mut letters: Vec<char> = if is_ours { ours } else { settings }.chars().collect();
         let start = place * (letters.len() - length) / 400;
         letters.splice(start..start + length, damage.chars());

@@ -25,6 +25,8 @@ pub enum TraceSource {
         store: Store,
         id: i64,
         view: View,
+        /// The part to read, if not all of it.
+        span: Option<Span>,
     },
     File {
         name: String,
@@ -58,6 +60,7 @@ impl TraceSource {
                 store: Store::open(&data_folder()?)?,
                 id,
                 view: options.view,
+                span: None,
             }),
             None => Ok(Self::File {
                 name: file_name(source),
@@ -71,8 +74,16 @@ impl TraceSource {
     /// One channel. It need not be named if there is only one.
     pub fn series(self, channel: Option<&str>) -> Result<(Series, About)> {
         match (self, channel) {
-            (Self::Stored { store, id, view }, _) => {
-                let reader = store.read(id, &view, None)?;
+            (
+                Self::Stored {
+                    store,
+                    id,
+                    view,
+                    span,
+                },
+                _,
+            ) => {
+                let reader = store.read(id, &view, span)?;
                 pick(reader.channels(), channel)?;
                 let about = About::of(&reader);
                 Ok((reader.series(channel.unwrap_or("1"))?, about))
@@ -101,8 +112,13 @@ impl TraceSource {
     /// Every channel. A file's time and text columns are not channels.
     pub fn trace(self) -> Result<(Trace, About)> {
         match self {
-            Self::Stored { store, id, view } => {
-                let reader = store.read(id, &view, None)?;
+            Self::Stored {
+                store,
+                id,
+                view,
+                span,
+            } => {
+                let reader = store.read(id, &view, span)?;
                 let about = About::of(&reader);
                 Ok((reader.trace()?, about))
             }
