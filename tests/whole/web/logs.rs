@@ -56,7 +56,7 @@ fn no_key_or_password_is_logged() {
         (
             "POST /api/v1/session",
             json!({"password": "x", "secret one": 1}),
-            422,
+            403,
         ),
         ("GET /api/v1/recordings/secret-key", json!({}), 400),
         ("GET /secret-key?key=secret-key", json!({}), 303),
@@ -84,5 +84,10 @@ fn a_log_that_cannot_be_written_stops_nothing() {
     let sandbox = Sandbox::new();
     std::fs::create_dir(sandbox.path("data")).unwrap();
     sandbox.write("data/logs", "a file in the folder's place");
-    Daemon::start(&sandbox, &["--simulator"]).await_samples(10);
+    let daemon = Daemon::start(&sandbox, &["--simulator"]);
+    eventually("samples come", || {
+        (daemon.get("/bench")["link"] == "streaming").then_some(())
+    });
+    daemon.call("POST /bench/recording", json!({}));
+    daemon.await_samples(10);
 }
