@@ -16,7 +16,7 @@ use super::{Frame, LinkState, Request, Status, Trigger};
 use crate::device::{Settings, UDM, uptime};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
-use crate::store::{CalibrationStore, Recording, Store};
+use crate::store::{CalibrationStore, LogKeeper, Recording, Store};
 
 /// Cheap to clone, and needs no runtime. `status`, `subscribe`, `disarm` and `reset_peaks` return
 /// at once; the rest wait for the device or the disk, so tokio should call them off its workers.
@@ -30,7 +30,7 @@ struct Inner {
     shelf: CalibrationStore,
     simulator: Mutex<Option<Simulator>>,
     /// While one connection stays open, others are quick to open and close.
-    _store: Mutex<Store>,
+    _store: LogKeeper,
 }
 
 fn conflict(error: Error) -> Error {
@@ -56,7 +56,7 @@ impl Station {
     pub fn open(data_folder: &Path) -> Result<Self> {
         let bench = Bench::new(data_folder.to_owned(), uptime::now());
         Ok(Self(Arc::new(Inner {
-            _store: Mutex::new(Store::open(data_folder)?),
+            _store: LogKeeper::start(Store::open(data_folder)?),
             bench: Arc::new(Mutex::new(bench)),
             port: Mutex::default(),
             simulator: Mutex::default(),

@@ -15,6 +15,7 @@ use super::database::FILE_NAME;
 use crate::message::{Error, Result};
 
 const PREFIX: &str = "udm-backup-";
+pub(super) const CALIBRATIONS: &str = "calibrations";
 
 impl Store {
     /// Makes a data folder at `place`, or a dated one inside it if `place` already holds something.
@@ -35,16 +36,9 @@ impl Store {
         let folder = if is_empty {
             place.clone()
         } else {
-            dated_folder(&place).map_err(failed)?
+            dated_folder(&place, PREFIX).map_err(failed)?
         };
-        let mut names = names_in(draft.path())?;
-        // The store comes last: a folder that has it is a whole backup.
-        names.sort_by_key(|name| name == FILE_NAME);
-        for name in names {
-            fs::rename(draft.path().join(&name), folder.join(&name)).map_err(failed)?;
-        }
-        // Windows cannot open a folder, and needs no such step.
-        let _ = File::open(&folder).and_then(|folder| folder.sync_all());
+        move_store(draft.path(), &folder)?;
         Ok(folder)
     }
 
@@ -54,8 +48,23 @@ impl Store {
         if Backup::new(&self.connection, &mut copy)?.step(-1)? != StepResult::Done {
             return Err(fault!("store.busy"));
         }
+        // This marks it as a file to which no log belongs.
+        copy.query_row("PRAGMA journal_mode = DELETE", [], |_| Ok(()))?;
         Ok(copy.close().map_err(|(_, cause)| cause)?)
     }
+}
+
+/// The store comes last: a folder that has it is whole.
+pub(super) fn move_store(draft: &Path, folder: &Path) -> Result<()> {
+    for name in [CALIBRATIONS, FILE_NAME] {
+        if draft.join(name).exists() {
+            fs::rename(draft.join(name), folder.join(name))
+                .map_err(|cause| Error::writing(folder, cause))?;
+        }
+    }
+    // Windows cannot open a folder, and needs no such step.
+    let _ = File::open(folder).and_then(|folder| folder.sync_all());
+    Ok(())
 }
 
 /// The dated backups in a folder, the newest first.
@@ -69,7 +78,7 @@ pub(super) fn backups_in(place: &Path) -> Vec<PathBuf> {
         .collect()
 }
 
-/// The store of a backup that the page packed, in a folder that lasts as long as the result.
+/// A backup that the page packed, in a folder that lasts as long as the result.
 /// Nothing if `place` is not an archive.
 pub(super) fn unpacked(place: &Path, scratch: &Path) -> Result<Option<TempDir>> {
     let archive = File::open(place).ok().filter(|_| place.is_file());
@@ -82,26 +91,40 @@ pub(super) fn unpacked(place: &Path, scratch: &Path) -> Result<Option<TempDir>> 
     let damaged =
         |cause: ZipError| fault!("store.bad_archive", cause = cause.to_string()).within(place);
     let mut archive = ZipArchive::new(&mut archive).map_err(damaged)?;
-    let mut packed = archive.by_name(FILE_NAME).map_err(damaged)?;
+    archive.by_name(FILE_NAME).map_err(damaged)?;
     let failed = |cause| Error::writing(scratch, cause);
     let folder = draft_folder(scratch).map_err(failed)?;
-    let mut file = File::create_new(folder.path().join(FILE_NAME)).map_err(failed)?;
-    std::io::copy(&mut packed, &mut file).map_err(|cause| match cause.kind() {
-        std::io::ErrorKind::StorageFull => failed(cause),
-        _ => damaged(cause.into()),
-    })?;
+    for index in 0..archive.len() {
+        let mut packed = archive.by_index(index).map_err(damaged)?;
+        let is_ours = |name: &PathBuf| {
+            name == Path::new(FILE_NAME) || name.parent() == Some(Path::new(CALIBRATIONS))
+        };
+        let Some(name) = (packed.enclosed_name()).filter(|name| packed.is_file() && is_ours(name))
+        else {
+            continue;
+        };
+        let path = folder.path().join(name);
+        path.parent()
+            .map_or(Ok(()), fs::create_dir_all)
+            .map_err(failed)?;
+        let mut file = File::create_new(path).map_err(failed)?;
+        std::io::copy(&mut packed, &mut file).map_err(|cause| match cause.kind() {
+            std::io::ErrorKind::StorageFull => failed(cause),
+            _ => damaged(cause.into()),
+        })?;
+    }
     Ok(Some(folder))
 }
 
-fn draft_folder(parent: &Path) -> std::io::Result<TempDir> {
+pub(super) fn draft_folder(parent: &Path) -> std::io::Result<TempDir> {
     tempfile::Builder::new()
         .prefix(".udm-")
         .suffix(".part")
         .tempdir_in(parent)
 }
 
-fn dated_folder(place: &Path) -> std::io::Result<PathBuf> {
-    let name = format!("{PREFIX}{}", chrono::Local::now().format("%Y-%m-%d-%H%M%S"));
+pub(super) fn dated_folder(place: &Path, prefix: &str) -> std::io::Result<PathBuf> {
+    let name = format!("{prefix}{}", chrono::Local::now().format("%Y-%m-%d-%H%M%S"));
     let mut folder = place.join(&name);
     let mut number = 1;
     loop {
@@ -123,8 +146,8 @@ fn names_in(folder: &Path) -> Result<Vec<std::ffi::OsString>> {
 }
 
 /// The bench file lives there too.
-fn copy_calibrations(data_folder: &Path, backup: &Path) -> Result<()> {
-    let [from, to] = [data_folder, backup].map(|folder| folder.join("calibrations"));
+pub(super) fn copy_calibrations(data_folder: &Path, backup: &Path) -> Result<()> {
+    let [from, to] = [data_folder, backup].map(|folder| folder.join(CALIBRATIONS));
     if !from.exists() {
         return Ok(());
     }

@@ -11,14 +11,16 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, Row, Transaction, TransactionBe
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::log::{has_log, set_stale_log_aside};
 pub(super) use crate::message::sqlite::is_damage;
 use crate::message::{Error, ErrorKind, Result};
 
 pub(super) const FILE_NAME: &str = "udm.sqlite";
 pub(super) const SCHEMA: &str = include_str!("schema.sql");
-const FORMAT: i64 = 1;
+pub(super) const PAGE_BYTES: usize = 8192;
+pub(super) const FORMAT: i64 = 1;
 /// "UDM6", which tells a store from other SQLite files.
-const APPLICATION_ID: i64 = 0x5544_4D36;
+pub(super) const APPLICATION_ID: i64 = 0x5544_4D36;
 /// Short, so that the recorder finds the pauses between the transactions of an import.
 const BUSY_PAUSE: Duration = Duration::from_millis(2);
 const BUSY_ATTEMPTS: i32 = 15_000;
@@ -99,9 +101,8 @@ fn connect(file: &Path, create: bool) -> Result<Connection> {
     survive_file_size_limit();
     let mut flags = OpenFlags::default();
     flags.set(OpenFlags::SQLITE_OPEN_CREATE, create);
-    let mut log = file.as_os_str().to_owned();
-    log.push("-wal");
-    let has_log = Path::new(&log).metadata().is_ok_and(|log| log.len() > 0);
+    set_stale_log_aside(file)?;
+    let has_log = has_log(file);
     let (connection, mark) = match open_and_identify(file, flags) {
         // A read-only or full disk has no room for SQLite's shared index; nor can anyone write there.
         Err(cause) if !has_log && file.is_file() && cannot_write(&cause) => {
@@ -127,6 +128,9 @@ fn connect(file: &Path, create: bool) -> Result<Connection> {
     connection.execute_batch("PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 16777216")?;
     if mark.1 == 0 {
         create_tables(&connection)?;
+    } else if create {
+        // A backup comes without a log. On a read-only disk it stays so.
+        let _ = use_log(&connection);
     }
     Ok(connection)
 }
@@ -164,8 +168,7 @@ fn identify(connection: &Connection) -> rusqlite::Result<Mark> {
     )
 }
 
-fn create_tables(connection: &Connection) -> Result<()> {
-    connection.execute_batch("PRAGMA page_size = 8192")?;
+fn use_log(connection: &Connection) -> Result<()> {
     // SQLite does not wait by itself when two programs switch one new file to its log at once.
     for attempt in 0.. {
         match connection.query_row("PRAGMA journal_mode = WAL", [], |_| Ok(())) {
@@ -176,6 +179,13 @@ fn create_tables(connection: &Connection) -> Result<()> {
             Ok(()) => break,
         }
     }
+    Ok(())
+}
+
+fn create_tables(connection: &Connection) -> Result<()> {
+    connection.pragma_update(None, "page_size", PAGE_BYTES as i64)?;
+    connection.pragma_update(None, "auto_vacuum", "INCREMENTAL")?;
+    use_log(connection)?;
     write(connection, |connection| {
         if identify(connection)?.1 == 0 {
             connection.execute_batch(SCHEMA)?;
@@ -223,4 +233,9 @@ pub(super) fn count_at(row: &Row, column: usize) -> rusqlite::Result<u64> {
 
 pub(super) fn new_uuid() -> String {
     uuid::Uuid::new_v4().to_string()
+}
+
+/// Placeholders for this many values.
+pub(super) fn marks(count: usize) -> String {
+    vec!["?"; count].join(", ")
 }

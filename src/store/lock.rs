@@ -36,6 +36,16 @@ impl Lock {
             .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
     }
 
+    /// Whether any recording is being written, or is about to be. Its lock is named by its uuid.
+    pub(super) fn is_any_recording(data_folder: &Path) -> bool {
+        let files = std::fs::read_dir(data_folder.join("locks"));
+        files.into_iter().flatten().flatten().any(|file| {
+            let path = file.path();
+            let name = path.file_stem().unwrap_or_default().to_string_lossy();
+            uuid::Uuid::try_parse(&name).is_ok() && Self::is_held(data_folder, &name)
+        })
+    }
+
     /// Removes the file of a lock that nobody will take again.
     pub(super) fn discard(data_folder: &Path, name: &str) {
         let _ = std::fs::remove_file(path_of(data_folder, name));

@@ -7,7 +7,7 @@ use rusqlite::{OptionalExtension, params, params_from_iter};
 use serde::Serialize;
 
 use super::backup::{backups_in, unpacked};
-use super::database::{FILE_NAME, is_damage, to_json};
+use super::database::{FILE_NAME, is_damage, marks, to_json};
 use super::packer::TRANSACTION_BYTES;
 use super::works::{insert_entry, insert_work};
 use super::{Lock, Outcome, Recording, Store, Student};
@@ -31,7 +31,7 @@ pub struct Merged {
 }
 
 impl Merged {
-    /// Merging is how a damaged store is rescued, so what cannot be read is counted and passed by.
+    /// What cannot be read is counted and passed by.
     fn readable<T>(&mut self, read: Result<T>) -> Option<T> {
         self.unreadable += usize::from(read.is_err());
         read.ok()
@@ -228,8 +228,4 @@ fn cells(row: &rusqlite::Row) -> rusqlite::Result<Vec<Value>> {
     (0..row.as_ref().column_count())
         .map(|column| row.get(column))
         .collect()
-}
-
-fn marks(count: usize) -> String {
-    vec!["?"; count].join(", ")
 }

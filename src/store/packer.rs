@@ -29,7 +29,7 @@ pub struct Batch {
     pub blocks: Vec<Stored>,
     pub summaries: Vec<Summary>,
     pub totals: Totals,
-    bytes: usize,
+    pub bytes: usize,
 }
 
 impl Batch {

@@ -273,6 +273,8 @@ impl Store {
                     WHERE binned AND NOT draft";
         let deleted = self.connection.execute(hide, [])?;
         self.sweep()?;
+        // If this fails the room still serves new recordings, and the next emptying tries again.
+        let _ = self.shrink();
         Ok(deleted)
     }
 

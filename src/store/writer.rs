@@ -183,10 +183,7 @@ impl Writer {
 
     /// Takes the place of the doubts that it had.
     pub fn set_doubts(&mut self, doubts: &[Doubt]) -> Result<()> {
-        let update =
-            "UPDATE recordings SET origin = json_set(origin, '$.doubts', json(?2)) WHERE id = ?1";
-        (self.store.connection).execute(update, params![self.id, to_json(&doubts)?])?;
-        Ok(())
+        set_doubts(&self.store, self.id, doubts)
     }
 
     /// Counts frames, lines or rows that were thrown away.
@@ -237,8 +234,21 @@ impl Writer {
     }
 }
 
+pub(super) fn set_doubts(store: &Store, id: i64, doubts: &[Doubt]) -> Result<()> {
+    let update =
+        "UPDATE recordings SET origin = json_set(origin, '$.doubts', json(?2)) WHERE id = ?1";
+    (store.connection).execute(update, params![id, to_json(&doubts)?])?;
+    Ok(())
+}
+
 /// Empties the batch only once it is in, so that a failed write can be tried again.
-fn save(store: &Store, id: i64, batch: &mut Batch, outcome: Outcome, is_draft: bool) -> Result<()> {
+pub(super) fn save(
+    store: &Store,
+    id: i64,
+    batch: &mut Batch,
+    outcome: Outcome,
+    is_draft: bool,
+) -> Result<()> {
     store.set_durable(!is_draft)?;
     let totals = &batch.totals;
     let span = totals.span.unwrap_or(Span::new(0.0, 0.0));

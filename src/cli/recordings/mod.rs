@@ -21,6 +21,10 @@ pub enum Command {
     Check,
     /// Copy the store, calibrations and bench file; recording may go on meanwhile
     Backup(upkeep::Backup),
+    /// Put a backup in the place of the store; what was there is kept in a dated folder
+    Restore(upkeep::Restore),
+    /// Copy all that can be read of a damaged store into a new data folder, and list what is lost
+    Salvage(upkeep::Salvage),
     /// Add other benches' recordings and lab works to this store, overwriting nothing
     Merge(upkeep::Merge),
 }
@@ -32,6 +36,8 @@ impl Command {
             Self::List(list) => list.run(context),
             Self::Check => upkeep::check(context),
             Self::Backup(backup) => backup.run(context),
+            Self::Restore(restore) => restore.run(context),
+            Self::Salvage(salvage) => salvage.run(context),
             Self::Merge(merge) => merge.run(context),
         }
     }

@@ -1,14 +1,15 @@
-//! `udm check`, `udm backup` and `udm merge`.
+//! `udm check`, `udm backup`, `udm restore`, `udm salvage` and `udm merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
 use super::Context;
-use crate::message::{Result, Text};
+use crate::message::{ErrorKind, Result, Text};
 use crate::sheet::{Sheet, Tone};
+use crate::station::Daemon;
 use crate::store::{Merged, Store};
 
 #[derive(Args)]
@@ -18,6 +19,19 @@ pub struct Backup {
     /// The same as FOLDER
     #[arg(short, long, value_name = "FOLDER", conflicts_with = "folder")]
     output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Restore {
+    /// A backup (a folder, a .zip or a copied udm.sqlite), or a folder of backups, whose newest is taken
+    backup: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Salvage {
+    /// A new or empty folder
+    #[arg(value_name = "DEST")]
+    destination: PathBuf,
 }
 
 #[derive(Args)]
@@ -83,6 +97,49 @@ impl Backup {
         let done = text!("backup.done", folder = folder.as_path());
         let document = json!({"path": folder.to_string_lossy()});
         context.print(&done.render(context.lang), &document)
+    }
+}
+
+impl Restore {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let folder = context.data_folder()?;
+        let _no_station_starts = Daemon::claim(&folder).map_err(|error| match error.kind {
+            ErrorKind::Conflict => fault!("store.open_elsewhere").of_kind(error.kind),
+            _ => error,
+        })?;
+        let restored = Store::restore(&self.backup, &folder)?;
+        let mut sheet = Sheet::new(text!("restore.title", folder = folder.as_path()));
+        sheet.fact(text!("check.recordings"), restored.recordings);
+        sheet.fact(text!("check.works"), restored.works);
+        let mut document = json!(restored);
+        document["replaced"] = json!(restored.replaced.as_deref().map(Path::to_string_lossy));
+        if let Some(replaced) = &restored.replaced {
+            sheet.note(text!("restore.replaced", folder = replaced.as_path()));
+        }
+        context.show_as(&sheet, &document)
+    }
+}
+
+impl Salvage {
+    pub fn run(self, context: &Context) -> Result<()> {
+        let (damaged, new) = (context.data_folder()?, self.destination.as_path());
+        let salvaged = with_progress(|progress| Store::salvage(&damaged, new, progress))?;
+        let mut sheet = Sheet::new(text!("salvage.title", folder = new));
+        sheet.fact(text!("check.recordings"), salvaged.recordings);
+        sheet.fact(text!("salvage.whole"), salvaged.whole);
+        sheet.fact(text!("check.works"), salvaged.works);
+        let losses: Vec<Text> = (salvaged.lost.iter().map(|loss| loss.message.clone())).collect();
+        let mut document = json!(salvaged);
+        document["path"] = json!(new.to_string_lossy());
+        for (at, loss) in losses.iter().enumerate() {
+            document["lost"][at]["message"] = loss.render(context.lang).into();
+        }
+        match losses.is_empty() {
+            true => sheet.verdict(Tone::Good, text!("salvage.all"), losses),
+            false => sheet.verdict(Tone::Bad, text!("salvage.lost"), losses),
+        }
+        sheet.note(text!("salvage.next", folder = new));
+        context.show_as(&sheet, &document)
     }
 }
 

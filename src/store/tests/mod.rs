@@ -5,6 +5,7 @@ mod envelopes;
 mod faults;
 mod gathering;
 mod recordings;
+mod rescue;
 
 use super::*;
 use crate::trace::{Block, Channel, Origin, Timing};

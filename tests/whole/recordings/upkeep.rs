@@ -107,3 +107,58 @@ fn check_names_a_damaged_block_and_a_backup_mends_it() {
     sandbox.run(&["merge", "copy", "data", "--data", "mended"]);
     assert_eq!(sandbox.json(&["check", "--data", "mended"])["ok"], true);
 }
+
+/// A backup of one recording, and the data folder as a kill leaves it in the midst of later ones.
+fn backup_and_stale_log() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("table.csv", format!("Px,Py,Pz,M\n{}", lines(0..5000)));
+    let import = || sandbox.run(&["import", "table.csv", "--rate", "100"]);
+    import();
+    sandbox.run(&["backup", "copy"]);
+    import();
+    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let keep_log = rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
+    store.set_db_config(keep_log, true).unwrap();
+    store
+        .query_row("PRAGMA user_version", [], |_| Ok(()))
+        .unwrap();
+    import();
+    assert!(sandbox.fails(1, &["restore", "copy"]).contains("in use"));
+    sandbox
+}
+
+#[test]
+fn a_stale_log_harms_no_backup_whether_restored_or_copied_by_hand() {
+    let sound = |sandbox: &Sandbox, data: &str| {
+        sandbox.json(&["check", "--data", data])["recordings"].clone()
+    };
+    let sandbox = backup_and_stale_log();
+    let restored = sandbox.json(&["restore", "copy"]);
+    assert_eq!(sound(&sandbox, "data"), 1);
+    assert_eq!(sound(&sandbox, restored["replaced"].as_str().unwrap()), 3);
+
+    let sandbox = backup_and_stale_log();
+    let [copy, data] = ["copy/udm.sqlite", "data/udm.sqlite"].map(|name| sandbox.path(name));
+    std::fs::copy(copy, data).unwrap();
+    assert_eq!(sound(&sandbox, "data"), 1);
+    assert_lines(&exported(&sandbox, 1), 0..5000);
+}
+
+#[test]
+fn check_points_to_salvage_whose_store_can_take_the_damaged_ones_place() {
+    let sandbox = Sandbox::new();
+    sandbox.write("table.csv", format!("Px,Py,Pz,M\n{}", lines(0..9000)));
+    for _ in 0..3 {
+        sandbox.run(&["import", "table.csv", "--rate", "100"]);
+    }
+    let bytes = std::fs::read(sandbox.path("data/udm.sqlite")).unwrap();
+    sandbox.write("data/udm.sqlite", &bytes[..bytes.len() * 93 / 100]);
+    assert!(sandbox.fails(1, &["check"]).contains("udm salvage"));
+    assert!(sandbox.fails(1, &["salvage", "data"]).contains("not empty"));
+    let salvaged = sandbox.json(&["salvage", "new"]);
+    assert_eq!(salvaged["whole"], 2);
+    let lost = salvaged["lost"][0]["message"].as_str().unwrap();
+    assert!(lost.starts_with("recording 3"), "{lost}");
+    sandbox.run(&["restore", "new"]);
+    assert_lines(&exported(&sandbox, 2), 0..9000);
+}
