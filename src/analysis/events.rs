@@ -10,33 +10,33 @@ use crate::calibration::Calibration;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::{Cell, Sheet, Table};
-use crate::signal::{self, Basis, Found, Kind, Reading};
+use crate::signal::{self, Basis, EventKind, Found, Reading};
 use crate::trace::{Channel, Doubt, Series};
 
 /// Readings named in one warning.
 const MOST_NAMED: usize = 6;
 
-pub(super) fn title(kind: Kind) -> Text {
+pub(super) fn title(kind: EventKind) -> Text {
     match kind {
-        Kind::Slip => text!("analysis.title.slip"),
-        Kind::Trip => text!("analysis.title.trip"),
-        Kind::Steps => text!("analysis.title.steps"),
-        Kind::Cut => text!("analysis.title.cut"),
+        EventKind::Slip => text!("analysis.title.slip"),
+        EventKind::Trip => text!("analysis.title.trip"),
+        EventKind::Steps => text!("analysis.title.steps"),
+        EventKind::Cut => text!("analysis.title.cut"),
     }
 }
 
-fn caption(kind: Kind) -> Text {
+fn caption(kind: EventKind) -> Text {
     match kind {
-        Kind::Slip => text!("analysis.plot.slip"),
-        Kind::Trip => text!("analysis.plot.trip"),
-        Kind::Steps => text!("analysis.plot.steps"),
-        Kind::Cut => text!("analysis.plot.cut"),
+        EventKind::Slip => text!("analysis.plot.slip"),
+        EventKind::Trip => text!("analysis.plot.trip"),
+        EventKind::Steps => text!("analysis.plot.steps"),
+        EventKind::Cut => text!("analysis.plot.cut"),
     }
 }
 
 pub(super) fn tell(
     sheet: &mut Sheet,
-    kind: Kind,
+    kind: EventKind,
     series: &Series,
     about: &About,
     settings: &Settings,
@@ -51,12 +51,12 @@ pub(super) fn tell(
     let all: Vec<Value> = readings.iter().map(figures).collect();
     let mean = calibrated(found.mean(), channel, about);
     match kind {
-        Kind::Slip | Kind::Cut => {
+        EventKind::Slip | EventKind::Cut => {
             sheet
                 .data
                 .extend(all[0].as_object().cloned().unwrap_or_default());
             let span = readings[0].span;
-            if kind == Kind::Slip {
+            if kind == EventKind::Slip {
                 sheet.fact(text!("analysis.breakaway"), in_unit(&mean, unit));
                 sheet.fact(text!("analysis.time"), seconds(span.start_s));
             } else {
@@ -64,14 +64,14 @@ pub(super) fn tell(
                 sheet.fact(text!("analysis.steady"), interval(&readings[0]));
             }
         }
-        Kind::Trip => {
+        EventKind::Trip => {
             sheet.set("clicks", all);
             sheet.set("mean", mean.value);
             sheet.set("uncertainty", mean.expanded());
             sheet.fact(text!("analysis.click_mean"), in_unit(&mean, unit));
             sheet.fact(text!("analysis.click_count"), readings.len());
         }
-        Kind::Steps => {
+        EventKind::Steps => {
             sheet.set("steps", all);
             sheet.fact(text!("analysis.step_count"), readings.len());
         }
@@ -80,12 +80,12 @@ pub(super) fn tell(
     tell_zero(sheet, &found);
     tell_doubts(sheet, &found, None);
     tell_unstated(sheet, channel, about);
-    if matches!(kind, Kind::Slip | Kind::Trip) && settings.low_pass_hz.is_some() {
+    if matches!(kind, EventKind::Slip | EventKind::Trip) && settings.low_pass_hz.is_some() {
         sheet.doubt(Doubt::new("filtered", text!("analysis.rounded_peak")));
     }
     sheet.plot(event_plot(&series, &found, caption(kind), about.simulated));
-    if matches!(kind, Kind::Trip | Kind::Steps) {
-        let caption = if kind == Kind::Trip {
+    if matches!(kind, EventKind::Trip | EventKind::Steps) {
+        let caption = if kind == EventKind::Trip {
             text!("analysis.clicks")
         } else {
             text!("analysis.steps")
@@ -99,7 +99,7 @@ pub(super) fn tell(
             .collect();
         sheet.table(table(text!("analysis.alternatives"), &others, channel));
     }
-    if kind != Kind::Steps && !mean.budget.is_empty() {
+    if kind != EventKind::Steps && !mean.budget.is_empty() {
         sheet.table(budget(&mean, unit));
     }
     if found.glitches > 0 {
@@ -115,7 +115,7 @@ pub(super) fn tell(
 
 /// A cut in every component, over one interval.
 pub fn cut_components(components: &[Series], about: &About, settings: &Settings) -> Result<Sheet> {
-    let mut sheet = Sheet::new(titled(title(Kind::Cut), about));
+    let mut sheet = Sheet::new(titled(title(EventKind::Cut), about));
     let filtered = components
         .iter()
         .map(|series| Ok(settings.filtered(series, &mut sheet)?.into_owned()));
@@ -123,7 +123,7 @@ pub fn cut_components(components: &[Series], about: &About, settings: &Settings)
     let span = filtered
         .first()
         .map_or(Ok(None), |series| settings.span(series))?;
-    let cuts = signal::find_each(Kind::Cut, &filtered, span, settings.zeroing())?;
+    let cuts = signal::find_each(EventKind::Cut, &filtered, span, settings.zeroing())?;
     let mut all = Vec::new();
     for (series, found) in filtered.iter().zip(&cuts) {
         let channel = &series.channel;
@@ -273,10 +273,10 @@ fn table(caption: Text, readings: &[Reading], channel: &Channel) -> Table {
     headings.extend(times.into_iter().map(|name| Unit::Second.heading(name)));
     headings.extend([channel.heading(), heading("±", &channel.unit)]);
     let mut table = Table::new(caption, headings);
-    let both_ways = readings.iter().any(|each| each.sign != readings[0].sign);
+    let has_both_signs = readings.iter().any(|each| each.sign != readings[0].sign);
     for (reading, number) in readings.iter().zip(1usize..) {
         let times = [reading.span.start_s, reading.span.end_s].map(|time_s| Text::fixed(time_s, 2));
-        let sign = if both_ways { reading.sign } else { 1.0 };
+        let sign = if has_both_signs { reading.sign } else { 1.0 };
         let load = [
             Text::significant(sign * reading.magnitude.value, 4),
             Text::significant(reading.magnitude.expanded(), 2),

@@ -18,14 +18,14 @@ use std::borrow::Cow;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::Sheet;
-use crate::signal::{self, Kind, Zeroing};
+use crate::signal::{self, EventKind, Zeroing};
 use crate::trace::{Doubt, Series, Span};
 use source::About;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Analysis {
     Stats,
-    Events(Kind),
+    Events(EventKind),
     Spectrum,
     Filter,
 }
@@ -37,7 +37,7 @@ impl Analysis {
             "stats" => Some(Self::Stats),
             "spectrum" => Some(Self::Spectrum),
             "filter" => Some(Self::Filter),
-            _ => (Kind::ALL.into_iter().find(|kind| kind.name() == name)).map(Self::Events),
+            _ => (EventKind::ALL.into_iter().find(|kind| kind.name() == name)).map(Self::Events),
         }
     }
 }

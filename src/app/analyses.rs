@@ -4,7 +4,7 @@ use crate::analysis::source::{About, TraceSource};
 use crate::analysis::{self, Analysis, Settings};
 use crate::message::Result;
 use crate::sheet::Sheet;
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::trace::Series;
 
 /// An analysis with the samples that it is to read.
@@ -16,7 +16,7 @@ pub struct Subject {
 
 /// A cut with no channel named is read in all of them, over one interval.
 pub fn takes_every_channel(analysis: Analysis, channel: Option<&str>) -> bool {
-    analysis == Analysis::Events(Kind::Cut) && channel.is_none()
+    analysis == Analysis::Events(EventKind::Cut) && channel.is_none()
 }
 
 impl Subject {

@@ -5,10 +5,10 @@ use serde_json::{Value, json};
 use super::certificate::device_of;
 use crate::message::{Lang, Text};
 use crate::sheet::{Sheet, Table};
-use crate::store::Shelved;
+use crate::store::CalibrationFile;
 
 /// The calibrations as a table, and as an array for programs.
-pub fn listing(shelved: &[Shelved], lang: Lang) -> (Sheet, Value) {
+pub fn listing(stored: &[CalibrationFile], lang: Lang) -> (Sheet, Value) {
     let mut sheet = Sheet::new(text!("calibrate.list"));
     let headings = [
         text!("calibrate.file"),
@@ -19,11 +19,11 @@ pub fn listing(shelved: &[Shelved], lang: Lang) -> (Sheet, Value) {
     ];
     let mut table = Table::new(Text::empty(), headings);
     let mut entries = Vec::new();
-    for entry in shelved {
+    for entry in stored {
         match &entry.calibration {
             Ok(calibration) => {
                 let axes: Vec<&str> = calibration.calibrated().map(|axis| axis.0).collect();
-                let in_use = entry.is_in_use(shelved);
+                let in_use = entry.is_in_use(stored);
                 table.row([
                     entry.file.as_str().into(),
                     calibration.label().into(),

@@ -22,12 +22,12 @@ pub struct Quality {
 }
 
 /// The points at which one load was applied.
-pub(super) struct Level {
+pub(super) struct LoadLevel {
     pub load: f64,
     pub points: Vec<usize>,
 }
 
-impl Level {
+impl LoadLevel {
     pub fn mean_of(&self, column: &[f64]) -> f64 {
         let values: Vec<f64> = self.points.iter().map(|&point| column[point]).collect();
         mean(&values).unwrap_or(f64::NAN)
@@ -35,10 +35,10 @@ impl Level {
 }
 
 /// Groups some of a column's points by their load, in rising order.
-pub(super) fn levels(loads: &[f64], points: impl Iterator<Item = usize>) -> Vec<Level> {
+pub(super) fn levels(loads: &[f64], points: impl Iterator<Item = usize>) -> Vec<LoadLevel> {
     let mut points: Vec<usize> = points.collect();
     points.sort_by(|&a, &b| loads[a].total_cmp(&loads[b]));
-    let level = |points: &[usize]| Level {
+    let level = |points: &[usize]| LoadLevel {
         load: loads[points[0]],
         points: points.to_vec(),
     };

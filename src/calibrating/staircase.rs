@@ -4,7 +4,7 @@ use super::weights::Weights;
 use crate::calibration::{interpolate, load_unit};
 use crate::message::{Result, Text};
 use crate::quantity::{Unit, mean};
-use crate::signal::{self, Basis, Kind, Zeroing};
+use crate::signal::{self, Basis, EventKind, Zeroing};
 use crate::trace::{AXES, Channel, Series, Span, Trace, find_channel};
 
 /// The zero is read over this much of the idle stretches next to the loading.
@@ -37,7 +37,7 @@ impl Staircase {
         let axis = weights.axis;
         let own = find_channel(&trace.channels, axis)?;
         let alone = std::slice::from_ref(series);
-        let found = signal::find_each(Kind::Steps, alone, None, Zeroing::Find);
+        let found = signal::find_each(EventKind::Steps, alone, None, Zeroing::Find);
         let Some(found) = found.ok().and_then(|mut found| found.pop()) else {
             return Err(fault!("calibrate.no_plateaus", axis = axis));
         };

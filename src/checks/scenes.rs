@@ -2,7 +2,7 @@
 
 use crate::calibration::Calibration;
 use crate::device::{Connection, Settings, UDM};
-use crate::signal::{Kind, Zeroing, find_each};
+use crate::signal::{EventKind, Zeroing, find_each};
 use crate::simulator::{Options, Scene, Simulator, Truth};
 use crate::trace::{Channel, Event, Series, Trace};
 
@@ -48,19 +48,19 @@ fn record(scene: Scene, seed: u64) -> (Vec<Series>, Truth) {
 fn every_scene_is_read_within_the_aim() {
     let trials = std::env::var("UDM_TRIALS").map_or(1, |times| times.parse().unwrap());
     let readers = [
-        (Kind::Slip, 1),
-        (Kind::Trip, 3),
-        (Kind::Steps, 1),
-        (Kind::Cut, 2),
-        (Kind::Cut, 3),
-        (Kind::Steps, 1),
+        (EventKind::Slip, 1),
+        (EventKind::Trip, 3),
+        (EventKind::Steps, 1),
+        (EventKind::Cut, 2),
+        (EventKind::Cut, 3),
+        (EventKind::Steps, 1),
     ];
     for (scene, (kind, axis)) in Scene::examples().into_iter().zip(readers) {
         let mut worst: f64 = 0.0;
         for seed in 0..2 * trials {
             let (axes, truth) = record(scene.clone(), seed);
             let found = match kind {
-                Kind::Cut => find_each(kind, &axes, None, Zeroing::Find)
+                EventKind::Cut => find_each(kind, &axes, None, Zeroing::Find)
                     .unwrap()
                     .swap_remove(axis),
                 _ => find_each(kind, &axes[axis..=axis], None, Zeroing::Find)

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::panic::resume_unwind;
 
 use super::class::{Spellings, identity};
-use super::row::{Finding, Row};
+use super::row::{CrossCheck, Row};
 use crate::lab::LabWork;
 use crate::message::{Result, Text};
 use crate::report::cores::cores;
@@ -129,9 +129,9 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
         };
         let others = users.others(&fingerprints, &key.0);
         row.findings
-            .extend((!others.is_empty()).then_some(Finding::Shared(others)));
+            .extend((!others.is_empty()).then_some(CrossCheck::Shared(others)));
         row.findings
-            .extend((count > 1).then_some(Finding::Repeated(count)));
+            .extend((count > 1).then_some(CrossCheck::Repeated(count)));
         rows.insert(key, row);
     }
     check_against_class_list(store, filter, &mut rows)?;
@@ -160,7 +160,7 @@ fn check_against_class_list(
                 Some(row) => row.findings.extend(
                     dealt
                         .filter(|dealt| row.variant != Some(*dealt))
-                        .map(Finding::OtherVariant),
+                        .map(CrossCheck::OtherVariant),
                 ),
                 None if !is_dated
                     && (dealt.is_some() || filter.lab.is_some() && filter.group.is_some()) =>

@@ -23,11 +23,11 @@ pub struct Row {
     pub uncertainty: Option<f64>,
     flags: Vec<Flag>,
     pub doubts: Vec<Doubt>,
-    pub(super) findings: Vec<Finding>,
+    pub(super) findings: Vec<CrossCheck>,
 }
 
 /// What shows only when works are set side by side.
-pub(super) enum Finding {
+pub(super) enum CrossCheck {
     /// These other students rest on the same recording.
     Shared(Vec<String>),
     /// The student has this many works on the lab.
@@ -37,7 +37,7 @@ pub(super) enum Finding {
     Outlier,
 }
 
-impl Finding {
+impl CrossCheck {
     fn name(&self) -> &'static str {
         match self {
             Self::Shared(_) => "shared_recording",
@@ -161,7 +161,7 @@ impl Row {
     }
 
     pub fn flag_labels(&self) -> Vec<Text> {
-        let found = self.findings.iter().map(Finding::label);
+        let found = self.findings.iter().map(CrossCheck::label);
         self.flags
             .iter()
             .map(|flag| flag.label())

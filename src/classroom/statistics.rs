@@ -3,7 +3,7 @@
 use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, IdxCa, PolarsResult};
 use serde::Serialize;
 
-use super::row::{Finding, Row};
+use super::row::{CrossCheck, Row};
 use crate::lab::Verdict;
 use crate::message::Text;
 use crate::quantity::student_95;
@@ -184,7 +184,7 @@ impl Statistics {
             let is_apart = row
                 .findings
                 .iter()
-                .any(|finding| matches!(finding, Finding::Outlier));
+                .any(|finding| matches!(finding, CrossCheck::Outlier));
             if is_apart { &mut apart } else { &mut usual }
                 .push((f64::from(place), row.deviation()?));
         }
@@ -206,7 +206,7 @@ pub fn mark_outliers(statistics: &[Statistics], rows: &mut [Row]) {
                 .deviation()
                 .is_some_and(|percent| (percent - median).abs() > reach)
             {
-                rows[row].findings.push(Finding::Outlier);
+                rows[row].findings.push(CrossCheck::Outlier);
             }
         }
     }

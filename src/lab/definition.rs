@@ -11,7 +11,7 @@ use super::{BenchFile, Comparison};
 use crate::message::{Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Sheet, Values};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 use crate::trace::{AXES, parse_toml};
 
@@ -21,7 +21,7 @@ pub(super) const FIRST_STEP: &str = "first_step";
 /// A lab owns all that it declares, so one may be made while the program runs.
 pub struct Lab {
     pub name: String,
-    pub wording: Wording,
+    pub wording: LabWording,
     /// What the student gives.
     pub form: Form,
     /// What the bench file gives.
@@ -43,7 +43,7 @@ type Compare = dyn Fn(&Setup, &[Point<'_>], &mut Sheet) -> Result<Vec<Comparison
 type Listing<T> = dyn Fn(&Setup) -> Vec<T> + Send + Sync;
 type Staging = dyn Fn(&Setup, &Values) -> Result<Scene> + Send + Sync;
 
-pub struct Wording {
+pub struct LabWording {
     pub title: Text,
     /// For a table's cell.
     pub short_title: Text,
@@ -67,14 +67,14 @@ pub struct Measurement {
     pub action: Text,
     /// Where the catalogue words the conditions that have no label of their own.
     pub(super) scope: &'static str,
-    pub method: Method,
+    pub method: Instrument,
     /// What tells one such point from another: a specimen's size, say.
     pub(super) conditions: Box<Listing<Input>>,
 }
 
-pub enum Method {
+pub enum Instrument {
     Dynamometer {
-        event: Kind,
+        event: EventKind,
         channels: Box<Listing<&'static str>>,
         /// What the simulator plays in place of the student's hands.
         scene: Box<Staging>,
@@ -194,32 +194,32 @@ impl Lab {
 impl Measurement {
     pub fn conditions_form(&self, setup: &Setup) -> Form {
         let mut inputs = (self.conditions)(setup);
-        if self.event() == Some(Kind::Steps) {
+        if self.event() == Some(EventKind::Steps) {
             let first = Input::number(FIRST_STEP, "i", Unit::One);
             inputs.push(first.at_least(1.0).at_most(100.0).whole().optional());
         }
         Form::new(self.scope, inputs)
     }
 
-    pub fn event(&self) -> Option<Kind> {
+    pub fn event(&self) -> Option<EventKind> {
         match self.method {
-            Method::Dynamometer { event, .. } => Some(event),
-            Method::Scale { .. } => None,
+            Instrument::Dynamometer { event, .. } => Some(event),
+            Instrument::Scale { .. } => None,
         }
     }
 
     /// What the simulator plays for these conditions; nothing for a scale.
     pub fn scene(&self, setup: &Setup, conditions: &Values) -> Result<Scene> {
         match &self.method {
-            Method::Dynamometer { scene, .. } => scene(setup, conditions),
-            Method::Scale { .. } => Err(fault!("lab.only_typed", kind = &self.label)),
+            Instrument::Dynamometer { scene, .. } => scene(setup, conditions),
+            Instrument::Scale { .. } => Err(fault!("lab.only_typed", kind = &self.label)),
         }
     }
 
     pub fn channels(&self, setup: &Setup) -> Vec<&'static str> {
         match &self.method {
-            Method::Dynamometer { channels, .. } => channels(setup),
-            Method::Scale { .. } => Vec::new(),
+            Instrument::Dynamometer { channels, .. } => channels(setup),
+            Instrument::Scale { .. } => Vec::new(),
         }
     }
 
@@ -229,18 +229,19 @@ impl Measurement {
         let values = |input: Input| vec![input.repeated(1, MOST_AT_ONCE)];
         let channels = self.channels(setup);
         let inputs = match self.method {
-            Method::Scale { least, most } => values(
+            Instrument::Scale { least, most } => values(
                 Input::number("values", "", Unit::Millimetre)
                     .at_least(least)
                     .at_most(most),
             ),
-            Method::Dynamometer {
-                event: Kind::Cut, ..
+            Instrument::Dynamometer {
+                event: EventKind::Cut,
+                ..
             } => channels
                 .into_iter()
                 .map(|name| Input::positive(name, "", unit_of(Some(name))).optional())
                 .collect(),
-            Method::Dynamometer { .. } => values(Input::positive(
+            Instrument::Dynamometer { .. } => values(Input::positive(
                 "values",
                 "",
                 unit_of(channels.first().copied()),

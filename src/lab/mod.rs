@@ -11,7 +11,7 @@ mod worksheet;
 
 pub use bench::BenchFile;
 pub use comparison::{Comparison, Verdict};
-pub use definition::{Lab, Measurement, Method, Setup, Task};
+pub use definition::{Instrument, Lab, Measurement, Setup, Task};
 pub use document::save_toml;
 pub use registry::{all, find};
 pub use work::{

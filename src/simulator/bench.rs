@@ -33,7 +33,7 @@ pub struct Act {
     pub ended: Arc<AtomicBool>,
 }
 
-pub struct Bench {
+pub struct SimulatedBench {
     /// A row per channel and a column per load.
     counts_per_load: [[f64; 4]; 4],
     zero: Vec<f64>,
@@ -52,7 +52,7 @@ pub struct Bench {
     pub ended: Vec<Arc<AtomicBool>>,
 }
 
-impl Bench {
+impl SimulatedBench {
     pub fn new(options: &Options) -> Self {
         let calibration = Calibration::simulator();
         let matrix = calibration.matrix();

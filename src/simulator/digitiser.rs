@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use rand::{RngExt, SeedableRng};
 use udm_protocol::{Batch, Command, Decoder, Description, Frame, MAX_SCANS, Message};
 
-use super::bench::{Act, Bench};
+use super::bench::{Act, SimulatedBench};
 use super::socket::{Socket, Wire};
 use super::{Fault, Options, Random};
 
@@ -33,7 +33,7 @@ pub enum Order {
 
 pub struct Digitiser {
     socket: Socket,
-    bench: Bench,
+    bench: SimulatedBench,
     speed: f64,
     power_on_rate_hz: u32,
     rate_hz: u32,
@@ -67,7 +67,7 @@ impl Digitiser {
     pub fn new(socket: Socket, options: &Options) -> Self {
         Self {
             socket,
-            bench: Bench::new(options),
+            bench: SimulatedBench::new(options),
             speed: options.speed,
             power_on_rate_hz: options.rate_hz,
             rate_hz: options.rate_hz,

@@ -11,9 +11,9 @@ use super::link::Link;
 use super::meter::{Frame, Meter};
 use super::recorder::Item;
 use super::status::{CalibrationStatus, LinkState, Running, Status};
-use super::take::{BACKLOG_BYTES, Request, Take};
+use super::take::{BACKLOG_BYTES, LiveTake, Request};
 use super::trigger::Armed;
-use super::zeroing::{Zero, Zeroing};
+use super::zeroing::{Tare, Taring};
 use crate::message::{Error, Result};
 use crate::store::{CalibrationStore, Conversion, Current, NewRecording};
 use crate::trace::{Block, Doubt, Event, Origin, Span};
@@ -21,17 +21,17 @@ use crate::trace::{Block, Doubt, Event, Origin, Span};
 const FRAME_EVERY: Duration = Duration::from_millis(35);
 
 /// A device that has described itself.
-pub struct Source {
+pub struct LiveSource {
     pub origin: Origin,
     current: Current,
-    zero: Option<Zero>,
+    zero: Option<Tare>,
     pub meter: Meter,
 }
 
-impl Source {
-    fn new(origin: Origin, current: Current, zero: Option<Zero>) -> Self {
+impl LiveSource {
+    fn new(origin: Origin, current: Current, zero: Option<Tare>) -> Self {
         let values = zero.as_ref().map(|zero| zero.values.as_slice());
-        // The shelf offers only a calibration that fits.
+        // The calibration store offers only a calibration that fits.
         let conversion = Conversion::new(&origin, current.calibration.clone(), values);
         let meter = Meter::new(
             conversion.unwrap_or_else(|_| Conversion::raw(&origin)),
@@ -54,21 +54,21 @@ impl Source {
     }
 }
 
-pub struct Bench {
+pub struct BenchState {
     folder: PathBuf,
     pub link: Link,
-    pub source: Option<Source>,
+    pub source: Option<LiveSource>,
     /// The recording under way, or else the last one.
-    pub take: Option<Take>,
+    pub take: Option<LiveTake>,
     pub armed: Option<Armed>,
-    pub zeroing: Option<Zeroing>,
+    pub zeroing: Option<Taring>,
     /// How the last zeroing ended.
     pub zeroed: Option<Result<()>>,
     pub frames: broadcast::Sender<Arc<Frame>>,
     frame_due: Instant,
 }
 
-impl Bench {
+impl BenchState {
     pub fn new(folder: PathBuf, now: Instant) -> Self {
         Self {
             folder,
@@ -90,23 +90,23 @@ impl Bench {
         (self.zeroing, self.zeroed) = (None, None);
     }
 
-    pub fn open_take(&mut self) -> Option<&mut Take> {
+    pub fn open_take(&mut self) -> Option<&mut LiveTake> {
         self.take.as_mut().filter(|take| take.is_open())
     }
 
     /// A recording that starts with the next sample, or with the first if none has come yet.
-    pub fn start(&mut self, request: Request, now: Instant) -> &mut Take {
+    pub fn start(&mut self, request: Request, now: Instant) -> &mut LiveTake {
         self.start_earlier(request, now, Duration::ZERO)
     }
 
     /// The same for one whose first sample came this long ago.
-    fn start_earlier(&mut self, request: Request, now: Instant, ago: Duration) -> &mut Take {
+    fn start_earlier(&mut self, request: Request, now: Instant, ago: Duration) -> &mut LiveTake {
         self.armed = None;
         if request.zero {
-            (self.zeroing, self.zeroed) = (Some(Zeroing::default()), None);
+            (self.zeroing, self.zeroed) = (Some(Taring::default()), None);
         }
         let since = now.checked_sub(ago).unwrap_or(now);
-        let take = self.take.insert(Take::new(request, since));
+        let take = self.take.insert(LiveTake::new(request, since));
         if let Some(source) = &self.source {
             let mut new = source.new_recording();
             new.started -= now - since;
@@ -131,9 +131,9 @@ impl Bench {
             {
                 // A trigger's level may have been in other units.
                 self.armed = None;
-                self.source = Some(Source::new(old.origin, current, old.zero));
+                self.source = Some(LiveSource::new(old.origin, current, old.zero));
             }
-            Some(old) if old.origin == *origin => self.source = Some(Source { current, ..old }),
+            Some(old) if old.origin == *origin => self.source = Some(LiveSource { current, ..old }),
             other => self.source = other,
         }
     }
@@ -194,7 +194,7 @@ impl Bench {
             (self.armed, self.zeroing) = (None, None);
         }
         let current = CalibrationStore::new(&self.folder).current(&origin);
-        let source = self.source.insert(Source::new(origin, current, None));
+        let source = self.source.insert(LiveSource::new(origin, current, None));
         if let Some(take) = (self.take.as_mut()).filter(|take| take.is_open() && !take.has_begun())
         {
             take.begin(&self.folder, source.new_recording());
@@ -202,7 +202,7 @@ impl Bench {
     }
 
     fn add(&mut self, mut block: Block, now: Instant) {
-        let fits = |source: &&mut Source| source.origin.channels.len() == block.channels;
+        let fits = |source: &&mut LiveSource| source.origin.channels.len() == block.channels;
         let Some(source) = self
             .source
             .as_mut()
@@ -244,12 +244,13 @@ impl Bench {
         of_zero.into_iter().chain(self.link.doubt()).collect()
     }
 
-    fn set_zero(&mut self, zero: Zero) {
+    fn set_zero(&mut self, zero: Tare) {
         if let Some(take) = self.open_take() {
             take.send(Item::Zero(zero.values.clone()));
         }
         let zero = Some(zero);
-        self.source = (self.source.take()).map(|old| Source::new(old.origin, old.current, zero));
+        self.source =
+            (self.source.take()).map(|old| LiveSource::new(old.origin, old.current, zero));
     }
 
     fn fire(&mut self, time_s: f64, now: Instant) {

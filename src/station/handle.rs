@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use tokio::sync::broadcast;
 
-use super::bench::Bench;
+use super::bench::BenchState;
 use super::link::Link;
 use super::port::{PortThread, lock};
 use super::trigger::Armed;
-use super::zeroing::Zeroing;
+use super::zeroing::Taring;
 use super::{Frame, LinkState, Request, Status, Trigger};
 use crate::device::{Settings, UDM, uptime};
 use crate::message::{Error, ErrorKind, Result};
@@ -24,10 +24,10 @@ use crate::store::{CalibrationStore, LogKeeper, Recording, Store};
 pub struct Station(Arc<Inner>);
 
 struct Inner {
-    bench: Arc<Mutex<Bench>>,
+    bench: Arc<Mutex<BenchState>>,
     /// Locked before `bench`, and held while the link changes.
     port: Mutex<Option<PortThread>>,
-    shelf: CalibrationStore,
+    calibrations: CalibrationStore,
     simulator: Mutex<Option<Simulator>>,
     /// While one connection stays open, others are quick to open and close.
     _store: LogKeeper,
@@ -37,14 +37,14 @@ fn conflict(error: Error) -> Error {
     error.of_kind(ErrorKind::Conflict)
 }
 
-fn not_streaming(bench: &Bench) -> Error {
+fn not_streaming(bench: &BenchState) -> Error {
     conflict(fault!(
         "station.not_streaming",
         state = bench.link.message()
     ))
 }
 
-fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
+fn refuse_if_recording(bench: &mut BenchState) -> Result<()> {
     match bench.open_take() {
         Some(_) => Err(conflict(fault!("station.is_recording"))),
         None => Ok(()),
@@ -54,22 +54,22 @@ fn refuse_if_recording(bench: &mut Bench) -> Result<()> {
 impl Station {
     /// A station with no device yet.
     pub fn open(data_folder: &Path) -> Result<Self> {
-        let bench = Bench::new(data_folder.to_owned(), uptime::now());
+        let bench = BenchState::new(data_folder.to_owned(), uptime::now());
         Ok(Self(Arc::new(Inner {
             _store: LogKeeper::start(Store::open(data_folder)?),
             bench: Arc::new(Mutex::new(bench)),
             port: Mutex::default(),
             simulator: Mutex::default(),
-            shelf: CalibrationStore::new(data_folder),
+            calibrations: CalibrationStore::new(data_folder),
         })))
     }
 
-    fn bench(&self) -> MutexGuard<'_, Bench> {
+    fn bench(&self) -> MutexGuard<'_, BenchState> {
         lock(&self.0.bench)
     }
 
     /// The bench, if samples are coming and none is being recorded.
-    fn ready(&self) -> Result<MutexGuard<'_, Bench>> {
+    fn ready(&self) -> Result<MutexGuard<'_, BenchState>> {
         self.await_samples();
         let mut bench = self.bench();
         refuse_if_recording(&mut bench)?;
@@ -161,7 +161,7 @@ impl Station {
     /// Takes the next half second as the unloaded state, and resets the peaks.
     pub fn zero(&self) -> Result<()> {
         let mut bench = self.ready()?;
-        (bench.zeroing, bench.zeroed) = (Some(Zeroing::default()), None);
+        (bench.zeroing, bench.zeroed) = (Some(Taring::default()), None);
         while bench.zeroing.is_some() && bench.link.state == LinkState::Streaming {
             drop(bench);
             std::thread::sleep(Duration::from_millis(2));
@@ -177,11 +177,11 @@ impl Station {
         }
     }
 
-    /// Looks at the shelf again, after a calibration was added or chosen. `start` does so too.
+    /// Looks at the calibration store again, after a calibration was added or chosen. `start` does so too.
     pub fn reload_calibration(&self) {
         let origin = (self.bench().source.as_ref()).map(|source| source.origin.clone());
         if let Some(origin) = origin {
-            let current = self.0.shelf.current(&origin);
+            let current = self.0.calibrations.current(&origin);
             self.bench().set_calibration(&origin, current);
         }
     }
@@ -231,7 +231,7 @@ impl Station {
     pub fn arm(&self, trigger: Trigger) -> Result<()> {
         self.reload_calibration();
         let mut bench = self.ready()?;
-        let armed = |source: &super::bench::Source| {
+        let armed = |source: &super::bench::LiveSource| {
             Armed::new(trigger, &source.meter, bench.link.rate_hz())
         };
         bench.armed = bench.source.as_ref().map(armed).transpose()?;

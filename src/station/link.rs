@@ -155,7 +155,7 @@ impl Link {
     }
 
     /// How long the next sample may take.
-    fn patience_s(&self) -> f64 {
+    fn timeout_s(&self) -> f64 {
         let rate_hz = self.rate_hz().or_else(|| self.settings.as_ref()?.rate_hz);
         rate_hz.map_or(SILENCE_S, |rate_hz| SILENCE_S.max(1.5 / rate_hz))
     }
@@ -164,13 +164,13 @@ impl Link {
     pub fn seems_hung(&self, quiet: Duration) -> bool {
         // A sketch that prints lines may pause on purpose, and reopening would cost a line.
         !self.driver().is_some_and(|driver| driver.may_pause)
-            && quiet.as_secs_f64() >= HUNG_S.max(self.patience_s())
+            && quiet.as_secs_f64() >= HUNG_S.max(self.timeout_s())
     }
 
     pub fn tick(&mut self, now: Instant) {
         match self.state {
             LinkState::Connecting if (now - self.opened).as_secs_f64() >= BOOT_S => {}
-            LinkState::Streaming if self.timeline.quiet_s(now) >= Some(self.patience_s()) => {}
+            LinkState::Streaming if self.timeline.quiet_s(now) >= Some(self.timeout_s()) => {}
             _ => return,
         }
         self.state = LinkState::Silent;

@@ -11,7 +11,7 @@ const MAX_BUCKETS: usize = 128;
 
 /// One channel, in its calibrated unit or else in counts above the zero.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Reading {
+pub struct Readout {
     pub name: String,
     pub unit: String,
     /// The mean over the last frame; none while no samples come.
@@ -33,11 +33,11 @@ pub struct Frame {
     /// For each channel, `(time, value)` of the lowest and highest sample of every 5 ms. A NaN
     /// value (`null` in JSON) stands at a gap.
     pub lines: Vec<Vec<(f64, f64)>>,
-    pub readings: Vec<Reading>,
+    pub readings: Vec<Readout>,
 }
 
 struct Gauge {
-    reading: Reading,
+    reading: Readout,
     /// Subtracted where no calibration does it.
     offset: f64,
     previous: f64,
@@ -62,7 +62,7 @@ impl Meter {
         let calibration = conversion.calibration();
         let offsets = zero.filter(|_| calibration.is_none()).unwrap_or_default();
         let gauge = |(index, channel): (usize, &crate::trace::Channel)| Gauge {
-            reading: Reading {
+            reading: Readout {
                 name: channel.name.clone(),
                 unit: channel.unit.clone(),
                 value: None,
@@ -94,7 +94,7 @@ impl Meter {
         }
     }
 
-    pub fn readings(&self) -> Vec<Reading> {
+    pub fn readings(&self) -> Vec<Readout> {
         let readings = self.gauges.iter().map(|gauge| gauge.reading.clone());
         readings.collect()
     }

@@ -20,7 +20,7 @@ mod zeroing;
 
 pub use daemon::{Address, Daemon};
 pub use handle::Station;
-pub use meter::{Frame, Reading};
+pub use meter::{Frame, Readout};
 pub use signals::{on_stop_signal, stop_signal};
 pub use status::{LinkState, Status};
 pub use take::Request;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use super::bench::Bench;
+use super::bench::BenchState;
 use crate::device::{Connection, Settings, uptime};
 use crate::message::{Error, Result};
 
@@ -28,9 +28,13 @@ pub struct PortThread {
 
 impl PortThread {
     /// `opened` hears how the first attempt to open the port went.
-    pub fn spawn(bench: Arc<Mutex<Bench>>, settings: Settings, opened: Sender<Result<()>>) -> Self {
+    pub fn spawn(
+        bench: Arc<Mutex<BenchState>>,
+        settings: Settings,
+        opened: Sender<Result<()>>,
+    ) -> Self {
         let must_stop = Arc::<AtomicBool>::default();
-        let reader = Reader {
+        let reader = PortReader {
             bench,
             must_stop: Arc::clone(&must_stop),
         };
@@ -46,12 +50,12 @@ impl Drop for PortThread {
     }
 }
 
-struct Reader {
-    bench: Arc<Mutex<Bench>>,
+struct PortReader {
+    bench: Arc<Mutex<BenchState>>,
     must_stop: Arc<AtomicBool>,
 }
 
-impl Reader {
+impl PortReader {
     fn must_stop(&self) -> bool {
         self.must_stop.load(Ordering::Relaxed)
     }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::take::Counters;
-use super::{Reading, Request, Trigger};
+use super::{Readout, Request, Trigger};
 use crate::device::Settings;
 use crate::message::{Lang, Text};
 use crate::store::Recording;
@@ -39,7 +39,7 @@ pub struct Status {
     pub rate_hz: Option<f64>,
     /// Since the port was chosen.
     pub counters: Counters,
-    pub readings: Vec<Reading>,
+    pub readings: Vec<Readout>,
     pub calibration: Option<CalibrationStatus>,
     /// When the zero in use was taken.
     pub zeroed: Option<DateTime<Utc>>,

@@ -63,7 +63,7 @@ impl Counters {
     }
 }
 
-pub struct Take {
+pub struct LiveTake {
     pub request: Request,
     pub progress: Arc<Progress>,
     pub counters: Counters,
@@ -85,7 +85,7 @@ pub struct Take {
     is_over: bool,
 }
 
-impl Take {
+impl LiveTake {
     pub fn new(request: Request, now: Instant) -> Self {
         Self {
             request,

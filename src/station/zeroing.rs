@@ -24,7 +24,7 @@ const FLICKER_STEPS: f64 = 3.0;
 const COARSEST_COUNT: f64 = 16.0;
 
 #[derive(Clone)]
-pub struct Zero {
+pub struct Tare {
     pub values: Vec<f64>,
     pub taken: DateTime<Utc>,
     /// That the load was moving meanwhile.
@@ -32,20 +32,20 @@ pub struct Zero {
 }
 
 #[derive(Default)]
-pub struct Zeroing {
+pub struct Taring {
     start_s: Option<f64>,
     began: Option<Instant>,
     values: Vec<f64>,
 }
 
-impl Zeroing {
+impl Taring {
     /// Gives the zero once it has seen enough.
     pub fn add(
         &mut self,
         block: &Block,
         channels: &[Channel],
         now: Instant,
-    ) -> Option<Result<Zero>> {
+    ) -> Option<Result<Tare>> {
         if block.overloaded != 0 {
             return Some(Err(fault!("station.zero_overloaded")));
         }
@@ -62,7 +62,7 @@ impl Zeroing {
         None
     }
 
-    fn zero(&self, channels: &[Channel]) -> Zero {
+    fn zero(&self, channels: &[Channel]) -> Tare {
         let (mut values, mut moving) = (Vec::new(), Vec::new());
         for (index, channel) in channels.iter().enumerate() {
             let column = self.values.iter().skip(index).step_by(channels.len());
@@ -74,7 +74,7 @@ impl Zeroing {
             let message = text!("station.zero_moving", channels = Text::join(moving, ", "));
             Doubt::new("zero_moving", message)
         });
-        Zero {
+        Tare {
             values,
             taken: Utc::now(),
             doubt,

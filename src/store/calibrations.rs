@@ -23,12 +23,12 @@ pub struct CalibrationStore {
 }
 
 #[derive(Debug, Clone)]
-pub struct Shelved {
+pub struct CalibrationFile {
     pub file: String,
     pub calibration: Result<Calibration>,
 }
 
-impl Shelved {
+impl CalibrationFile {
     /// Whether no file before it in [`CalibrationStore::list`] takes its device.
     pub fn is_in_use(&self, list: &[Self]) -> bool {
         let mut earlier = list.iter().take_while(|other| other.file != self.file);
@@ -92,29 +92,29 @@ impl CalibrationStore {
     }
 
     /// Every file in order of preference: those chosen, the latest choice first, then the newest.
-    pub fn list(&self) -> Result<Vec<Shelved>> {
+    pub fn list(&self) -> Result<Vec<CalibrationFile>> {
         let choices = self.choices()?.files;
-        let mut shelved: Vec<Shelved> = (self.files()?.into_iter())
-            .map(|file| Shelved {
+        let mut stored: Vec<CalibrationFile> = (self.files()?.into_iter())
+            .map(|file| CalibrationFile {
                 calibration: Self::read(&self.path(&file)),
                 file,
             })
             .collect();
         let is_simulated =
-            |entry: &Shelved| entry.calibration.as_ref().is_ok_and(|it| it.simulated);
-        if shelved.iter().any(is_simulated) {
-            shelved.push(Shelved {
+            |entry: &CalibrationFile| entry.calibration.as_ref().is_ok_and(|it| it.simulated);
+        if stored.iter().any(is_simulated) {
+            stored.push(CalibrationFile {
                 file: BUILT_IN.to_owned(),
                 calibration: Ok(Calibration::simulator()),
             });
         }
-        shelved.sort_by_cached_key(|entry| {
+        stored.sort_by_cached_key(|entry| {
             let choice = choices.iter().position(|file| *file == entry.file);
             let date = entry.calibration.as_ref().ok().map(|found| found.date);
             let newest = std::cmp::Reverse((date, entry.file.len(), entry.file.clone()));
             (choice.unwrap_or(usize::MAX), entry.file == BUILT_IN, newest)
         });
-        Ok(shelved)
+        Ok(stored)
     }
 
     /// The calibration in a file of this folder, named with or without `.toml`. Never a path.
@@ -169,12 +169,12 @@ impl CalibrationStore {
         let mut warnings = Vec::new();
         let mut unsuited = None;
         let skipped = |error: Error| text!("calibration.skipped", cause = error.text());
-        let shelved = self.list().unwrap_or_else(|error| {
+        let stored = self.list().unwrap_or_else(|error| {
             warnings.push(skipped(error));
             Vec::new()
         });
         let mut found = None;
-        for entry in shelved {
+        for entry in stored {
             match entry.calibration {
                 Err(error) => warnings.push(skipped(error)),
                 Ok(other) if found.is_some() || other.simulated != origin.simulated => {}

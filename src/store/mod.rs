@@ -29,7 +29,7 @@ mod works;
 mod writer;
 
 pub use atomic::{save_atomically, write_atomically};
-pub use calibrations::{CalibrationStore, Current, Shelved};
+pub use calibrations::{CalibrationFile, CalibrationStore, Current};
 pub use class::Student;
 pub use cutting::{scans_before, slice};
 pub use database::Store;

@@ -7,10 +7,10 @@ use axum::http::header::CONTENT_TYPE;
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
 
-use super::App;
+use super::Site;
 use crate::resources;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new().route("/assets/{*path}", get(asset))
 }
 

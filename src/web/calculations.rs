@@ -7,15 +7,15 @@ use minijinja::context;
 use serde_json::{Map, Value, json};
 
 use super::sheets::Delivery;
-use super::{Answer, App, Posted, Visit, data, invalid};
+use super::{Answer, Posted, Site, Visit, data, invalid};
 use crate::app::calculations::Layers;
-use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Measurement, Sweep};
+use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Observed, Sweep};
 use crate::lab::BenchFile;
 use crate::message::{Lang, Result};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Values};
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/calculations", get(list_page))
         .route("/calculations/{name}", get(page))
@@ -56,8 +56,8 @@ fn sweep_of(values: Values) -> Result<Sweep> {
     })
 }
 
-fn measurement_of(values: Values) -> Result<Measurement> {
-    Ok(Measurement {
+fn measurement_of(values: Values) -> Result<Observed> {
+    Ok(Observed {
         result: values.optional_text("result").map(str::to_owned),
         value: values.number("value")?,
         uncertainty: values.optional_number("uncertainty"),
@@ -137,16 +137,16 @@ async fn list_page(visit: Visit) -> Answer {
 }
 
 async fn page(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(name): Path<String>,
     mut query: Posted,
 ) -> Answer {
     let calculation = engineering::find(&name)?;
-    app.blocking(move |app| {
+    site.blocking(move |site| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
         let extras = take_extras(&mut query);
-        let constants = BenchFile::load(&app.folder)?.defaults_for(calculation);
+        let constants = BenchFile::load(&site.folder)?.defaults_for(calculation);
         let has_constants = !constants.is_empty();
         let typed = inputs(calculation, constants, query)?;
         let values = context! {
@@ -177,7 +177,7 @@ async fn variables(
 }
 
 async fn run(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(name): Path<String>,
     mut posted: Posted,
@@ -185,7 +185,7 @@ async fn run(
     let calculation = engineering::find(&name)?;
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);
-    let bench = app.blocking(|app| BenchFile::load(&app.folder)).await?;
+    let bench = site.blocking(|site| BenchFile::load(&site.folder)).await?;
     let given = inputs(calculation, bench.defaults_for(calculation), posted)?;
     let mut errors = calculation.form().errors(&given);
     // The swept input needs no value of its own.
@@ -203,12 +203,12 @@ async fn run(
         .map(measurement_of)
         .transpose()?;
     let is_file = delivery.is_file();
-    let study = move |_: &App| {
+    let study = move |_: &Site| {
         let mut sheet = calculation.study(&given, sweep.as_ref(), measured.as_ref())?;
         if !is_file {
             lead_with_results(calculation, &mut sheet);
         }
         Ok(sheet)
     };
-    delivery.of(&app, study).await
+    delivery.of(&site, study).await
 }

@@ -9,7 +9,7 @@ use axum::http::header::{
 use axum::response::{Html, IntoResponse, Response};
 use tokio::io::AsyncReadExt;
 
-use super::App;
+use super::Site;
 use super::templates::urlencode;
 use crate::message::{Error, Result};
 use crate::web::Answer;
@@ -33,9 +33,9 @@ pub fn download(name: &str, contents: impl Into<Body>) -> Response {
 /// Lets `write` make a file of any size, off the runtime, and streams it. A failure is thus known
 /// before the first byte leaves. The path that `write` gets has the extension of `name`.
 pub async fn download_file(
-    app: &App,
+    site: &Site,
     name: &str,
-    write: impl FnOnce(&App, &Path) -> Result<()> + Send + 'static,
+    write: impl FnOnce(&Site, &Path) -> Result<()> + Send + 'static,
 ) -> Answer {
     const CHUNK: usize = 256 << 10;
     let extension = safe_name(name.rsplit('.').next().unwrap_or_default());
@@ -44,8 +44,8 @@ pub async fn download_file(
     let path = folder.path().join(format!("download.{extension}"));
     let target = path.clone();
     // The folder travels with the work, so that it outlives a visitor who leaves.
-    let folder = app
-        .blocking(move |app| write(app, &target).map(|()| folder))
+    let folder = site
+        .blocking(move |site| write(site, &target).map(|()| folder))
         .await?;
     let file = tokio::fs::File::open(&path).await.map_err(failed)?;
     let length = file.metadata().await.map_err(failed)?.len();

@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::limits::{MOST_FITTED, UPLOAD_BYTES};
 use super::reading::{self, table_inputs};
 use super::sheets::Delivery;
-use super::{Answer, App, Upload, Visit};
+use super::{Answer, Site, Upload, Visit};
 use crate::app::fits::{self, Law};
 use crate::fit::Method;
 use crate::quantity::Unit;
@@ -19,7 +19,7 @@ use crate::sheet::{Form, Input};
 const POLYNOMIAL: &str = "poly";
 const MOST_FACTORS: usize = 64;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/api/v1/fit", post(solve))
         .route("/api/v1/fit/columns", post(columns))
@@ -60,8 +60,12 @@ async fn page(visit: Visit) -> Answer {
 }
 
 /// What the reader makes of the table, for choosing its columns.
-async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer<Json<Value>> {
-    app.blocking(move |_| {
+async fn columns(
+    State(site): State<Site>,
+    visit: Visit,
+    mut upload: Upload,
+) -> Answer<Json<Value>> {
+    site.blocking(move |_| {
         let table = upload.table()?;
         let columns = table.channels.iter().zip(&table.columns).map(|(channel, column)| {
             json!({"name": channel.name, "heading": channel.heading().render(visit.lang), "numeric": column.is_numeric()})
@@ -76,10 +80,10 @@ async fn columns(State(app): State<App>, visit: Visit, mut upload: Upload) -> An
     .await
 }
 
-async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer {
+async fn solve(State(site): State<Site>, visit: Visit, mut upload: Upload) -> Answer {
     let lang = visit.lang;
     let delivery = Delivery::take(visit, &mut upload.fields)?;
-    let work = move |_: &App| {
+    let work = move |_: &Site| {
         let table = upload.table()?;
         let asked: Asked = upload.take(&form())?;
         upload.fields.finish()?;
@@ -98,5 +102,5 @@ async fn solve(State(app): State<App>, visit: Visit, mut upload: Upload) -> Answ
         };
         fits::sheet(&fit, &table, &source, asked.predict.as_slice())
     };
-    delivery.of(&app, work).await
+    delivery.of(&site, work).await
 }

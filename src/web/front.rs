@@ -7,10 +7,10 @@ use minijinja::context;
 
 use super::access::return_to;
 use super::visit::LANGUAGE_COOKIE;
-use super::{Answer, App, Posted, Visit, cookies};
+use super::{Answer, Posted, Site, Visit, cookies};
 use crate::message::Lang;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/", get(front))
         .route("/language", post(switch_language))

@@ -1,7 +1,6 @@
 //! The station in the browser: pages, their JSON API, and the server of both.
 
 mod access;
-mod app;
 mod assets;
 mod bench;
 mod calculations;
@@ -22,6 +21,7 @@ mod reading;
 mod recordings;
 mod settings;
 mod sheets;
+mod site;
 mod templates;
 mod visit;
 
@@ -35,8 +35,6 @@ use futures_util::FutureExt;
 use tokio::net::TcpListener;
 
 use access::Instructor;
-use app::App;
-pub use app::Options;
 pub use bench::link::{connect_and_remember, remembered};
 use download::{download, download_file, printable};
 use failure::{Answer, Refused, invalid};
@@ -44,6 +42,8 @@ use format::FileFormat;
 use limits::{Door, Limits, Peer, Turns};
 use posted::Posted;
 use reading::Upload;
+pub use site::Options;
+use site::Site;
 use templates::data;
 pub use templates::urlencode;
 use visit::Visit;
@@ -61,9 +61,9 @@ pub async fn serve(
     let failed = |cause| fault!("web.error.internal", cause = cause);
     let shutdown = shutdown.boxed().shared();
     let port = listener.local_addr().map_err(failed)?.port();
-    let app = App::new(options, port, shutdown.clone());
+    let site = Site::new(options, port, shutdown.clone());
     let door = Door::new(listener, Limits::USUAL);
-    let service = router(app).into_make_service_with_connect_info::<Peer>();
+    let service = router(site).into_make_service_with_connect_info::<Peer>();
     let server = axum::serve(door, service).with_graceful_shutdown(shutdown.clone());
     tokio::select! {
         outcome = server => outcome.map_err(failed),
@@ -71,7 +71,7 @@ pub async fn serve(
     }
 }
 
-fn router(app: App) -> Router {
+fn router(site: Site) -> Router {
     Router::new()
         .merge(access::routes())
         .merge(assets::routes())
@@ -89,8 +89,8 @@ fn router(app: App) -> Router {
             Turns::new(Limits::USUAL),
             limits::enforce,
         ))
-        .layer(middleware::from_fn_with_state(app.clone(), access::gate))
-        .with_state(app)
+        .layer(middleware::from_fn_with_state(site.clone(), access::gate))
+        .with_state(site)
 }
 
 fn query_value(uri: &Uri, name: &str) -> Option<String> {

@@ -7,10 +7,10 @@ use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{Answer, App, Instructor, Posted, Visit, invalid};
+use super::{Answer, Instructor, Posted, Site, Visit, invalid};
 use crate::lab::BenchFile;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/settings", get(page))
         .route("/api/v1/settings/bench", get(constants).put(save_constants))
@@ -20,12 +20,12 @@ pub fn routes() -> Router<App> {
         )
 }
 
-async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let is_example = query.take_flag("example")?;
-    app.blocking(move |app| {
+    site.blocking(move |site| {
         let bench = match is_example {
             true => BenchFile::example(),
-            false => BenchFile::load(&app.folder),
+            false => BenchFile::load(&site.folder),
         };
         let mut typed = bench.as_ref().map_or(Value::Null, BenchFile::json);
         // Benches that all kept the example's name would count as one in the group's statistics.
@@ -36,35 +36,35 @@ async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Po
             bench_fields => visit.form(&BenchFile::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
             is_example => is_example,
-            has_password => app.password.is_set(),
+            has_password => site.password.is_set(),
             version => env!("CARGO_PKG_VERSION"),
-            folder => app.folder.display().to_string(),
+            folder => site.folder.display().to_string(),
         };
         visit.page("settings.html", values)
     })
     .await
 }
 
-async fn constants(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
-    app.blocking(|app| Ok(Json(BenchFile::load(&app.folder)?.json())))
+async fn constants(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+    site.blocking(|site| Ok(Json(BenchFile::load(&site.folder)?.json())))
         .await
 }
 
-async fn save_constants(_: Instructor, State(app): State<App>, Posted(given): Posted) -> Answer {
+async fn save_constants(_: Instructor, State(site): State<Site>, Posted(given): Posted) -> Answer {
     let errors = BenchFile::form().errors(&given);
     if !errors.is_empty() {
         return Ok(invalid(errors));
     }
-    app.blocking(|app| {
+    site.blocking(|site| {
         let bench = BenchFile::from_json(given)?;
-        bench.save(&app.folder)?;
+        bench.save(&site.folder)?;
         Ok(Json(bench.json()).into_response())
     })
     .await
 }
 
 /// Signs everybody else out, and whoever set it in.
-async fn set_password(_: Instructor, State(app): State<App>, mut posted: Posted) -> Answer {
+async fn set_password(_: Instructor, State(site): State<Site>, mut posted: Posted) -> Answer {
     let password = posted.take_required("password")?;
     if posted
         .take("repeated")
@@ -73,18 +73,18 @@ async fn set_password(_: Instructor, State(app): State<App>, mut posted: Posted)
         return Err(fault!("web.settings.differs").in_field("repeated").into());
     }
     posted.finish()?;
-    let turn = app.sessions.turn().await;
-    app.blocking(move |app| {
+    let turn = site.sessions.turn().await;
+    site.blocking(move |site| {
         let _turn = turn;
-        app.password.set(&password)?;
-        app.sessions.end_all();
-        app.sessions.begin()
+        site.password.set(&password)?;
+        site.sessions.end_all();
+        site.sessions.begin()
     })
     .await
 }
 
-async fn lift_password(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
-    app.blocking(|app| app.password.lift()).await?;
-    app.sessions.end_all();
+async fn lift_password(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+    site.blocking(|site| site.password.lift()).await?;
+    site.sessions.end_all();
     Ok(Json(json!({})))
 }

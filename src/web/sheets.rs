@@ -1,6 +1,6 @@
 //! A result sheet as an answer: its figures, a fragment of the page, or a file to keep.
 
-use super::{Answer, App, FileFormat, Posted, Visit, download_file};
+use super::{Answer, FileFormat, Posted, Site, Visit, download_file};
 use crate::message::Result;
 use crate::report::export::Dialect;
 use crate::report::save_sheet;
@@ -29,16 +29,16 @@ impl Delivery {
     /// Makes the sheet and renders it, both off the runtime.
     pub async fn of(
         self,
-        app: &App,
-        make: impl FnOnce(&App) -> Result<Sheet> + Send + 'static,
+        site: &Site,
+        make: impl FnOnce(&Site) -> Result<Sheet> + Send + 'static,
     ) -> Answer {
         let Self { visit, file } = self;
         let Some(format) = file else {
-            return app.blocking(move |app| visit.answer(&make(app)?)).await;
+            return site.blocking(move |site| visit.answer(&make(site)?)).await;
         };
-        let sheet = app.blocking(make).await?;
+        let sheet = site.blocking(make).await?;
         let title = sheet.title.render(visit.lang).replace(':', " -");
-        let save = move |_: &App, path: &_| save_sheet(&sheet, visit.lang, format.dialect, path);
-        download_file(app, &format.name(&[&title]), save).await
+        let save = move |_: &Site, path: &_| save_sheet(&sheet, visit.lang, format.dialect, path);
+        download_file(site, &format.name(&[&title]), save).await
     }
 }

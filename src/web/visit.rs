@@ -9,7 +9,7 @@ use axum::http::request::Parts;
 use axum::response::{Html, IntoResponse, Response};
 use minijinja::{Value, context};
 
-use super::{App, cookies, fields, templates};
+use super::{Site, cookies, fields, templates};
 use crate::message::{Lang, Result, Text};
 use crate::report;
 use crate::sheet::{Form, Sheet};
@@ -26,37 +26,37 @@ pub struct Visit {
     pub(super) address: String,
     pub accepts_html: bool,
     navigates: bool,
-    app: App,
+    site: Site,
 }
 
-impl FromRequestParts<App> for Visit {
+impl FromRequestParts<Site> for Visit {
     type Rejection = Infallible;
 
-    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Infallible> {
-        Ok(Self::of(parts, app))
+    async fn from_request_parts(parts: &mut Parts, site: &Site) -> Result<Self, Infallible> {
+        Ok(Self::of(parts, site))
     }
 }
 
 impl Visit {
-    pub(super) fn of(parts: &Parts, app: &App) -> Self {
+    pub(super) fn of(parts: &Parts, site: &Site) -> Self {
         let header = |name| parts.headers.get(name)?.to_str().ok();
         let asked = super::query_value(&parts.uri, "lang").and_then(|tag| Lang::from_tag(&tag));
         let switched = || Lang::from_tag(cookies::read(&parts.headers, LANGUAGE_COOKIE)?);
         let preferred = || header(ACCEPT_LANGUAGE)?.split(',').find_map(Lang::from_tag);
-        let is_signed_in = app.sessions.is_signed_in(&parts.headers);
+        let is_signed_in = site.sessions.is_signed_in(&parts.headers);
         let address = parts.uri.path_and_query();
         Self {
             lang: asked
                 .or_else(switched)
-                .or(app.chosen_lang)
+                .or(site.chosen_lang)
                 .or_else(preferred)
-                .unwrap_or(app.system_lang),
-            is_instructor: is_signed_in || !app.password.is_set(),
+                .unwrap_or(site.system_lang),
+            is_instructor: is_signed_in || !site.password.is_set(),
             is_signed_in,
             address: address.map_or("/", |address| address.as_str()).to_owned(),
             accepts_html: header(ACCEPT).is_some_and(|types| types.starts_with("text/html")),
             navigates: header(ACCEPT).is_some_and(|types| types.contains("application/xhtml")),
-            app: app.clone(),
+            site: site.clone(),
         }
     }
 
@@ -74,7 +74,7 @@ impl Visit {
             address => self.address.as_str(),
             is_instructor => self.is_instructor,
             is_signed_in => self.is_signed_in,
-            on_simulator => self.app.is_simulated(),
+            on_simulator => self.site.is_simulated(),
             ..values
         };
         Ok(Html(templates::render(template, all)?).into_response())

@@ -11,7 +11,7 @@ use crate::cli::Context;
 use crate::cli::files::SourceArgs;
 use crate::message::Result;
 use crate::report::export;
-use crate::signal::Kind;
+use crate::signal::EventKind;
 
 #[derive(Subcommand)]
 pub enum Command {
@@ -72,10 +72,10 @@ impl Command {
             Self::Stats(common) => (Analysis::Stats, common, false),
             Self::Spectrum(common) => (Analysis::Spectrum, common, false),
             Self::Filter(common) => (Analysis::Filter, common, false),
-            Self::Slip(options) => events(Kind::Slip, options),
-            Self::Trip(options) => events(Kind::Trip, options),
-            Self::Steps(options) => events(Kind::Steps, options),
-            Self::Cut(options) => events(Kind::Cut, options),
+            Self::Slip(options) => events(EventKind::Slip, options),
+            Self::Trip(options) => events(EventKind::Trip, options),
+            Self::Steps(options) => events(EventKind::Steps, options),
+            Self::Cut(options) => events(EventKind::Cut, options),
         };
         let settings = Settings {
             from_s: common.from,

@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::cli::analysis::number;
-use crate::engineering::{Measurement, Sweep};
+use crate::engineering::{Observed, Sweep};
 
 #[derive(Clone)]
 pub struct Setting {
@@ -62,7 +62,7 @@ pub fn sweep(typed: &str) -> Result<Sweep, String> {
     })
 }
 
-pub fn measurement(typed: &str) -> Result<Measurement, String> {
+pub fn measurement(typed: &str) -> Result<Observed, String> {
     let typed = typed.replace("+/-", "±").replace("+-", "±");
     let (result, reading) = typed
         .split_once('=')
@@ -70,7 +70,7 @@ pub fn measurement(typed: &str) -> Result<Measurement, String> {
     let (value, uncertainty) = reading
         .split_once('±')
         .map_or((reading, None), |(value, half)| (value, Some(half)));
-    Ok(Measurement {
+    Ok(Observed {
         result: result.map(|key| key.trim().to_owned()),
         value: number(value)?,
         uncertainty: uncertainty.map(number).transpose()?,

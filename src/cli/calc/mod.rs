@@ -12,7 +12,7 @@ use serde_json::{Map, Value};
 use super::Context;
 use super::analysis::OutputArgs;
 use crate::app::calculations::Layers;
-use crate::engineering::{self, CALCULATIONS, Calculation, Measurement, Sweep};
+use crate::engineering::{self, CALCULATIONS, Calculation, Observed, Sweep};
 use crate::lab::BenchFile;
 use crate::message::{Result, Text};
 use crate::sheet::set_at_path;
@@ -55,7 +55,7 @@ pub struct Calc {
     sweep: Option<Sweep>,
     /// Compare a measured value, with its 95 % uncertainty, with a result [default: the main one]
     #[arg(long, value_name = "[RESULT=]VALUE[+-U]", value_parser = arguments::measurement, requires = "name", allow_hyphen_values = true)]
-    measured: Option<Measurement>,
+    measured: Option<Observed>,
     #[command(flatten)]
     saving: OutputArgs,
 }

@@ -6,7 +6,7 @@ use super::{division_input, draw_curve, measurement, variable, wording};
 use crate::fit::{self, Fit, Points};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
-use crate::lab::{Comparison, Lab, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, One};
@@ -26,7 +26,7 @@ const ALLOWED: [(f64, f64, f64); 4] = [
 pub fn lab() -> Lab {
     let conditions = |_: &Setup| vec![Input::positive("diameter_mm", "d", Millimetre)];
     let by_dial =
-        |key, least, most| measurement(SCOPE, key, Method::Scale { least, most }, conditions);
+        |key, least, most| measurement(SCOPE, key, Instrument::Scale { least, most }, conditions);
     Lab {
         name: "collet".to_owned(),
         wording: wording("collet"),

@@ -16,7 +16,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Source;
 use crate::quantity::Unit::{Millimetre, Newton, One, SquareMillimetre};
 use crate::sheet::{Form, Input, Sheet, Step, Table, Values, Working};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 const SCOPE: &str = "lab.magnet";
@@ -37,7 +37,7 @@ pub fn lab() -> Lab {
         measurement(
             SCOPE,
             key,
-            by_dynamometer(Kind::Slip, pushing_channel, scene),
+            by_dynamometer(EventKind::Slip, pushing_channel, scene),
             conditions,
         )
     };

@@ -11,10 +11,10 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
-use super::definition::Wording;
+use super::definition::LabWording;
 use super::document::overlaid;
 use super::work::{Point, typical_uncertainty};
-use super::{Lab, Measurement, Method};
+use super::{Instrument, Lab, Measurement};
 use crate::analysis;
 use crate::engineering::Calculation;
 use crate::fit::{Estimate, Fit, Variable};
@@ -22,7 +22,7 @@ use crate::lab::Setup;
 use crate::message::{Result, Text};
 use crate::quantity::{Source, Unit, mean};
 use crate::sheet::{Input, Mark, Plot, Sheet, Values};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 pub(super) fn labs() -> impl Iterator<Item = Lab> {
@@ -38,9 +38,9 @@ pub(super) fn labs() -> impl Iterator<Item = Lab> {
 }
 
 /// A lab's wording in the catalogue.
-fn wording(name: &str) -> Wording {
+fn wording(name: &str) -> LabWording {
     let worded = |what| Text::keyed(format!("lab.{name}.{what}"));
-    Wording {
+    LabWording {
         title: worded("title"),
         short_title: Text::lookup(format!("group.lab.{name}")).unwrap_or_else(|| worded("title")),
         aim: worded("aim"),
@@ -52,7 +52,7 @@ fn wording(name: &str) -> Wording {
 fn measurement(
     scope: &'static str,
     key: &str,
-    method: Method,
+    method: Instrument,
     conditions: fn(&Setup) -> Vec<Input>,
 ) -> Arc<Measurement> {
     Arc::new(Measurement {
@@ -66,11 +66,11 @@ fn measurement(
 }
 
 fn by_dynamometer(
-    event: Kind,
+    event: EventKind,
     channels: fn(&Setup) -> Vec<&'static str>,
     scene: fn(&Setup, &Values) -> Result<Scene>,
-) -> Method {
-    Method::Dynamometer {
+) -> Instrument {
+    Instrument::Dynamometer {
         event,
         channels: Box::new(channels),
         scene: Box::new(scene),

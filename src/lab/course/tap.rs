@@ -11,7 +11,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, Newton, NewtonMetre};
 use crate::sheet::{Axis, Form, Input, Mark, Plot, Presence, Sheet, Step, Table, Values, Working};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 const SCOPE: &str = "lab.tap";
@@ -28,7 +28,7 @@ const CHUCK_KEYS: [&str; 7] = [
 
 pub fn lab() -> Lab {
     let inputs = borrowed(&CALCULATION, |key| !CHUCK_KEYS.contains(&key));
-    let trip = by_dynamometer(Kind::Trip, |_| vec!["M"], scene);
+    let trip = by_dynamometer(EventKind::Trip, |_| vec!["M"], scene);
     Lab {
         name: "tap".to_owned(),
         wording: wording("tap"),

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::doubts::{self, RIVAL};
-use super::journal::{Alternative, Body, Reading, Take};
+use super::journal::{Body, StoredAlternative, StoredReading, Take};
 use super::{LabWork, Point, refuse_repetition};
 use crate::lab::definition::unit_of;
 use crate::message::{Error, ErrorKind, Result, Text};
@@ -15,7 +15,7 @@ use crate::trace::Doubt;
 pub struct Offer<'a> {
     /// From 1, within its take.
     pub number: usize,
-    pub alternative: &'a Alternative,
+    pub alternative: &'a StoredAlternative,
 }
 
 /// An accepted take that is in doubt, or whose choice can still be changed.
@@ -26,7 +26,7 @@ pub struct Question<'a> {
     pub offers: Vec<(usize, Offer<'a>)>,
 }
 
-impl Reading {
+impl StoredReading {
     /// A choice that was made can be changed.
     fn invites_choice(&self) -> bool {
         self.chosen || !self.doubts.is_empty()
@@ -35,7 +35,7 @@ impl Reading {
 
 impl<'a> Offer<'a> {
     /// What it would put in the place of its take's reading with this index, or beside it.
-    fn reading_for(self, ordinal: usize) -> Option<&'a Reading> {
+    fn reading_for(self, ordinal: usize) -> Option<&'a StoredReading> {
         let first = self.alternative.instead_of.unwrap_or(ordinal);
         self.alternative.readings.get(ordinal.checked_sub(first)?)
     }
@@ -48,7 +48,7 @@ impl<'a> Offer<'a> {
 
     /// Its values and its time, and what it would do to its take.
     pub fn describe(self, take: &Take) -> Text {
-        let value = |reading: &Reading| {
+        let value = |reading: &StoredReading| {
             unit_of(reading.axis.as_deref()).after(Text::significant(reading.measured.value, 4))
         };
         let values = Text::join(self.alternative.readings.iter().map(value), "; ");
@@ -89,7 +89,7 @@ impl Take {
 
     /// Takes are most of a journal, and a group's table reads them all.
     pub(super) fn drop_idle_alternatives(&mut self) {
-        if !self.readings.iter().any(Reading::invites_choice) {
+        if !self.readings.iter().any(StoredReading::invites_choice) {
             self.alternatives.clear();
         }
     }
@@ -102,7 +102,7 @@ impl Take {
             .ok_or_else(|| self.no_such(number))?
             .alternative
             .clone();
-        let place = taken.readings.first().and_then(Reading::span);
+        let place = taken.readings.first().and_then(StoredReading::span);
         let replaced =
             (taken.instead_of).map(|first| first..first.saturating_add(taken.readings.len()));
         let fits = replaced
@@ -128,7 +128,7 @@ impl Take {
             self.alternatives.push(taken);
             return Ok(None);
         }
-        let is_earlier = |reading: &Reading| {
+        let is_earlier = |reading: &StoredReading| {
             reading
                 .span()
                 .is_some_and(|span| span.start_s < place.start_s)

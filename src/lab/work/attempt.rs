@@ -6,7 +6,7 @@ use crate::analysis::source::About;
 use crate::lab::definition::FIRST_STEP;
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::sheet::Sheet;
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::store::{Outcome, Recording, Store, View};
 
 impl LabWork {
@@ -39,7 +39,7 @@ impl LabWork {
         }
         let measurement = self.lab.measurement(Some(&attempt.kind))?;
         let mut conditions = attempt.conditions.json();
-        if let (Some(pick), Some(Kind::Steps)) = (choice.pick, measurement.event()) {
+        if let (Some(pick), Some(EventKind::Steps)) = (choice.pick, measurement.event()) {
             conditions[FIRST_STEP] = self.step_at(attempt, pick).into();
         }
         let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;
@@ -123,7 +123,7 @@ impl LabWork {
         let (take, ..) = self.read_attempt(store, choice)?;
         let is_single = matches!(
             self.lab.measurement(Some(&take.kind))?.event(),
-            Some(Kind::Slip | Kind::Cut)
+            Some(EventKind::Slip | EventKind::Cut)
         );
         self.add(store, take)?;
         if is_single {

@@ -64,17 +64,17 @@ pub struct Take {
     /// From the simulator, or made up for an example.
     pub simulated: bool,
     pub evidence: Option<Evidence>,
-    pub readings: Vec<Reading>,
+    pub readings: Vec<StoredReading>,
     /// Best first. They are kept so that choosing one later needs no finder.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    pub alternatives: Vec<Alternative>,
+    pub alternatives: Vec<StoredAlternative>,
 }
 
 /// A place on the recording that lost to those read, but that a person may prefer.
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Alternative {
+pub struct StoredAlternative {
     /// One for each axis.
-    pub readings: Vec<Reading>,
+    pub readings: Vec<StoredReading>,
     /// The index of the first reading that it stands in for; none for a further click or plateau.
     pub instead_of: Option<usize>,
     /// It stays in the list, so that the others keep their numbers.
@@ -108,7 +108,7 @@ pub struct Evidence {
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
-pub struct Reading {
+pub struct StoredReading {
     /// Px, Py, Pz or M; none for a dial or a rule.
     pub axis: Option<String>,
     /// In N, N·m or mm.
@@ -136,7 +136,7 @@ pub struct Spot {
     pub zero: f64,
 }
 
-impl Reading {
+impl StoredReading {
     /// None for a typed value.
     pub fn span(&self) -> Option<Span> {
         self.spot.as_ref().map(|spot| spot.span)

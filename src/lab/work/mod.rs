@@ -290,10 +290,11 @@ pub(super) fn refuse_repetition<'a>(
             .map(|evidence| evidence.fingerprint.clone())
     };
     let repeats = counted.into_iter().any(|old| {
-        let is_same_event = |reading: &journal::Reading| match (&old.reading.spot, &reading.spot) {
-            (Some(old), Some(new)) => old.column == new.column && old.span.overlaps(new.span),
-            _ => false,
-        };
+        let is_same_event =
+            |reading: &journal::StoredReading| match (&old.reading.spot, &reading.spot) {
+                (Some(old), Some(new)) => old.column == new.column && old.span.overlaps(new.span),
+                _ => false,
+            };
         fingerprint(old.take) == fingerprint(new) && new.readings.iter().any(is_same_event)
     });
     match repeats {

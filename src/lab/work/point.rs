@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::journal::{Provenance, Reading, Take};
+use super::journal::{Provenance, StoredReading, Take};
 use crate::lab::Task;
 use crate::lab::definition::{FIRST_STEP, unit_of};
 use crate::message::Lang;
@@ -17,7 +17,7 @@ pub struct Point<'a> {
     pub take: &'a Take,
     /// Its place among its take's readings, from 0.
     pub ordinal: usize,
-    pub reading: &'a Reading,
+    pub reading: &'a StoredReading,
     /// Why it does not count.
     pub excluded: Option<&'a str>,
 }

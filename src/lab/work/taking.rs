@@ -3,14 +3,14 @@
 use serde_json::Value;
 
 use super::doubts::{self, PREMATURE};
-use super::journal::{Alternative, Evidence, Provenance, Reading, Spot, Take};
+use super::journal::{Evidence, Provenance, Spot, StoredAlternative, StoredReading, Take};
 use crate::analysis::source::About;
 use crate::lab::definition::unit_of;
-use crate::lab::{Measurement, Method, Setup};
+use crate::lab::{Instrument, Measurement, Setup};
 use crate::message::Result;
 use crate::quantity::{Measured, Source, Unit};
 use crate::sheet::{Form, Input, Values};
-use crate::signal::{self, Basis, Found, Kind, Zeroing};
+use crate::signal::{self, Basis, EventKind, Found, Zeroing};
 use crate::trace::{Series, Span, Trace, find_channel};
 
 /// More would crowd the plot, and the last of them are never right.
@@ -98,7 +98,12 @@ impl<'a> Taking<'a> {
         Ok(())
     }
 
-    fn take(&self, origin: Provenance, evidence: Option<Evidence>, readings: Vec<Reading>) -> Take {
+    fn take(
+        &self,
+        origin: Provenance,
+        evidence: Option<Evidence>,
+        readings: Vec<StoredReading>,
+    ) -> Take {
         Take {
             kind: self.measurement.key.to_owned(),
             conditions: self.conditions.clone(),
@@ -115,10 +120,10 @@ impl<'a> Taking<'a> {
         let typed = self.measurement.typed_form(self.setup).check(given)?;
         let axes = self.measurement.channels(self.setup);
         let division = match self.measurement.method {
-            Method::Scale { .. } => self.setup.bench.values.number("division_mm")?,
-            Method::Dynamometer { .. } => 0.0,
+            Instrument::Scale { .. } => self.setup.bench.values.number("division_mm")?,
+            Instrument::Dynamometer { .. } => 0.0,
         };
-        let reading = |axis: Option<&str>, value: f64| Reading {
+        let reading = |axis: Option<&str>, value: f64| StoredReading {
             axis: axis.map(str::to_owned),
             measured: Measured::new(value).with(Source::Resolution, division / 12f64.sqrt()),
             spot: None,
@@ -221,7 +226,7 @@ impl<'a> Taking<'a> {
         Ok(spans.filter(has_happened).collect())
     }
 
-    fn event(&self) -> Result<Kind> {
+    fn event(&self) -> Result<EventKind> {
         let only_typed = || fault!("lab.only_typed", kind = self.measurement.label.clone());
         self.measurement.event().ok_or_else(only_typed)
     }
@@ -251,7 +256,7 @@ impl<'a> Taking<'a> {
         }
     }
 
-    fn find(&self, event: Kind, series: &[Series]) -> Result<Vec<Found>> {
+    fn find(&self, event: EventKind, series: &[Series]) -> Result<Vec<Found>> {
         let Some(pick) = self.choice.pick else {
             return signal::find_each(event, series, None, self.zeroing);
         };
@@ -299,7 +304,7 @@ struct Axis<'a> {
 
 impl Axis<'_> {
     /// The reading as a journal keeps it, in the lab's unit.
-    fn stored(&self, reading: &signal::Reading) -> Reading {
+    fn stored(&self, reading: &signal::Reading) -> StoredReading {
         let (factor, zero, time_s) = (self.factor, &self.found.zero, reading.time_s());
         let measured = reading.magnitude.clone().scaled(factor);
         let calibration = self.about.calibration.as_ref().map_or(0.0, |calibration| {
@@ -307,7 +312,7 @@ impl Axis<'_> {
         });
         let mut doubts = doubts::bearing_on(reading.span, self.found);
         doubts.extend_from_slice(self.about.doubts());
-        Reading {
+        StoredReading {
             axis: Some(self.name.to_owned()),
             measured: measured.with(Source::Calibration, calibration),
             spot: Some(Spot {
@@ -325,7 +330,7 @@ impl Axis<'_> {
     }
 
     /// The components of a cut share one interval, even where only one of them proposed it.
-    fn stored_over(&self, span: Span) -> Option<Reading> {
+    fn stored_over(&self, span: Span) -> Option<StoredReading> {
         let mut own = self.found.alternatives.iter().map(|other| &other.reading);
         if let Some(reading) = own.find(|reading| reading.span == span) {
             return Some(self.stored(reading));
@@ -335,8 +340,8 @@ impl Axis<'_> {
     }
 }
 
-fn alternatives(event: Kind, axes: &[Axis<'_>]) -> Vec<Alternative> {
-    let mut kept: Vec<Alternative> = Vec::new();
+fn alternatives(event: EventKind, axes: &[Axis<'_>]) -> Vec<StoredAlternative> {
+    let mut kept: Vec<StoredAlternative> = Vec::new();
     for axis in axes {
         let read = loading_half(event, axis.found);
         for other in &axis.found.alternatives {
@@ -346,15 +351,15 @@ fn alternatives(event: Kind, axes: &[Axis<'_>]) -> Vec<Alternative> {
             };
             let instead_of = match (event, other.instead_of) {
                 // One recording is one push or one cut, so a further one can only stand in for it.
-                (Kind::Slip | Kind::Cut, _) => Some(0),
+                (EventKind::Slip | EventKind::Cut, _) => Some(0),
                 (_, Some(index)) if index >= read.len() => continue,
-                (Kind::Steps, None) if read.last().is_some_and(is_way_down) => continue,
+                (EventKind::Steps, None) if read.last().is_some_and(is_way_down) => continue,
                 (_, instead_of) => instead_of,
             };
-            let is_known = |known: &Alternative| known.readings[0].span() == Some(span);
+            let is_known = |known: &StoredAlternative| known.readings[0].span() == Some(span);
             if kept.len() < MOST_ALTERNATIVES && !kept.iter().any(is_known) {
                 let readings: Option<_> = axes.iter().map(|axis| axis.stored_over(span)).collect();
-                kept.extend(readings.map(|readings| Alternative {
+                kept.extend(readings.map(|readings| StoredAlternative {
                     readings,
                     instead_of,
                     chosen: false,
@@ -366,12 +371,12 @@ fn alternatives(event: Kind, axes: &[Axis<'_>]) -> Vec<Alternative> {
 }
 
 /// Plateaus on the way back down are not further steps of the slide.
-fn loading_half(event: Kind, found: &Found) -> &[signal::Reading] {
+fn loading_half(event: EventKind, found: &Found) -> &[signal::Reading] {
     let by_load = |a: &(usize, &signal::Reading), b: &(usize, &signal::Reading)| {
         a.1.magnitude.value.total_cmp(&b.1.magnitude.value)
     };
     match found.readings.iter().enumerate().max_by(by_load) {
-        Some((top, _)) if event == Kind::Steps => &found.readings[..=top],
+        Some((top, _)) if event == EventKind::Steps => &found.readings[..=top],
         _ => &found.readings,
     }
 }

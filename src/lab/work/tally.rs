@@ -3,7 +3,7 @@
 use super::{LabWork, Taking};
 use crate::lab::definition::FIRST_STEP;
 use crate::message::Result;
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::store::{Store, View};
 use crate::trace::{Block, Event, Span, Timing, Trace};
 
@@ -99,7 +99,7 @@ impl LabWork {
         let mut events = taking.events_so_far(&watch.trace)?;
         // A plateau counts while it is held: that tells the student to go on to the next.
         events.retain(|span| match measurement.event() {
-            Some(Kind::Steps) => span.start_s + SETTLING_S <= until_s,
+            Some(EventKind::Steps) => span.start_s + SETTLING_S <= until_s,
             _ => span.end_s + SETTLING_S <= until_s,
         });
         let plan = self.lab.plan(setup)?;
@@ -112,7 +112,7 @@ impl LabWork {
             .unwrap_or(1.0) as usize
             - 1;
         let wanted = match (measurement.event(), task) {
-            (Some(Kind::Trip | Kind::Steps), Some(task)) => {
+            (Some(EventKind::Trip | EventKind::Steps), Some(task)) => {
                 task.points_wanted.saturating_sub(skipped)
             }
             _ => 1,

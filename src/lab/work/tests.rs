@@ -2,14 +2,14 @@
 
 use serde_json::json;
 
-use super::journal::{Alternative, Evidence, Reading, Spot};
+use super::journal::{Evidence, Spot, StoredAlternative, StoredReading};
 use super::*;
 use crate::message::Lang;
 use crate::quantity::Measured;
 use crate::trace::{Doubt, Span};
 
-fn click(time_s: f64, value: f64) -> Reading {
-    Reading {
+fn click(time_s: f64, value: f64) -> StoredReading {
+    StoredReading {
         axis: Some("M".into()),
         measured: Measured::new(value),
         spot: Some(Spot {
@@ -57,7 +57,7 @@ fn doubtful_work(store: &Store, amend: impl Fn(&mut Take)) -> LabWork {
     take.readings = vec![click(1.0, 7.0), click(5.0, 7.1), click(7.0, 7.2)];
     take.readings[0].doubts = vec![doubt("faint", 3.0)];
     take.readings[1].doubts = vec![doubt("rival", 5.0)];
-    let other = |reading, instead_of| Alternative {
+    let other = |reading, instead_of| StoredAlternative {
         readings: vec![reading],
         instead_of,
         chosen: false,

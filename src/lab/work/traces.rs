@@ -1,6 +1,6 @@
 //! A take's readings drawn on its recording.
 
-use super::journal::{Reading, Take};
+use super::journal::{StoredReading, Take};
 use crate::lab::definition::unit_of;
 use crate::message::{Result, Text};
 use crate::sheet::{Mark, Plot};
@@ -30,12 +30,12 @@ impl Take {
     /// The trace as it was recorded, with each reading and each offer marked in its place.
     pub fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
         let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;
-        let mut traced: Vec<&Reading> = self.readings.iter().collect();
+        let mut traced: Vec<&StoredReading> = self.readings.iter().collect();
         traced.dedup_by_key(|reading| reading.axis.clone());
-        let heading = |reading: &Reading| {
+        let heading = |reading: &StoredReading| {
             unit_of(reading.axis.as_deref()).heading(reading.axis.clone().unwrap_or_default())
         };
-        let named = |reading: &Reading| {
+        let named = |reading: &StoredReading| {
             let axis = reading.axis.as_deref();
             Text::from(axis.unwrap_or_default())
                 .then(" = ")
@@ -126,8 +126,9 @@ fn glitch_free_range(take: &Take, plot: &Plot) -> Option<(f64, f64)> {
     let kept = [heights.get(strays)?, heights.iter().nth_back(strays)?];
     let (low, high) = kept.into_iter().copied().fold((low, high), bounds);
     // The values are written beyond the peaks, which point down for a negative load.
-    let is_down =
-        |reading: &Reading| (reading.spot.as_ref()).is_some_and(|spot| spot.level < spot.zero);
+    let is_down = |reading: &StoredReading| {
+        (reading.spot.as_ref()).is_some_and(|spot| spot.level < spot.zero)
+    };
     let below = if take.readings.iter().any(is_down) {
         0.22
     } else {

@@ -5,7 +5,7 @@ use plotters::style::RGBColor;
 use super::canvas::{Canvas, FAINT, GRID, INK, PAPER, Point, colour, rectangle};
 use super::clip::{is_inside, visible_runs};
 use super::paint::text_width;
-use super::scale::Scale;
+use super::scale::AxisScale;
 use crate::message::Lang;
 use crate::report::notation::flattened;
 use crate::sheet::{Anchor, Layer, Mark, Plot};
@@ -16,8 +16,8 @@ const DASHES: [f64; 2] = [7.0, 4.0];
 
 struct Chart {
     canvas: Canvas,
-    x: Scale,
-    y: Scale,
+    x: AxisScale,
+    y: AxisScale,
     top_left: Point,
     bottom_right: Point,
     lang: Lang,
@@ -62,8 +62,8 @@ fn chart(plot: &Plot, lang: Lang) -> Chart {
     } else {
         0.06
     };
-    let x = Scale::fitted(&plot.x, points.iter().map(|point| point.0), x_margin);
-    let y = Scale::fitted(&plot.y, points.iter().map(|point| point.1), y_margin);
+    let x = AxisScale::fitted(&plot.x, points.iter().map(|point| point.0), x_margin);
+    let y = AxisScale::fitted(&plot.y, points.iter().map(|point| point.1), y_margin);
 
     let y_ticks = y.ticks(if plot.small { 4 } else { 6 });
     let widest_label = y_ticks

@@ -3,14 +3,14 @@
 use crate::message::{Digits, Text};
 use crate::sheet::Axis;
 
-pub struct Scale {
+pub struct AxisScale {
     low: f64,
     high: f64,
     logarithmic: bool,
     counts: bool,
 }
 
-impl Scale {
+impl AxisScale {
     /// Covers the values that the axis can show, with a margin, unless the axis has its own range.
     pub fn fitted(axis: &Axis, values: impl Iterator<Item = f64>, margin: f64) -> Self {
         let mut scale = Self {
@@ -108,7 +108,7 @@ mod tests {
     use crate::message::Lang;
 
     fn labels(axis: Axis, values: &[f64]) -> Vec<String> {
-        let ticks = Scale::fitted(&axis, values.iter().copied(), 0.0).ticks(6);
+        let ticks = AxisScale::fitted(&axis, values.iter().copied(), 0.0).ticks(6);
         ticks
             .iter()
             .map(|(_, label)| label.render(Lang::En))

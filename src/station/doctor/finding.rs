@@ -1,7 +1,7 @@
 //! What the doctor's measurements mean, and what to do about each.
 
 use super::channel::Health;
-use super::visit::Visit;
+use super::visit::Examination;
 use crate::message::Text;
 use crate::trace::GapCause;
 
@@ -35,7 +35,7 @@ fn fault(kind: &'static str, advice: Text) -> Finding {
     }
 }
 
-fn no_scans(visit: &Visit) -> Finding {
+fn no_scans(visit: &Examination) -> Finding {
     match visit.overheard {
         Some((driver, baud)) if driver != visit.driver => fault(
             "driver",
@@ -50,7 +50,7 @@ fn no_scans(visit: &Visit) -> Finding {
     }
 }
 
-pub fn of_link(visit: &Visit) -> Vec<Finding> {
+pub fn of_link(visit: &Examination) -> Vec<Finding> {
     let mut findings: Vec<Finding> = (visit.failure.iter())
         .map(|failure| {
             fault(

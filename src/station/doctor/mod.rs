@@ -14,7 +14,7 @@ use crate::quantity::Unit;
 use crate::sheet::{Cell, Sheet, Table, Tone};
 use channel::Health;
 use finding::Finding;
-use visit::Visit;
+use visit::Examination;
 
 pub struct Diagnosis {
     pub sheet: Sheet,
@@ -24,10 +24,10 @@ pub struct Diagnosis {
 
 /// Takes `duration_s` from the first scan. A port that cannot be opened is an error.
 pub fn examine(settings: &Settings, duration_s: f64) -> Result<Diagnosis> {
-    Ok(diagnose(&Visit::pay(settings, duration_s)?))
+    Ok(diagnose(&Examination::pay(settings, duration_s)?))
 }
 
-fn diagnose(visit: &Visit) -> Diagnosis {
+fn diagnose(visit: &Examination) -> Diagnosis {
     let trace = &visit.trace;
     let healths: Vec<Health> = (0..trace.channels.len())
         .filter_map(|at| Health::of(trace, at))
@@ -59,7 +59,7 @@ fn diagnose(visit: &Visit) -> Diagnosis {
     Diagnosis { sheet, is_faulty }
 }
 
-fn describe_link(visit: &Visit, sheet: &mut Sheet) {
+fn describe_link(visit: &Examination, sheet: &mut Sheet) {
     let (samples, rate_hz) = (visit.trace.time_s.len(), visit.rate_hz());
     sheet.fact(text!("ports.port"), &visit.port);
     sheet.fact(text!("ports.driver"), visit.driver.name());

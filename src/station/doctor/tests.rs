@@ -11,7 +11,7 @@ use crate::device::{LINES, MODBUS, UDM};
 use crate::trace::{Block, Channel, Event, Gap, GapCause, Origin, Span, Timing};
 
 /// Five seconds with a noise of 100 counts, Py changed by `ail(time_s, value)`.
-fn visit(rate_hz: f64, ail: impl Fn(f64, f64) -> f64) -> Visit {
+fn visit(rate_hz: f64, ail: impl Fn(f64, f64) -> f64) -> Examination {
     let mut random = Xoshiro256PlusPlus::seed_from_u64(5);
     let value = |at: usize| {
         let value = 5000.0 + 100.0 * random.sample::<f64, _>(StandardNormal);
@@ -38,16 +38,16 @@ fn visit(rate_hz: f64, ail: impl Fn(f64, f64) -> f64) -> Visit {
         values: (0..20 * rate_hz as usize).map(value).collect(),
         overloaded: 0,
     };
-    let mut visit = Visit::new("COM3", UDM, 500_000);
+    let mut visit = Examination::new("COM3", UDM, 500_000);
     visit.take(&mut vec![Event::Described(origin), Event::Block(block)]);
     visit
 }
 
-fn sound() -> Visit {
+fn sound() -> Examination {
     visit(400.0, |_, value| value)
 }
 
-fn found(visit: &Visit) -> String {
+fn found(visit: &Examination) -> String {
     let sheet = diagnose(visit).sheet;
     let word =
         |finding: &Value| format!("{} {}", finding["kind"], finding["channel"]).replace('"', "");
@@ -63,7 +63,7 @@ fn found(visit: &Visit) -> String {
 #[test]
 fn a_channels_ailments_are_found_and_measured() {
     assert_eq!(found(&sound()), "");
-    let near = |visit: &Visit, key: &str, wanted: f64| {
+    let near = |visit: &Examination, key: &str, wanted: f64| {
         let measured = diagnose(visit).sheet.data["channels"][1][key]
             .as_f64()
             .unwrap();
@@ -96,7 +96,7 @@ fn a_channels_ailments_are_found_and_measured() {
 
 #[test]
 fn a_links_ailments_are_found() {
-    let mut lossy = Visit {
+    let mut lossy = Examination {
         rejected: 9,
         ..sound()
     };
@@ -109,21 +109,21 @@ fn a_links_ailments_are_found() {
     assert_eq!(found(&lossy), "damage, loss, restart");
     assert_eq!(found(&visit(10.0, |_, value| value)), "slow");
     assert_eq!(
-        found(&Visit {
+        found(&Examination {
             paces: Some((4.0, 4.1)),
             ..sound()
         }),
         ""
     );
     assert_eq!(
-        found(&Visit {
+        found(&Examination {
             paces: Some((4.0, 8.0)),
             ..sound()
         }),
         "clock"
     );
     assert_eq!(
-        found(&Visit {
+        found(&Examination {
             silent_s: 3.0,
             ..sound()
         }),
@@ -134,10 +134,10 @@ fn a_links_ailments_are_found() {
 #[test]
 fn a_port_that_gives_no_scans_is_explained() {
     let mute = |driver, bytes, overheard| {
-        found(&Visit {
+        found(&Examination {
             bytes,
             overheard,
-            ..Visit::new("COM3", driver, 115_200)
+            ..Examination::new("COM3", driver, 115_200)
         })
     };
     assert_eq!(mute(LINES, 0, None), "silent");

@@ -12,7 +12,7 @@ const MAX_VALUES: usize = 4_000_000;
 /// Scans that were waiting in the port say nothing about the device's pace.
 const SETTLING_S: f64 = 0.5;
 
-pub struct Visit {
+pub struct Examination {
     pub port: String,
     pub driver: DriverKind,
     pub baud: u32,
@@ -30,7 +30,7 @@ pub struct Visit {
     pub overheard: Option<(DriverKind, u32)>,
 }
 
-impl Visit {
+impl Examination {
     pub fn new(port: &str, driver: DriverKind, baud: u32) -> Self {
         Self {
             port: port.to_owned(),

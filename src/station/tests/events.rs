@@ -7,17 +7,17 @@ use chrono::Utc;
 
 use crate::device::{LINES, MODBUS, Settings};
 use crate::message::Lang;
-use crate::station::bench::Bench;
+use crate::station::bench::BenchState;
 use crate::station::link::Link;
 use crate::station::take::BACKLOG_BYTES;
 use crate::station::trigger::Armed;
-use crate::station::zeroing::Zeroing;
+use crate::station::zeroing::Taring;
 use crate::station::{LinkState, Request, Trigger};
 use crate::store::{Outcome, Recording, Store, View};
 use crate::trace::{Block, Channel, Doubt, Event, Gap, GapCause, Origin, Span, Timing, Trace};
 
 struct Rig {
-    bench: Bench,
+    bench: BenchState,
     folder: tempfile::TempDir,
     now: Instant,
     rate_hz: f64,
@@ -36,7 +36,7 @@ fn described(channel: &str, rate_hz: f64) -> Event {
 impl Rig {
     fn new(rate_hz: f64) -> Self {
         let (folder, now) = (tempfile::tempdir().unwrap(), Instant::now());
-        let mut bench = Bench::new(folder.path().to_owned(), now);
+        let mut bench = BenchState::new(folder.path().to_owned(), now);
         let settings = Settings {
             port: Some("COM3".into()),
             driver: Some(LINES),
@@ -233,7 +233,7 @@ fn a_glitch_spoils_neither_zero_nor_peak_nor_trigger_but_is_drawn() {
     let mut rig = Rig::new(100.0);
     let mut quiet = [1000.0; 350];
     quiet[20] = -8e6;
-    rig.bench.zeroing = Some(Zeroing::default());
+    rig.bench.zeroing = Some(Taring::default());
     rig.play(&quiet);
     let trigger = Trigger {
         channel: "py".into(),
@@ -336,7 +336,7 @@ fn a_device_that_is_polled_seldom_is_not_taken_for_hung() {
 #[test]
 fn zeroing_ends_although_the_devices_clock_hardly_moves() {
     let mut rig = Rig::new(1e6);
-    rig.bench.zeroing = Some(Zeroing::default());
+    rig.bench.zeroing = Some(Taring::default());
     for _ in 0..60 {
         rig.burst(&[7.0]);
         rig.wait(0.1);
@@ -370,7 +370,7 @@ fn a_zero_on_a_moving_load_marks_the_recordings_that_use_it() {
     let ramp: Vec<f64> = (0..70).map(|scan| f64::from(50 * scan)).collect();
     for (takes_its_own, due) in [(false, &["zero_moving"][..]), (true, &[])] {
         let mut rig = Rig::new(100.0);
-        rig.bench.zeroing = Some(Zeroing::default());
+        rig.bench.zeroing = Some(Taring::default());
         rig.play(&ramp);
         assert_eq!(kinds(&rig.bench.status().doubts), ["zero_moving"]);
         let request = Request {

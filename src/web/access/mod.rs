@@ -24,7 +24,7 @@ pub use sessions::{Instructor, Sessions};
 
 use super::failure::{self, refusal};
 use super::limits::Peer;
-use super::{App, Visit};
+use super::{Site, Visit};
 use crate::message::{Error, Result};
 
 const PAUSE_AFTER_WRONG_GUESS: Duration = Duration::from_secs(1);
@@ -32,22 +32,22 @@ const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; \
     img-src 'self' data:; connect-src 'self'; form-action 'self'; frame-ancestors 'none'; \
     base-uri 'none'";
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     sessions::routes()
 }
 
 /// Stands before every route: admits the request, words its failure and sets the safety headers.
 pub async fn gate(
-    State(app): State<App>,
+    State(site): State<Site>,
     ConnectInfo(peer): ConnectInfo<Peer>,
     request: Request,
     next: Next,
 ) -> Response {
     let (parts, body) = request.into_parts();
-    let visit = Visit::of(&parts, &app);
+    let visit = Visit::of(&parts, &site);
     let route = parts.extensions.get().cloned();
     let wants_quiet = parts.headers.contains_key("x-status-in-header");
-    let stopped = match (foreign(&parts, app.key.is_some()), &app.key) {
+    let stopped = match (foreign(&parts, site.key.is_some()), &site.key) {
         (Some(error), _) => Some(refusal(StatusCode::FORBIDDEN, error)),
         (None, Some(key)) => key.intercept(&parts, peer.address).await,
         (None, None) => None,

@@ -16,7 +16,7 @@ use super::{PAUSE_AFTER_WRONG_GUESS, random_token, return_to, same_secret};
 use crate::device::uptime;
 use crate::message::Result;
 use crate::web::failure::refusal_on_page;
-use crate::web::{Answer, App, Posted, Visit, cookies};
+use crate::web::{Answer, Posted, Site, Visit, cookies};
 
 /// The bench PC is shared, and an instructor may walk away from it.
 const IDLE_LIMIT: Duration = Duration::from_secs(30 * 60);
@@ -25,11 +25,11 @@ const TOKEN_HEADER: &str = "x-instructor-token";
 /// A handler that takes this runs only for the instructor, or while no password is set.
 pub struct Instructor;
 
-impl FromRequestParts<App> for Instructor {
+impl FromRequestParts<Site> for Instructor {
     type Rejection = Response;
 
-    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self, Response> {
-        let is_instructor = Visit::of(parts, app).is_instructor;
+    async fn from_request_parts(parts: &mut Parts, site: &Site) -> Result<Self, Response> {
+        let is_instructor = Visit::of(parts, site).is_instructor;
         is_instructor.then_some(Self).ok_or_else(Self::refusal)
     }
 }
@@ -98,7 +98,7 @@ impl Sessions {
     }
 }
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/sign-in", get(sign_in_page))
         .route("/sign-out", post(sign_out_page))
@@ -113,21 +113,21 @@ async fn sign_in_page(visit: Visit, mut query: Posted) -> Answer {
     }
 }
 
-async fn sign_in(State(app): State<App>, mut posted: Posted) -> Answer {
+async fn sign_in(State(site): State<Site>, mut posted: Posted) -> Answer {
     let password = posted.take("password").unwrap_or_default();
     // The queue for a turn may be long, and must hold little.
     drop(posted);
-    let turn = app.sessions.turn().await;
-    let attempt = app.blocking(move |app| {
+    let turn = site.sessions.turn().await;
+    let attempt = site.blocking(move |site| {
         let _turn = turn;
-        let accepted = app.password.accepts(&password)?;
+        let accepted = site.password.accepts(&password)?;
         if !accepted {
             std::thread::sleep(PAUSE_AFTER_WRONG_GUESS);
         }
         Ok(accepted)
     });
     if attempt.await? {
-        return Ok(app.sessions.begin()?);
+        return Ok(site.sessions.begin()?);
     }
     let error = fault!("web.access.wrong_password").in_field("password");
     Ok(refusal_on_page(
@@ -137,13 +137,13 @@ async fn sign_in(State(app): State<App>, mut posted: Posted) -> Answer {
     ))
 }
 
-async fn sign_out(State(app): State<App>, headers: HeaderMap) -> Json<serde_json::Value> {
-    let token = app.sessions.token(&headers);
-    app.sessions.current().retain(|(known, _)| known != token);
+async fn sign_out(State(site): State<Site>, headers: HeaderMap) -> Json<serde_json::Value> {
+    let token = site.sessions.token(&headers);
+    site.sessions.current().retain(|(known, _)| known != token);
     Json(json!({}))
 }
 
-async fn sign_out_page(app: State<App>, headers: HeaderMap) -> impl IntoResponse {
-    let _ = sign_out(app, headers).await;
+async fn sign_out_page(site: State<Site>, headers: HeaderMap) -> impl IntoResponse {
+    let _ = sign_out(site, headers).await;
     return_to(None)
 }

@@ -14,7 +14,7 @@ use crate::simulator::Simulator;
 use crate::station::Station;
 use crate::store::Store;
 use crate::web::posted::read_values;
-use crate::web::{Answer, App, Instructor, Posted, Visit, invalid};
+use crate::web::{Answer, Instructor, Posted, Site, Visit, invalid};
 
 const SETTING: &str = "link";
 /// The port's name that stands for the station's own simulator.
@@ -58,40 +58,40 @@ pub fn connect_and_remember(station: &Station, store: &Store, settings: Settings
 }
 
 /// What the page's form starts from.
-pub fn shown(app: &App) -> Result<Value> {
-    let mut settings = json!(remembered(&Store::open(&app.folder)?)?);
-    if app.simulator().is_ok() {
+pub fn shown(site: &Site) -> Result<Value> {
+    let mut settings = json!(remembered(&Store::open(&site.folder)?)?);
+    if site.simulator().is_ok() {
         settings["port"] = SIMULATOR.into();
     }
     Ok(settings)
 }
 
-pub async fn ports(State(app): State<App>) -> Answer<Json<Vec<PortInfo>>> {
-    app.blocking(|_| Ok(Json(list_ports()))).await
+pub async fn ports(State(site): State<Site>) -> Answer<Json<Vec<PortInfo>>> {
+    site.blocking(|_| Ok(Json(list_ports()))).await
 }
 
-pub async fn connect(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
+pub async fn connect(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
     let port = posted.take("port").map(|port| port.trim().to_owned());
-    app.blocking(move |app| {
+    site.blocking(move |site| {
         if port.as_deref() == Some(SIMULATOR) {
             let seed = chrono::Utc::now().timestamp_millis().unsigned_abs();
-            let simulator = app
+            let simulator = site
                 .station
                 .simulator()
                 .map_or_else(|| Simulator::start(seed, 1.0), Ok)?;
-            app.station.connect_simulator(simulator)?;
+            site.station.connect_simulator(simulator)?;
         } else {
             let Ok(values) = form().check(&posted.0) else {
                 return Ok(invalid(form().errors(&posted.0)));
             };
             let settings = settings_of(port, values.json())?;
-            let store = Store::open(&app.folder)?;
+            let store = Store::open(&site.folder)?;
             if !visit.is_instructor && meaning(&settings) != meaning(&remembered(&store)?) {
                 return Ok(Instructor::refusal());
             }
-            connect_and_remember(&app.station, &store, settings).map_err(in_our_field)?;
+            connect_and_remember(&site.station, &store, settings).map_err(in_our_field)?;
         }
-        Ok(Json(described(app, visit.lang)).into_response())
+        Ok(Json(described(site, visit.lang)).into_response())
     })
     .await
 }
@@ -127,7 +127,7 @@ fn in_our_field(mut error: Error) -> Error {
     error
 }
 
-pub async fn disconnect(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
-    app.blocking(|app| app.station.disconnect()).await?;
-    Ok(Json(described(&app, visit.lang)))
+pub async fn disconnect(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+    site.blocking(|site| site.station.disconnect()).await?;
+    Ok(Json(described(&site, visit.lang)))
 }

@@ -10,13 +10,13 @@ use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{Answer, App, Posted, Visit, data};
+use super::{Answer, Posted, Site, Visit, data};
 use crate::message::Lang;
 use crate::quantity::Unit;
 use crate::simulator::Scene;
 use crate::station::{Request, Trigger};
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/bench", get(page))
         .route("/api/v1/ports", get(link::ports))
@@ -35,20 +35,20 @@ pub fn routes() -> Router<App> {
 }
 
 /// The station's status, with its units in the reader's language.
-fn described(app: &App, lang: Lang) -> Value {
-    let status = app.station.status();
+fn described(site: &Site, lang: Lang) -> Value {
+    let status = site.station.status();
     let mut document = status.json(lang);
     for (index, reading) in status.readings.iter().enumerate() {
         document["readings"][index]["unit_text"] = Unit::text_of(&reading.unit).render(lang).into();
     }
-    document["simulated"] = app.is_simulated().into();
-    document["has_simulator"] = app.simulator().is_ok().into();
+    document["simulated"] = site.is_simulated().into();
+    document["has_simulator"] = site.simulator().is_ok().into();
     document
 }
 
-async fn page(State(app): State<App>, visit: Visit) -> Answer {
-    app.blocking(move |app| {
-        let settings = link::shown(app)?;
+async fn page(State(site): State<Site>, visit: Visit) -> Answer {
+    site.blocking(move |site| {
+        let settings = link::shown(site)?;
         let scenes = Scene::examples().map(|scene| json!(scene)["scene"].take());
         let values = context! {
             port => settings["port"].as_str(),
@@ -60,21 +60,21 @@ async fn page(State(app): State<App>, visit: Visit) -> Answer {
     .await
 }
 
-async fn status(State(app): State<App>, visit: Visit) -> Json<Value> {
-    Json(described(&app, visit.lang))
+async fn status(State(site): State<Site>, visit: Visit) -> Json<Value> {
+    Json(described(&site, visit.lang))
 }
 
-async fn zero(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
-    app.blocking(|app| app.station.zero()).await?;
-    Ok(Json(described(&app, visit.lang)))
+async fn zero(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+    site.blocking(|site| site.station.zero()).await?;
+    Ok(Json(described(&site, visit.lang)))
 }
 
-async fn reset_peaks(State(app): State<App>, visit: Visit) -> Json<Value> {
-    app.station.reset_peaks();
-    Json(described(&app, visit.lang))
+async fn reset_peaks(State(site): State<Site>, visit: Visit) -> Json<Value> {
+    site.station.reset_peaks();
+    Json(described(&site, visit.lang))
 }
 
-async fn start(State(app): State<App>, mut posted: Posted) -> Answer<Json<Value>> {
+async fn start(State(site): State<Site>, mut posted: Posted) -> Answer<Json<Value>> {
     let request = Request {
         name: posted.take("name").unwrap_or_default(),
         note: posted.take("note").unwrap_or_default(),
@@ -83,16 +83,16 @@ async fn start(State(app): State<App>, mut posted: Posted) -> Answer<Json<Value>
         zero: posted.take_flag("zero")?,
     };
     posted.finish()?;
-    let id = app.blocking(|app| app.station.start(request)).await?;
+    let id = site.blocking(|site| site.station.start(request)).await?;
     Ok(Json(json!({"id": id})))
 }
 
-async fn stop(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
-    let recording = app.blocking(|app| app.station.stop()).await?;
+async fn stop(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+    let recording = site.blocking(|site| site.station.stop()).await?;
     Ok(Json(recording.json(visit.lang)))
 }
 
-async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer<Json<Value>> {
+async fn arm(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer<Json<Value>> {
     const USUAL_BEFORE_S: f64 = 2.0;
     let no_level = || fault!("form.required").in_field("level");
     let trigger = Trigger {
@@ -103,11 +103,11 @@ async fn arm(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer
         name: posted.take("name").unwrap_or_default(),
     };
     posted.finish()?;
-    app.blocking(|app| app.station.arm(trigger)).await?;
-    Ok(Json(described(&app, visit.lang)))
+    site.blocking(|site| site.station.arm(trigger)).await?;
+    Ok(Json(described(&site, visit.lang)))
 }
 
-async fn disarm(State(app): State<App>, visit: Visit) -> Json<Value> {
-    app.station.disarm();
-    Json(described(&app, visit.lang))
+async fn disarm(State(site): State<Site>, visit: Visit) -> Json<Value> {
+    site.station.disarm();
+    Json(described(&site, visit.lang))
 }

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::message::Result;
 use crate::simulator::{Fault, Scene};
-use crate::web::{Answer, App, Posted};
+use crate::web::{Answer, Posted, Site};
 
 /// The example that `tag` names, with the posted settings in place of its own.
 fn chosen<T: Serialize + DeserializeOwned>(
@@ -29,17 +29,17 @@ fn chosen<T: Serialize + DeserializeOwned>(
     Posted(example).read()
 }
 
-pub async fn play(State(app): State<App>, posted: Posted) -> Answer<Json<Value>> {
+pub async fn play(State(site): State<Site>, posted: Posted) -> Answer<Json<Value>> {
     let scene = chosen(&Scene::examples(), "scene", posted)?;
-    let play = app.simulator()?.play(scene)?;
+    let play = site.simulator()?.play(scene)?;
     Ok(Json(
         json!({"duration_s": play.duration_s, "stop_s": play.stop_s, "truth": play.truth}),
     ))
 }
 
-pub async fn inject(State(app): State<App>, posted: Posted) -> Answer<Json<Fault>> {
+pub async fn inject(State(site): State<Site>, posted: Posted) -> Answer<Json<Fault>> {
     let fault = chosen(&Fault::EXAMPLES, "fault", posted)?;
     fault.check()?;
-    app.simulator()?.inject(fault);
+    site.simulator()?.inject(fault);
     Ok(Json(fault))
 }

@@ -8,7 +8,7 @@ use crate::calibrating::{self, Loading, Weights};
 use crate::message::Result;
 use crate::sheet::Sheet;
 use crate::store::{CalibrationStore, Store, View};
-use crate::web::App;
+use crate::web::Site;
 
 const SETTING: &str = "calibrating";
 
@@ -16,15 +16,15 @@ const SETTING: &str = "calibrating";
 #[serde(default)]
 pub struct Draft {
     /// Those whose plateaus have been found.
-    pub loadings: Vec<Entry>,
+    pub loadings: Vec<DraftLoading>,
     /// The one that has been started and not yet finished.
-    pub pending: Option<Entry>,
+    pub pending: Option<DraftLoading>,
     /// The last quick check of the calibration now in use.
-    pub checked: Option<Entry>,
+    pub checked: Option<DraftLoading>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Entry {
+pub struct DraftLoading {
     pub recording: i64,
     /// The fields of [`Weights::form`], as they were typed.
     pub weights: Value,
@@ -35,23 +35,23 @@ pub struct Entry {
 }
 
 impl Draft {
-    pub fn load(app: &App) -> Result<Self> {
-        let kept = Store::open(&app.folder)?.setting(SETTING)?;
+    pub fn load(site: &Site) -> Result<Self> {
+        let kept = Store::open(&site.folder)?.setting(SETTING)?;
         Ok(kept.unwrap_or_default())
     }
 
-    pub fn change(app: &App, change: impl FnOnce(&mut Self)) -> Result<Self> {
-        let mut draft = Self::load(app)?;
+    pub fn change(site: &Site, change: impl FnOnce(&mut Self)) -> Result<Self> {
+        let mut draft = Self::load(site)?;
         change(&mut draft);
-        Store::open(&app.folder)?.set_setting(SETTING, &draft)?;
+        Store::open(&site.folder)?.set_setting(SETTING, &draft)?;
         Ok(draft)
     }
 }
 
-impl Entry {
-    pub fn read(&self, app: &App, allow_curved: bool) -> Result<Loading> {
+impl DraftLoading {
+    pub fn read(&self, site: &Site, allow_curved: bool) -> Result<Loading> {
         let source = TraceSource::Stored {
-            store: Store::open(&app.folder)?,
+            store: Store::open(&site.folder)?,
             id: self.recording,
             view: View::Raw,
             span: None,
@@ -60,16 +60,16 @@ impl Entry {
     }
 
     /// The plateaus that were found, or the verdict of a check.
-    pub fn sheet(&self, app: &App) -> Result<Sheet> {
-        let loading = self.read(app, self.nonlinear)?;
+    pub fn sheet(&self, site: &Site) -> Result<Sheet> {
+        let loading = self.read(site, self.nonlinear)?;
         match self.check {
-            true => calibrating::check(&loading, None, &CalibrationStore::new(&app.folder)),
+            true => calibrating::check(&loading, None, &CalibrationStore::new(&site.folder)),
             false => Ok(loading.sheet()),
         }
     }
 
-    pub fn is_being_recorded(&self, app: &App) -> bool {
-        let running = app.station.status().recording;
+    pub fn is_being_recorded(&self, site: &Site) -> bool {
+        let running = site.station.status().recording;
         running.is_some_and(|running| running.id == Some(self.recording))
     }
 }

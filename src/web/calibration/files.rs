@@ -11,26 +11,26 @@ use crate::calibration::Calibration;
 use crate::message::{Lang, Result};
 use crate::store::CalibrationStore;
 use crate::trace::decode_text;
-use crate::web::{Answer, App, Instructor, Upload, Visit, download};
+use crate::web::{Answer, Instructor, Site, Upload, Visit, download};
 
-pub async fn list(State(app): State<App>, visit: Visit) -> Answer<Json<Value>> {
-    let shelved = app
-        .blocking(|app| CalibrationStore::new(&app.folder).list())
+pub async fn list(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+    let stored = site
+        .blocking(|site| CalibrationStore::new(&site.folder).list())
         .await?;
-    Ok(Json(calibrating::listing(&shelved, visit.lang).1))
+    Ok(Json(calibrating::listing(&stored, visit.lang).1))
 }
 
-pub async fn one(State(app): State<App>, visit: Visit, Path(name): Path<String>) -> Answer {
-    app.blocking(move |app| {
+pub async fn one(State(site): State<Site>, visit: Visit, Path(name): Path<String>) -> Answer {
+    site.blocking(move |site| {
         visit.answer(&certificate(
-            &CalibrationStore::new(&app.folder).get(&name)?.1,
+            &CalibrationStore::new(&site.folder).get(&name)?.1,
         )?)
     })
     .await
 }
 
-pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Answer {
-    let found = app.blocking(move |app| CalibrationStore::new(&app.folder).get(&name));
+pub async fn file(State(site): State<Site>, Path(name): Path<String>) -> Answer {
+    let found = site.blocking(move |site| CalibrationStore::new(&site.folder).get(&name));
     let (file, calibration) = found.await?;
     let stem = file.trim_end_matches(".toml");
     Ok(download(&format!("{stem}.toml"), calibration.to_toml()))
@@ -38,12 +38,12 @@ pub async fn file(State(app): State<App>, Path(name): Path<String>) -> Answer {
 
 pub async fn choose(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     Path(name): Path<String>,
 ) -> Answer<Json<Value>> {
-    app.blocking(move |app| {
-        let file = CalibrationStore::new(&app.folder).choose(&name)?;
-        take_effect(app)?;
+    site.blocking(move |site| {
+        let file = CalibrationStore::new(&site.folder).choose(&name)?;
+        take_effect(site)?;
         Ok(Json(json!({"file": file})))
     })
     .await
@@ -51,26 +51,26 @@ pub async fn choose(
 
 pub async fn import(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     mut upload: Upload,
 ) -> Answer {
-    app.blocking(move |app| {
+    site.blocking(move |site| {
         calibrating::import_form().check(&upload.fields.0)?;
         let bytes = upload.take_bytes();
         let calibration = calibrating::import(&decode_text(&bytes)?, &upload.fields.0)?;
         let mut sheet = certificate(&calibration)?;
-        sheet.set("file", keep(app, &calibration, visit.lang)?);
+        sheet.set("file", keep(site, &calibration, visit.lang)?);
         visit.answer(&sheet)
     })
     .await
 }
 
-pub fn keep(app: &App, calibration: &Calibration, lang: Lang) -> Result<String> {
-    calibrations::save(&app.folder, calibration, lang, || take_effect(app))
+pub fn keep(site: &Site, calibration: &Calibration, lang: Lang) -> Result<String> {
+    calibrations::save(&site.folder, calibration, lang, || take_effect(site))
 }
 
-fn take_effect(app: &App) -> Result<()> {
-    app.station.reload_calibration();
-    Draft::change(app, |draft| draft.checked = None).map(drop)
+fn take_effect(site: &Site) -> Result<()> {
+    site.station.reload_calibration();
+    Draft::change(site, |draft| draft.checked = None).map(drop)
 }

@@ -8,9 +8,9 @@ mod wizard;
 use axum::Router;
 use axum::routing::{delete, get, post};
 
-use super::App;
+use super::Site;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/calibration", get(pages::wizard))
         .route("/calibration/check", get(pages::check))

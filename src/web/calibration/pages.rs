@@ -5,45 +5,50 @@ use axum::response::Response;
 use minijinja::{Value, context};
 use serde_json::json;
 
-use super::draft::{Draft, Entry};
+use super::draft::{Draft, DraftLoading};
 use crate::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
 use crate::station::LinkState;
 use crate::store::CalibrationStore;
 use crate::trace::AXES;
-use crate::web::{Answer, App, Instructor, Posted, Visit, data, printable};
+use crate::web::{Answer, Instructor, Posted, Site, Visit, data, printable};
 
 pub async fn wizard(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     mut query: Posted,
 ) -> Answer {
     let saved = query.take("saved");
-    app.blocking(move |app| page(app, &visit, false, saved))
+    site.blocking(move |site| page(site, &visit, false, saved))
         .await
 }
 
-pub async fn check(_: Instructor, State(app): State<App>, visit: Visit) -> Answer {
-    app.blocking(move |app| page(app, &visit, true, None)).await
+pub async fn check(_: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+    site.blocking(move |site| page(site, &visit, true, None))
+        .await
 }
 
-pub async fn certificate(State(app): State<App>, visit: Visit, Path(name): Path<String>) -> Answer {
-    app.blocking(move |app| {
-        let sheet = calibrating::certificate(&CalibrationStore::new(&app.folder).get(&name)?.1)?;
+pub async fn certificate(
+    State(site): State<Site>,
+    visit: Visit,
+    Path(name): Path<String>,
+) -> Answer {
+    site.blocking(move |site| {
+        let sheet = calibrating::certificate(&CalibrationStore::new(&site.folder).get(&name)?.1)?;
         report::html(&sheet, visit.lang).map(printable)
     })
     .await
 }
 
-fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> Result<Response> {
-    let draft = Draft::load(app)?;
+fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) -> Result<Response> {
+    let draft = Draft::load(site)?;
     let is_check = draft.pending.as_ref().map_or(wants_check, |it| it.check);
-    let status = app.station.status();
+    let status = site.station.status();
     // A damaged list of choices must not close the page on which it is mended.
-    let (shelved, shelf_problem) = match CalibrationStore::new(&app.folder).list() {
-        Ok(shelved) => (shelved, None),
+    let (stored, list_problem) = match CalibrationStore::new(&site.folder).list() {
+        Ok(stored) => (stored, None),
         Err(error) => (Vec::new(), Some(visit.text(&error.text()))),
     };
     let latest = match is_check {
@@ -52,23 +57,23 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
     };
     // Its recording may have been deleted since.
     let found = latest.filter(|_| draft.pending.is_none()).map(|entry| {
-        let sheet = entry.sheet(app).and_then(|sheet| visit.sheet(&sheet));
+        let sheet = entry.sheet(site).and_then(|sheet| visit.sheet(&sheet));
         sheet.unwrap_or_else(|error| visit.text(&error.text()))
     });
-    let describe = |entry: &Entry| -> Result<Value> {
+    let describe = |entry: &DraftLoading| -> Result<Value> {
         let weights = Weights::new(&entry.weights)?;
         Ok(context! {
             recording => entry.recording,
             axis => weights.axis,
             weights => visit.text(&weights.listed()),
-            is_running => entry.is_being_recorded(app),
+            is_running => entry.is_being_recorded(site),
         })
     };
     let loadings: Vec<Value> = draft.loadings.iter().map(describe).collect::<Result<_>>()?;
     let mut particulars = json!({"piecewise": draft.loadings.iter().any(|entry| entry.nonlinear)});
     // The instrument and its rated loads outlast any one calibration.
     let current =
-        (status.origin.as_ref()).map(|origin| CalibrationStore::new(&app.folder).current(origin));
+        (status.origin.as_ref()).map(|origin| CalibrationStore::new(&site.folder).current(origin));
     if let Some(previous) = current.and_then(|current| current.calibration) {
         let ranges = AXES.map(|(axis, _)| (axis, previous.range(axis)));
         particulars["ranges"] = ranges.into_iter().collect();
@@ -76,7 +81,7 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
     }
     let values = context! {
         is_check => is_check,
-        saved => saved.filter(|file| shelved.iter().any(|entry| entry.file == *file)),
+        saved => saved.filter(|file| stored.iter().any(|entry| entry.file == *file)),
         link_problem => (status.link != LinkState::Streaming).then(|| visit.text(&status.message)),
         pending => draft.pending.as_ref().map(describe).transpose()?,
         loadings => loadings,
@@ -84,8 +89,8 @@ fn page(app: &App, visit: &Visit, wants_check: bool, saved: Option<String>) -> R
         weights_fields => visit.form(&Weights::form(), &proposal(&draft, is_check))?,
         particulars_fields => visit.form(&Particulars::form(), &particulars)?,
         import_fields => visit.form(&calibrating::import_form(), &json!({}))?,
-        files => data(&calibrating::listing(&shelved, visit.lang).1),
-        shelf_problem => shelf_problem,
+        files => data(&calibrating::listing(&stored, visit.lang).1),
+        list_problem => list_problem,
     };
     visit.page("calibration/page.html", values)
 }

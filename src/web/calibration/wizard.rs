@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::{Path, State};
 use serde_json::{Value, json};
 
-use super::draft::{Draft, Entry};
+use super::draft::{Draft, DraftLoading};
 use super::files::keep;
 use crate::app::calibrations::from_weights;
 use crate::calibrating::{Loading, Particulars, Weights};
@@ -15,18 +15,18 @@ use crate::message::{Error, ErrorKind, Result};
 use crate::sheet::Sheet;
 use crate::simulator::Scene;
 use crate::station::Request;
-use crate::web::{Answer, App, Instructor, Posted, Visit};
+use crate::web::{Answer, Instructor, Posted, Site, Visit};
 
 /// A loading that somebody walked away from must not fill the disk.
 const LONGEST_LOADING_S: f64 = 1800.0;
 
-pub async fn progress(State(app): State<App>) -> Answer<Json<Draft>> {
-    app.blocking(Draft::load).await.map(Json)
+pub async fn progress(State(site): State<Site>) -> Answer<Json<Draft>> {
+    site.blocking(Draft::load).await.map(Json)
 }
 
 pub async fn start(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     mut posted: Posted,
 ) -> Answer<Json<Value>> {
@@ -42,55 +42,55 @@ pub async fn start(
         duration_s: Some(LONGEST_LOADING_S),
         ..Request::default()
     };
-    app.blocking(move |app| {
-        let recording = app.station.start(request)?;
-        let entry = Entry {
+    site.blocking(move |site| {
+        let recording = site.station.start(request)?;
+        let entry = DraftLoading {
             recording,
             weights: posted.0,
             nonlinear: false,
             check,
         };
-        Draft::change(app, |draft| draft.pending = Some(entry))?;
+        Draft::change(site, |draft| draft.pending = Some(entry))?;
         Ok(Json(json!({"recording": recording})))
     })
     .await
 }
 
 /// Has the simulator hang the weights and take them off, and then finishes.
-pub async fn simulate(instructor: Instructor, State(app): State<App>, visit: Visit) -> Answer {
-    let entry = app.blocking(pending).await?;
-    let simulator = app.simulator()?;
-    if entry.is_being_recorded(&app) {
+pub async fn simulate(instructor: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+    let entry = site.blocking(pending).await?;
+    let simulator = site.simulator()?;
+    if entry.is_being_recorded(&site) {
         let loads = Weights::new(&entry.weights)?.steps();
         let play = simulator.play(Scene::Weights { loads })?;
-        while !play.has_ended() && entry.is_being_recorded(&app) {
+        while !play.has_ended() && entry.is_being_recorded(&site) {
             tokio::time::sleep(Duration::from_millis(20)).await;
         }
     }
-    if app.blocking(pending).await?.recording != entry.recording {
+    if site.blocking(pending).await?.recording != entry.recording {
         return Err(not_started().into());
     }
-    finish(instructor, State(app), visit, Posted(json!({}))).await
+    finish(instructor, State(site), visit, Posted(json!({}))).await
 }
 
 /// Stops the recording and finds its plateaus. If they do not match the weights the loading stays
 /// pending, so that a mistyped list can be put right without hanging everything again.
 pub async fn finish(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     mut posted: Posted,
 ) -> Answer {
     let nonlinear = posted.take_flag("nonlinear")?;
-    app.blocking(move |app| {
-        let mut entry = pending(app)?;
-        app.station.stop_own(entry.recording)?;
+    site.blocking(move |site| {
+        let mut entry = pending(site)?;
+        site.station.stop_own(entry.recording)?;
         entry.nonlinear = nonlinear;
         if posted.0 != json!({}) {
             entry.weights = posted.0;
         }
-        let sheet = entry.sheet(app)?;
-        Draft::change(app, |draft| {
+        let sheet = entry.sheet(site)?;
+        Draft::change(site, |draft| {
             draft.pending = None;
             draft.loadings.retain(|it| it.recording != entry.recording);
             match entry.check {
@@ -103,10 +103,10 @@ pub async fn finish(
     .await
 }
 
-pub async fn cancel(_: Instructor, State(app): State<App>) -> Answer<Json<Draft>> {
-    app.blocking(|app| {
-        app.station.stop_own(pending(app)?.recording)?;
-        Draft::change(app, |draft| draft.pending = None).map(Json)
+pub async fn cancel(_: Instructor, State(site): State<Site>) -> Answer<Json<Draft>> {
+    site.blocking(|site| {
+        site.station.stop_own(pending(site)?.recording)?;
+        Draft::change(site, |draft| draft.pending = None).map(Json)
     })
     .await
 }
@@ -114,39 +114,39 @@ pub async fn cancel(_: Instructor, State(app): State<App>) -> Answer<Json<Draft>
 /// Leaves a loading out of the calibration. Its recording stays.
 pub async fn remove(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     Path(recording): Path<i64>,
 ) -> Answer<Json<Draft>> {
     let leave_out = move |draft: &mut Draft| draft.loadings.retain(|it| it.recording != recording);
-    let changed = app.blocking(move |app| Draft::change(app, leave_out));
+    let changed = site.blocking(move |site| Draft::change(site, leave_out));
     changed.await.map(Json)
 }
 
-pub async fn preview(State(app): State<App>, visit: Visit, posted: Posted) -> Answer {
-    app.blocking(move |app| visit.answer(&calibrate(app, &posted.0)?.1))
+pub async fn preview(State(site): State<Site>, visit: Visit, posted: Posted) -> Answer {
+    site.blocking(move |site| visit.answer(&calibrate(site, &posted.0)?.1))
         .await
 }
 
-pub async fn save(_: Instructor, State(app): State<App>, visit: Visit, posted: Posted) -> Answer {
-    app.blocking(move |app| {
-        let (calibration, mut sheet) = calibrate(app, &posted.0)?;
-        sheet.set("file", keep(app, &calibration, visit.lang)?);
-        Draft::change(app, |draft| draft.loadings.clear())?;
+pub async fn save(_: Instructor, State(site): State<Site>, visit: Visit, posted: Posted) -> Answer {
+    site.blocking(move |site| {
+        let (calibration, mut sheet) = calibrate(site, &posted.0)?;
+        sheet.set("file", keep(site, &calibration, visit.lang)?);
+        Draft::change(site, |draft| draft.loadings.clear())?;
         visit.answer(&sheet)
     })
     .await
 }
 
-fn calibrate(app: &App, fields: &Value) -> Result<(Calibration, Sheet)> {
+fn calibrate(site: &Site, fields: &Value) -> Result<(Calibration, Sheet)> {
     let particulars = Particulars::new(fields)?;
-    let entries = Draft::load(app)?.loadings;
-    let read = |entry: &Entry| entry.read(app, particulars.piecewise);
+    let entries = Draft::load(site)?.loadings;
+    let read = |entry: &DraftLoading| entry.read(site, particulars.piecewise);
     let loadings: Vec<Loading> = entries.iter().map(read).collect::<Result<_>>()?;
     from_weights(&loadings, &particulars)
 }
 
-fn pending(app: &App) -> Result<Entry> {
-    Draft::load(app)?.pending.ok_or_else(not_started)
+fn pending(site: &Site) -> Result<DraftLoading> {
+    Draft::load(site)?.pending.ok_or_else(not_started)
 }
 
 fn not_started() -> Error {

@@ -11,17 +11,17 @@ use crate::classroom::class;
 use crate::import;
 use crate::report::export::save_tables;
 use crate::store::Store;
-use crate::web::{Answer, App, Instructor, Posted, Upload, Visit, data, download_file};
+use crate::web::{Answer, Instructor, Posted, Site, Upload, Visit, data, download_file};
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/instructor/class", get(page))
         .route("/api/v1/class", get(list).post(add).delete(remove))
         .route("/api/v1/class/variants", post(deal))
 }
 
-async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Answer {
-    app.store(move |store| {
+async fn page(_: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+    site.store(move |store| {
         let students = store.class_list()?;
         let groups = students.chunk_by(|one, next| one.group == next.group);
         let groups: Vec<Value> = groups.map(data).collect();
@@ -33,30 +33,30 @@ async fn page(_: Instructor, State(app): State<App>, visit: Visit) -> Answer {
     .await
 }
 
-async fn list(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+async fn list(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let group = query.take("group");
     let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
-        return app
+        return site
             .store(move |store| visit.answer(&class::sheet(&class::list(store, group.as_deref())?)))
             .await;
     };
     let stem = text!("group.class.title").render(visit.lang);
     let name = wanted.name(&[&stem, group.as_deref().unwrap_or_default()]);
-    download_file(&app, &name, move |app, path| {
-        let students = class::list(&Store::open(&app.folder)?, group.as_deref())?;
+    download_file(&site, &name, move |site, path| {
+        let students = class::list(&Store::open(&site.folder)?, group.as_deref())?;
         save_tables(&[class::table(&students)], visit.lang, wanted.dialect, path)
     })
     .await
 }
 
-async fn add(_: Instructor, State(app): State<App>, visit: Visit, mut upload: Upload) -> Answer {
+async fn add(_: Instructor, State(site): State<Site>, visit: Visit, mut upload: Upload) -> Answer {
     let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
     upload.fields.finish()?;
     let options = import::Options {
         sheet,
         ..import::Options::default()
     };
-    app.store(move |store| {
+    site.store(move |store| {
         let bytes = upload.take_bytes();
         let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
         visit.answer(&class::sheet(&students))
@@ -64,10 +64,10 @@ async fn add(_: Instructor, State(app): State<App>, visit: Visit, mut upload: Up
     .await
 }
 
-async fn deal(_: Instructor, State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
+async fn deal(_: Instructor, State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
     let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
     posted.finish()?;
-    app.store(move |store| {
+    site.store(move |store| {
         visit.answer(&class::sheet(&class::deal(store, &lab, group.as_deref())?))
     })
     .await
@@ -75,12 +75,12 @@ async fn deal(_: Instructor, State(app): State<App>, visit: Visit, mut posted: P
 
 async fn remove(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     mut posted: Posted,
 ) -> Answer<Json<serde_json::Value>> {
     let (group, student) = (posted.take_required("group")?, posted.take("student"));
     posted.finish()?;
-    let removed = app
+    let removed = site
         .store(move |store| class::remove(store, &group, student.as_deref()))
         .await?;
     Ok(Json(json!({"removed": removed})))

@@ -9,7 +9,7 @@ use axum::extract::{Path, State};
 use axum::routing::get;
 use minijinja::{Value, context};
 
-use super::{Answer, App, FileFormat, Instructor, Posted, Visit, data, download_file, printable};
+use super::{Answer, FileFormat, Instructor, Posted, Site, Visit, data, download_file, printable};
 use crate::classroom::{self, Group, Row, answer_key, parse_day};
 use crate::engineering::CALCULATIONS;
 use crate::lab::{BenchFile, moment};
@@ -21,7 +21,7 @@ use crate::store::{Store, WorkFilter};
 /// More rows than this make a page slow and are read in a spreadsheet anyway.
 const SHOWN_ROWS: usize = 500;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/instructor", get(page))
         .route("/instructor/print", get(print))
@@ -101,9 +101,9 @@ fn known_groups(store: &Store) -> Result<Vec<String>> {
     Ok(groups.into_iter().collect())
 }
 
-async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
-    app.store(move |store| {
+    site.store(move |store| {
         let group = Group::load(store, &filter)?;
         let rows: Vec<Value> = group.rows.iter().take(SHOWN_ROWS).map(|row| row_view(row, &visit)).collect();
         let overview = group.overview();
@@ -128,15 +128,20 @@ async fn page(_: Instructor, State(app): State<App>, visit: Visit, mut query: Po
     .await
 }
 
-async fn print(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+async fn print(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
-    app.store(move |store| {
+    site.store(move |store| {
         html(&Group::load(store, &filter)?.printable(), visit.lang).map(printable)
     })
     .await
 }
 
-async fn results(_: Instructor, State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+async fn results(
+    _: Instructor,
+    State(site): State<Site>,
+    visit: Visit,
+    mut query: Posted,
+) -> Answer {
     let filter = take_filter(&mut query)?;
     let Some(wanted) = wanted_file(
         query,
@@ -151,12 +156,12 @@ async fn results(_: Instructor, State(app): State<App>, visit: Visit, mut query:
                 false => group.figures(visit.lang),
             })
         };
-        return app.store(answer).await;
+        return site.store(answer).await;
     };
     let stem = text!("group.file_name").render(visit.lang);
     let name = wanted.name(&[&stem, filter.group.as_deref().unwrap_or_default()]);
-    download_file(&app, &name, move |app, path| {
-        let store = Store::open(&app.folder)?;
+    download_file(&site, &name, move |site, path| {
+        let store = Store::open(&site.folder)?;
         Group::load(&store, &filter)?.save(&store, visit.lang, wanted.dialect, path, &|_| ())
     })
     .await
@@ -164,13 +169,13 @@ async fn results(_: Instructor, State(app): State<App>, visit: Visit, mut query:
 
 async fn key_page(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(name): Path<String>,
 ) -> Answer {
-    app.blocking(move |app| {
+    site.blocking(move |site| {
         html(
-            &answer_key(&name, &BenchFile::load(&app.folder)?, true)?,
+            &answer_key(&name, &BenchFile::load(&site.folder)?, true)?,
             visit.lang,
         )
         .map(printable)
@@ -180,23 +185,23 @@ async fn key_page(
 
 async fn key(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(name): Path<String>,
     query: Posted,
 ) -> Answer {
     let Some(wanted) = wanted_file(query, &["csv", "xlsx", "html"], visit.lang)? else {
-        return app
-            .blocking(move |app| {
-                visit.answer(&answer_key(&name, &BenchFile::load(&app.folder)?, false)?)
+        return site
+            .blocking(move |site| {
+                visit.answer(&answer_key(&name, &BenchFile::load(&site.folder)?, false)?)
             })
             .await;
     };
     let file = wanted.name(&[&text!("group.key.answers").render(visit.lang), &name]);
-    download_file(&app, &file, move |app, path| {
+    download_file(&site, &file, move |site, path| {
         classroom::save_key(
             &name,
-            &BenchFile::load(&app.folder)?,
+            &BenchFile::load(&site.folder)?,
             visit.lang,
             wanted.dialect,
             path,
@@ -205,10 +210,10 @@ async fn key(
     .await
 }
 
-async fn backup(_: Instructor, State(app): State<App>) -> Answer {
+async fn backup(_: Instructor, State(site): State<Site>) -> Answer {
     let name = format!("udm-{}.zip", chrono::Local::now().format("%Y-%m-%d-%H%M"));
-    download_file(&app, &name, |app, path| {
-        classroom::save_backup(&Store::open(&app.folder)?, path)
+    download_file(&site, &name, |site, path| {
+        classroom::save_backup(&Store::open(&site.folder)?, path)
     })
     .await
 }

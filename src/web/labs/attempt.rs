@@ -13,7 +13,7 @@ use crate::sheet::Part;
 use crate::station::{LinkState, Status};
 use crate::store::{Recording, Store};
 use crate::web::limits::MOST_ANALYSED;
-use crate::web::{Answer, App, Posted, Visit};
+use crate::web::{Answer, Posted, Site, Visit};
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
@@ -27,23 +27,23 @@ fn readable(store: &Store, id: i64) -> Result<Recording> {
 }
 
 /// On the simulator a new recording must not begin under the last one's load.
-fn await_release(app: &App) {
-    let is_loaded = || app.simulator().is_ok_and(|it| it.is_letting_go());
+fn await_release(site: &Site) {
+    let is_loaded = || site.simulator().is_ok_and(|it| it.is_letting_go());
     let is_idle =
         |status: Status| status.link == LinkState::Streaming && status.recording.is_none();
-    while is_loaded() && is_idle(app.station.status()) {
+    while is_loaded() && is_idle(site.station.status()) {
         std::thread::sleep(LOOK_EVERY);
     }
 }
 
 /// Starts a recording, or with `recording` takes up one that exists.
 pub async fn begin(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
 ) -> Answer {
-    with_work(&app, id, move |app, store, mut work| {
+    with_work(&site, id, move |site, store, mut work| {
         let measurement = work
             .lab
             .measurement(posted.take("kind").as_deref())?
@@ -56,10 +56,10 @@ pub async fn begin(
         let record = |request| match existing {
             Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording")),
             None => {
-                await_release(app);
-                let started = app.station.start(request)?;
+                await_release(site);
+                let started = site.station.start(request)?;
                 // What the last person loaded the bench with is not this student's peak.
-                app.station.reset_peaks();
+                site.station.reset_peaks();
                 store.recording(started)
             }
         };
@@ -71,34 +71,34 @@ pub async fn begin(
 }
 
 /// Has the simulator do what the student's hands would, and answers when it has finished.
-pub async fn perform(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    let (play, work) = with_work(&app, id, |app, _, work| {
+pub async fn perform(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    let (play, work) = with_work(&site, id, |site, _, work| {
         let attempt = work.waiting_attempt()?;
         let scene = work
             .lab
             .measurement(Some(&attempt.kind))?
             .scene(work.ready_setup()?, &attempt.conditions)?;
-        Ok((app.simulator()?.play(scene)?, work))
+        Ok((site.simulator()?.play(scene)?, work))
     })
     .await?;
-    while !play.may_stop() && app.station.status().recording.is_some() {
+    while !play.may_stop() && site.station.status().recording.is_some() {
         tokio::time::sleep(LOOK_EVERY).await;
     }
     Ok(state(&work, visit.lang)?)
 }
 
-pub async fn stop(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&app, id, move |app, store, work| {
-        works::stop_attempt(&app.station, store, &work)?;
+pub async fn stop(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    with_work(&site, id, move |site, store, work| {
+        works::stop_attempt(&site.station, store, &work)?;
         state(&work, visit.lang)
     })
     .await
 }
 
 /// The recording itself is kept.
-pub async fn dismiss(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&app, id, move |app, store, mut work| {
-        works::stop_attempt(&app.station, store, &work)?;
+pub async fn dismiss(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    with_work(&site, id, move |site, store, mut work| {
+        works::stop_attempt(&site.station, store, &work)?;
         work.dismiss_attempt(store)?;
         state(&work, visit.lang)
     })
@@ -119,13 +119,13 @@ fn choice(mut posted: Posted) -> Result<Choice> {
 }
 
 pub async fn preview(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     query: Posted,
 ) -> Answer {
     let choice = choice(query)?;
-    with_work(&app, id, move |_, store, work| {
+    with_work(&site, id, move |_, store, work| {
         let (_, mut sheet) = work.preview(store, choice, visit.lang)?;
         let summary = sheet.parts.iter().find_map(|part| match part {
             Part::Paragraph(text) => Some(text.render(visit.lang)),
@@ -138,13 +138,13 @@ pub async fn preview(
 }
 
 pub async fn accept(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
 ) -> Answer {
     let choice = choice(posted)?;
-    with_work(&app, id, move |_, store, mut work| {
+    with_work(&site, id, move |_, store, mut work| {
         work.accept(store, choice)?;
         state(&work, visit.lang)
     })

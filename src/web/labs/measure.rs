@@ -9,20 +9,20 @@ use super::pages::later_step;
 use crate::lab::{Attempt, Choice, LabWork, Taking, Task};
 use crate::message::{Result, Text};
 use crate::sheet::{Form, Part};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::store::{Outcome, RecordingFilter, Store};
-use crate::web::{Answer, App, Posted, Visit, data};
+use crate::web::{Answer, Posted, Site, Visit, data};
 
 const MOST_OFFERED: usize = 200;
 
 pub async fn page(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Answer {
     let (asked, way) = (query.take_count("task")?, query.take("by"));
-    later_step(&app, visit, id, "measure", move |_, store, visit, work| {
+    later_step(&site, visit, id, "measure", move |_, store, visit, work| {
         let progress = work.progress()?;
         let unfinished = progress.iter().position(|(task, count)| *count < task.points_wanted);
         let current = asked.and_then(|number| number.checked_sub(1)).filter(|index| *index < progress.len()).or(unfinished);
@@ -149,9 +149,9 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         label => visit.text(&measurement.label.clone().then(": ").then(conditions)),
         action => visit.text(&measurement.action),
         channels => column.map_or_else(|| measurement.channels(setup).join(" "), str::to_owned),
-        event => measurement.event().map(Kind::name),
+        event => measurement.event().map(EventKind::name),
         recording => recording.map(|recording| recording.id),
-        pick => if matches!(measurement.event(), Some(Kind::Slip | Kind::Trip)) { "time" } else { "interval" },
+        pick => if matches!(measurement.event(), Some(EventKind::Slip | EventKind::Trip)) { "time" } else { "interval" },
         picked => picked.len(),
         marks => json!(marks).to_string(),
         found => preview.as_ref().and_then(|preview| preview.as_ref().ok()).cloned(),

@@ -12,13 +12,13 @@ use axum::routing::{get, post, put};
 
 pub use tally::Tallies;
 
-use super::App;
+use super::Site;
 use crate::lab::LabWork;
 use crate::message::Result;
 use crate::store::Store;
 use crate::web::Answer;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     Router::new()
         .route("/labs", get(pages::list))
         .route("/labs/{id}", get(pages::resume))
@@ -57,11 +57,11 @@ pub fn routes() -> Router<App> {
 
 /// Loads a work off the runtime, and does something with it.
 async fn with_work<T: Send + 'static>(
-    app: &App,
+    site: &Site,
     id: i64,
-    act: impl FnOnce(&App, &Store, LabWork) -> Result<T> + Send + 'static,
+    act: impl FnOnce(&Site, &Store, LabWork) -> Result<T> + Send + 'static,
 ) -> Answer<T> {
-    let shared = app.clone();
-    app.store(move |store| act(&shared, store, LabWork::load(store, id)?))
+    let shared = site.clone();
+    site.store(move |store| act(&shared, store, LabWork::load(store, id)?))
         .await
 }

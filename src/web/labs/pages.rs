@@ -10,15 +10,15 @@ use crate::message::{Result, fold_lookalikes};
 use crate::report;
 use crate::sheet::Part;
 use crate::store::{Store, WorkFilter};
-use crate::web::{Answer, App, Posted, Visit, data, printable};
+use crate::web::{Answer, Posted, Site, Visit, data, printable};
 
 const MOST_LISTED: usize = 15;
 
 /// The labs to begin, and works to go on with. The list shows no results, which are the instructor's.
-pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let chosen = query.take("lab").map(|name| lab::find(&name)).transpose()?;
     let search = query.take("search").unwrap_or_default();
-    app.store(move |store| {
+    site.store(move |store| {
         let wanted = fold_lookalikes(&search);
         let works = store.works(&WorkFilter::default())?;
         let found = works.iter().rev().filter(|work| fold_lookalikes(&format!("{} {}", work.student, work.group)).contains(&wanted));
@@ -42,8 +42,8 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> An
     .await
 }
 
-pub async fn resume(State(app): State<App>, Path(id): Path<i64>) -> Answer<Redirect> {
-    with_work(&app, id, move |_, _, work| {
+pub async fn resume(State(site): State<Site>, Path(id): Path<i64>) -> Answer<Redirect> {
+    with_work(&site, id, move |_, _, work| {
         let step = if work.points().is_empty() && work.attempt.is_none() {
             "inputs"
         } else if work.attempt.is_some() || !is_measured(&work)? {
@@ -104,25 +104,25 @@ fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
 
 /// Any later step of a work that has no inputs yet shows the inputs.
 pub async fn later_step(
-    app: &App,
+    site: &Site,
     visit: Visit,
     id: i64,
     step: &'static str,
-    values: impl FnOnce(&App, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
+    values: impl FnOnce(&Site, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
 ) -> Answer {
-    with_work(app, id, move |app, store, work| match work.setup {
-        Some(_) => step_page(&visit, &work, step, values(app, store, &visit, &work)?),
+    with_work(site, id, move |site, store, work| match work.setup {
+        Some(_) => step_page(&visit, &work, step, values(site, store, &visit, &work)?),
         None => inputs_page(&visit, &work),
     })
     .await
 }
 
-pub async fn inputs(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&app, id, move |_, _, work| inputs_page(&visit, &work)).await
+pub async fn inputs(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    with_work(&site, id, move |_, _, work| inputs_page(&visit, &work)).await
 }
 
-pub async fn preparation(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&app, visit, id, "setup", |_, _, visit, work| {
+pub async fn preparation(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    later_step(&site, visit, id, "setup", |_, _, visit, work| {
         let setup = work.ready_setup()?;
         let lines = work.lab.wording.preparation.render(visit.lang).lines().map(Value::from).collect::<Value>();
         // A condition that the calculation supplies, such as the chuck's gap, is what to set.
@@ -133,8 +133,8 @@ pub async fn preparation(State(app): State<App>, visit: Visit, Path(id): Path<i6
     .await
 }
 
-pub async fn comparison(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&app, visit, id, "compare", |_, _, visit, work| {
+pub async fn comparison(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    later_step(&site, visit, id, "compare", |_, _, visit, work| {
         let (summary, mut sheet) = work.compared()?;
         // A lone verdict comes first, so that it is seen without scrolling.
         if summary.comparisons.len() == 1 {
@@ -162,16 +162,16 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
     rows.collect()
 }
 
-pub async fn conclusion(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&app, visit, id, "report", |_, _, visit, work| {
+pub async fn conclusion(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    later_step(&site, visit, id, "report", |_, _, visit, work| {
         let summary = work.summary()?;
         Ok(context! { conclusion => work.conclusion.as_str(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
     })
     .await
 }
 
-pub async fn print(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&app, id, move |_, store, work| {
+pub async fn print(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    with_work(&site, id, move |_, store, work| {
         Ok(printable(report::html(
             &work.report(store, visit.lang)?,
             visit.lang,

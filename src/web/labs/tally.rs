@@ -11,7 +11,7 @@ use super::with_work;
 use crate::lab::{LabWork, Tally, Watch};
 use crate::message::Result;
 use crate::store::Store;
-use crate::web::{Answer, App};
+use crate::web::{Answer, Site};
 
 /// A search is followed by a rest this many times as long, so it takes a fifth of a core at most.
 const REST: u32 = 4;
@@ -52,8 +52,8 @@ impl Tallies {
     }
 }
 
-pub async fn events(State(app): State<App>, Path(id): Path<i64>) -> Answer<Json<Value>> {
-    let tally = with_work(&app, id, |app, store, work| app.tallies.of(store, &work)).await?;
+pub async fn events(State(site): State<Site>, Path(id): Path<i64>) -> Answer<Json<Value>> {
+    let tally = with_work(&site, id, |site, store, work| site.tallies.of(store, &work)).await?;
     Ok(Json(
         json!({"events": tally.events, "wanted": tally.wanted, "until_s": tally.until_s}),
     ))

@@ -13,7 +13,7 @@ use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
 use crate::sheet::{Form, Sheet};
 use crate::store::{NewWork, Store};
-use crate::web::{Answer, App, FileFormat, Posted, Visit, download_file, invalid};
+use crate::web::{Answer, FileFormat, Posted, Site, Visit, download_file, invalid};
 
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
@@ -54,7 +54,7 @@ pub async fn labs(visit: Visit) -> Json<Value> {
     )
 }
 
-pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> Answer {
+pub async fn begin(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
     let lab = lab::find(&posted.take_required("lab")?)?;
     let variant = posted
         .take_count("variant")?
@@ -64,7 +64,7 @@ pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> 
         posted.take("group").unwrap_or_default(),
     );
     posted.finish()?;
-    app.store(move |store| {
+    site.store(move |store| {
         let new = NewWork {
             lab: lab.name.to_owned(),
             student,
@@ -76,17 +76,17 @@ pub async fn begin(State(app): State<App>, visit: Visit, mut posted: Posted) -> 
     .await
 }
 
-pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&app, id, move |_, _, work| state(&work, visit.lang)).await
+pub async fn one(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    with_work(&site, id, move |_, _, work| state(&work, visit.lang)).await
 }
 
 pub async fn set_inputs(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     Posted(given): Posted,
 ) -> Answer {
-    with_work(&app, id, move |_, store, mut work| {
+    with_work(&site, id, move |_, store, mut work| {
         if let Some(refused) = refusal(&work.lab.form, &work.lab.given(work.work.variant, &given)?)
         {
             return Ok(refused);
@@ -98,12 +98,12 @@ pub async fn set_inputs(
 }
 
 pub async fn add_typed(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
 ) -> Answer {
-    with_work(&app, id, move |_, store, mut work| {
+    with_work(&site, id, move |_, store, mut work| {
         let measurement = work
             .lab
             .measurement(posted.take("kind").as_deref())?
@@ -119,32 +119,32 @@ pub async fn add_typed(
 }
 
 pub async fn exclude(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path((id, number)): Path<(i64, usize)>,
     mut posted: Posted,
 ) -> Answer {
     let reason = posted.take_required("reason")?;
     posted.finish()?;
-    change(&app, visit, id, move |store, work| {
+    change(&site, visit, id, move |store, work| {
         work.exclude(store, number, Some(&reason))
     })
     .await
 }
 
 pub async fn restore(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path((id, number)): Path<(i64, usize)>,
 ) -> Answer {
-    change(&app, visit, id, move |store, work| {
+    change(&site, visit, id, move |store, work| {
         work.exclude(store, number, None)
     })
     .await
 }
 
 pub async fn choose(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path((id, point)): Path<(i64, usize)>,
     mut posted: Posted,
@@ -152,33 +152,33 @@ pub async fn choose(
     let alternative = posted.take_count("alternative")?;
     let alternative = alternative.ok_or_else(|| fault!("form.required").in_field("alternative"))?;
     posted.finish()?;
-    change(&app, visit, id, move |store, work| {
+    change(&site, visit, id, move |store, work| {
         work.choose(store, point, alternative)
     })
     .await
 }
 
 pub async fn conclude(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
 ) -> Answer {
     let text = posted.take("conclusion").unwrap_or_default();
     posted.finish()?;
-    change(&app, visit, id, move |store, work| {
+    change(&site, visit, id, move |store, work| {
         work.conclude(store, &text)
     })
     .await
 }
 
 async fn change(
-    app: &App,
+    site: &Site,
     visit: Visit,
     id: i64,
     act: impl FnOnce(&Store, &mut LabWork) -> Result<()> + Send + 'static,
 ) -> Answer {
-    with_work(app, id, move |_, store, mut work| {
+    with_work(site, id, move |_, store, mut work| {
         act(store, &mut work)?;
         state(&work, visit.lang)
     })
@@ -186,7 +186,7 @@ async fn change(
 }
 
 pub async fn report(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
@@ -195,7 +195,7 @@ pub async fn report(
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("html"));
     let lang = visit.lang;
-    let (name, report) = with_work(&app, id, move |_, store, work| {
+    let (name, report) = with_work(&site, id, move |_, store, work| {
         let mark = visit.simulation_mark(work.points().iter().any(|point| point.take.simulated));
         let name = format.name(&[&work.lab.name, &id.to_string(), &mark, &work.work.student]);
         Ok((name, work.report(store, lang)?))
@@ -204,7 +204,7 @@ pub async fn report(
     if format.extension == "json" {
         return Ok(Json(report::json(&report, lang)).into_response());
     }
-    download_file(&app, &name, move |_, path| {
+    download_file(&site, &name, move |_, path| {
         save_sheet(&report, lang, format.dialect, path)
     })
     .await

@@ -31,12 +31,12 @@ enum Phase {
 }
 
 /// What a connection shares with its request and with the door.
-struct Watch {
+struct Activity {
     phase: Mutex<Phase>,
     waker: AtomicWaker,
 }
 
-impl Watch {
+impl Activity {
     fn phase(&self) -> MutexGuard<'_, Phase> {
         self.phase.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -51,7 +51,7 @@ impl Watch {
 #[derive(Clone)]
 pub struct Peer {
     pub address: IpAddr,
-    watch: Arc<Watch>,
+    watch: Arc<Activity>,
 }
 
 impl Connected<IncomingStream<'_, Door>> for Peer {
@@ -71,7 +71,7 @@ impl Peer {
     }
 }
 
-pub(super) struct Serving(Arc<Watch>);
+pub(super) struct Serving(Arc<Activity>);
 
 impl Drop for Serving {
     fn drop(&mut self) {
@@ -84,7 +84,7 @@ pub struct Door {
     listener: TcpListener,
     limits: Limits,
     places: Arc<Semaphore>,
-    admitted: Vec<Weak<Watch>>,
+    admitted: Vec<Weak<Activity>>,
 }
 
 impl Door {
@@ -134,7 +134,7 @@ impl Listener for Door {
         // Live samples leave in small packets, which must not wait for each other.
         let _ = stream.set_nodelay(true);
         let place = self.find_place().await;
-        let watch = Arc::new(Watch {
+        let watch = Arc::new(Activity {
             phase: Mutex::new(Phase::Idle(Instant::now())),
             waker: AtomicWaker::new(),
         });
@@ -158,7 +158,7 @@ impl Listener for Door {
 
 pub struct Connection {
     stream: TcpStream,
-    watch: Arc<Watch>,
+    watch: Arc<Activity>,
     limits: Limits,
     /// Since when the socket has had no room for the answer.
     unread_since: Option<Instant>,

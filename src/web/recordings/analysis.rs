@@ -9,12 +9,12 @@ use crate::analysis::source::TraceSource;
 use crate::analysis::{Analysis, Settings};
 use crate::app::analyses::{Subject, takes_every_channel};
 use crate::message::{ErrorKind, Result};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::store::{Recording, Store, View};
 use crate::trace::{Span, envelope};
 use crate::web::limits::MOST_ANALYSED;
 use crate::web::sheets::Delivery;
-use crate::web::{Answer, App, Posted, Visit};
+use crate::web::{Answer, Posted, Site, Visit};
 
 pub const KINDS: [&str; 6] = ["stats", "spectrum", "slip", "trip", "steps", "cut"];
 /// The viewer filters anew at every zoom.
@@ -43,7 +43,7 @@ fn samples_in(recording: &Recording, span: Span) -> f64 {
 }
 
 pub async fn analyse(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path((id, kind)): Path<(i64, String)>,
     mut query: Posted,
@@ -51,13 +51,13 @@ pub async fn analyse(
     let unknown = || fault!("web.error.not_found").of_kind(ErrorKind::NotFound);
     let kind = Analysis::from_name(&kind).ok_or_else(unknown)?;
     let delivery = Delivery::take(visit, &mut query)?;
-    let work = move |app: &App| {
-        let store = Store::open(&app.folder)?;
+    let work = move |site: &Site| {
+        let store = Store::open(&site.folder)?;
         let recording = store.recording(id)?;
-        let view = take_view(&mut query, &app.folder)?;
+        let view = take_view(&mut query, &site.folder)?;
         let span = take_span(&mut query, &recording)?;
         let channel = match kind {
-            Analysis::Events(Kind::Cut) => query.take("channel"),
+            Analysis::Events(EventKind::Cut) => query.take("channel"),
             _ => Some(query.take_required("channel")?),
         };
         let width = match takes_every_channel(kind, channel.as_deref()) {
@@ -89,7 +89,7 @@ pub async fn analyse(
         };
         Subject::read(source, kind, channel.as_deref())?.sheet(&settings)
     };
-    delivery.of(&app, work).await
+    delivery.of(&site, work).await
 }
 
 /// Each channel filtered and then thinned.

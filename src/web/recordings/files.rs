@@ -9,14 +9,14 @@ use crate::analysis::source::store_table;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};
-use crate::web::{Answer, App, FileFormat, Posted, Upload, Visit, download_file};
+use crate::web::{Answer, FileFormat, Posted, Site, Upload, Visit, download_file};
 
 pub async fn upload(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     mut upload: Upload,
 ) -> Answer<Json<Value>> {
-    app.store(move |store| {
+    site.store(move |store| {
         let time = upload.take(&reading::form(time_inputs()))?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
             View::Under(calibration) => Some(calibration),
@@ -35,7 +35,7 @@ pub async fn upload(
 }
 
 pub async fn export(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
@@ -43,21 +43,21 @@ pub async fn export(
     let offered = ["csv", "excel-ru", "xlsx", "parquet"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("csv"));
-    let recording = app.store(move |store| store.recording(id)).await?;
+    let recording = site.store(move |store| store.recording(id)).await?;
     let mark = visit.simulation_mark(recording.origin.simulated);
     let name = match recording.name.rsplit_once('.') {
         Some((stem, _)) if recording.imported && recording.name == recording.origin.device => stem,
         _ => &recording.name,
     };
     let name = format.name(&[&id.to_string(), &mark, name]);
-    download_file(&app, &name, move |app, path| {
-        let view = take_view(&mut query, &app.folder)?;
+    download_file(&site, &name, move |site, path| {
+        let view = take_view(&mut query, &site.folder)?;
         let span = take_span(&mut query, &recording)?;
         query.finish()?;
         if span.is_some_and(|span| !span.overlaps(recording.span)) {
             return Err(fault!("web.recordings.outside"));
         }
-        let store = Store::open(&app.folder)?;
+        let store = Store::open(&site.folder)?;
         save_recording(
             store.read(id, &view, span)?,
             format.dialect,

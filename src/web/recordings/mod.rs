@@ -12,12 +12,12 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 
 use super::limits::UPLOAD_BYTES;
-use super::{Answer, App, Instructor, Posted, Visit};
+use super::{Answer, Instructor, Posted, Site, Visit};
 use crate::message::Result;
 use crate::store::{CalibrationStore, Recording, RecordingFilter, Store, View};
 use crate::trace::Span;
 
-pub fn routes() -> Router<App> {
+pub fn routes() -> Router<Site> {
     let one = get(describe).patch(annotate).delete(move_to_bin);
     let upload = post(files::upload).layer(DefaultBodyLimit::max(UPLOAD_BYTES));
     Router::new()
@@ -66,28 +66,28 @@ fn take_span(query: &mut Posted, recording: &Recording) -> Result<Option<Span>> 
 
 /// Answers with the recording that `act` finds or changes.
 async fn answer(
-    app: &App,
+    site: &Site,
     visit: Visit,
     act: impl FnOnce(&Store) -> Result<Recording> + Send + 'static,
 ) -> Answer<Json<Value>> {
-    Ok(Json(app.store(act).await?.json(visit.lang)))
+    Ok(Json(site.store(act).await?.json(visit.lang)))
 }
 
-async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
+async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
     let filter = take_filter(&mut query)?;
     query.finish()?;
-    let found = app.store(move |store| store.recordings(&filter)).await?;
+    let found = site.store(move |store| store.recordings(&filter)).await?;
     Ok(Json(
         found.iter().map(|each| each.json(visit.lang)).collect(),
     ))
 }
 
 async fn describe(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
 ) -> Answer<Json<Value>> {
-    answer(&app, visit, move |store| store.recording(id)).await
+    answer(&site, visit, move |store| store.recording(id)).await
 }
 
 #[derive(Deserialize)]
@@ -98,13 +98,13 @@ struct Annotation {
 }
 
 async fn annotate(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
 ) -> Answer<Json<Value>> {
     let Annotation { name, note } = posted.read()?;
-    answer(&app, visit, move |store| {
+    answer(&site, visit, move |store| {
         store.annotate(id, name.as_deref(), note.as_deref())
     })
     .await
@@ -112,18 +112,22 @@ async fn annotate(
 
 async fn move_to_bin(
     _: Instructor,
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
 ) -> Answer<Json<Value>> {
-    answer(&app, visit, move |store| store.move_to_bin(id)).await
+    answer(&site, visit, move |store| store.move_to_bin(id)).await
 }
 
-async fn restore(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
-    answer(&app, visit, move |store| store.restore_from_bin(id)).await
+async fn restore(
+    State(site): State<Site>,
+    visit: Visit,
+    Path(id): Path<i64>,
+) -> Answer<Json<Value>> {
+    answer(&site, visit, move |store| store.restore_from_bin(id)).await
 }
 
-async fn empty_bin(_: Instructor, State(app): State<App>) -> Answer<Json<Value>> {
-    let deleted = app.store(|store| store.empty_bin()).await?;
+async fn empty_bin(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+    let deleted = site.store(|store| store.empty_bin()).await?;
     Ok(Json(json!({"deleted": deleted})))
 }

@@ -8,7 +8,7 @@ use crate::lab::moment;
 use crate::message::Result;
 use crate::store::{CalibrationStore, Recording, View};
 use crate::web::reading::{self, table_inputs, time_inputs};
-use crate::web::{Answer, App, Posted, Visit, data};
+use crate::web::{Answer, Posted, Site, Visit, data};
 
 const PAGE_LENGTH: usize = 100;
 /// As many as there are colours.
@@ -23,11 +23,11 @@ fn shown(recording: &Recording, visit: &Visit) -> Value {
     }
 }
 
-pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> Answer {
+pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     let page = query.take_count("page")?.unwrap_or(0);
     let binned_id = query.take_count("binned")?;
-    app.store(move |store| {
+    site.store(move |store| {
         let found = store.recordings(&filter)?;
         let earlier = page.saturating_mul(PAGE_LENGTH);
         let newest = found.iter().rev().skip(earlier).take(PAGE_LENGTH);
@@ -47,8 +47,8 @@ pub async fn list(State(app): State<App>, visit: Visit, mut query: Posted) -> An
     .await
 }
 
-pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> Answer {
-    app.store(move |store| {
+pub async fn one(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+    site.store(move |store| {
         let recording = store.recording(id)?;
         let (own, note) = match store.read(id, &View::Own, None) {
             Ok(reader) => {
@@ -57,10 +57,10 @@ pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> A
             }
             Err(error) => (None, Some(error.text())),
         };
-        let shelved = CalibrationStore::new(store.folder())
+        let stored = CalibrationStore::new(store.folder())
             .list()
             .unwrap_or_default();
-        let others = shelved.into_iter().filter(|entry| {
+        let others = stored.into_iter().filter(|entry| {
             let calibration = entry.calibration.as_ref();
             calibration.is_ok_and(|calibration| calibration.fits(&recording.origin).is_ok())
         });
@@ -79,7 +79,7 @@ pub async fn one(State(app): State<App>, visit: Visit, Path(id): Path<i64>) -> A
 }
 
 pub async fn overlay(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Query(fields): Query<Vec<(String, String)>>,
 ) -> Answer {
@@ -88,7 +88,7 @@ pub async fn overlay(
     if !(1..=MOST_OVERLAID).contains(&ids.len()) {
         return Err(fault!("web.recordings.overlay_count", most = MOST_OVERLAID).into());
     }
-    app.store(move |store| {
+    site.store(move |store| {
         let recordings = ids
             .iter()
             .map(|id| Ok(shown(&store.recording(*id)?, &visit)));

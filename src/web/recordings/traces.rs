@@ -8,7 +8,7 @@ use super::analysis::{filtered_lines, take_filters};
 use super::{take_span, take_view};
 use crate::message::Lang;
 use crate::trace::{Channel, Span};
-use crate::web::{Answer, App, Posted, Visit};
+use crate::web::{Answer, Posted, Site, Visit};
 
 const USUAL_BUCKETS: usize = 1000;
 
@@ -18,12 +18,12 @@ fn headed(channels: &[Channel], lang: Lang) -> Value {
 }
 
 pub async fn envelope(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Answer<Json<Value>> {
-    app.store(move |store| {
+    site.store(move |store| {
         let view = take_view(&mut query, store.folder())?;
         let recording = store.recording(id)?;
         let span = take_span(&mut query, &recording)?;
@@ -51,12 +51,12 @@ pub async fn envelope(
 }
 
 pub async fn sample(
-    State(app): State<App>,
+    State(site): State<Site>,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
 ) -> Answer<Json<Value>> {
-    app.store(move |store| {
+    site.store(move |store| {
         let view = take_view(&mut query, store.folder())?;
         let wanted = query.take_number("time_s")?;
         let wanted = wanted.ok_or_else(|| fault!("form.required").in_field("time_s"))?;

@@ -6,7 +6,7 @@ use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Sheet, Step, Values};
 
-pub(super) type Work = fn(&Values, &mut Sheet) -> Result<()>;
+pub(super) type Compute = fn(&Values, &mut Sheet) -> Result<()>;
 
 /// Its wording is in the catalogue under `scope`: `title`, `summary`, `source`, its inputs, and
 /// `result.KEY` for each headline.
@@ -18,9 +18,9 @@ pub struct Calculation {
     pub(super) example: fn() -> Value,
     /// The main results, the chief one first. Some are given only for some inputs.
     pub headlines: &'static [Headline],
-    pub(super) work: Work,
+    pub(super) work: Compute,
     /// Slow additions, which sweeps and labs go without.
-    pub(super) supplement: Option<Work>,
+    pub(super) supplement: Option<Compute>,
 }
 
 /// A number at the top level of a sheet's figures.

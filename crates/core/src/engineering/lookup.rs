@@ -4,18 +4,18 @@ use crate::message::{Result, Text};
 use crate::sheet::{Input, Values};
 
 /// The rows of a book's table, each under the name by which a user picks it.
-pub type Options<T> = [(&'static str, T)];
+pub type NamedRows<T> = [(&'static str, T)];
 
-pub fn choice_of<T>(key: &'static str, table: &Options<T>) -> Input {
+pub fn choice_of<T>(key: &'static str, table: &NamedRows<T>) -> Input {
     Input::choice(key, table.iter().map(|(name, _)| *name))
 }
 
 /// The row of `table` that the input `key` names.
-pub fn chosen<T: Copy>(values: &Values, key: &str, table: &Options<T>) -> Result<T> {
+pub fn chosen<T: Copy>(values: &Values, key: &str, table: &NamedRows<T>) -> Result<T> {
     row_named(values.text(key)?, table).map_err(|error| error.in_field(key))
 }
 
-pub fn row_named<T: Copy>(name: &str, table: &Options<T>) -> Result<T> {
+pub fn row_named<T: Copy>(name: &str, table: &NamedRows<T>) -> Result<T> {
     let row = table.iter().find(|(known, _)| *known == name);
     row.map(|(_, row)| *row).ok_or_else(|| {
         let options = Text::join(table.iter().map(|(known, _)| *known), ", ");

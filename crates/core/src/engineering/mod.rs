@@ -23,7 +23,7 @@ pub mod tap;
 mod working;
 
 pub use calculation::{Calculation, Headline};
-pub use study::{Measurement, Sweep};
+pub use study::{Observed, Sweep};
 
 use crate::message::{ErrorKind, Result, Text};
 

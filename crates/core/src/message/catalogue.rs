@@ -6,15 +6,15 @@ use std::sync::LazyLock;
 use super::Lang;
 use crate::resources;
 
-static MESSAGES: LazyLock<BTreeMap<String, Wording>> =
+static MESSAGES: LazyLock<BTreeMap<String, Templates>> =
     LazyLock::new(|| read_files().into_iter().collect());
 
-struct Wording {
+struct Templates {
     english: String,
     russian: String,
 }
 
-impl Wording {
+impl Templates {
     fn in_language(&self, lang: Lang) -> &str {
         match lang {
             Lang::En => &self.english,
@@ -35,7 +35,7 @@ pub fn under(prefix: &str, lang: Lang) -> Vec<(&'static str, &'static str)> {
         .collect()
 }
 
-fn read_files() -> Vec<(String, Wording)> {
+fn read_files() -> Vec<(String, Templates)> {
     let mut messages = Vec::new();
     for (path, text) in resources::under("messages/") {
         // The files are part of the program, and every test run parses them.
@@ -45,12 +45,12 @@ fn read_files() -> Vec<(String, Wording)> {
     messages
 }
 
-fn flatten(key: &str, table: &toml::Table, messages: &mut Vec<(String, Wording)>) {
+fn flatten(key: &str, table: &toml::Table, messages: &mut Vec<(String, Templates)>) {
     let wording = |lang: Lang| table.get(lang.tag()).and_then(toml::Value::as_str);
     if wording(Lang::En).or(wording(Lang::Ru)).is_some() {
         let [english, russian] =
             [Lang::En, Lang::Ru].map(|lang| wording(lang).unwrap_or_default().to_owned());
-        messages.push((key.to_owned(), Wording { english, russian }));
+        messages.push((key.to_owned(), Templates { english, russian }));
     }
     for (name, value) in table {
         if let Some(inner) = value.as_table() {
@@ -87,7 +87,7 @@ mod tests {
     #[test]
     fn every_message_stands_once_in_both_languages_with_the_same_placeholders() {
         let mut seen = BTreeSet::new();
-        for (key, Wording { english, russian }) in read_files() {
+        for (key, Templates { english, russian }) in read_files() {
             assert!(
                 !english.is_empty() && !russian.is_empty(),
                 "{key} lacks a language"

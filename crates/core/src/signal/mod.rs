@@ -24,7 +24,7 @@ mod tuning;
 
 pub use baseline::{Basis, Zero, Zeroing};
 pub use filter::{cleaned, low_pass, notch, without_glitches};
-pub use reading::{Alternative, Found, Kind, Reading};
+pub use reading::{Alternative, EventKind, Found, Reading};
 pub use spectrum::{Spectrum, spectrum};
 pub use stats::{crop, stats};
 
@@ -40,7 +40,7 @@ use tuning::{FEWEST_SAMPLES, SHIFT_IN_CLICKS, SHIFT_IN_CUT, SHIFT_IN_SLIP, SHIFT
 /// Events within a span count from the zero of the whole trace, since the span may well begin and
 /// end under load.
 pub fn find_each(
-    kind: Kind,
+    kind: EventKind,
     channels: &[Series],
     span: Option<Span>,
     zeroing: Zeroing,
@@ -49,17 +49,17 @@ pub fn find_each(
     let search = |trace| search(trace, kind, span, zeroing);
     let searches: Vec<Search> = traces.iter().map(search).collect::<Result<_>>()?;
     let finder = match kind {
-        Kind::Slip => events::slip::slip,
-        Kind::Trip => events::trip::trip,
-        Kind::Steps => events::steps::steps,
-        Kind::Cut => return events::cut::components(searches),
+        EventKind::Slip => events::slip::slip,
+        EventKind::Trip => events::trip::trip,
+        EventKind::Steps => events::steps::steps,
+        EventKind::Cut => return events::cut::components(searches),
     };
     searches.iter().map(finder).collect()
 }
 
 fn search<'a>(
     trace: &'a Prepared,
-    kind: Kind,
+    kind: EventKind,
     span: Option<Span>,
     zeroing: Zeroing,
 ) -> Result<Search<'a>> {
@@ -69,10 +69,10 @@ fn search<'a>(
     }
     let zero = match (zeroing, kind) {
         (Zeroing::Off, _) => Zero::through(trace, Basis::Off, Vec::new()),
-        (_, Kind::Slip) => Zero::find(trace, SHIFT_IN_SLIP),
-        (_, Kind::Trip) => Zero::find(trace, SHIFT_IN_CLICKS),
-        (_, Kind::Steps) => Zero::find(trace, SHIFT_IN_STEPS),
-        (_, Kind::Cut) => Zero::find(trace, SHIFT_IN_CUT),
+        (_, EventKind::Slip) => Zero::find(trace, SHIFT_IN_SLIP),
+        (_, EventKind::Trip) => Zero::find(trace, SHIFT_IN_CLICKS),
+        (_, EventKind::Steps) => Zero::find(trace, SHIFT_IN_STEPS),
+        (_, EventKind::Cut) => Zero::find(trace, SHIFT_IN_CUT),
     };
     Ok(Search {
         trace,
@@ -84,11 +84,11 @@ fn search<'a>(
 /// The reading at a time that a person picked: at the peak next to it, if there is one.
 pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
     let trace = Prepared::new(series)?;
-    events::pick::peak(&search(&trace, Kind::Trip, None, zeroing)?, time_s)
+    events::pick::peak(&search(&trace, EventKind::Trip, None, zeroing)?, time_s)
 }
 
 /// The mean over a span that a person picked.
 pub fn pick_span(series: &Series, span: Span, zeroing: Zeroing) -> Result<Found> {
     let trace = Prepared::new(series)?;
-    events::pick::span(&search(&trace, Kind::Steps, None, zeroing)?, span)
+    events::pick::span(&search(&trace, EventKind::Steps, None, zeroing)?, span)
 }

@@ -8,7 +8,7 @@ use crate::trace::{Doubt, Span};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Kind {
+pub enum EventKind {
     /// The first breakaway of a part that is pushed.
     Slip,
     /// Every click of a safety clutch.
@@ -19,7 +19,7 @@ pub enum Kind {
     Cut,
 }
 
-impl Kind {
+impl EventKind {
     pub const ALL: [Self; 4] = [Self::Slip, Self::Trip, Self::Steps, Self::Cut];
 
     pub fn name(self) -> &'static str {

@@ -9,14 +9,14 @@ pub const MAX_CHANNELS: usize = 64;
 
 /// One entry of `--channels`.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Choice {
+pub struct ChannelChoice {
     /// None passes a column over. The unit is empty unless the user gave one.
     pub channel: Option<Channel>,
     /// A number from 1, or a label.
     pub column: Option<String>,
 }
 
-impl Choice {
+impl ChannelChoice {
     pub fn parse_all(entries: &[String]) -> Result<Vec<Self>> {
         let choices: Vec<Self> = entries.iter().enumerate().map(Self::parse).collect();
         let names: Vec<&str> = (choices.iter())
@@ -109,18 +109,18 @@ impl Picks {
 
     /// For a device that knows which of its inputs is which axis: an axis is picked by its name.
     pub fn of_axes(entries: &[String]) -> Result<Self> {
-        Self::of_inputs(&Choice::parse_all(entries)?, &Channel::raw_axes())
+        Self::of_inputs(&ChannelChoice::parse_all(entries)?, &Channel::raw_axes())
     }
 
     /// For a device whose inputs have only numbers.
-    pub fn of_numbered(choices: &[Choice], inputs: usize) -> Result<Self> {
+    pub fn of_numbered(choices: &[ChannelChoice], inputs: usize) -> Result<Self> {
         let input = |number| Channel::new(format!("In{number}"), "");
         Self::of_inputs(choices, &(1..=inputs).map(input).collect::<Vec<_>>())
     }
 
     /// A name with no column takes the input of that name if all do, else the input in its place.
     /// With no choices, the first four inputs are the axes.
-    fn of_inputs(choices: &[Choice], inputs: &[Channel]) -> Result<Self> {
+    fn of_inputs(choices: &[ChannelChoice], inputs: &[Channel]) -> Result<Self> {
         if choices.is_empty() {
             let axes = Channel::raw_axes().into_iter().zip(0..inputs.len());
             return Ok(Self::new(axes.collect()));

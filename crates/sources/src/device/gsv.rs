@@ -1,7 +1,7 @@
 //! The driver for ME-Systeme's GSV-8 and GSV-6 amplifiers, sending floats.
 
 use super::Settings;
-use super::choice::{Choice, Picks};
+use super::choice::{ChannelChoice, Picks};
 use super::driver::{Driver, DriverKind};
 use super::host_time::HostTime;
 use super::sink::Sink;
@@ -93,7 +93,7 @@ fn sounds_like_gsv(bytes: &[u8]) -> bool {
 
 #[derive(Default)]
 struct Gsv {
-    choices: Vec<Choice>,
+    choices: Vec<ChannelChoice>,
     baud: u32,
     unread: Vec<u8>,
     /// Bytes passed over since the last frame.
@@ -134,7 +134,7 @@ fn frame_bytes(inputs: usize) -> usize {
 impl Gsv {
     pub fn new(settings: &Settings) -> Result<Self> {
         Ok(Self {
-            choices: Choice::parse_all(&settings.channels)?,
+            choices: ChannelChoice::parse_all(&settings.channels)?,
             baud: settings.baud_for(GSV),
             rate_to_set: settings.rate_hz,
             ..Self::default()

@@ -68,7 +68,7 @@ impl Settings {
         self.check_ranges()
             .and_then(|()| match self.implied_driver() {
                 Some(kind) => (kind.new)(self).map(drop),
-                None => super::choice::Choice::parse_all(&self.channels).map(drop),
+                None => super::choice::ChannelChoice::parse_all(&self.channels).map(drop),
             })
             .map_err(|error| error.of_kind(ErrorKind::Usage))
     }

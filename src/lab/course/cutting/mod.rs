@@ -12,7 +12,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
 use crate::sheet::{Form, Input, Sheet, Step, Values, Working};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 const SCOPE: &str = "lab.cutting";
@@ -65,7 +65,7 @@ const DIAMETER: Factor = Factor {
 const FACTORS: [Factor; 4] = [DEPTH, DIAMETER, FEED, SPEED];
 
 pub fn lab() -> Lab {
-    let cut = by_dynamometer(Kind::Cut, components, scene);
+    let cut = by_dynamometer(EventKind::Cut, components, scene);
     let conditions = |setup: &Setup| {
         let input = |it: &Factor| Input::positive(it.key, it.symbol, it.unit).optional();
         factors(setup).iter().map(input).collect()

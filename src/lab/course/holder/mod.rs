@@ -11,11 +11,11 @@ use super::{
 use crate::engineering::holder_tables::{TAPER_GRADES, TAPER_JOINTS, tool_input};
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::lab::work::{Point, of_kind};
-use crate::lab::{Lab, Method, Setup, Task};
+use crate::lab::{Instrument, Lab, Setup, Task};
 use crate::message::{Error, Result};
 use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, PerKilonewtonMetre, Percent};
 use crate::sheet::{Form, Input, Sheet, Values};
-use crate::signal::Kind;
+use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 const SCOPE: &str = "lab.holder";
@@ -24,8 +24,8 @@ const STEPS: u32 = 6;
 const RUNOUT_REPEATS: usize = 3;
 
 pub fn lab() -> Lab {
-    let steps = by_dynamometer(Kind::Steps, pushing_channel, scene);
-    let dial = Method::Scale {
+    let steps = by_dynamometer(EventKind::Steps, pushing_channel, scene);
+    let dial = Instrument::Scale {
         least: 0.0,
         most: 2.0,
     };

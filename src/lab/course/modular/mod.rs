@@ -10,7 +10,7 @@ use crate::engineering::holder_tables::SHANK_TILTS;
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined};
-use crate::lab::{Comparison, Lab, Method, Setup, Task, Verdict};
+use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, One};
 use crate::sheet::{Form, Input, Sheet, Tone, Working};
@@ -64,7 +64,7 @@ pub fn lab() -> Lab {
     let grade = Input::choice("joint_grade", SHANK_TILTS.map(|(name, _)| name)).default("IT6");
     let modules = Input::rows("modules", Module::inputs());
     let constants = vec![taper_input(), grade, division_input(0.1), modules];
-    let rule = Method::Scale {
+    let rule = Instrument::Scale {
         least: 1.0,
         most: 2000.0,
     };

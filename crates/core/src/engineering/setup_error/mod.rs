@@ -7,7 +7,7 @@ mod rotation;
 
 use serde_json::json;
 
-use super::calculation::Work;
+use super::calculation::Compute;
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::Millimetre;
@@ -92,7 +92,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             .chain(others.iter().map(|key| (*key).into()))
             .collect()
     };
-    let (foreign, scheme): (Vec<_>, Work) = match scheme {
+    let (foreign, scheme): (Vec<_>, Compute) = match scheme {
         "forward" => (of_pins_and(&["error_mm", "incline_deg"]), general::forward),
         "inverse" => (of_pins_and(&["shift_mm", "incline_deg"]), general::inverse),
         "inclined" => (of_pins_and(&["error_mm"]), general::inclined),

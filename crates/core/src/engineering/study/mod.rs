@@ -10,7 +10,7 @@ use crate::formula::Terms;
 use crate::message::{Error, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Input, InputKind, Sheet, Tone, Values, Working, set_at_path};
-use series::Series;
+use series::SweepSeries;
 
 const USUAL_POINTS: u32 = 21;
 const MOST_POINTS: u32 = 501;
@@ -25,7 +25,7 @@ pub struct Sweep {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Measurement {
+pub struct Observed {
     /// A headline's key; without one, the first headline that the sheet has.
     pub result: Option<String>,
     pub value: f64,
@@ -35,7 +35,7 @@ pub struct Measurement {
 
 /// A number among a calculation's inputs.
 #[derive(Debug, Clone)]
-pub struct Variable {
+pub struct SweptInput {
     pub path: String,
     pub label: Text,
     pub unit: Unit,
@@ -44,7 +44,7 @@ pub struct Variable {
 
 impl Calculation {
     /// The inputs that can be swept, with the rows that `given` has.
-    pub fn variables(&self, given: &Value) -> Vec<Variable> {
+    pub fn variables(&self, given: &Value) -> Vec<SweptInput> {
         let mut found = Vec::new();
         for input in &self.form().inputs {
             collect(
@@ -64,7 +64,7 @@ impl Calculation {
         &self,
         given: &Value,
         sweep: Option<&Sweep>,
-        measured: Option<&Measurement>,
+        measured: Option<&Observed>,
     ) -> Result<Sheet> {
         let form = self.form();
         let values = match (form.check(given), sweep) {
@@ -90,7 +90,7 @@ impl Calculation {
         Ok(sheet)
     }
 
-    fn compare(&self, measured: &Measurement, sheet: &mut Sheet) -> Result<&'static Headline> {
+    fn compare(&self, measured: &Observed, sheet: &mut Sheet) -> Result<&'static Headline> {
         let given: Vec<_> = self
             .headlines
             .iter()
@@ -154,7 +154,7 @@ impl Calculation {
         Ok(headline)
     }
 
-    fn sweep(&self, values: &Values, sweep: &Sweep) -> Result<Series> {
+    fn sweep(&self, values: &Values, sweep: &Sweep) -> Result<SweepSeries> {
         let (form, base) = (self.form(), values.json_as_typed());
         let variables = self.variables(&base);
         let variable = variables
@@ -164,7 +164,7 @@ impl Calculation {
                 let known = Text::join(variables.iter().map(|variable| &variable.path), ", ");
                 fault!("calc.sweep.no_input", input = &sweep.input, known = known)
             })?;
-        let mut series = Series {
+        let mut series = SweepSeries {
             variable: variable.clone(),
             headlines: Vec::new(),
             points: Vec::new(),
@@ -242,7 +242,7 @@ fn collect(
     given: &Value,
     path: String,
     row: Option<usize>,
-    found: &mut Vec<Variable>,
+    found: &mut Vec<SweptInput>,
 ) {
     match &input.kind {
         InputKind::Number(unit, limits) => {
@@ -250,7 +250,7 @@ fn collect(
             if let Some(row) = row {
                 label = label.then(format!(" ({row})"));
             }
-            found.push(Variable {
+            found.push(SweptInput {
                 path,
                 label,
                 unit: *unit,

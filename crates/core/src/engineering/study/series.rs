@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::{Measurement, Variable};
+use super::{Observed, SweptInput};
 use crate::engineering::Headline;
 use crate::engineering::calculation::numbers_in;
 use crate::engineering::working::{amount, column};
@@ -10,8 +10,8 @@ use crate::message::{Digits, Error, Text};
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table, Values};
 
 /// A point that cannot be computed has none.
-pub struct Series {
-    pub variable: Variable,
+pub struct SweepSeries {
+    pub variable: SweptInput,
     pub headlines: Vec<&'static Headline>,
     pub points: Vec<(f64, Map<String, Value>)>,
     /// The first of each, with the value at which it came.
@@ -19,7 +19,7 @@ pub struct Series {
     pub failure: Option<(f64, Error)>,
 }
 
-impl Series {
+impl SweepSeries {
     pub fn curve(&self, headline: &Headline) -> Vec<(f64, f64)> {
         let figure = |figures: &Map<String, Value>| figures.get(headline.key)?.as_f64();
         self.points
@@ -31,10 +31,10 @@ impl Series {
     pub fn show(
         &self,
         values: &Values,
-        measured: Option<(&Headline, &Measurement)>,
+        measured: Option<(&Headline, &Observed)>,
         sheet: &mut Sheet,
     ) {
-        let Variable {
+        let SweptInput {
             path, label, unit, ..
         } = &self.variable;
         sheet.heading(text!("calc.sweep.title", input = label));

@@ -55,7 +55,7 @@ fn reads(found: &Found, expected: f64, within: f64) {
 }
 
 fn breakaway(series: &Series) -> Found {
-    find(Kind::Slip, series, Zeroing::Find).unwrap()
+    find(EventKind::Slip, series, Zeroing::Find).unwrap()
 }
 
 #[test]
@@ -127,7 +127,7 @@ fn plateaus_keep_clear_of_the_moves_and_rests_are_idle() {
     for load in [1.0, 0.0, -0.5, 0.0] {
         motion.go(load, 0.5, 0.5).hold(2.5, 2.5);
     }
-    let found = find(Kind::Steps, &recorded(&mut motion), Zeroing::Find).unwrap();
+    let found = find(EventKind::Steps, &recorded(&mut motion), Zeroing::Find).unwrap();
     let signs: Vec<f64> = found.readings.iter().map(|each| each.sign).collect();
     assert_eq!((signs, found.zero.idle.len()), (vec![1.0, -1.0], 3));
     let span = found.first().span;
@@ -151,7 +151,7 @@ fn a_milling_cut_is_averaged_over_its_teeth_in_every_component() {
             }))
         };
         let cuts = find_each(
-            Kind::Cut,
+            EventKind::Cut,
             &[component(0.0), component(-200.0), component(30.0)],
             None,
             Zeroing::Find,
@@ -193,7 +193,7 @@ fn a_wandering_or_swaying_zero_is_no_slip_or_click() {
             let sway = (TAU * time_s * (seed as f64 / 8.0).powi(3)).sin();
             (time_s, if seed % 2 == 0 { wander } else { sway })
         }));
-        for kind in [Kind::Slip, Kind::Trip] {
+        for kind in [EventKind::Slip, EventKind::Trip] {
             assert!(
                 find(kind, &trace, Zeroing::Find)
                     .ok()
@@ -234,7 +234,7 @@ proptest! {
                 pick_peak(&trace, 20.0 * tick, zeroing),
                 pick_span(&trace, Span::new(9.0 * tick, 40.0 * tick), zeroing),
             ];
-            let found = Kind::ALL.map(|kind| find(kind, &trace, zeroing));
+            let found = EventKind::ALL.map(|kind| find(kind, &trace, zeroing));
             for reading in found.into_iter().chain(picks).flatten().flat_map(|found| found.readings) {
                 prop_assert!(reading.magnitude.value.is_finite() && reading.magnitude.standard().is_finite());
             }

@@ -3,10 +3,10 @@
 use super::bench::{Motion, Recorder};
 use super::find;
 use crate::signal::robust::median;
-use crate::signal::{Kind, Zeroing};
+use crate::signal::{EventKind, Zeroing};
 
 const RATES_HZ: [f64; 6] = [80.0, 100.0, 125.0, 200.0, 333.0, 1000.0];
-const PEAKS: [Kind; 2] = [Kind::Slip, Kind::Trip];
+const PEAKS: [EventKind; 2] = [EventKind::Slip, EventKind::Trip];
 
 /// `UDM_TRIALS` multiplies the number of traces, for a wider survey than a test can afford.
 pub fn seeds(count: u64) -> std::ops::Range<u64> {
@@ -14,16 +14,16 @@ pub fn seeds(count: u64) -> std::ops::Range<u64> {
     0..count * times
 }
 
-fn perform(kind: Kind, motion: &mut Motion) -> &mut Motion {
+fn perform(kind: EventKind, motion: &mut Motion) -> &mut Motion {
     match kind {
-        Kind::Slip => motion.slip(),
-        Kind::Trip => motion.clicks(),
-        Kind::Steps => motion.staircase(),
-        Kind::Cut => motion.go(1.0, 0.05, 2.0).mark().hold(3.0, 8.0),
+        EventKind::Slip => motion.slip(),
+        EventKind::Trip => motion.clicks(),
+        EventKind::Steps => motion.staircase(),
+        EventKind::Cut => motion.go(1.0, 0.05, 2.0).mark().hold(3.0, 8.0),
     }
 }
 
-pub fn usual(kind: Kind, motion: &mut Motion) {
+pub fn usual(kind: EventKind, motion: &mut Motion) {
     perform(kind, motion.hold(1.5, 3.0)).release();
 }
 
@@ -33,10 +33,10 @@ pub fn survey(
     name: &str,
     count: u64,
     slack: f64,
-    make: impl Fn(Kind, &mut Motion, u64) -> Recorder,
+    make: impl Fn(EventKind, &mut Motion, u64) -> Recorder,
 ) {
     let (mut faults, mut outcomes) = (Vec::new(), Vec::new());
-    for kind in Kind::ALL {
+    for kind in EventKind::ALL {
         let limit = slack * if PEAKS.contains(&kind) { 0.02 } else { 0.01 };
         let mut errors = Vec::new();
         for seed in seeds(count) {
@@ -212,15 +212,15 @@ fn other_ways_of_loading() {
         let way = seed / 6 % 4;
         match (kind, way) {
             // The part flies off.
-            (Kind::Slip, 0) => motion.climb(1.0, 2).mark().snap(0.0),
+            (EventKind::Slip, 0) => motion.climb(1.0, 2).mark().snap(0.0),
             // Static friction gives way gradually.
-            (Kind::Slip, 1) => motion
+            (EventKind::Slip, 1) => motion
                 .climb(1.0, 1)
                 .mark()
                 .go(0.75, 0.05, 0.15)
                 .hold(0.2, 2.0),
             // The hand lets go a good part of the load to regrip, and the stop is far higher.
-            (Kind::Slip, 2) => {
+            (EventKind::Slip, 2) => {
                 motion.go(0.3, 1.0, 2.0).go(0.26, 0.15, 0.4).hold(0.2, 1.0);
                 motion
                     .go(0.5, 1.0, 2.0)
@@ -230,14 +230,14 @@ fn other_ways_of_loading() {
                     .go(1.5, 1.0, 2.0)
             }
             // A testing machine takes a minute.
-            (Kind::Slip, _) => motion
+            (EventKind::Slip, _) => motion
                 .go(1.0, 30.0, 60.0)
                 .mark()
                 .go(0.7, 0.1, 0.4)
                 .hold(2.0, 5.0),
-            (Kind::Trip, 0) => motion.climb(1.0, 1).mark().snap(0.1).hold(0.5, 1.0),
+            (EventKind::Trip, 0) => motion.climb(1.0, 1).mark().snap(0.1).hold(0.5, 1.0),
             // Turned without a pause: slowly, quickly, and with half the torque staying on.
-            (Kind::Trip, _) => {
+            (EventKind::Trip, _) => {
                 let (climb_s, rest) = [(1.0, 0.1), (0.5, 0.2), (0.8, 0.55)][way as usize - 1];
                 for _ in 0..12 {
                     motion.go(1.0, climb_s, 1.2 * climb_s).mark().snap(rest);
@@ -245,7 +245,7 @@ fn other_ways_of_loading() {
                 &mut *motion
             }
             // Weights: there and back; taken off in between; a single one; of uneven sizes.
-            (Kind::Steps, _) => {
+            (EventKind::Steps, _) => {
                 let loads: &[f64] = match way {
                     0 => &[0.25, 0.5, 0.75, 1.0, 0.75, 0.5, 0.25],
                     1 => &[0.3, 0.0, 0.6, 0.0, 1.0],
@@ -262,21 +262,21 @@ fn other_ways_of_loading() {
                 &mut *motion
             }
             // A drill's long entry and its breakthrough; a shock on entry; a touch beforehand.
-            (Kind::Cut, 0) => motion
+            (EventKind::Cut, 0) => motion
                 .go(1.0, 2.0, 4.0)
                 .mark()
                 .hold(4.0, 6.0)
                 .go(1.3, 0.2, 0.4),
-            (Kind::Cut, 1) => motion
+            (EventKind::Cut, 1) => motion
                 .go(1.6, 0.05, 0.1)
                 .go(1.0, 0.2, 0.5)
                 .mark()
                 .hold(3.0, 6.0),
-            (Kind::Cut, 2) => {
+            (EventKind::Cut, 2) => {
                 motion.go(0.4, 0.1, 0.2).go(0.0, 0.1, 0.2).hold(1.0, 2.0);
                 motion.go(1.0, 0.1, 0.5).mark().hold(3.0, 6.0)
             }
-            (Kind::Cut, _) => motion.go(1.0, 0.02, 0.1).mark().hold(0.6, 1.0),
+            (EventKind::Cut, _) => motion.go(1.0, 0.02, 0.1).mark().hold(0.6, 1.0),
         };
         motion.release();
         let recorder = motion.recorder(rate(seed));
@@ -288,7 +288,7 @@ fn other_ways_of_loading() {
 }
 
 fn never(
-    kinds: &[Kind],
+    kinds: &[EventKind],
     seeds: impl IntoIterator<Item = u64>,
     make: impl Fn(&mut Motion, Recorder) -> Recorder,
 ) {
@@ -322,7 +322,7 @@ fn noise_drift_hum_and_glitches_are_no_event() {
     // These drift through the converter's codes with no idle stretch, resting on two of them.
     let resting_on_codes = [424, 1759, 1874];
     never(
-        &Kind::ALL,
+        &EventKind::ALL,
         seeds(20).chain(resting_on_codes),
         |motion, recorder| {
             motion.hold(1.0, 20.0);
@@ -381,8 +381,12 @@ fn a_staircase_is_no_slip_or_click() {
 
 #[test]
 fn a_ramp_is_no_plateau_or_cut() {
-    never(&[Kind::Steps, Kind::Cut], seeds(20), |motion, recorder| {
-        motion.go(1.0, 2.0, 20.0).go(0.0, 0.4, 10.0).hold(1.0, 2.0);
-        recorder
-    });
+    never(
+        &[EventKind::Steps, EventKind::Cut],
+        seeds(20),
+        |motion, recorder| {
+            motion.go(1.0, 2.0, 20.0).go(0.0, 0.4, 10.0).hold(1.0, 2.0);
+            recorder
+        },
+    );
 }

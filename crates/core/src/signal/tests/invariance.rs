@@ -6,7 +6,7 @@ use proptest::test_runner::RngSeed;
 use super::bench::Motion;
 use super::events::usual;
 use super::{find, kinds};
-use crate::signal::{Kind, Zeroing};
+use crate::signal::{EventKind, Zeroing};
 
 proptest! {
     #![proptest_config(ProptestConfig {
@@ -19,7 +19,7 @@ proptest! {
     #[test]
     fn stretching_scaling_flipping_and_shifting_change_no_answer(
         seed in 0..1000u64,
-        kind in prop::sample::select(Kind::ALL.to_vec()),
+        kind in prop::sample::select(EventKind::ALL.to_vec()),
         rate_hz in prop::sample::select(vec![20.0, 80.0, 125.0]),
         stretch in (-4.0..4.0f64).prop_map(|power| 10f64.powf(power)),
         unit in (-6.0..6.0f64).prop_map(|power| 10f64.powf(power)),

@@ -7,11 +7,11 @@ mod filters;
 mod invariance;
 mod shapes;
 
-use super::{Found, Kind, Zeroing, find_each};
+use super::{EventKind, Found, Zeroing, find_each};
 use crate::message::Result;
 use crate::trace::Series;
 
-fn find(kind: Kind, series: &Series, zeroing: Zeroing) -> Result<Found> {
+fn find(kind: EventKind, series: &Series, zeroing: Zeroing) -> Result<Found> {
     Ok(find_each(kind, std::slice::from_ref(series), None, zeroing)?.swap_remove(0))
 }
 

@@ -34,7 +34,7 @@ fn moves(rate_hz: f64, moves: &[(f64, f64)]) -> Series {
 }
 
 #[track_caller]
-fn reads(kind: Kind, trace: &Series, loads: &[f64], doubts: &[&str]) -> Found {
+fn reads(kind: EventKind, trace: &Series, loads: &[f64], doubts: &[&str]) -> Found {
     let found = find(kind, trace, Zeroing::Find).unwrap();
     let read: Vec<f64> = found
         .readings
@@ -67,8 +67,13 @@ fn a_round_top_that_sags_before_it_lets_go_is_read_at_its_highest() {
         (0.03, 10.0),
         (1.0, 10.0),
     ];
-    reads(Kind::Slip, &moves(80.0, &click), &[100.0], &[]);
-    reads(Kind::Trip, &moves(80.0, &click.repeat(3)), &[100.0; 3], &[]);
+    reads(EventKind::Slip, &moves(80.0, &click), &[100.0], &[]);
+    reads(
+        EventKind::Trip,
+        &moves(80.0, &click.repeat(3)),
+        &[100.0; 3],
+        &[],
+    );
 }
 
 #[test]
@@ -83,44 +88,49 @@ fn a_fall_may_take_seconds_even_before_a_higher_stop() {
         (1.0, 0.0),
     ];
     for count in [3, slow.len()] {
-        reads(Kind::Slip, &moves(80.0, &slow[..count]), &[100.0], &[]);
+        reads(EventKind::Slip, &moves(80.0, &slow[..count]), &[100.0], &[]);
     }
     let click = [(6.0, 100.0), (1.2, 15.0), (1.0, 15.0)];
-    reads(Kind::Trip, &moves(80.0, &click.repeat(3)), &[100.0; 3], &[]);
+    reads(
+        EventKind::Trip,
+        &moves(80.0, &click.repeat(3)),
+        &[100.0; 3],
+        &[],
+    );
 }
 
 #[test]
 fn a_start_up_peak_of_one_sample_is_the_slip() {
     let pull = [(0.025, 100.0), (0.0125, 80.0), (3.0, 80.0), (20.0, 130.0)];
-    reads(Kind::Slip, &moves(80.0, &pull), &[100.0], &[]);
+    reads(EventKind::Slip, &moves(80.0, &pull), &[100.0], &[]);
 }
 
 #[test]
 fn a_slow_sensor_sees_a_full_release_in_a_few_readings() {
     let pull = |fall_s| moves(10.0, &[(8.0, 100.0), (fall_s, 0.0), (3.0, 0.0)]);
-    reads(Kind::Slip, &pull(0.2), &[100.0], &[]);
-    reads(Kind::Slip, &pull(0.4), &[100.0], &["gradual"]);
-    reads(Kind::Trip, &pull(0.4), &[100.0], &["gradual"]);
+    reads(EventKind::Slip, &pull(0.2), &[100.0], &[]);
+    reads(EventKind::Slip, &pull(0.4), &[100.0], &["gradual"]);
+    reads(EventKind::Trip, &pull(0.4), &[100.0], &["gradual"]);
 }
 
 #[test]
 fn a_record_may_end_just_after_the_break_or_under_load() {
     for rows in [1.0, 2.0] {
         reads(
-            Kind::Slip,
+            EventKind::Slip,
             &moves(50.0, &[(6.0, 100.0), (rows / 50.0, 30.0)]),
             &[100.0],
             &[],
         );
     }
     reads(
-        Kind::Slip,
+        EventKind::Slip,
         &moves(50.0, &[(6.0, 100.0)]),
         &[100.0],
         &["no_fall"],
     );
     reads(
-        Kind::Slip,
+        EventKind::Slip,
         &moves(50.0, &[(3.0, 100.0), (2.0, 100.0), (0.6, 0.0), (1.0, 0.0)]),
         &[100.0],
         &["no_fall"],
@@ -131,7 +141,7 @@ fn a_record_may_end_just_after_the_break_or_under_load() {
 fn a_long_sawtooth_needs_no_time_column() {
     let teeth = [(40.0, 100.0), (1.0, 50.0)].repeat(300);
     let rows = moves(1.0, &[&[(30.0, 0.0), (40.0, 50.0)], &teeth[..]].concat());
-    reads(Kind::Trip, &rows, &[100.0; 300], &[]);
+    reads(EventKind::Trip, &rows, &[100.0; 300], &[]);
 }
 
 #[test]
@@ -141,10 +151,10 @@ fn of_short_pulls_between_long_rests_the_first_is_read_and_the_others_offered() 
         50.0,
         &[&pull(100.0)[..], &pull(120.0), &[(90.0, 0.0)]].concat(),
     );
-    let found = reads(Kind::Slip, &pulls, &[100.0], &["rival"]);
+    let found = reads(EventKind::Slip, &pulls, &[100.0], &["rival"]);
     let other = &found.alternatives[0];
     assert!((other.reading.magnitude.value - 120.0).abs() < 1.0 && other.instead_of == Some(0));
-    reads(Kind::Trip, &pulls, &[100.0, 120.0], &[]);
+    reads(EventKind::Trip, &pulls, &[100.0, 120.0], &[]);
 }
 
 #[test]
@@ -160,9 +170,9 @@ fn a_pull_off_counts_from_the_free_stretch_whatever_the_offset() {
         ],
     );
     pull.values.iter_mut().for_each(|value| *value -= 40.0);
-    reads(Kind::Slip, &pull, &[-100.0], &[]);
+    reads(EventKind::Slip, &pull, &[-100.0], &[]);
     pull.values.iter_mut().for_each(|value| *value += 5000.0);
-    reads(Kind::Slip, &pull, &[-100.0], &["zero"]);
+    reads(EventKind::Slip, &pull, &[-100.0], &["zero"]);
 }
 
 #[test]
@@ -170,7 +180,7 @@ fn holds_may_go_both_ways_and_end_under_load() {
     let loads = [50.0, 100.0, 0.0, -50.0, -100.0];
     let mut holds = moves(40.0, &loads.map(|load| [(0.4, load), (3.0, load)]).concat());
     holds.values.iter_mut().for_each(|value| *value -= 40.0);
-    reads(Kind::Steps, &holds, &[50.0, 100.0, -50.0, -100.0], &[]);
+    reads(EventKind::Steps, &holds, &[50.0, 100.0, -50.0, -100.0], &[]);
 }
 
 #[test]
@@ -182,10 +192,10 @@ fn a_short_step_with_ripple_and_a_small_one_without_are_plateaus() {
     for (value, time_s) in short.values.iter_mut().zip(&short.time_s) {
         *value += 0.08 * (*value - 40.0) * (TAU * 31.0 * time_s).sin();
     }
-    reads(Kind::Steps, &short, &[100.0], &[]);
+    reads(EventKind::Steps, &short, &[100.0], &[]);
     let loads = [50.0, 100.0, 101.5, 150.0];
     reads(
-        Kind::Steps,
+        EventKind::Steps,
         &moves(
             100.0,
             &loads.map(|load| [(0.1, load), (2.0, load)]).concat(),
@@ -213,17 +223,17 @@ fn an_interval_that_begins_and_ends_under_load_counts_from_the_whole_traces_zero
             .map(|load| [(0.5, load), (3.0, load)])
             .concat(),
     );
-    assert_eq!(within(Kind::Steps, &stairs, 4.0, 8.0), [50.0, 100.0]);
-    assert_eq!(within(Kind::Steps, &stairs, 7.0, 8.0), [100.0]);
-    assert_eq!(within(Kind::Cut, &stairs, 6.5, 8.5), [100.0]);
+    assert_eq!(within(EventKind::Steps, &stairs, 4.0, 8.0), [50.0, 100.0]);
+    assert_eq!(within(EventKind::Steps, &stairs, 7.0, 8.0), [100.0]);
+    assert_eq!(within(EventKind::Cut, &stairs, 6.5, 8.5), [100.0]);
     let clicks = moves(
         100.0,
         &[100.0, 120.0, 140.0]
             .map(|load| [(3.0, load), (0.01, 30.0)])
             .concat(),
     );
-    assert_eq!(within(Kind::Trip, &clicks, 6.0, 10.0), [120.0]);
-    assert_eq!(within(Kind::Slip, &clicks, 6.0, 10.0), [120.0]);
+    assert_eq!(within(EventKind::Trip, &clicks, 6.0, 10.0), [120.0]);
+    assert_eq!(within(EventKind::Slip, &clicks, 6.0, 10.0), [120.0]);
 }
 
 #[test]
@@ -233,10 +243,10 @@ fn strokes_pecks_and_a_weight_are_no_click_cut_or_slip() {
         100.0,
         &[60.0, 70.0, 80.0, 90.0, 100.0, 110.0].map(stroke).concat(),
     );
-    assert!(find(Kind::Trip, &strokes, Zeroing::Find).is_err());
-    assert!(find(Kind::Cut, &strokes, Zeroing::Find).is_err());
+    assert!(find(EventKind::Trip, &strokes, Zeroing::Find).is_err());
+    assert!(find(EventKind::Cut, &strokes, Zeroing::Find).is_err());
     let weight = moves(100.0, &[(0.1, 100.0), (5.0, 100.0), (0.1, 0.0), (2.0, 0.0)]);
-    assert!(find(Kind::Slip, &weight, Zeroing::Find).is_err());
+    assert!(find(EventKind::Slip, &weight, Zeroing::Find).is_err());
 }
 
 #[test]
@@ -244,20 +254,20 @@ fn the_heavier_layer_is_the_cut_and_many_passes_are_not_teeth() {
     let light = [(0.3, 20.0), (3.0, 20.0), (0.02, 0.0), (0.1, 0.0)];
     let heavy = [(0.6, 100.0), (1.0, 100.0), (0.6, 0.0), (2.0, 0.0)];
     let found = reads(
-        Kind::Cut,
+        EventKind::Cut,
         &moves(100.0, &[light, heavy].concat()),
         &[100.0],
         &[],
     );
     assert_eq!(found.alternatives[0].reading.magnitude.value.round(), 20.0);
     let passes = [(0.1, 100.0), (2.0, 100.0), (0.1, 0.0), (0.6, 0.0)].repeat(24);
-    reads(Kind::Cut, &moves(100.0, &passes), &[100.0], &["rival"]);
+    reads(EventKind::Cut, &moves(100.0, &passes), &[100.0], &["rival"]);
 }
 
 #[test]
 fn a_climb_that_outruns_the_sampling_is_imprecise() {
     let quick = moves(10.0, &[(1.5, 100.0), (0.1, 30.0), (2.0, 30.0)]);
-    reads(Kind::Slip, &quick, &[100.0], &["imprecise"]);
+    reads(EventKind::Slip, &quick, &[100.0], &["imprecise"]);
 }
 
 #[test]
@@ -275,7 +285,7 @@ fn a_top_at_a_rail_or_wrapped_round_is_overloaded() {
     let changed = |change: &dyn Fn(f64) -> f64| {
         let values = push.values.iter().map(|value| change(*value)).collect();
         let trace = push.with(push.time_s.clone(), values);
-        let found = find(Kind::Slip, &trace, Zeroing::Find).unwrap();
+        let found = find(EventKind::Slip, &trace, Zeroing::Find).unwrap();
         assert_eq!(
             found.first().overloaded,
             kinds(&found).contains(&"overload")

@@ -205,7 +205,7 @@ impl Shape {
 }
 
 /// Reads lines of one shape, without allocating.
-pub struct Reader {
+pub struct FieldReader {
     shape: Shape,
     is_plain: bool,
     is_keyed: bool,
@@ -214,7 +214,7 @@ pub struct Reader {
     pub values: Vec<f64>,
 }
 
-impl Reader {
+impl FieldReader {
     pub fn new(shape: Shape) -> Self {
         Self {
             is_plain: shape

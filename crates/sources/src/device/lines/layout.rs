@@ -2,7 +2,7 @@
 
 use super::fields::{Shape, Slot, text};
 use crate::device::Settings;
-use crate::device::choice::{Choice, Picks, axis, is_time, named};
+use crate::device::choice::{ChannelChoice, Picks, axis, is_time, named};
 use crate::message::{Result, fold_lookalikes};
 use crate::quantity::{TimeUnit, Unit};
 use crate::trace::{AXES, Channel, find_channel};
@@ -12,7 +12,7 @@ const OTHER_AXIS_NAMES: [&str; 4] = ["Fx", "Fy", "Fz", "Mz"];
 
 /// What the user has said about the columns.
 pub struct Wishes {
-    choices: Vec<Choice>,
+    choices: Vec<ChannelChoice>,
     time: Option<String>,
     time_unit: Option<TimeUnit>,
     has_rate: bool,
@@ -71,7 +71,7 @@ fn unit_of_time(column: &Channel) -> Option<TimeUnit> {
 impl Wishes {
     pub fn new(settings: &Settings) -> Result<Self> {
         Ok(Self {
-            choices: Choice::parse_all(&settings.channels)?,
+            choices: ChannelChoice::parse_all(&settings.channels)?,
             time: settings.time.clone(),
             time_unit: settings.time_unit,
             has_rate: settings.rate_hz.is_some(),
@@ -147,7 +147,7 @@ impl Wishes {
         places: &[usize],
         find: impl Fn(&str) -> Result<usize>,
     ) -> Result<(Vec<(Channel, usize)>, bool)> {
-        let by_label = |choice: &Choice| {
+        let by_label = |choice: &ChannelChoice| {
             let name = fold_lookalikes(&choice.channel.as_ref()?.name);
             columns
                 .iter()

@@ -1,6 +1,6 @@
 //! Turns lines into timed scans once their layout is known.
 
-use super::fields::{LineKind, Reader, Shape, classify, is_separator};
+use super::fields::{FieldReader, LineKind, Shape, classify, is_separator};
 use super::layout::Layout;
 use crate::device::clock::Clock;
 use crate::device::host_time::HostTime;
@@ -11,7 +11,7 @@ use crate::quantity::TimeUnit;
 const DOUBT_S: f64 = 0.22;
 
 pub struct Running {
-    reader: Reader,
+    reader: FieldReader,
     places: Vec<usize>,
     header: Vec<String>,
     time: Time,
@@ -94,7 +94,7 @@ impl Running {
             }
         };
         Self {
-            reader: Reader::new(shape),
+            reader: FieldReader::new(shape),
             places: picks.places,
             header,
             time,

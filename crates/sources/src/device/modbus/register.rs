@@ -1,6 +1,6 @@
 //! Where a channel's value lives in a Modbus device, and how it is coded.
 
-use crate::device::choice::{Choice, Picks};
+use crate::device::choice::{ChannelChoice, Picks};
 use crate::device::{Preset, Settings};
 use crate::message::Result;
 use crate::quantity::parse_number;
@@ -173,7 +173,7 @@ pub fn resolve(settings: &Settings) -> Result<(Vec<Channel>, Vec<Register>)> {
             parsed?.into_iter().unzip()
         }
     };
-    let picks = Picks::of_numbered(&Choice::parse_all(&names)?, registers.len())?;
+    let picks = Picks::of_numbered(&ChannelChoice::parse_all(&names)?, registers.len())?;
     Ok((
         picks.channels,
         picks.places.iter().map(|&place| registers[place]).collect(),

@@ -32,7 +32,7 @@ pub struct Options {
 pub type Stopping = future::Shared<BoxFuture<'static, ()>>;
 
 #[derive(Clone)]
-pub struct App(Arc<Shared>);
+pub struct Site(Arc<Shared>);
 
 pub struct Shared {
     /// The data folder.
@@ -49,7 +49,7 @@ pub struct Shared {
     pub(super) system_lang: Lang,
 }
 
-impl Deref for App {
+impl Deref for Site {
     type Target = Shared;
 
     fn deref(&self) -> &Shared {
@@ -57,7 +57,7 @@ impl Deref for App {
     }
 }
 
-impl App {
+impl Site {
     pub(super) fn new(options: Options, port: u16, stopping: Stopping) -> Self {
         Self(Arc::new(Shared {
             key: options.key.map(|secret| Key::new(secret, port)),
@@ -76,10 +76,10 @@ impl App {
     /// Runs work that waits for a disk or a device, or computes for long, off the runtime.
     pub async fn blocking<T: Send + 'static>(
         &self,
-        work: impl FnOnce(&App) -> Result<T> + Send + 'static,
+        work: impl FnOnce(&Site) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
-        let app = self.clone();
-        tokio::task::spawn_blocking(move || work(&app))
+        let site = self.clone();
+        tokio::task::spawn_blocking(move || work(&site))
             .await
             .map_err(|cause| fault!("web.error.internal", cause = cause.to_string()))?
             .map_err(Into::into)
@@ -90,7 +90,8 @@ impl App {
         &self,
         work: impl FnOnce(&Store) -> Result<T> + Send + 'static,
     ) -> Answer<T> {
-        self.blocking(|app| work(&Store::open(&app.folder)?)).await
+        self.blocking(|site| work(&Store::open(&site.folder)?))
+            .await
     }
 
     /// The station's own simulator, while the link goes to it.
