@@ -2,4 +2,5 @@
 
 mod fits;
 mod reference;
+mod scores;
 mod traces;

@@ -24,6 +24,7 @@ fn every_reference_trace_is_read_within_the_aim() {
     for (name, truth) in &expected {
         let kind = name.split('_').next().unwrap();
         let found = run(&format!("analyze {kind}"), &format!("traces/{name}"), &[]);
+        assert_eq!(found["doubts"].to_string(), "[]", "{name}");
         let (found, truth) = match kind {
             "slip" => {
                 assert_close(&found["time_s"], truth["time_s"].as_f64().unwrap(), 0.005);
@@ -41,12 +42,13 @@ fn every_reference_trace_is_read_within_the_aim() {
         };
         assert_eq!(found.len(), truth.len(), "{name}");
         for (found, load) in found.iter().zip(&truth) {
-            let (base, limit) = match kind {
-                "steps" => (truth[truth.len() - 1], 0.01),
-                _ => (*load, 0.02),
+            let base = if kind == "steps" {
+                truth[truth.len() - 1]
+            } else {
+                *load
             };
             let error = (found - load).abs() / base;
-            assert!(error < limit, "{name}: {found} for {load}");
+            assert!(error < 0.01, "{name}: {found} for {load}");
             errors.push(error);
         }
     }
@@ -91,7 +93,20 @@ fn a_real_staircase_with_glitches_gives_its_plateaus_and_no_slip() {
         assert!((found - truth).abs() < 100.0, "{found} for {truth}");
     }
     for kind in ["slip", "trip"] {
-        Sandbox::new().fails(1, &["analyze", kind, &reference(file), "--channel", "11"]);
+        let words = [
+            "analyze",
+            kind,
+            &reference(file),
+            "--channel",
+            "11",
+            "--json",
+        ];
+        let output = Sandbox::new().command(&words).output().unwrap();
+        let answer: Value = serde_json::from_slice(&output.stdout).unwrap_or_default();
+        assert!(
+            output.status.code() == Some(1) || answer["doubts"][0].is_object(),
+            "{answer}"
+        );
     }
 }
 

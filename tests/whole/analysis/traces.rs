@@ -120,11 +120,8 @@ fn an_interval_that_starts_under_load_keeps_the_whole_traces_zero() {
 
 #[test]
 fn a_trace_without_the_event_says_so() {
-    assert!(
-        with_trace(&STAIRCASE)
-            .fails(1, &analyze("slip", &[]))
-            .contains("no slip")
-    );
+    let doubted = with_trace(&STAIRCASE).json(&analyze("slip", &[]));
+    assert_eq!(doubted["doubts"][0]["kind"], "no_fall");
     let idle = with_trace(&[(0.0, 0.0), (5.0, 0.0)]);
     for what in ["slip", "trip", "steps", "cut"] {
         assert!(idle.fails(1, &analyze(what, &[])).contains("found"));
@@ -207,4 +204,36 @@ fn plateaus_are_found_in_a_file_with_no_time_and_placed_by_row() {
     assert_eq!(steps.as_array().unwrap().len(), 2);
     assert_close(&steps[1]["mean"], 200.0, 0.002);
     assert_close(&steps[1]["end_s"], 1600.0, 0.05);
+}
+
+#[test]
+fn a_second_breakaway_is_a_doubt_with_an_alternative_in_every_output() {
+    let push = |from_s: f64, load| [(from_s, 0.0), (from_s + 2.0, load), (from_s + 2.02, 0.0)];
+    let sandbox = with_trace(
+        &[
+            &[(0.0, 0.0)],
+            &push(2.0, 300.0)[..],
+            &push(6.0, 360.0),
+            &[(10.0, 0.0)],
+        ]
+        .concat(),
+    );
+    let slip = sandbox.json(&analyze("slip", &["-o", "r.html"]));
+    assert_close(&slip["peak"], 300.0, 0.002);
+    assert_close(&slip["alternatives"][0]["peak"], 360.0, 0.002);
+    assert_eq!(slip["doubts"][0]["kind"], "rival");
+    let message = slip["doubts"][0]["message"].as_str().unwrap();
+    assert!(message.contains("8.00") && sandbox.read("r.html").contains(message));
+    assert!(
+        sandbox
+            .fails(0, &analyze("slip", &["--json"]))
+            .contains(message)
+    );
+    for what in ["stats", "spectrum", "trip"] {
+        let sure = sandbox.json(&analyze(what, &[]));
+        assert_eq!(
+            (sure["doubts"].to_string(), sure["alternatives"].to_string()),
+            ("[]".into(), "[]".into())
+        );
+    }
 }

@@ -23,9 +23,11 @@ pub fn despike(samples: &mut Samples, floor: f64) -> usize {
         }
         at += 1;
     }
-    for column in [&mut samples.time_s, &mut samples.values] {
-        let mut verdicts = sound.iter();
-        column.retain(|_| verdicts.next() == Some(&true));
+    if sound.contains(&false) {
+        for column in [&mut samples.time_s, &mut samples.values] {
+            let mut verdicts = sound.iter();
+            column.retain(|_| verdicts.next() == Some(&true));
+        }
     }
     sound.len() - samples.len()
 }
@@ -44,14 +46,8 @@ fn is_false(values: &[f64], start: usize, end: usize, least: f64) -> bool {
     if size <= least || high - low > least.max(size / SPIKE_STEPS) {
         return false;
     }
-    let (side, calm) = (
-        (value - before).signum(),
-        if behind.len() == CONTEXT {
-            behind
-        } else {
-            ahead
-        },
-    );
+    let (side, is_early) = ((value - before).signum(), start < CONTEXT);
+    let calm = if is_early { ahead } else { behind };
     let approach = (behind.iter().nth_back(1)).map_or(0.0, |earlier| side * (before - earlier));
     let pace = quantile(calm.windows(2).map(|at| (at[1] - at[0]).abs()), 0.5).max(approach);
     // A last sample may be the start of a fall, so it is judged against the whole trace.

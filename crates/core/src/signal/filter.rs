@@ -73,6 +73,8 @@ pub fn notch(series: &Series, mains_hz: f64) -> Result<Series> {
     for harmonic in [3.0, 2.0, 5.0] {
         hum::remove(&mut samples, harmonic * mains_hz, HUM_LEAVES);
     }
+    // The harmonics had disturbed the first fit.
+    hum.subtract(&mut samples);
     Ok(series.with(samples.time_s, samples.values))
 }
 

@@ -49,11 +49,8 @@ pub fn holds(samples: &Samples, pieces: &[Piece], noise: f64, floor: f64) -> Vec
         let Piece { members, line } = piece.clone();
         let gain = line.count * (range / line.deviation().max(noise)).ln();
         // The moves between several holds are not nothing, though no hold describes them.
-        let held = if best.holds.len() > 1 {
-            best.held / line.count
-        } else {
-            1.0
-        };
+        let has_moves = best.holds.len() > 1;
+        let held = if has_moves { best.held } else { line.count } / line.count;
         if gain * held.midpoint(1.0) > best.gain
             && (SHORTEST_HOLD..samples.len()).contains(&members.len())
         {
@@ -118,10 +115,8 @@ fn wander(means: &Means, members: &Range<usize>, noise: f64) -> f64 {
     for (at, part) in parts.iter().enumerate() {
         let parabola = (at as f64 - (count - 1.0) / 2.0).powi(2) - (count * count - 1.0) / 12.0;
         squares += (part - level).powi(2);
-        (bow, bow_squares) = (
-            bow + (part - level) * parabola,
-            bow_squares + parabola * parabola,
-        );
+        bow += (part - level) * parabola;
+        bow_squares += parabola * parabola;
     }
     let squares = f64::max(squares, (BOW_WEIGHT * bow).powi(2) / bow_squares);
     let by_noise = noise * noise * count / members.len() as f64;

@@ -6,13 +6,15 @@
 use std::f64::consts::TAU;
 use std::ops::Range;
 
-use super::robust::{average, quantile};
+use rustfft::num_complex::Complex;
+
+use super::robust::quantile;
 use super::samples::Samples;
 use super::spectrum;
 use super::tuning::*;
 
 /// Of a block's samples, at least the first and at most the second number are fitted.
-const FITTED: (usize, usize) = (24, 200);
+const FITTED: (usize, usize) = (24, 96);
 const TRIAL_BLOCKS: usize = 24;
 /// Tones are looked for among this many samples.
 const TONE_SEARCH: usize = 1 << 14;
@@ -25,9 +27,7 @@ pub fn remove_tones(samples: &mut Samples) -> f64 {
     // A fast trace is searched twice: closely, and thinned so as to span enough slow periods.
     let thinned = (samples.len() / TONE_SEARCH).clamp(1, MOST_THINNING);
     for stride in [1, thinned].into_iter().skip(usize::from(thinned == 1)) {
-        let count = samples.len().min(stride * TONE_SEARCH);
-        let means = |column: &[f64]| column[..count].chunks_exact(stride).map(average).collect();
-        let start = Samples::new(means(&samples.time_s), means(&samples.values));
+        let start = samples.thinned(stride, TONE_SEARCH);
         let mut tones = spectrum::of_samples(&start).map_or(Vec::new(), |it| it.peaks);
         tones.retain(|tone| tone.0 * start.duration_s() >= 2.0 * HUM_PERIODS);
         for (hz, amplitude) in tones.into_iter().take(MOST_TONES) {
@@ -84,12 +84,19 @@ impl Hum {
         let blocks = self.blocks(samples);
         let waves = Vec::from_iter(blocks.iter().map(|block| self.fit(samples, block)));
         let (last, size) = (waves.len() - 1, samples.len() as f64 / waves.len() as f64);
+        let turn = Complex::cis(TAU * self.frequency_hz * samples.step_s);
+        let (mut phase, mut due_s) = (Complex::ZERO, f64::NAN);
         for at in 0..samples.len() {
+            // A sample that comes on time needs a multiplication rather than a sine.
+            if at % 256 == 0 || (samples.time_s[at] - due_s).abs() > 1e-3 * samples.step_s {
+                (phase, due_s) = (self.phase(samples, at), samples.time_s[at]);
+            }
             let place = (at as f64 / size - 0.5).max(0.0);
             let [a, b] = [0, 1].map(|next| waves[last.min(place as usize + next)]);
-            let blend = |term: usize| a[term] + place.fract() * (b[term] - a[term]);
-            let (sine, cosine) = self.phase(samples, at);
-            samples.values[at] -= blend(0) * cosine + blend(1) * sine;
+            let blend =
+                |term: usize| a[term] + (place - (place as usize) as f64) * (b[term] - a[term]);
+            samples.values[at] -= blend(0) * phase.re + blend(1) * phase.im;
+            (phase, due_s) = (phase * turn, due_s + samples.step_s);
         }
     }
 
@@ -101,16 +108,16 @@ impl Hum {
         (0..count).map(|at| edge(at)..edge(at + 1)).collect()
     }
 
-    fn phase(&self, samples: &Samples, at: usize) -> (f64, f64) {
-        (TAU * self.frequency_hz * (samples.time_s[at] - samples.time_s[0])).sin_cos()
+    fn phase(&self, samples: &Samples, at: usize) -> Complex<f64> {
+        Complex::cis(TAU * self.frequency_hz * (samples.time_s[at] - samples.time_s[0]))
     }
 
     /// The cosine, the sine and the value, each less its chord between samples `lag` away.
     fn ripples(&self, samples: &Samples, block: &Range<usize>, lag: usize) -> Vec<[f64; 3]> {
         let time_s = &samples.time_s;
         let terms = |at: usize| {
-            let (sine, cosine) = self.phase(samples, at);
-            [cosine, sine, samples.values[at]]
+            let phase = self.phase(samples, at);
+            [phase.re, phase.im, samples.values[at]]
         };
         // The golden ratio spreads the samples that are fitted over every phase.
         let spread = |nth: usize| match block.len() > FITTED.1 {

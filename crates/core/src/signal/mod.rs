@@ -45,7 +45,8 @@ pub fn find_each(
     span: Option<Span>,
     zeroing: Zeroing,
 ) -> Result<Vec<Found>> {
-    let traces: Vec<Prepared> = channels.iter().map(Prepared::new).collect::<Result<_>>()?;
+    let prepare = |series| Prepared::new(series, kind);
+    let traces: Vec<Prepared> = channels.iter().map(prepare).collect::<Result<_>>()?;
     let search = |trace| search(trace, kind, span, zeroing);
     let searches: Vec<Search> = traces.iter().map(search).collect::<Result<_>>()?;
     let finder = match kind {
@@ -83,12 +84,12 @@ fn search<'a>(
 
 /// The reading at a time that a person picked: at the peak next to it, if there is one.
 pub fn pick_peak(series: &Series, time_s: f64, zeroing: Zeroing) -> Result<Found> {
-    let trace = Prepared::new(series)?;
+    let trace = Prepared::new(series, EventKind::Trip)?;
     events::pick::peak(&search(&trace, EventKind::Trip, None, zeroing)?, time_s)
 }
 
 /// The mean over a span that a person picked.
 pub fn pick_span(series: &Series, span: Span, zeroing: Zeroing) -> Result<Found> {
-    let trace = Prepared::new(series)?;
+    let trace = Prepared::new(series, EventKind::Steps)?;
     events::pick::span(&search(&trace, EventKind::Steps, None, zeroing)?, span)
 }

@@ -5,8 +5,8 @@ use super::holds::{Hold, holds};
 use super::robust::{average, extremes, noise, quantum};
 use super::samples::Samples;
 use super::segment::{Piece, fitted, segment};
-use super::tuning::{FINEST, SPIKE_NOISES};
-use super::{hum, rails};
+use super::tuning::{FINEST, SPIKE_NOISES, THINNED};
+use super::{EventKind, hum, rails};
 use crate::message::Result;
 use crate::quantity::Measured;
 use crate::trace::{Series, Span};
@@ -38,11 +38,15 @@ pub struct Mean {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(series: &'a Series) -> Result<Self> {
+    /// Levels, unlike peaks, lose nothing if a very long trace is averaged down first.
+    pub fn new(series: &'a Series, kind: EventKind) -> Result<Self> {
         let mut samples = Samples::of(series)?.without_repeats();
         let rounding = quantum(&samples.values) / 12f64.sqrt();
         let mut glitches = despike(&mut samples, rounding);
         let rails = rails::overloads(&mut samples);
+        if matches!(kind, EventKind::Steps | EventKind::Cut) && samples.len() >= THINNED.0 {
+            samples = samples.thinned(THINNED.1, usize::MAX);
+        }
         let left = hum::remove_tones(&mut samples);
         let (low, high) = extremes(&samples.values);
         let finest = FINEST * (high - low) + 1e-12 * high.abs().max(low.abs()) + 1e-140;
@@ -53,7 +57,7 @@ impl<'a> Prepared<'a> {
         }
         let noise = noise(&samples.values).max(floor);
         let pieces = segment(&samples, noise);
-        let fit = fitted(&samples, &pieces, noise);
+        let fit = fitted(&samples, &pieces, noise, high - low);
         let (low, high) = extremes(&fit);
         Ok(Self {
             holds: holds(&samples, &pieces, noise, floor),

@@ -42,18 +42,14 @@ fn unlikely_run(values: &[f64], rail: f64) -> f64 {
 
 /// A count that wraps climbs to one end of all values seen, jumps to the other, and later back.
 fn unwrap(samples: &mut Samples, low: f64, high: f64) -> Vec<Span> {
-    let (seen, mut widths) = (
-        high - low,
-        CONVERTER_BITS.map(|bits| 2f64.powi(bits)).into_iter(),
-    );
+    let seen = high - low;
+    let mut widths = CONVERTER_BITS.iter().map(|bits| 2f64.powi(*bits));
     let in_counts = widths.find(|width| (WRAP * width..*width).contains(&seen));
     let width = in_counts.or(((high + low).abs() < NEGLIGIBLE * seen).then_some(seen));
     let (mut spans, mut entered, mut midway) = (Vec::new(), None, 0);
     for at in 1..width.map_or(0, |_| samples.len()) {
-        let (value, jump) = (
-            samples.values[at],
-            samples.values[at] - samples.values[at - 1],
-        );
+        let value = samples.values[at];
+        let jump = value - samples.values[at - 1];
         midway += usize::from((0.1..0.4).contains(&((value - low).min(high - value) / seen)));
         match (entered, width) {
             (Some((start, side)), Some(width)) if side * jump > seen / 2.0 => {

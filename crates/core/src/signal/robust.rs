@@ -43,8 +43,13 @@ pub fn weighted_median(pairs: impl Iterator<Item = (f64, f64)>) -> f64 {
 }
 
 pub fn extremes(values: &[f64]) -> (f64, f64) {
-    let widen = |(low, high): (f64, f64), value: &f64| (low.min(*value), high.max(*value));
-    (values.iter()).fold((f64::INFINITY, f64::NEG_INFINITY), widen)
+    let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+    // Plain comparisons, unlike `min` and `max`, become single instructions.
+    for &value in values {
+        low = if value < low { value } else { low };
+        high = if value > high { value } else { high };
+    }
+    (low, high)
 }
 
 /// The standard deviation of noise from its second differences (Gasser and others, 1986), which
@@ -80,11 +85,8 @@ pub fn quantum(values: &[f64]) -> f64 {
     }
     let (low, high) = extremes(values);
     let is_fine = rests >= 4 && smallest <= NEGLIGIBLE * (high - low);
-    if flickers >= 2 || is_fine {
-        smallest
-    } else {
-        0.0
-    }
+    let shows = flickers >= 2 || is_fine;
+    if shows { smallest } else { 0.0 }
 }
 
 /// Running sums, which give the mean of any stretch at once.

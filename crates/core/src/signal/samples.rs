@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::line::Line;
-use super::robust::{extremes, quantile, survey};
+use super::robust::{average, extremes, quantile, survey};
 use super::tuning::{FEWEST_SAMPLES, HOLE, UNEVEN};
 use crate::message::{Error, Result};
 use crate::trace::{Series, Span};
@@ -24,6 +24,12 @@ impl Samples {
     /// stamp (a coarse clock) are spread evenly up to the next.
     pub fn of(series: &Series) -> Result<Self> {
         let (stamps, logged) = (&series.time_s, &series.values);
+        let is_squarable = |value: &f64| value.abs() < 1e100;
+        if !logged.iter().chain(stamps).all(is_squarable) {
+            return Err(fault!("signal.too_large"));
+        } else if stamps.len() >= FEWEST_SAMPLES && stamps.is_sorted_by(|a, b| a < b) {
+            return Ok(Self::new(stamps.clone(), logged.clone()));
+        }
         let changes = |at: usize| stamps[at] <= stamps[at - 1] && logged[at] != logged[at - 1];
         let is_coarse = (1..stamps.len()).any(changes);
         let steps = survey(stamps.len().max(1) - 1).map(|at| stamps[at + 1] - stamps[at]);
@@ -42,11 +48,9 @@ impl Samples {
             }
             start += run.len();
         }
-        let is_squarable = |value: &f64| value.abs() < 1e100;
-        match values.iter().chain(&time_s).all(is_squarable) {
-            true if values.len() < FEWEST_SAMPLES => Err(too_few(values.len())),
-            true => Ok(Self::new(time_s, values)),
-            false => Err(fault!("signal.too_large")),
+        match values.len() {
+            count @ ..FEWEST_SAMPLES => Err(too_few(count)),
+            _ => Ok(Self::new(time_s, values)),
         }
     }
 
@@ -85,6 +89,14 @@ impl Samples {
         });
         let (time_s, values) = firsts.map(|at| (self.time_s[at], self.values[at])).unzip();
         Self::new(time_s, values)
+    }
+
+    /// The means of at most `most` runs of `size` samples, none of which straddles a hole.
+    pub fn thinned(&self, size: usize, most: usize) -> Self {
+        let starts = (0..self.len() / size).map(|nth| nth * size..(nth + 1) * size);
+        let runs = starts.take(most).filter(|run| !self.has_hole(run.clone()));
+        let means = |column: &[f64]| runs.clone().map(|run| average(&column[run])).collect();
+        Self::new(means(&self.time_s), means(&self.values))
     }
 
     pub fn len(&self) -> usize {

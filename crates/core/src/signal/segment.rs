@@ -75,41 +75,46 @@ pub fn segment(samples: &Samples, noise: f64) -> Vec<Piece> {
     let mut pieces = merge(seeds, cost, Piece::join);
     // Merging leaves a corner wherever a seed ended. Move it to where the two lines fit best.
     for next in 1..pieces.len() {
-        let (a, b) = (&pieces[next - 1], &pieces[next]);
-        let (start, end) = (a.members.start, b.members.end);
-        let (mut gain, mut best) = (0.0, (0.0, start + 1));
-        for at in start + 1..end - 1 {
+        let (a, b) = (pieces[next - 1].clone(), pieces[next].clone());
+        let (start, corner, end) = (a.members.start, b.members.start, b.members.end);
+        let first = (start + 1).max(corner.saturating_sub(4 * HEAD_START));
+        let (mut gain, mut best) = (0.0, (0.0, first));
+        for at in first..(end - 1).min(corner + 4 * HEAD_START) {
             let off = |line: Line| (samples.values[at] - line.at(samples.time_s[at])).powi(2);
             gain += off(b.line) - off(a.line);
             best = if gain > best.0 { (gain, at + 1) } else { best };
         }
-        pieces[next - 1] = Piece::of(samples, start..best.1);
-        pieces[next] = Piece::of(samples, best.1..end);
+        if best.1 != corner {
+            pieces[next - 1] = Piece::of(samples, start..best.1);
+            pieces[next] = Piece::of(samples, best.1..end);
+        }
     }
     merge(pieces.into_iter(), cost, Piece::join)
 }
 
 /// Each sample as its piece has it, which is the trace without its noise.
-pub fn fitted(samples: &Samples, pieces: &[Piece], noise: f64) -> Vec<f64> {
-    let (values, range) = (&samples.values, samples.range());
+pub fn fitted(samples: &Samples, pieces: &[Piece], noise: f64, range: f64) -> Vec<f64> {
+    let values = &samples.values;
     // A peak that the load leaps to may last one sample, and no piece can stand for that.
     let leap = (CLEAR * noise).max(LEAST_SLIP * range);
     let mut fit = Vec::with_capacity(values.len());
     for Piece { members, line } in pieces {
         let (low, high) = extremes(&values[members.clone()]);
-        for at in members.clone() {
-            let is_leap = (values[at] - values[at.max(1) - 1]).abs() > leap;
-            let on_line = line.at(samples.time_s[at]).clamp(low, high);
-            fit.push(if is_leap { values[at] } else { on_line });
-        }
+        let times = samples.time_s[members.clone()].iter();
+        fit.extend(times.map(|&time_s| line.at(time_s).clamp(low, high)));
+    }
+    for at in (1..fit.len()).filter(|&at| (values[at] - values[at - 1]).abs() > leap) {
+        fit[at] = values[at];
     }
     // A blip on a calm stretch, too faint or too ragged to pass for a false sample, is no peak.
     let (calm, near) = (SPIKE_NOISES * noise, LONGEST_SPIKE);
     for at in 2 * near..fit.len().saturating_sub(2 * near) {
-        let beside = [at - 2 * near, at - near, at + near, at + 2 * near];
-        let (low, high) = extremes(&beside.map(|at| fit[at]));
-        if high - low <= calm && (fit[at] - low).abs() < range / 2.0 {
-            fit[at] = fit[at].clamp(low, high);
+        if (calm / 4.0..range / 2.0).contains(&(fit[at] - fit[at - near]).abs()) {
+            let beside = [at - 2 * near, at - near, at + near, at + 2 * near];
+            let (low, high) = extremes(&beside.map(|at| fit[at]));
+            if high - low <= calm {
+                fit[at] = fit[at].clamp(low, high);
+            }
         }
     }
     fit

@@ -35,6 +35,8 @@ pub const FEWEST_SAMPLES: usize = 8;
 pub const HOLE: f64 = 8.0;
 /// Stamps further than this share of a step from an even grid distort the upper half of a spectrum.
 pub const UNEVEN: f64 = 0.1;
+/// A trace of so many samples is read for levels in means of so many; no hold is then too short.
+pub const THINNED: (usize, usize) = (1 << 19, 8);
 
 // False samples, rails and hum
 

@@ -30,11 +30,8 @@ impl<'a> Search<'a> {
         let ((low, high), room) = (extremes(&self.trace.fit), self.trace.range / SWING);
         let offset = (high - room).max(0.0) + (low + room).min(0.0);
         let (zero, time_s) = (&self.zero, &self.trace.samples.time_s);
-        let offset = if matches!(zero.basis, Basis::Missing | Basis::Off) {
-            offset
-        } else {
-            0.0
-        };
+        let is_missing = matches!(zero.basis, Basis::Missing | Basis::Off);
+        let offset = if is_missing { offset } else { 0.0 };
         zero.above(time_s, &self.trace.fit, offset)
     }
 
@@ -145,7 +142,7 @@ impl Peak<'_> {
             .count_in(self.fall_s(depth))
             .min(trace.fit.len() / (2 * PLACES) + 1);
         let values = &trace.samples.values;
-        let wobble = |from: usize, way: isize| {
+        let local_noise = |from: usize, way: isize| {
             let bend = |nth: usize| {
                 let at = from.checked_add_signed(way * (lag + nth * lag.div_ceil(3)) as isize)?;
                 Some(values.get(at + lag)? + values[at.checked_sub(lag)?] - 2.0 * values[at])
@@ -154,7 +151,7 @@ impl Peak<'_> {
             let told = noise_of(bends.filter(|_| bend(PLACES / 3).is_some()));
             told.max(trace.scatter_at(from))
         };
-        STANDS_OUT.of(depth * self.height() / wobble(self.top, -1).max(wobble(fallen, 1)))
+        STANDS_OUT.of(depth * self.height() / local_noise(self.top, -1).max(local_noise(fallen, 1)))
     }
 
     /// The deepest dip that the load comes back from near the top, on its way there from `base`.

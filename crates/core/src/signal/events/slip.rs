@@ -35,8 +35,11 @@ fn candidates(highest: Peak, largest: f64) -> Vec<Candidate> {
     (peak.top, peak.trough) = (peak.foot, peak.foot);
     for at in highest.foot..=highest.top {
         if peak.at(at) > peak.height() {
-            if HEIGHT.of(peak.height() / largest) > 0.0 && peak.depth() >= LEAST_SLIP {
-                tops.push((peak, (outdone(peak, at, largest), None)));
+            let is_wanted = tops.len() <= 2 * MOST_ALTERNATIVES && peak.depth() >= LEAST_SLIP;
+            if is_wanted && HEIGHT.of(peak.height() / largest) > 0.0 {
+                tops.extend(
+                    Some((peak, (outdone(peak, at, largest), None))).filter(|top| top.1.0 > 0.0),
+                );
             }
             (peak.top, peak.trough) = (at, at);
         } else if peak.at(at) < peak.at(peak.trough) {
@@ -72,7 +75,12 @@ fn gave_way(peak: Peak, deepest: f64, end: usize, also: impl Fn(f64, f64) -> f64
             .of(down_s / taken_s.min(2.0 * peak.fall_s(depth)))
             .max(SLIP_DEPTH.of(depth));
         let beyond_tremor = BEYOND_TREMOR.of(depth * peak.height() / tremor);
-        peak.stands_out(depth) * lasts * beyond_tremor * also(depth, down_s)
+        let score = peak.stands_out(depth) * lasts * beyond_tremor;
+        if score > 0.0 {
+            score * also(depth, down_s)
+        } else {
+            0.0
+        }
     };
     let depths = std::iter::successors(Some(deepest), |depth| Some(depth / 2f64.sqrt()));
     let depths = depths.take_while(|depth| *depth >= LEAST_SLIP);
@@ -81,9 +89,8 @@ fn gave_way(peak: Peak, deepest: f64, end: usize, also: impl Fn(f64, f64) -> f64
 
 /// A top that the load passes again at `regained` may be a regrip, which is slow and slight.
 fn outdone(peak: Peak, regained: usize, largest: f64) -> f64 {
-    let climb_s = peak.climb_s();
     gave_way(peak, peak.depth(), regained, |depth, down_s| {
-        let speed = SLIP_SPEED.of(depth * down_s.max(climb_s) / peak.fall_s(depth));
+        let speed = SLIP_SPEED.of(depth * down_s.max(peak.climb_s()) / peak.fall_s(depth));
         speed.max(SLIP_DEPTH.of(depth)) * SLIP_SIZE.of(depth * peak.height() / largest)
     })
 }

@@ -39,9 +39,8 @@ pub fn steps(search: &Search) -> Result<Found> {
         let contrast = HOLD_CONTRAST.of(hold.contrast / if is_slight { 2.0 } else { 1.0 });
         let score = HOLD_LENGTH.of(meant_s / usual_s) * contrast.min(most);
         let is_restless = UNSTEADY.of((hold.line.scatter() - trace.noise) / load(hold)) == 0.0;
-        all.extend(
-            level(hold.core()).map(|it| it.scored(score, is_restless.then_some("unsteady"))),
-        );
+        let doubt = is_restless.then_some("unsteady");
+        all.extend(level(hold.core()).map(|reading| reading.scored(score, doubt)));
         settled.extend((score >= LIKELY).then_some(hold));
     }
     if !all.iter().any(|each| each.score >= LIKELY) {

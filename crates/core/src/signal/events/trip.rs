@@ -16,22 +16,15 @@ pub fn trip(search: &Search) -> Result<Found> {
     let mut peaks = search.peaks(&load, rise, CLICK_DEPTH.0);
     peaks.retain(|peak| shape(peak) > 0.0);
     // Falls that a hand could have made are judged together: all are its strokes, or none.
-    let shed = |peak: &Peak| {
-        (
-            speed(peak),
-            (peak.depth() * peak.height() / largest).powi(2),
-        )
-    };
-    let slow = Vec::from_iter(peaks.iter().map(shed).filter(|each| each.0 < PLAIN_CLICK));
+    let shed = |peak: &Peak| (peak.depth() * peak.height() / largest).powi(2);
+    let speeds = peaks.iter().map(|peak| (speed(peak), shed(peak)));
+    let slow = Vec::from_iter(speeds.filter(|each| each.0 < PLAIN_CLICK));
     let shared = weighted_median(slow.iter().copied());
     let score = |peak: &Peak| {
         let own = speed(peak);
         let is_alike = own < PLAIN_CLICK && (slow.len() >= FEWEST_PECKS || own < shared);
-        let speed = if is_alike {
-            shared.min(ALIKE * own)
-        } else {
-            own
-        };
+        let alike = shared.min(ALIKE * own);
+        let speed = if is_alike { alike } else { own };
         shape(peak) * CLICK_SPEED.of(speed) * peak.stands_out(peak.depth())
     };
     let likely = Vec::from_iter(peaks.iter().filter(|peak| score(peak) >= LIKELY));
