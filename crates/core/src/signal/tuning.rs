@@ -147,7 +147,7 @@ pub const RELEASE: f64 = 0.9;
 /// No hand lets go this many times faster than it pushed…
 pub const FASTER_THAN_A_HAND: f64 = 40.0;
 /// …and a fall within this many samples may have been as fast.
-pub const UNRESOLVED: f64 = 2.5;
+pub const UNRESOLVED: f64 = 3.2;
 /// A last letting go counts as a click only if its peak is this near to the other clicks'.
 pub const LAST_CLICK: Scale = Scale(0.75, 0.9);
 /// Strokes of one hand differ in speed by up to this factor.

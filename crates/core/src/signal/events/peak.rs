@@ -132,6 +132,15 @@ impl Peak<'_> {
         median(&self.steps_s(self.top, self.foot, rise)) * STEPS as f64 * self.height() / rise
     }
 
+    /// How much faster it fell than it climbed, timed alike and over the same loads, so that a hump
+    /// scores 1. The upper half must be quick too, or the load was eased off before it dropped.
+    pub fn speed(&self) -> f64 {
+        let whole = self.depth().min(1.0 - self.at(self.foot) / self.height());
+        let climb_s = |depth: f64| self.quickest_s(self.top, self.foot, depth * self.height());
+        let [whole, upper] = [whole, whole.min(0.5)].map(|it| climb_s(it) / self.fall_s(it));
+        whole.min(upper)
+    }
+
     /// How surely a fall by this share of the height is more than the trace's own wobble in as
     /// long a time, on whichever side of it the trace is more restless.
     pub fn stands_out(&self, depth: f64) -> f64 {

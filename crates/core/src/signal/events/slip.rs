@@ -49,14 +49,25 @@ fn candidates(highest: Peak, largest: f64) -> Vec<Candidate> {
     let verdict = last(highest);
     // On a load that was only set down and lifted, a faint top is its wobble.
     let least = if verdict.0 > 0.0 { 0.0 } else { SURE };
+    // A specimen that goes on to break has often cracked, or crept in its grips, on the way.
+    let breaks = verdict.1.is_none()
+        && highest.depth() > 2.0 * SWING
+        && CLICK_SPEED.of(highest.speed()) == 1.0;
     let (mut most, mut candidates) = (1.0, Vec::new());
     for (peak, (score, doubt)) in tops.into_iter().chain([(highest, verdict)]) {
-        let score = score * HEIGHT.of(peak.height() / largest);
+        let mut score = score * HEIGHT.of(peak.height() / largest);
+        if breaks && SLIP_DEPTH.of(peak.depth()) == 0.0 {
+            score = score.min(POSSIBLE.midpoint(LIKELY));
+        }
         if score > least {
             candidates.push(peak.reading().scored(score.min(most), doubt));
         }
         // What a part does once it has moved is no second opinion on when it did.
-        most = if score >= SURE { POSSIBLE } else { most };
+        most = if score >= SURE && !breaks {
+            POSSIBLE
+        } else {
+            most
+        };
     }
     candidates
 }

@@ -17,11 +17,11 @@ pub fn trip(search: &Search) -> Result<Found> {
     peaks.retain(|peak| shape(peak) > 0.0);
     // Falls that a hand could have made are judged together: all are its strokes, or none.
     let shed = |peak: &Peak| (peak.depth() * peak.height() / largest).powi(2);
-    let speeds = peaks.iter().map(|peak| (speed(peak), shed(peak)));
+    let speeds = peaks.iter().map(|peak| (peak.speed(), shed(peak)));
     let slow = Vec::from_iter(speeds.filter(|each| each.0 < PLAIN_CLICK));
     let shared = weighted_median(slow.iter().copied());
     let score = |peak: &Peak| {
-        let own = speed(peak);
+        let own = peak.speed();
         let is_alike = own < PLAIN_CLICK && (slow.len() >= FEWEST_PECKS || own < shared);
         let alike = shared.min(ALIKE * own);
         let speed = if is_alike { alike } else { own };
@@ -36,7 +36,7 @@ pub fn trip(search: &Search) -> Result<Found> {
             score *= LAST_CLICK.of(peak.height() / usual);
         }
         // What is as high as a click and nearly as fast is never left out without a word.
-        let is_near = peak.height() > (1.0 - SWING) * usual && ALIKE * speed(peak) > CLICK_SPEED.0;
+        let is_near = peak.height() > (1.0 - SWING) * usual && ALIKE * peak.speed() > CLICK_SPEED.0;
         if is_near && !likely.is_empty() {
             score = score.max(POSSIBLE.midpoint(LIKELY));
         }
@@ -52,14 +52,4 @@ pub fn trip(search: &Search) -> Result<Found> {
         true => Err(search.absent(text!("signal.no_trip"))),
         false => Ok(search.answer(chosen, others, None)),
     }
-}
-
-/// The climb and the fall are timed alike and over the same loads, so a hump scores 1. The upper
-/// half must be quick too, or the load was eased off before it dropped.
-fn speed(peak: &Peak) -> f64 {
-    let whole = peak.depth().min(1.0 - peak.at(peak.foot) / peak.height());
-    let over = |depth: f64| {
-        peak.quickest_s(peak.top, peak.foot, depth * peak.height()) / peak.fall_s(depth)
-    };
-    over(whole).min(over(whole.min(0.5)))
 }

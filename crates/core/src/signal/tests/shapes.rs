@@ -305,3 +305,22 @@ fn a_top_at_a_rail_or_wrapped_round_is_overloaded() {
     let (is_flagged, peak) = changed(&|value| f64::from((value * 260.0) as i32 as i16));
     assert!(is_flagged && (peak / 26000.0 - 1.0).abs() < 0.01, "{peak}");
 }
+
+#[test]
+fn a_slight_drop_on_the_way_to_a_break_is_only_offered_and_a_deep_one_is_read() {
+    let pull = |after| {
+        moves(
+            50.0,
+            &[
+                (5.0, 70.0),
+                (0.02, after),
+                (4.0, 100.0),
+                (0.02, 0.0),
+                (2.0, 0.0),
+            ],
+        )
+    };
+    let found = reads(EventKind::Slip, &pull(64.0), &[100.0], &["rival"]);
+    assert_eq!(found.alternatives[0].reading.magnitude.value.round(), 70.0);
+    reads(EventKind::Slip, &pull(45.0), &[70.0], &["rival"]);
+}
