@@ -59,13 +59,16 @@ fn is_false(values: &[f64], start: usize, end: usize, least: f64) -> bool {
     // Next to a false sample a sound one also sticks out, but only from its two neighbours.
     let is_alone = match ahead.is_empty() {
         true => beyond > (high - low) / 2.0,
-        false => beyond > 0.0 || (after - before).abs() < size / 2.0,
+        false => beyond > 0.0 || start > 0 && (after - before).abs() < size / 2.0,
     };
     let retreat = ahead.get(1).map_or(0.0, |later| side * (after - later));
     let scale = (SPIKE_STEPS * pace).min((high - low).max(SPIKE_STEPS * approach.min(retreat)));
     let is_overshoot = size <= SPIKE_STEPS * side * (after - before);
     let near = &values[start.saturating_sub(RECURS.1)..(start + RECURS.1).min(values.len())];
     let is_far = |other: f64| side * (value - other) < size / 2.0;
-    let pulses = near.windows(2).filter(|at| !is_far(at[0]) && is_far(at[1]));
+    let leaps = near
+        .windows(2)
+        .filter(|at| side * (at[1] - at[0]) > size / 4.0);
+    let pulses = leaps.filter(|at| !is_far(at[0]) && is_far(at[1]));
     size > least + scale && is_alone && !is_overshoot && pulses.count() < RECURS.0
 }

@@ -60,13 +60,21 @@ fn breakaway(series: &Series) -> Found {
 
 #[test]
 fn a_false_sample_is_neither_the_peak_nor_the_slip_wherever_it_falls() {
-    for at in [0, 700, 997, 998, 999, 1000, 1001, 1003, 1010] {
+    for at in [0, 1, 700, 997, 998, 999, 1000, 1001, 1003, 1010] {
         for value in [0.0, 8_388_607.0] {
             let mut trace = push();
             trace.values[at] = value;
             reads(&breakaway(&trace), 100.0, 0.7);
         }
     }
+}
+
+#[test]
+fn a_false_sample_that_dips_twice_as_far_as_a_rest_nearby_is_still_dropped() {
+    let mut trace = push();
+    trace.values[460] = 40.0 - trace.values[460];
+    let found = breakaway(&trace);
+    assert_eq!((found.glitches, kinds(&found)), (1, vec![]));
 }
 
 #[test]
