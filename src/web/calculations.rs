@@ -1,6 +1,6 @@
 //! A page and an API route for every calculation, both made from its declared inputs.
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::context;
@@ -136,12 +136,7 @@ async fn list_page(visit: Visit) -> Answer {
     Ok(visit.page("calculations/list.html", values)?)
 }
 
-async fn page(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(name): Path<String>,
-    mut query: Posted,
-) -> Answer {
+async fn page(site: Site, visit: Visit, Path(name): Path<String>, mut query: Posted) -> Answer {
     let calculation = engineering::find(&name)?;
     site.blocking(move |site| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
@@ -176,12 +171,7 @@ async fn variables(
     )))
 }
 
-async fn run(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(name): Path<String>,
-    mut posted: Posted,
-) -> Answer {
+async fn run(site: Site, visit: Visit, Path(name): Path<String>, mut posted: Posted) -> Answer {
     let calculation = engineering::find(&name)?;
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);

@@ -1,6 +1,6 @@
 //! A power law or a polynomial from a pasted or uploaded table.
 
-use axum::extract::{DefaultBodyLimit, State};
+use axum::extract::DefaultBodyLimit;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::context;
@@ -60,11 +60,7 @@ async fn page(visit: Visit) -> Answer {
 }
 
 /// What the reader makes of the table, for choosing its columns.
-async fn columns(
-    State(site): State<Site>,
-    visit: Visit,
-    mut upload: Upload,
-) -> Answer<Json<Value>> {
+async fn columns(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json<Value>> {
     site.blocking(move |_| {
         let table = upload.table()?;
         let columns = table.channels.iter().zip(&table.columns).map(|(channel, column)| {
@@ -80,7 +76,7 @@ async fn columns(
     .await
 }
 
-async fn solve(State(site): State<Site>, visit: Visit, mut upload: Upload) -> Answer {
+async fn solve(site: Site, visit: Visit, mut upload: Upload) -> Answer {
     let lang = visit.lang;
     let delivery = Delivery::take(visit, &mut upload.fields)?;
     let work = move |_: &Site| {

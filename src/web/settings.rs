@@ -1,6 +1,5 @@
 //! The instructor's settings: the password and the bench's constants.
 
-use axum::extract::State;
 use axum::response::IntoResponse;
 use axum::routing::{get, put};
 use axum::{Json, Router};
@@ -20,7 +19,7 @@ pub fn routes() -> Router<Site> {
         )
 }
 
-async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let is_example = query.take_flag("example")?;
     site.blocking(move |site| {
         let bench = match is_example {
@@ -45,12 +44,12 @@ async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: 
     .await
 }
 
-async fn constants(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+async fn constants(_: Instructor, site: Site) -> Answer<Json<Value>> {
     site.blocking(|site| Ok(Json(BenchFile::load(&site.folder)?.json())))
         .await
 }
 
-async fn save_constants(_: Instructor, State(site): State<Site>, Posted(given): Posted) -> Answer {
+async fn save_constants(_: Instructor, site: Site, Posted(given): Posted) -> Answer {
     let errors = BenchFile::form().errors(&given);
     if !errors.is_empty() {
         return Ok(invalid(errors));
@@ -64,7 +63,7 @@ async fn save_constants(_: Instructor, State(site): State<Site>, Posted(given): 
 }
 
 /// Signs everybody else out, and whoever set it in.
-async fn set_password(_: Instructor, State(site): State<Site>, mut posted: Posted) -> Answer {
+async fn set_password(_: Instructor, site: Site, mut posted: Posted) -> Answer {
     let password = posted.take_required("password")?;
     if posted
         .take("repeated")
@@ -83,7 +82,7 @@ async fn set_password(_: Instructor, State(site): State<Site>, mut posted: Poste
     .await
 }
 
-async fn lift_password(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+async fn lift_password(_: Instructor, site: Site) -> Answer<Json<Value>> {
     site.blocking(|site| site.password.lift()).await?;
     site.sessions.end_all();
     Ok(Json(json!({})))

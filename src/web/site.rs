@@ -1,9 +1,12 @@
 //! What every request shares.
 
+use std::convert::Infallible;
 use std::ops::Deref;
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
 use futures_util::future::{self, BoxFuture};
 use tokio::sync::Semaphore;
 
@@ -47,6 +50,14 @@ pub struct Shared {
     pub(super) sessions: Sessions,
     pub(super) chosen_lang: Option<Lang>,
     pub(super) system_lang: Lang,
+}
+
+impl FromRequestParts<Site> for Site {
+    type Rejection = Infallible;
+
+    async fn from_request_parts(_: &mut Parts, site: &Site) -> Result<Self, Infallible> {
+        Ok(site.clone())
+    }
 }
 
 impl Deref for Site {

@@ -8,7 +8,7 @@ use std::net::IpAddr;
 use std::time::Duration;
 
 use axum::Router;
-use axum::extract::{ConnectInfo, Request, State};
+use axum::extract::{ConnectInfo, Request};
 use axum::http::header::{
     CACHE_CONTROL, CONTENT_SECURITY_POLICY, HOST, ORIGIN, REFERRER_POLICY, X_CONTENT_TYPE_OPTIONS,
 };
@@ -38,7 +38,7 @@ pub fn routes() -> Router<Site> {
 
 /// Stands before every route: admits the request, words its failure and sets the safety headers.
 pub async fn gate(
-    State(site): State<Site>,
+    site: Site,
     ConnectInfo(peer): ConnectInfo<Peer>,
     request: Request,
     next: Next,

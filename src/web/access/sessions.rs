@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use axum::extract::{FromRequestParts, State};
+use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
 use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
@@ -113,7 +113,7 @@ async fn sign_in_page(visit: Visit, mut query: Posted) -> Answer {
     }
 }
 
-async fn sign_in(State(site): State<Site>, mut posted: Posted) -> Answer {
+async fn sign_in(site: Site, mut posted: Posted) -> Answer {
     let password = posted.take("password").unwrap_or_default();
     // The queue for a turn may be long, and must hold little.
     drop(posted);
@@ -137,13 +137,13 @@ async fn sign_in(State(site): State<Site>, mut posted: Posted) -> Answer {
     ))
 }
 
-async fn sign_out(State(site): State<Site>, headers: HeaderMap) -> Json<serde_json::Value> {
+async fn sign_out(site: Site, headers: HeaderMap) -> Json<serde_json::Value> {
     let token = site.sessions.token(&headers);
     site.sessions.current().retain(|(known, _)| known != token);
     Json(json!({}))
 }
 
-async fn sign_out_page(site: State<Site>, headers: HeaderMap) -> impl IntoResponse {
+async fn sign_out_page(site: Site, headers: HeaderMap) -> impl IntoResponse {
     let _ = sign_out(site, headers).await;
     return_to(None)
 }

@@ -2,7 +2,6 @@
 
 use std::time::Duration;
 
-use axum::extract::State;
 use axum::http::StatusCode;
 use axum::response::sse::{Event, Sse};
 use axum::response::{IntoResponse, Response};
@@ -18,7 +17,7 @@ use crate::web::{Site, Visit};
 const STATUS_EVERY: Duration = Duration::from_millis(200);
 const RECONNECT_AFTER: Duration = Duration::from_secs(1);
 
-pub async fn stream(State(site): State<Site>, visit: Visit) -> Response {
+pub async fn stream(site: Site, visit: Visit) -> Response {
     let Ok(place) = site.feeds.clone().try_acquire_owned() else {
         let error = fault!("web.error.too_many_feeds", most = MOST_FEEDS);
         return refusal(StatusCode::SERVICE_UNAVAILABLE, error);

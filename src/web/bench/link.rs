@@ -1,7 +1,6 @@
 //! Choosing the port and the driver, and remembering them for the next start.
 
 use axum::Json;
-use axum::extract::State;
 use axum::response::IntoResponse;
 use serde_json::{Value, json};
 
@@ -66,11 +65,11 @@ pub fn shown(site: &Site) -> Result<Value> {
     Ok(settings)
 }
 
-pub async fn ports(State(site): State<Site>) -> Answer<Json<Vec<PortInfo>>> {
+pub async fn ports(site: Site) -> Answer<Json<Vec<PortInfo>>> {
     site.blocking(|_| Ok(Json(list_ports()))).await
 }
 
-pub async fn connect(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
+pub async fn connect(site: Site, visit: Visit, mut posted: Posted) -> Answer {
     let port = posted.take("port").map(|port| port.trim().to_owned());
     site.blocking(move |site| {
         if port.as_deref() == Some(SIMULATOR) {
@@ -127,7 +126,7 @@ fn in_our_field(mut error: Error) -> Error {
     error
 }
 
-pub async fn disconnect(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+pub async fn disconnect(site: Site, visit: Visit) -> Answer<Json<Value>> {
     site.blocking(|site| site.station.disconnect()).await?;
     Ok(Json(described(&site, visit.lang)))
 }

@@ -4,7 +4,6 @@ mod events;
 pub mod link;
 mod simulator;
 
-use axum::extract::State;
 use axum::routing::{delete, get, post, put};
 use axum::{Json, Router};
 use minijinja::context;
@@ -46,7 +45,7 @@ fn described(site: &Site, lang: Lang) -> Value {
     document
 }
 
-async fn page(State(site): State<Site>, visit: Visit) -> Answer {
+async fn page(site: Site, visit: Visit) -> Answer {
     site.blocking(move |site| {
         let settings = link::shown(site)?;
         let scenes = Scene::examples().map(|scene| json!(scene)["scene"].take());
@@ -60,21 +59,21 @@ async fn page(State(site): State<Site>, visit: Visit) -> Answer {
     .await
 }
 
-async fn status(State(site): State<Site>, visit: Visit) -> Json<Value> {
+async fn status(site: Site, visit: Visit) -> Json<Value> {
     Json(described(&site, visit.lang))
 }
 
-async fn zero(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+async fn zero(site: Site, visit: Visit) -> Answer<Json<Value>> {
     site.blocking(|site| site.station.zero()).await?;
     Ok(Json(described(&site, visit.lang)))
 }
 
-async fn reset_peaks(State(site): State<Site>, visit: Visit) -> Json<Value> {
+async fn reset_peaks(site: Site, visit: Visit) -> Json<Value> {
     site.station.reset_peaks();
     Json(described(&site, visit.lang))
 }
 
-async fn start(State(site): State<Site>, mut posted: Posted) -> Answer<Json<Value>> {
+async fn start(site: Site, mut posted: Posted) -> Answer<Json<Value>> {
     let request = Request {
         name: posted.take("name").unwrap_or_default(),
         note: posted.take("note").unwrap_or_default(),
@@ -87,12 +86,12 @@ async fn start(State(site): State<Site>, mut posted: Posted) -> Answer<Json<Valu
     Ok(Json(json!({"id": id})))
 }
 
-async fn stop(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+async fn stop(site: Site, visit: Visit) -> Answer<Json<Value>> {
     let recording = site.blocking(|site| site.station.stop()).await?;
     Ok(Json(recording.json(visit.lang)))
 }
 
-async fn arm(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer<Json<Value>> {
+async fn arm(site: Site, visit: Visit, mut posted: Posted) -> Answer<Json<Value>> {
     const USUAL_BEFORE_S: f64 = 2.0;
     let no_level = || fault!("form.required").in_field("level");
     let trigger = Trigger {
@@ -107,7 +106,7 @@ async fn arm(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answ
     Ok(Json(described(&site, visit.lang)))
 }
 
-async fn disarm(State(site): State<Site>, visit: Visit) -> Json<Value> {
+async fn disarm(site: Site, visit: Visit) -> Json<Value> {
     site.station.disarm();
     Json(described(&site, visit.lang))
 }

@@ -1,7 +1,6 @@
 //! The buttons that stand in for hands on the simulator.
 
 use axum::Json;
-use axum::extract::State;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
@@ -29,7 +28,7 @@ fn chosen<T: Serialize + DeserializeOwned>(
     Posted(example).read()
 }
 
-pub async fn play(State(site): State<Site>, posted: Posted) -> Answer<Json<Value>> {
+pub async fn play(site: Site, posted: Posted) -> Answer<Json<Value>> {
     let scene = chosen(&Scene::examples(), "scene", posted)?;
     let play = site.simulator()?.play(scene)?;
     Ok(Json(
@@ -37,7 +36,7 @@ pub async fn play(State(site): State<Site>, posted: Posted) -> Answer<Json<Value
     ))
 }
 
-pub async fn inject(State(site): State<Site>, posted: Posted) -> Answer<Json<Fault>> {
+pub async fn inject(site: Site, posted: Posted) -> Answer<Json<Fault>> {
     let fault = chosen(&Fault::EXAMPLES, "fault", posted)?;
     fault.check()?;
     site.simulator()?.inject(fault);

@@ -1,7 +1,7 @@
 //! The bench's calibration files.
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use serde_json::{Value, json};
 
 use super::draft::Draft;
@@ -13,14 +13,14 @@ use crate::store::CalibrationStore;
 use crate::trace::decode_text;
 use crate::web::{Answer, Instructor, Site, Upload, Visit, download};
 
-pub async fn list(State(site): State<Site>, visit: Visit) -> Answer<Json<Value>> {
+pub async fn list(site: Site, visit: Visit) -> Answer<Json<Value>> {
     let stored = site
         .blocking(|site| CalibrationStore::new(&site.folder).list())
         .await?;
     Ok(Json(calibrating::listing(&stored, visit.lang).1))
 }
 
-pub async fn one(State(site): State<Site>, visit: Visit, Path(name): Path<String>) -> Answer {
+pub async fn one(site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
     site.blocking(move |site| {
         visit.answer(&certificate(
             &CalibrationStore::new(&site.folder).get(&name)?.1,
@@ -29,18 +29,14 @@ pub async fn one(State(site): State<Site>, visit: Visit, Path(name): Path<String
     .await
 }
 
-pub async fn file(State(site): State<Site>, Path(name): Path<String>) -> Answer {
+pub async fn file(site: Site, Path(name): Path<String>) -> Answer {
     let found = site.blocking(move |site| CalibrationStore::new(&site.folder).get(&name));
     let (file, calibration) = found.await?;
     let stem = file.trim_end_matches(".toml");
     Ok(download(&format!("{stem}.toml"), calibration.to_toml()))
 }
 
-pub async fn choose(
-    _: Instructor,
-    State(site): State<Site>,
-    Path(name): Path<String>,
-) -> Answer<Json<Value>> {
+pub async fn choose(_: Instructor, site: Site, Path(name): Path<String>) -> Answer<Json<Value>> {
     site.blocking(move |site| {
         let file = CalibrationStore::new(&site.folder).choose(&name)?;
         take_effect(site)?;
@@ -49,12 +45,7 @@ pub async fn choose(
     .await
 }
 
-pub async fn import(
-    _: Instructor,
-    State(site): State<Site>,
-    visit: Visit,
-    mut upload: Upload,
-) -> Answer {
+pub async fn import(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Answer {
     site.blocking(move |site| {
         calibrating::import_form().check(&upload.fields.0)?;
         let bytes = upload.take_bytes();

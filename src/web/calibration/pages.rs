@@ -1,6 +1,6 @@
 //! The pages of the wizard, the quick check and a certificate.
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::response::Response;
 use minijinja::{Value, context};
 use serde_json::json;
@@ -14,27 +14,18 @@ use crate::store::CalibrationStore;
 use crate::trace::AXES;
 use crate::web::{Answer, Instructor, Posted, Site, Visit, data, printable};
 
-pub async fn wizard(
-    _: Instructor,
-    State(site): State<Site>,
-    visit: Visit,
-    mut query: Posted,
-) -> Answer {
+pub async fn wizard(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let saved = query.take("saved");
     site.blocking(move |site| page(site, &visit, false, saved))
         .await
 }
 
-pub async fn check(_: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+pub async fn check(_: Instructor, site: Site, visit: Visit) -> Answer {
     site.blocking(move |site| page(site, &visit, true, None))
         .await
 }
 
-pub async fn certificate(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(name): Path<String>,
-) -> Answer {
+pub async fn certificate(site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
     site.blocking(move |site| {
         let sheet = calibrating::certificate(&CalibrationStore::new(&site.folder).get(&name)?.1)?;
         report::html(&sheet, visit.lang).map(printable)

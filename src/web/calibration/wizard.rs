@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use serde_json::{Value, json};
 
 use super::draft::{Draft, DraftLoading};
@@ -20,13 +20,13 @@ use crate::web::{Answer, Instructor, Posted, Site, Visit};
 /// A loading that somebody walked away from must not fill the disk.
 const LONGEST_LOADING_S: f64 = 1800.0;
 
-pub async fn progress(State(site): State<Site>) -> Answer<Json<Draft>> {
+pub async fn progress(site: Site) -> Answer<Json<Draft>> {
     site.blocking(Draft::load).await.map(Json)
 }
 
 pub async fn start(
     _: Instructor,
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     mut posted: Posted,
 ) -> Answer<Json<Value>> {
@@ -57,7 +57,7 @@ pub async fn start(
 }
 
 /// Has the simulator hang the weights and take them off, and then finishes.
-pub async fn simulate(instructor: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+pub async fn simulate(instructor: Instructor, site: Site, visit: Visit) -> Answer {
     let entry = site.blocking(pending).await?;
     let simulator = site.simulator()?;
     if entry.is_being_recorded(&site) {
@@ -70,17 +70,12 @@ pub async fn simulate(instructor: Instructor, State(site): State<Site>, visit: V
     if site.blocking(pending).await?.recording != entry.recording {
         return Err(not_started().into());
     }
-    finish(instructor, State(site), visit, Posted(json!({}))).await
+    finish(instructor, site, visit, Posted(json!({}))).await
 }
 
 /// Stops the recording and finds its plateaus. If they do not match the weights the loading stays
 /// pending, so that a mistyped list can be put right without hanging everything again.
-pub async fn finish(
-    _: Instructor,
-    State(site): State<Site>,
-    visit: Visit,
-    mut posted: Posted,
-) -> Answer {
+pub async fn finish(_: Instructor, site: Site, visit: Visit, mut posted: Posted) -> Answer {
     let nonlinear = posted.take_flag("nonlinear")?;
     site.blocking(move |site| {
         let mut entry = pending(site)?;
@@ -103,7 +98,7 @@ pub async fn finish(
     .await
 }
 
-pub async fn cancel(_: Instructor, State(site): State<Site>) -> Answer<Json<Draft>> {
+pub async fn cancel(_: Instructor, site: Site) -> Answer<Json<Draft>> {
     site.blocking(|site| {
         site.station.stop_own(pending(site)?.recording)?;
         Draft::change(site, |draft| draft.pending = None).map(Json)
@@ -112,22 +107,18 @@ pub async fn cancel(_: Instructor, State(site): State<Site>) -> Answer<Json<Draf
 }
 
 /// Leaves a loading out of the calibration. Its recording stays.
-pub async fn remove(
-    _: Instructor,
-    State(site): State<Site>,
-    Path(recording): Path<i64>,
-) -> Answer<Json<Draft>> {
+pub async fn remove(_: Instructor, site: Site, Path(recording): Path<i64>) -> Answer<Json<Draft>> {
     let leave_out = move |draft: &mut Draft| draft.loadings.retain(|it| it.recording != recording);
     let changed = site.blocking(move |site| Draft::change(site, leave_out));
     changed.await.map(Json)
 }
 
-pub async fn preview(State(site): State<Site>, visit: Visit, posted: Posted) -> Answer {
+pub async fn preview(site: Site, visit: Visit, posted: Posted) -> Answer {
     site.blocking(move |site| visit.answer(&calibrate(site, &posted.0)?.1))
         .await
 }
 
-pub async fn save(_: Instructor, State(site): State<Site>, visit: Visit, posted: Posted) -> Answer {
+pub async fn save(_: Instructor, site: Site, visit: Visit, posted: Posted) -> Answer {
     site.blocking(move |site| {
         let (calibration, mut sheet) = calibrate(site, &posted.0)?;
         sheet.set("file", keep(site, &calibration, visit.lang)?);

@@ -1,6 +1,5 @@
 //! The class list's page and API.
 
-use axum::extract::State;
 use axum::routing::{get, post};
 use axum::{Json, Router};
 use minijinja::{Value, context};
@@ -20,7 +19,7 @@ pub fn routes() -> Router<Site> {
         .route("/api/v1/class/variants", post(deal))
 }
 
-async fn page(_: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
+async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
     site.store(move |store| {
         let students = store.class_list()?;
         let groups = students.chunk_by(|one, next| one.group == next.group);
@@ -33,7 +32,7 @@ async fn page(_: Instructor, State(site): State<Site>, visit: Visit) -> Answer {
     .await
 }
 
-async fn list(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+async fn list(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let group = query.take("group");
     let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
         return site
@@ -49,7 +48,7 @@ async fn list(_: Instructor, State(site): State<Site>, visit: Visit, mut query: 
     .await
 }
 
-async fn add(_: Instructor, State(site): State<Site>, visit: Visit, mut upload: Upload) -> Answer {
+async fn add(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Answer {
     let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
     upload.fields.finish()?;
     let options = import::Options {
@@ -64,7 +63,7 @@ async fn add(_: Instructor, State(site): State<Site>, visit: Visit, mut upload: 
     .await
 }
 
-async fn deal(_: Instructor, State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
+async fn deal(_: Instructor, site: Site, visit: Visit, mut posted: Posted) -> Answer {
     let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
     posted.finish()?;
     site.store(move |store| {
@@ -73,11 +72,7 @@ async fn deal(_: Instructor, State(site): State<Site>, visit: Visit, mut posted:
     .await
 }
 
-async fn remove(
-    _: Instructor,
-    State(site): State<Site>,
-    mut posted: Posted,
-) -> Answer<Json<serde_json::Value>> {
+async fn remove(_: Instructor, site: Site, mut posted: Posted) -> Answer<Json<serde_json::Value>> {
     let (group, student) = (posted.take_required("group")?, posted.take("student"));
     posted.finish()?;
     let removed = site

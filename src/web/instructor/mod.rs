@@ -5,7 +5,7 @@ mod class;
 use std::collections::BTreeSet;
 
 use axum::Router;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::routing::get;
 use minijinja::{Value, context};
 
@@ -101,7 +101,7 @@ fn known_groups(store: &Store) -> Result<Vec<String>> {
     Ok(groups.into_iter().collect())
 }
 
-async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     site.store(move |store| {
         let group = Group::load(store, &filter)?;
@@ -128,7 +128,7 @@ async fn page(_: Instructor, State(site): State<Site>, visit: Visit, mut query: 
     .await
 }
 
-async fn print(_: Instructor, State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+async fn print(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     site.store(move |store| {
         html(&Group::load(store, &filter)?.printable(), visit.lang).map(printable)
@@ -136,12 +136,7 @@ async fn print(_: Instructor, State(site): State<Site>, visit: Visit, mut query:
     .await
 }
 
-async fn results(
-    _: Instructor,
-    State(site): State<Site>,
-    visit: Visit,
-    mut query: Posted,
-) -> Answer {
+async fn results(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     let Some(wanted) = wanted_file(
         query,
@@ -167,12 +162,7 @@ async fn results(
     .await
 }
 
-async fn key_page(
-    _: Instructor,
-    State(site): State<Site>,
-    visit: Visit,
-    Path(name): Path<String>,
-) -> Answer {
+async fn key_page(_: Instructor, site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
     site.blocking(move |site| {
         html(
             &answer_key(&name, &BenchFile::load(&site.folder)?, true)?,
@@ -185,7 +175,7 @@ async fn key_page(
 
 async fn key(
     _: Instructor,
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(name): Path<String>,
     query: Posted,
@@ -210,7 +200,7 @@ async fn key(
     .await
 }
 
-async fn backup(_: Instructor, State(site): State<Site>) -> Answer {
+async fn backup(_: Instructor, site: Site) -> Answer {
     let name = format!("udm-{}.zip", chrono::Local::now().format("%Y-%m-%d-%H%M"));
     download_file(&site, &name, |site, path| {
         classroom::save_backup(&Store::open(&site.folder)?, path)

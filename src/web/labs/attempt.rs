@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 
 use super::with_work;
 use super::works::{refusal, state};
@@ -37,12 +37,7 @@ fn await_release(site: &Site) {
 }
 
 /// Starts a recording, or with `recording` takes up one that exists.
-pub async fn begin(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut posted: Posted,
-) -> Answer {
+pub async fn begin(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
     with_work(&site, id, move |site, store, mut work| {
         let measurement = work
             .lab
@@ -71,7 +66,7 @@ pub async fn begin(
 }
 
 /// Has the simulator do what the student's hands would, and answers when it has finished.
-pub async fn perform(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn perform(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     let (play, work) = with_work(&site, id, |site, _, work| {
         let attempt = work.waiting_attempt()?;
         let scene = work
@@ -87,7 +82,7 @@ pub async fn perform(State(site): State<Site>, visit: Visit, Path(id): Path<i64>
     Ok(state(&work, visit.lang)?)
 }
 
-pub async fn stop(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn stop(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&site, id, move |site, store, work| {
         works::stop_attempt(&site.station, store, &work)?;
         state(&work, visit.lang)
@@ -96,7 +91,7 @@ pub async fn stop(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -
 }
 
 /// The recording itself is kept.
-pub async fn dismiss(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn dismiss(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&site, id, move |site, store, mut work| {
         works::stop_attempt(&site.station, store, &work)?;
         work.dismiss_attempt(store)?;
@@ -118,12 +113,7 @@ fn choice(mut posted: Posted) -> Result<Choice> {
     Ok(Choice { pick, alternatives })
 }
 
-pub async fn preview(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    query: Posted,
-) -> Answer {
+pub async fn preview(site: Site, visit: Visit, Path(id): Path<i64>, query: Posted) -> Answer {
     let choice = choice(query)?;
     with_work(&site, id, move |_, store, work| {
         let (_, mut sheet) = work.preview(store, choice, visit.lang)?;
@@ -137,12 +127,7 @@ pub async fn preview(
     .await
 }
 
-pub async fn accept(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    posted: Posted,
-) -> Answer {
+pub async fn accept(site: Site, visit: Visit, Path(id): Path<i64>, posted: Posted) -> Answer {
     let choice = choice(posted)?;
     with_work(&site, id, move |_, store, mut work| {
         work.accept(store, choice)?;

@@ -1,6 +1,6 @@
 //! The page for measuring: the plan, the points so far, and whatever is to be done now.
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use minijinja::{Value, context};
 use serde_json::json;
 
@@ -15,12 +15,7 @@ use crate::web::{Answer, Posted, Site, Visit, data};
 
 const MOST_OFFERED: usize = 200;
 
-pub async fn page(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut query: Posted,
-) -> Answer {
+pub async fn page(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
     let (asked, way) = (query.take_count("task")?, query.take("by"));
     later_step(&site, visit, id, "measure", move |_, store, visit, work| {
         let progress = work.progress()?;

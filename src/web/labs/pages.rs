@@ -1,6 +1,6 @@
 //! The pages of a lab work, other than the one for measuring.
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::response::{Redirect, Response};
 use minijinja::{Value, context};
 
@@ -15,7 +15,7 @@ use crate::web::{Answer, Posted, Site, Visit, data, printable};
 const MOST_LISTED: usize = 15;
 
 /// The labs to begin, and works to go on with. The list shows no results, which are the instructor's.
-pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
     let chosen = query.take("lab").map(|name| lab::find(&name)).transpose()?;
     let search = query.take("search").unwrap_or_default();
     site.store(move |store| {
@@ -42,7 +42,7 @@ pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> 
     .await
 }
 
-pub async fn resume(State(site): State<Site>, Path(id): Path<i64>) -> Answer<Redirect> {
+pub async fn resume(site: Site, Path(id): Path<i64>) -> Answer<Redirect> {
     with_work(&site, id, move |_, _, work| {
         let step = if work.points().is_empty() && work.attempt.is_none() {
             "inputs"
@@ -117,11 +117,11 @@ pub async fn later_step(
     .await
 }
 
-pub async fn inputs(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn inputs(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&site, id, move |_, _, work| inputs_page(&visit, &work)).await
 }
 
-pub async fn preparation(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn preparation(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&site, visit, id, "setup", |_, _, visit, work| {
         let setup = work.ready_setup()?;
         let lines = work.lab.wording.preparation.render(visit.lang).lines().map(Value::from).collect::<Value>();
@@ -133,7 +133,7 @@ pub async fn preparation(State(site): State<Site>, visit: Visit, Path(id): Path<
     .await
 }
 
-pub async fn comparison(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn comparison(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&site, visit, id, "compare", |_, _, visit, work| {
         let (summary, mut sheet) = work.compared()?;
         // A lone verdict comes first, so that it is seen without scrolling.
@@ -162,7 +162,7 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
     rows.collect()
 }
 
-pub async fn conclusion(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn conclusion(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&site, visit, id, "report", |_, _, visit, work| {
         let summary = work.summary()?;
         Ok(context! { conclusion => work.conclusion.as_str(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
@@ -170,7 +170,7 @@ pub async fn conclusion(State(site): State<Site>, visit: Visit, Path(id): Path<i
     .await
 }
 
-pub async fn print(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn print(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&site, id, move |_, store, work| {
         Ok(printable(report::html(
             &work.report(store, visit.lang)?,

@@ -4,7 +4,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use serde_json::{Value, json};
 
 use super::with_work;
@@ -52,7 +52,7 @@ impl Tallies {
     }
 }
 
-pub async fn events(State(site): State<Site>, Path(id): Path<i64>) -> Answer<Json<Value>> {
+pub async fn events(site: Site, Path(id): Path<i64>) -> Answer<Json<Value>> {
     let tally = with_work(&site, id, |site, store, work| site.tallies.of(store, &work)).await?;
     Ok(Json(
         json!({"events": tally.events, "wanted": tally.wanted, "until_s": tally.until_s}),

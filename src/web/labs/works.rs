@@ -1,7 +1,7 @@
 //! The API of a lab work: its inputs, typed points, conclusion and report.
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
@@ -54,7 +54,7 @@ pub async fn labs(visit: Visit) -> Json<Value> {
     )
 }
 
-pub async fn begin(State(site): State<Site>, visit: Visit, mut posted: Posted) -> Answer {
+pub async fn begin(site: Site, visit: Visit, mut posted: Posted) -> Answer {
     let lab = lab::find(&posted.take_required("lab")?)?;
     let variant = posted
         .take_count("variant")?
@@ -76,12 +76,12 @@ pub async fn begin(State(site): State<Site>, visit: Visit, mut posted: Posted) -
     .await
 }
 
-pub async fn one(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn one(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     with_work(&site, id, move |_, _, work| state(&work, visit.lang)).await
 }
 
 pub async fn set_inputs(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     Posted(given): Posted,
@@ -98,7 +98,7 @@ pub async fn set_inputs(
 }
 
 pub async fn add_typed(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
@@ -119,7 +119,7 @@ pub async fn add_typed(
 }
 
 pub async fn exclude(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path((id, number)): Path<(i64, usize)>,
     mut posted: Posted,
@@ -132,11 +132,7 @@ pub async fn exclude(
     .await
 }
 
-pub async fn restore(
-    State(site): State<Site>,
-    visit: Visit,
-    Path((id, number)): Path<(i64, usize)>,
-) -> Answer {
+pub async fn restore(site: Site, visit: Visit, Path((id, number)): Path<(i64, usize)>) -> Answer {
     change(&site, visit, id, move |store, work| {
         work.exclude(store, number, None)
     })
@@ -144,7 +140,7 @@ pub async fn restore(
 }
 
 pub async fn choose(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path((id, point)): Path<(i64, usize)>,
     mut posted: Posted,
@@ -158,12 +154,7 @@ pub async fn choose(
     .await
 }
 
-pub async fn conclude(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut posted: Posted,
-) -> Answer {
+pub async fn conclude(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
     let text = posted.take("conclusion").unwrap_or_default();
     posted.finish()?;
     change(&site, visit, id, move |store, work| {
@@ -185,12 +176,7 @@ async fn change(
     .await
 }
 
-pub async fn report(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut query: Posted,
-) -> Answer {
+pub async fn report(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
     let offered = ["html", "json", "csv", "excel-ru", "xlsx"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("html"));

@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use axum::extract::{Path, State};
+use axum::extract::Path;
 
 use super::{take_span, take_view};
 use crate::analysis::source::TraceSource;
@@ -43,7 +43,7 @@ fn samples_in(recording: &Recording, span: Span) -> f64 {
 }
 
 pub async fn analyse(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path((id, kind)): Path<(i64, String)>,
     mut query: Posted,

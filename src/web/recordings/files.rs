@@ -1,7 +1,7 @@
 //! Files that become recordings, and recordings that become files.
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use serde_json::Value;
 
 use super::{take_span, take_view};
@@ -11,11 +11,7 @@ use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};
 use crate::web::{Answer, FileFormat, Posted, Site, Upload, Visit, download_file};
 
-pub async fn upload(
-    State(site): State<Site>,
-    visit: Visit,
-    mut upload: Upload,
-) -> Answer<Json<Value>> {
+pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json<Value>> {
     site.store(move |store| {
         let time = upload.take(&reading::form(time_inputs()))?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
@@ -34,12 +30,7 @@ pub async fn upload(
     .await
 }
 
-pub async fn export(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut query: Posted,
-) -> Answer {
+pub async fn export(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
     let offered = ["csv", "excel-ru", "xlsx", "parquet"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("csv"));

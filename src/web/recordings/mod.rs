@@ -5,7 +5,7 @@ mod files;
 mod pages;
 mod traces;
 
-use axum::extract::{DefaultBodyLimit, Path, State};
+use axum::extract::{DefaultBodyLimit, Path};
 use axum::routing::{delete, get, post};
 use axum::{Json, Router};
 use serde::Deserialize;
@@ -73,7 +73,7 @@ async fn answer(
     Ok(Json(site.store(act).await?.json(visit.lang)))
 }
 
-async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
+async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
     let filter = take_filter(&mut query)?;
     query.finish()?;
     let found = site.store(move |store| store.recordings(&filter)).await?;
@@ -82,11 +82,7 @@ async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answ
     ))
 }
 
-async fn describe(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Answer<Json<Value>> {
+async fn describe(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
     answer(&site, visit, move |store| store.recording(id)).await
 }
 
@@ -98,7 +94,7 @@ struct Annotation {
 }
 
 async fn annotate(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     posted: Posted,
@@ -112,22 +108,18 @@ async fn annotate(
 
 async fn move_to_bin(
     _: Instructor,
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
 ) -> Answer<Json<Value>> {
     answer(&site, visit, move |store| store.move_to_bin(id)).await
 }
 
-async fn restore(
-    State(site): State<Site>,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Answer<Json<Value>> {
+async fn restore(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
     answer(&site, visit, move |store| store.restore_from_bin(id)).await
 }
 
-async fn empty_bin(_: Instructor, State(site): State<Site>) -> Answer<Json<Value>> {
+async fn empty_bin(_: Instructor, site: Site) -> Answer<Json<Value>> {
     let deleted = site.store(|store| store.empty_bin()).await?;
     Ok(Json(json!({"deleted": deleted})))
 }

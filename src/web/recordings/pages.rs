@@ -1,6 +1,6 @@
 //! The list of recordings, one recording, and several laid over each other.
 
-use axum::extract::{Path, Query, State};
+use axum::extract::{Path, Query};
 use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
@@ -23,7 +23,7 @@ fn shown(recording: &Recording, visit: &Visit) -> Value {
     }
 }
 
-pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> Answer {
+pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
     let page = query.take_count("page")?.unwrap_or(0);
     let binned_id = query.take_count("binned")?;
@@ -47,7 +47,7 @@ pub async fn list(State(site): State<Site>, visit: Visit, mut query: Posted) -> 
     .await
 }
 
-pub async fn one(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) -> Answer {
+pub async fn one(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     site.store(move |store| {
         let recording = store.recording(id)?;
         let (own, note) = match store.read(id, &View::Own, None) {
@@ -79,7 +79,7 @@ pub async fn one(State(site): State<Site>, visit: Visit, Path(id): Path<i64>) ->
 }
 
 pub async fn overlay(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Query(fields): Query<Vec<(String, String)>>,
 ) -> Answer {

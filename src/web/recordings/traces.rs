@@ -1,7 +1,7 @@
 //! What the viewer draws: envelopes at any zoom, and the sample under a cursor.
 
 use axum::Json;
-use axum::extract::{Path, State};
+use axum::extract::Path;
 use serde_json::{Value, json};
 
 use super::analysis::{filtered_lines, take_filters};
@@ -18,7 +18,7 @@ fn headed(channels: &[Channel], lang: Lang) -> Value {
 }
 
 pub async fn envelope(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
@@ -51,7 +51,7 @@ pub async fn envelope(
 }
 
 pub async fn sample(
-    State(site): State<Site>,
+    site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     mut query: Posted,
