@@ -45,7 +45,7 @@ browserTest("the bench zeroes, records through an unplug and holds the peak", {}
   await shot("recorded");
 });
 
-browserTest("a level starts a recording, and the bar warns before an overload", {}, async ({ page, station, shot }) => {
+browserTest("a level starts a recording, and the bar warns before an overload", { refused: ["422 /bench/trigger"] }, async ({ page, station, shot }) => {
   await page.goto("/bench");
   await button(page, "Установить ноль").click();
   await page.getByText("Ноль установлен.").waitFor();

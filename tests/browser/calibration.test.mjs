@@ -5,7 +5,7 @@ import { browserTest } from "./harness.mjs";
 
 const command = ["serve", "--simulator", "4"];
 
-browserTest("an axis is calibrated, through a reload, and then checked", { command }, async ({ page, shot }) => {
+browserTest("an axis is calibrated, through a reload, and then checked", { command, refused: ["422 /calibrating/start"] }, async ({ page, shot }) => {
   const press = (/** @type {string} */ name) => page.getByRole("button", { name, exact: true }).click();
   await page.goto("/calibration");
   assert.equal(await page.getByLabel("Плечо").isVisible(), false);
@@ -38,7 +38,7 @@ browserTest("an axis is calibrated, through a reload, and then checked", { comma
   await shot("calibration-check");
 });
 
-browserTest("TenzoDin's settings are uploaded", { command }, async ({ page, shot }) => {
+browserTest("TenzoDin's settings are uploaded", { command, refused: ["422 /calibrations"] }, async ({ page, shot }) => {
   const settings = "[machine_tenso_calib_tenso_channel_%00]\nnum_points=2\nadc_values_0=8e6\nnormal_values_0=0\nadc_values_1=9e6\nnormal_values_1=50\n";
   await page.goto("/calibration");
   await page.getByText("Загрузить готовую тарировку").click();

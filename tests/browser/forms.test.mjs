@@ -18,7 +18,7 @@ browserTest("every calculation's example computes from its form as it does throu
   }
 });
 
-browserTest("an error stands beside its field, and a sweep reaches the report", NO_DEVICE, async ({ page, shot }) => {
+browserTest("an error stands beside its field, and a sweep reaches the report", { ...NO_DEVICE, refused: ["422 /calculations/tap"] }, async ({ page, shot }) => {
   await page.goto("/calculations");
   await shot("calculations");
   await page.goto("/calculations/tap?example=true");
@@ -48,7 +48,7 @@ browserTest("an error stands beside its field, and a sweep reaches the report", 
   assert.match(report.text, /60,5[^]*<svg/);
 });
 
-browserTest("rows are added and removed without losing what was typed", NO_DEVICE, async ({ page }) => {
+browserTest("rows are added and removed without losing what was typed", { ...NO_DEVICE, refused: ["422 /calculations/holder-compliance"] }, async ({ page }) => {
   await page.goto("/calculations/holder-compliance?example=true");
   const list = page.locator("[data-path=segments]");
   const count = await list.locator("li").count();
@@ -74,7 +74,7 @@ browserTest("a table pasted from a spreadsheet gives its law and a prediction", 
   assert.match((await download(button(page, "CSV"))).text, /^\ufeff[^]*\n16;625;374,99/);
 });
 
-browserTest("the instructor sets constants and a password, and signs in again", NO_DEVICE, async ({ page, station, shot }) => {
+browserTest("the instructor sets constants and a password, and signs in again", { ...NO_DEVICE, refused: ["403 /session"] }, async ({ page, station, shot }) => {
   await page.goto("/settings");
   await page.locator("[name='magnet.pole_width_mm']").fill("12,5");
   await page.locator("[name='magnet.gap_width_mm']").fill("3");

@@ -72,6 +72,7 @@ export class Station {
 
 /**
  * `errors` holds the console's errors so far; a test removes those that it caused on purpose.
+ * `refused` lists the calls to the API that must fail, such as "422 /works/1/points"; no other may.
  * With UDM_SCREENSHOTS set, `shot(name)` saves a picture in that folder.
  *
  * @typedef {object} Scene
@@ -81,10 +82,10 @@ export class Station {
  * @property {(name: string) => Promise<void>} shot
  *
  * @param {string} name
- * @param {{command?: string[], locale?: string, phone?: boolean}} options
+ * @param {{command?: string[], locale?: string, phone?: boolean, refused?: string[]}} options
  * @param {(scene: Scene) => Promise<void>} body
  */
-export function browserTest(name, { command = ["serve", "--simulator"], locale = "ru-RU", phone = false }, body) {
+export function browserTest(name, { command = ["serve", "--simulator"], locale = "ru-RU", phone = false, refused = [] }, body) {
   test(name, async (context) => {
     const station = new Station(command);
     context.after(async () => {
@@ -107,7 +108,14 @@ export function browserTest(name, { command = ["serve", "--simulator"], locale =
       const session = await browser.newContext({ baseURL: station.url, locale, viewport, hasTouch: phone });
       session.setDefaultTimeout(PATIENCE_MS);
       const errors = [];
-      session.on("console", (line) => line.type() === "error" && errors.push(`${line.text()} at ${line.location().url}`));
+      const refusals = new Set();
+      session.on("console", (line) => {
+        if (line.type() !== "error") return;
+        const error = `${line.text()} at ${line.location().url}`;
+        const call = /status of (\d+) .* at .*\/api\/v1([^?]*)/.exec(error)?.slice(1).join(" ");
+        if (refused.includes(call)) refusals.add(call);
+        else errors.push(error);
+      });
       session.on("weberror", (failure) => errors.push(String(failure.error().stack)));
       const page = await session.newPage();
       const shot = async (/** @type {string} */ name) => {
@@ -120,6 +128,7 @@ export function browserTest(name, { command = ["serve", "--simulator"], locale =
         throw errors.length ? new Error(`${failure.stack}\nconsole: ${errors.join("\n")}`) : failure;
       });
       assert.deepEqual(errors, []);
+      assert.deepEqual(refusals, new Set(refused));
       assert.doesNotMatch(await page.locator("body").innerText(), /⟦/);
     } finally {
       await browser.close();

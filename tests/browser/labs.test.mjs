@@ -92,7 +92,7 @@ browserTest("the tap lab, by a student named <script>, through an unplug and a r
   assert.deepEqual(errors, []);
 });
 
-browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", FAST, async ({ page, station, shot }) => {
+browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", { ...FAST, refused: ["422 /works/1/inputs"] }, async ({ page, station, shot }) => {
   await begin(page, /магнитной плите/, "Студент 1", "2");
   await page.getByLabel(/Глубина шлифования/).fill("abc");
   await press(page, "Рассчитать");
@@ -148,7 +148,7 @@ browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", FA
   assert.deepEqual(flags, ["simulated", "picked", "excluded", "example_bench"]);
 });
 
-browserTest("dial readings typed without a pause all arrive, in order", { phone: true }, async ({ page, station, shot }) => {
+browserTest("dial readings typed without a pause all arrive, in order", { phone: true, refused: ["422 /works/1/points"] }, async ({ page, station, shot }) => {
   await begin(page, /цанговом патроне/, "Студент 2");
   await follow(page, "Измерения");
   await page.locator("#dial input:focus").waitFor();

@@ -21,7 +21,7 @@ async function upload(page, file) {
   await page.locator("#viewer[data-span]").waitFor();
 }
 
-browserTest("a recording is read, analysed and exported", { command: ["serve"] }, async ({ page, shot }) => {
+browserTest("a recording is read, analysed and exported", { command: ["serve"], refused: ["422 /recordings/1/envelope", "422 /recordings/1/analysis/spectrum"] }, async ({ page, shot }) => {
   await upload(page, pull());
   assert.match(await page.locator("#remarks").innerText(), /UTF-8/);
 

@@ -24,8 +24,7 @@ export class ApiError extends Error {
  * @param {string} accept
  */
 export async function request(method, address, body, accept) {
-  // A browser logs every failed status as an error; a mistyped field is not one.
-  const headers = new Headers({ Accept: accept, "X-Status-In-Header": "1" });
+  const headers = new Headers({ Accept: accept });
   const asItIs = body === undefined || body instanceof URLSearchParams || body instanceof FormData || body instanceof Blob;
   if (!asItIs) headers.set("Content-Type", "application/json");
   const url = new URL(address, location.href);
@@ -33,7 +32,7 @@ export async function request(method, address, body, accept) {
   const response = await fetch(url, { method, headers, body: asItIs ? body : JSON.stringify(body) }).catch(() => {
     throw new ApiError(t("script.offline"));
   });
-  if (response.ok && !response.headers.has("X-Status")) return response;
+  if (response.ok) return response;
   const failure = await response.json().catch(() => ({ error: response.statusText }));
   throw new ApiError(failure.error, failure.errors);
 }
