@@ -157,3 +157,4 @@ document.addEventListener("submit", (event) => {
     .catch((error) => (error instanceof ApiError ? showErrors(form, error.errors) : reportError(error)))
     .finally(() => form.removeAttribute("aria-busy"));
 });
+document.documentElement.classList.add("wired");
