@@ -42,7 +42,7 @@ fn wording(name: &str) -> LabWording {
     let worded = |what| Text::keyed(format!("lab.{name}.{what}"));
     LabWording {
         title: worded("title"),
-        short_title: Text::lookup(format!("group.lab.{name}")).unwrap_or_else(|| worded("title")),
+        short_title: Text::keyed(format!("group.lab.{name}")),
         aim: worded("aim"),
         preparation: worded("setup"),
     }

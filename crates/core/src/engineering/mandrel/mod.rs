@@ -88,7 +88,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             limit = limit
         );
         sheet.verdict(Tone::Good, headline, Vec::new());
-    } else {
+    } else if !sheet.is_unseen {
         let advice = remedy::advise(design, tolerance, sheet);
         sheet.verdict(
             Tone::Bad,

@@ -176,8 +176,9 @@ pub fn largest_within(limit: f64, function: impl Fn(f64) -> f64) -> Option<f64> 
     let mut low = Some(at(0.0)).filter(|(_, excess)| *excess <= 0.0)?;
     let doubled = |times: &i32| at(limit * 2f64.powi(*times));
     let doublings: [i32; 1000] = std::array::from_fn(|times| times as i32);
-    let first = doublings.partition_point(|times| doubled(times).1 <= 0.0);
-    let mut high = Some(doubled(doublings.get(first)?)).filter(|(_, excess)| *excess > 0.0)?;
+    let first = || doublings.get(doublings.partition_point(|times| doubled(times).1 <= 0.0));
+    let exceeding = |times: &i32| Some(doubled(times)).filter(|(_, excess)| *excess > 0.0);
+    let mut high = exceeding(&1).or_else(|| exceeding(first()?))?;
     let mut was_over = None;
     for _ in 0..100 {
         let chord = low.0 + (high.0 - low.0) * (low.1 / (low.1 - high.1));
