@@ -23,6 +23,10 @@ const WAITING_OUTBOX_BYTES: usize = 16 << 10;
 /// The most that is caught up after the thread has been held up, in wall-clock seconds.
 const MAX_BACKLOG_S: f64 = 5.0;
 const MAX_FAST_BACKLOG_S: f64 = 0.05;
+/// An Uno's boot loader.
+const BOOT_S: f64 = 1.5;
+const STALE_BATCHES: u32 = 3;
+const STALE_AGE_S: u32 = 3600;
 
 pub enum Order {
     Play(Act),
@@ -38,6 +42,9 @@ pub struct Digitiser {
     power_on_rate_hz: u32,
     rate_hz: u32,
     has_host: bool,
+    boots: bool,
+    /// How much longer the boot loader runs, by the wall clock.
+    booting_s: Option<f64>,
     is_sampling: bool,
     index: u32,
     /// Seconds of sampling so far.
@@ -72,6 +79,8 @@ impl Digitiser {
             power_on_rate_hz: options.rate_hz,
             rate_hz: options.rate_hz,
             has_host: false,
+            boots: options.boots,
+            booting_s: None,
             is_sampling: false,
             index: 0,
             time_s: 0.0,
@@ -132,8 +141,15 @@ impl Digitiser {
                     self.describe();
                 }
                 // Opening the port resets the device, as it does an Arduino.
+                None if self.boots => self.hand_over_stale_frames(),
                 None => self.boot(),
             },
+            (true, true) if let Some(left_s) = self.booting_s => {
+                self.booting_s = Some(left_s - elapsed_s).filter(|left_s| *left_s > 0.0);
+                if self.booting_s.is_none() {
+                    self.boot();
+                }
+            }
             (true, true) => self.sample(elapsed_s),
             (true, false) => self.socket.wire().map_or((), Wire::discard_unread),
             (false, false) => {}
@@ -162,6 +178,22 @@ impl Digitiser {
 
     fn is_drained(&self) -> bool {
         self.outbox.is_empty() && self.socket.wire().is_none_or(Wire::is_drained)
+    }
+
+    /// What the adapter still held from an hour's run, cut at both ends.
+    fn hand_over_stale_frames(&mut self) {
+        for number in 0..STALE_BATCHES {
+            let mut batch = Batch::new(
+                self.rate_hz,
+                STALE_AGE_S * self.rate_hz + number * MAX_SCANS as u32,
+            );
+            batch.simulated = true;
+            (0..MAX_SCANS).for_each(|_| _ = batch.push([1_000_000; 4]));
+            self.post(&Message::Batch(batch));
+        }
+        self.outbox.truncate(self.outbox.len() * 5 / 6);
+        self.outbox.drain(..self.outbox.len() / 5);
+        self.booting_s = Some(BOOT_S);
     }
 
     fn boot(&mut self) {
@@ -203,7 +235,11 @@ impl Digitiser {
 
     fn obey(&mut self) {
         let received = self.socket.wire().map(Wire::receive).unwrap_or_default();
-        let mut unread = received.as_slice();
+        let mut unread = if self.booting_s.is_some() {
+            &[]
+        } else {
+            received.as_slice()
+        };
         while let Some(outcome) = self.decoder.next(&mut unread) {
             let Ok(Message::Command(command)) = outcome else {
                 continue;

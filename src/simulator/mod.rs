@@ -16,18 +16,21 @@ mod tests;
 
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, mpsc};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::thread::JoinHandle;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 
-use crate::message::{Error, Result, Text};
+use crate::message::{Error, ErrorKind, Result, Text};
 use digitiser::{Digitiser, Order, RATES};
 pub use fault::Fault;
 pub use scene::Scene;
 use socket::Socket;
 pub use stage::Truth;
+
+/// Scenes that may be playing or waiting at once.
+const MOST_QUEUED: usize = 100;
 
 #[derive(Debug, Clone)]
 pub struct Options {
@@ -40,6 +43,8 @@ pub struct Options {
     pub link: Option<PathBuf>,
     /// Use a pipe inside this process even where there are pseudo-terminals.
     pub in_process: bool,
+    /// Start as a real board does: with stale frames, then deaf and silent while it boots.
+    pub boots: bool,
 }
 
 impl Default for Options {
@@ -50,6 +55,7 @@ impl Default for Options {
             rate_hz: 1000,
             link: None,
             in_process: false,
+            boots: false,
         }
     }
 }
@@ -63,6 +69,8 @@ struct Shared {
     port: String,
     seed: u64,
     plays: AtomicU64,
+    /// For each scene that may not have ended, whether it has.
+    queued: Mutex<Vec<Arc<AtomicBool>>>,
     last: Mutex<Option<Play>>,
     orders: mpsc::Sender<Order>,
     thread: Option<JoinHandle<()>>,
@@ -122,6 +130,7 @@ impl Simulator {
             port,
             seed: options.seed,
             plays: AtomicU64::new(0),
+            queued: Mutex::default(),
             last: Mutex::default(),
             orders,
             thread: Some(thread),
@@ -136,6 +145,13 @@ impl Simulator {
     /// Queues a scene. Its scatter and noise depend only on the seed and on how many came before.
     pub fn play(&self, scene: Scene) -> Result<Play> {
         scene.check()?;
+        let mut queued = self.0.queued.lock().unwrap_or_else(PoisonError::into_inner);
+        queued.retain(|ended| !ended.load(Ordering::Acquire));
+        if queued.len() >= MOST_QUEUED {
+            return Err(
+                fault!("simulator.queue_full", most = MOST_QUEUED).of_kind(ErrorKind::Conflict)
+            );
+        }
         let number = self.0.plays.fetch_add(1, Ordering::Relaxed) + 1;
         let mut random = Random::seed_from_u64(self.0.seed ^ number.rotate_right(24));
         let (script, truth) = scene.stage(&mut random)?;
@@ -147,6 +163,7 @@ impl Simulator {
             ended: Arc::default(),
         };
         let (stopped, ended) = (Some(Arc::clone(&play.stopped)), Arc::clone(&play.ended));
+        queued.push(Arc::clone(&ended));
         self.order(Order::Play(bench::Act {
             script,
             random,

@@ -67,6 +67,7 @@ impl Host {
                 Event::Block(block) => self.trace.extend(&block),
                 Event::Gap(gap) => self.trace.gaps.push(gap),
                 Event::Rejected(count) => self.rejected += count,
+                Event::Complaint(_) | Event::Doubted(_) => {}
             }
         }
         Ok(())
@@ -99,7 +100,7 @@ impl Host {
 fn watch(simulator: &Simulator, scene: Scene) -> (Host, Play) {
     let play = simulator.play(scene).unwrap();
     (
-        Host::open(&settings(simulator)).until(|_| play.has_ended()),
+        Host::open(&settings(simulator)).until(|host| play.has_ended() && host.scans() > 0),
         play,
     )
 }
@@ -190,7 +191,8 @@ fn a_seed_gives_the_same_counts_through_either_port_after_any_pause() {
 fn scenes_answer_to_their_settings() {
     let simulator = fast(true);
     let average = |scene: Scene| {
-        let peaks = (0..200).flat_map(|_| simulator.play(scene.clone()).unwrap().truth.peaks);
+        let mut random = Random::seed_from_u64(1);
+        let peaks = (0..200).flat_map(|_| scene.stage(&mut random).unwrap().1.peaks);
         mean(&peaks.collect::<Vec<_>>()).unwrap()
     };
     let shift = |height_mm| {
@@ -309,7 +311,7 @@ fn over_a_hundred_unpluggings_every_scan_is_received_or_counted() {
         eventually(|| host.poll().is_err());
         eventually(|| {
             std::thread::sleep(Duration::from_millis(2));
-            host.connection.reopen().is_ok()
+            host.connection.reopen(&|| false).is_ok()
         });
     }
     assert_eq!(host.trace.gaps.len(), 100);
@@ -341,4 +343,15 @@ fn it_is_recognised_by_listening_and_takes_the_rate_asked_for() {
     assert_eq!(host.origin.unwrap().rate_hz, Some(500.0));
     assert_eq!(host.trace.time_s[50], 0.1);
     assert!(host.trace.gaps.is_empty());
+}
+
+#[test]
+fn the_queue_of_scenes_is_bounded() {
+    let simulator = fast(true);
+    let scene = || Scene::Weights {
+        loads: vec![[1.0; 4]],
+    };
+    (0..MOST_QUEUED).for_each(|_| _ = simulator.play(scene()).unwrap());
+    assert!(simulator.play(scene()).is_err());
+    Host::open(&settings(&simulator)).until(|_| simulator.play(scene()).is_ok());
 }

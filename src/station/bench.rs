@@ -14,6 +14,7 @@ use super::status::{CalibrationStatus, LinkState, Running, Status};
 use super::take::{BACKLOG_BYTES, LiveTake, Request};
 use super::trigger::Armed;
 use super::zeroing::{Tare, Taring};
+use crate::device::Settings;
 use crate::message::{Error, Result};
 use crate::store::{CalibrationStore, Conversion, Current, NewRecording};
 use crate::trace::{Block, Doubt, Event, Origin, Span};
@@ -83,6 +84,21 @@ impl BenchState {
         }
     }
 
+    pub fn opened(&mut self, found: &Settings, now: Instant) {
+        self.link.opened(found, now);
+        if let Some(take) = self.open_take() {
+            take.note_arrival(now);
+        }
+    }
+
+    pub fn failed(&mut self, cause: Error) {
+        self.link.failed(cause.clone());
+        // With no device ever heard, waiting would only hide a wrong port or setting.
+        if self.source.is_none() {
+            self.stop(Some(cause));
+        }
+    }
+
     /// Forgets the device, and its zero with it.
     pub fn relink(&mut self, link: Link) {
         self.link = link;
@@ -148,10 +164,13 @@ impl BenchState {
         // These first: a block of the same read may end the recording.
         for event in events.iter() {
             if let Event::Rejected(count) = *event {
-                self.link.counters.rejected += count;
+                self.link.rejected(count, now);
                 if let Some(take) = self.open_take() {
                     take.reject(count);
                 }
+            }
+            if let Event::Complaint(why) = event {
+                self.link.complain(why.clone(), now);
             }
         }
         for event in events.drain(..) {
@@ -159,7 +178,13 @@ impl BenchState {
                 Event::Described(origin) => self.describe(origin),
                 Event::Block(block) => self.add(block, now),
                 Event::Gap(gap) => self.link.timeline.gap(gap),
-                Event::Rejected(_) => {}
+                Event::Doubted(doubt) => {
+                    self.open_take()
+                        .into_iter()
+                        .for_each(|take| take.doubt(&doubt));
+                    self.link.doubted(doubt);
+                }
+                Event::Rejected(_) | Event::Complaint(_) => {}
             }
         }
         self.link.tick(now);
@@ -241,7 +266,7 @@ impl BenchState {
     fn doubts(&self) -> Vec<Doubt> {
         let source = self.source.as_ref().filter(|_| self.zeroing.is_none());
         let of_zero = source.and_then(|source| source.zero.as_ref()?.doubt.clone());
-        of_zero.into_iter().chain(self.link.doubt()).collect()
+        of_zero.into_iter().chain(self.link.doubts()).collect()
     }
 
     fn set_zero(&mut self, zero: Tare) {
@@ -286,7 +311,7 @@ impl BenchState {
         if let Some(take) = take.filter(|take| take.dropped > 0) {
             warnings.push(text!("station.disk_slow", count = take.dropped));
         }
-        warnings.extend(self.link.warning());
+        warnings.extend(self.link.warnings());
         Status {
             link: self.link.state,
             message: self.link.message(),

@@ -13,7 +13,7 @@ use super::port::{PortThread, lock};
 use super::trigger::Armed;
 use super::zeroing::Taring;
 use super::{Frame, LinkState, Request, Status, Trigger};
-use crate::device::{Settings, UDM, uptime};
+use crate::device::{Replay, Settings, Tap, UDM, uptime};
 use crate::message::{Error, ErrorKind, Result};
 use crate::simulator::Simulator;
 use crate::store::{CalibrationStore, LogKeeper, Recording, Store};
@@ -27,6 +27,8 @@ struct Inner {
     bench: Arc<Mutex<BenchState>>,
     /// Locked before `bench`, and held while the link changes.
     port: Mutex<Option<PortThread>>,
+    /// Of the last link, even if that has been closed.
+    tap: Mutex<Tap>,
     calibrations: CalibrationStore,
     simulator: Mutex<Option<Simulator>>,
     /// While one connection stays open, others are quick to open and close.
@@ -59,6 +61,7 @@ impl Station {
             _store: LogKeeper::start(Store::open(data_folder)?),
             bench: Arc::new(Mutex::new(bench)),
             port: Mutex::default(),
+            tap: Mutex::default(),
             simulator: Mutex::default(),
             calibrations: CalibrationStore::new(data_folder),
         })))
@@ -97,7 +100,7 @@ impl Station {
 
     /// Says whether the port opened. Even if not, it is tried again until the link is changed.
     pub fn connect(&self, settings: Settings) -> Result<()> {
-        self.change_link(Some(settings), None)?
+        self.change_link(Some((settings, Tap::default())), None)?
             .recv()
             .unwrap_or(Ok(()))
     }
@@ -120,9 +123,26 @@ impl Station {
 
     /// Connects and records from the very first frame. Returns at once: [`wait`](Self::wait) gives
     /// the recording, or says why the port did not open.
-    pub fn connect_and_start(&self, settings: Settings, request: Request) -> Result<()> {
+    pub fn connect_and_start(&self, settings: Settings, tap: Tap, request: Request) -> Result<()> {
         request.check()?;
-        self.change_link(Some(settings), Some(request)).map(drop)
+        self.change_link(Some((settings, tap)), Some(request))
+            .map(drop)
+    }
+
+    /// Records a capture in place of a port, up to where the captured recording ended.
+    pub fn replay(&self, replay: Replay, mut request: Request) -> Result<()> {
+        request.check()?;
+        request.samples =
+            (request.samples).or(replay.scans.filter(|_| request.duration_s.is_none()));
+        self.change_link(None, Some(request))?;
+        *lock(&self.0.port) = Some(PortThread::replay(Arc::clone(&self.0.bench), replay));
+        Ok(())
+    }
+
+    /// The last minute of the last link, as a capture.
+    pub fn recent_capture(&self) -> String {
+        let tap = lock(&self.0.tap).clone();
+        tap.recent()
     }
 
     /// Like `connect`, a conflict while recording.
@@ -133,9 +153,10 @@ impl Station {
     /// The receiver hears whether the new port opened.
     fn change_link(
         &self,
-        settings: Option<Settings>,
+        link: Option<(Settings, Tap)>,
         request: Option<Request>,
     ) -> Result<Receiver<Result<()>>> {
+        let settings = link.as_ref().map(|(settings, _)| settings.clone());
         settings.iter().try_for_each(Settings::check)?;
         let mut port = lock(&self.0.port);
         refuse_if_recording(&mut self.bench())?;
@@ -143,13 +164,15 @@ impl Station {
         let mut bench = self.bench();
         // A trigger may have fired while the port was closing.
         bench.stop(None);
-        bench.relink(Link::new(settings.clone(), uptime::now()));
+        bench.relink(Link::new(settings, uptime::now()));
         if let Some(request) = request {
             bench.start(request, uptime::now());
         }
         let (opened, first_attempt) = channel();
-        *port =
-            settings.map(|settings| PortThread::spawn(Arc::clone(&self.0.bench), settings, opened));
+        *port = link.map(|(settings, tap)| {
+            *lock(&self.0.tap) = tap.clone();
+            PortThread::spawn(Arc::clone(&self.0.bench), settings, tap, opened)
+        });
         Ok(first_attempt)
     }
 

@@ -18,6 +18,9 @@ const HUNG_S: f64 = 10.0;
 /// The port's buffer covers a busy computer's delays, but not a computer that slept this long.
 const ASLEEP_S: f64 = 10.0;
 
+/// Why something was rejected is shown until nothing has been for this long.
+const COMPLAINT_S: f64 = 30.0;
+
 pub struct Link {
     pub settings: Option<Settings>,
     pub state: LinkState,
@@ -34,6 +37,11 @@ pub struct Link {
     rate_mark: Option<(f64, u64)>,
     opened: Instant,
     failure: Option<Error>,
+    /// The driver's, with when it last rejected anything.
+    complaints: Vec<Text>,
+    complained: Instant,
+    complaints_are_old: bool,
+    driver_doubts: Vec<Doubt>,
 }
 
 impl Link {
@@ -57,11 +65,16 @@ impl Link {
             rate_mark: None,
             opened: now,
             failure: None,
+            complaints: Vec::new(),
+            complained: now,
+            complaints_are_old: true,
+            driver_doubts: Vec::new(),
         }
     }
 
     pub fn opened(&mut self, found: &Settings, now: Instant) {
         self.settings = Some(found.clone());
+        self.complaints.clear();
         let driver = found.driver.map(|driver| driver.name());
         tracing::info!(port = found.port, driver, baud = found.baud, "port opened");
         (self.state, self.opened, self.failure) = (LinkState::Connecting, now, None);
@@ -86,18 +99,43 @@ impl Link {
     /// The device has described itself, and its times begin again.
     pub fn described(&mut self, rate_hz: Option<f64>) {
         self.timeline.begins_again();
+        self.driver_doubts.clear();
         (self.stated_hz, self.pace) = (rate_hz, Pace::default());
     }
 
+    pub fn rejected(&mut self, count: u64, now: Instant) {
+        self.counters.rejected += count;
+        (self.complained, self.complaints_are_old) = (now, false);
+    }
+
+    pub fn complain(&mut self, why: Text, now: Instant) {
+        self.complaints.push(why);
+        self.rejected(0, now);
+    }
+
+    pub fn doubted(&mut self, doubt: Doubt) {
+        self.driver_doubts.push(doubt);
+    }
+
+    pub fn doubts(&self) -> impl Iterator<Item = Doubt> {
+        self.driver_doubts.iter().cloned().chain(self.pace_doubt())
+    }
+
+    pub fn warnings(&self) -> impl Iterator<Item = Text> {
+        let complaints = self.complaints.iter().filter(|_| !self.complaints_are_old);
+        let complaints = complaints.map(|why| text!("station.complaint", why = why.clone()));
+        complaints.chain(self.pace_warning())
+    }
+
     /// For a device whose scans are timed by a rate that it does not keep.
-    pub fn doubt(&self) -> Option<Doubt> {
+    fn pace_doubt(&self) -> Option<Doubt> {
         let (stated, real) = (self.stated_hz?, self.other_rate(self.stated_hz?)?);
         let message = text!("station.rate_not_kept", stated = stated, real = real);
         Some(Doubt::new("rate", message))
     }
 
     /// A polled device's scans are timed as they come, so its slowness makes no figure wrong.
-    pub fn warning(&self) -> Option<Text> {
+    fn pace_warning(&self) -> Option<Text> {
         let (asked, real) = (self.polled_hz()?, self.other_rate(self.polled_hz()?)?);
         Some(text!("station.polled_slower", asked = asked, real = real))
     }
@@ -168,6 +206,7 @@ impl Link {
     }
 
     pub fn tick(&mut self, now: Instant) {
+        self.complaints_are_old |= (now - self.complained).as_secs_f64() > COMPLAINT_S;
         match self.state {
             LinkState::Connecting if (now - self.opened).as_secs_f64() >= BOOT_S => {}
             LinkState::Streaming if self.timeline.quiet_s(now) >= Some(self.timeout_s()) => {}
@@ -208,19 +247,31 @@ impl Link {
         /// Less than this may be the start of a sound frame.
         const TELLING_BYTES: u64 = 32;
         let port = self.port().unwrap_or_default();
+        let is_current =
+            (self.timeline.quiet_s(self.complained)).is_none_or(|quiet_s| quiet_s > 0.0);
+        let complaints = (is_current && !self.complaints.is_empty())
+            .then(|| Text::join(self.complaints.clone(), "; "));
         match (&self.failure, self.driver()) {
             (Some(cause), _) => cause.text(),
             _ if self.state == LinkState::Streaming || port.is_empty() => {
                 text!("station.why.too_soon")
             }
+            // Its driver knows just what the reply lacked.
+            (_, Some(driver))
+                if driver.is_polled
+                    && let Some(why) = complaints =>
+            {
+                why
+            }
             (_, Some(driver)) if self.bytes.saturating_sub(self.sound_bytes) >= TELLING_BYTES => {
                 let baud = self.settings.as_ref().and_then(|found| found.baud);
-                text!(
+                let garbled = text!(
                     "station.why.garbled",
                     port = port,
                     driver = driver.name(),
                     baud = baud.unwrap_or_default()
-                )
+                );
+                Text::join([garbled].into_iter().chain(complaints), "; ")
             }
             _ => text!("station.why.mute", port = port),
         }

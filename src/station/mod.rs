@@ -11,6 +11,7 @@ mod port;
 mod recorder;
 mod signals;
 mod status;
+mod support;
 mod take;
 #[cfg(test)]
 mod tests;

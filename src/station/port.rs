@@ -7,7 +7,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use super::bench::BenchState;
-use crate::device::{Connection, Settings, uptime};
+use crate::device::{Connection, Replay, ReplayStep, Settings, Tap, uptime};
 use crate::message::{Error, Result};
 
 const RETRY_PAUSE: Duration = Duration::from_millis(100);
@@ -31,14 +31,30 @@ impl PortThread {
     pub fn spawn(
         bench: Arc<Mutex<BenchState>>,
         settings: Settings,
+        tap: Tap,
         opened: Sender<Result<()>>,
+    ) -> Self {
+        Self::start(bench, move |reader| reader.run(&settings, &tap, opened))
+    }
+
+    /// Plays a capture as fast as the disk takes it, and ends the recording with it.
+    pub fn replay(bench: Arc<Mutex<BenchState>>, replay: Replay) -> Self {
+        Self::start(bench, move |reader| {
+            let fault = reader.replay(replay).err();
+            lock(&reader.bench).stop(fault);
+        })
+    }
+
+    fn start(
+        bench: Arc<Mutex<BenchState>>,
+        work: impl FnOnce(PortReader) + Send + 'static,
     ) -> Self {
         let must_stop = Arc::<AtomicBool>::default();
         let reader = PortReader {
             bench,
             must_stop: Arc::clone(&must_stop),
         };
-        let thread = Some(std::thread::spawn(move || reader.run(&settings, opened)));
+        let thread = Some(std::thread::spawn(move || work(reader)));
         Self { must_stop, thread }
     }
 }
@@ -60,20 +76,20 @@ impl PortReader {
         self.must_stop.load(Ordering::Relaxed)
     }
 
-    fn run(&self, asked: &Settings, opened: Sender<Result<()>>) {
+    fn run(&self, asked: &Settings, tap: &Tap, opened: Sender<Result<()>>) {
         let mut opened = Some(opened);
         let mut connection = None;
         while !self.must_stop() {
             let samples_before = lock(&self.bench).link.counters.samples;
-            let attempt = self.open(asked, &mut connection);
+            let attempt = self.open(asked, tap, &mut connection);
             let report = attempt.as_ref().map(drop).map_err(Error::clone);
             let was_open = report.is_ok();
             if let Err(cause) = &report {
-                self.fail(cause.clone());
+                lock(&self.bench).failed(cause.clone());
             }
             let _ = opened.take().map(|opened| opened.send(report));
             if let Ok(Err(cause)) = attempt.map(|connection| self.read(connection)) {
-                self.fail(cause);
+                lock(&self.bench).failed(cause);
             }
             let is_fruitless =
                 was_open && lock(&self.bench).link.counters.samples == samples_before;
@@ -93,6 +109,7 @@ impl PortReader {
     fn open<'a>(
         &self,
         asked: &Settings,
+        tap: &Tap,
         kept: &'a mut Option<Connection>,
     ) -> Result<&'a mut Connection> {
         let is_cancelled = || {
@@ -104,28 +121,36 @@ impl PortReader {
             self.must_stop()
         };
         let connection = match kept {
-            None => kept.insert(Connection::open_unless(asked, &is_cancelled)?),
-            Some(connection) => {
-                match connection.reopen() {
-                    // An adapter can come back under another name.
-                    Err(_) if asked.port.is_none() => {
-                        let anywhere = Settings {
-                            port: None,
-                            ..connection.settings().clone()
-                        };
-                        *connection = Connection::open_unless(&anywhere, &is_cancelled)?;
-                    }
-                    reopened => reopened?,
-                }
-                connection
-            }
+            None => kept.insert(Connection::open_unless(asked, tap, &is_cancelled)?),
+            Some(connection) => connection.reopen(&is_cancelled).map(|()| connection)?,
         };
-        let mut bench = lock(&self.bench);
-        bench.link.opened(connection.settings(), uptime::now());
-        if let Some(take) = bench.open_take() {
-            take.note_arrival(uptime::now());
-        }
+        lock(&self.bench).opened(connection.settings(), uptime::now());
         Ok(connection)
+    }
+
+    fn replay(&self, mut replay: Replay) -> Result<()> {
+        let (began, mut events) = (uptime::now(), Vec::new());
+        while !self.must_stop() {
+            let step = replay.step(&mut events)?;
+            let now = began + Duration::from_secs_f64(replay.time_s());
+            let mut bench = lock(&self.bench);
+            match &step {
+                Some(ReplayStep::Opened(found)) => bench.opened(found, now),
+                Some(ReplayStep::Read(bytes)) => bench.link.bytes += *bytes as u64,
+                Some(ReplayStep::Failed(_)) | None => {}
+            }
+            bench.feed(&mut events, now);
+            match step {
+                Some(ReplayStep::Failed(cause)) => bench.failed(cause),
+                Some(_) if bench.open_take().is_some() => {}
+                _ => break,
+            }
+            drop(bench);
+            while lock(&self.bench).is_backlogged() {
+                std::thread::sleep(BACKLOG_PAUSE);
+            }
+        }
+        Ok(())
     }
 
     /// Until told to stop, or until the port is lost or should be opened afresh.
@@ -134,7 +159,7 @@ impl PortReader {
         let mut heard = (connection.bytes_read(), uptime::now());
         while !self.must_stop() {
             connection.poll(&mut events)?;
-            let now = uptime::now();
+            let now = connection.read_at();
             let mut bench = lock(&self.bench);
             bench.link.bytes += connection.bytes_read() - heard.0;
             bench.feed(&mut events, now);
@@ -151,15 +176,6 @@ impl PortReader {
             }
         }
         Ok(())
-    }
-
-    fn fail(&self, cause: Error) {
-        let mut bench = lock(&self.bench);
-        bench.link.failed(cause.clone());
-        // With no device ever heard, waiting would only hide a wrong port or setting.
-        if bench.source.is_none() {
-            bench.stop(Some(cause));
-        }
     }
 
     fn pause(&self, length: Duration) {

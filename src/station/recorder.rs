@@ -11,6 +11,7 @@ use crate::store::{NewRecording, Recording, Store, Writer};
 use crate::trace::{Block, Doubt, Gap};
 
 const COMMIT_EVERY: Duration = Duration::from_millis(200);
+const FIRST_COMMIT_AFTER: Duration = Duration::from_millis(5);
 
 pub enum Item {
     Block(Block),
@@ -108,7 +109,10 @@ fn write(
         is_saved &= item.is_err();
         match item {
             Ok(Item::Block(block)) => {
-                *has_samples = true;
+                // The first scans have already waited while the port's opening was judged.
+                if !std::mem::replace(has_samples, true) {
+                    due = Instant::now() + FIRST_COMMIT_AFTER;
+                }
                 progress
                     .backlog
                     .fetch_sub(weight(&block), Ordering::Relaxed);

@@ -137,7 +137,7 @@ impl Writer {
                     Event::Block(block) => packer.push(&block, send)?,
                     Event::Gap(gap) => packer.gap(gap),
                     Event::Rejected(count) => packer.unsaved.totals.rejected += count,
-                    Event::Described(_) => {}
+                    Event::Described(_) | Event::Complaint(_) | Event::Doubted(_) => {}
                 }
             }
             Ok(())

@@ -1,7 +1,7 @@
 // The Bench page on the simulator.
 
 import assert from "node:assert/strict";
-import { browserTest } from "./harness.mjs";
+import { browserTest, download } from "./harness.mjs";
 
 const button = (page, name) => page.getByRole("button", { name, exact: true });
 
@@ -99,4 +99,13 @@ browserTest("a student without a device picks the simulator on a phone", { comma
     await page.goto(path);
     assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), 390, path);
   }
+});
+
+browserTest("the bench saves a support file", {}, async ({ page, shot }) => {
+  await page.getByRole("link", { name: "Открыть стенд" }).click();
+  await page.locator("#link > summary").click();
+  const link = page.getByRole("link", { name: "Сохранить файл для поддержки" });
+  await link.scrollIntoViewIfNeeded();
+  await shot("bench-support");
+  assert.match((await download(link)).name, /^udm-support-.*\.zip$/);
 });

@@ -8,6 +8,8 @@
 #define REFERENCE_VOLTS 2.5
 /* Added to every result until the chip has calibrated itself for its present settings. */
 #define UNCALIBRATED_OFFSET 5000
+/* The reference rises behind its filter, and a calibration keeps the scale that it found. */
+#define REFERENCE_RISE_US 20000.0
 
 enum { STATUS, MUX, ADCON, DRATE, REGISTERS = 11 };
 enum phase { COMMAND, WRITE_COUNT, WRITING, READ_COUNT, READING };
@@ -18,7 +20,7 @@ static struct {
     /* The conversion under way: its inputs, whether they changed under it, and its end. */
     uint8_t converting;
     bool mixed;
-    double done_at;
+    double done_at, powered_at, scale;
     int32_t result;
     /* The serial interface. */
     enum phase phase;
@@ -46,7 +48,7 @@ static struct rate rate(void) {
 static int32_t convert(uint8_t mux, double time) {
     double volts = input_volts(mux >> 4, time) - input_volts(mux & 15, time);
     double gain = fmin(1 << (chip.registers[ADCON] & 7), 64);
-    double code = round(volts * gain / (2 * REFERENCE_VOLTS) * 0x800000);
+    double code = round(chip.scale * volts * gain / (2 * REFERENCE_VOLTS) * 0x800000);
     if (!chip.calibrated) code += UNCALIBRATED_OFFSET;
     return fmax(-0x800000, fmin(0x7FFFFF, code));
 }
@@ -74,13 +76,19 @@ static void calibrate(double now) {
     restart(now + 2 * rate().settling);
     chip.busy_until = chip.done_at;
     chip.calibrated = true;
+    chip.scale = 1 - exp((chip.powered_at - now) / REFERENCE_RISE_US);
 }
 
-void ads1256_power_up(double now) {
+static void reset(double now) {
     static const uint8_t RESET_VALUES[REGISTERS] = {0x31, 0x01, 0x20, 0xF0, 0xE0};
     memcpy(chip.registers, RESET_VALUES, REGISTERS);
     chip.phase = COMMAND;
     calibrate(now);
+}
+
+void ads1256_power_up(double now) {
+    chip.powered_at = now;
+    reset(now);
 }
 
 static void keep_quiet(double until, const char *rule) {
@@ -115,7 +123,7 @@ static void command(uint8_t code, double now) {
     } else if (code == 0xF0) {
         calibrate(now);
     } else if (code == 0xFE) {
-        ads1256_power_up(now);
+        reset(now);
     } else {
         violation("a command that the model does not know");
     }

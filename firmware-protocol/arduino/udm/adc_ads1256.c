@@ -4,6 +4,7 @@
 #if USE_ADS1256
 
 #include <avr/io.h>
+#include <avr/wdt.h>
 #include <util/delay.h>
 
 #include "adc.h"
@@ -26,6 +27,8 @@ static const uint8_t DRATES[] = {0xB0, 0x63, 0x92, 0x92, 0xD0};
 const struct description ADC_DESCRIPTION = {24, sizeof DRATES, RATES_HZ, NAME(ADS1256_GAIN)};
 
 static uint8_t drate;
+/* The chip has had its power since it was last calibrated. */
+static volatile bool is_settled;
 
 static uint8_t exchange(uint8_t byte) {
     SPDR = byte;
@@ -93,6 +96,15 @@ static int32_t switch_to(uint8_t channel) {
     return counts;
 }
 
+/* A calibration made while the reference is still rising leaves a wrong scale for good. The chip
+ * may have just got its power, at our start or when it stops answering; a change of rate need not wait. */
+static void let_reference_settle(void) {
+    for (uint16_t waited = 0; !is_settled && waited < ADS1256_SETTLE_MS; waited++) {
+        wdt_reset();
+        _delay_ms(1);
+    }
+}
+
 bool adc_prepare(uint8_t rate) {
     drate = DRATES[rate];
     /* The pull-up makes a missing chip read as never ready. */
@@ -100,7 +112,8 @@ bool adc_prepare(uint8_t rate) {
     DDRB |= _BV(CS) | _BV(DIN) | _BV(SCLK);
     /* Mode 1 at 1 MHz: the next step, 2 MHz, is past the chip's 1.92 MHz. */
     SPCR = _BV(SPE) | _BV(MSTR) | _BV(CPHA) | _BV(SPR0);
-    if (!carry_out(RESET)) return false;
+    if (!carry_out(RESET)) return is_settled = false;
+    let_reference_settle();
     select_chip();
     send(WREG | STATUS);
     send(4 - 1);
@@ -109,18 +122,18 @@ bool adc_prepare(uint8_t rate) {
     send(GAIN_CODE);
     send(drate);
     release_chip();
-    return has_its_settings() && carry_out(SELFCAL);
+    return is_settled = has_its_settings() && carry_out(SELFCAL);
 }
 
 bool adc_read(struct scan *scan) {
     switch_to(0);
     for (uint8_t channel = 0; channel < CHANNELS; channel++) {
-        if (!wait_until_ready()) return false;
+        if (!wait_until_ready()) return is_settled = false;
         int32_t counts = switch_to((channel + 1) % CHANNELS);
         if (counts == 0x7FFFFF || counts == -0x800000) scan->overloaded |= 1 << channel;
         scan->counts[channel] = counts;
     }
-    return has_its_settings();
+    return is_settled = has_its_settings();
 }
 
 #endif

@@ -12,3 +12,7 @@
 
 /* The ADS1256's gain: 1, 2, 4, 8, 16, 32 or 64. */
 #define ADS1256_GAIN 64
+
+/* How long the ADS1256's reference takes to settle after power-on, in ms: at least twelve time
+ * constants of its filter. This one does not change the name. */
+#define ADS1256_SETTLE_MS 400

@@ -27,6 +27,9 @@ pub struct Simulate {
     /// Make the port appear at this path
     #[arg(long, value_name = "PATH")]
     link: Option<PathBuf>,
+    /// Start as a real Arduino does when its port opens: stale frames, then 1.5 s of silence
+    #[arg(long)]
+    boot: bool,
     /// Play once the port is open: shift, trip, deflect, cut, drill or weights, as in "trip gap_mm=18 clicks=3"
     #[arg(long, value_name = "SCENE")]
     play: Vec<String>,
@@ -53,6 +56,7 @@ impl Simulate {
             speed: self.speed,
             rate_hz: self.rate,
             link: self.link,
+            boots: self.boot,
             ..Options::default()
         })?;
         let mut plays = direct_all(&simulator, &directions, context)?;

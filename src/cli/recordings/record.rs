@@ -1,5 +1,6 @@
 //! `udm record`: on a port of its own, or through the daemon that holds the port.
 
+use std::path::PathBuf;
 use std::sync::mpsc;
 use std::time::Duration;
 
@@ -9,7 +10,7 @@ use super::Context;
 use super::remote::Remote;
 use super::watcher::{Seen, Watcher};
 use crate::cli::link::DeviceArgs;
-use crate::device::Settings;
+use crate::device::{Replay, Tap};
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::quantity::{Unit, parse_number};
 use crate::sheet::Sheet;
@@ -35,6 +36,12 @@ pub struct Record {
     /// Any remark to keep with it
     #[arg(long)]
     note: Option<String>,
+    /// Also keep every byte both ways, with times, in this file
+    #[arg(long, value_name = "FILE")]
+    capture: Option<PathBuf>,
+    /// Record such a file in place of a port; device options override those that it was made with
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["capture", "port"])]
+    replay: Option<PathBuf>,
     #[command(flatten)]
     device: DeviceArgs,
 }
@@ -49,7 +56,14 @@ impl Record {
             samples: self.samples,
             zero: self.zero,
         };
-        settings.check()?;
+        let replay = self
+            .replay
+            .as_deref()
+            .map(|file| Replay::open(file, &settings));
+        let replay = replay.transpose()?;
+        if replay.is_none() {
+            settings.check()?;
+        }
         request.check().map_err(|error| Error {
             field: (error.field.as_ref())
                 .map(|field| format!("--{}", field.trim_end_matches("_s"))),
@@ -63,14 +77,29 @@ impl Record {
         let daemon = Daemon::find(&folder).map(|address| Remote::new(address, context.lang));
         let mut watcher = Watcher::new(context);
         let recording = match daemon {
-            Some(daemon) if daemon.holds(&settings)? => {
+            Some(daemon) if replay.is_none() && daemon.holds(&settings)? => {
+                if self.capture.is_some() {
+                    return Err(fault!("device.capture.held", url = daemon.url())
+                        .of_kind(ErrorKind::Conflict));
+                }
                 context.say(&text!("record.through", url = daemon.url()));
                 daemon.record(&folder, &request, &mut watcher, &mut must_stop)
             }
             _ => {
                 let station = Station::open(&folder)?;
                 crate::cli::logs::keep_in(&folder);
-                record_here(&station, settings, request, &mut watcher, &mut must_stop)
+                let tap = Tap::default();
+                let capture = self.capture.map(|file| tap.keep_in(&file)).transpose()?;
+                match replay {
+                    Some(replay) => station.replay(replay, request)?,
+                    None => station.connect_and_start(settings, tap, request)?,
+                }
+                let recording = follow(&station, &mut watcher, &mut must_stop);
+                let scans = recording.as_ref().ok().map(|made| made.samples);
+                if let Some(Err(cause)) = capture.map(|capture| capture.finish(scans)) {
+                    context.say(&text!("device.capture.unfinished", cause = cause.text()));
+                }
+                recording
             }
         };
         watcher.finish(recording.as_ref().map_or(&[], |made| &made.doubts));
@@ -82,14 +111,11 @@ impl Record {
     }
 }
 
-fn record_here(
+fn follow(
     station: &Station,
-    settings: Settings,
-    request: Request,
     watcher: &mut Watcher,
     must_stop: &mut dyn FnMut() -> bool,
 ) -> Result<Recording> {
-    station.connect_and_start(settings, request)?;
     loop {
         let is_stopped = must_stop();
         let seen = serde_json::from_value::<Seen>(station.status().json(watcher.lang()));

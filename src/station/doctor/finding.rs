@@ -59,10 +59,11 @@ pub fn of_link(visit: &Examination) -> Vec<Finding> {
             )
         })
         .collect();
+    if findings.is_empty() && visit.trace.time_s.is_empty() {
+        findings.push(no_scans(visit));
+    }
+    findings.extend((visit.remarks.iter()).map(|remark| warning("remark", remark.clone())));
     let Some(duration_s) = visit.trace.time_s.last() else {
-        if findings.is_empty() {
-            findings.push(no_scans(visit));
-        }
         return findings;
     };
     let is_simulated = visit.origin.as_ref().is_some_and(|origin| origin.simulated);

@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use crate::device::{Connection, DriverKind, Settings};
-use crate::message::{Error, Result};
+use crate::message::{Error, Result, Text};
 use crate::trace::{Event, Origin, Trace};
 
 /// Long enough for an Arduino to boot and a slow device to speak.
@@ -20,6 +20,8 @@ pub struct Examination {
     pub trace: Trace,
     pub rejected: u64,
     pub bytes: u64,
+    /// Why the driver rejected something, and its doubts.
+    pub remarks: Vec<Text>,
     /// What ended the visit early.
     pub failure: Option<Error>,
     /// Seconds that passed by the computer's clock and by the scans' times, over one stretch.
@@ -40,6 +42,7 @@ impl Examination {
             trace: Trace::new(Vec::new()),
             rejected: 0,
             bytes: 0,
+            remarks: Vec::new(),
             failure: None,
             paces: None,
             silent_s: 0.0,
@@ -96,6 +99,8 @@ impl Examination {
                 Event::Block(block) => self.trace.extend(&block),
                 Event::Gap(gap) => self.trace.gaps.push(gap),
                 Event::Rejected(count) => self.rejected += count,
+                Event::Complaint(why) => self.remarks.push(text!("station.complaint", why = why)),
+                Event::Doubted(doubt) => self.remarks.push(doubt.message),
             }
         }
     }

@@ -19,7 +19,7 @@ const FRAME_HEADER: usize = 24;
 /// Far more than any row that we write.
 const LONGEST_ROW: usize = 16 << 20;
 
-pub struct Row {
+pub struct FoundRow {
     pub id: i64,
     pub values: Vec<Value>,
 }
@@ -117,12 +117,12 @@ impl Pages {
     }
 
     /// The rows of a page, with none for each that is damaged. Only a table's leaf has any.
-    pub fn rows(&self, number: u32) -> impl Iterator<Item = Option<Row>> {
+    pub fn rows(&self, number: u32) -> impl Iterator<Item = Option<FoundRow>> {
         let (page, places) = self.leaf(number);
         places.into_iter().map(move |at| self.row_at(&page, at))
     }
 
-    pub fn row(&self, number: u32, cell: usize) -> Option<Row> {
+    pub fn row(&self, number: u32, cell: usize) -> Option<FoundRow> {
         let (page, places) = self.leaf(number);
         self.row_at(&page, *places.get(cell)?)
     }
@@ -136,7 +136,7 @@ impl Pages {
         (page, places)
     }
 
-    fn row_at(&self, page: &[u8], at: usize) -> Option<Row> {
+    fn row_at(&self, page: &[u8], at: usize) -> Option<FoundRow> {
         let mut cell = page.get(at..)?;
         let length = usize::try_from(varint(&mut cell)?).ok();
         let length = length.filter(|&length| length <= LONGEST_ROW)?;
@@ -151,7 +151,7 @@ impl Pages {
             next = word(&page, 0);
         }
         let values = record(&payload)?;
-        Some(Row { id, values })
+        Some(FoundRow { id, values })
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rusqlite::types::Value;
 
-use super::pages::{Pages, Row};
+use super::pages::{FoundRow, Pages};
 use crate::store::codec;
 use crate::trace::Event;
 
@@ -19,7 +19,7 @@ const TABLES: [(&str, usize); 5] = [
 
 /// Where a block that passes its checksum lies.
 #[derive(Clone, Copy)]
-pub struct Place {
+pub struct BlockPlace {
     page: u32,
     cell: usize,
     checksum: [u8; 4],
@@ -28,7 +28,7 @@ pub struct Place {
 }
 
 /// By number. None where two different blocks claim one number.
-pub type Blocks = BTreeMap<i64, Option<Place>>;
+pub type Blocks = BTreeMap<i64, Option<BlockPlace>>;
 
 #[derive(Default)]
 pub struct Survey {
@@ -44,7 +44,7 @@ impl Survey {
     pub fn of(pages: &Pages) -> Self {
         let mut survey = Self::default();
         let catalogue = pages.leaves(1).0.into_iter();
-        let catalogue: Vec<Row> = catalogue
+        let catalogue: Vec<FoundRow> = catalogue
             .flat_map(|page| pages.rows(page))
             .flatten()
             .collect();
@@ -77,13 +77,13 @@ impl Survey {
         survey
     }
 
-    fn take(&mut self, mut row: Row, page: u32, cell: usize, is_reached: bool) {
+    fn take(&mut self, mut row: FoundRow, page: u32, cell: usize, is_reached: bool) {
         use Value::{Blob, Integer};
         if let [Integer(recording), Integer(number), _, _, _, _, Blob(data)] = &row.values[..] {
             let (Some(event), Some(&checksum)) = (decoded(data), data.last_chunk()) else {
                 return;
             };
-            let place = Place {
+            let place = BlockPlace {
                 page,
                 cell,
                 checksum,
@@ -107,7 +107,7 @@ impl Survey {
     }
 }
 
-fn table_of(row: &Row) -> Option<&'static str> {
+fn table_of(row: &FoundRow) -> Option<&'static str> {
     let (table, _) = TABLES
         .iter()
         .find(|(_, width)| *width == row.values.len())?;
@@ -120,7 +120,7 @@ fn decoded(data: &[u8]) -> Option<Event> {
     codec::decode(data, channels as usize)
 }
 
-impl Place {
+impl BlockPlace {
     pub fn read(&self, pages: &Pages) -> Option<Event> {
         match pages.row(self.page, self.cell)?.values.last()? {
             Value::Blob(data) => decoded(data),

@@ -69,6 +69,17 @@ fn salvaged(bytes: &[u8]) -> (salvage::Salvaged, Vec<u64>) {
     found
 }
 
+/// Each four bytes are a place in a small store, and the byte to put there.
+pub fn salvage_patched(patches: &[u8]) -> bool {
+    static WHOLE: std::sync::LazyLock<Vec<u8>> = std::sync::LazyLock::new(|| file_of(2, 50));
+    let (mut bytes, folder) = (WHOLE.clone(), tempfile::tempdir().unwrap());
+    for &[a, b, c, byte] in patches.as_chunks().0 {
+        bytes[u32::from_be_bytes([0, a, b, c]) as usize % WHOLE.len()] = byte;
+    }
+    std::fs::write(folder.path().join(FILE_NAME), bytes).unwrap();
+    Store::salvage(folder.path(), &folder.path().join("new"), |_, _| {}).is_ok()
+}
+
 #[test]
 fn a_file_cut_to_93_percent_gives_five_of_six_recordings_whole_and_names_the_sixth() {
     let bytes = file_of(6, SCANS);

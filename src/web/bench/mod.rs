@@ -9,6 +9,7 @@ use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
+use super::download::download;
 use super::{Answer, Posted, Site, Visit, data};
 use crate::message::Lang;
 use crate::quantity::Unit;
@@ -25,6 +26,7 @@ pub fn routes() -> Router<Site> {
             "/api/v1/bench/link",
             put(link::connect).delete(link::disconnect),
         )
+        .route("/api/v1/bench/support", get(support))
         .route("/api/v1/bench/zero", post(zero))
         .route("/api/v1/bench/peaks", delete(reset_peaks))
         .route("/api/v1/bench/recording", post(start).delete(stop))
@@ -61,6 +63,17 @@ async fn page(site: Site, visit: Visit) -> Answer {
 
 async fn status(site: Site, visit: Visit) -> Json<Value> {
     Json(described(&site, visit.lang))
+}
+
+async fn support(site: Site) -> Answer {
+    let file = site
+        .blocking(|site| site.station.support_file(&site.folder))
+        .await?;
+    let name = format!(
+        "udm-support-{}.zip",
+        chrono::Local::now().format("%Y-%m-%d-%H%M")
+    );
+    Ok(download(&name, file))
 }
 
 async fn zero(site: Site, visit: Visit) -> Answer<Json<Value>> {

@@ -228,3 +228,33 @@ fn the_three_axis_sensor_gives_its_reference_matrix() {
         assert_close(&fit["matrix"][0][column], expected, 4e-6);
     }
 }
+
+#[test]
+fn tenzodins_calibration_applies_to_its_own_files() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "settings.ini",
+        "[machine_tenso_calib_tenso_channel_%02]\nnum_points=2\nadc_values_0=1000\n\
+        normal_values_0=0\nadc_values_1=1500\nnormal_values_1=10\n",
+    );
+    sandbox.write(
+        "cut.txtd",
+        "time_tick_ms;Pz_ADC_ch_1;Px_ADC_ch_3;Px_ADC_filter_ch_3;Px_force_ch_3;\n\
+        0.1;7;1500;9;9;\n0.2;7;2500;9;9;\n",
+    );
+    let imported = sandbox.json(&["calibrate", "import", "settings.ini", "--force-unit", "N"]);
+    let file = imported["file"].as_str().unwrap();
+    sandbox.run(&["import", "cut.txtd"]);
+    for (source, channel) in [("cut.txtd", "Px"), ("1", "Px_ADC_ch_3")] {
+        let stats = [
+            "analyze",
+            "stats",
+            source,
+            "--channel",
+            channel,
+            "--calibration",
+            file,
+        ];
+        assert_close(&sandbox.json(&stats)["mean"], 20.0, 1e-12);
+    }
+}

@@ -18,13 +18,16 @@ STOP, START, READ_RATE, WRITE_RATE = 0x23, 0x24, 0x8A, 0x8B
 
 def amplifier(port):
     rate, is_sending, number, unread = 10.0, False, 0, b""
+    due = time.monotonic()
     while True:
-        if select.select([port], [], [], 1 / rate)[0]:
+        # It keeps its rate as a crystal would, however late it is woken.
+        due = due if is_sending else time.monotonic()
+        if select.select([port], [], [], max(0, due + 1 / rate - time.monotonic()))[0]:
             unread += os.read(port, 256)
         elif is_sending:
             values = [1000 * n + number for n in range(1, 9)]
             os.write(port, b"\xaa\x17\xb0" + struct.pack(">8f", *values) + b"\x85")
-            number += 1
+            number, due = number + 1, due + 1 / rate
         while len(unread) >= 4 and len(unread) >= (length := 4 + (unread[1] & 15)):
             request, unread = unread[:length], unread[length:]
             assert (request[0], request[1] >> 4, request[-1]) == (0xAA, 0b1001, 0x85), request

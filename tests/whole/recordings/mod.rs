@@ -3,6 +3,8 @@
 #[cfg(target_os = "linux")]
 pub mod cable;
 #[cfg(target_os = "linux")]
+mod captures;
+#[cfg(target_os = "linux")]
 mod crashes;
 #[cfg(target_os = "linux")]
 mod daemon;

@@ -162,3 +162,29 @@ fn a_triggered_recording_keeps_its_lead_in_and_gives_the_simulators_force() {
     let export = daemon.send("GET /api/v1/recordings/1/export", &[], "");
     assert!(export.header("content-disposition").contains("SIMULATED"));
 }
+
+#[test]
+fn the_support_file_replays_and_holds_no_students_name() {
+    let sandbox = Sandbox::new();
+    sandbox.write("class.csv", "group,student\nМТ-1,Иванов Пётр\n");
+    sandbox.run(&["class", "import", "class.csv"]);
+    let daemon = Daemon::start(&sandbox, &["--simulator"]);
+    daemon.call("POST /bench/recording", json!({"name": "Сидоров"}));
+    daemon.await_samples(100);
+    sandbox.write("data/logs/udm.1.log", "cannot open Иванов.csv");
+    let mut answer = daemon
+        .open("GET /api/v1/bench/support", &[], &[])
+        .into_body();
+    let bytes = std::io::Cursor::new(answer.read_to_vec().unwrap());
+    zip::ZipArchive::new(bytes)
+        .unwrap()
+        .extract(sandbox.path("support"))
+        .unwrap();
+    let read = |name| sandbox.read(&format!("support/{name}"));
+    assert_eq!(read("logs/udm.1.log"), "cannot open [hidden].csv");
+    let about = read("about.json");
+    assert!(about.contains(env!("CARGO_PKG_VERSION")) && about.contains("\"driver\": \"udm\""));
+    assert!(!(about + &read("logs/udm.log")).contains("Сидоров"));
+    let replayed = sandbox.json(&["record", "--replay", "support/capture.txt"]);
+    assert!(replayed["samples"].as_u64().unwrap() >= 100);
+}

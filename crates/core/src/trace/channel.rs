@@ -65,16 +65,22 @@ impl Channel {
     }
 }
 
+/// TenzoDin's files call the counts of Px `Px_ADC_ch_3`.
+fn axis_part(name: &str) -> &str {
+    name.split_once("_ADC_ch_").map_or(name, |(axis, _)| axis)
+}
+
 /// Finds a channel by its name, with or without its unit, in either case and either alphabet, or
 /// by its number from 1. The strictest spelling that fits wins, so `f` and `F` can both be columns.
 pub fn find_channel(channels: &[Channel], wanted: &str) -> Result<usize> {
     let wanted = wanted.trim();
-    let spellings: [&dyn Fn(&Channel) -> bool; 5] = [
+    let spellings: [&dyn Fn(&Channel) -> bool; 6] = [
         &|channel| channel.name == wanted,
         &|channel| channel.name.to_lowercase() == wanted.to_lowercase(),
         &|channel| fold_lookalikes(&channel.name) == fold_lookalikes(wanted),
         &|channel| wanted.starts_with(&channel.name) && channel.is_named_with_unit(wanted),
         &|channel| channel.is_named_with_unit(wanted),
+        &|channel| fold_lookalikes(axis_part(&channel.name)) == fold_lookalikes(axis_part(wanted)),
     ];
     for fits in spellings {
         let found: Vec<usize> = (0..channels.len())

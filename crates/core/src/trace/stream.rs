@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use serde::{Deserialize, Serialize};
 
-use super::Channel;
+use super::{Channel, Doubt};
+use crate::message::Text;
 
 /// One item of a stream. A source describes itself before its first block.
 #[derive(Debug, Clone, PartialEq)]
@@ -14,6 +15,10 @@ pub enum Event {
     Gap(Gap),
     /// This many frames or lines were thrown away as damaged.
     Rejected(u64),
+    /// Why something gave no scan, in words that help to mend it.
+    Complaint(Text),
+    /// It bears on the source's scans until the source describes itself anew.
+    Doubted(Doubt),
 }
 
 /// Where samples come from.

@@ -2,117 +2,107 @@
 
 use std::time::Instant;
 
-use super::driver::Driver;
-use super::listen::{BAUDS, Heard, listen};
-use super::port::{Port, known_ports, list_ports};
-use super::{DriverKind, Settings, UDM, uptime};
-use crate::message::{Error, Result, Text};
+use super::capture::{Tap, Traffic};
+use super::decoding::Decoding;
+use super::port::{Port, PortInfo, list_ports};
+use super::search::Search;
+use super::{DriverKind, Settings, UDM};
+use crate::message::{Error, Result};
 use crate::trace::Event;
 
 /// Its times start at 0 and never run backwards.
 pub struct Connection {
     settings: Settings,
-    name: String,
+    /// Whether the user named the port.
+    is_named: bool,
+    /// None unless the port is a USB adapter.
+    adapter: Option<PortInfo>,
     /// None once it has failed: an adapter that is still held would come back under another name.
     port: Option<Port>,
-    driver: Box<dyn Driver>,
-    opened: Instant,
-    /// What was read while the protocol was being recognised.
-    overheard: Vec<(f64, Vec<u8>)>,
+    decoding: Option<Decoding>,
+    tap: Tap,
     buffer: Vec<u8>,
     bytes_read: u64,
+    read_s: f64,
     failure: Option<Error>,
 }
 
 impl Connection {
     /// Returns at once if the port and driver are given. Otherwise it listens, for some seconds at worst.
     pub fn open(settings: &Settings) -> Result<Self> {
-        Self::open_unless(settings, &|| false)
+        Self::open_unless(settings, &Tap::default(), &|| false)
     }
 
     /// The same, but listening ends, with an error, as soon as `is_cancelled`.
-    pub fn open_unless(settings: &Settings, is_cancelled: &dyn Fn() -> bool) -> Result<Self> {
-        settings.check()?;
-        match &settings.port {
-            Some(name) => Self::open_port(name, settings, false, is_cancelled),
-            None => {
-                let adapters = list_ports()
-                    .into_iter()
-                    .filter(|info| info.usb_id.is_some());
-                let names: Vec<String> = adapters.map(|info| info.port).collect();
-                Self::open_among(&names, settings, is_cancelled)
-            }
-        }
-    }
-
-    pub(super) fn open_among(
-        names: &[String],
+    pub fn open_unless(
         settings: &Settings,
+        tap: &Tap,
         is_cancelled: &dyn Fn() -> bool,
     ) -> Result<Self> {
-        match names {
-            [] => return Err(fault!("device.no_adapter", others = known_ports())),
-            [only] => return Self::open_port(only, settings, false, is_cancelled),
-            _ => {}
-        }
-        let mut failures = Vec::new();
-        for name in names {
-            match Self::open_port(name, settings, true, is_cancelled) {
-                Ok(connection) => return Ok(connection),
-                Err(failure) => failures.push(failure.text()),
-            }
-        }
-        Err(fault!(
-            "device.not_found",
-            failures = Text::join(failures, "\n")
-        ))
-    }
-
-    fn open_port(
-        name: &str,
-        settings: &Settings,
-        must_hear: bool,
-        is_cancelled: &dyn Fn() -> bool,
-    ) -> Result<Self> {
-        let wanted = settings.implied_driver();
-        let bauds = match wanted.map(|kind| settings.baud_for(kind)).or(settings.baud) {
-            Some(baud) => vec![baud],
-            None => BAUDS.to_vec(),
-        };
-        let mut port = Port::open(name, bauds[0], settings)?;
-        let opened = uptime::now();
-        let heard = match wanted {
-            Some(driver) if !must_hear => Heard {
-                driver,
-                baud: bauds[0],
-                reads: Vec::new(),
-            },
-            _ => listen(&mut port, &bauds, opened, is_cancelled)?,
-        };
-        if wanted.is_some_and(|wanted| wanted != heard.driver) {
-            return Err(fault!(
-                "device.other_driver",
-                port = name,
-                driver = heard.driver.name()
-            ));
-        }
-        let settings = Settings {
-            port: Some(name.to_owned()),
-            driver: Some(heard.driver),
-            baud: Some(heard.baud),
-            ..settings.clone()
-        };
-        Ok(Self {
-            driver: (heard.driver.new)(&settings)?,
+        Self::open_by(
             settings,
-            name: name.to_owned(),
-            port: Some(port),
-            opened,
-            bytes_read: heard.reads.iter().map(|(_, read)| read.len() as u64).sum(),
-            overheard: heard.reads,
+            &Search {
+                ports: &list_ports(),
+                tap,
+                is_cancelled,
+            },
+        )
+    }
+
+    pub(super) fn open_by(asked: &Settings, search: &Search) -> Result<Self> {
+        asked.check()?;
+        let (port, settings) = search.first(asked)?;
+        let is_it = |info: &&PortInfo| info.usb_id.is_some() && info.is_named(&port.name);
+        let mut connection = Self {
+            is_named: asked.port.is_some(),
+            adapter: search.ports.iter().find(is_it).cloned(),
+            settings,
+            port: None,
+            decoding: None,
+            tap: search.tap.clone(),
             buffer: vec![0; 64 * 1024],
+            bytes_read: 0,
+            read_s: 0.0,
             failure: None,
+        };
+        connection.begin(port)?;
+        Ok(connection)
+    }
+
+    /// Opens the same adapter again, and no other. If it is the same `udm` device, times go on, after
+    /// a gap that is exact if it kept counting. Otherwise the source describes itself anew.
+    pub fn reopen(&mut self, is_cancelled: &dyn Fn() -> bool) -> Result<()> {
+        let ports = self
+            .adapter
+            .as_ref()
+            .map(|_| list_ports())
+            .unwrap_or_default();
+        self.reopen_by(&Search {
+            ports: &ports,
+            tap: &self.tap.clone(),
+            is_cancelled,
         })
+    }
+
+    pub(super) fn reopen_by(&mut self, search: &Search) -> Result<()> {
+        self.port = None;
+        let (port, settings) =
+            search.again(&self.settings, self.adapter.as_ref(), self.is_named)?;
+        self.is_named &= settings.port == self.settings.port;
+        self.settings = settings;
+        self.begin(port)
+    }
+
+    fn begin(&mut self, port: Port) -> Result<()> {
+        let overheard = self.tap.begin_driver(&self.settings);
+        self.decoding = Some(Decoding::begin(
+            self.decoding.take(),
+            &self.settings,
+            overheard,
+        )?);
+        self.bytes_read += port.bytes_read;
+        (self.read_s, self.port, self.failure) = (port.read_s, Some(port), None);
+        Ok(())
     }
 
     /// With the port, driver and speed that were found: opening these again needs no listening.
@@ -121,7 +111,7 @@ impl Connection {
     }
 
     pub fn port(&self) -> &str {
-        &self.name
+        self.settings.port.as_deref().unwrap_or_default()
     }
 
     pub fn driver(&self) -> DriverKind {
@@ -137,17 +127,25 @@ impl Connection {
         self.bytes_read
     }
 
+    /// When the last read ended, as its capture has it.
+    pub fn read_at(&self) -> Instant {
+        self.tap.instant(self.read_s)
+    }
+
     /// Appends what has arrived, waiting some 20 ms if nothing has. An error ends the connection;
     /// it comes with no events, for the last of them have been given by the call before.
     pub fn poll(&mut self, events: &mut Vec<Event>) -> Result<()> {
         let before = events.len();
-        if self.failure.is_none() {
-            self.failure = self.exchange(events).err();
-            if self.failure.is_some() {
-                self.port = None;
-                self.driver.hang_up();
-                self.driver.finish(events);
-            }
+        if self.failure.is_none()
+            && let Err(cause) = self.exchange(events)
+        {
+            (self.port, self.read_s) = (None, self.tap.now_s());
+            self.tap.note(self.read_s, Traffic::Gone);
+            let ended = self
+                .decoding
+                .as_mut()
+                .map(|decoding| decoding.hang_up(events));
+            self.failure = Some(ended.and_then(Result::err).unwrap_or(cause));
         }
         match &self.failure {
             Some(failure) if events.len() == before => Err(failure.clone()),
@@ -155,35 +153,22 @@ impl Connection {
         }
     }
 
-    /// Opens the same port again. If it is the same `udm` device, times go on, after a gap that is
-    /// exact if it kept counting. Otherwise the source describes itself anew and times start at 0.
-    pub fn reopen(&mut self) -> Result<()> {
-        self.port = None;
-        self.port = Some(Port::open(&self.name, self.baud(), &self.settings)?);
-        if !self.driver.resume(uptime::seconds_since(self.opened)) {
-            self.driver = (self.driver().new)(&self.settings)?;
-        }
-        self.failure = None;
-        Ok(())
-    }
-
     /// Closes the port, giving the scans that were held back until their time or layout was sure.
-    pub fn close(mut self, events: &mut Vec<Event>) {
-        self.driver.finish(events);
+    pub fn close(self, events: &mut Vec<Event>) {
+        if let Some(Err(cause)) = self.decoding.map(|mut decoding| decoding.finish(events)) {
+            events.push(Event::Complaint(cause.text()));
+        }
     }
 
     fn exchange(&mut self, events: &mut Vec<Event>) -> Result<()> {
-        for (heard_s, read) in std::mem::take(&mut self.overheard) {
-            self.driver.feed(&read, heard_s, events)?;
-        }
-        let Some(port) = &mut self.port else {
-            return Err(fault!("device.unplugged", port = &self.name));
+        let (Some(port), Some(decoding)) = (&mut self.port, &mut self.decoding) else {
+            return Err(fault!("device.unplugged", port = self.port()));
         };
-        let read = port.read(&mut self.buffer, self.driver.read_timeout())?;
+        let read = port.read(&mut self.buffer, decoding.read_timeout())?;
         self.bytes_read += read.len() as u64;
-        let now_s = uptime::seconds_since(self.opened);
-        self.driver.feed(read, now_s, events)?;
-        port.send(&self.driver.request(now_s));
+        self.read_s = port.read_s;
+        decoding.feed(read, self.read_s, events)?;
+        port.send(&decoding.request(self.read_s));
         Ok(())
     }
 }

@@ -20,6 +20,14 @@ pub struct DriverKind {
     pub(super) recognise: fn(&[u8]) -> Confidence,
     /// The first option given that only this driver has.
     pub(super) own_option: fn(&Settings) -> Option<&'static str>,
+    /// Whether these bytes lack something that the device says only when it starts.
+    pub(super) missed_greeting: fn(&[u8]) -> bool,
+    /// The driver never writes.
+    pub(super) only_listens: bool,
+    /// The device may be silent until it is written to.
+    pub(super) must_be_asked: bool,
+    /// Its frames tell when they were sampled.
+    pub(super) has_clock: bool,
     pub has_24_bit_counts: bool,
     /// Its scans are numbered, so it knows whether any were missed during a silence.
     pub numbers_scans: bool,
@@ -41,6 +49,10 @@ impl DriverKind {
             usual_baud: |_| 115_200,
             recognise: |_| Confidence::No,
             own_option: |_| None,
+            missed_greeting: |_| false,
+            only_listens: false,
+            must_be_asked: false,
+            has_clock: false,
             has_24_bit_counts: false,
             numbers_scans: false,
             may_pause: false,
@@ -85,6 +97,9 @@ impl<'de> Deserialize<'de> for DriverKind {
 pub trait Driver: Send {
     /// Takes the bytes of one read, or none after a read that timed out. An error is final.
     fn feed(&mut self, bytes: &[u8], now_s: f64, events: &mut Vec<Event>) -> Result<()>;
+
+    /// Bytes whose scans are not to be recorded, but which may hold a greeting.
+    fn overhear(&mut self, _bytes: &[u8]) {}
 
     /// What to send to the device now.
     fn request(&mut self, _now_s: f64) -> Vec<u8> {

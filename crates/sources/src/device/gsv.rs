@@ -4,6 +4,7 @@ use super::Settings;
 use super::choice::{ChannelChoice, Picks};
 use super::driver::{Driver, DriverKind};
 use super::host_time::HostTime;
+use super::lag::Lag;
 use super::sink::Sink;
 use crate::message::Result;
 use crate::trace::{Confidence, Event};
@@ -16,6 +17,10 @@ const WRITE_RATE: [u8; 3] = [PREFIX, 0x94, 0x8B];
 /// Result codes from here up are refusals.
 const REFUSED: u8 = 0x40;
 
+/// Bits of a measurement's status.
+const OVERLOADED: u8 = 1;
+const SIX_AXIS_ERROR: u8 = 2;
+
 const REPEAT_S: f64 = 0.3;
 /// Scans wait this long for the device to tell its rate, or until they are this many.
 const RATE_WAIT_S: f64 = 1.0;
@@ -26,7 +31,7 @@ const CONVINCING_FRAMES: u32 = 10;
 pub enum Frame<'a> {
     Floats {
         values: &'a [[u8; 4]],
-        overloaded: bool,
+        status: u8,
     },
     /// Integers, or floats with a checksum: their coding is not published.
     Unsupported,
@@ -70,7 +75,7 @@ pub fn parse(bytes: &[u8]) -> Parsed<'_> {
         },
         (0b0001, 4) => Frame::Floats {
             values: payload.as_chunks().0,
-            overloaded: third & 1 == 1,
+            status: third,
         },
         _ => Frame::Unsupported,
     };
@@ -79,6 +84,7 @@ pub fn parse(bytes: &[u8]) -> Parsed<'_> {
 
 pub const GSV: DriverKind = DriverKind {
     recognise: |bytes| Confidence::Likely.only_if(sounds_like_gsv(bytes)),
+    must_be_asked: true,
     ..DriverKind::usual("gsv", |settings| Ok(Box::new(Gsv::new(settings)?)))
 };
 
@@ -114,7 +120,7 @@ struct Gsv {
 struct Scan {
     values: [f32; 16],
     inputs: usize,
-    overloaded: bool,
+    status: u8,
     heard_s: f64,
     skipped_before: usize,
 }
@@ -122,9 +128,14 @@ struct Scan {
 struct Running {
     picks: Picks,
     inputs: usize,
-    time: HostTime,
+    time: Time,
     /// Bytes that gave no scan since the last one.
     wasted: usize,
+}
+
+enum Time {
+    Counted(Lag),
+    Arrival(HostTime),
 }
 
 fn frame_bytes(inputs: usize) -> usize {
@@ -143,7 +154,7 @@ impl Gsv {
 
     fn take(&mut self, frame: Frame<'_>, now_s: f64) -> Result<()> {
         match frame {
-            Frame::Floats { values, overloaded } => {
+            Frame::Floats { values, status } => {
                 let value = |at| {
                     values
                         .get(at)
@@ -152,7 +163,7 @@ impl Gsv {
                 self.waiting.push(Scan {
                     values: std::array::from_fn(value),
                     inputs: values.len(),
-                    overloaded,
+                    status,
                     heard_s: now_s,
                     skipped_before: std::mem::take(&mut self.skipped),
                 });
@@ -213,7 +224,11 @@ impl Gsv {
         self.is_setting = false;
         self.sink.describe_as("GSV", &picks.channels, self.rate_hz);
         let wire_s = 10.0 * frame_bytes(inputs) as f64 / f64::from(self.baud);
-        let time = HostTime::new(self.rate_hz, picks.channels.len(), wire_s, &mut self.sink);
+        let (channels, sink) = (picks.channels.len(), &mut self.sink);
+        let time = match self.rate_hz {
+            Some(rate_hz) => Time::Counted(Lag::new(rate_hz, channels, sink)),
+            None => Time::Arrival(HostTime::new(None, channels, wire_s, sink)),
+        };
         self.running = Some(Running {
             picks,
             inputs,
@@ -233,33 +248,37 @@ impl Gsv {
         for reading in self.waiting.drain(..) {
             running.wasted += reading.skipped_before;
             let is_finite = |&place: &usize| reading.values[place].is_finite();
-            if reading.inputs != running.inputs || !running.picks.places.iter().all(is_finite) {
+            // The device does not say which input is overloaded.
+            let is_overloaded = reading.status & OVERLOADED != 0;
+            let overloaded = running
+                .picks
+                .overloads(if is_overloaded { u64::MAX } else { 0 });
+            if reading.status & SIX_AXIS_ERROR != 0 {
+                self.sink.complain("six_axis", || text!("device.gsv_error"));
+                self.sink.overload(overloaded);
+            }
+            if reading.inputs != running.inputs
+                || reading.status & SIX_AXIS_ERROR != 0
+                || !running.picks.places.iter().all(is_finite)
+            {
                 self.sink.reject(1);
                 running.wasted += frame_bytes(reading.inputs);
                 continue;
             }
             let size = frame_bytes(running.inputs);
             let missed = (std::mem::take(&mut running.wasted) + size / 2) / size;
-            if missed > 0
-                && self.sink.last_s().is_some()
-                && matches!(running.time, HostTime::Steady)
-            {
-                self.sink.skip(missed as u64, false);
+            let missed = self.sink.last_s().map_or(0, |_| missed as u64);
+            let scan = (running.picks.places.iter()).map(|&place| reading.values[place].into());
+            let (heard_s, sink) = (reading.heard_s, &mut self.sink);
+            match &mut running.time {
+                Time::Counted(lag) => lag.scan(heard_s, missed, scan, overloaded, sink),
+                Time::Arrival(time) => time.scan(heard_s, scan, overloaded, sink),
             }
-            // The device does not say which input is overloaded.
-            let overloaded = running
-                .picks
-                .overloads(if reading.overloaded { u64::MAX } else { 0 });
-            let scan = running
-                .picks
-                .places
-                .iter()
-                .map(|&place| reading.values[place].into());
-            running
-                .time
-                .scan(reading.heard_s, scan, overloaded, &mut self.sink);
         }
-        running.time.tick(now_s, &mut self.sink);
+        match &mut running.time {
+            Time::Counted(lag) => lag.tick(now_s, &mut self.sink),
+            Time::Arrival(time) => time.tick(now_s, &mut self.sink),
+        }
         Ok(())
     }
 }

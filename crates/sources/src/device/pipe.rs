@@ -23,6 +23,11 @@ struct State {
     to_device: Vec<u8>,
     has_host: bool,
     is_unplugged: bool,
+    baud: u32,
+    refused_baud: Option<u32>,
+    /// DTR and RTS. A change of speed drops them, as on Windows.
+    lines_are_raised: bool,
+    openings: u32,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -43,6 +48,22 @@ impl DeviceEnd {
 
     pub fn has_host(&self) -> bool {
         lock(&self.0.state).has_host
+    }
+
+    /// The host's speed, while it has the port open with DTR and RTS raised.
+    pub fn ready_at(&self) -> Option<u32> {
+        let state = lock(&self.0.state);
+        (state.has_host && state.lines_are_raised).then_some(state.baud)
+    }
+
+    /// How often the port has been opened.
+    pub fn openings(&self) -> u32 {
+        lock(&self.0.state).openings
+    }
+
+    /// Plays an adapter that cannot run at this speed.
+    pub fn refuse(&self, baud: u32) {
+        lock(&self.0.state).refused_baud = Some(baud);
     }
 
     pub fn is_drained(&self) -> bool {
@@ -73,7 +94,7 @@ impl Drop for DeviceEnd {
 pub(super) struct HostEnd(Arc<Shared>);
 
 impl HostEnd {
-    pub fn open(name: &str) -> io::Result<Self> {
+    pub fn open(name: &str, baud: u32) -> io::Result<Self> {
         let found = lock(&PLUGGED)
             .iter()
             .find(|(known, _)| known == name)
@@ -83,12 +104,30 @@ impl HostEnd {
         if state.is_unplugged {
             return Err(io::ErrorKind::NotFound.into());
         }
+        if state.refused_baud == Some(baud) {
+            return Err(io::ErrorKind::InvalidInput.into());
+        }
         if std::mem::replace(&mut state.has_host, true) {
             return Err(io::ErrorKind::ResourceBusy.into());
         }
         state.to_host.clear();
+        (state.baud, state.lines_are_raised) = (baud, true);
+        state.openings += 1;
         drop(state);
         Ok(Self(shared))
+    }
+
+    pub fn set_baud(&self, baud: u32) -> bool {
+        let mut state = lock(&self.0.state);
+        let is_taken = state.refused_baud != Some(baud);
+        if is_taken {
+            (state.baud, state.lines_are_raised) = (baud, false);
+        }
+        is_taken
+    }
+
+    pub fn raise_lines(&self) {
+        lock(&self.0.state).lines_are_raised = true;
     }
 
     pub fn read(&self, buffer: &mut [u8], timeout: Duration) -> io::Result<usize> {

@@ -6,6 +6,7 @@ use std::time::Duration;
 use serde::Serialize;
 use serialport::{SerialPort, SerialPortType};
 
+use super::capture::{Tap, Traffic};
 use super::{Parity, Settings, pipe};
 use crate::message::{Error, Result, Text};
 
@@ -36,6 +37,18 @@ pub fn list_ports() -> Vec<PortInfo> {
     ports
 }
 
+impl PortInfo {
+    pub(super) fn is_named(&self, name: &str) -> bool {
+        let real = std::fs::canonicalize(name).unwrap_or_else(|_| name.into());
+        real.as_os_str().eq_ignore_ascii_case(&self.port)
+    }
+
+    /// Cheap adapters have no serial number, so two of one model cannot be told apart.
+    pub(super) fn may_be(&self, other: &Self) -> bool {
+        (&self.usb_id, &self.serial_number) == (&other.usb_id, &other.serial_number)
+    }
+}
+
 impl From<serialport::SerialPortInfo> for PortInfo {
     fn from(found: serialport::SerialPortInfo) -> Self {
         let (kind, usb) = match found.port_type {
@@ -58,7 +71,12 @@ impl From<serialport::SerialPortInfo> for PortInfo {
 
 pub struct Port {
     pub name: String,
+    /// On the tap's clock.
+    pub opened_s: f64,
+    pub read_s: f64,
+    pub bytes_read: u64,
     line: Line,
+    tap: Tap,
 }
 
 enum Line {
@@ -67,28 +85,67 @@ enum Line {
 }
 
 impl Port {
-    /// Bytes that are already waiting stay.
-    pub fn open(name: &str, baud: u32, settings: &Settings) -> Result<Self> {
-        let line = match name.starts_with(pipe::PREFIX) {
-            true => pipe::HostEnd::open(name).map(Line::Pipe),
-            false => open_serial(name, baud, settings).map(Line::Serial),
+    /// Opens it at the first of these speeds that it takes, and gives those that are left from that
+    /// one on. Bytes that are already waiting stay.
+    pub fn open<'a>(
+        name: &str,
+        mut bauds: &'a [u32],
+        settings: &Settings,
+        tap: &Tap,
+    ) -> Result<(Self, &'a [u32])> {
+        use ErrorKind::{NotFound, PermissionDenied, ResourceBusy};
+        let line = loop {
+            let line = match name.starts_with(pipe::PREFIX) {
+                true => pipe::HostEnd::open(name, bauds[0]).map(Line::Pipe),
+                false => open_serial(name, bauds[0], settings).map(Line::Serial),
+            };
+            match line {
+                Ok(line) => break line,
+                Err(cause)
+                    if bauds.len() == 1
+                        || matches!(cause.kind(), NotFound | PermissionDenied | ResourceBusy) =>
+                {
+                    return Err(explain(name, cause));
+                }
+                Err(_) => bauds = &bauds[1..],
+            }
         };
-        let line = line.map_err(|cause| explain(name, cause))?;
-        Ok(Self {
+        let opened_s = tap.now_s();
+        tap.note(opened_s, Traffic::Opened(bauds[0], name.to_owned()));
+        let port = Self {
             name: name.to_owned(),
+            opened_s,
+            read_s: opened_s,
+            bytes_read: 0,
             line,
-        })
+            tap: tap.clone(),
+        };
+        Ok((port, bauds))
     }
 
     /// False if the adapter cannot run at this speed.
     pub fn set_baud(&mut self, baud: u32) -> bool {
-        match &mut self.line {
+        let is_set = match &mut self.line {
             Line::Serial(port) => {
                 port.set_baud_rate(baud).is_ok()
                     && port.clear(serialport::ClearBuffer::Input).is_ok()
             }
-            Line::Pipe(_) => true,
+            Line::Pipe(end) => end.set_baud(baud),
+        };
+        // Windows drops both with a change of speed, and some boards send only while they are raised.
+        match &mut self.line {
+            Line::Serial(port) => {
+                let _ = (
+                    port.write_data_terminal_ready(true),
+                    port.write_request_to_send(true),
+                );
+            }
+            Line::Pipe(end) => end.raise_lines(),
         }
+        if is_set {
+            self.tap.note(self.tap.now_s(), Traffic::Speed(baud));
+        }
+        is_set
     }
 
     /// What has arrived, which is nothing if `timeout` ran out. An error means that the port is gone.
@@ -99,24 +156,31 @@ impl Port {
                 .and_then(|()| port.read(buffer)),
             Line::Pipe(end) => end.read(buffer, timeout),
         };
-        match outcome {
-            Ok(count @ 1..) => Ok(&buffer[..count]),
+        let read = match outcome {
+            Ok(count @ 1..) => &buffer[..count],
             Err(cause)
                 if matches!(
                     cause.kind(),
                     ErrorKind::TimedOut | ErrorKind::Interrupted | ErrorKind::WouldBlock
                 ) =>
             {
-                Ok(&[])
+                &[]
             }
-            _ => Err(fault!("device.unplugged", port = &self.name)),
-        }
+            _ => return Err(fault!("device.unplugged", port = &self.name)),
+        };
+        self.read_s = self.tap.now_s();
+        self.bytes_read += read.len() as u64;
+        self.tap.note(self.read_s, Traffic::Read(read.to_vec()));
+        Ok(read)
     }
 
     /// Drivers repeat a request that has no effect, and a port that is gone shows in the next read.
     pub fn send(&mut self, bytes: &[u8]) {
+        if bytes.is_empty() {
+            return;
+        }
+        self.tap.note(self.read_s, Traffic::Sent(bytes.to_vec()));
         match &mut self.line {
-            _ if bytes.is_empty() => {}
             Line::Serial(port) => {
                 // Windows cuts a write short at the timeout, which a read may have left at 2 ms.
                 if cfg!(windows) {

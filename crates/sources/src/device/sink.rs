@@ -2,20 +2,18 @@
 
 use std::mem::take;
 
-use udm_protocol::{MAX_COUNT, MIN_COUNT};
-
-use crate::trace::{Block, Channel, Event, Gap, GapCause, Origin, Span, Timing};
-
-/// Where a 24-bit converter clips, in two's complement or offset binary.
-const RAILS: [f64; 3] = [MAX_COUNT as f64, MIN_COUNT as f64, 16_777_215.0];
-/// Fewer scans than this on a rail are a glitch, not an overload.
-const HELD_SCANS: u32 = 3;
+use super::range::{Rails, RangeWatch};
+use crate::message::Text;
+use crate::trace::{Block, Channel, Doubt, Event, Gap, GapCause, Origin, Span, Timing};
 
 #[derive(Default)]
 pub struct Sink {
     events: Vec<Event>,
-    /// For each channel, how many scans in a row have been on a rail.
-    on_rail: Vec<u32>,
+    ranges: Vec<RangeWatch>,
+    names: Vec<String>,
+    /// The kinds of doubt and complaint that have been raised. Each is raised once.
+    raised: Vec<&'static str>,
+    scans: u64,
     values: Vec<f64>,
     stamps: Vec<f64>,
     overloaded: u64,
@@ -38,7 +36,12 @@ impl Sink {
     /// Begins a stream, whose times start at 0.
     pub fn describe(&mut self, origin: Origin) {
         (self.last_s, self.open_gap, self.steady) = (None, None, None);
-        self.on_rail = vec![0; origin.channels.len()];
+        self.ranges = vec![RangeWatch::default(); origin.channels.len()];
+        self.names = origin
+            .channels
+            .iter()
+            .map(|channel| channel.name.clone())
+            .collect();
         self.events.push(Event::Described(origin));
     }
 
@@ -53,7 +56,7 @@ impl Sink {
     }
 
     pub fn is_described(&self) -> bool {
-        !self.on_rail.is_empty()
+        !self.ranges.is_empty()
     }
 
     pub fn last_s(&self) -> Option<f64> {
@@ -62,6 +65,38 @@ impl Sink {
 
     pub fn reject(&mut self, count: u64) {
         self.rejected += count;
+    }
+
+    /// For a channel whose coding is known.
+    pub fn set_rails(&mut self, channel: usize, rails: Rails, may_wrap: bool) {
+        self.ranges[channel].rails = rails;
+        self.ranges[channel].unsigned.take_if(|_| !may_wrap);
+    }
+
+    fn is_news(&mut self, kind: &'static str) -> bool {
+        let is_news = !self.raised.contains(&kind);
+        self.raised.extend(is_news.then_some(kind));
+        is_news
+    }
+
+    /// Tells why something gave no scan.
+    pub fn complain(&mut self, kind: &'static str, why: impl FnOnce() -> Text) {
+        if self.is_news(kind) {
+            self.events.push(Event::Complaint(why()));
+        }
+    }
+
+    pub fn reject_for(&mut self, kind: &'static str, why: impl FnOnce() -> Text) {
+        self.reject(1);
+        self.complain(kind, why);
+    }
+
+    /// About the scans of a source that has been described.
+    pub fn doubt(&mut self, kind: &'static str, message: impl FnOnce() -> Text) {
+        if self.is_news(kind) {
+            self.events
+                .push(Event::Doubted(Doubt::new(kind, message())));
+        }
     }
 
     /// Flags channels of the block being gathered.
@@ -76,6 +111,7 @@ impl Sink {
     }
 
     /// A scan with a time of its own.
+    #[inline]
     pub fn stamped(&mut self, time_s: f64, scan: impl IntoIterator<Item = f64>) {
         let time_s = time_s.max(self.last_s.unwrap_or(0.0));
         self.stamps.push(time_s);
@@ -103,13 +139,9 @@ impl Sink {
     /// The next scan at the [`pace`](Self::pace).
     pub fn counted(&mut self, scan: impl IntoIterator<Item = f64>) {
         if let Some(steady) = self.steady {
-            let index = steady.first_index + self.scans();
+            let index = steady.first_index + self.scans;
             self.add(steady.origin_s + index as f64 / steady.rate_hz, scan);
         }
-    }
-
-    fn scans(&self) -> u64 {
-        (self.values.len() / self.on_rail.len().max(1)) as u64
     }
 
     #[inline]
@@ -121,19 +153,31 @@ impl Sink {
             self.events.push(Event::Gap(Gap { span, lost, cause }));
         }
         self.last_s = Some(time_s);
-        for (channel, (value, run)) in scan.into_iter().zip(&mut self.on_rail).enumerate() {
-            let on_rail = value.abs() >= RAILS[0] && RAILS.contains(&value);
-            *run = if on_rail { run.saturating_add(1) } else { 0 };
-            self.overloaded |= u64::from(*run >= HELD_SCANS) << channel;
-            self.values.push(value);
+        self.values.extend(scan);
+        self.scans += 1;
+    }
+
+    fn watch_ranges(&mut self) {
+        let channels = self.ranges.len();
+        for channel in 0..channels {
+            let values = self.values.chunks_exact(channels).map(|scan| scan[channel]);
+            let range = &mut self.ranges[channel];
+            self.overloaded |= u64::from(range.is_held_on_rail(values.clone())) << channel;
+            if let Some(bits) = range.wrapped_bits(values) {
+                let name = self.names[channel].clone();
+                self.doubt("wrap", || {
+                    text!("device.wraps", channel = name, bits = bits)
+                });
+            }
         }
     }
 
     fn close_block(&mut self) {
-        let scans = self.scans();
+        let scans = take(&mut self.scans);
         if scans == 0 {
             return;
         }
+        self.watch_ranges();
         let timing = match &mut self.steady {
             Some(steady) => {
                 let Steady {
@@ -148,13 +192,16 @@ impl Sink {
                     rate_hz,
                 }
             }
-            None => Timing::Stamped(take(&mut self.stamps)),
+            None => {
+                let room = Vec::with_capacity(self.stamps.len());
+                Timing::Stamped(std::mem::replace(&mut self.stamps, room))
+            }
         };
         // The next block will be about as long.
         let room = Vec::with_capacity(self.values.len());
         self.events.push(Event::Block(Block {
             timing,
-            channels: self.on_rail.len(),
+            channels: self.ranges.len(),
             values: std::mem::replace(&mut self.values, room),
             overloaded: take(&mut self.overloaded),
         }));

@@ -5,6 +5,7 @@ use super::choice::Picks;
 use super::clock::Clock;
 use super::driver::{Driver, DriverKind};
 use super::modbus::CRC;
+use super::range::{RAILS_24, Rails};
 use super::sink::Sink;
 use crate::message::Result;
 use crate::trace::{Confidence, Event};
@@ -15,9 +16,14 @@ const FRAME_DIGITS: usize = 2 * (PAYLOAD_BYTES + 2);
 /// The payload's words that hold Px, Py, Pz and M: the device sends Pz first.
 const AXIS_WORDS: [usize; 4] = [4, 3, 2, 5];
 
+/// Its counts are offset binary, so 0 is the lower rail. The frame has room for signed ones too.
+const RAILS: Rails = [RAILS_24[0], RAILS_24[1], RAILS_24[2], 0.0];
+
 pub const TENZODIN: DriverKind = DriverKind {
     recognise: |bytes| Confidence::Certain.only_if(sounds_like_tenzodin(bytes)),
+    has_clock: true,
     has_24_bit_counts: true,
+    only_listens: true,
     ..DriverKind::usual("tenzodin", |settings| {
         Ok(Box::new(Tenzodin::new(settings)?))
     })
@@ -74,6 +80,7 @@ impl Tenzodin {
         if !self.sink.is_described() {
             self.sink
                 .describe_as("TenzoDin", &self.picks.channels, None);
+            (0..self.picks.places.len()).for_each(|at| self.sink.set_rails(at, RAILS, false));
         }
         let count = |&axis: &usize| i32::from_le_bytes(words[AXIS_WORDS[axis]]).into();
         let millis = u32::from_le_bytes(words[1]).into();

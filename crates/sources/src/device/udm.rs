@@ -6,6 +6,7 @@ use super::Settings;
 use super::choice::Picks;
 use super::clock::ticks_between;
 use super::driver::{Driver, DriverKind};
+use super::range::RAILS_24;
 use super::sink::Sink;
 use crate::message::{Result, Text};
 use crate::trace::{Confidence, Event, GapCause, Origin};
@@ -24,6 +25,7 @@ const RATE_WAIT_S: f64 = 8.0;
 pub const UDM: DriverKind = DriverKind {
     usual_baud: |_| udm_protocol::BAUD,
     recognise: |bytes| Confidence::Certain.only_if(sounds_like_udm(bytes)),
+    has_clock: true,
     has_24_bit_counts: true,
     numbers_scans: true,
     ..DriverKind::usual("udm", |settings| Ok(Box::new(Udm::new(settings)?)))
@@ -151,6 +153,8 @@ impl Stream {
             if self.origin.as_ref() != Some(&origin) {
                 self.last = None;
                 self.sink.describe(self.origin.insert(origin).clone());
+                (0..self.picks.places.len())
+                    .for_each(|at| self.sink.set_rails(at, RAILS_24, false));
             }
         }
         let mut waiting = std::mem::take(&mut self.waiting);

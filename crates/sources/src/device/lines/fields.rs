@@ -1,303 +1,225 @@
-//! Splits a line of text into numbers, labels and words.
+//! Finds in a line's tokens its values, each with its label and unit, and what stands around them.
 
-use crate::quantity::Unit;
+use std::ops::Range;
 
-pub const MAX_COLUMNS: usize = 256;
+use super::layout::axis_of;
+use super::tokens::{Spelling, Token, TokenKind, names_unit, text, tokens};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Field<'a> {
-    /// The label is empty if there is none.
-    Number {
-        label: &'a [u8],
-        value: f64,
-    },
-    Word(&'a [u8]),
+const MAX_COLUMNS: usize = 256;
+/// What a scale says of its reading: stable or not, gross or net. It changes from line to line.
+const STATUSES: &str = "ST US QT WT GS NT S D SD N G NET GROSS STABLE UNSTABLE Net Gross Stable Unstable stable unstable";
+/// With these, a scale's digits are no reading.
+const OVERLOADS: &str = "ol ul overload underload";
+const NON_NUMBERS: &str = "nan inf ovf infinity null";
+/// A line with one of these and a number is a message, as in `Sensor 1 not found`.
+const TROUBLES: &str = "not no error err failed fail failure timeout не нет ошибка";
+/// A small number after these is a name, as in `CH 1 512`.
+const NUMBERED: &str = "ch channel cell sensor канал датчик";
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Field<'a> {
+    pub label: &'a [u8],
+    pub value: f64,
+    pub has_point: bool,
+    pub unit: &'a [u8],
 }
 
-pub fn is_separator(byte: u8) -> bool {
-    matches!(byte, b',' | b' ' | b'\t' | b';')
+#[derive(Debug, Default)]
+pub struct Fields<'a> {
+    pub values: Vec<Field<'a>>,
+    /// The punctuation and other words. Text has no checksum, so these stand in for one.
+    pub frame: Vec<u8>,
 }
 
-/// Whether commas here are decimal marks, as they are when something else parts the numbers.
-pub fn has_decimal_commas(line: &[u8]) -> bool {
-    let parts_numbers = |marks: &[u8], next: fn(&u8) -> bool| {
-        line.windows(3)
-            .any(|three| three[0].is_ascii_digit() && marks.contains(&three[1]) && next(&three[2]))
+fn is_among(list: &str, word: &[u8]) -> bool {
+    let word = text(word).to_lowercase();
+    let word = word.trim_matches(['+', '-', '.']);
+    list.split(' ').any(|listed| listed == word)
+}
+
+pub fn tells_overload(line: &[u8]) -> bool {
+    let tokens = tokens(line, Spelling::Decimal).unwrap_or_default();
+    (tokens.into_iter()).any(|token| is_among(OVERLOADS, &line[token.at]))
+}
+
+/// None if the line is damaged or is a message.
+pub fn fields(line: &[u8], spelling: Spelling) -> Option<Fields<'_>> {
+    let tokens = tokens(line, spelling)?;
+    let is_number = |token: &&Token| matches!(token.kind, TokenKind::Number(_));
+    let numbers = tokens.iter().filter(is_number).count();
+    let mut parser = Parser {
+        line,
+        tokens: &tokens,
+        is_single: numbers <= 1,
+        label: None,
+        is_closed: false,
+        found: Fields::default(),
     };
-    parts_numbers(b",", u8::is_ascii_digit) && parts_numbers(b"; \t", |&next| next != b',')
+    (0..tokens.len()).try_for_each(|at| parser.take(at))?;
+    parser.pass_label()?;
+    Some(parser.found).filter(|_| numbers <= MAX_COLUMNS)
 }
 
-/// The finite number at the start of `text`, if a separator or the end follows it, and the rest.
-#[inline(always)]
-pub fn leading_number(text: &[u8]) -> Option<(f64, &[u8])> {
-    if let Some(count) = leading_count(text) {
-        return Some(count);
+struct Parser<'a, 't> {
+    line: &'a [u8],
+    tokens: &'t [Token],
+    is_single: bool,
+    /// Words that will label the next number.
+    label: Option<Range<usize>>,
+    /// Punctuation has followed them, so the next word begins another label.
+    is_closed: bool,
+    found: Fields<'a>,
+}
+
+impl<'a> Parser<'a, '_> {
+    fn kind(&self, at: usize) -> Option<TokenKind> {
+        Some(self.tokens.get(at)?.kind)
     }
-    let (value, length) = fast_float2::parse_partial::<f64, _>(text).ok()?;
-    let rest = &text[length..];
-    (value.is_finite() && rest.first().is_none_or(|&next| is_separator(next)))
-        .then_some((value, rest))
-}
 
-/// The same for a whole number only, which is what most sketches print and is read far sooner.
-#[inline(always)]
-fn leading_count(text: &[u8]) -> Option<(f64, &[u8])> {
-    /// An `f64` holds every number of this many digits.
-    const EXACT_DIGITS: usize = 15;
-    let is_negative = text.first() == Some(&b'-');
-    let digits = &text[usize::from(is_negative)..];
-    let (mut size, mut length) = (0i64, 0);
-    while let Some(digit @ b'0'..=b'9') = digits.get(length) {
-        size = size.wrapping_mul(10).wrapping_add(i64::from(digit - b'0'));
-        length += 1;
+    fn spelled(&self, at: usize) -> &'a [u8] {
+        &self.line[self.tokens[at].at.clone()]
     }
-    let rest = &digits[length..];
-    // Setting the sign's bit spares a branch that noise around zero would make unpredictable.
-    let value = f64::from_bits((size as f64).to_bits() | u64::from(is_negative) << 63);
-    ((1..=EXACT_DIGITS).contains(&length) && rest.first().is_none_or(|&next| is_separator(next)))
-        .then_some((value, rest))
-}
 
-#[inline]
-pub fn after_separators(mut text: &[u8]) -> &[u8] {
-    while let [first, rest @ ..] = text
-        && is_separator(*first)
-    {
-        text = rest;
+    fn is_number(&self, at: usize) -> bool {
+        matches!(self.kind(at), Some(TokenKind::Number(_)))
     }
-    text
-}
 
-/// The fields of a line whose decimal marks are points.
-pub fn fields(mut rest: &[u8]) -> impl Iterator<Item = Field<'_>> {
-    std::iter::from_fn(move || {
-        rest = after_separators(rest);
-        if let Some((value, after)) = leading_number(rest) {
-            rest = after;
-            return Some(Field::Number { label: b"", value });
+    /// Whether the neighbour on this side, or the one beyond a comma, is a number.
+    fn has_number(&self, at: usize, side: isize) -> bool {
+        let next = at.wrapping_add_signed(side);
+        let is_comma = self.kind(next) == Some(TokenKind::Comma);
+        self.is_number(next.wrapping_add_signed(side * isize::from(is_comma)))
+    }
+
+    fn take(&mut self, at: usize) -> Option<()> {
+        match self.tokens[at].kind {
+            TokenKind::Word => return self.take_word(at),
+            TokenKind::Number(_) if self.is_in_label(at) => return self.extend_label(at),
+            TokenKind::Number(value) => self.take_value(at, value),
+            // A scale's mark for a reading that has not settled.
+            TokenKind::Mark(b'?') if self.is_single => {}
+            TokenKind::Mark(b'#' | b'(' | b')' | b'[' | b']') if self.is_in_long_label(at) => {
+                return self.extend_label(at);
+            }
+            TokenKind::Mark(mark) => self.found.frame.push(mark),
+            TokenKind::Colon if self.label.is_none() => self.found.frame.push(b':'),
+            TokenKind::Colon | TokenKind::Comma => {}
         }
-        let length = rest.iter().position(|&byte| is_separator(byte));
-        let token = &rest[..length.unwrap_or(rest.len())];
-        if let Some(mark @ 1..) = memchr::memrchr2(b':', b'=', token)
-            && let Some((value, after)) = leading_number(rest[mark + 1..].trim_ascii_start())
+        self.is_closed = true;
+        Some(())
+    }
+
+    fn take_word(&mut self, at: usize) -> Option<()> {
+        let word = self.spelled(at);
+        let is_quoted = self.kind(at + 1) == Some(TokenKind::Mark(b'"'));
+        let is_key = self.kind(at + 1 + usize::from(is_quoted)) == Some(TokenKind::Colon);
+        if !is_key && (is_among(NON_NUMBERS, word) || is_among(OVERLOADS, word))
+            || is_among(TROUBLES, word) && self.is_single
         {
-            rest = after;
-            return Some(Field::Number {
-                label: &token[..mark],
-                value,
-            });
+            return None;
         }
-        rest = &rest[token.len()..];
-        (!token.is_empty()).then(|| Field::Word(token.strip_suffix(b":").unwrap_or(token)))
-    })
-}
-
-/// A label as text: UTF-8, or else Windows-1251.
-pub fn text(bytes: &[u8]) -> String {
-    match std::str::from_utf8(bytes) {
-        Ok(text) => text.to_owned(),
-        Err(_) => encoding_rs::WINDOWS_1251.decode(bytes).0.into_owned(),
-    }
-}
-
-/// What a line of data is made of, without its values.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Shape {
-    pub slots: Vec<Slot>,
-    pub decimal_commas: bool,
-}
-
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Slot {
-    /// With its label, which may be empty.
-    Number(Vec<u8>),
-    /// A unit after a number, or the first words of a label.
-    Word(Vec<u8>),
-}
-
-/// What a line is, judged by itself.
-pub enum LineKind {
-    Data(Shape),
-    /// A header or a banner.
-    Words(Vec<String>),
-    Neither,
-}
-
-pub fn with_points(line: &[u8], into: &mut Vec<u8>) {
-    into.clear();
-    into.extend(
-        line.iter()
-            .map(|&byte| if byte == b',' { b'.' } else { byte }),
-    );
-}
-
-/// In `# Px (N), Py (N)` there are two names.
-fn with_units_joined(words: Vec<String>) -> Vec<String> {
-    let mut names: Vec<String> = Vec::new();
-    for word in words.into_iter().filter(|word| word != "#") {
-        match names.last_mut() {
-            Some(name) if word.starts_with(['(', '[']) => name.push_str(&word),
-            _ => names.push(word),
+        // In PLX-DAQ's `DATA,TIME,1,2` the words stand for columns that the computer fills in.
+        if self.line.starts_with(b"DATA,TIME") || self.line.starts_with(b"DATA,DATE") {
+            self.found.frame.extend(word);
+            return Some(());
         }
-    }
-    names
-}
-
-pub fn classify(line: &[u8]) -> LineKind {
-    let decimal_commas = has_decimal_commas(line);
-    let mut pointed = line.to_vec();
-    if decimal_commas {
-        with_points(line, &mut pointed);
-    }
-    let found: Vec<Field<'_>> = fields(&pointed).take(MAX_COLUMNS + 1).collect();
-    let is_garbled = line.iter().any(|&byte| byte < b' ' && byte != b'\t');
-    if is_garbled || found.is_empty() || found.len() > MAX_COLUMNS {
-        return LineKind::Neither;
-    }
-    let words = found.iter().map(|field| match field {
-        Field::Word(word) => Some(text(word)),
-        Field::Number { .. } => None,
-    });
-    if let Some(words) = words.collect() {
-        return LineKind::Words(with_units_joined(words));
-    }
-    let slots = found.iter().enumerate().map(|(at, field)| match *field {
-        Field::Number { label, .. } => Some(Slot::Number(label.to_vec())),
-        Field::Word(word) => {
-            let follows_number = at > 0 && matches!(found[at - 1], Field::Number { .. });
-            let is_unit = follows_number && (word == b"g" || Unit::parse(&text(word)).is_some());
-            let opens_label = matches!(
-                found.get(at + 1),
-                Some(Field::Number { label: [_, ..], .. })
-            ) && word
-                .iter()
-                .all(|byte| byte.is_ascii_alphabetic() || !byte.is_ascii());
-            (is_unit || opens_label).then(|| Slot::Word(word.to_vec()))
+        let is_torque = word == b"M" && self.has_number(at, 1);
+        let may_be_unit = self.label.is_none() && self.has_number(at, -1) && !is_key && !is_torque;
+        let is_status = || STATUSES.split(' ').any(|status| status.as_bytes() == word);
+        if may_be_unit && names_unit(word) {
+            self.found.values.last_mut()?.unit = word;
+        } else if is_key || !self.is_single || self.label.is_some() || !is_status() {
+            self.extend_label(at)?;
         }
-    });
-    match slots.collect() {
-        Some(slots) => LineKind::Data(Shape {
-            slots,
-            decimal_commas,
-        }),
-        None => LineKind::Neither,
+        Some(())
     }
-}
 
-impl Shape {
-    /// Whether every field has a label of its own, so that their order does not matter.
-    pub fn is_keyed(&self) -> bool {
-        let is_unique = |(at, slot): (usize, &Slot)| {
-            matches!(slot, Slot::Number(label) if !label.is_empty())
-                && !self.slots[..at].contains(slot)
+    /// As in `Channel A (gain 128): 7`, but not `I (128) cell: 7`.
+    fn is_in_long_label(&self, at: usize) -> bool {
+        let is_part = |&at: &usize| match self.kind(at) {
+            Some(TokenKind::Word) => axis_of(&text(self.spelled(at))).is_none(),
+            Some(TokenKind::Number(_)) => {
+                let is_marked = self.kind(at - 1) == Some(TokenKind::Mark(b'#'))
+                    || matches!(self.kind(at + 1), Some(TokenKind::Mark(b')' | b']')));
+                is_marked && self.spelled(at).len() <= 3
+            }
+            Some(TokenKind::Mark(mark)) => b"#()[]".contains(&mark),
+            _ => false,
         };
-        self.slots.iter().enumerate().all(is_unique)
+        !self.is_closed
+            && self.label.as_ref().is_some_and(|words| words.len() > 1)
+            && self.kind(at + (at..).take_while(is_part).count()) == Some(TokenKind::Colon)
     }
 
-    pub fn agrees_with(&self, other: &Self) -> bool {
-        let is_shuffled = || {
-            self.slots.len() == other.slots.len()
-                && self.is_keyed()
-                && self.slots.iter().all(|slot| other.slots.contains(slot))
-        };
-        self.slots == other.slots || is_shuffled()
-    }
-}
-
-/// Reads lines of one shape, without allocating.
-pub struct FieldReader {
-    shape: Shape,
-    is_plain: bool,
-    is_keyed: bool,
-    pointed: Vec<u8>,
-    /// The last line's value for each slot.
-    pub values: Vec<f64>,
-}
-
-impl FieldReader {
-    pub fn new(shape: Shape) -> Self {
-        Self {
-            is_plain: shape
-                .slots
-                .iter()
-                .all(|slot| *slot == Slot::Number(Vec::new())),
-            is_keyed: shape.is_keyed(),
-            pointed: Vec::new(),
-            values: vec![0.0; shape.slots.len()],
-            shape,
+    /// As in `0:512`, `1) 512`, `Cell 1 reading: 7` and `CH 1 512`.
+    fn is_in_label(&self, at: usize) -> bool {
+        let spelled = self.spelled(at);
+        if self.is_in_long_label(at) {
+            return true;
         }
-    }
-
-    /// Whether the line has the shape; if so, `values` holds its numbers.
-    #[inline]
-    pub fn read(&mut self, line: &[u8]) -> bool {
-        if !self.shape.decimal_commas && self.read_pointed(line) {
-            // Stray separators must not make "1,5;2,5" four numbers.
-            return memchr::memchr(b';', line).is_none() || !has_decimal_commas(line);
-        }
-        // A device's first lines may have held only whole numbers.
-        if !(self.shape.decimal_commas || line.contains(&b';') && has_decimal_commas(line)) {
+        if spelled.len() > 2 || !spelled.iter().all(u8::is_ascii_digit) {
             return false;
         }
-        let mut pointed = std::mem::take(&mut self.pointed);
-        with_points(line, &mut pointed);
-        let fits = self.read_pointed(&pointed);
-        self.pointed = pointed;
-        fits
-    }
-
-    #[inline]
-    fn read_pointed(&mut self, mut line: &[u8]) -> bool {
-        if !self.is_plain {
-            return self.read_labelled(line);
-        }
-        for value in &mut self.values {
-            let Some(found) = leading_number(after_separators(line)) else {
-                return false;
-            };
-            (*value, line) = found;
-        }
-        after_separators(line).is_empty()
-    }
-
-    fn read_labelled(&mut self, line: &[u8]) -> bool {
-        let slots = &self.shape.slots;
-        self.values.fill(f64::NAN);
-        let mut count = 0;
-        for field in fields(line) {
-            let fits = |slot: &Slot| match (slot, field) {
-                (Slot::Number(wanted), Field::Number { label, .. }) => wanted == label,
-                (Slot::Word(wanted), Field::Word(word)) => wanted == word,
-                _ => false,
-            };
-            let place = match slots.get(count).is_some_and(fits) {
-                true => Some(count),
-                false => slots.iter().position(fits).filter(|_| self.is_keyed),
-            };
-            match (place, field) {
-                (Some(place), Field::Number { value, .. }) if self.values[place].is_nan() => {
-                    self.values[place] = value;
-                }
-                (Some(_), Field::Word(_)) => {}
-                _ => return false,
+        let is_after_word = self.label.is_some() && !self.is_closed;
+        let words = (at + 1..).take_while(|&at| self.kind(at) == Some(TokenKind::Word));
+        let is_own_name =
+            |at| axis_of(&text(self.spelled(at))).is_some() || names_unit(self.spelled(at));
+        match (self.kind(at + 1 + words.count()), self.kind(at + 1)) {
+            (_, Some(TokenKind::Colon)) => {
+                self.kind(at.wrapping_sub(1)) != Some(TokenKind::Colon) || self.label.is_none()
             }
-            count += 1;
+            (_, Some(TokenKind::Mark(b')'))) => !self.line.contains(&b'('),
+            _ if !is_after_word || self.is_number(at - 1) => false,
+            (Some(TokenKind::Colon), _) => !is_own_name(at - 1) && !is_own_name(at + 1),
+            (Some(TokenKind::Number(_)), _) => is_among(NUMBERED, self.spelled(at - 1)),
+            _ => false,
         }
-        count == slots.len()
     }
-}
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn whole_numbers_read_as_any_float_parser_reads_them() {
-        let spellings = "0 -0 007 -8388608 999999999999999 9007199254740993 \
-                         -123456789012345678901234567890 +5 5. 5e3 - -- 5-";
-        for spelled in spellings.split(' ') {
-            let found = leading_number(spelled.as_bytes()).map(|(value, _)| value.to_bits());
-            assert_eq!(found, spelled.parse().ok().map(f64::to_bits), "{spelled}");
+    fn extend_label(&mut self, at: usize) -> Option<()> {
+        if std::mem::take(&mut self.is_closed) {
+            self.pass_label()?;
         }
+        let word = self.tokens[at].at.clone();
+        self.label.get_or_insert(word.clone()).end = word.end;
+        Some(())
+    }
+
+    /// Words that have labelled nothing. If they name an axis, its value is not where we would look.
+    fn pass_label(&mut self) -> Option<()> {
+        if let Some(words) = self.label.take() {
+            let words = &self.line[words];
+            self.found.frame.extend(words);
+            return axis_of(&text(words)).is_none().then_some(());
+        }
+        Some(())
+    }
+
+    fn take_value(&mut self, at: usize, value: f64) {
+        let is_between = |open, close| {
+            self.kind(at.wrapping_sub(1)) == Some(TokenKind::Mark(open))
+                && self.kind(at + 1) == Some(TokenKind::Mark(close))
+        };
+        let opens_log = self.found.values.is_empty()
+            && at + 2 < self.tokens.len()
+            && (at == 2 && self.tokens[0].at.len() == 1 && is_between(b'(', b')')
+                || at == 1 && is_between(b'[', b']') && self.kind(at + 2) == Some(TokenKind::Word));
+        let is_teleplot =
+            self.line.starts_with(b">") && self.kind(at + 1) == Some(TokenKind::Colon);
+        // A clock, as in `I (1000) cell: 5`, `[1000] load 5` and `>load:1000:5`.
+        let label = match (opens_log, is_teleplot) {
+            (true, _) => self.label.take().map_or(&b"t"[..], |_level| b"t"),
+            (_, true) => b"t",
+            _ => self
+                .label
+                .take()
+                .map_or(&b""[..], |words| &self.line[words]),
+        };
+        self.found.values.push(Field {
+            label,
+            value,
+            has_point: self.spelled(at).contains(&b'.'),
+            unit: b"",
+        });
     }
 }

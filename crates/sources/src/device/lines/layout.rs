@@ -1,6 +1,7 @@
 //! Decides which field of a line is which channel, and which is the time.
 
-use super::fields::{Shape, Slot, text};
+use super::shape::{Shape, Slot};
+use super::tokens::{names_unit, text};
 use crate::device::Settings;
 use crate::device::choice::{ChannelChoice, Picks, axis, is_time, named};
 use crate::message::{Result, fold_lookalikes};
@@ -27,7 +28,7 @@ pub struct Layout {
     pub uses_header: bool,
 }
 
-fn axis_of(label: &str) -> Option<usize> {
+pub fn axis_of(label: &str) -> Option<usize> {
     let is_it = |name: &&str| fold_lookalikes(name) == fold_lookalikes(label);
     axis(label).or_else(|| OTHER_AXIS_NAMES.iter().position(is_it))
 }
@@ -37,9 +38,28 @@ pub fn names_known_columns(header: &[String]) -> bool {
     header.iter().map(|name| labelled(name)).any(is_known)
 }
 
-/// Some sketches open a header with `#`, or a label with `>`.
+pub fn names_axes(header: &[String]) -> bool {
+    let is_axis = |name: &&String| axis_of(&labelled(name).name).is_some();
+    header.iter().filter(is_axis).count() > 1
+}
+
+/// Of several words, as in `Force Py`, one that names an axis or the time stands for all.
 fn labelled(label: &str) -> Channel {
-    named(label.trim_start_matches(['#', '>']))
+    let whole = named(label.trim_start_matches(['#', '>']));
+    let is_known = |word: &&str| axis_of(word).is_some() || is_time(word);
+    let Some(known) = whole.name.split(' ').find(is_known) else {
+        return whole;
+    };
+    let unit = (whole
+        .name
+        .split(' ')
+        .skip_while(|word| *word != known)
+        .skip(1))
+    .find_map(Unit::parse);
+    Channel::new(
+        named(known).name,
+        unit.map_or(whole.unit.as_str(), |unit| unit.symbol()),
+    )
 }
 
 /// A name and unit for each slot, from its label or the header, and from a unit after it.
@@ -51,13 +71,10 @@ fn columns(shape: &Shape, header: &[String]) -> Vec<Channel> {
     };
     let mut columns: Vec<Channel> = shape.slots.iter().enumerate().map(column).collect();
     for (column, next) in columns.iter_mut().zip(&shape.slots[1..]) {
-        if let Slot::Word(word) = next {
+        if let Slot::Unit(word) = next {
             let word = text(word);
-            match Unit::parse(&word) {
-                Some(unit) => column.unit = unit.symbol().to_owned(),
-                None if word == "g" => column.unit = word,
-                None => {}
-            }
+            let unit = Unit::parse(&word).map_or(&*word, |unit| unit.symbol());
+            column.unit = unit.to_owned();
         }
     }
     columns
@@ -78,17 +95,21 @@ impl Wishes {
         })
     }
 
+    pub fn has_channels(&self) -> bool {
+        !self.choices.is_empty()
+    }
+
     pub fn layout(&self, shape: &Shape, header: &[String]) -> Result<Layout> {
         let columns = columns(shape, header);
         let is_number = |at: &usize| matches!(shape.slots[*at], Slot::Number(_));
         let mut places: Vec<usize> = (0..columns.len()).filter(is_number).collect();
-        let find = |wanted: &str| match find_channel(&columns, wanted)? {
+        let find = |wanted: &str| match find_column(&columns, wanted)? {
             place if is_number(&place) => Ok(place),
             _ => Err(fault!("device.column_not_number", column = wanted)),
         };
         let is_clock = |channel: &Channel| match &self.time {
             Some(name) => named(name).name == channel.name,
-            None => is_time(&channel.name),
+            None => is_time(&channel.name) || ["ms", "µs", "us"].contains(&channel.unit.as_str()),
         };
         let clock_is_chosen = self
             .choices
@@ -107,6 +128,10 @@ impl Wishes {
         // A list that names every column names the clock's too.
         if self.choices.len() != places.len() {
             places.retain(|&place| Some(place) != time);
+        }
+        // Each value may come with a time of its own.
+        if self.choices.is_empty() && self.time.is_none() {
+            places.retain(|&place| !is_time(&columns[place].name));
         }
         let (mut picked, is_expected) = match self.choices.is_empty() {
             true => unaided(&columns, &places)?,
@@ -176,10 +201,30 @@ impl Wishes {
     }
 }
 
+/// A label of several words also answers to its last.
+fn find_column(columns: &[Channel], wanted: &str) -> Result<usize> {
+    find_channel(columns, wanted).or_else(|unknown| {
+        let shortened = |column: &Channel| {
+            Channel::new(
+                column.name.rsplit(' ').next().unwrap_or_default(),
+                &column.unit,
+            )
+        };
+        find_channel(&columns.iter().map(shortened).collect::<Vec<_>>(), wanted)
+            .map_err(|_| unknown)
+    })
+}
+
 /// Milliseconds, a reading, then `kg` or `lbs`.
 fn is_open_scale(shape: &Shape) -> bool {
-    matches!(&shape.slots[..], [Slot::Number(time), Slot::Number(_), Slot::Word(unit), ..]
-        if time.is_empty() && [&b"kg"[..], b"lbs"].contains(&unit.as_slice()))
+    matches!(&shape.slots[..], [Slot::Number(time), Slot::Number(load), Slot::Unit(unit), ..]
+        if time.is_empty() && load.is_empty() && [&b"kg"[..], b"lbs"].contains(&unit.as_slice()))
+}
+
+/// A temperature or a voltage printed beside a bare reading must not take its place.
+fn is_load(unit: &str) -> bool {
+    let others = ["°c", "°с", "%", "c", "deg", "v", "mv", "hz", "ms", "s"];
+    names_unit(unit.as_bytes()) && !others.contains(&unit.to_lowercase().as_str())
 }
 
 /// The columns named as axes; failing that the one with a unit; failing that all, in order.
@@ -197,7 +242,7 @@ fn unaided(columns: &[Channel], places: &[usize]) -> Result<(Vec<(Channel, usize
         let with_unit: Vec<usize> = places
             .iter()
             .copied()
-            .filter(|&place| !columns[place].unit.is_empty())
+            .filter(|&place| is_load(&columns[place].unit))
             .collect();
         let places = if with_unit.len() == 1 {
             &with_unit

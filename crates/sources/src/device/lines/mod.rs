@@ -1,41 +1,58 @@
 //! The driver for lines of text, as an Arduino prints them.
 
+mod cycle;
 mod fields;
+mod held;
 mod layout;
+mod number;
 mod running;
-
-use std::collections::VecDeque;
+mod shape;
+mod table;
+mod tokens;
 
 use super::driver::Driver;
-use super::sink::Sink;
+use super::listen::is_text;
 use super::{DriverKind, Settings};
 use crate::message::Result;
 use crate::trace::{Confidence, Event};
-use fields::{LineKind, Shape, classify};
-use layout::{Layout, Wishes, names_known_columns};
-use running::Running;
+use cycle::{Cycle, MOST_LINES};
+use held::{Held, last_shape};
+use table::LineTable;
 
 const MAX_LINE_BYTES: usize = 4096;
-/// Lines kept while their layout is in doubt.
-const MAX_UNDECIDED: usize = 64;
-/// This many lines of one shape settle a layout that was not the expected one, as do two and a wait.
-const AGREEING_LINES: usize = 8;
-const AGREEING_WAIT_S: f64 = 0.22;
-/// This many lines in a row that the settings do not fit are an error, not damage; so are three
-/// and a wait.
-const MISMATCH_LINES: usize = 16;
-const MISMATCH_WAIT_S: f64 = 1.0;
+/// Some scales end a reading with this, and no line end.
+const END_OF_TEXT: u8 = 3;
 
-/// Whether the text holds several whole lines of data in a row, all of one shape.
+fn split(bytes: &[u8]) -> impl DoubleEndedIterator<Item = &[u8]> {
+    (bytes.split(|byte| [b'\r', b'\n', END_OF_TEXT].contains(byte))).map(unpadded)
+}
+
+/// Whether the last whole lines are data: three of one shape, or a cycle.
 fn sounds_like_lines(bytes: &[u8]) -> bool {
-    let lines: Vec<&[u8]> = bytes.split(|byte| b"\r\n".contains(byte)).collect();
-    let whole = lines.get(1..lines.len() - 1).unwrap_or_default();
-    let kinds: Vec<LineKind> = (whole.iter().map(|line| unpadded(line)))
+    let mut lines = split(bytes);
+    let _partial = (lines.next(), lines.next_back());
+    let last = lines
+        .rev()
         .filter(|line| !line.is_empty())
-        .map(classify)
-        .collect();
-    kinds.windows(3).any(|three| {
-        matches!(three, [LineKind::Data(a), LineKind::Data(b), LineKind::Data(c)] if a.agrees_with(b) && a.agrees_with(c))
+        .take(2 * MOST_LINES + 1);
+    let mut held: Vec<Held> = last.map(|line| Held::new(line, 0.0)).collect();
+    held.reverse();
+    // At a wrong speed a steady reading becomes steady noise, which may hold a digit.
+    held.retain(|held| is_text(&held.line));
+    let are_alike = |three: &[Held]| {
+        last_shape(three).is_some_and(|shape| three.iter().all(|held| held.fits(shape)))
+    };
+    held.windows(3).any(are_alike) || Cycle::of(&held, None).is_some()
+}
+
+/// Whether these lines leave their columns unnamed, as they do when a header was missed.
+fn lacks_names(bytes: &[u8]) -> bool {
+    !split(bytes).map(|line| Held::new(line, 0.0)).any(|held| {
+        held.words
+            .is_some_and(|words| layout::names_known_columns(&words))
+            || held
+                .shape
+                .is_some_and(|shape| layout::axis_of(&shape.first_label()).is_some())
     })
 }
 
@@ -52,6 +69,8 @@ pub const LINES: DriverKind = DriverKind {
         (given.time.as_ref().map(|_| "time")).or(given.time_unit.map(|_| "time_unit"))
     },
     may_pause: true,
+    missed_greeting: lacks_names,
+    only_listens: true,
     ..DriverKind::usual("lines", |settings| Ok(Box::new(Lines::new(settings)?)))
 };
 
@@ -60,7 +79,7 @@ struct Lines {
     partial: Vec<u8>,
     /// The present line is the first, which may lack its start, or is too long and already counted.
     skipping: Option<Skipping>,
-    table: Table,
+    table: LineTable,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -69,39 +88,12 @@ enum Skipping {
     TooLong,
 }
 
-struct Table {
-    wishes: Wishes,
-    rate_hz: Option<f64>,
-    baud: u32,
-    header: Vec<String>,
-    /// Whether the header will have to be counted as rejected if it proves to be a banner.
-    header_is_uncounted: bool,
-    undecided: VecDeque<Undecided>,
-    running: Option<Running>,
-    sink: Sink,
-}
-
-struct Undecided {
-    line: Vec<u8>,
-    shape: Shape,
-    heard_s: f64,
-}
-
 impl Lines {
     pub fn new(settings: &Settings) -> Result<Self> {
         Ok(Self {
             partial: Vec::new(),
             skipping: Some(Skipping::First),
-            table: Table {
-                wishes: Wishes::new(settings)?,
-                rate_hz: settings.rate_hz,
-                baud: settings.baud_for(LINES),
-                header: Vec::new(),
-                header_is_uncounted: false,
-                undecided: VecDeque::new(),
-                running: None,
-                sink: Sink::default(),
-            },
+            table: LineTable::new(settings)?,
         })
     }
 
@@ -115,9 +107,12 @@ impl Lines {
         if self.partial.len() + piece.len() <= MAX_LINE_BYTES {
             return self.partial.extend_from_slice(piece);
         }
+        let start = [&self.partial, piece].concat();
+        self.table
+            .sink
+            .reject_for("line", || running::quoted(&start));
         self.partial.clear();
         self.skipping = Some(Skipping::TooLong);
-        self.table.sink.reject(1);
     }
 
     fn end_line(&mut self, piece: &[u8], now_s: f64) -> Result<()> {
@@ -128,166 +123,45 @@ impl Lines {
         let line = unpadded(&self.partial);
         match self.skipping.take() {
             None => self.table.take(line, now_s)?,
-            // A header that has lost its start has too few names to be taken for one.
-            Some(_) => {
-                if let LineKind::Words(words) = classify(line) {
-                    self.table.offer_header(words);
-                }
-            }
+            Some(Skipping::First) => self.table.take_first(line),
+            Some(Skipping::TooLong) => {}
         }
         self.partial.clear();
         Ok(())
-    }
-}
-
-impl Table {
-    #[inline]
-    fn take(&mut self, line: &[u8], now_s: f64) -> Result<()> {
-        match &mut self.running {
-            _ if line.is_empty() => {}
-            Some(running) => running.take(line, now_s, &mut self.sink),
-            None => self.consider(line, now_s)?,
-        }
-        Ok(())
-    }
-
-    /// The last line of words is the header, unless an earlier one named axes and it does not.
-    fn offer_header(&mut self, words: Vec<String>) {
-        if names_known_columns(&words) || !names_known_columns(&self.header) {
-            self.header = words;
-        }
-    }
-
-    fn consider(&mut self, line: &[u8], heard_s: f64) -> Result<()> {
-        let shape = match classify(line) {
-            LineKind::Data(shape) => shape,
-            LineKind::Words(words) => {
-                self.offer_header(words);
-                self.sink
-                    .reject(std::mem::replace(&mut self.header_is_uncounted, true).into());
-                return Ok(());
-            }
-            LineKind::Neither => {
-                self.sink.reject(1);
-                return Ok(());
-            }
-        };
-        if self.undecided.len() == MAX_UNDECIDED {
-            self.undecided.pop_front();
-            self.sink.reject(1);
-        }
-        let line = line.to_vec();
-        self.undecided.push_back(Undecided {
-            line,
-            shape,
-            heard_s,
-        });
-        self.decide(heard_s)
-    }
-
-    /// Takes the last line's shape for the device's, if enough lines bear it out.
-    fn decide(&mut self, now_s: f64) -> Result<()> {
-        let (Some(first), Some(last)) = (self.undecided.front(), self.undecided.back()) else {
-            return Ok(());
-        };
-        let (shape, waited_s) = (last.shape.clone(), now_s - first.heard_s);
-        let agreeing = self.agreeing(&shape);
-        let is_most = 2 * agreeing > self.undecided.len();
-        let is_sure = agreeing >= AGREEING_LINES || agreeing >= 2 && waited_s >= AGREEING_WAIT_S;
-        let is_mismatch =
-            agreeing >= MISMATCH_LINES || agreeing >= 3 && waited_s >= MISMATCH_WAIT_S;
-        match self.wishes.layout(&shape, &self.header) {
-            Ok(layout)
-                if layout.is_expected && (is_most || agreeing >= 2) || is_most && is_sure =>
-            {
-                self.begin(shape, layout);
-            }
-            Err(mismatch) if is_most && is_mismatch => return Err(mismatch),
-            _ => {}
-        }
-        Ok(())
-    }
-
-    fn agreeing(&self, shape: &Shape) -> usize {
-        self.undecided
-            .iter()
-            .filter(|other| other.shape.agrees_with(shape))
-            .count()
-    }
-
-    fn begin(&mut self, shape: Shape, layout: Layout) {
-        self.sink
-            .reject((self.header_is_uncounted && !layout.uses_header).into());
-        let header = self.header.clone();
-        let examples: Vec<&[u8]> = (self.undecided.iter())
-            .filter(|held| held.shape.agrees_with(&shape))
-            .map(|held| held.line.as_slice())
-            .collect();
-        let mut running = Running::new(
-            shape,
-            layout,
-            header,
-            &examples,
-            self.rate_hz,
-            self.baud,
-            &mut self.sink,
-        );
-        for held in self.undecided.drain(..) {
-            running.take(&held.line, held.heard_s, &mut self.sink);
-        }
-        self.running = Some(running);
-    }
-
-    /// No more lines will come to settle the layout, so the commonest shape that fits is taken.
-    fn decide_now(&mut self) {
-        let fitting = self.undecided.iter().filter_map(|held| {
-            Some((
-                held.shape.clone(),
-                self.wishes.layout(&held.shape, &self.header).ok()?,
-            ))
-        });
-        match fitting.max_by_key(|(shape, layout)| (layout.is_expected, self.agreeing(shape))) {
-            Some((shape, layout)) => self.begin(shape, layout),
-            None => self.sink.reject(self.undecided.drain(..).len() as u64),
-        }
     }
 }
 
 impl Driver for Lines {
     fn feed(&mut self, bytes: &[u8], now_s: f64, events: &mut Vec<Event>) -> Result<()> {
         let mut start = 0;
-        for end in memchr::memchr2_iter(b'\n', b'\r', bytes) {
+        for end in memchr::memchr3_iter(b'\n', b'\r', END_OF_TEXT, bytes) {
             self.end_line(&bytes[start..end], now_s)?;
             start = end + 1;
         }
         self.keep(&bytes[start..]);
-        self.table.decide(now_s)?;
-        if let Some(running) = &mut self.table.running {
-            running.tick(now_s, &mut self.table.sink);
-        }
+        self.table.tick(now_s)?;
         self.table.sink.drain(events);
         Ok(())
     }
 
-    fn finish(&mut self, events: &mut Vec<Event>) {
-        let table = &mut self.table;
-        if table.running.is_none() {
-            table.decide_now();
-        }
-        if let Some(running) = &mut table.running {
-            running.tick(f64::INFINITY, &mut table.sink);
-        }
-        table.sink.drain(events);
+    fn overhear(&mut self, bytes: &[u8]) {
+        let mut lines = split(bytes);
+        let _partial = lines.next_back();
+        lines.for_each(|line| {
+            self.table
+                .offer_header(shape::words(line).filter(|words| layout::names_known_columns(words)))
+        });
     }
 
-    /// A device that did not restart will not print its header again.
+    fn finish(&mut self, events: &mut Vec<Event>) {
+        self.table.finish();
+        self.table.sink.drain(events);
+    }
+
     fn resume(&mut self, _now_s: f64) -> bool {
         self.partial.clear();
         self.skipping = Some(Skipping::First);
-        self.table.undecided.clear();
-        self.table.header_is_uncounted = false;
-        self.table.running = None;
-        self.table.sink = Sink::default();
+        self.table.begin_again();
         true
     }
 

@@ -1,20 +1,33 @@
 //! Turns lines into timed scans once their layout is known.
 
-use super::fields::{FieldReader, LineKind, Shape, classify, is_separator};
+use super::fields::tells_overload;
 use super::layout::Layout;
+use super::number::is_separator;
+use super::shape::{FieldReader, Shape, words};
+use super::tokens::text;
 use crate::device::clock::Clock;
 use crate::device::host_time::HostTime;
 use crate::device::sink::Sink;
+use crate::message::Text;
 use crate::quantity::TimeUnit;
 
 /// How long a line with a surprising time waits for the next to bear it out.
 const DOUBT_S: f64 = 0.22;
+/// Damage makes a digit a letter too, but not three times, and in one line of a hundred.
+const HEX_LINES: (u64, u64) = (3, 100);
+const FEW_LINES: u64 = 20;
+const QUOTED_LETTERS: usize = 80;
 
 pub struct Running {
     reader: FieldReader,
     places: Vec<usize>,
-    header: Vec<String>,
+    header: Option<Vec<String>>,
+    /// Lines that were read, that were refused, and that would have fitted as hexadecimal.
+    read: u64,
+    refused: u64,
+    hex: u64,
     time: Time,
+    is_plain: bool,
     /// Scans that damaged lines have stood for since the last good one.
     missed: u64,
 }
@@ -65,22 +78,25 @@ impl Stamps {
 }
 
 impl Running {
-    /// `examples` are lines of this shape.
+    /// `wire_s` is the least time that a scan's text takes to come.
     pub fn new(
         shape: Shape,
         layout: Layout,
-        header: Vec<String>,
-        examples: &[&[u8]],
+        header: Option<Vec<String>>,
         rate_hz: Option<f64>,
-        baud: u32,
+        wire_s: f64,
         sink: &mut Sink,
     ) -> Self {
         let Layout { picks, time, .. } = layout;
         sink.describe_as("lines", &picks.channels, rate_hz);
-        let example = examples.first().copied().unwrap_or_default();
         let time = match time {
             Some((place, unit)) => {
-                let unit = unit.unwrap_or_else(|| unit_by_spelling(example, place, &shape));
+                // `millis()` is a whole number; a clock printed with decimals is in seconds.
+                let unit = unit.unwrap_or(if shape.points[place] {
+                    TimeUnit::S
+                } else {
+                    TimeUnit::Ms
+                });
                 Time::Column(Stamps {
                     place,
                     clock: Clock::new(unit.per_second()),
@@ -88,15 +104,16 @@ impl Running {
                     doubted_scan: Vec::new(),
                 })
             }
-            None => {
-                let wire_s = 10.0 * (example.len() + 1) as f64 / f64::from(baud);
-                Time::Host(HostTime::new(rate_hz, picks.channels.len(), wire_s, sink))
-            }
+            None => Time::Host(HostTime::new(rate_hz, picks.channels.len(), wire_s, sink)),
         };
         Self {
+            is_plain: shape.is_plain(),
             reader: FieldReader::new(shape),
             places: picks.places,
             header,
+            read: 0,
+            refused: 0,
+            hex: 0,
             time,
             missed: 0,
         }
@@ -107,6 +124,7 @@ impl Running {
         if !self.reader.read(line) {
             return self.refuse(line, sink);
         }
+        self.read += 1;
         let values = &self.reader.values;
         let scan = self.places.iter().map(|&place| values[place]);
         match &mut self.time {
@@ -120,13 +138,32 @@ impl Running {
         }
     }
 
-    fn refuse(&mut self, line: &[u8], sink: &mut Sink) {
-        if matches!(classify(line), LineKind::Words(words) if words == self.header) {
+    pub fn refuse(&mut self, line: &[u8], sink: &mut Sink) {
+        if self.header.is_some() && words(line) == self.header {
             return;
         }
-        sink.reject(1);
-        if matches!(self.time, Time::Host(HostTime::Steady)) && sink.last_s().is_some() {
-            self.missed += scans_within(line, self.reader.values.len());
+        // What came before the first scan was a banner, and must not use up the one quotation.
+        let has_begun = self.read > 0;
+        sink.reject_for(if has_begun { "line" } else { "banner" }, || quoted(line));
+        let is_overload = tells_overload(line);
+        if is_overload {
+            sink.overload(u64::MAX >> (64 - self.places.len()));
+        }
+        self.refused += u64::from(has_begun);
+        if self.refused > self.read.max(FEW_LINES) {
+            sink.doubt("rejected", || {
+                text!("device.most_rejected", line = quotable(line))
+            });
+        }
+        self.hex += u64::from(self.reader.would_fit_as_hex(line));
+        if self.hex >= HEX_LINES.0 && self.hex * HEX_LINES.1 >= self.read {
+            sink.doubt("hex", || text!("device.maybe_hex", line = quotable(line)));
+        }
+        if matches!(self.time, Time::Host(HostTime::Steady)) && has_begun {
+            self.missed += match self.is_plain {
+                true => scans_within(line, self.reader.values.len()),
+                false => self.reader.scans_within(line).max(is_overload.into()),
+            };
         }
     }
 
@@ -146,19 +183,19 @@ impl Running {
     }
 }
 
-/// `millis()` is a whole number; a clock printed with decimals is in seconds.
-fn unit_by_spelling(line: &[u8], place: usize, shape: &Shape) -> TimeUnit {
-    let parts = |byte: &u8| is_separator(*byte) && !(shape.decimal_commas && *byte == b',');
-    let mut tokens = line
-        .split(parts)
-        .filter(|token| !matches!(token, [] | [.., b':' | b'=']));
-    match tokens
-        .nth(place)
-        .is_some_and(|token| token.contains(&b'.') || token.contains(&b','))
-    {
-        true => TimeUnit::S,
-        false => TimeUnit::Ms,
-    }
+fn quotable(line: &[u8]) -> String {
+    let shown = |letter: char| {
+        if letter.is_control() && letter != '\t' {
+            '·'
+        } else {
+            letter
+        }
+    };
+    text(line).chars().take(QUOTED_LETTERS).map(shown).collect()
+}
+
+pub fn quoted(line: &[u8]) -> Text {
+    text!("device.rejected_line", line = quotable(line))
 }
 
 /// How many scans a rejected line stood for: none for a banner, two if a line end was lost.

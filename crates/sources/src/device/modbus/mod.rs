@@ -1,5 +1,6 @@
 //! The Modbus RTU master: asks for each channel in turn and makes a scan of the answers.
 
+mod ledger;
 mod register;
 
 use std::time::Duration;
@@ -11,20 +12,22 @@ use super::sink::Sink;
 use super::{DriverKind, Preset, Settings};
 use crate::message::{Result, Text};
 use crate::trace::{Channel, Event, GapCause};
+use ledger::{Credit, Ledger, ReadRequest, Reply};
 use register::Register;
 
 pub static CRC: Crc<u16> = Crc::<u16>::new(&CRC_16_MODBUS);
 
-const EXCEPTION: u8 = 0x80;
 /// Exceptions that say the request itself is wrong, so that asking again cannot help.
 const FINAL_EXCEPTIONS: std::ops::RangeInclusive<u8> = 1..=3;
-/// The device has accepted the request and may answer it yet.
-const STILL_WORKING: u8 = 5;
 /// A device that has never given a scan is given up after this many exceptions.
 const MAX_FIRST_EXCEPTIONS: u32 = 10;
 const DEFAULT_TIMEOUT_S: f64 = 0.5;
-/// Room for an echo of the request and some noise before the reply.
-const MAX_REPLY_BYTES: usize = 256;
+/// No reply is believed to come later than this many timeouts.
+const LATEST_REPLY: f64 = 20.0;
+/// Any longer, and a crash could cost more than the half second that is promised.
+const HOLD_S: f64 = 0.25;
+/// A status register that has never been read is given up after this many failures.
+const STATUS_ATTEMPTS: u32 = 2;
 
 pub const MODBUS: DriverKind = DriverKind {
     usual_baud: |given| match given.preset {
@@ -38,6 +41,7 @@ pub const MODBUS: DriverKind = DriverKind {
             .or(given.timeout_s.map(|_| "timeout"))
     },
     is_polled: true,
+    must_be_asked: true,
     ..DriverKind::usual("modbus", |settings| Ok(Box::new(Modbus::new(settings)?)))
 };
 
@@ -45,236 +49,317 @@ struct Modbus {
     device: &'static str,
     channels: Vec<Channel>,
     registers: Vec<Register>,
+    /// Status registers, read after the values, each with its channel.
+    statuses: Vec<(Register, usize)>,
+    /// None once a status has been read.
+    status_failures: Option<u32>,
+    /// A length that no register has.
+    fence_words: u8,
     rate_hz: Option<f64>,
     timeout_s: f64,
     /// The silence that must precede a request.
     silence_s: f64,
-    state: State,
+    ledger: Ledger,
+    /// What is awaited, and until when.
+    asked: Option<(ReadRequest, f64)>,
     /// When the line last carried anything.
     busy_s: f64,
-    reply: Vec<u8>,
-    /// Values read so far in this scan, and when it began.
-    scan: Vec<f64>,
-    scan_s: f64,
+    /// When a value was last asked for.
+    value_asked_s: f64,
+    /// Until then a stray reply may come out of its order, so a fence follows every scan.
+    wary_until_s: f64,
+    scan: Scan,
+    /// While wary, a scan waits for the next, in case a reply that it should have had comes then.
+    held: Option<Scan>,
     next_scan_s: f64,
     origin_s: Option<f64>,
     failed_scans: u64,
     exceptions: u32,
-    /// A register whose reply may still be on its way, and the fences sent since.
-    overdue: Option<(Register, u32)>,
     sink: Sink,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum State {
-    Ready,
-    Asked {
-        at_s: f64,
-    },
-    /// A reply does not say what it answers, so a late one would pass for the next channel's.
-    /// Nothing is asked until it has had time to come and be thrown away.
-    Draining {
-        until_s: f64,
-    },
-    /// A reply can be later still. So after a timeout, a request for a different number of
-    /// registers goes first: a slave answers in order, and this answer cannot be mistaken.
-    Fencing {
-        at_s: f64,
-    },
-}
-
-enum Reply<'a> {
-    Data(&'a [u8]),
-    Exception(u8),
-}
-
-/// Finds a reply by its length and CRC, for an adapter's bursts hide the silences between frames.
-fn find_reply<'a>(bytes: &'a [u8], register: &Register, words: u8) -> Option<Reply<'a>> {
-    let request = read_request(register, words);
-    (0..bytes.len()).find_map(|start| {
-        let sound = |length: usize| {
-            let frame = bytes.get(start..start + length)?;
-            (CRC.checksum(frame) == 0).then(|| &frame[..length - 2])
-        };
-        match bytes[start..] {
-            // Some adapters echo the request, which can look like a reply.
-            ref rest if rest.iter().zip(&request).all(|(heard, sent)| heard == sent) => None,
-            [slave, ..] if slave != register.slave => None,
-            [_, function, count, ..] if function == register.function && count == 2 * words => {
-                Some(Reply::Data(&sound(5 + usize::from(count))?[3..]))
-            }
-            [_, function, code, ..] if function == register.function | EXCEPTION => {
-                sound(5).map(|_| Reply::Exception(code))
-            }
-            _ => None,
-        }
-    })
-}
-
-fn read_request(register: &Register, words: u8) -> Vec<u8> {
-    let [high, low] = register.address.to_be_bytes();
-    let mut request = vec![register.slave, register.function, high, low, 0, words];
-    request.extend(CRC.checksum(&request).to_le_bytes());
-    request
+#[derive(Default)]
+struct Scan {
+    values: Vec<f64>,
+    statuses: usize,
+    overloaded: u64,
+    /// A register whose value is too small for a float that was meant as one.
+    denormal: Option<Register>,
+    began_s: f64,
+    ended_s: f64,
 }
 
 impl Modbus {
     pub fn new(settings: &Settings) -> Result<Self> {
         let (channels, registers) = register::resolve(settings)?;
+        let statuses = (registers.iter().zip(0..)).filter_map(|(of, at)| Some((of.status()?, at)));
+        let statuses: Vec<_> = statuses.collect();
+        let all = registers
+            .iter()
+            .chain(statuses.iter().map(|(status, _)| status));
+        let is_unused = |words: &u8| all.clone().all(|register| register.words() != *words);
         let baud = f64::from(settings.baud_for(MODBUS));
         Ok(Self {
             device: settings.preset.map_or("Modbus", |preset| preset.device()),
+            fence_words: (1..=2).find(is_unused).unwrap_or(3),
             channels,
             registers,
+            statuses,
+            status_failures: Some(0),
             rate_hz: settings.rate_hz,
             timeout_s: settings.timeout_s.unwrap_or(DEFAULT_TIMEOUT_S),
             silence_s: (3.5 * 11.0 / baud).max(0.00175),
-            state: State::Ready,
+            ledger: Ledger::default(),
+            asked: None,
             busy_s: 0.0,
-            reply: Vec::new(),
-            scan: Vec::new(),
-            scan_s: 0.0,
+            value_asked_s: 0.0,
+            wary_until_s: 0.0,
+            scan: Scan::default(),
+            held: None,
             next_scan_s: 0.0,
             origin_s: None,
             failed_scans: 0,
             exceptions: 0,
-            overdue: None,
             sink: Sink::default(),
         })
     }
 
-    fn fail_scan(&mut self) {
-        self.scan.clear();
-        self.failed_scans += 1;
-        self.sink.reject(1);
+    fn has_values(&self) -> bool {
+        self.scan.values.len() == self.registers.len()
     }
 
-    fn take_value(&mut self, value: f64, now_s: f64) {
-        self.scan.push(value);
-        if self.scan.len() < self.registers.len() {
+    /// None when the scan is complete.
+    fn next_register(&self) -> Option<Register> {
+        let status = || Some(self.statuses.get(self.scan.statuses)?.0);
+        self.registers
+            .get(self.scan.values.len())
+            .copied()
+            .or_else(status)
+    }
+
+    fn fail_scan(&mut self, kind: &'static str, why: impl FnOnce() -> Text) {
+        self.release_held();
+        let is_status = self.has_values() && self.next_register().is_some();
+        if let Some(failures) = self.status_failures.as_mut().filter(|_| is_status) {
+            *failures += 1;
+            if *failures == STATUS_ATTEMPTS {
+                self.statuses.clear();
+                self.sink
+                    .complain("status", || text!("device.modbus_no_status"));
+            }
+            self.scan = Scan::default();
             return;
         }
+        self.scan = Scan::default();
+        self.failed_scans += 1;
+        self.sink.reject_for(kind, why);
+    }
+
+    fn complete_scan(&mut self) {
+        self.release_held();
+        self.held = Some(std::mem::take(&mut self.scan));
+    }
+
+    fn release_held(&mut self) {
+        let Some(scan) = self.held.take() else {
+            return;
+        };
         if !self.sink.is_described() {
             self.sink.describe_as(self.device, &self.channels, None);
+            for (channel, register) in self.registers.iter().enumerate() {
+                self.sink
+                    .set_rails(channel, register.rails(), register.is_unsigned());
+            }
+        }
+        if let Some(Register { address, .. }) = scan.denormal {
+            self.sink.doubt("register_type", || {
+                text!("device.modbus_denormal", address = address)
+            });
         }
         if let lost @ 1.. = std::mem::take(&mut self.failed_scans) {
             self.sink.gap(GapCause::Lost, Some(lost));
         }
-        let middle_s = f64::midpoint(self.scan_s, now_s);
+        let middle_s = f64::midpoint(scan.began_s, scan.ended_s);
         let time_s = middle_s - *self.origin_s.get_or_insert(middle_s);
-        self.sink.stamped(time_s, self.scan.drain(..));
+        self.sink.stamped(time_s, scan.values);
+        self.sink.overload(scan.overloaded);
     }
 
-    fn take_exception(&mut self, code: u8, register: &Register) -> Result<()> {
+    fn take_data(&mut self, data: &[u8], register: Register, now_s: f64) {
+        let Some(value) = register.value(data) else {
+            let Register { slave, address, .. } = register;
+            return self.fail_scan("nan", || {
+                text!("device.modbus_nan", slave = slave, address = address)
+            });
+        };
+        if self.has_values() {
+            let (_, channel) = self.statuses[self.scan.statuses];
+            self.scan.overloaded |= u64::from(register::tells_overload(value)) << channel;
+            (self.scan.statuses, self.status_failures) = (self.scan.statuses + 1, None);
+        } else {
+            self.scan.values.push(value);
+            self.scan.ended_s = now_s;
+            self.scan.denormal = self
+                .scan
+                .denormal
+                .or(register.is_denormal(value).then_some(register));
+        }
+        if self.next_register().is_none() && now_s >= self.wary_until_s {
+            self.complete_scan();
+            self.release_held();
+        }
+    }
+
+    fn take_exception(&mut self, code: u8, register: Register) -> Result<()> {
+        let meaning = Text::lookup(format!("device.exception.{code}"));
+        let refusal = fault!(
+            "device.modbus_exception",
+            slave = register.slave,
+            address = register.address,
+            code = format!("{code:02X}"),
+            meaning = meaning.unwrap_or_else(|| text!("device.exception.other"))
+        );
         self.exceptions = self.exceptions.saturating_add(1);
         let is_hopeless =
             FINAL_EXCEPTIONS.contains(&code) || self.exceptions >= MAX_FIRST_EXCEPTIONS;
-        if self.origin_s.is_none() && is_hopeless {
-            let meaning = Text::lookup(format!("device.exception.{code}"));
-            return Err(fault!(
-                "device.modbus_exception",
-                slave = register.slave,
-                address = register.address,
-                code = format!("{code:02X}"),
-                meaning = meaning.unwrap_or_else(|| text!("device.exception.other"))
-            ));
+        if self.origin_s.is_none() && is_hopeless && !self.has_values() {
+            return Err(refusal);
         }
-        self.fail_scan();
+        self.fail_scan("exception", || refusal.text());
         Ok(())
     }
 
-    fn await_reply(&mut self, asked_s: f64, now_s: f64) -> Result<()> {
-        let register = self.registers[self.scan.len()];
-        match find_reply(&self.reply, &register, register.words()) {
-            Some(Reply::Data(data)) => match register.value(data) {
-                Some(value) => self.take_value(value, now_s),
-                None => self.fail_scan(),
-            },
-            Some(Reply::Exception(code)) if code != STILL_WORKING => {
-                self.take_exception(code, &register)?
-            }
-            _ if now_s - asked_s < self.timeout_s => return Ok(()),
-            _ => {
-                // A damaged reply has at least come; only a missing one can still be on its way.
-                let is_missing = self.reply.len() < 5 + 2 * usize::from(register.words())
-                    || self
-                        .reply
-                        .starts_with(&read_request(&register, register.words()));
-                self.overdue = is_missing.then_some((register, 0));
-                self.fail_scan();
-                self.state = State::Draining {
-                    until_s: now_s + f64::from(is_missing) * self.timeout_s,
-                };
-                return Ok(());
-            }
+    fn take(&mut self, heard: Credit, now_s: f64) -> Result<()> {
+        let is_surplus = matches!(heard, Credit::Surplus);
+        if std::mem::take(&mut self.ledger.has_written_off) || is_surplus {
+            self.wary_until_s = now_s + LATEST_REPLY * self.timeout_s;
         }
-        self.state = State::Ready;
+        match (heard, self.asked) {
+            (Credit::Surplus, _) => {
+                // Whatever is awaited now belongs to no scan.
+                self.asked = self.asked.map(|(request, until_s)| {
+                    (
+                        ReadRequest {
+                            is_fence: true,
+                            ..request
+                        },
+                        until_s,
+                    )
+                });
+                let has_begun = !std::mem::take(&mut self.scan).values.is_empty();
+                for _ in 0..u8::from(has_begun) + u8::from(self.held.take().is_some()) {
+                    self.fail_scan("surplus", || text!("device.modbus_surplus"));
+                }
+            }
+            (Credit::Awaited(reply), Some((request, _))) if !request.is_fence => {
+                self.asked = None;
+                match (reply, self.next_register()) {
+                    (Reply::Data(data), Some(register)) => self.take_data(&data, register, now_s),
+                    (Reply::Exception(code), Some(register)) => {
+                        self.take_exception(code, register)?
+                    }
+                    (_, None) => {}
+                }
+            }
+            (Credit::Awaited(_), Some(_)) => self.pass_fence(),
+            (Credit::Awaited(_) | Credit::Late, _) => {}
+        }
         Ok(())
     }
 
-    fn await_fence(&mut self, asked_s: f64, now_s: f64) {
-        let Some((register, fences)) = self.overdue else {
-            return;
-        };
-        self.state = match find_reply(&self.reply, &register, fence_words(&register)) {
-            Some(Reply::Data(_)) if fences == 1 => State::Ready,
-            // This may answer an earlier request, with the last fence's answer still to come.
-            Some(_) => State::Draining {
-                until_s: now_s + self.timeout_s,
-            },
-            None if now_s - asked_s < self.timeout_s => return,
-            None => {
-                self.sink.reject(1);
-                self.state = State::Ready;
-                return;
-            }
-        };
-        self.overdue = None;
+    /// Nothing stray has come before the fence's answer, so the scan before it is sound.
+    fn pass_fence(&mut self) {
+        self.asked = None;
+        if self.next_register().is_none() {
+            self.complete_scan();
+        }
     }
-}
 
-/// One word for a register of two, and two for a register of one. A refusal does as well as data.
-fn fence_words(register: &Register) -> u8 {
-    3 - register.words()
+    fn time_out(&mut self, request: ReadRequest, now_s: f64) {
+        let ReadRequest { slave, address, .. } = request;
+        let (kind, why) = match (self.ledger.bytes, self.ledger.has_echo) {
+            (0, true) => ("echo", text!("device.modbus_echo", slave = slave)),
+            (0, false) => (
+                "mute",
+                text!("device.modbus_mute", slave = slave, address = address),
+            ),
+            _ => ("garbled", text!("device.modbus_garbled", slave = slave)),
+        };
+        if !request.is_fence {
+            self.asked = None;
+            return self.fail_scan(kind, || why);
+        }
+        self.pass_fence();
+        self.sink.reject(self.ledger.overdue().is_some().into());
+        // Some devices pass over a request that they do not like.
+        if now_s - self.value_asked_s > LATEST_REPLY * self.timeout_s {
+            self.ledger.close_all();
+        }
+    }
+
+    fn next_request(&mut self, now_s: f64) -> Option<ReadRequest> {
+        let fence = |like: ReadRequest| ReadRequest {
+            words: self.fence_words,
+            is_fence: true,
+            ..like
+        };
+        let (overdue, register) = (self.ledger.overdue(), self.next_register());
+        let (None, Some(register)) = (overdue, register) else {
+            return overdue
+                .or(self.registers.last().map(Register::request))
+                .map(fence);
+        };
+        if self.scan.values.is_empty() {
+            if now_s < self.next_scan_s {
+                return None;
+            }
+            self.scan.began_s = now_s;
+            let period_s = self.rate_hz.map_or(0.0, f64::recip);
+            self.next_scan_s = (self.next_scan_s + period_s).max(now_s + period_s / 2.0);
+        }
+        self.value_asked_s = now_s;
+        Some(register.request())
+    }
 }
 
 impl Driver for Modbus {
     fn feed(&mut self, bytes: &[u8], now_s: f64, events: &mut Vec<Event>) -> Result<()> {
         if !bytes.is_empty() {
             self.busy_s = now_s;
-            self.reply.extend_from_slice(bytes);
-            self.reply
-                .drain(..self.reply.len().saturating_sub(MAX_REPLY_BYTES));
+            self.ledger.receive(bytes);
+            let heard: Vec<Credit> = std::iter::from_fn(|| self.ledger.next()).collect();
+            // A surplus reply spoils the others that came with it, so it is taken first.
+            let (surplus, others): (Vec<_>, Vec<_>) = heard
+                .into_iter()
+                .partition(|it| matches!(it, Credit::Surplus));
+            (surplus.into_iter().chain(others)).try_for_each(|heard| self.take(heard, now_s))?;
         }
-        match self.state {
-            State::Asked { at_s } => self.await_reply(at_s, now_s)?,
-            State::Fencing { at_s } => self.await_fence(at_s, now_s),
-            State::Draining { until_s } if now_s >= until_s => self.state = State::Ready,
-            State::Draining { .. } | State::Ready => {}
+        if let Some((request, _)) = self.asked.filter(|(_, until_s)| now_s >= *until_s) {
+            self.time_out(request, now_s);
+        }
+        if self
+            .held
+            .as_ref()
+            .is_some_and(|held| now_s - held.ended_s > HOLD_S)
+        {
+            self.release_held();
         }
         self.sink.drain(events);
         Ok(())
     }
 
+    fn finish(&mut self, events: &mut Vec<Event>) {
+        self.release_held();
+        self.sink.drain(events);
+    }
+
     fn request(&mut self, now_s: f64) -> Vec<u8> {
-        let is_early = self.scan.is_empty() && now_s < self.next_scan_s;
-        if self.state != State::Ready || now_s - self.busy_s < self.silence_s || is_early {
+        let is_free = self.asked.is_none() && now_s - self.busy_s >= self.silence_s;
+        let Some(request) = is_free.then(|| self.next_request(now_s)).flatten() else {
             return Vec::new();
-        }
-        self.reply.clear();
-        if let Some((register, fences)) = &mut self.overdue {
-            *fences = fences.saturating_add(1);
-            self.state = State::Fencing { at_s: now_s };
-            return read_request(register, fence_words(register));
-        }
-        if self.scan.is_empty() {
-            self.scan_s = now_s;
-            let period_s = self.rate_hz.map_or(0.0, f64::recip);
-            self.next_scan_s = (self.next_scan_s + period_s).max(now_s + period_s / 2.0);
-        }
-        self.state = State::Asked { at_s: now_s };
-        let register = &self.registers[self.scan.len()];
-        read_request(register, register.words())
+        };
+        self.asked = Some((request, now_s + self.timeout_s));
+        self.ledger.send(request)
     }
 
     fn read_timeout(&self) -> Duration {

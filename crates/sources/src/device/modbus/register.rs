@@ -1,6 +1,8 @@
 //! Where a channel's value lives in a Modbus device, and how it is coded.
 
+use super::ledger::ReadRequest;
 use crate::device::choice::{ChannelChoice, Picks};
+use crate::device::range::{RAILS_24, Rails};
 use crate::device::{Preset, Settings};
 use crate::message::Result;
 use crate::quantity::parse_number;
@@ -15,6 +17,8 @@ pub struct Register {
     /// For each byte of a 32-bit value, most significant first, its place in the reply.
     order: [usize; 4],
     scale: f64,
+    /// The register whose bits tell of an overload.
+    status: Option<u16>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -28,6 +32,10 @@ enum Coding {
 
 const ABCD: [usize; 4] = [0, 1, 2, 3];
 const CDAB: [usize; 4] = [2, 3, 0, 1];
+/// In a transmitter's status: overflow and overload.
+const OVERLOAD_BITS: u16 = 1 << 6 | 1 << 9;
+/// No load is this small, but most whole numbers are when read as floats.
+const DENORMAL: f64 = 1e-30;
 const SLAVES: std::ops::RangeInclusive<u8> = 1..=247;
 
 impl Register {
@@ -39,6 +47,7 @@ impl Register {
             coding,
             order: ABCD,
             scale: 1.0,
+            status: None,
         }
     }
 
@@ -49,15 +58,54 @@ impl Register {
         }
     }
 
+    pub fn request(&self) -> ReadRequest {
+        ReadRequest {
+            slave: self.slave,
+            function: self.function,
+            address: self.address,
+            words: self.words(),
+            is_fence: false,
+        }
+    }
+
+    pub fn status(&self) -> Option<Self> {
+        Some(Self::new(self.slave, self.status?, Coding::U16))
+    }
+
+    /// An unsigned 0 is left out, for that is also what an unloaded scale reads.
+    pub fn rails(&self) -> Rails {
+        let none = f64::NAN;
+        let rails = match self.coding {
+            Coding::I16 => [i16::MAX.into(), i16::MIN.into(), (-i16::MAX).into(), none],
+            Coding::U16 => [u16::MAX.into(), none, none, none],
+            Coding::I32 => [RAILS_24[0], RAILS_24[1], i32::MAX.into(), i32::MIN.into()],
+            Coding::U32 | Coding::F32 => RAILS_24,
+        };
+        rails.map(|rail| rail * self.scale)
+    }
+
+    pub fn is_unsigned(&self) -> bool {
+        matches!(self.coding, Coding::U16 | Coding::U32)
+    }
+
+    pub fn is_denormal(&self, value: f64) -> bool {
+        self.coding == Coding::F32 && value != 0.0 && (value / self.scale).abs() < DENORMAL
+    }
+
     /// The value in a reply's data, if it is a finite number.
     pub fn value(&self, data: &[u8]) -> Option<f64> {
         let long = || {
             data.first_chunk::<4>()
                 .map(|bytes| self.order.map(|place| bytes[place]))
         };
+        // One word has no order of words, only of its two bytes.
+        let short = || {
+            data.first_chunk::<2>()
+                .map(|bytes| [0, 1].map(|at| bytes[self.order[at] % 2]))
+        };
         let raw: f64 = match self.coding {
-            Coding::I16 => i16::from_be_bytes(*data.first_chunk()?).into(),
-            Coding::U16 => u16::from_be_bytes(*data.first_chunk()?).into(),
+            Coding::I16 => i16::from_be_bytes(short()?).into(),
+            Coding::U16 => u16::from_be_bytes(short()?).into(),
             Coding::I32 => i32::from_be_bytes(long()?).into(),
             Coding::U32 => u32::from_be_bytes(long()?).into(),
             Coding::F32 => f32::from_be_bytes(long()?).into(),
@@ -74,9 +122,9 @@ impl Register {
             ("type", "i32") => self.coding = Coding::I32,
             ("type", "u32") => self.coding = Coding::U32,
             ("type", "f32") => self.coding = Coding::F32,
-            ("order", "abcd") => self.order = ABCD,
+            ("order", "abcd" | "ab") => self.order = ABCD,
             ("order", "cdab") => self.order = CDAB,
-            ("order", "badc") => self.order = [1, 0, 3, 2],
+            ("order", "badc" | "ba") => self.order = [1, 0, 3, 2],
             ("order", "dcba") => self.order = [3, 2, 1, 0],
             ("scale", _) => self.scale = parse_number(value).filter(|&scale| scale != 0.0)?,
             _ => return None,
@@ -94,6 +142,7 @@ impl Register {
             .ok_or_else(|| refuse(first))?;
         let mut register = Self {
             address,
+            status: None,
             ..of_preset.unwrap_or(Self::new(slave, 0, Coding::I32))
         };
         let mut has_type = of_preset.is_some();
@@ -110,6 +159,10 @@ impl Register {
             false => Err(fault!("device.register_type", typed = typed)),
         }
     }
+}
+
+pub fn tells_overload(status: f64) -> bool {
+    status as u16 & OVERLOAD_BITS != 0
 }
 
 /// A decimal number, or a hexadecimal one after `0x`.
@@ -139,7 +192,10 @@ impl Preset {
             order: CDAB,
             ..Register::new(slave.unwrap_or(2).saturating_add(input), 0x14, Coding::F32)
         };
-        let gross = |input: u16| Register::new(slave.unwrap_or(1), 80 + 500 * input, Coding::I32);
+        let gross = |input: u16| Register {
+            status: Some(8 + 500 * input),
+            ..Register::new(slave.unwrap_or(1), 80 + 500 * input, Coding::I32)
+        };
         match self {
             Self::Owen1 => (vec![owen(0)], 1),
             Self::Owen4 => ((0..4).map(owen).collect(), 4),

@@ -125,3 +125,47 @@ fn an_overload_marks_every_channel_and_integers_are_refused() {
             .contains("float")
     );
 }
+
+/// Three seconds of an amplifier that says 1000 Hz. `arrives` gives a frame's delay, or loses it.
+fn streaming(real_hz: f64, arrives: impl Fn(u32) -> Option<f64>) -> Heard {
+    let (mut rig, mut now_s) = (Rig::new(GSV, &Settings::default()), 0.0f64);
+    rig.feed(&[], 0.0).unwrap();
+    rig.feed(&hex(RATE_1000), 0.0).unwrap();
+    for index in 0..(3.0 * real_hz) as u32 {
+        if let Some(delay_s) = arrives(index) {
+            now_s = now_s.max(((f64::from(index) / real_hz + delay_s) / 0.016).ceil() * 0.016);
+            rig.feed(&frame(0xB0, &[index as f32]), now_s).unwrap();
+        }
+    }
+    rig.hang_up()
+}
+
+#[test]
+fn lost_frames_and_a_wrong_rate_become_gaps_but_a_busy_computer_makes_none() {
+    let worst_s = |heard: &Heard, real_hz: f64| {
+        let errors = heard.trace.time_s.iter().zip(&heard.trace.columns[0]);
+        errors
+            .map(|(time_s, index)| (time_s - index / real_hz).abs())
+            .fold(0.0, f64::max)
+    };
+    let lossy = streaming(1000.0, |index| {
+        Some(0.0).filter(|_| !(1000..1300).contains(&index))
+    });
+    assert_eq!(
+        (lossy.gaps(), lossy.doubts.len()),
+        (vec![(GapCause::Lost, None)], 0)
+    );
+    assert!(worst_s(&lossy, 1000.0) < 0.02);
+    let slow = streaming(500.0, |_| Some(0.0));
+    assert!(slow.doubts == ["lag"] && worst_s(&slow, 500.0) < 0.25);
+    let stalled = streaming(1000.0, |index| Some(f64::from(index % 1000 == 200) * 0.6));
+    assert_eq!((stalled.gaps(), worst_s(&stalled, 1000.0)), (vec![], 0.0));
+}
+
+#[test]
+fn a_frame_whose_calculation_failed_is_rejected_and_named() {
+    let stream = [0xB0, 0xB0, 0xB2, 0xB0].map(|status| frame(status, &[status.into()]));
+    let heard = hear(GSV, &at_rate(1.0), stream.concat());
+    assert_eq!(heard.trace.time_s, [0.0, 1.0, 3.0]);
+    assert!(heard.rejected == 1 && heard.said.contains("six-axis"));
+}

@@ -1,10 +1,13 @@
 //! The drivers, fed with bytes and a made-up clock.
 
+mod captures;
 mod connection;
 mod fuzz;
 mod gsv;
 mod lines;
 mod modbus;
+mod openings;
+mod prints;
 pub mod streams;
 mod tenzodin;
 mod times;
@@ -15,7 +18,7 @@ use rand::{RngExt, SeedableRng};
 
 use super::driver::Driver;
 use super::{DriverKind, GSV, LINES, MODBUS, Settings, TENZODIN, UDM};
-use crate::message::Result;
+use crate::message::{Lang, Result};
 use crate::trace::{Event, GapCause, Origin, Trace};
 
 /// All that a driver has said. Gathering it checks what every driver promises.
@@ -23,6 +26,9 @@ struct Heard {
     origin: Option<Origin>,
     trace: Trace,
     rejected: u64,
+    /// Its complaints and doubts, in English.
+    said: String,
+    doubts: Vec<String>,
 }
 
 impl Heard {
@@ -31,6 +37,8 @@ impl Heard {
             origin: None,
             trace: Trace::new(Vec::new()),
             rejected: 0,
+            said: String::new(),
+            doubts: Vec::new(),
         };
         for event in events {
             match event {
@@ -53,6 +61,11 @@ impl Heard {
                     heard.trace.gaps.push(*gap);
                 }
                 Event::Rejected(count) => heard.rejected += count,
+                Event::Complaint(why) => heard.said += &why.render(Lang::En),
+                Event::Doubted(doubt) => {
+                    heard.said += &doubt.message.render(Lang::En);
+                    heard.doubts.push(doubt.kind.to_string());
+                }
             }
         }
         let times = &heard.trace.time_s;

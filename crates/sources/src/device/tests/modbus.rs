@@ -39,6 +39,21 @@ fn honest(request: &[u8]) -> Vec<u8> {
 /// Ten seconds with a slave that answers in order. `answer` gives the nth request's delay and reply.
 fn converse(
     settings: &Settings,
+    answer: impl FnMut(usize, &[u8]) -> (f64, Vec<u8>),
+) -> Result<Heard> {
+    converse_on(Line::default(), settings, answer)
+}
+
+#[derive(Debug, Default, Clone, Copy)]
+struct Line {
+    echoes: bool,
+    /// A quick reply may pass a late one, as behind a gateway.
+    reorders: bool,
+}
+
+fn converse_on(
+    line: Line,
+    settings: &Settings,
     mut answer: impl FnMut(usize, &[u8]) -> (f64, Vec<u8>),
 ) -> Result<Heard> {
     let (mut rig, mut replies, mut asked) = (Rig::new(MODBUS, settings), VecDeque::new(), 0);
@@ -50,6 +65,14 @@ fn converse(
         if !request.is_empty() {
             let (delay_s, reply) = answer(asked, &request);
             replies.push_back((now_s + delay_s, reply));
+            if line.echoes {
+                replies.push_front((now_s, request));
+            }
+            if line.reorders {
+                replies
+                    .make_contiguous()
+                    .sort_by(|a, b| a.0.total_cmp(&b.0));
+            }
             asked += 1;
         }
     }
@@ -73,7 +96,7 @@ fn published_exchanges_give_their_values() {
             1013.25,
         ),
         (
-            preset(Preset::Transmitter, "Py"),
+            registers(&["Py=80,type=i32"]),
             gross,
             "01 03 04 00 19 3B 67 79 2E",
             1_653_607.0,
@@ -118,9 +141,12 @@ fn a_reply_however_late_is_never_taken_for_another_channels() {
 
 #[test]
 fn silence_damage_noise_echo_and_a_busy_slave_cost_only_their_own_scans() {
-    let answer = |nth, request: &[u8]| {
-        let good = honest(request);
+    let mut nth = 0;
+    let answer = |_, request: &[u8]| {
+        let (good, is_fence) = (honest(request), request[5] == 3);
+        nth += usize::from(!is_fence);
         let reply = match nth {
+            _ if is_fence => good,
             10 => Vec::new(),
             20 => [&good[..4], &[0xFF], &good[5..]].concat(),
             30 => sealed(&[1, 0x83, 6]),
@@ -148,6 +174,127 @@ fn silence_damage_noise_echo_and_a_busy_slave_cost_only_their_own_scans() {
         (heard.rejected, heard.gaps()),
         (3, vec![(GapCause::Lost, Some(1)); 3])
     );
+}
+
+#[test]
+fn whatever_is_late_lost_or_refused_on_whatever_line_no_value_lands_on_another_axis() {
+    let settings = registers(&["Px=10,type=u32", "Py=20,type=u32", "Pz=30,type=u32"]);
+    let right = [10u32, 20, 30].map(|address| f64::from(address << 16 | (address + 1)));
+    for seed in 0..32 {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(seed);
+        let line = Line {
+            echoes: seed & 1 == 1,
+            reorders: seed & 2 == 2,
+        };
+        let answer = |nth, request: &[u8]| {
+            let reply = match seed & 4 == 4 && request[5] == 1 {
+                true => sealed(&[1, 0x83, 3]),
+                false => honest(request),
+            };
+            // Out of order, a late reply that meets a lost one cannot be told from it.
+            let fate = match line.reorders {
+                true => (nth == 6 + seed as usize % 5).then_some(1),
+                false => (nth > 5).then(|| random.random_range(0..60)),
+            };
+            match fate {
+                Some(0) => (0.0, Vec::new()),
+                Some(1) => (random.random_range(0.5..2.0), reply),
+                _ => (random.random_range(0.008..0.02), reply),
+            }
+        };
+        let scans = converse_on(line, &settings, answer).unwrap().scans();
+        assert!(
+            scans.len() > 10 && scans.iter().all(|scan| *scan == right),
+            "{seed} {line:?}"
+        );
+    }
+}
+
+/// A slave all of whose registers hold these bytes.
+fn holding(register: &str, bytes: &[u8]) -> Heard {
+    let reply = sealed(&[&[1, 3, bytes.len() as u8], bytes].concat());
+    converse(&registers(&[register]), |_, _| (0.05, reply.clone())).unwrap()
+}
+
+#[test]
+fn echo_nan_a_later_exception_and_an_integer_read_as_a_float_are_named() {
+    let one = registers(&["Py=1,type=i16"]);
+    let echo = converse(&one, |_, request| (0.0, request.to_vec())).unwrap();
+    assert!(echo.said.contains("only the echo"));
+    let failing = |nth, request: &[u8]| {
+        (
+            0.05,
+            if nth < 3 {
+                honest(request)
+            } else {
+                sealed(&[1, 0x83, 4])
+            },
+        )
+    };
+    assert!(
+        converse(&one, failing)
+            .unwrap()
+            .said
+            .contains("exception 04")
+    );
+    assert!(
+        holding("Py=1,type=f32", &f32::NAN.to_be_bytes())
+            .said
+            .contains("NaN")
+    );
+    let integer = holding("Py=1,type=f32", &1_653_607i32.to_be_bytes());
+    assert!(integer.doubts == ["register_type"] && integer.said.contains("type=i32"));
+    assert!(holding("Py=1,type=f32", &[0; 4]).doubts.is_empty());
+}
+
+#[test]
+fn one_word_heeds_its_byte_order_and_its_rails() {
+    for (order, value) in [
+        ("abcd", 258.0),
+        ("cdab", 258.0),
+        ("badc", 513.0),
+        ("dcba", 513.0),
+    ] {
+        let heard = holding(&format!("Py=1,type=i16,order={order}"), &[1, 2]);
+        assert_eq!((heard.scans()[0][0], heard.overloaded()[0]), (value, false));
+    }
+    for (coding, rail) in [
+        ("i16", [0x7F, 0xFF]),
+        ("i16", [0x80, 0]),
+        ("u16", [0xFF; 2]),
+    ] {
+        assert_eq!(
+            holding(&format!("Py=1,type={coding},scale=0.1"), &rail).overloaded(),
+            [true]
+        );
+    }
+}
+
+#[test]
+fn a_transmitters_status_flags_an_overload_and_one_without_it_is_still_read() {
+    for (status, is_overloaded) in [
+        (sealed(&[1, 3, 2, 0, 0x2A]), false),
+        (sealed(&[1, 3, 2, 2, 0]), true),
+        (sealed(&[1, 0x83, 2]), false),
+        (Vec::new(), false),
+    ] {
+        let answer = |_, request: &[u8]| {
+            (
+                0.02,
+                if request[3] == 8 && request[5] == 1 {
+                    status.clone()
+                } else {
+                    honest(request)
+                },
+            )
+        };
+        let heard = converse(&preset(Preset::Transmitter, "Py"), answer).unwrap();
+        assert!(
+            heard.scans().len() > 50 && heard.rejected == 0,
+            "{status:?}"
+        );
+        assert_eq!(heard.overloaded(), [is_overloaded]);
+    }
 }
 
 #[test]

@@ -59,6 +59,11 @@ pub const FUZZED: &[Target] = &[
             vec![script(silence_and_reply.take(12), 1 | SEALED)]
         },
     },
+    Target {
+        name: "capture",
+        run: |bytes| captures::events_of(bytes).is_ok(),
+        seeds: || vec![include_bytes!("captures/modbus-echo.txt").into()],
+    },
 ];
 
 fn script(reads: impl IntoIterator<Item = Vec<u8>>, flags: u8) -> Vec<u8> {

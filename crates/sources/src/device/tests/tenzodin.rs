@@ -79,3 +79,14 @@ fn with_one_byte_in_a_hundred_damaged_no_wrong_scan_gets_in() {
         "{lost} of {missing}"
     );
 }
+
+#[test]
+fn a_held_zero_is_the_lower_rail() {
+    let stream: Vec<u8> = (0..3)
+        .flat_map(|at| frame(5 * at, [8_000_000, 0, 16_777_215, at as i32]))
+        .collect();
+    assert_eq!(
+        hear(TENZODIN, &Settings::default(), stream).overloaded(),
+        [false, true, true, false]
+    );
+}
