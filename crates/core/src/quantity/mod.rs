@@ -7,7 +7,7 @@ mod uncertainty;
 mod unit;
 
 pub use dimension::{Dimension, Scale};
-pub use parse::parse_number;
+pub use parse::{parse_number, power_of_ten};
 pub use time::TimeUnit;
 pub use uncertainty::{Measured, Source, mean, standard_deviation, student_95};
 pub use unit::{STANDARD_GRAVITY, Unit};

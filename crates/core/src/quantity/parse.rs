@@ -22,6 +22,29 @@ pub fn parse_number(typed: &str) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
+/// Parts `1,2·10^3 Hz` or `×10⁻³ s` into what stands before the power of ten, its exponent, and
+/// what follows.
+pub fn power_of_ten(typed: &str) -> Option<(&str, i32, &str)> {
+    const RAISED: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+    let is_raised = |sign: char| sign == '⁻' || RAISED.contains(sign);
+    let (before, power) = typed.split_at(typed.find(|sign| sign == '^' || is_raised(sign))?);
+    let before = before.strip_suffix("10")?;
+    let factor = before.trim_end_matches([' ', '*', '·', '⋅', '∙', '×', 'x', 'х']);
+    if !before.is_empty() && factor.len() == before.len() {
+        return None;
+    }
+    let power = power.trim_start_matches(['^', '(']);
+    let plain = |sign: char| match sign {
+        '⁻' | '−' | '–' => Some('-'),
+        '-' | '+' | '0'..='9' => Some(sign),
+        _ => char::from_digit(RAISED.chars().position(|it| it == sign)? as u32, 10),
+    };
+    let exponent: String = power.chars().map_while(plain).collect();
+    let rest = power.trim_start_matches(|sign| plain(sign).is_some());
+    let rest = rest.trim_start_matches([')', ' ', '*', '·']);
+    Some((factor, exponent.parse().ok()?, rest))
+}
+
 /// Tells `1 234` from `12 5`, which is two numbers.
 fn is_grouped_in_thousands(whole: &str) -> bool {
     let mut groups = whole.trim_start_matches(['-', '+']).trim_start().split(' ');

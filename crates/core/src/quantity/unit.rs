@@ -128,7 +128,21 @@ impl Unit {
             };
             spelled(&typed).or_else(|| spelled(&typed.to_lowercase()))
         };
-        by_symbol.or_else(by_alias).map(|known| known.unit)
+        // A Russian symbol may have a Latin twin among its letters, as `мc` and `кH` do.
+        let by_twins = || {
+            let twin = |sign| {
+                "cHkKmMPa"
+                    .chars()
+                    .zip("сНкКмМРа".chars())
+                    .find(|it| it.0 == sign)
+            };
+            let russian = typed.chars().map(|sign| twin(sign).map_or(sign, |it| it.1));
+            let is_it = |known: &&Definition| bare(known.russian).eq(russian.clone());
+            let is_mixed = typed.contains(|sign| ('А'..='я').contains(&sign));
+            UNITS.iter().find(is_it).filter(|_| is_mixed && foldable)
+        };
+        let known = by_symbol.or_else(by_alias).or_else(by_twins);
+        known.map(|known| known.unit)
     }
 
     /// The English symbol, as files and JSON carry it.

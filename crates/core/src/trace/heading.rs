@@ -1,14 +1,17 @@
 //! A column's heading, from a file or a device: its name and the unit written with it.
 
-use crate::quantity::Unit;
+use crate::quantity::{Unit, power_of_ten};
 
 /// Units that we show as written and never convert.
 const OTHER_UNITS: &str = "ml мл g г mv мв mv/v мв/в v/v ma ма rpm об/мин мин-1 pa па kpa кпа \
     bar бар psi °c °с ns нс w вт lsb ч h µε шт";
 
 pub fn is_unit(text: &str) -> bool {
+    let scaled = power_of_ten(text).filter(|(factor, ..)| factor.is_empty());
+    let text = scaled.map_or(text, |(.., unit)| unit);
     let is_simple = |part: &str| {
-        let part = part.trim().trim_end_matches(['2', '3', '^', '²', '³']);
+        // Windows-1251 has no superscripts, so Excel saves `мм²` as `мм?`.
+        let part = part.trim().trim_end_matches(['2', '3', '^', '²', '³', '?']);
         let lower = part.to_lowercase();
         Unit::parse(part).is_some() || OTHER_UNITS.split(' ').any(|unit| unit == lower)
     };
