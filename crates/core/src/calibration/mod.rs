@@ -133,8 +133,60 @@ impl Calibration {
         match (self.simulated, origin.simulated) {
             (true, false) => Err(fault!("calibration.simulated_on_real", name = &self.name)),
             (false, true) => Err(fault!("calibration.real_on_simulated", name = &self.name)),
-            _ => self.converter(&origin.channels, None).map(drop),
+            _ => self
+                .converter(&origin.channels, None)
+                .and_then(|_| self.check_own_points()),
         }
+    }
+
+    /// Refuses coefficients that were edited away from the points kept with them. However those
+    /// scatter, a fit's readings of them rise one for one with their loads.
+    fn check_own_points(&self) -> Result<()> {
+        const TOLERANCE: f64 = 0.1;
+        let Some(points) = &self.points else {
+            return Ok(());
+        };
+        for (name, axis) in &self.axes {
+            let Some(loads) = points.loads.get(name) else {
+                continue;
+            };
+            let counts = |channel: &String, row: usize| {
+                let counts = points.counts.get(channel).and_then(|it| it.get(row));
+                counts.map_or(0.0, |counts| {
+                    counts - self.zero.get(channel).unwrap_or(&0.0)
+                })
+            };
+            let read = |row| {
+                let terms = axis.per_count.iter();
+                let linear: f64 = terms
+                    .map(|(channel, factor)| factor * counts(channel, row))
+                    .sum();
+                match axis.table.is_empty() {
+                    true => linear,
+                    false => linear + interpolate(&axis.table, counts(name, row)),
+                }
+            };
+            let readings: Vec<f64> = (0..loads.len()).map(read).collect();
+            let mean = readings.iter().sum::<f64>() / readings.len() as f64;
+            let moment = |of: &[f64]| -> f64 {
+                readings
+                    .iter()
+                    .zip(of)
+                    .map(|(reading, it)| (reading - mean) * it)
+                    .sum()
+            };
+            let ratio = moment(&readings) / moment(loads);
+            if loads.iter().any(|load| *load != loads[0]) && (ratio - 1.0).abs() > TOLERANCE {
+                let ratio = Text::significant(ratio, 3);
+                return Err(fault!(
+                    "calibration.contradicts",
+                    name = &self.name,
+                    axis = name,
+                    ratio = ratio
+                ));
+            }
+        }
+        Ok(())
     }
 
     /// The warning due if it was made on another device than this source.
@@ -201,6 +253,19 @@ mod tests {
         let table = [[0.0, 0.0], [10.0, 100.0], [20.0, 300.0]];
         let read = [-1.0, 0.0, 5.0, 10.0, 15.0, 30.0].map(|x| interpolate(&table, x));
         assert_eq!(read, [-10.0, 0.0, 50.0, 100.0, 200.0, 500.0]);
+    }
+
+    #[test]
+    fn coefficients_must_agree_with_their_own_points() {
+        let with = |per_count: f64| {
+            let text = format!(
+                "format = 1\nname = 'a'\ndate = 2026-01-01\naxes.M.per_count.M = {per_count}\n\
+                 points.loads.M = [0, 1, 2]\npoints.counts.M = [500, 604, 700]"
+            );
+            Calibration::from_toml(&text).unwrap().check_own_points()
+        };
+        assert_eq!(with(0.01), Ok(()));
+        assert!(with(0.1).unwrap_err().to_string().contains("10.0 times"));
     }
 
     #[test]
