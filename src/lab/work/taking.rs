@@ -123,14 +123,22 @@ impl<'a> Taking<'a> {
             Instrument::Scale { .. } => self.setup.bench.values.number("division_mm")?,
             Instrument::Dynamometer { .. } => 0.0,
         };
-        let reading = |axis: Option<&str>, value: f64| StoredReading {
-            axis: axis.map(str::to_owned),
-            measured: Measured::new(value).with(Source::Resolution, division / 12f64.sqrt()),
-            spot: None,
-            overloaded: false,
-            near_gap: false,
-            doubts: Vec::new(),
-            chosen: false,
+        let factor = |axis: Option<&str>| {
+            let (given, own) = (self.unit.unwrap_or(unit_of(axis)), unit_of(axis));
+            let unfit = || fault!("lab.typed_unit", unit = given, own = own).in_field("unit");
+            given.factor_to(own).ok_or_else(unfit)
+        };
+        let reading = |axis: Option<&str>, value: f64| {
+            Ok(StoredReading {
+                axis: axis.map(str::to_owned),
+                measured: Measured::new(value * factor(axis)?)
+                    .with(Source::Resolution, division / 12f64.sqrt()),
+                spot: None,
+                overloaded: false,
+                near_gap: false,
+                doubts: Vec::new(),
+                chosen: false,
+            })
         };
         let listed = typed
             .numbers("values")
@@ -139,7 +147,7 @@ impl<'a> Taking<'a> {
         let by_axis = axes
             .iter()
             .filter_map(|axis| Some(reading(Some(axis), typed.optional_number(axis)?)));
-        let readings: Vec<_> = listed.chain(by_axis).collect();
+        let readings = listed.chain(by_axis).collect::<Result<Vec<_>>>()?;
         match readings.is_empty() {
             true => Err(fault!("form.required").in_field(axes.last().unwrap_or(&"values"))),
             false => Ok(self.take(Provenance::Typed, None, readings)),

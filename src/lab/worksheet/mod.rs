@@ -172,7 +172,10 @@ impl Run<'_> {
             place.optional_text("file"),
             typed != json!({}),
         ) {
-            (None, None, true) => (taking.typed(&typed)?, None),
+            (None, None, true) => {
+                taking.describe_source(&place)?;
+                (taking.typed(&typed)?, None)
+            }
             (None, None, false) if measurement.event().is_none() => {
                 return Err(fault!("form.required").in_field("values"));
             }
