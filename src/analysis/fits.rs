@@ -37,10 +37,11 @@ pub fn table_points(table: &import::Table, response: &str, factors: &[String]) -
         variables.push(Variable::new(name, channel.unit, values));
     }
     let response = variables.remove(factors.len());
+    let lines = &table.lines[..response.values.len()];
     Ok(Points {
         response,
         factors: variables,
-        rows: table.lines.iter().map(|&line| line as usize).collect(),
+        rows: lines.iter().map(|&line| line as usize).collect(),
     })
 }
 

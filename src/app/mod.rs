@@ -6,4 +6,5 @@ pub mod analyses;
 pub mod calculations;
 pub mod calibrations;
 pub mod fits;
+pub mod inspection;
 pub mod works;

@@ -107,7 +107,8 @@ impl Loading {
             .about
             .doubts()
             .iter()
-            .map(|doubt| doubt.message.clone());
+            .map(|doubt| doubt.message.clone())
+            .filter(|message| !self.about.remarks.warnings.contains(message));
         of_source.chain(doubted).chain(shifted).collect()
     }
 

@@ -145,6 +145,8 @@ pub fn table_inputs() -> Vec<Input> {
         Input::text("encoding"),
         Input::text("sheet"),
         Input::positive("table", "", Unit::One).whole(),
+        Input::positive("header_line", "", Unit::One).whole(),
+        Input::text("rename").repeated(0, 20),
         Input::text("where").repeated(0, 10),
     ]
 }

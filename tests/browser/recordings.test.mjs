@@ -61,6 +61,24 @@ browserTest("a recording is read, analysed and exported", { command: ["serve"], 
   await shot("recording");
 });
 
+browserTest("a file is shown, and corrected, before it is kept", { command: ["serve"] }, async ({ page, shot }) => {
+  await page.goto("/recordings");
+  await page.getByText("Загрузить файл").click();
+  const text = "Опыт 3\nВремя, такты;<b>Py, Н\n0;1,5\n500;2,5\n1000;3,5\nИтого;7,5\n";
+  await page.locator("[name=file]").setInputFiles({ name: "опыт.csv", mimeType: "text/csv", buffer: Buffer.from(text) });
+  const preview = page.locator("#preview");
+  await preview.getByText(/Единица времени .* непонятна/).waitFor();
+  assert.match(await preview.innerText(), /<b>Py/);
+  await page.locator("#upload summary").click();
+  await shot("upload-preview");
+  await page.locator("[name=time_unit]").selectOption("s");
+  await preview.getByText(/От 0 до 1\s?000 с/).waitFor();
+  assert.doesNotMatch(await preview.innerText(), /непонятна/);
+  await page.getByRole("button", { name: "Загрузить", exact: true }).click();
+  await page.waitForURL("**/recordings/1");
+  await page.locator("#viewer[data-span='0 1000']").waitFor();
+});
+
 browserTest("a cut is read in every channel at once", { command: ["serve"] }, async ({ page }) => {
   const load = (index) => Number(index >= 300 && index < 700) + 0.003 * Math.sin(index * 1.7);
   const rows = Array.from({ length: 1000 }, (_, index) => [index / 100, 120 * load(index), 400 * load(index)].join());

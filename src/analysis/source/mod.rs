@@ -167,9 +167,11 @@ impl About {
         }
     }
 
-    /// What the station saw amiss while it recorded.
+    /// What the station saw amiss while it recorded, or what was guessed in reading a file.
     pub fn doubts(&self) -> &[Doubt] {
-        self.recording.as_ref().map_or(&[], |made| &made.doubts)
+        self.recording
+            .as_ref()
+            .map_or(&self.remarks.doubts, |made| &made.doubts)
     }
 
     /// Puts the remarks on a sheet, with a warning if the data is simulated.
@@ -179,7 +181,8 @@ impl About {
             sheet.warn(text!("source.simulated"));
         }
         self.remarks.tell(sheet);
-        (self.doubts().iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
+        let recorded = self.recording.iter().flat_map(|made| &made.doubts);
+        recorded.for_each(|doubt| sheet.doubt(doubt.clone()));
     }
 }
 

@@ -33,6 +33,9 @@ pub fn store_table(
     new.calibration = calibration;
     new.note = Text::join(about.remarks.warnings.iter().take(8), "\n").render(lang);
     let mut writer = store.begin_import(new)?;
+    if !about.remarks.doubts.is_empty() {
+        writer.set_doubts(&about.remarks.doubts)?;
+    }
     writer.reject(rejected as u64);
     writer.push_all(stream(&trace))?;
     Ok((writer.finish()?, about))

@@ -145,10 +145,15 @@ impl FromTable {
                 .map(|(it, values)| Variable::new(it.name, it.unit, values))
                 .collect())
         };
+        let mut loads = columns(&[&self.loads[..], &self.counts].concat())?;
+        let rows = loads.first().map_or(0, |first| first.values.len());
         let observations = Observations {
-            loads: columns(&self.loads)?,
-            counts: columns(&self.counts)?,
-            rows: table.lines.iter().map(|&line| line as usize).collect(),
+            counts: loads.split_off(self.loads.len()),
+            loads,
+            rows: table.lines[..rows]
+                .iter()
+                .map(|&line| line as usize)
+                .collect(),
         };
         let mut sheet = calibrating::fit_report(&observations)?;
         if self.save {

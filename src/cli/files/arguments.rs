@@ -31,6 +31,12 @@ pub struct TableArgs {
     /// A workbook's sheet, by name or number
     #[arg(long, value_name = "NAME", help_heading = READING)]
     sheet: Option<String>,
+    /// The line that holds the columns' names [default: guessed]
+    #[arg(long, value_name = "N", help_heading = READING)]
+    header_line: Option<u32>,
+    /// Give a column another name or unit, such as "2=Py, kN"; may be repeated
+    #[arg(long = "rename", value_name = "COLUMN=HEADING", help_heading = READING)]
+    renames: Vec<String>,
     /// Keep only rows such as "Workpiece=cast iron" or "D>=9"; may be repeated
     #[arg(long = "where", value_name = "CONDITION", help_heading = READING)]
     conditions: Vec<String>,
@@ -82,6 +88,8 @@ impl TableArgs {
             decimal: self.decimal,
             table: self.table,
             sheet: self.sheet.clone(),
+            header_line: self.header_line,
+            renames: self.renames.clone(),
             conditions: self.conditions.clone(),
         }
     }

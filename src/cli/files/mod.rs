@@ -1,4 +1,4 @@
-//! `udm import` and `udm export`.
+//! `udm inspect`, `udm import` and `udm export`.
 
 mod arguments;
 
@@ -11,6 +11,7 @@ pub use arguments::{SourceArgs, TableArgs, TimeArgs, find_calibration};
 
 use super::Context;
 use crate::analysis::source::{file_name, store_table};
+use crate::app::inspection;
 use crate::message::{Result, Text};
 use crate::report::{self, export};
 use crate::sheet::Sheet;
@@ -19,10 +20,21 @@ use arguments::ViewArgs;
 
 #[derive(Subcommand)]
 pub enum Command {
+    /// Show what is read from a file, and keep nothing
+    Inspect(Inspect),
     /// Keep a file as a recording: CSV and other text, XLSX, XLS, ODS, Parquet, TenzoDin
     Import(Import),
     /// Save a recording as CSV, XLSX or Parquet
     Export(Export),
+}
+
+#[derive(Args)]
+pub struct Inspect {
+    file: PathBuf,
+    #[command(flatten)]
+    time: TimeArgs,
+    #[command(flatten)]
+    table: TableArgs,
 }
 
 #[derive(Args)]
@@ -54,9 +66,22 @@ pub struct Export {
 impl Command {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
+            Self::Inspect(inspect) => inspect.run(context),
             Self::Import(import) => import.run(context),
             Self::Export(export) => export.run(context),
         }
+    }
+}
+
+impl Inspect {
+    fn run(self, context: &Context) -> Result<()> {
+        let (table, name) = (self.table.read(&self.file)?, file_name(&self.file));
+        context.show(&inspection::sheet(
+            table,
+            &name,
+            &self.time.options(),
+            context.lang,
+        ))
     }
 }
 

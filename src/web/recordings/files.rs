@@ -6,6 +6,7 @@ use serde_json::Value;
 
 use super::{take_span, take_view};
 use crate::analysis::source::store_table;
+use crate::app::inspection;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
 use crate::web::reading::{self, time_inputs};
@@ -26,6 +27,18 @@ pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json
         document["notes"] = visit.worded(&about.remarks.notes);
         document["warnings"] = visit.worded(&about.remarks.warnings);
         Ok(Json(document))
+    })
+    .await
+}
+
+pub async fn inspect(site: Site, visit: Visit, mut upload: Upload) -> Answer {
+    site.blocking(move |_| {
+        let time = upload.take(&reading::form(time_inputs()))?;
+        let table = upload.table()?;
+        // The upload's form is sent as it stands, and a calibration changes nothing that is read.
+        upload.fields.take("calibration");
+        upload.fields.finish()?;
+        visit.answer(&inspection::sheet(table, &upload.name, &time, visit.lang))
     })
     .await
 }

@@ -20,10 +20,12 @@ use crate::trace::Span;
 pub fn routes() -> Router<Site> {
     let one = get(describe).patch(annotate).delete(move_to_bin);
     let upload = post(files::upload).layer(DefaultBodyLimit::max(UPLOAD_BYTES));
+    let inspect = post(files::inspect).layer(DefaultBodyLimit::max(UPLOAD_BYTES));
     Router::new()
         .route("/recordings", get(pages::list))
         .route("/recordings/overlay", get(pages::overlay))
         .route("/recordings/{id}", get(pages::one))
+        .route("/api/v1/inspect", inspect)
         .route("/api/v1/recordings", upload.get(list))
         .route("/api/v1/recordings/{id}/export", get(files::export))
         .route("/api/v1/recordings/{id}", one)

@@ -2,6 +2,7 @@
 
 mod elsewhere;
 mod public;
+mod reading;
 
 use serde_json::{Value, json};
 

@@ -2,7 +2,7 @@
 
 use chrono::{NaiveDate, NaiveTime, Timelike};
 
-use crate::quantity::parse_number;
+use crate::quantity::{parse_number, power_of_ten};
 
 /// A number's kind records how it was written, since only the whole table can tell whether
 /// `1,234` has a decimal mark.
@@ -156,6 +156,13 @@ fn spelled_number(cell: &str) -> Option<(CellKind, f64)> {
         let plain = leading_number(unsigned, true).filter(|found| found.2 == unsigned.len());
         return Some((plain.map_or(kind, |found| found.0), value));
     }
+    if let Some((factor, exponent, "")) = power_of_ten(cell) {
+        let factor = if factor.is_empty() { "1" } else { factor };
+        return Some((
+            CellKind::Whole,
+            parse_number(&format!("{factor}e{exponent}"))?,
+        ));
+    }
     let groupings = [
         (',', '.', CellKind::GroupedByComma),
         ('.', ',', CellKind::GroupedByPoint),
@@ -175,20 +182,46 @@ fn spelled_number(cell: &str) -> Option<(CellKind, f64)> {
 /// A moment read off a clock.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Clock {
-    pub date: Option<NaiveDate>,
+    pub date: Option<Date>,
     /// Since midnight.
     pub seconds: f64,
 }
 
+/// A date read with the month first and with the day first; only slashes leave that open.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Date([Option<NaiveDate>; 2]);
+
+impl Date {
+    pub fn parse(cell: &str) -> Option<Self> {
+        const PLAIN: [&str; 6] = [
+            "%d.%m.%y", "%d.%m.%Y", "%d-%m-%Y", "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d",
+        ];
+        let read = |forms: &[&str]| {
+            (forms.iter()).find_map(|form| NaiveDate::parse_from_str(cell, form).ok())
+        };
+        let slashed = match cell.contains('/') {
+            true => [["%m/%d/%y", "%m/%d/%Y"], ["%d/%m/%y", "%d/%m/%Y"]].map(|it| read(&it)),
+            false => [None; 2],
+        };
+        match slashed {
+            [None, None] => Some(Self([Some(read(&PLAIN)?); 2])),
+            _ => Some(Self(slashed)),
+        }
+    }
+
+    /// The shorter way forward: 01/02 to 02/02 is one night, whichever of the two is the month.
+    pub fn days_since(self, earlier: Self) -> Option<i64> {
+        let readings = self.0.into_iter().zip(earlier.0);
+        let days = readings.filter_map(|(now, then)| Some((now? - then?).num_days()));
+        days.filter(|days| *days >= 0).min()
+    }
+}
+
 /// Reads `10:21:48.5`, `21:48,5` (minutes), `2:05:01 PM` and the same after a date.
 pub fn clock_time(cell: &str) -> Option<Clock> {
-    const DATES: [&str; 8] = [
-        "%d.%m.%y", "%d.%m.%Y", "%d-%m-%Y", "%m/%d/%y", "%m/%d/%Y", "%d/%m/%Y", "%Y-%m-%d",
-        "%Y/%m/%d",
-    ];
     let cell = cell.trim_matches(['[', ']']);
     let colon = cell.find(':')?;
-    let (date, time) = match cell[..colon].rsplit_once([' ', 'T', '_']) {
+    let (date, time) = match cell[..colon].rsplit_once([' ', 'T', '_', '/', '-']) {
         Some((date, _)) => (
             Some(date.trim_end_matches([',', ' '])),
             &cell[date.len() + 1..],
@@ -196,11 +229,7 @@ pub fn clock_time(cell: &str) -> Option<Clock> {
         None => (None, cell),
     };
     let date = match date {
-        Some(date) => Some(
-            DATES
-                .iter()
-                .find_map(|form| NaiveDate::parse_from_str(date, form).ok())?,
-        ),
+        Some(date) => Some(Date::parse(date)?),
         None => None,
     };
     if time.ends_with(['M', 'm']) {

@@ -1,8 +1,10 @@
 //! Picks one of the tables that a file holds, and says how it was found.
 
 use super::grid::Grid;
+use super::heading::names_time;
 use super::instruments::Preamble;
 use super::layout::{self, Region};
+use super::table::{excerpt, some_lines};
 use super::{Decimal, Options, Remarks, Table, extract, marks};
 use crate::message::{Result, Text};
 
@@ -15,7 +17,7 @@ pub fn choose_table(
     let mut found: Vec<(&str, &Grid, Region)> = Vec::new();
     for (name, grid) in sheets {
         found.extend(
-            layout::find_tables(grid)?
+            layout::find_tables(grid, options.header_line)?
                 .into_iter()
                 .map(|region| (name.as_str(), grid, region)),
         );
@@ -23,7 +25,10 @@ pub fn choose_table(
     let longest = (0..found.len())
         .rev()
         .max_by_key(|&index| found[index].2.len());
-    let longest = longest.ok_or_else(|| fault!("import.no_table"))?;
+    let longest = longest.ok_or_else(|| match options.header_line {
+        Some(line) => fault!("import.no_table_under", line = line),
+        None => fault!("import.no_table"),
+    })?;
     let describe = |((sheet, grid, region), number): (&(&str, &Grid, Region), usize)| {
         let (first, last) = (
             grid.line(region.span().start),
@@ -58,21 +63,34 @@ pub fn choose_table(
         None => longest,
     };
     if found.len() > 1 && options.table.is_none() {
-        remarks.warnings.push(text!(
+        let warning = text!(
             "import.warning.several",
             count = found.len(),
             number = index + 1,
             tables = tables
-        ));
+        );
+        // A summary beside a long record is no rival to it.
+        let rivals = found
+            .iter()
+            .filter(|it| it.2.len() * 2 >= found[index].2.len());
+        match rivals.count() > 1 {
+            true => remarks.doubt("several_tables", warning),
+            false => remarks.warnings.push(warning),
+        }
     }
     let (sheet, grid, mut region) = found.swap_remove(index);
+    if options.table.is_none() && region.is_settings(grid) {
+        return Err(fault!("import.only_settings"));
+    }
     if !sheet.is_empty() {
         remarks
             .notes
             .push(text!("import.note.sheet", sheet = sheet));
     }
     let preamble = Preamble::above(grid, &region);
-    region.header = preamble.lcard_header(&region).or(region.header);
+    region.header = preamble.header(&region).or(region.header);
+    check_label_cell(grid, &mut region, &mut remarks);
+    check_sheet(grid, &region, &mut remarks);
     if grid.commas_part_cells && options.decimal != Some(Decimal::Point) {
         marks::check_comma_has_one_job(grid, &region)?;
     }
@@ -88,6 +106,9 @@ pub fn choose_table(
 
     let mut table = extract::extract(grid, &region, options.decimal)?;
     preamble.apply(&mut table);
+    table.header_lines = (top..region.span().start)
+        .map(|row| grid.line(row))
+        .collect();
     if table.headings.is_empty()
         && table
             .channels
@@ -98,6 +119,80 @@ pub fn choose_table(
     }
     remarks.notes.append(&mut table.remarks.notes);
     remarks.warnings.append(&mut table.remarks.warnings);
+    remarks.doubts.append(&mut table.remarks.doubts);
     table.remarks = remarks;
     Ok(table)
+}
+
+/// In `SIGNAL,TIME,CH1` over rows of two cells, the first cell labels the header's row.
+fn check_label_cell(grid: &Grid, region: &mut Region, remarks: &mut Remarks) {
+    const REMARKS: [&str; 6] = ["comment", "note", "remark", "event", "коммент", "примеч"];
+    let rows = region.rows().take(1000);
+    let is_narrow = rows
+        .clone()
+        .all(|row| grid.kinds(row).len() <= region.width);
+    let times = |at: usize| rows.clone().filter_map(move |row| grid.values(row).get(at));
+    let (first_rises, second_rises) = (times(0).is_sorted(), times(1).is_sorted());
+    let (start, width) = (region.span().start, region.width);
+    drop(rows);
+    let Some(header) = region
+        .header
+        .as_mut()
+        .filter(|_| is_narrow && !grid.is_sheet)
+    else {
+        return;
+    };
+    let [label, second, .., last] = &header.names[..] else {
+        return;
+    };
+    let is_remark = REMARKS.iter().any(|it| last.to_lowercase().contains(it));
+    if header.names.len() != width + 1 || is_remark || names_time(label) || !names_time(second) {
+        return;
+    }
+    // Such programs label the rows of data too, with a word on a line of its own.
+    let is_label =
+        label.ends_with(':') || start > header.row + 1 && grid.kinds(start - 1).len() == 1;
+    if first_rises && (is_label || !second_rises) {
+        remarks.doubt(
+            "header",
+            text!("import.doubt.label_cell", text = excerpt(label)),
+        );
+        header.names.remove(0);
+        header
+            .units
+            .drain(..usize::from(header.units.len() > width));
+    } else {
+        remarks.doubt(
+            "header",
+            text!(
+                "import.warning.few_names",
+                names = width + 1,
+                columns = width
+            ),
+        );
+    }
+}
+
+/// What a workbook shows may differ from what it holds.
+fn check_sheet(grid: &Grid, region: &Region, remarks: &mut Remarks) {
+    let top = region
+        .header
+        .as_ref()
+        .map_or(region.span().start, |it| it.row);
+    let near =
+        grid.line(top).saturating_sub(1)..=grid.line(region.span().end - 1).saturating_add(1);
+    let hidden = grid
+        .hidden
+        .iter()
+        .copied()
+        .filter(|line| near.contains(line));
+    if hidden.clone().next().is_some() {
+        remarks.doubt(
+            "hidden_rows",
+            text!("import.doubt.hidden", lines = some_lines(hidden)),
+        );
+    }
+    if grid.has_idle_formulas {
+        remarks.doubt("formulas", text!("import.doubt.formulas"));
+    }
 }

@@ -10,6 +10,7 @@ use super::marks::{FirstSeen, settle_marks};
 use super::naming::name_columns;
 use super::options::Decimal;
 use super::table::{Column, Table, excerpt, some_lines};
+use super::totals;
 use crate::message::Result;
 
 /// Few in tests, so that their tables mix plain tiles with others.
@@ -48,7 +49,7 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
             let (kinds, values) = (grid.kinds(row), grid.values(row));
             if !shape.admits(cells(grid, region, row)) {
                 damaged.push(row);
-            } else if kinds.get(left) == Some(&CellKind::Word) && is_total(grid.word(row, left)) {
+            } else if opens_with_total(grid, region, row) {
                 skipped.push(row);
             } else {
                 table.lines.push(grid.line(row));
@@ -102,16 +103,24 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
             names = names.len(),
             columns = region.width
         );
-        table.remarks.warnings.push(warning);
+        table.remarks.doubt("header", warning);
     }
     match names.is_empty().then(|| turned(&table)).flatten() {
         Some((names, columns)) => {
-            table.lines = vec![table.lines[0]; table.columns.len() - 1];
+            table.lines = vec![table.lines[0]; columns[0].numbers.len()];
             table.columns = columns;
-            table.remarks.notes.push(text!("import.note.turned"));
+            match names.is_empty() {
+                true => table.remarks.doubt("across", text!("import.doubt.across")),
+                false => table.remarks.notes.push(text!("import.note.turned")),
+            }
             name_columns(&mut table, &names, &[]);
         }
         None => name_columns(&mut table, names, units),
+    }
+    if let Some(line) = totals::unlabelled(&table) {
+        table
+            .remarks
+            .doubt("totals", text!("import.doubt.totals", line = line));
     }
     Ok(table)
 }
@@ -142,23 +151,30 @@ pub fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [CellKind] 
 
 /// A table written across the page, with a quantity to a row, as names and columns.
 fn turned(table: &Table) -> Option<(Vec<String>, Vec<Column>)> {
-    let (labels, points) = table.columns.split_first()?;
     let rows = table.lines.len();
-    let is_full = |point: &Column| point.numbers.iter().all(|number| !number.is_nan());
-    if rows < 2
-        || points.len() <= rows
-        || labels.words().len() != rows
-        || !points.iter().all(is_full)
-    {
+    let has_labels = table.columns.first()?.words().len() == rows;
+    let points = &table.columns[usize::from(has_labels)..];
+    let is_full = |row: &usize| points.iter().all(|point| !point.numbers[*row].is_nan());
+    // A row that is not full is a note, such as the largest value.
+    let full = (0..rows).take(limits::COLUMNS).filter(is_full).count();
+    if full < 2 || points.len() <= full || full * 2 <= rows {
         return None;
     }
-    let names: Vec<String> = labels.words().map(|(_, name)| name.to_owned()).collect();
-    let are_names = names.iter().enumerate().all(|(at, name)| {
-        name.starts_with(|sign: char| !sign.is_ascii_digit()) && !names[..at].contains(name)
-    });
+    let labels = table.columns[0].words();
+    let names: Vec<String> = labels.map(|(_, name)| name.to_owned()).collect();
+    let is_across = match has_labels {
+        true => names.iter().enumerate().all(|(at, name)| {
+            name.starts_with(|sign: char| !sign.is_ascii_digit()) && !names[..at].contains(name)
+        }),
+        // With no names, only a few long rows under a rising one are taken so.
+        false => {
+            let rises = points.is_sorted_by(|left, right| left.numbers[0] < right.numbers[0]);
+            full == rows && rows <= 3 && points.len() > 2 * rows && rises
+        }
+    };
     let column =
         |row: usize| Column::of_numbers(points.iter().map(|point| point.numbers[row]).collect());
-    are_names.then(|| (names, (0..rows).map(column).collect()))
+    is_across.then(|| (names, (0..rows).map(column).collect()))
 }
 
 /// How many cells a sound row has.
@@ -227,23 +243,10 @@ fn numbers_the_columns(grid: &Grid, region: &Region) -> bool {
             .is_some_and(|next| *next <= 1.0)
 }
 
-fn is_total(label: &str) -> bool {
-    const TOTALS: [&str; 14] = [
-        "total",
-        "sum",
-        "mean",
-        "average",
-        "avg",
-        "min",
-        "max",
-        "std",
-        "итого",
-        "всего",
-        "сумма",
-        "среднее",
-        "мин",
-        "макс",
-    ];
-    let first = label.split([' ', ':', '.']).next().unwrap_or_default();
-    first.len() <= 16 && TOTALS.contains(&first.to_lowercase().as_str())
+fn opens_with_total(grid: &Grid, region: &Region, row: usize) -> bool {
+    let kinds = cells(grid, region, row);
+    let first = kinds.iter().position(|kind| *kind != CellKind::Empty);
+    first.is_some_and(|at| {
+        kinds[at] == CellKind::Word && totals::is_label(grid.word(row, region.window.start + at))
+    })
 }

@@ -25,6 +25,10 @@ pub struct Grid {
     pub is_spaced: bool,
     /// A comma inside a number is then quoted, and more likely groups thousands.
     pub commas_part_cells: bool,
+    /// The lines of a workbook's hidden rows, which are not in the grid.
+    pub hidden: Vec<u32>,
+    /// Every formula gives 0, as when the program that wrote them computed none.
+    pub has_idle_formulas: bool,
 }
 
 /// A word's place is `start · 2²¹ + length`, which an `f64` holds exactly.
@@ -178,21 +182,27 @@ impl Grid {
         true
     }
 
-    /// Counts cells such as `Px:12` or `5 N` as values, in a file that has no plain numbers.
+    /// Counts cells such as `Px:12` or `5 N` as values: all of them in a file that has no plain
+    /// numbers, and else those that open its rows, if most rows open so.
     pub fn admit_tagged_numbers(&mut self) {
+        let has_numbers = self.kinds.iter().any(|kind| kind.is_number());
+        let is_tagged = |grid: &Self, row, column| {
+            grid.kind(row, column) == CellKind::Word
+                && tagged_number(grid.word(row, column)).is_some()
+        };
+        let sampled = (0..self.len()).step_by(self.len() / 1000 + 1);
+        let opened = sampled.clone().filter(|&row| is_tagged(self, row, 0));
+        if has_numbers && opened.count() * 2 <= sampled.count() {
+            return;
+        }
+        let columns = if has_numbers { 1 } else { limits::COLUMNS };
         for row in 0..self.len() {
-            for (column, at) in self.span(row).enumerate() {
-                if self.kinds[at] == CellKind::Word
-                    && tagged_number(self.word(row, column)).is_some()
-                {
+            for (column, at) in self.span(row).enumerate().take(columns) {
+                if is_tagged(self, row, column) {
                     self.kinds[at] = CellKind::Stamp;
                 }
             }
         }
-    }
-
-    pub fn has_numbers(&self) -> bool {
-        self.kinds.iter().any(|kind| kind.is_number())
     }
 
     pub fn follows_blank(&self, row: usize) -> bool {

@@ -56,11 +56,45 @@ pub fn names_time(name: &str) -> bool {
         || PARTS.iter().any(|part| name.contains(part))
 }
 
+/// Parts `S, мм/зуб` or `I (A)`, whose end is written as a unit is. Where it tells two columns
+/// apart, as in `Force, left`, it is part of the name.
+fn unknown_unit<'a>(heading: &'a str, all: &[String]) -> (&'a str, &'a str, &'a str) {
+    let is_symbol =
+        |unit: &str| unit.chars().count() <= 3 || unit.contains(['/', '·', '*', '°', '.']);
+    let bracketed = heading
+        .strip_suffix(')')
+        .and_then(|open| open.rsplit_once('('));
+    let parts = bracketed
+        .filter(|(_, unit)| is_symbol(unit))
+        .or_else(|| heading.rsplit_once(", "));
+    let parts = parts
+        .map(|(name, unit)| (name.trim(), unit.trim()))
+        .filter(|(name, unit)| {
+            let is_namesake = |other: &&String| {
+                let rest = other.strip_prefix(name).map(str::trim_start);
+                rest.is_some_and(|rest| rest.is_empty() || rest.starts_with([',', '(']))
+            };
+            !name.is_empty()
+                && unit.contains(char::is_alphabetic)
+                && unit.chars().count() <= 12
+                && !unit.contains(['(', ')'])
+                && (is_symbol(unit) || unit.chars().all(char::is_lowercase))
+                && !names_time(unit)
+                && all.iter().filter(is_namesake).count() == 1
+        });
+    parts.map_or((heading, "", ""), |(name, unit)| (name, unit, ""))
+}
+
 /// Channels from the header's cells and those of a units row, which may be absent.
 pub fn channels(headings: &[String], units: &[String]) -> Vec<Channel> {
     let parts: Vec<_> = headings
         .iter()
-        .map(|heading| name_and_unit(heading, Brackets::MayHoldRemark))
+        .map(
+            |heading| match name_and_unit(heading, Brackets::MayHoldRemark) {
+                (_, "", _) if units.iter().all(String::is_empty) => unknown_unit(heading, headings),
+                parts => parts,
+            },
+        )
         .collect();
     let channel = |(column, &(name, unit, rest)): (usize, &(&str, &str, &str))| {
         let below = units

@@ -29,8 +29,34 @@ impl Preamble {
             .map(|(_, cells)| cells.join(" ").trim().to_owned())
     }
 
+    /// The header of an instrument whose layout the general rules would misread.
+    pub fn header(&self, region: &Region) -> Option<Header> {
+        let of_scope = || Some(self.oscilloscope()?.0);
+        self.lcard_header(region).or_else(of_scope)
+    }
+
+    /// Rigol's oscilloscopes number the rows, and put the time's start and increment after the
+    /// channels' names and units.
+    fn oscilloscope(&self) -> Option<(Header, f64, f64)> {
+        let [(_, units), (row, names), ..] = &self.0[..] else {
+            return None;
+        };
+        let at = names.windows(2).position(|pair| {
+            pair[0].eq_ignore_ascii_case("start") && pair[1].eq_ignore_ascii_case("increment")
+        })?;
+        let number = |at: usize| Some(classify(units.get(at)?).1).filter(|it| it.is_finite());
+        let (start, increment) = (number(at)?, number(at + 1)?);
+        let mut header = Header {
+            names: names[..at].to_vec(),
+            units: units[..at].to_vec(),
+            row: *row,
+        };
+        Unit::Second.symbol().clone_into(header.units.first_mut()?);
+        Some((header, start, increment))
+    }
+
     /// L-Card's LGraph names the channels but not the time, whose unit has a line of its own.
-    pub fn lcard_header(&self, region: &Region) -> Option<Header> {
+    fn lcard_header(&self, region: &Region) -> Option<Header> {
         let scale = self.lines().find_map(|line| {
             let (key, value) = line.split_once(':')?;
             key.starts_with("Time markers scale")
@@ -92,6 +118,13 @@ impl Preamble {
 
     pub fn apply(&self, table: &mut Table) {
         table.rate_hz = self.rate_hz();
+        if let (Some((_, start, increment)), Some(time)) =
+            (self.oscilloscope(), table.columns.first_mut())
+        {
+            time.numbers
+                .iter_mut()
+                .for_each(|row| *row = start + *row * increment);
+        }
         if self.row("***End_of_Header***").is_some() {
             self.apply_labview(table);
         }

@@ -6,7 +6,7 @@ use super::grid::Grid;
 use super::heading;
 use super::layout::Region;
 use super::options::Decimal;
-use super::table::Table;
+use super::table::{Table, some_lines};
 use crate::message::Result;
 
 /// For each kind of cell, the first row of a column that has it.
@@ -40,6 +40,9 @@ pub fn settle_marks(
             GroupedByPoint,
         ),
     ];
+    for (index, column) in seen.iter().enumerate() {
+        check_mark_has_one_job(grid, region, (index, column), table)?;
+    }
     for (doubtful, mark, as_decimal, other_decimal, as_group) in marks {
         for (index, column) in seen.iter().enumerate() {
             let Some(first) = column[doubtful as usize] else {
@@ -95,6 +98,54 @@ pub fn settle_marks(
         || anywhere(CommaOrGroup) && !anywhere(GroupedByComma) && chosen != Some(Decimal::Point)
     {
         table.remarks.notes.push(text!("import.note.decimal_comma"));
+    }
+    Ok(())
+}
+
+/// `1.125.500` among numbers such as `0.125` is no million: a spreadsheet has regrouped it, or two
+/// lines ran together. A few such cells are left out, and many are an error.
+fn check_mark_has_one_job(
+    grid: &Grid,
+    region: &Region,
+    (index, seen): (usize, &FirstSeen),
+    table: &mut Table,
+) -> Result<()> {
+    for (decimal, grouped, mark) in [
+        (CellKind::Point, CellKind::GroupedByPoint, "."),
+        (CellKind::Comma, CellKind::GroupedByComma, ","),
+    ] {
+        let (Some(_), Some(first)) = (seen[decimal as usize], seen[grouped as usize]) else {
+            continue;
+        };
+        let at = region.window.start + index;
+        let digits = format!("{:.0}", grid.values(first)[at].abs().trunc());
+        let groups = digits
+            .as_bytes()
+            .rchunks(3)
+            .rev()
+            .map(String::from_utf8_lossy);
+        let text = groups.collect::<Vec<_>>().join(mark);
+        let rows = region.rows().filter(|&row| grid.kind(row, at) == grouped);
+        let lines = rows.map(|row| grid.line(row));
+        if lines.clone().count() * 50 > region.len() {
+            return Err(fault!(
+                "import.regrouped",
+                line = grid.line(first),
+                text = text
+            ));
+        }
+        for place in lines
+            .clone()
+            .filter_map(|line| table.lines.binary_search(&line).ok())
+        {
+            table.columns[index].numbers[place] = f64::NAN;
+        }
+        let doubt = text!(
+            "import.doubt.regrouped",
+            lines = some_lines(lines),
+            text = text
+        );
+        table.remarks.doubt("regrouped", doubt);
     }
     Ok(())
 }

@@ -5,6 +5,7 @@
 
 mod cell;
 mod choice;
+mod clocks;
 mod delimited;
 mod document;
 mod extract;
@@ -17,6 +18,7 @@ mod instruments;
 mod layout;
 mod limits;
 mod marks;
+mod mending;
 mod naming;
 mod options;
 mod separator;
@@ -25,6 +27,8 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod timebase;
+mod totals;
+mod units;
 
 use std::borrow::Cow;
 use std::path::Path;
@@ -35,6 +39,7 @@ pub use table::{Remarks, Table};
 
 use crate::message::{Result, Text};
 use choice::choose_table;
+use formats::workbook::Purpose;
 use formats::{Contents, text, workbook};
 
 pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
@@ -58,7 +63,7 @@ pub fn read_cells(bytes: &[u8], options: &Options) -> Result<Vec<(u32, Vec<Strin
         return Err(limits::too_large(limits::DOCUMENT_BYTES));
     }
     if workbook::is_workbook(bytes) {
-        let sheets = workbook::read(bytes, options.sheet.as_deref())?;
+        let sheets = workbook::read(bytes, options.sheet.as_deref(), Purpose::List)?;
         let grid = sheets
             .into_iter()
             .map(|sheet| sheet.1)
@@ -77,18 +82,18 @@ pub fn read_cells(bytes: &[u8], options: &Options) -> Result<Vec<(u32, Vec<Strin
         .separator
         .or(declared)
         .unwrap_or_else(|| separator::commonest_sign(&separator::sample(&text)));
-    let lines = (1..)
-        .zip(text.lines())
-        .skip(usize::from(declared.is_some()));
-    let cells = |line| {
-        delimited::split(line, separator)
+    let (mut rows, mut rest, mut line) = (Vec::new(), &text[..], 1);
+    while !rest.is_empty() {
+        let (record, after, lines) = delimited::first_record(rest, separator);
+        let cells: Vec<String> = delimited::split(record, separator)
             .map(String::from)
-            .collect::<Vec<_>>()
-    };
-    let rows = lines.map(|(number, line)| (number, cells(line)));
-    Ok(rows
-        .filter(|(_, cells)| !cells.concat().is_empty())
-        .collect())
+            .collect();
+        if !cells.concat().is_empty() && (line > 1 || declared.is_none()) {
+            rows.push((line, cells));
+        }
+        (rest, line) = (after, line + lines);
+    }
+    Ok(rows)
 }
 
 /// A small file's bytes, for [`read_cells`].
@@ -97,17 +102,23 @@ pub fn read_small_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
-    let contents = (formats::of(&bytes).read)(&bytes, options)?;
+    let format = formats::of(&bytes);
+    let contents = (format.read)(&bytes, options)?;
     drop(bytes);
     let mut table = match contents {
         Contents::Table(table) => table,
         Contents::Sheets(mut sheets, remarks) => {
-            for (_, grid) in sheets.iter_mut().filter(|(_, grid)| !grid.has_numbers()) {
+            for (_, grid) in &mut sheets {
                 grid.admit_tagged_numbers();
             }
             choose_table(&sheets, options, remarks)?
         }
     };
+    table.format = format.name;
+    units::read_suffixed(&mut table);
+    for request in &options.renames {
+        table.rename(request)?;
+    }
     let columns = Text::join(
         table
             .channels
@@ -125,5 +136,6 @@ fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
     for condition in &options.conditions {
         table.keep_where(condition)?;
     }
+    units::apply_unit_columns(&mut table);
     Ok(table)
 }

@@ -1,8 +1,9 @@
 //! Gives a table's columns their names and units.
 
-use super::heading;
 use super::table::{Column, Table};
-use crate::message::{Lang, fold_lookalikes};
+use super::{heading, units};
+use crate::message::Lang;
+use crate::trace::is_unit;
 
 /// Names the columns, and drops those with neither a name nor a value.
 pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
@@ -22,7 +23,11 @@ pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
         if let Some(bare) = without_simulation_mark(&name) {
             (name, table.simulated) = (bare, true);
         }
-        if let Some(tagged) = untag(&column) {
+        // Under a heading that states a unit, `units::read_suffixed` converts each value to it.
+        let is_stated =
+            heading::has_unit(&name) || is_unit(heading::unbracketed(&unit).unwrap_or(&unit));
+        let is_own = |it: &Tagged| !is_stated || it.unit.is_empty() || !it.label.is_empty();
+        if let Some(tagged) = untag(&column).filter(is_own) {
             column = Column::of_numbers(tagged.numbers);
             name = if name.is_empty() { tagged.label } else { name };
             unit = if tagged.unit.is_empty() {
@@ -63,7 +68,7 @@ struct Tagged {
     numbers: Vec<f64>,
 }
 
-/// The numbers of a column whose cells all carry the same label or unit.
+/// The numbers of a column whose cells all carry one label or a unit, in the first one's unit.
 fn untag(column: &Column) -> Option<Tagged> {
     if column.is_numeric() {
         return None;
@@ -75,8 +80,7 @@ fn untag(column: &Column) -> Option<Tagged> {
     let mut numbers = column.numbers.clone();
     for (row, word) in column.words() {
         if let Some((own_label, value, own_unit)) = heading::tagged_number(word) {
-            let is_same = own_label == label && fold_lookalikes(own_unit) == fold_lookalikes(unit);
-            numbers[row] = is_same.then_some(value)?;
+            numbers[row] = value * units::factor(own_unit, unit).filter(|_| own_label == label)?;
         }
     }
     let read = numbers.iter().filter(|number| !number.is_nan()).count();

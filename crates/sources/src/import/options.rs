@@ -17,6 +17,11 @@ pub struct Options {
     pub table: Option<usize>,
     /// A workbook's sheet, by name or by number from 1.
     pub sheet: Option<String>,
+    /// The line that holds the columns' names. Whatever stands above it is passed over.
+    pub header_line: Option<u32>,
+    /// New headings, such as `2=Py, kN`.
+    #[serde(rename = "rename")]
+    pub renames: Vec<String>,
     /// Conditions such as `Workpiece=cast iron`, all of which a row must meet.
     #[serde(rename = "where")]
     pub conditions: Vec<String>,

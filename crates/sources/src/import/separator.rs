@@ -130,7 +130,12 @@ fn try_reading(lines: &[&str], separator: Separator) -> Trial {
         match separator {
             Separator::None => is_one_name || !lines[above].contains([',', ';', '\t', ' ']),
             Separator::Space => !is_one_name && heading::regroup(lines[above], width).is_some(),
-            _ => !is_one_name && cells.len() == width,
+            _ => {
+                // The rows may end with a separator that the header lacks.
+                let last = split(lines[above + 1], separator).last();
+                let spare = usize::from(last.is_some_and(|last| last.is_empty()));
+                !is_one_name && (cells.len()..=cells.len() + spare).contains(&width)
+            }
         }
     });
     Trial {

@@ -1,27 +1,71 @@
 //! A column of time stamps: its unit, its stumbles and its gaps.
 
-use super::cell::{Clock, clock_time};
+use super::cell::{Clock, Date, clock_time};
 use super::table::Column;
-use crate::quantity::{TimeUnit, Unit};
-use crate::trace::{Gap, GapCause, Span};
+use crate::message::Text;
+use crate::quantity::{TimeUnit, Unit, power_of_ten};
+use crate::trace::{Channel, Gap, GapCause, Span};
 
 const DAY_S: f64 = 86_400.0;
+pub const DAY_TICKS: f64 = 1.0 / DAY_S;
+
+/// Ticks in a second of a unit of time, however it is spelled.
+pub fn ticks_of(unit: &str) -> Option<f64> {
+    if let Some(("", exponent, unit)) = power_of_ten(unit) {
+        return Some(ticks_of(unit)? * 10f64.powi(exponent.checked_neg()?))
+            .filter(|it| it.is_normal());
+    }
+    // As capitals, these two are a newton and a diameter.
+    if matches!(unit, "H" | "D") {
+        return None;
+    }
+    match unit.to_lowercase().trim_end_matches('.') {
+        "ns" | "нс" => Some(1e9),
+        "s" | "с" | "c" => Some(1.0),
+        "min" | "mins" | "minute" | "мин" | "минут" => Some(1.0 / 60.0),
+        "h" | "hr" | "hrs" | "hour" | "hours" | "ч" | "час" | "часы" => Some(1.0 / 3600.0),
+        "d" | "day" | "days" | "сут" | "сутки" | "дн" | "дни" => Some(DAY_TICKS),
+        _ => match TimeUnit::parse(unit) {
+            Some(unit) => Some(unit.per_second()),
+            None => Some(1.0 / Unit::parse(unit)?.factor_to(Unit::Second)?),
+        },
+    }
+}
 
 /// Ticks in a second, where the column's unit or name says.
-pub fn stated_ticks(name: &str, unit: &str) -> Option<f64> {
-    let last_word = name
-        .rsplit(['_', ' ', '('])
-        .next()
-        .unwrap_or(name)
-        .trim_end_matches(')');
-    [unit, last_word]
-        .into_iter()
-        .find_map(|spelled| match (spelled, TimeUnit::parse(spelled)) {
-            ("ns" | "нс", _) => Some(1e9),
-            ("h" | "ч", _) => Some(1.0 / 3600.0),
-            (_, Some(unit)) => Some(unit.per_second()),
-            _ => Some(1.0 / Unit::parse(spelled)?.factor_to(Unit::Second)?),
-        })
+pub fn stated_ticks(channel: &Channel) -> Option<f64> {
+    let last_word = channel.name.rsplit(['_', ' ', '(', '/']).next()?;
+    // `Time of day` is not counted in days.
+    let in_name = ticks_of(last_word.trim_end_matches(')')).filter(|ticks| *ticks != DAY_TICKS);
+    ticks_of(&channel.unit).or(in_name)
+}
+
+pub fn tick_text(ticks_per_s: f64) -> Text {
+    let is = |seconds: f64| (ticks_per_s * seconds - 1.0).abs() < 1e-9;
+    let units = [
+        Unit::Microsecond,
+        Unit::Millisecond,
+        Unit::Second,
+        Unit::Minute,
+    ];
+    match units.into_iter().find(|unit| is(unit.scale().size)) {
+        Some(unit) => unit.into(),
+        None if is(1e-9) => Text::Spelled("ns", "нс"),
+        None if is(3600.0) => Text::Spelled("h", "ч"),
+        None if is(DAY_S) => Text::Spelled("d", "сут"),
+        None => Unit::Second.after(1.0 / ticks_per_s),
+    }
+}
+
+/// Excel counts days from 1900. Seconds since midnight are as large, but step by a round number.
+pub fn is_excel_date(first: f64, step: f64) -> bool {
+    let is_round = |step: f64| {
+        let digits = step / 10f64.powf(step.log10().floor() - 1.0);
+        (digits - digits.round()).abs() < 0.02
+    };
+    (30_000.0..60_000.0).contains(&first)
+        && !is_round(step)
+        && (is_round(step * DAY_S) || step < 1e-4)
 }
 
 /// Fractions are seconds. Whole numbers are a date since 1970, or a board's `millis` or `micros`.
@@ -50,22 +94,33 @@ pub fn usual_step(stamps: &[f64]) -> f64 {
         .unwrap_or(1.0)
 }
 
-pub fn clock_seconds(column: &Column) -> Vec<f64> {
-    let mut seconds = vec![f64::NAN; column.numbers.len()];
+/// A stopwatch writes `59.5` and then `1:00.5`. Gives how many rows come before its first minute.
+pub fn rows_under_a_minute(column: &Column) -> usize {
+    let first = column.words().next();
+    let rows = first.filter(|(_, word)| clock_time(word).is_some_and(|it| it.seconds < 120.0));
+    let (before, after) = column.numbers.split_at(rows.map_or(0, |(row, _)| row));
+    let is_stopwatch = before.iter().all(|seconds| (0.0..60.0).contains(seconds))
+        && after.iter().all(|number| number.is_nan());
+    if is_stopwatch { before.len() } else { 0 }
+}
+
+/// `dates` is a column that holds the date of each clock time.
+pub fn clock_seconds(column: &Column, dates: Option<&Column>) -> Vec<f64> {
+    let mut seconds = column.numbers[..rows_under_a_minute(column)].to_vec();
+    seconds.resize(column.numbers.len(), f64::NAN);
     let (mut days, mut previous) = (0.0, None::<Clock>);
-    for (row, clock) in column
+    for (row, mut clock) in column
         .words()
         .filter_map(|(row, word)| Some((row, clock_time(word)?)))
     {
+        clock.date = clock.date.or_else(|| Date::parse(dates?.word(row)?));
         if let Some(previous) = previous {
             let passed_midnight = clock.seconds < previous.seconds - DAY_S / 2.0;
-            // 01/02 to 02/02 is one night, whichever of the two is the month.
-            let dated = clock
-                .date
-                .zip(previous.date)
-                .map(|(now, then)| (now - then).num_days());
-            days += dated
-                .filter(|days| (0..28).contains(days))
+            let dated = clock.date.zip(previous.date);
+            // A clock that is set while it logs jumps by years.
+            let passed = dated.and_then(|(now, then)| now.days_since(then));
+            days += passed
+                .filter(|days| *days <= 366)
                 .map_or(f64::from(passed_midnight), |days| days as f64);
         }
         seconds[row] = days * DAY_S + clock.seconds;

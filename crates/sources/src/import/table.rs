@@ -1,9 +1,10 @@
 //! A table as it was read: named columns, and what the reader has to say about them.
 
-use crate::message::{Result, Text, fold_lookalikes};
+use super::heading;
+use crate::message::{Error, Result, Text, fold_lookalikes};
 use crate::quantity::parse_number;
 use crate::sheet::Sheet;
-use crate::trace::{Channel, find_channel};
+use crate::trace::{Channel, Doubt, find_channel};
 
 #[derive(Debug, Clone, Default)]
 pub struct Table {
@@ -12,6 +13,10 @@ pub struct Table {
     pub columns: Vec<Column>,
     /// Each row's line in the file, from 1.
     pub lines: Vec<u32>,
+    /// The lines from the names down to the data.
+    pub header_lines: Vec<u32>,
+    /// The name of the file's format, for programs.
+    pub format: &'static str,
     pub remarks: Remarks,
     /// It is an export of the simulator's data.
     pub simulated: bool,
@@ -36,17 +41,28 @@ pub struct Column {
 #[derive(Debug, Clone, Default)]
 pub struct Remarks {
     pub notes: Vec<Text>,
+    /// The doubts' messages are among them.
     pub warnings: Vec<Text>,
+    /// The guesses that could change a result.
+    pub doubts: Vec<Doubt>,
 }
 
 impl Remarks {
+    pub(super) fn doubt(&mut self, kind: &'static str, message: Text) {
+        self.warnings.push(message.clone());
+        self.doubts.push(Doubt::new(kind, message));
+    }
+
     pub fn tell(&self, sheet: &mut Sheet) {
         if !self.notes.is_empty() {
             sheet.note(Text::join(&self.notes, " "));
         }
-        self.warnings
-            .iter()
-            .for_each(|warning| sheet.warn(warning.clone()));
+        for warning in &self.warnings {
+            match self.doubts.iter().find(|doubt| doubt.message == *warning) {
+                Some(doubt) => sheet.doubt(doubt.clone()),
+                None => sheet.warn(warning.clone()),
+            }
+        }
     }
 }
 
@@ -86,6 +102,22 @@ impl Column {
         numbers.nth(self.ends.len().saturating_sub(1)).is_some()
     }
 
+    /// Makes numbers of the words that `read` understands.
+    pub(super) fn read_words(&mut self, read: impl Fn(&str) -> Option<f64>) {
+        if !self.words().any(|(_, word)| read(word).is_some()) {
+            return;
+        }
+        let mut mended = Self::default();
+        for (row, &number) in self.numbers.iter().enumerate() {
+            match self.word(row).map(|word| (word, read(word))) {
+                Some((word, None)) => mended.push_word(word),
+                Some((_, Some(number))) => mended.numbers.push(number),
+                None => mended.numbers.push(number),
+            }
+        }
+        *self = mended;
+    }
+
     fn select(&self, rows: &[usize]) -> Self {
         let mut kept = Self::default();
         for &row in rows {
@@ -102,37 +134,60 @@ impl Table {
     /// A column by its heading as written, or in any way that [`find_channel`] takes.
     pub fn find(&self, wanted: &str) -> Result<usize> {
         find_channel(&self.channels, wanted).or_else(|error| {
-            let whole: Vec<_> = self
-                .headings
-                .iter()
-                .map(|heading| Channel::new(heading, ""))
-                .collect();
-            find_channel(&whole, wanted).map_err(|_| error)
+            let among = |part: fn(&str) -> &str| {
+                let headings = self.headings.iter();
+                let names: Vec<_> = headings.map(|it| Channel::new(part(it), "")).collect();
+                find_channel(&names, wanted)
+            };
+            // What follows the name may be a unit that we do not know, or a remark.
+            among(|whole| whole)
+                .or_else(|_| among(|it| it.split([',', '(', '[', '/']).next().unwrap_or(it).trim()))
+                .map_err(|_| error)
         })
     }
 
-    /// These columns with a number in every row; a cell without one is an error naming its line.
+    /// These columns with a number in every row, down to the last that any of them fills. A cell
+    /// without one is an error naming its line.
     pub fn numbers(&self, wanted: &[impl AsRef<str>]) -> Result<Vec<(Channel, Vec<f64>)>> {
-        let strict = |index: usize| {
+        let found = wanted.iter().map(|name| self.find(name.as_ref()));
+        let found = found.collect::<Result<Vec<usize>>>()?;
+        let is_filled = |row: &usize| {
+            let mut columns = found.iter().map(|&index| &self.columns[index]);
+            columns.any(|column| !column.numbers[*row].is_nan() || column.word(*row).is_some())
+        };
+        let last = (0..self.lines.len()).rfind(is_filled);
+        let rows = last.map_or(self.lines.len(), |last| last + 1);
+        let strict = |&index: &usize| {
             let (channel, column) = (&self.channels[index], &self.columns[index]);
-            let Some(row) = column.numbers.iter().position(|number| number.is_nan()) else {
-                return Ok((channel.clone(), column.numbers.clone()));
+            let numbers = &column.numbers[..rows];
+            let Some(row) = numbers.iter().position(|number| number.is_nan()) else {
+                return Ok((channel.clone(), numbers.to_vec()));
             };
             let (line, name) = (self.lines[row], &channel.name);
             Err(match column.word(row) {
-                Some(word) => fault!(
-                    "import.not_number",
-                    line = line,
-                    column = name,
-                    text = excerpt(word)
-                ),
+                Some(word) => not_number(line, name, word),
                 None => fault!("import.empty_cell", line = line, column = name),
             })
         };
-        wanted
-            .iter()
-            .map(|name| strict(self.find(name.as_ref())?))
-            .collect()
+        found.iter().map(strict).collect()
+    }
+
+    /// Gives a column a new heading: `COLUMN=HEADING`. One without a unit keeps the old unit.
+    pub(super) fn rename(&mut self, request: &str) -> Result<()> {
+        let parts = request
+            .split_once('=')
+            .filter(|(_, new)| !new.trim().is_empty());
+        let (old, new) = parts.ok_or_else(|| fault!("import.bad_rename", text = request))?;
+        let (index, new) = (self.find(old)?, excerpt(new.trim()));
+        let mut channel = heading::channels(std::slice::from_ref(&new), &[]).remove(0);
+        if channel.unit.is_empty() {
+            channel.unit = std::mem::take(&mut self.channels[index].unit);
+        }
+        self.channels[index] = channel;
+        if let Some(heading) = self.headings.get_mut(index) {
+            *heading = new;
+        }
+        Ok(())
     }
 
     /// Keeps the rows that meet a condition: `COLUMN=VALUE`, or `!=`, `<`, `<=`, `>`, `>=`.
@@ -176,6 +231,18 @@ impl Table {
             .collect();
         self.lines = rows.iter().map(|&row| self.lines[row]).collect();
         Ok(())
+    }
+}
+
+pub(super) fn not_number(line: u32, column: &str, word: &str) -> Error {
+    match word.starts_with('=') {
+        true => fault!("import.uncomputed", line = line, column = column),
+        false => fault!(
+            "import.not_number",
+            line = line,
+            column = column,
+            text = excerpt(word)
+        ),
     }
 }
 

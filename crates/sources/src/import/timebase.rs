@@ -1,30 +1,40 @@
 //! Gives a table's rows their time, making it a trace.
 
-use super::cell::{CellKind, classify, clock_time};
-use super::heading::names_time;
+use super::cell::{CellKind, classify};
 use super::options::TimeOptions;
 use super::stamps::{
-    clock_seconds, guess_ticks, skipped_stretches, stated_ticks, straighten, usual_step,
+    DAY_TICKS, clock_seconds, guess_ticks, is_excel_date, skipped_stretches, stated_ticks,
+    straighten, tick_text, usual_step,
 };
-use super::table::{Remarks, Table, excerpt, some_lines};
+use super::table::{Remarks, Table, excerpt, not_number, some_lines};
 use crate::message::{Error, ErrorKind, Result, Text};
-use crate::quantity::{Dimension, TimeUnit, Unit};
+use crate::quantity::{TimeUnit, power_of_ten};
 use crate::trace::{Gap, GapCause, Span, Trace};
 
 /// Later than this, a time in seconds is a date rather than a duration.
 const EPOCH_S: f64 = 1e8;
 
 impl Table {
+    /// The column that gives the whole table its time, if one does.
+    pub fn time_column(&self, options: &TimeOptions) -> Option<usize> {
+        match (&options.time, options.rate) {
+            (_, Some(_)) => None,
+            (Some(name), _) => self.find(name).ok(),
+            (None, _) => Some(self.guess_time_column(None, true)?.0),
+        }
+    }
+
     /// One column against time, or every numeric column but the time itself.
     pub fn into_trace(
         mut self,
         only: Option<usize>,
         options: &TimeOptions,
     ) -> Result<(Trace, Remarks)> {
-        let clock = match &options.time {
-            Some(name) => Some(self.find(name)?),
+        let (clock, reason) = match &options.time {
+            Some(name) => Some((self.find(name)?, text!("import.because.given"))),
             None => self.guess_time_column(only, options.rate.is_none()),
-        };
+        }
+        .unzip();
         // LabVIEW repeats the time before every channel.
         let is_clock = |index: usize| {
             clock.is_some_and(|clock| {
@@ -78,7 +88,11 @@ impl Table {
                 .collect(),
         );
         (trace.time_s, trace.gaps) = match (options.rate, clock) {
-            (None, Some(clock)) => self.stamped_time(clock, options.time_unit)?,
+            (None, Some(clock)) => {
+                let timed = self.stamped_time(clock, options.time_unit)?;
+                self.remarks.notes.extend(reason);
+                timed
+            }
             (rate, _) => (self.counted_time(rate)?, Vec::new()),
         };
         for (place, &index) in chosen.iter().enumerate() {
@@ -95,86 +109,9 @@ impl Table {
     fn no_numbers(&self, index: usize) -> Error {
         let name = &self.channels[index].name;
         match self.columns[index].words().next() {
-            Some((row, word)) => fault!(
-                "import.not_number",
-                line = self.lines[row],
-                column = name,
-                text = excerpt(word)
-            ),
+            Some((row, word)) => not_number(self.lines[row], name, word),
             None => fault!("import.no_numbers", column = name),
         }
-    }
-
-    fn is_named_time(&self, index: usize) -> bool {
-        let channel = &self.channels[index];
-        match Unit::parse(&channel.unit) {
-            Some(unit) => unit.dimension() == Dimension::TIME,
-            None => {
-                names_time(&channel.name) && channel.name != "T"
-                    || channel.name == "T" && index == 0
-            }
-        }
-    }
-
-    /// Whether at least this share of a column's changes are rises. A named clock may restart once.
-    fn runs_forward(&self, index: usize, share: f64) -> bool {
-        let numbers = self.columns[index]
-            .numbers
-            .iter()
-            .filter(|number| !number.is_nan());
-        let (mut rises, mut falls) = (0u32, 0u32);
-        for (before, after) in numbers.clone().zip(numbers.skip(1)).take(100_000) {
-            rises += u32::from(after > before);
-            falls += u32::from(after < before);
-        }
-        let is_single = self.lines.len() == 1 && self.columns[index].is_numeric();
-        is_single
-            || rises > 0
-                && f64::from(rises)
-                    >= share
-                        * f64::from(
-                            rises + falls - u32::from(falls > 0 && self.is_named_time(index)),
-                        )
-    }
-
-    fn is_clock(&self, index: usize) -> bool {
-        let column = &self.columns[index];
-        let stamps = column
-            .words()
-            .take(10)
-            .filter(|(_, word)| clock_time(word).is_some());
-        !column.is_numeric() && stamps.count() * 2 > column.words().len().min(10)
-    }
-
-    /// A first column without a name is taken only if time is `needed` and it is not the channel.
-    fn guess_time_column(&self, channel: Option<usize>, needed: bool) -> Option<usize> {
-        let all = 0..self.columns.len();
-        let named: Vec<usize> = all
-            .clone()
-            .filter(|&index| self.is_named_time(index) && self.runs_forward(index, 0.7))
-            .collect();
-        // Where each channel has a clock of its own, it stands just before that channel.
-        let own = channel.and_then(|channel| {
-            named
-                .iter()
-                .rfind(|&&index| index < channel && index > 0 && !named.contains(&(index - 1)))
-        });
-        let with_unit = named
-            .iter()
-            .find(|&&index| !self.channels[index].unit.is_empty());
-        let unnamed = || {
-            let is_first_rising = self.headings.is_empty()
-                && self.columns.len() > 1
-                && self.lines.len() > 2
-                && self.runs_forward(0, 0.95);
-            (is_first_rising && needed && channel != Some(0)).then_some(0)
-        };
-        let clock = || all.clone().find(|&index| self.is_clock(index));
-        own.or(with_unit)
-            .or(named.first())
-            .copied()
-            .or_else(clock)
-            .or_else(unnamed)
     }
 
     fn counted_time(&mut self, given: Option<f64>) -> Result<Vec<f64>> {
@@ -184,7 +121,7 @@ impl Table {
                 rate = rate,
                 grouped = 1e3 * rate
             );
-            self.remarks.warnings.push(warning);
+            self.remarks.doubt("file_rate", warning);
         }
         let rate_hz = given.or(self.rate_hz.map(|(rate, _)| rate));
         match rate_hz {
@@ -212,7 +149,7 @@ impl Table {
         let (column, name) = (&self.columns[index], Text::from(&self.channels[index].name));
         let is_clock = self.is_clock(index);
         let mut stamps = if is_clock {
-            clock_seconds(column)
+            clock_seconds(column, self.dates_beside(index))
         } else {
             column.numbers.clone()
         };
@@ -223,7 +160,7 @@ impl Table {
         let stated = match given {
             _ if is_clock => Some(1.0),
             Some(unit) => Some(unit.per_second()),
-            None => stated_ticks(&self.channels[index].name, &self.channels[index].unit),
+            None => stated_ticks(&self.channels[index]),
         };
         let is_whole = || {
             stamps
@@ -231,16 +168,18 @@ impl Table {
                 .all(|stamp| stamp.is_nan() || stamp.fract() == 0.0)
         };
         let is_counter = is_whole();
-        let is_doubtful = stated.is_none() && is_counter;
-        let ticks_per_s = stated.unwrap_or_else(|| guess_ticks(first, step, is_doubtful));
-        let unit = match ticks_per_s {
-            1e9 => Text::Spelled("ns", "нс"),
-            1e6 => Unit::Microsecond.into(),
-            1e3 => Unit::Millisecond.into(),
-            1.0 => Unit::Second.into(),
-            _ if ticks_per_s * 61.0 > 1.0 => Unit::Minute.into(),
-            _ => Text::Spelled("h", "ч"),
+        let channel = &self.channels[index];
+        let is_date = stated.is_none() && is_excel_date(first, step);
+        // Whether `t·10³, s` holds thousands or thousandths depends on who wrote it.
+        let is_scaled = given.is_none() && power_of_ten(&channel.name).is_some();
+        let is_unknown = is_scaled || stated.is_none() && !channel.unit.is_empty();
+        let is_guessed = stated.is_none() && is_counter;
+        let heading = channel.heading();
+        let ticks_per_s = match is_date {
+            true => DAY_TICKS,
+            false => stated.unwrap_or_else(|| guess_ticks(first, step, is_guessed)),
         };
+        let unit = tick_text(ticks_per_s);
         // A counter's or a clock's own zero means nothing to the experiment.
         let is_rebased = first > 0.0
             && (is_clock || is_counter && ticks_per_s > 1.0 || first / ticks_per_s > EPOCH_S);
@@ -249,12 +188,19 @@ impl Table {
             false => text!("import.note.time", column = &name, unit = &unit),
         };
         self.remarks.notes.push(note);
-        if is_doubtful {
-            self.remarks.warnings.push(text!(
-                "import.warning.time_unit",
-                column = &name,
-                unit = unit
-            ));
+        if is_date {
+            let doubt = text!("import.doubt.excel_date", column = &name);
+            self.remarks.doubt("time_unit", doubt);
+        } else if is_unknown {
+            let doubt = text!("import.doubt.time_unit", column = heading, unit = unit);
+            self.remarks.doubt("time_unit", doubt);
+        } else if is_guessed {
+            let guess = text!("import.warning.time_unit", column = &name, unit = unit);
+            // Only one unit makes a date since 1970 of such a number.
+            match first / ticks_per_s > EPOCH_S {
+                true => self.remarks.warnings.push(guess),
+                false => self.remarks.doubt("time_unit", guess),
+            }
         }
         let restarts = straighten(&mut stamps, step);
         if restarts.len() > 3 && restarts.len() * 10 > stamps.len() {
@@ -295,12 +241,7 @@ impl Table {
         if let Some((row, word)) = misspelled.next()
             && misspelled.count() > self.lines.len() / 20
         {
-            return Err(fault!(
-                "import.not_number",
-                line = self.lines[row],
-                column = name,
-                text = excerpt(word)
-            ));
+            return Err(not_number(self.lines[row], name, word));
         }
         if let Some((_, word)) = words.clone().next() {
             let lines = some_lines(words.clone().map(|(row, _)| self.lines[row]));

@@ -8,6 +8,7 @@ use crate::message::Result;
 use crate::trace::Confidence;
 
 pub const EUSS: Format = Format {
+    name: "euss",
     recognise: |bytes| Confidence::Certain.only_if(bytes.starts_with(b"\x12\x34\x56\x78")),
     read: |bytes, _| read(bytes).map(Contents::Table),
     upload_refusal: None,

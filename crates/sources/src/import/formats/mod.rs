@@ -1,6 +1,7 @@
 //! The kinds of file that can be read. Each is told from its bytes, never from a name.
 
 mod euss;
+mod outline;
 mod parquet;
 pub mod text;
 pub mod workbook;
@@ -13,6 +14,7 @@ use crate::trace::Confidence;
 const FORMATS: &[Format] = &[euss::EUSS, parquet::PARQUET, workbook::WORKBOOK, text::TEXT];
 
 pub struct Format {
+    pub name: &'static str,
     pub recognise: fn(&[u8]) -> Confidence,
     pub read: fn(&[u8], &Options) -> Result<Contents>,
     /// Why a running station must not read it.

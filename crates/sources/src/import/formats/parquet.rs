@@ -17,6 +17,7 @@ use crate::trace::Confidence;
 const MARK: &[u8] = b"PAR1";
 
 pub const PARQUET: Format = Format {
+    name: "parquet",
     // Without the closing mark it is cut short, or else text whose first column is PAR1.
     recognise: |bytes| match bytes.strip_prefix(MARK) {
         Some(rest) if rest.ends_with(MARK) => Confidence::Certain,

@@ -3,11 +3,12 @@
 use std::borrow::Cow;
 
 use super::{Contents, Format};
-use crate::import::{Options, Remarks, delimited, limits, separator, table};
+use crate::import::{Options, Remarks, delimited, limits, mending, separator, table};
 use crate::message::Result;
 use crate::trace::{Confidence, TextEncoding};
 
 pub const TEXT: Format = Format {
+    name: "text",
     recognise: |bytes| {
         let is_binary = |byte: &u8| byte.is_ascii_control() && !byte.is_ascii_whitespace();
         // UTF-16 is full of zeros.
@@ -21,6 +22,7 @@ pub const TEXT: Format = Format {
 };
 
 pub fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, TextEncoding)> {
+    refuse_other_formats(bytes)?;
     let chosen = options.encoding.as_deref().map(str::parse).transpose()?;
     let encoding = TextEncoding::of(bytes, chosen)?;
     if bytes.len() > limits::CONVERTED_BYTES
@@ -33,15 +35,43 @@ pub fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, T
     let controls = opening
         .clone()
         .filter(|sign| sign.is_control() && !sign.is_whitespace());
-    if controls.count() * 20 > opening.count() + 100 {
+    if controls.count() * 20 > opening.clone().count() + 100 {
         return Err(fault!("import.not_text"));
+    }
+    let opening: String = opening.flat_map(char::to_lowercase).collect();
+    let has_markup = ["<html", "<table", "<workbook"]
+        .iter()
+        .any(|tag| opening.contains(tag));
+    let is_page = opening.trim_start().starts_with('<') || opening.starts_with("mime-version");
+    if has_markup && is_page {
+        return Err(fault!("import.markup"));
     }
     Ok((text, encoding))
 }
 
+/// Formats that open with words, and so could pass for text.
+fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
+    const MARKS: [(&[u8], &str); 6] = [
+        (b"MATLAB 5.0 MAT-file", "MATLAB"),
+        (b"MATLAB 7.3 MAT-file", "MATLAB"),
+        (b"TDSm", "LabVIEW TDMS"),
+        (b"\x89HDF", "HDF5"),
+        (b"\x93NUMPY", "NumPy"),
+        (b"%PDF-", "PDF"),
+    ];
+    match MARKS.iter().find(|(mark, _)| bytes.starts_with(mark)) {
+        Some((_, format)) => Err(fault!("import.other_format", format = *format)),
+        None => Ok(()),
+    }
+}
+
 fn read(bytes: &[u8], options: &Options) -> Result<Contents> {
     let mut remarks = Remarks::default();
-    let (text, encoding) = decode(bytes, options)?;
+    let (mut text, encoding) = decode(bytes, options)?;
+    if let Some((mended, note)) = mending::mend(&text, &separator::sample(&text)) {
+        text = mended.into();
+        remarks.notes.push(note);
+    }
     let (first, rest) = delimited::first_line(&text);
     let declared = separator::declared(first);
     let separator = match options.separator.or(declared) {

@@ -1,9 +1,12 @@
 //! Excel and OpenDocument workbooks, as a grid for each sheet.
 
+use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
+use std::ops::Range;
 
-use calamine::{Data, Reader, SheetVisible, Sheets};
+use calamine::{Data, Dimensions, Reader, SheetVisible, Sheets};
 
+use super::outline::{self, Outline};
 use super::{Contents, Format};
 use crate::import::cell::CellKind;
 use crate::import::foreign::unless_it_panics;
@@ -14,11 +17,14 @@ use crate::trace::Confidence;
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const XLS_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
+/// Stands for a formula that was saved without its value.
+const UNCOMPUTED: &str = "=…";
 
 pub const WORKBOOK: Format = Format {
+    name: "workbook",
     recognise: |bytes| Confidence::Certain.only_if(is_workbook(bytes)),
     read: |bytes, options| {
-        let sheets = read(bytes, options.sheet.as_deref())?;
+        let sheets = read(bytes, options.sheet.as_deref(), Purpose::Table)?;
         Ok(Contents::Sheets(sheets, Default::default()))
     },
     upload_refusal: None,
@@ -28,14 +34,30 @@ pub fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP_MARK) || bytes.starts_with(XLS_MARK)
 }
 
-/// The sheet that is asked for, or else every visible one.
-pub fn read(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {
-    check_unpacked_size(bytes)?;
-    check_repeated_cells(bytes)?;
-    unless_it_panics(|| read_sheets(bytes, wanted)).unwrap_or_else(|| Err(damaged("calamine")))
+#[derive(Clone, Copy, PartialEq)]
+pub enum Purpose {
+    /// Hidden rows are left out, and a heading that is merged downwards stays in its first row.
+    Table,
+    List,
 }
 
-fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>> {
+/// The sheet that is asked for, or else every visible one.
+pub fn read(bytes: &[u8], wanted: Option<&str>, purpose: Purpose) -> Result<Vec<(String, Grid)>> {
+    check_unpacked_size(bytes)?;
+    let content = outline::part(bytes, "content.xml");
+    check_repeated_cells(&content)?;
+    let outlines = outline::of_opendocument(&content);
+    drop(content);
+    unless_it_panics(|| read_sheets(bytes, wanted, purpose, outlines))
+        .unwrap_or_else(|| Err(damaged("calamine")))
+}
+
+fn read_sheets(
+    bytes: &[u8],
+    wanted: Option<&str>,
+    purpose: Purpose,
+    mut outlines: Vec<Outline>,
+) -> Result<Vec<(String, Grid)>> {
     let mut book = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let all = book.sheet_names();
     let names = match wanted {
@@ -68,7 +90,38 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>
     let mut cells_left = limits::CELLS;
     let mut sheets = Vec::new();
     for name in names {
+        let index = all.iter().position(|known| *known == name).unwrap_or(0);
+        let mut outline = outlines
+            .get_mut(index)
+            .map(std::mem::take)
+            .unwrap_or_default();
+        let merged = match &mut book {
+            Sheets::Xlsx(book) => {
+                let markup = outline::xlsx_sheet(bytes, index).unwrap_or_default();
+                outline.hidden = outline::hidden_in_xlsx(&markup);
+                // Calamine parses the whole sheet once more to find them.
+                match markup.is_empty() || markup.contains("mergeCell") {
+                    true => book.merge_cells_by_sheet_name(&name).map_err(damaged)?,
+                    false => Vec::new(),
+                }
+            }
+            Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(damaged)?,
+            _ => Vec::new(),
+        };
+        let downwards = |it: &Dimensions| (it.start.0, it.start.1, it.end.0);
+        let merged = merged.iter().map(downwards).chain(outline.merged);
         let mut filler = Filler {
+            purpose,
+            hidden: if purpose == Purpose::Table {
+                outline.hidden
+            } else {
+                Vec::new()
+            },
+            merged: merged
+                .map(|(row, column, last)| ((row, column), last))
+                .collect(),
+            carried: BTreeMap::new(),
+            has_number: false,
             grid: Grid::default(),
             row: 0,
             cells_left: &mut cells_left,
@@ -77,9 +130,19 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>
         // Cell by cell where possible: one far-off cell makes a whole range enormous.
         if let Sheets::Xlsx(book) = &mut book {
             let mut cells = book.worksheet_cells_reader(&name).map_err(damaged)?;
-            while let Some(cell) = cells.next_cell().map_err(damaged)? {
-                filler.put(cell.get_position(), &cell.get_value().clone().into())?;
+            let (mut formulas, mut zeros) = (0, 0);
+            while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+                let mut value: Data = cell.value.into();
+                if cell.formula.is_some() {
+                    formulas += 1;
+                    zeros += usize::from(value == Data::Float(0.0));
+                    if value == Data::Empty {
+                        value = Data::String(UNCOMPUTED.to_owned());
+                    }
+                }
+                filler.put(cell.pos, &value)?;
             }
+            filler.grid.has_idle_formulas = formulas > 2 && zeros == formulas;
         } else {
             let range = book.worksheet_range(&name).map_err(damaged)?;
             let (top, left) = range.start().unwrap_or_default();
@@ -87,7 +150,7 @@ fn read_sheets(bytes: &[u8], wanted: Option<&str>) -> Result<Vec<(String, Grid)>
                 filler.put((top + row as u32, left + column as u32), value)?;
             }
         }
-        filler.grid.end_row(filler.row.saturating_add(1))?;
+        filler.end_row()?;
         sheets.push((name, filler.grid));
     }
     Ok(sheets)
@@ -117,13 +180,7 @@ fn check_unpacked_size(bytes: &[u8]) -> Result<()> {
 }
 
 /// In OpenDocument a few bytes can repeat a cell a billion times, and calamine would make each.
-fn check_repeated_cells(bytes: &[u8]) -> Result<()> {
-    let mut content = String::new();
-    if let Ok(mut archive) = zip::ZipArchive::new(Cursor::new(bytes))
-        && let Ok(mut part) = archive.by_name("content.xml")
-    {
-        part.read_to_string(&mut content).map_err(damaged)?;
-    }
+fn check_repeated_cells(content: &str) -> Result<()> {
     let repeats = |tag: &str| {
         let digits = tag
             .split_once("-repeated=")
@@ -163,6 +220,13 @@ struct Filler<'a> {
     grid: Grid,
     row: u32,
     cells_left: &'a mut usize,
+    purpose: Purpose,
+    hidden: Vec<Range<u32>>,
+    /// The last row of each merged cell, by its first row and column.
+    merged: BTreeMap<(u32, u32), u32>,
+    /// By column, the merged cells that the row under way may lie in: their rows and value.
+    carried: BTreeMap<usize, (Range<u32>, Data)>,
+    has_number: bool,
 }
 
 impl Filler<'_> {
@@ -170,11 +234,11 @@ impl Filler<'_> {
         if *value == Data::Empty {
             return Ok(());
         }
-        let (grid, column) = (&mut self.grid, column as usize);
         if row > self.row {
-            grid.end_row(self.row + 1)?;
+            self.end_row()?;
         }
-        if row < self.row || column < grid.pending() {
+        let column = column as usize;
+        if row < self.row || column < self.grid.pending() {
             return Err(damaged("cells out of order"));
         }
         if column >= limits::COLUMNS {
@@ -185,10 +249,63 @@ impl Filler<'_> {
             ));
         }
         self.row = row;
-        let left = self.cells_left.checked_sub(column + 1 - grid.pending());
-        *self.cells_left = left.ok_or_else(limits::too_many_cells)?;
-        (grid.pending()..column).for_each(|_| grid.push_empty());
+        if let Some(&last) = self
+            .merged
+            .get(&(row, column as u32))
+            .filter(|last| **last > row)
+        {
+            self.carried
+                .insert(column, (row..last.saturating_add(1), value.clone()));
+        }
+        self.has_number |= matches!(value, Data::Int(_) | Data::Float(_));
+        self.fill_to(column)?;
+        self.push(value)
+    }
+
+    /// Fills the cells that the file leaves out: those under a merged cell have its value.
+    fn fill_to(&mut self, end: usize) -> Result<()> {
+        for column in self.grid.pending()..end {
+            let above = self
+                .carried
+                .get(&column)
+                .filter(|it| it.0.contains(&self.row));
+            self.push(&above.map_or(Data::Empty, |it| it.1.clone()))?;
+        }
+        Ok(())
+    }
+
+    fn end_row(&mut self) -> Result<()> {
+        let row = self.row;
+        let is_heading = !std::mem::take(&mut self.has_number) && self.purpose == Purpose::Table;
+        self.carried
+            .retain(|_, (rows, _)| rows.contains(&row) && !(is_heading && rows.start == row));
+        self.fill_to(
+            self.carried
+                .last_key_value()
+                .map_or(0, |(last, _)| last + 1),
+        )?;
+        let next = self.hidden.partition_point(|rows| rows.end <= row);
+        if self
+            .hidden
+            .get(next)
+            .is_some_and(|rows| rows.contains(&row))
+            && self.grid.pending() > 0
+        {
+            self.grid.discard_pending();
+            self.grid.hidden.push(row.saturating_add(1));
+        }
+        self.grid.end_row(row.saturating_add(1))
+    }
+
+    fn push(&mut self, value: &Data) -> Result<()> {
+        *self.cells_left = self
+            .cells_left
+            .checked_sub(1)
+            .ok_or_else(limits::too_many_cells)?;
+        let grid = &mut self.grid;
         match value {
+            Data::Empty => grid.push_empty(),
+            Data::String(text) if text == UNCOMPUTED => grid.push_word(CellKind::Missing, text),
             Data::Int(number) => grid.push_number(CellKind::Whole, *number as f64),
             Data::Float(number) if number.is_finite() => grid.push_number(CellKind::Whole, *number),
             Data::DateTime(moment) => grid.push(&clock_text(moment)),

@@ -1,6 +1,6 @@
 //! Finds the header above a run of data rows.
 
-use crate::trace::is_unit;
+use crate::trace::{Brackets, is_unit, name_and_unit};
 use std::ops::Range;
 
 use super::{Class, Finder, Header, Region};
@@ -79,11 +79,24 @@ impl Finder<'_> {
     /// about each channel.
     fn header_with_units(&self, piece: &Region) -> Option<Header> {
         let has_number = |row: &usize| self.kinds(*row).iter().any(|kind| kind.is_number());
-        let above = (0..piece.span().start)
-            .rev()
-            .take(REACH)
-            .take_while(|row| !has_number(row));
-        let rows: Vec<usize> = above.filter(|row| !self.is_rule(*row)).collect();
+        // A channel may be named by a number, if most others are not.
+        let is_mostly_words = |row: &usize| {
+            let words = self
+                .kinds(*row)
+                .iter()
+                .filter(|kind| **kind == CellKind::Word);
+            words.count() * 2 > piece.width
+                && self.width(*row) == piece.width
+                && self.class(*row) == Class::Labelled
+                && !self.label(*row).ends_with([':', '='])
+        };
+        let above = (0..piece.span().start).rev().take(REACH);
+        let wordy = above.clone().take_while(|row| !has_number(row));
+        let numbered = above.clone().find(has_number).filter(is_mostly_words);
+        let rows: Vec<usize> = wordy
+            .chain(numbered)
+            .filter(|row| !self.is_rule(*row))
+            .collect();
         let is_units = |cells: &[String]| {
             let filled = cells
                 .iter()
@@ -93,21 +106,98 @@ impl Finder<'_> {
                 .filter(|cell| is_unit(cell) || heading::unbracketed(cell).is_some());
             units.count() * 2 > filled.count()
         };
-        let is_within_reach = |pair: &&[usize]| {
-            rows.iter().take(2).any(|row| *row == pair[0])
-                || self.width(pair[1]) == piece.width && piece.width > 1
-        };
-        rows.windows(2).filter(is_within_reach).find_map(|pair| {
-            let units = self
-                .names(pair[0], piece.width)
-                .unwrap_or_else(|| self.texts(pair[0]));
-            let names = self.names(pair[1], piece.width)?;
-            (is_units(&units) && names.len() >= units.len()).then_some(Header {
-                names,
-                units,
-                row: pair[1],
+        (1..rows.len()).find_map(|at| {
+            let is_within_reach = at <= 2 || self.width(rows[at]) == piece.width && piece.width > 1;
+            let units = self.names(rows[at - 1], piece.width);
+            let units = units.unwrap_or_else(|| self.texts(rows[at - 1]));
+            if !is_within_reach || !is_units(&units) {
+                return None;
+            }
+            // Blocks that stand side by side may have names over the first one only.
+            let of_first_block = |row: usize| {
+                Some(self.texts(row)).filter(|names| {
+                    names.len() == units.len()
+                        && names.len() > 1
+                        && piece.width.is_multiple_of(names.len())
+                        && !names.contains(&String::new())
+                })
+            };
+            // A long name may run on into the rows between the names and the units.
+            let runs_on = |row: usize| self.kinds(row).first() == Some(&CellKind::Empty);
+            let between = rows[at..]
+                .iter()
+                .take(2)
+                .take_while(|row| runs_on(**row))
+                .count();
+            rows[at..].iter().take(between + 1).find_map(|&row| {
+                let names = self
+                    .names(row, piece.width)
+                    .or_else(|| of_first_block(row))?;
+                (names.len() >= units.len()).then(|| Header {
+                    names,
+                    units: units.clone(),
+                    row,
+                })
             })
         })
+    }
+
+    /// Takes a first row of numbers for part of the header, if it tells apart the columns under a
+    /// merged heading: `Pz, N` over `1 2 3` gives `Pz 1`, `Pz 2` and `Pz 3`.
+    pub(super) fn take_sub_header(&self, piece: &mut Region) {
+        let row = piece.span().start;
+        if piece.len() < 3 || self.grid.is_spaced || self.class(row - 1) != Class::Words {
+            return;
+        }
+        let (mut upper, mut lower) = (self.texts(row - 1), self.texts(row));
+        upper.resize(piece.width.max(upper.len()), String::new());
+        lower.resize(upper.len(), String::new());
+        let is_filled =
+            |row, at: usize| self.grid.kind(row, self.window.start + at) != CellKind::Empty;
+        let Some(first) = (0..upper.len()).find(|&at| is_filled(row + 1, at)) else {
+            return;
+        };
+        let merged = (first + 2..upper.len()).any(|at| {
+            upper[at].is_empty()
+                && is_filled(row, at)
+                && is_filled(row, at - 1)
+                && !upper[at - 1].is_empty()
+        });
+        if !merged || upper[first].is_empty() || !lower[first].is_empty() {
+            return;
+        }
+        let name = |at: usize| match lower[at].is_empty() {
+            true => upper[at].clone(),
+            false => format!("{} {}", merged_over(&upper, at).0, lower[at]),
+        };
+        let unit = |at: usize| {
+            if lower[at].is_empty() {
+                ""
+            } else {
+                merged_over(&upper, at).1
+            }
+        };
+        piece.header = Some(Header {
+            names: (0..upper.len()).map(name).collect(),
+            units: (0..upper.len()).map(|at| unit(at).to_owned()).collect(),
+            row: row - 1,
+        });
+        piece.runs[0].start += 1;
+        piece.len -= 1;
+    }
+
+    /// The header in a row that the user has named, with the units row if one was found under it.
+    pub(super) fn header_in(&self, row: usize, piece: &Region) -> Header {
+        let found = self
+            .header_with_units(piece)
+            .filter(|found| found.row >= row);
+        Header {
+            names: self
+                .names(row, piece.width)
+                .unwrap_or_else(|| self.texts(row)),
+            units: found.map(|found| found.units).unwrap_or_default(),
+            row,
+        }
     }
 
     /// The header among the rows of words above a piece.
@@ -130,6 +220,13 @@ impl Finder<'_> {
             .filter(|upper| above.contains(upper) && self.class(*upper) == Class::Words);
         let upper_names = upper.map(|upper| self.texts(upper)).unwrap_or_default();
         let has_holes = names.len() < piece.width || names.iter().any(String::is_empty);
+        // One cell at the left edge is a title, and says nothing of the columns.
+        let is_tier = upper_names.len() <= piece.width && upper_names.len() > 1;
+        let unit_above = |at: usize| match merged_over(&upper_names, at).1 {
+            unit if is_tier && is_unit(unit) && !names[at].is_empty() => unit.to_owned(),
+            _ => String::new(),
+        };
+        let units = (0..names.len()).map(unit_above).collect();
         if has_holes
             && upper_names.len() <= piece.width
             && upper_names.iter().filter(|name| !name.is_empty()).count() > 1
@@ -142,10 +239,14 @@ impl Finder<'_> {
                 .for_each(|(name, upper)| *name = upper);
             row -= 1;
         }
-        Some(Header {
-            names,
-            units: Vec::new(),
-            row,
-        })
+        Some(Header { names, units, row })
     }
+}
+
+/// The name and unit of the upper tier's heading that stands over a column, or nearest on its left.
+fn merged_over(upper: &[String], column: usize) -> (&str, &str) {
+    let heading = upper.iter().take(column + 1).rfind(|name| !name.is_empty());
+    let (name, unit, _) =
+        name_and_unit(heading.map_or("", String::as_str), Brackets::MayHoldRemark);
+    (name, unit)
 }

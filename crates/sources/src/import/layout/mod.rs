@@ -2,14 +2,15 @@
 
 mod header;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use super::cell::CellKind;
 use super::grid::Grid;
 
-use super::limits;
+use super::{heading, limits};
 use crate::message::Result;
+use crate::trace::{Brackets, name_and_unit};
 
 /// Rows that decide a table's width. They are spread evenly over it.
 const SAMPLED_ROWS: usize = 2000;
@@ -59,6 +60,16 @@ impl Region {
         start..self.runs.last().map_or(start, |run| run.end)
     }
 
+    /// Whether it is only a list such as `Rate [Hz]:,1000`, each row with a name of its own.
+    pub fn is_settings(&self, grid: &Grid) -> bool {
+        let labels = self.rows().map(|row| grid.word(row, self.window.start));
+        let named: BTreeSet<&str> = labels
+            .take(100)
+            .filter(|it| it.ends_with([':', '=']))
+            .collect();
+        self.labelled && self.width == 2 && named.len() > 1 && named.len() * 2 > self.len()
+    }
+
     fn add(&mut self, run: Range<usize>) {
         self.len += run.len();
         self.runs.push(run);
@@ -73,8 +84,20 @@ pub fn filled_width(kinds: &[CellKind]) -> usize {
 
 /// The tables from top to bottom, then those that stand beside them. Blocks of settings, such as
 /// `Rate,1000`, count only where there is nothing else.
-pub fn find_tables(grid: &Grid) -> Result<Vec<Region>> {
-    let find = |window| Finder { grid, window }.tables();
+pub fn find_tables(grid: &Grid, header_line: Option<u32>) -> Result<Vec<Region>> {
+    let header_row = header_line.map(|line| (0..grid.len()).find(|&row| grid.line(row) == line));
+    if header_row == Some(None) {
+        return Ok(Vec::new());
+    }
+    let header_row = header_row.flatten();
+    let find = |window| {
+        Finder {
+            grid,
+            window,
+            header_row,
+        }
+        .tables()
+    };
     let tables = find(0..limits::COLUMNS)?;
     let longest = tables.iter().max_by_key(|table| table.len());
     let Some(edge) = longest.and_then(|table| side_table_edge(grid, table)) else {
@@ -126,6 +149,8 @@ enum Class {
 struct Finder<'a> {
     grid: &'a Grid,
     window: Range<usize>,
+    /// Where the user says that the names are.
+    header_row: Option<usize>,
 }
 
 impl Finder<'_> {
@@ -183,7 +208,8 @@ impl Finder<'_> {
 
     fn tables(&self) -> Result<Vec<Region>> {
         let mut tables: Vec<Region> = Vec::new();
-        let (mut row, mut previous_end) = (0, 0);
+        let mut row = self.header_row.map_or(0, |header| header + 1);
+        let mut previous_end = self.header_row.unwrap_or(0);
         for pieces in 0.. {
             let Some(piece) = self.next_piece(row) else {
                 break;
@@ -218,6 +244,7 @@ impl Finder<'_> {
             last.skipped
                 .extend(below.filter(|&row| self.class(row) != Class::Blank));
         }
+        tables.sort_by_key(|table| table.span().start);
         Ok(tables)
     }
 
@@ -284,6 +311,11 @@ impl Finder<'_> {
     fn place(&self, tables: &mut Vec<Region>, mut piece: Region, previous_end: usize) {
         let start = piece.span().start;
         piece.header = self.header(previous_end..start, &piece);
+        if let Some(row) = self.header_row.filter(|_| tables.is_empty()) {
+            piece.header = Some(self.header_in(row, &piece));
+        } else if start > previous_end {
+            self.take_sub_header(&mut piece);
+        }
         if piece.header.is_none()
             && previous_end == start
             && let Some(header) = tables
@@ -305,6 +337,13 @@ impl Finder<'_> {
             .rev()
             .find(|&host| self.continues(&tables[host], &piece))
         else {
+            // A testing machine may write another table between the blocks of one record.
+            let mut earlier = (0..tables.len()).rev().take(8);
+            if let Some(host) = earlier.find(|&host| self.time_goes_on(&tables[host], &piece)) {
+                let mut table = tables.remove(host);
+                table.add(piece.span());
+                piece = table;
+            }
             return tables.push(piece);
         };
         tables.truncate(host + 1);
@@ -329,7 +368,31 @@ impl Finder<'_> {
 
     fn repeats_header(&self, table: &Region, piece: &Region) -> bool {
         let both = table.header.as_ref().zip(piece.header.as_ref());
-        both.is_some_and(|(first, again)| first.names == again.names && first.units == again.units)
+        both.is_some_and(|(first, again)| {
+            let stated = |header: &Header| header.units.join(" ").trim_end().to_owned();
+            first.names == again.names && stated(first) == stated(again)
+        })
+    }
+
+    /// Whether a piece has a table's header, and takes up its time where that stopped.
+    fn time_goes_on(&self, table: &Region, piece: &Region) -> bool {
+        let header = table
+            .header
+            .as_ref()
+            .filter(|_| self.repeats_header(table, piece));
+        let names_time =
+            |name: &String| heading::names_time(name_and_unit(name, Brackets::HoldUnit).0);
+        let Some(column) = header.and_then(|it| it.names.iter().position(names_time)) else {
+            return false;
+        };
+        let at = self.window.start + column;
+        let time = |row: usize| match self.grid.kind(row, at).is_number() {
+            true => self.grid.values(row)[at],
+            false => f64::NAN,
+        };
+        let (first, last) = (time(table.span().start), time(table.span().end - 1));
+        let step = (last - first) / (table.len() - 1) as f64;
+        table.len() > 2 && (0.0..=3.0 * step).contains(&(time(piece.span().start) - last))
     }
 
     fn continues(&self, table: &Region, piece: &Region) -> bool {
@@ -340,7 +403,10 @@ impl Finder<'_> {
         {
             // Under a title of its own it is another specimen's table.
             let title = |header: &Header| header.row.checked_sub(1).map(|row| self.texts(row));
-            return again.row != first.row && (again.row <= end || title(first) == title(again));
+            return again.row != first.row
+                && (again.row <= end
+                    || title(first) == title(again)
+                    || self.time_goes_on(table, piece));
         }
         let is_same_width = table.width == piece.width;
         if piece.header.is_some() {

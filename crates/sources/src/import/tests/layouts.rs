@@ -5,7 +5,7 @@ use crate::import::{Decimal, Separator};
 
 /// Reads every text, so that one run shows all that differ.
 #[track_caller]
-fn assert_reads(cases: &[(&str, &str)]) {
+pub(super) fn assert_reads(cases: &[(&str, &str)]) {
     let found = |text: &str| {
         read_bytes(text.as_bytes(), &Options::default())
             .map_or_else(|error| error.to_string(), |table| spelled(&table))

@@ -1,5 +1,6 @@
 //! The reader against files as people save them.
 
+mod habits;
 mod layouts;
 mod limits;
 mod time;
@@ -43,6 +44,17 @@ fn spelled(table: &Table) -> String {
         names.collect::<Vec<_>>().join(" "),
         rows.join(" | ")
     )
+}
+
+/// The kinds of doubt that reading it as a trace raises.
+#[track_caller]
+fn doubts(table: Table) -> Vec<String> {
+    let (_, remarks) = table.into_trace(None, &Default::default()).unwrap();
+    remarks
+        .doubts
+        .iter()
+        .map(|doubt| doubt.kind.to_string())
+        .collect()
 }
 
 fn said(texts: &[Text]) -> String {

@@ -117,3 +117,48 @@ fn numbers_in_an_unknown_spelling_are_not_quietly_dropped() {
         "line 3, column “F”: “(7.5)” is not a number"
     );
 }
+
+#[test]
+fn the_right_column_is_read_in_the_right_unit() {
+    for (text, seconds, doubted) in [
+        ("t, мкc;F\n0;1\n2000000;1\n", 2.0, false),
+        ("Time/h;F\n0;1\n0,5;1\n", 1800.0, false),
+        ("t, ×10⁻² с;F\n0;1\n50;1\n", 0.5, false),
+        ("Время, сут;F\n0;1\n0,5;1\n", 43_200.0, false),
+        ("t (C);Elapsed;F\n20;0;1\n21;0,5;1\n", 0.5, false),
+        ("T;time;F\n20;0;1\n21;0,5;1\n", 0.5, false),
+        ("Time [d];Time [ms];F\n0,1;0;1\n0,2;500;1\n", 0.5, false),
+        (
+            "Clock,Date,F\n10:00:00,01/31/2026,1\n10:00:00,03/02/2026,1\n",
+            30.0 * 86_400.0,
+            false,
+        ),
+        (
+            "at,F\n01/02/2026 10:00,1\n02/02/2026 10:00,1\n",
+            86_400.0,
+            false,
+        ),
+        (
+            "at,F\n2022/09/13/22:01:45.2,1\n2022/09/13/22:01:46.7,1\n",
+            1.5,
+            false,
+        ),
+        ("t;F\n58,5;1\n59,5;1\n01:00,5;1\n", 2.0, false),
+        ("time;F\n45000,25;1\n45000,26;1\n", 0.01, false),
+        ("time;F\n45000,25;1\n45000,250694444;1\n", 60.0, true),
+        ("Время, такты;F\n0;1\n0,5;1\n", 0.5, true),
+        ("Время·10^3, с;F\n0;1\n0,5;1\n", 0.5, true),
+    ] {
+        let time_s = traced(text, &TimeOptions::default()).0.time_s;
+        let lasted = time_s[time_s.len() - 1] - time_s[0];
+        assert!((lasted / seconds - 1.0).abs() < 1e-5, "{text}: {lasted}");
+        assert_eq!(doubts(read(text)) == ["time_unit"], doubted, "{text}");
+    }
+}
+
+#[test]
+fn where_each_block_ends_with_a_clock_a_channel_takes_the_one_after_it() {
+    let table = read("F,L,time,F,L,time\n1,1,0.5,5,5,0.75\n2,2,1.5,6,6,1.75\n");
+    let (trace, _) = table.into_trace(Some(3), &TimeOptions::default()).unwrap();
+    assert_eq!(trace.time_s, [0.75, 1.75]);
+}

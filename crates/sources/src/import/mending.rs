@@ -1,0 +1,74 @@
+//! Undoes what a second program did to a text file's lines.
+
+use super::cell::classify;
+use super::delimited::{first_line, split};
+use super::limits;
+use super::options::Separator;
+use crate::message::Text;
+
+/// The text as its first program wrote it, and a note of what was done, if anything was.
+pub fn mend(text: &str, sample: &[&str]) -> Option<(String, Text)> {
+    let is_usual = |test: &dyn Fn(&str) -> bool| {
+        text.len() <= limits::CONVERTED_BYTES
+            && sample.iter().filter(|line| test(line)).count() * 2 > sample.len()
+    };
+    if is_usual(&|line| unwrapped(line).is_some_and(|inner| parting(&inner).is_some())) {
+        let mended = each_line(text, |line| {
+            unwrapped(line).unwrap_or_else(|| line.to_owned())
+        });
+        return Some((mended, text!("import.note.unwrapped")));
+    }
+    // A terminal puts its time and a tab before whatever the device printed.
+    let after_stamp = |line: &str| {
+        let (stamp, printed) = line.split_once('\t')?;
+        parting(printed).filter(|_| classify(stamp).0.is_value() && !printed.contains('\t'))
+    };
+    let sign = [",", ";"]
+        .into_iter()
+        .find(|sign| is_usual(&|line| after_stamp(line) == Some(sign)))?;
+    let mended = each_line(text, |line| match line.split_once('\t') {
+        Some((stamp, printed)) => format!("\"{stamp}\"{sign}{printed}"),
+        None => line.to_owned(),
+    });
+    Some((mended, text!("import.note.two_separators")))
+}
+
+/// Excel opens a file with a foreign separator as one column, and saves each line in quotes.
+fn unwrapped(line: &str) -> Option<String> {
+    let inner = line
+        .trim_end_matches([';', ','])
+        .strip_prefix('"')?
+        .strip_suffix('"')?;
+    (!inner.replace("\"\"", "").contains('"')).then(|| inner.replace("\"\"", "\""))
+}
+
+/// The sign that parts this text into several values, unless it is one value.
+fn parting(text: &str) -> Option<&'static str> {
+    let signs = [
+        (Separator::Tab, "\t"),
+        (Separator::Semicolon, ";"),
+        (Separator::Comma, ","),
+    ];
+    let parts = |separator| {
+        split(text, separator)
+            .filter(|cell| classify(cell).0.is_number())
+            .count()
+            > 1
+    };
+    // `12,5 Н` has only one number when it is split.
+    let found = signs.into_iter().find(|(separator, _)| parts(*separator));
+    found
+        .filter(|_| !classify(text.trim()).0.is_value())
+        .map(|(_, sign)| sign)
+}
+
+fn each_line(mut text: &str, mend: impl Fn(&str) -> String) -> String {
+    let mut mended = String::with_capacity(text.len());
+    while !text.is_empty() {
+        let (line, rest) = first_line(text);
+        mended += &mend(line);
+        mended += &text[line.len()..text.len() - rest.len()];
+        text = rest;
+    }
+    mended
+}

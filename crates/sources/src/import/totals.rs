@@ -1,0 +1,44 @@
+//! Rows of sums and means under a table, which are not its points.
+
+use super::table::Table;
+
+pub fn is_label(label: &str) -> bool {
+    const WORDS: &str = "total totals sum mean average avg min max minimum maximum median std sd \
+        stdev итог итого всего сумма σ ср сред средн среднее мин макс минимум максимум медиана ско";
+    // Alone, `Средняя` or `Standard` may be the name of a specimen.
+    const PHRASES: [&str; 6] = [
+        "средние знач",
+        "средняя велич",
+        "в среднем",
+        "станд. откл",
+        "стандартное откл",
+        "standard dev",
+    ];
+    let label = label[..label.floor_char_boundary(40)].to_lowercase();
+    let first = label.split([' ', ':', '.', ',']).next().unwrap_or_default();
+    WORDS.split(' ').any(|word| word == first) || PHRASES.iter().any(|it| label.starts_with(it))
+}
+
+/// The line of a short table's last row, if it holds the mean or the sum of every column above it.
+pub fn unlabelled(table: &Table) -> Option<u32> {
+    let line = *table
+        .lines
+        .last()
+        .filter(|_| (5..=200).contains(&table.lines.len()))?;
+    let mut matching = 0;
+    for column in &table.columns {
+        let (last, above) = column.numbers.split_last()?;
+        let sum: f64 = above.iter().sum();
+        let mean = sum / above.len() as f64;
+        let spread = above.iter().map(|it| (it - mean).abs()).fold(0.0, f64::max);
+        if last.is_nan() || sum.is_nan() || spread <= 1e-9 * mean.abs() {
+            continue;
+        }
+        // The row is rounded for show, which a hundredth of the spread allows for.
+        if (last - mean).abs().min((last - sum).abs()) > 0.01 * spread {
+            return None;
+        }
+        matching += 1;
+    }
+    (matching >= 2).then_some(line)
+}

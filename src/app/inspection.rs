@@ -1,0 +1,114 @@
+//! Showing what the reader makes of a file, before anything is kept.
+
+use serde_json::{Value, json};
+
+use crate::import::{self, TimeOptions};
+use crate::message::{Digits, Lang, Text};
+use crate::quantity::Unit;
+use crate::sheet::{Cell, Sheet, Table};
+
+const FIRST_ROWS: usize = 8;
+
+/// A table that makes no recording is shown too, with the reason: it may be meant for a fit.
+pub fn sheet(table: import::Table, name: &str, time: &TimeOptions, lang: Lang) -> Sheet {
+    let mut sheet = Sheet::new(text!("inspect.title", name = name));
+    let clock = table.time_column(time);
+    sheet.set("format", table.format);
+    sheet.set("header_lines", &table.header_lines);
+    sheet.set("rows", table.lines.len());
+    sheet.set("rejected", table.damaged_rows);
+    sheet.set("time_column", clock.map(|index| index + 1));
+    sheet.fact(
+        text!("inspect.format"),
+        Text::join(&table.remarks.notes, " "),
+    );
+    if !table.header_lines.is_empty() {
+        let lines = table.header_lines.iter().copied();
+        sheet.fact(text!("inspect.header"), Text::join(lines, ", "));
+    }
+    let tables = [
+        columns(&table, clock, &mut sheet),
+        first_rows(&table, &mut sheet),
+    ];
+
+    let mut remarks = table.remarks.clone();
+    match table.into_trace(None, time) {
+        Ok((trace, timed)) => {
+            let mut base = timed.notes[remarks.notes.len()..].to_vec();
+            if let (Some(&start), Some(&end)) = (trace.time_s.first(), trace.time_s.last()) {
+                base.push(text!("inspect.span", start = start, end = end));
+                sheet.set("start_s", start);
+                sheet.set("end_s", end);
+            }
+            sheet.fact(text!("inspect.time"), Text::join(base, " "));
+            remarks = timed;
+        }
+        Err(error) => remarks
+            .warnings
+            .push(text!("inspect.no_trace", cause = error.text())),
+    }
+    let notes = remarks.notes.drain(..).map(|note| note.render(lang));
+    sheet.set("notes", notes.collect::<Value>());
+    remarks.tell(&mut sheet);
+    tables.into_iter().for_each(|table| sheet.table(table));
+    sheet
+}
+
+fn columns(table: &import::Table, clock: Option<usize>, sheet: &mut Sheet) -> Table {
+    let headings = [
+        text!("form.row_number"),
+        text!("inspect.name"),
+        text!("inspect.unit"),
+        text!("inspect.role"),
+    ];
+    let (mut shown, mut listed) = (Table::new(text!("inspect.columns"), headings), Vec::new());
+    for (index, (channel, column)) in table.channels.iter().zip(&table.columns).enumerate() {
+        let (role, worded) = match column.is_numeric() {
+            _ if clock == Some(index) => ("time", text!("inspect.role_time")),
+            true => ("numbers", text!("inspect.role_numbers")),
+            false => ("text", text!("inspect.role_text")),
+        };
+        let unit = Unit::text_of(&channel.unit);
+        shown.row([
+            (index + 1).into(),
+            channel.name.as_str().into(),
+            unit.into(),
+            worded.into(),
+        ]);
+        listed.push(json!({"name": channel.name, "unit": channel.unit, "role": role}));
+    }
+    sheet.set("columns", listed);
+    shown
+}
+
+fn first_rows(table: &import::Table, sheet: &mut Sheet) -> Table {
+    let names = table.channels.iter().map(|channel| channel.heading());
+    let headings = [text!("inspect.line")].into_iter().chain(names);
+    let (mut shown, mut listed) = (
+        Table::new(text!("inspect.first_rows"), headings),
+        Vec::new(),
+    );
+    for (row, &line) in table.lines.iter().enumerate().take(FIRST_ROWS) {
+        let cells =
+            table
+                .columns
+                .iter()
+                .map(|column| match (column.word(row), column.numbers[row]) {
+                    (Some(word), _) => {
+                        let word: String = word
+                            .chars()
+                            .filter(|sign| !sign.is_control())
+                            .take(60)
+                            .collect();
+                        (Cell::from(word.as_str()), json!(word))
+                    }
+                    (None, number) if number.is_nan() => (Cell::Empty, Value::Null),
+                    (None, number) => (Cell::Number(number, Digits::AtMost(12)), json!(number)),
+                });
+        let (cells, values): (Vec<_>, Vec<_>) = cells.unzip();
+        shown.row([Cell::from(line as usize)].into_iter().chain(cells));
+        listed.push(json!({"line": line, "cells": values}));
+    }
+    sheet.set("first_rows", listed);
+    shown
+}
