@@ -1,8 +1,11 @@
 //! Reads a list of students as a dean's office or an instructor saves it.
 
+use std::collections::BTreeSet;
+
 use super::class::tidy;
 use crate::lab::{self};
 use crate::message::{Error, Lang, Result};
+use crate::quantity::parse_number;
 use crate::store::Student;
 
 const MOST_STUDENTS: usize = 5000;
@@ -101,6 +104,49 @@ fn group_title(cells: &[String]) -> Option<String> {
     Some(name.trim_start_matches(['№', ' ']).to_owned()).filter(|name| !name.is_empty())
 }
 
+/// A total or a signature under the list. Beside a name, as in `Иванов; староста`, it is a remark.
+fn is_footer(cells: &[String], columns: &Columns) -> bool {
+    const WORDS: &str = "итого всего количество староста куратор декан преподаватель секретарь \
+        зав заведующий зам директор подпись дата примечание total count signature date instructor";
+    let opening = cells.iter().find(|cell| !cell.is_empty());
+    let name = columns.names.first().and_then(|&index| cells.get(index));
+    opening.into_iter().chain(name).any(|cell| {
+        let first = cell
+            .split([' ', ':', '.', ','])
+            .next()
+            .unwrap_or_default()
+            .to_lowercase();
+        WORDS.split(' ').any(|word| word == first) || cell.starts_with("___")
+    })
+}
+
+/// Two titles, one heading of names twice, or with no header two full names, in one row.
+fn has_lists_side_by_side(cells: &[String], is_bare: bool) -> bool {
+    let twice = |test: &dyn Fn(&String) -> bool| cells.iter().filter(|it| test(it)).count() > 1;
+    let is_full_name = |cell: &String| {
+        cell.contains(' ')
+            && !cell.contains(|sign: char| sign.is_ascii_digit())
+            && cell
+                .split_whitespace()
+                .all(|word| word.starts_with(char::is_uppercase))
+    };
+    let names = Columns::of_header(cells).unwrap_or_default().names;
+    let headings: BTreeSet<&String> = names.iter().map(|&index| &cells[index]).collect();
+    twice(&|cell| group_title(std::slice::from_ref(cell)).is_some())
+        || headings.len() < names.len()
+        || is_bare && twice(&is_full_name)
+}
+
+/// A header that has a group or a variant, where no heading of names was found.
+fn is_nameless_header(cells: &[String]) -> bool {
+    let has = |known: [&str; 2], cell: &String| known.contains(&&*cell.to_lowercase());
+    let last = cells.iter().rfind(|cell| !cell.is_empty());
+    // `Группа; МТ` is a title, and so does not end with the word.
+    !cells.concat().contains(|sign: char| sign.is_ascii_digit())
+        && (last.is_some_and(|cell| has(["группа", "group"], cell))
+            || cells.iter().any(|cell| has(["вариант", "variant"], cell)))
+}
+
 /// `group` outranks what the file says. A column headed "Variant" is for `lab`.
 pub fn parse(
     rows: &[(u32, Vec<String>)],
@@ -115,18 +161,26 @@ pub fn parse(
     let (mut students, mut titled) = (Vec::new(), None);
     for (at, (line, cells)) in rows.iter().enumerate() {
         let place = |error: Error| error.within(text!("group.class.line", line = *line));
-        if Columns::of_header(cells).is_some()
-            && header
-                .as_ref()
-                .is_some_and(|header| rows[header.0].1 == *cells)
-        {
+        let bare = Columns::of_bare_row(cells);
+        if is_footer(cells, header.as_ref().map_or(&bare, |header| &header.1)) {
+            continue;
+        }
+        if has_lists_side_by_side(cells, header.is_none()) {
+            return Err(place(fault!("group.class.side_by_side")));
+        }
+        if header.is_none() && is_nameless_header(cells) {
+            return Err(place(fault!("group.class.no_name_column")));
+        }
+        // The header may be repeated, or merged over two rows.
+        if header.as_ref().is_some_and(|(first, columns)| {
+            (columns.names.iter()).all(|&index| cells.get(index) == rows[*first].1.get(index))
+        }) {
             continue;
         }
         if let Some(title) = group_title(cells) {
             titled = Some(title);
             continue;
         }
-        let bare = Columns::of_bare_row(cells);
         let columns = match &header {
             Some((first, _)) if at < *first => continue,
             Some((_, columns)) => columns,
@@ -173,9 +227,9 @@ pub fn parse(
                 .as_deref()
                 .or(lab)
                 .ok_or_else(|| place(fault!("group.class.which_lab")))?;
-            let number = cell(index)
-                .parse()
-                .map_err(|_| place(fault!("form.not_number", typed = cell(index))))?;
+            let number = parse_number(cell(index))
+                .and_then(|number| number.to_string().parse().ok())
+                .ok_or_else(|| place(fault!("form.not_number", typed = cell(index))))?;
             lab::find(lab)?.variant(Some(number)).map_err(place)?;
             student.variants.insert(lab.to_owned(), number);
         }
@@ -234,6 +288,21 @@ mod tests {
             parsed("Name,Variant\nStudent 1,3\n", Some("A")).unwrap(),
             ["A/Student 1/Some(3)"]
         );
+    }
+
+    #[test]
+    fn what_surrounds_a_list_is_no_student() {
+        let text = "ФИО;Вариант;Примечание\n\"Student\n1\";2.0;староста\n\nКуратор группы Орлов;;\nВСЕГО: 1;;\n";
+        assert_eq!(parsed(text, Some("A")).unwrap(), ["A/Student 1/Some(2)"]);
+        for (text, cause) in [
+            ("№;ФИО;№;ФИО\n1;Орлов;1;Ким\n", "side by side"),
+            ("Ann Lee;Bob Ray\n", "side by side"),
+            ("Слушатель;Группа\nОрлов;7\n", "no column of names"),
+            ("ФИО;Вариант\nОрлов;1,5\n", "1,5"),
+        ] {
+            let error = parsed(text, Some("A")).unwrap_err().to_string();
+            assert!(error.contains(cause), "{error}");
+        }
     }
 
     #[test]

@@ -38,8 +38,8 @@ fn real_recordings_are_mostly_right_seldom_doubted_and_never_wrong_in_silence() 
 
 #[test]
 #[ignore = "needs UDM_REFERENCE"]
-fn shapes_filters_and_limits_are_all_right() {
-    for folder in ["shapes", "signals"] {
+fn shapes_filters_limits_and_saved_files_are_all_right() {
+    for folder in ["shapes", "signals", "inputs"] {
         let count = score(folder);
         assert_eq!(count("right"), count("cases"), "{folder}");
     }
