@@ -82,7 +82,7 @@ struct Samples<'a> {
 }
 
 fn save(
-    source: Samples<'_>,
+    mut source: Samples<'_>,
     dialect: Dialect,
     lang: Lang,
     path: &Path,
@@ -96,6 +96,14 @@ fn save(
             samples = samples,
             most = xlsx::MOST_ROWS
         ));
+    }
+    if format == Format::Csv(Dialect::ExcelRu) && samples > xlsx::MOST_ROWS {
+        let warning = text!(
+            "export.excel_cuts",
+            samples = samples,
+            most = xlsx::MOST_ROWS
+        );
+        source.about.warn(warning);
     }
     let headings = headings(
         &source,
@@ -319,5 +327,30 @@ mod tests {
                 .to_string()
                 .contains("1048576")
         );
+    }
+
+    #[test]
+    fn only_a_csv_for_excel_warns_of_rows_that_excel_will_cut() {
+        let folder = tempfile::tempdir().unwrap();
+        let warnings = |dialect, count| {
+            let source = Samples {
+                channels: Channel::raw_axes(),
+                count,
+                simulated: false,
+                events: Box::new(std::iter::empty()),
+                about: Sheet::new(Text::empty()),
+            };
+            let saved = save(
+                source,
+                dialect,
+                Lang::En,
+                &folder.path().join("a.csv"),
+                &|_| (),
+            );
+            saved.unwrap().warnings().count()
+        };
+        assert_eq!(warnings(Dialect::ExcelRu, 1_048_575), 0);
+        assert_eq!(warnings(Dialect::ExcelRu, 1_048_576), 1);
+        assert_eq!(warnings(Dialect::Standard, 1_048_576), 0);
     }
 }
