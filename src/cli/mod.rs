@@ -11,6 +11,8 @@ mod instructor;
 mod labs;
 mod link;
 mod logs;
+#[cfg(test)]
+mod manual;
 mod recordings;
 mod serve;
 
