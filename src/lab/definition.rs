@@ -10,7 +10,7 @@ use super::work::Point;
 use super::{BenchFile, Comparison};
 use crate::message::{Lang, Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Sheet, Values};
+use crate::sheet::{Drawing, Form, Input, Part, Picture, Sheet, Values};
 use crate::signal::EventKind;
 use crate::simulator::Scene;
 use crate::trace::{AXES, parse_toml};
@@ -50,6 +50,28 @@ pub struct LabWording {
     pub aim: Text,
     /// How to prepare the bench, a step to a line.
     pub preparation: Text,
+    /// What stands on the bench, an item to a line.
+    pub equipment: Option<Text>,
+    pub scheme: Option<Scheme>,
+    /// For the student to answer in the report.
+    pub questions: Vec<Text>,
+}
+
+/// What is clamped where, and which way the load goes.
+#[allow(dead_code)]
+pub enum Scheme {
+    /// Drawn for the work, since the bench's constants name the channel.
+    Drawn(fn(&Setup) -> Drawing),
+    Picture(Picture),
+}
+
+impl Scheme {
+    pub fn part(&self, setup: &Setup) -> Part {
+        match self {
+            Self::Drawn(draw) => Part::Drawing(draw(setup)),
+            Self::Picture(picture) => Part::Picture(picture.clone()),
+        }
+    }
 }
 
 /// The checked inputs of one work, and the bench's constants as they were then.

@@ -2,6 +2,7 @@
 
 use std::sync::LazyLock;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use minijinja::Environment;
 use minijinja::value::Serde;
 use serde::Serialize;
@@ -138,6 +139,19 @@ fn view(part: &Part, lang: Lang) -> Result<PartView<'_>> {
         Part::Notice(tone, text) => PartView::Notice {
             tone: *tone,
             text: rich(text),
+        },
+        Part::Erratum(text) => PartView::Notice {
+            tone: Tone::Neutral,
+            text: rich(text),
+        },
+        Part::Picture(picture) => PartView::Figure {
+            caption: rich(&picture.caption),
+            small: false,
+            svg: format!(
+                "<img alt=\"\" src=\"data:image/{};base64,{}\">",
+                picture.format,
+                BASE64_STANDARD.encode(&picture.bytes)
+            ),
         },
         Part::Facts(facts) => {
             let facts = facts

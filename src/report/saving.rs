@@ -60,7 +60,8 @@ fn tables(sheet: &Sheet) -> Vec<Table> {
                 headline, advice, ..
             } => line(&text!("report.verdict"), headline, Text::join(advice, " ")),
             Part::Table(table) => own.push(table.clone()),
-            Part::Paragraph(_) | Part::Notice(..) | Part::Plot(_) | Part::Drawing(_) => {}
+            Part::Paragraph(_) | Part::Notice(..) | Part::Erratum(_) => {}
+            Part::Plot(_) | Part::Drawing(_) | Part::Picture(_) => {}
         }
     }
     own.insert(0, lines);

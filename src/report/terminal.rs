@@ -10,7 +10,9 @@ pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
         blocks.push(match part {
             Part::Heading(text) => underlined(&line(text), '-'),
             Part::Subheading(text) => format!("[{}]", line(text)),
-            Part::Paragraph(text) | Part::Notice(Tone::Neutral | Tone::Good, text) => line(text),
+            Part::Paragraph(text)
+            | Part::Erratum(text)
+            | Part::Notice(Tone::Neutral | Tone::Good, text) => line(text),
             Part::Notice(_, text) => format!("! {}", line(text)),
             Part::Quotation(words) => {
                 let lines: Vec<_> = words
@@ -36,7 +38,7 @@ pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
                 let advice = advice.iter().map(|text| format!("\n   {}", line(text)));
                 format!("=> {}{}", line(headline), advice.collect::<String>())
             }
-            Part::Plot(_) | Part::Drawing(_) => continue,
+            Part::Plot(_) | Part::Drawing(_) | Part::Picture(_) => continue,
         });
     }
     blocks.retain(|block| !block.trim().is_empty());

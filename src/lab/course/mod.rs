@@ -45,6 +45,11 @@ fn wording(name: &str) -> LabWording {
         short_title: Text::keyed(format!("group.lab.{name}")),
         aim: worded("aim"),
         preparation: worded("setup"),
+        equipment: Text::lookup(format!("lab.equipment.{name}")),
+        scheme: None,
+        questions: (1..)
+            .map_while(|number| Text::lookup(format!("lab.question.{name}.{number}")))
+            .collect(),
     }
 }
 

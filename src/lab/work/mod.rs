@@ -3,6 +3,7 @@
 mod alternatives;
 mod attempt;
 mod doubts;
+mod figures;
 mod journal;
 mod point;
 mod summary;

@@ -1,15 +1,12 @@
 //! A work's report.
 
 use chrono::{DateTime, Local, Utc};
-use serde_json::Value;
 
 use super::journal::{Provenance, Take};
 use super::{Flag, LabWork, Point, Summary};
-use crate::lab::Comparison;
 use crate::message::{Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table};
 use crate::store::{Recording, Store};
-use crate::trace::Doubt;
 
 impl LabWork {
     pub fn report(&self, store: &Store, lang: Lang) -> Result<Sheet> {
@@ -25,6 +22,11 @@ impl LabWork {
             sheet.warn(text!("lab.not_set_up"));
             return Ok(sheet);
         };
+        let wording = &self.lab.wording;
+        if let Some(equipment) = &wording.equipment {
+            sheet.paragraph(equipment.clone());
+        }
+        (sheet.parts).extend(wording.scheme.as_ref().map(|scheme| scheme.part(setup)));
         sheet.heading(text!("lab.heading.inputs"));
         setup.inputs.show(&self.lab.form, &mut sheet);
         sheet.include(self.lab.reasoning(setup, self.work.variant)?);
@@ -36,44 +38,12 @@ impl LabWork {
         sheet.include_under(comparison);
         sheet.heading(text!("lab.heading.conclusion"));
         sheet.parts.push(Part::Quotation(self.conclusion.clone()));
+        for question in &wording.questions {
+            sheet.paragraph(question.clone());
+        }
         self.show_basis(store, &mut sheet)?;
+        sheet.parts.retain(|part| !matches!(part, Part::Erratum(_)));
         Ok(sheet)
-    }
-
-    /// What scripts get: who, the headline comparison, and every point.
-    pub fn name_figures(&self, summary: &Summary, lang: Lang, sheet: &mut Sheet) -> Result<()> {
-        sheet.set("id", self.work.id);
-        sheet.set("lab", &self.lab.name);
-        sheet.set("student", &self.work.student);
-        sheet.set("group", &self.work.group);
-        sheet.set("variant", self.work.variant);
-        sheet.set("verdict", summary.verdict());
-        if let Some(Value::Object(headline)) = summary.headline().map(Comparison::json) {
-            sheet.data.extend(headline);
-        }
-        sheet.set("flags", &summary.flags);
-        sheet.set("doubts", Doubt::all_json(&summary.doubts, lang));
-        sheet.set(
-            "comparisons",
-            summary
-                .comparisons
-                .iter()
-                .map(Comparison::json)
-                .collect::<Vec<_>>(),
-        );
-        if let Some(setup) = &self.setup {
-            sheet.set("inputs", &setup.inputs);
-            sheet.set("calculation", self.lab.working(setup)?.data);
-        }
-        sheet.set(
-            "points",
-            self.points()
-                .iter()
-                .map(|point| point.json(lang))
-                .collect::<Vec<_>>(),
-        );
-        sheet.set("conclusion", &self.conclusion);
-        Ok(())
     }
 
     fn introduce(&self, summary: &Summary, sheet: &mut Sheet) {

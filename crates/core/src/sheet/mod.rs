@@ -3,6 +3,7 @@
 mod drawing;
 mod form;
 mod input;
+mod picture;
 mod plot;
 mod table;
 mod values;
@@ -14,6 +15,7 @@ use serde_json::{Map, Value};
 pub use drawing::{Anchor, Drawing, Ink, Shape};
 pub use form::{Form, set_at_path};
 pub use input::{Input, InputKind, Limits, Presence};
+pub use picture::Picture;
 pub use plot::{Axis, Layer, Mark, Plot};
 pub use table::{Cell, Table};
 pub use values::Values;
@@ -43,12 +45,15 @@ pub enum Part {
     /// A user's own words, with their line breaks.
     Quotation(String),
     Notice(Tone, Text),
+    /// A note on a source's misprint. A student's report leaves it out.
+    Erratum(Text),
     /// Labelled values, one to a line.
     Facts(Vec<(Text, Text)>),
     Step(Step),
     Table(Table),
     Plot(Plot),
     Drawing(Drawing),
+    Picture(Picture),
     Verdict {
         tone: Tone,
         headline: Text,
@@ -97,6 +102,10 @@ impl Sheet {
 
     pub fn note(&mut self, text: Text) {
         self.parts.push(Part::Notice(Tone::Neutral, text));
+    }
+
+    pub fn erratum(&mut self, text: Text) {
+        self.parts.push(Part::Erratum(text));
     }
 
     pub fn warn(&mut self, text: Text) {
@@ -156,7 +165,7 @@ impl Sheet {
             if let Part::Step(step) = &mut part {
                 step.key = None;
             }
-            let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) if a == b);
+            let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) | (Part::Erratum(a), Part::Erratum(b)) if a == b);
             if !self.parts.iter().any(is_same_remark) {
                 self.parts.push(part);
             }
