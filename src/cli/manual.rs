@@ -42,7 +42,7 @@ fn words(command: &str) -> Vec<String> {
         }
     }
     let words = words.iter().filter(|word| !word.is_empty());
-    let own = words.take_while(|word| !word.starts_with(['#', '>', '|', '&', ';']));
+    let own = words.take_while(|word| !word.starts_with(['#', '>', '|', '\\', '&', ';']));
     own.map(|word| word.split(['|', '\\']).next().unwrap().to_owned())
         .collect()
 }
