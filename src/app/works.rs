@@ -1,26 +1,38 @@
 //! The steps of a lab work that need more than its journal: the class list, or the station.
 
-use crate::lab::{Attempt, LabWork, Measurement, Taking};
+use std::sync::Arc;
+
+use crate::lab::{Attempt, Draft, Lab, LabWork, Measurement, Taking};
 use crate::message::{Lang, Result, fold_lookalikes};
 use crate::sheet::{Form, Values};
 use crate::station::{Request, Station};
-use crate::store::{NewWork, Recording, Store};
+use crate::store::{Recording, Store};
 
 /// A recording that a student has walked away from ends by itself.
 const LONGEST_S: f64 = 600.0;
 
-/// Without a variant, the student gets the one that was dealt to them.
-pub fn begin(store: &Store, mut new: NewWork) -> Result<LabWork> {
+/// Without a variant, the work gets the one that was dealt to the first of its students who has one.
+pub fn begin(
+    store: &Store,
+    lab: Arc<Lab>,
+    students: &[String],
+    group: &str,
+    variant: Option<u32>,
+) -> Result<LabWork> {
     let same = |a: &str, b: &str| fold_lookalikes(a) == fold_lookalikes(b);
-    let mut class = store.class_list()?.into_iter();
-    let listed = class.find(|it| same(&it.name, &new.student) && same(&it.group, &new.group));
-    let dealt = listed.and_then(|student| student.variants.get(&new.lab).copied());
-    new.variant = new.variant.or(dealt);
-    LabWork::begin(store, new)
+    let class = store.class_list()?;
+    let dealt = students.iter().find_map(|name| {
+        let listed = class
+            .iter()
+            .find(|it| same(&it.name, name) && same(&it.group, group))?;
+        listed.variants.get(&lab.name).copied()
+    });
+    LabWork::begin(store, Draft::new(lab, students, group, variant.or(dealt))?)
 }
 
 /// The fields of a point that is typed in: its conditions and its values.
 pub fn typed_form(work: &LabWork, measurement: &Measurement) -> Result<Form> {
+    work.check_not_withheld()?;
     let setup = work.ready_setup()?;
     Ok(measurement
         .conditions_form(setup)
@@ -42,6 +54,7 @@ pub fn add_typed(
 
 /// The fields of a point that is recorded: its conditions, and how to read another instrument.
 pub fn attempt_form(work: &LabWork, measurement: &Measurement) -> Result<Form> {
+    work.check_not_withheld()?;
     let setup = work.ready_setup()?;
     match measurement.event() {
         Some(_) => Ok(measurement

@@ -69,7 +69,9 @@ pub fn save_reports(
         )?;
         for (row, done) in group.rows.iter().zip(1..) {
             if let Some(id) = row.id {
-                let report = LabWork::load(store, id).and_then(|work| work.report(store, lang));
+                let report = store.work(id).and_then(|(work, entries)| {
+                    LabWork::replay(work, entries)?.report(store, lang)
+                });
                 let report = report.map_err(|error| error.within(&row.student))?;
                 add(&report_name(row, id), html(&report, lang)?.as_bytes())?;
             }

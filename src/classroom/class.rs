@@ -94,15 +94,14 @@ pub fn deal(store: &Store, lab: &str, group: Option<&str>) -> Result<Vec<Student
         lab: Some(name.to_owned()),
         ..WorkFilter::default()
     })?;
-    let begun: BTreeMap<_, _> = works
-        .iter()
-        .filter_map(|work| {
-            Some((
-                (identity(&work.group), identity(&work.student)),
-                work.variant?,
-            ))
-        })
-        .collect();
+    let mut begun = BTreeMap::new();
+    for work in works {
+        let loaded = lab::LabWork::load(store, work.id);
+        for student in loaded.map_or(vec![work.student], |work| work.students()) {
+            let who = (identity(&work.group), identity(&student));
+            begun.extend(work.variant.map(|variant| (who, variant)));
+        }
+    }
     for student in &mut students {
         if let Some(&variant) = begun.get(&(identity(&student.group), identity(&student.name))) {
             student.variants.entry(name.to_owned()).or_insert(variant);

@@ -21,23 +21,27 @@ impl Users {
     /// Enough to name in a flag.
     const NAMED: usize = 3;
 
-    fn others(&self, fingerprints: &BTreeSet<String>, who: &Who) -> Vec<String> {
+    fn others(&self, fingerprints: &BTreeSet<String>, team: &[Who]) -> Vec<String> {
         let users = fingerprints
             .iter()
             .filter_map(|fingerprint| self.0.get(fingerprint));
-        let others =
-            users.flat_map(|users| users.iter().filter(|user| user.0 != who).take(Self::NAMED));
+        let others = users.flat_map(|users| {
+            users
+                .iter()
+                .filter(|user| !team.contains(user.0))
+                .take(Self::NAMED)
+        });
         let names: BTreeSet<&String> = others.map(|user| user.1).collect();
         names.into_iter().take(Self::NAMED).cloned().collect()
     }
 }
 
-/// A work's row if one is wanted, and the fingerprints of the recordings that it rests on.
-type Replayed = Result<(Option<Row>, BTreeSet<String>)>;
+/// A work's row if one is wanted, its students, and the fingerprints of the recordings that it rests on.
+type Replayed = Result<(Option<Row>, Vec<String>, BTreeSet<String>)>;
 
 fn replay(work: &Work, entries: Vec<Entry>, is_wanted: bool) -> Replayed {
     if !is_wanted && entries.iter().all(|entry| entry.recording.is_none()) {
-        return Ok((None, BTreeSet::new()));
+        return Ok((None, Vec::new(), BTreeSet::new()));
     }
     let work = LabWork::replay(work.clone(), entries)?;
     let counted = work
@@ -47,7 +51,7 @@ fn replay(work: &Work, entries: Vec<Entry>, is_wanted: bool) -> Replayed {
     let fingerprints =
         counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
     let row = is_wanted.then(|| Row::of(&work));
-    Ok((row.transpose()?, fingerprints.collect()))
+    Ok((row.transpose()?, work.students(), fingerprints.collect()))
 }
 
 /// Every work repeats its fits, so they are shared among the cores.
@@ -75,7 +79,7 @@ fn replay_all(store: &Store, works: &[Work], wanted: &BTreeSet<i64>) -> Result<V
 }
 
 /// The rows, and a warning for each work that cannot be read. Of a student's works on one lab the
-/// row shows the latest that has a result.
+/// row shows the latest that has a verdict, or else a result.
 pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>)> {
     let wanted: BTreeSet<i64> = store.works(filter)?.iter().map(|work| work.id).collect();
     let (mut users, mut problems) = (Users::default(), Vec::new());
@@ -85,26 +89,20 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     let works = store.works(&WorkFilter::default())?;
     let outcomes = replay_all(store, &works, &wanted)?;
     for (mut work, outcome) in works.into_iter().zip(outcomes) {
-        if matches!(&outcome, Ok((None, fingerprints)) if fingerprints.is_empty()) {
-            continue;
-        }
-        spellings.unify(&mut work.group, &mut work.student);
-        let who = (identity(&work.group), identity(&work.student));
         match outcome {
-            Ok((row, fingerprints)) => {
-                for fingerprint in &fingerprints {
-                    users
-                        .0
-                        .entry(fingerprint.clone())
-                        .or_default()
-                        .insert(who.clone(), work.student.clone());
-                }
-                if let Some(mut row) = row {
-                    (row.group, row.student) = (work.group, work.student);
-                    candidates
-                        .entry((who, row.lab.name.clone()))
-                        .or_default()
-                        .push((row, fingerprints));
+            Ok((row, students, fingerprints)) => {
+                for mut student in students {
+                    spellings.unify(&mut work.group, &mut student);
+                    let who = (identity(&work.group), identity(&student));
+                    for fingerprint in &fingerprints {
+                        let users = users.0.entry(fingerprint.clone()).or_default();
+                        users.insert(who.clone(), student.clone());
+                    }
+                    if let Some(mut row) = row.clone() {
+                        (row.group, row.student) = (work.group.clone(), student);
+                        let own = candidates.entry((who, work.lab.clone())).or_default();
+                        own.push((row, fingerprints.clone()));
+                    }
                 }
             }
             Err(error) if wanted.contains(&work.id) => {
@@ -121,13 +119,18 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     let mut rows = BTreeMap::new();
     for (key, works) in candidates {
         let count = works.len();
-        let best = works
-            .into_iter()
-            .max_by_key(|(row, _)| (row.measured().is_some(), row.created, row.id));
+        let best = works.into_iter().max_by_key(|(row, _)| {
+            (
+                row.is_judged(),
+                row.measured().is_some(),
+                row.created,
+                row.id,
+            )
+        });
         let Some((mut row, fingerprints)) = best else {
             continue;
         };
-        let others = users.others(&fingerprints, &key.0);
+        let others = users.others(&fingerprints, &team_of(&row));
         row.findings
             .extend((!others.is_empty()).then_some(CrossCheck::Shared(others)));
         row.findings
@@ -138,6 +141,11 @@ pub fn gather(store: &Store, filter: &WorkFilter) -> Result<(Vec<Row>, Vec<Text>
     Ok((rows.into_values().collect(), problems))
 }
 
+fn team_of(row: &Row) -> Vec<Who> {
+    let who = |name: &String| (identity(&row.group), identity(name));
+    row.team.iter().map(who).collect()
+}
+
 /// Marks works on another variant than was dealt, and adds those who have not begun a lab that
 /// is asked about or was dealt to them.
 fn check_against_class_list(
@@ -146,7 +154,18 @@ fn check_against_class_list(
     rows: &mut BTreeMap<(Who, String), Row>,
 ) -> Result<()> {
     let is_dated = filter.from.is_some() || filter.to.is_some();
-    for student in super::class::list(store, filter.group.as_deref())? {
+    let class = super::class::list(store, filter.group.as_deref())?;
+    let listed = class
+        .iter()
+        .map(|it| ((identity(&it.group), identity(&it.name)), &it.variants));
+    let variants: BTreeMap<Who, _> = listed.collect();
+    // A team may take the variant of any of its students.
+    let is_dealt = |row: &Row| {
+        let has_it =
+            |who: &Who| Some(variants.get(who)?.get(&row.lab.name).copied() == row.variant);
+        row.variant.is_some() && team_of(row).iter().any(|who| has_it(who) == Some(true))
+    };
+    for student in &class {
         let who = (identity(&student.group), identity(&student.name));
         for lab in crate::lab::all()
             .iter()
@@ -157,11 +176,10 @@ fn check_against_class_list(
                 student.variants.get(&lab.name).copied(),
             );
             match rows.get_mut(&key) {
-                Some(row) => row.findings.extend(
-                    dealt
-                        .filter(|dealt| row.variant != Some(*dealt))
-                        .map(CrossCheck::OtherVariant),
-                ),
+                Some(row) => {
+                    let other = dealt.filter(|_| !is_dealt(row));
+                    row.findings.extend(other.map(CrossCheck::OtherVariant));
+                }
                 None if !is_dated
                     && (dealt.is_some() || filter.lab.is_some() && filter.group.is_some()) =>
                 {

@@ -44,7 +44,7 @@ impl Group {
         let (rows, problems) = gathering::gather(store, filter)?;
         let mut rows = sorted(rows).map_err(internal)?;
         let statistics =
-            statistics::by_bench(&frame(&rows).map_err(internal)?).map_err(internal)?;
+            statistics::by_bench(&frame(&rows).map_err(internal)?, &rows).map_err(internal)?;
         statistics::mark_outliers(&statistics, &mut rows);
         let title = match &filter.group {
             Some(group) => text!("group.title", group = group),
@@ -188,5 +188,9 @@ fn frame(rows: &[Row]) -> PolarsResult<DataFrame> {
             let kinds = row.doubts.iter().map(|doubt| &*doubt.kind);
             kinds.collect::<Vec<_>>().join(" ")
         }),
+        column("asked", rows, |row| row.marks()[0]),
+        column("credited", rows, |row| row.marks()[1]),
+        column("credited_at_first", rows, |row| row.marks()[2]),
+        column("tries", rows, |row| row.marks()[3]),
     ])
 }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use chrono::{DateTime, Local, Utc};
 use serde_json::{Value, json};
 
-use crate::lab::{Comparison, Flag, Lab, LabWork, Verdict};
+use crate::lab::{Comparison, Flag, Lab, LabWork, Score, Verdict};
 use crate::message::{Lang, Result, Text};
 use crate::sheet::Tone;
 use crate::trace::Doubt;
 
+#[derive(Clone)]
 pub struct Row {
     pub group: String,
     pub student: String,
@@ -21,12 +22,16 @@ pub struct Row {
     pub bench: String,
     pub headline: Option<Comparison>,
     pub uncertainty: Option<f64>,
+    pub score: Option<Score>,
+    /// Everybody who did the work, this student among them.
+    pub(super) team: Vec<String>,
     flags: Vec<Flag>,
     pub doubts: Vec<Doubt>,
     pub(super) findings: Vec<CrossCheck>,
 }
 
 /// What shows only when works are set side by side.
+#[derive(Clone)]
 pub(super) enum CrossCheck {
     /// These other students rest on the same recording.
     Shared(Vec<String>),
@@ -69,6 +74,8 @@ impl Row {
             bench: String::new(),
             headline: None,
             uncertainty: None,
+            score: None,
+            team: Vec::new(),
             flags: Vec::new(),
             doubts: Vec::new(),
             findings: Vec::new(),
@@ -87,6 +94,8 @@ impl Row {
                 .unwrap_or_default(),
             uncertainty: summary.headline().and_then(Comparison::uncertainty),
             headline: summary.comparisons.into_iter().next(),
+            score: work.score()?,
+            team: work.students(),
             flags: summary.flags,
             doubts: summary.doubts,
             ..Self::new(
@@ -128,6 +137,22 @@ impl Row {
                 .as_ref()
                 .map_or(Verdict::Incomplete, |headline| headline.verdict)
         })
+    }
+
+    /// Whether its measurement says anything of the bench.
+    pub(super) fn is_judged(&self) -> bool {
+        !matches!(
+            self.verdict(),
+            None | Some(Verdict::Incomplete | Verdict::Inconclusive)
+        )
+    }
+
+    /// Asked, credited, credited at the first try, and the number of tries.
+    pub(super) fn marks(&self) -> [Option<u32>; 4] {
+        let each = |it: Score| {
+            [it.asked, it.credited, it.credited_at_first, it.tries].map(|count| Some(count as u32))
+        };
+        self.score.map(each).unwrap_or_default()
     }
 
     pub(super) fn verdict_name(&self) -> String {
@@ -185,6 +210,9 @@ impl Row {
             "uncertainty": self.uncertainty,
             "deviation_percent": self.deviation(),
             "verdict": self.verdict_name(),
+            "students": self.team,
+            "marks": self.score,
+            "tries": self.score.map_or(0, |score| score.tries),
             "flags": self.flag_names(),
             "doubts": Doubt::all_json(&self.doubts, lang),
         })

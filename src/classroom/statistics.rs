@@ -1,5 +1,7 @@
 //! Tells a bench that is off from a student who is: the first shifts everybody's deviation.
 
+use std::collections::HashSet;
+
 use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, IdxCa, PolarsResult};
 use serde::Serialize;
 
@@ -40,9 +42,16 @@ pub struct Statistics {
     compared: Vec<usize>,
 }
 
-pub fn by_bench(frame: &DataFrame) -> PolarsResult<Vec<Statistics>> {
-    let numbered = frame.with_row_index("row".into(), None)?;
-    let begun = numbered.filter(&numbered.column("id")?.is_not_null())?;
+pub fn by_bench(frame: &DataFrame, rows: &[Row]) -> PolarsResult<Vec<Statistics>> {
+    let mut numbered = frame.with_row_index("row".into(), None)?;
+    numbered.with_column(super::column("judged", rows, Row::is_judged))?;
+    // A team's work counts once.
+    let mut seen = HashSet::new();
+    let firsts = rows
+        .iter()
+        .map(|row| row.id.is_some_and(|id| seen.insert(id)))
+        .collect();
+    let begun = numbered.filter(&firsts)?;
     if begun.height() == 0 {
         return Ok(Vec::new());
     }
@@ -77,7 +86,8 @@ impl Statistics {
                     .to_owned(),
             )
         };
-        let compared = works.filter(&works.column("deviation_percent")?.is_not_null())?;
+        let has_deviation = works.column("deviation_percent")?.is_not_null();
+        let compared = works.filter(&(&has_deviation & works.column("judged")?.bool()?))?;
         let deviations = compared.column("deviation_percent")?.f64()?;
         let (count, median) = (deviations.len(), deviations.median());
         let centre = median.unwrap_or(0.0);
@@ -197,18 +207,21 @@ impl Statistics {
 }
 
 pub fn mark_outliers(statistics: &[Statistics], rows: &mut [Row]) {
+    let mut apart = HashSet::new();
     for one in statistics {
         let Some((median, reach)) = one.median_percent.zip(one.reach()) else {
             continue;
         };
-        for &row in &one.compared {
-            if rows[row]
-                .deviation()
-                .is_some_and(|percent| (percent - median).abs() > reach)
-            {
-                rows[row].findings.push(CrossCheck::Outlier);
-            }
-        }
+        let is_far = |row: &&Row| {
+            row.deviation()
+                .is_some_and(|it| (it - median).abs() > reach)
+        };
+        let compared = one.compared.iter().map(|&row| &rows[row]);
+        apart.extend(compared.filter(is_far).map(|row| row.id));
+    }
+    // Each of a team has a row for its one work.
+    for row in rows.iter_mut().filter(|row| apart.contains(&row.id)) {
+        row.findings.push(CrossCheck::Outlier);
     }
 }
 

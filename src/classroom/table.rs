@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Row;
+use crate::lab::Score;
 use crate::message::{Digits, Text};
 use crate::sheet::{Cell, Table};
 
@@ -19,6 +20,21 @@ fn flags(row: &Row) -> Cell {
         labels if labels.is_empty() => Cell::Empty,
         labels => Text::join(labels, "; ").into(),
     }
+}
+
+fn marks(score: Score) -> Text {
+    let details = text!(
+        "marking.column.details",
+        first = score.credited_at_first,
+        tries = score.tries
+    );
+    text!(
+        "marking.column.cell",
+        credited = score.credited,
+        asked = score.asked
+    )
+    .then("; ")
+    .then(details)
 }
 
 fn doubted(row: &Row) -> Option<Text> {
@@ -49,6 +65,7 @@ impl Row {
 /// A table for each group and lab, narrow enough for a terminal or a printed page.
 pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
     let mut tables = BTreeMap::new();
+    let has_marks = rows.iter().any(|row| row.score.is_some());
     for row in rows {
         let table = tables
             .entry((&row.group, row.lab_number()))
@@ -63,6 +80,8 @@ pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
                     "Δ, %".into(),
                     text!("group.column.verdict"),
                 ];
+                let marks = has_marks.then(|| text!("marking.column.brief"));
+                let headings = headings.into_iter().chain(marks);
                 Table::new(
                     Text::join(
                         group.into_iter().chain([row.lab.wording.title.clone()]),
@@ -83,7 +102,8 @@ pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
         table.row(
             who.into_iter()
                 .chain(row.figures().map(Cell::from))
-                .chain([verdict.into()]),
+                .chain([verdict.into()])
+                .chain(has_marks.then(|| row.score.map(marks).into())),
         );
     }
     tables.into_values()
@@ -128,33 +148,41 @@ pub fn in_full(rows: &[Row]) -> Table {
         text!("group.column.verdict"),
         text!("group.column.flags"),
         text!("group.column.doubts"),
+        text!("marking.column.asked"),
+        text!("marking.column.credited"),
+        text!("marking.column.credited_at_first"),
+        text!("marking.column.tries"),
     ];
     let mut table = Table::new(text!("group.works"), headings);
     for row in rows {
-        table.row([
-            row.group.as_str().into(),
-            row.student.as_str().into(),
-            row.lab.wording.short_title.clone().into(),
-            whole(row.variant),
-            whole(row.id),
-            row.date().as_deref().into(),
-            row.bench.as_str().into(),
-            row.headline
-                .as_ref()
-                .map(|headline| headline.label.clone())
-                .into(),
-            row.headline
-                .as_ref()
-                .map(|headline| Text::from(headline.unit))
-                .into(),
-            row.calculated().into(),
-            row.measured().into(),
-            row.uncertainty.into(),
-            number(row.deviation(), Digits::Decimals(1)),
-            row.verdict_label().into(),
-            flags(row),
-            doubted(row).into(),
-        ]);
+        table.row(
+            [
+                row.group.as_str().into(),
+                row.student.as_str().into(),
+                row.lab.wording.short_title.clone().into(),
+                whole(row.variant),
+                whole(row.id),
+                row.date().as_deref().into(),
+                row.bench.as_str().into(),
+                row.headline
+                    .as_ref()
+                    .map(|headline| headline.label.clone())
+                    .into(),
+                row.headline
+                    .as_ref()
+                    .map(|headline| Text::from(headline.unit))
+                    .into(),
+                row.calculated().into(),
+                row.measured().into(),
+                row.uncertainty.into(),
+                number(row.deviation(), Digits::Decimals(1)),
+                row.verdict_label().into(),
+                flags(row),
+                doubted(row).into(),
+            ]
+            .into_iter()
+            .chain(row.marks().map(whole)),
+        );
     }
     table
 }

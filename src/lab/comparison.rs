@@ -1,11 +1,17 @@
 //! Calculated against measured.
 
+use std::cmp::Ordering;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::message::{Digits, Text};
+use crate::message::{Digits, Lang, Text};
 use crate::quantity::{Measured, Source, Unit, student_95};
 use crate::sheet::{Sheet, Table, Tone};
+
+/// The least measurement capability index, after JCGM 106: the distance between the limits, over
+/// the width of the 95 % interval.
+const LEAST_CAPABILITY: f64 = 2.0;
 
 #[derive(Debug, Clone)]
 pub struct Comparison {
@@ -16,6 +22,9 @@ pub struct Comparison {
     pub calculated: Option<f64>,
     pub measured: Option<Measured>,
     pub verdict: Verdict,
+    /// Why the verdict is `inconclusive` or `incomplete`, and what to do next.
+    pub reason: Option<Text>,
+    limits: Option<[f64; 2]>,
     /// The message that names the calculated value.
     reference: Text,
 }
@@ -29,6 +38,8 @@ pub enum Verdict {
     /// Measured, but there is nothing to compare it with.
     NoReference,
     Incomplete,
+    /// The measurement cannot tell.
+    Inconclusive,
 }
 
 impl Verdict {
@@ -52,6 +63,7 @@ impl Verdict {
         match self {
             Self::Within => Tone::Good,
             Self::TooLow | Self::TooHigh => Tone::Bad,
+            Self::Inconclusive => Tone::Warning,
             Self::NoReference | Self::Incomplete => Tone::Neutral,
         }
     }
@@ -72,6 +84,8 @@ impl Comparison {
             calculated,
             measured: None,
             verdict: Verdict::Incomplete,
+            reason: None,
+            limits: None,
             reference: Text::keyed("lab.calculated"),
         }
     }
@@ -84,13 +98,93 @@ impl Comparison {
         }
     }
 
-    /// Within if it is no further from the calculation than the tolerance or its own uncertainty.
+    /// The mean decides, unless its interval both crosses a limit and is wide beside the limits.
+    pub(super) fn judged_between(mut self, measured: Measured, low: f64, high: f64) -> Self {
+        self.limits = Some([low, high]);
+        // The mean of three readings of 0.03 must not exceed 0.03 by a rounding error.
+        let rounding = 1e-9 * low.abs().max(high.abs());
+        let of = |value| Verdict::between(value, low - rounding, high + rounding);
+        let (value, half) = (measured.value, measured.expanded());
+        let widest = (high - low) / 2.0 / LEAST_CAPABILITY;
+        let is_clear = half.is_finite() && of(value - half) == of(value + half);
+        if is_clear || half <= widest {
+            return self.judged(measured, of(value));
+        }
+        let reason = self.too_wide(&measured, widest);
+        self.inconclusive(measured, reason)
+    }
+
+    /// For a magnitude that should be small, such as a runout.
+    pub(super) fn judged_up_to(self, measured: Measured, limit: f64) -> Self {
+        self.judged_between(measured, -limit, limit)
+    }
+
     pub(super) fn judged_by_tolerance(self, measured: Measured, tolerance_percent: f64) -> Self {
-        let verdict = self.calculated.map_or(Verdict::NoReference, |calculated| {
-            let slack = (calculated * tolerance_percent / 100.0).max(measured.expanded());
-            Verdict::between(measured.value, calculated - slack, calculated + slack)
-        });
-        self.judged(measured, verdict)
+        let Some(calculated) = self.calculated else {
+            return self.judged(measured, Verdict::NoReference);
+        };
+        let slack = (calculated * tolerance_percent / 100.0).abs();
+        self.judged_between(measured, calculated - slack, calculated + slack)
+    }
+
+    pub(super) fn inconclusive(mut self, measured: Measured, reason: Text) -> Self {
+        self.reason = Some(reason);
+        self.judged(measured, Verdict::Inconclusive)
+    }
+
+    /// The remedy depends on what most of the uncertainty comes from.
+    pub(super) fn too_wide(&self, measured: &Measured, widest: f64) -> Text {
+        let largest = measured
+            .budget
+            .iter()
+            .max_by(|a, b| a.standard.total_cmp(&b.standard));
+        let remedy = match largest.map(|part| part.source) {
+            Some(Source::Calibration) => text!("lab.remedy.calibration"),
+            Some(Source::Resolution) => text!("lab.remedy.resolution"),
+            Some(Source::ZeroDrift | Source::Noise) => text!("lab.remedy.noise"),
+            _ => text!("lab.remedy.scatter"),
+        };
+        let [half, widest] =
+            [measured.expanded(), widest].map(|it| self.unit.after(Text::significant(it, 2)));
+        text!(
+            "lab.too_wide",
+            half = half,
+            widest = widest,
+            remedy = remedy
+        )
+    }
+
+    /// Shows the verdict in the lab's own words, which an inconclusive one has no use for.
+    pub(super) fn tell(&self, sheet: &mut Sheet, headline: Text, mut advice: Vec<Text>) {
+        let tone = self.verdict.tone();
+        match &self.reason {
+            Some(reason) => sheet.verdict(
+                tone,
+                text!("lab.inconclusive", label = &self.label),
+                vec![reason.clone()],
+            ),
+            None => {
+                advice.extend(self.limits.and_then(|limits| self.near_limit(&limits)));
+                sheet.verdict(tone, headline, advice);
+            }
+        }
+    }
+
+    /// Orders comparisons that have like limits, so that the worst may speak for them all.
+    pub(super) fn badness_cmp(&self, other: &Self) -> Ordering {
+        let badness = |it: &Self| {
+            let rank = match it.verdict {
+                Verdict::Within | Verdict::NoReference => 0,
+                Verdict::Inconclusive => 1,
+                Verdict::TooLow | Verdict::TooHigh => 2,
+                Verdict::Incomplete => 3,
+            };
+            let off = |(measured, [low, high]): (&Measured, [f64; 2])| {
+                (measured.value - (low + high) / 2.0).abs()
+            };
+            (rank, it.measured.as_ref().zip(it.limits).map(off))
+        };
+        (badness(self).partial_cmp(&badness(other))).unwrap_or(Ordering::Equal)
     }
 
     /// Half-width of the 95 % interval, if anything is known of it.
@@ -106,7 +200,7 @@ impl Comparison {
             .filter(|percent| percent.is_finite())
     }
 
-    pub fn json(&self) -> Value {
+    pub fn json(&self, lang: Lang) -> Value {
         json!({
             "quantity": self.key,
             "unit": self.unit.symbol(),
@@ -115,6 +209,7 @@ impl Comparison {
             "uncertainty": self.uncertainty(),
             "deviation_percent": self.deviation_percent(),
             "verdict": self.verdict,
+            "reason": self.reason.as_ref().map(|reason| reason.render(lang)),
             "budget": self.measured.as_ref().map(|measured| &measured.budget),
         })
     }
@@ -211,7 +306,7 @@ impl Comparison {
     }
 
     /// A remark for a verdict that the uncertainty could overturn.
-    pub(super) fn near_limit(&self, limits: &[f64]) -> Option<Text> {
+    fn near_limit(&self, limits: &[f64]) -> Option<Text> {
         let (value, half) = (self.measured.as_ref()?.value, self.uncertainty()?);
         let limit = limits.iter().find(|limit| (value - **limit).abs() < half)?;
         Some(text!(

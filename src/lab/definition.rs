@@ -172,25 +172,6 @@ impl Lab {
         Ok(sheet)
     }
 
-    /// The bench's constants and the working, under their headings.
-    pub fn reasoning(&self, setup: &Setup, variant: Option<u32>) -> Result<Sheet> {
-        let mut sheet = Sheet::new(self.wording.title.clone());
-        let as_in_variant = self
-            .form
-            .check(&overlaid(setup.inputs.json(), &self.variant(variant)?));
-        if as_in_variant.is_ok_and(|inputs| inputs.json() != setup.inputs.json()) {
-            sheet.warn(text!("lab.not_the_variant"));
-        }
-        let constants = &self.constants;
-        if !constants.inputs.is_empty() {
-            sheet.heading(text!("lab.heading.constants"));
-            setup.bench.values.show(constants, &mut sheet);
-        }
-        sheet.heading(text!("lab.heading.working"));
-        sheet.include_under(self.working(setup)?);
-        Ok(sheet)
-    }
-
     pub fn plan(&self, setup: &Setup) -> Result<Vec<Task>> {
         (self.plan)(self, setup)
     }

@@ -5,6 +5,7 @@ mod comparison;
 mod course;
 mod definition;
 mod document;
+pub mod hiding;
 mod registry;
 mod work;
 mod worksheet;
@@ -15,6 +16,7 @@ pub use definition::{Instrument, Lab, Measurement, Setup, Task};
 pub use document::save_toml;
 pub use registry::{all, find};
 pub use work::{
-    Attempt, Choice, Flag, LabWork, Offer, Pick, Summary, Take, Taking, Tally, Watch, moment,
+    Attempt, Choice, Draft, Flag, LabWork, Offer, Pick, Score, Summary, Take, Taking, Tally, Watch,
+    moment,
 };
 pub use worksheet::{WORKSHEET_FORMAT, point_form, run_worksheet, worksheet_form};

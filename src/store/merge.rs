@@ -3,13 +3,12 @@
 use std::path::Path;
 
 use rusqlite::types::Value;
-use rusqlite::{OptionalExtension, params, params_from_iter};
+use rusqlite::{params, params_from_iter};
 use serde::Serialize;
 
 use super::backup::{backups_in, unpacked};
 use super::database::{FILE_NAME, is_damage, marks, to_json};
 use super::packer::TRANSACTION_BYTES;
-use super::works::{insert_entry, insert_work};
 use super::{Lock, Outcome, Recording, Store, Student};
 use crate::message::Result;
 
@@ -88,16 +87,11 @@ impl Store {
         }
         self.set_durable(true)?;
         for batch in works.chunks(100) {
-            self.write(|connection| {
+            self.write(|_| {
                 for (work, entries) in batch {
-                    let mut find =
-                        connection.prepare_cached("SELECT id FROM works WHERE uuid = ?1")?;
-                    let known = find.query_row([&work.uuid], |row| row.get(0)).optional()?;
-                    merged.works += usize::from(known.is_none());
-                    let id = known.map_or_else(|| insert_work(connection, work), Ok)?;
-                    for entry in entries {
-                        merged.entries += usize::from(insert_entry(connection, id, entry)?);
-                    }
+                    let (is_new, added) = self.merge_work(work, entries)?;
+                    merged.works += usize::from(is_new);
+                    merged.entries += added;
                 }
                 Ok(())
             })?;

@@ -1,13 +1,15 @@
 //! Lab works, each an append-only journal of entries whose meaning is the lab's business.
 
-use chrono::{DateTime, Local, NaiveDate, Utc};
+use std::collections::HashSet;
+
+use chrono::{DateTime, Local, NaiveDate, TimeDelta, Utc};
 use rusqlite::{Connection, OptionalExtension, Row, params};
 use serde::Serialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
 
 use super::Store;
-use super::database::{date_at, new_uuid, parse_json, to_json};
+use super::database::{date_at, new_uuid, parse_json};
 use crate::message::{Error, ErrorKind, Result, fold_lookalikes};
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -38,6 +40,22 @@ pub struct Entry {
     pub body: String,
     /// The uuid of the recording that it rests on, which then cannot go to the bin.
     pub recording: Option<String>,
+}
+
+impl Entry {
+    pub fn new(body: &Value, recording: Option<String>) -> Self {
+        Self {
+            uuid: new_uuid(),
+            time: now(),
+            body: body.to_string(),
+            recording,
+        }
+    }
+
+    /// Its place in a merged journal.
+    fn rank(&self) -> (DateTime<Utc>, &str) {
+        (self.time, &self.uuid)
+    }
 }
 
 /// The default lets every work through.
@@ -86,8 +104,8 @@ fn now() -> DateTime<Utc> {
 }
 
 impl Store {
-    /// Creates a work together with its first entries, each a body and perhaps a recording's uuid.
-    pub fn create_work(&self, new: NewWork, entries: &[(Value, Option<String>)]) -> Result<Work> {
+    /// Creates a work together with its first entries.
+    pub fn create_work(&self, new: NewWork, entries: &[Entry]) -> Result<Work> {
         let mut work = Work {
             id: 0,
             uuid: new_uuid(),
@@ -99,22 +117,40 @@ impl Store {
         };
         self.write(|connection| {
             work.id = insert_work(connection, &work)?;
-            for (body, recording) in entries {
-                append(connection, work.id, body, recording.as_deref())?;
-            }
+            append(connection, work.id, entries)?;
             Ok(work)
         })
     }
 
-    /// Adds to a work's journal. A recording that the entry names leaves the bin.
-    pub fn append_entry(&self, work: i64, body: &Value, recording: Option<&str>) -> Result<Entry> {
+    /// Adds all of the entries to a journal of which the caller has seen `known`, or none if it has
+    /// grown since. A recording that an entry names leaves the bin.
+    pub fn append_entries(&self, work: i64, known: usize, entries: &[Entry]) -> Result<()> {
         self.write(|connection| {
-            let exists = connection.prepare_cached("SELECT 1 FROM works WHERE id = ?1");
-            match exists?.exists([work])? {
-                true => append(connection, work, body, recording),
-                false => Err(missing(work)),
+            let query =
+                "SELECT (SELECT count(*) FROM entries WHERE work = ?1) FROM works WHERE id = ?1";
+            let length = connection.query_row(query, [work], |row| row.get::<_, i64>(0));
+            match length.optional()?.ok_or_else(|| missing(work))? == known as i64 {
+                true => append(connection, work, entries),
+                false => Err(fault!("store.work_changed", id = work).of_kind(ErrorKind::Conflict)),
             }
         })
+    }
+
+    /// Takes in another bench's copy of a work, inside a transaction. Says whether the work was
+    /// new, and how many entries were.
+    pub(super) fn merge_work(&self, work: &Work, theirs: &[Entry]) -> Result<(bool, usize)> {
+        let connection = &self.connection;
+        let mut find = connection.prepare_cached("SELECT id FROM works WHERE uuid = ?1")?;
+        let known = find.query_row([&work.uuid], |row| row.get(0)).optional()?;
+        let id = known.map_or_else(|| insert_work(connection, work), Ok)?;
+        let ours = in_rising_time(self.entries(id)?);
+        let merged = interleaved(ours.clone(), in_rising_time(theirs.to_vec()));
+        if merged != ours {
+            let mut clear = connection.prepare_cached("DELETE FROM entries WHERE work = ?1")?;
+            clear.execute([id])?;
+            (merged.iter()).try_for_each(|entry| insert_entry(connection, id, entry))?;
+        }
+        Ok((known.is_none(), merged.len() - ours.len()))
     }
 
     /// A work with its entries in the order of their appending.
@@ -162,30 +198,41 @@ impl Store {
     }
 }
 
-fn append(
-    connection: &Connection,
-    work: i64,
-    body: &Value,
-    recording: Option<&str>,
-) -> Result<Entry> {
-    if let Some(uuid) = recording {
-        let known = "SELECT 1 FROM recordings WHERE uuid = ?1 AND NOT draft";
-        if !connection.prepare_cached(known)?.exists([uuid])? {
-            return Err(fault!("store.no_recording", id = uuid).of_kind(ErrorKind::NotFound));
+/// An entry came after the one before it, whatever the clock said: Lamport's rule.
+fn in_rising_time(mut journal: Vec<Entry>) -> Vec<Entry> {
+    for next in 1..journal.len() {
+        if journal[next].rank() <= journal[next - 1].rank() {
+            journal[next].time = journal[next - 1].time + TimeDelta::milliseconds(1);
         }
     }
-    let entry = Entry {
-        uuid: new_uuid(),
-        time: now(),
-        body: to_json(body)?,
-        recording: recording.map(str::to_owned),
-    };
-    insert_entry(connection, work, &entry)?;
-    Ok(entry)
+    journal
+}
+
+/// Every entry once, at the earliest time that either journal gives it. So the order and the number
+/// of merges make no difference.
+fn interleaved(mut ours: Vec<Entry>, theirs: Vec<Entry>) -> Vec<Entry> {
+    ours.extend(theirs);
+    ours.sort_by(|a, b| a.rank().cmp(&b.rank()));
+    let mut seen = HashSet::new();
+    ours.retain(|entry| seen.insert(entry.uuid.clone()));
+    ours
+}
+
+fn append(connection: &Connection, work: i64, entries: &[Entry]) -> Result<()> {
+    for entry in entries {
+        if let Some(uuid) = &entry.recording {
+            let known = "SELECT 1 FROM recordings WHERE uuid = ?1 AND NOT draft";
+            if !connection.prepare_cached(known)?.exists([uuid])? {
+                return Err(fault!("store.no_recording", id = uuid).of_kind(ErrorKind::NotFound));
+            }
+        }
+        insert_entry(connection, work, entry)?;
+    }
+    Ok(())
 }
 
 /// Gives the work's new id.
-pub(super) fn insert_work(connection: &Connection, work: &Work) -> Result<i64> {
+fn insert_work(connection: &Connection, work: &Work) -> Result<i64> {
     let mut insert = connection.prepare_cached(
         "INSERT INTO works (uuid, lab, student, study_group, variant, created)
          VALUES (?1, ?2, ?3, ?4, ?5, ?6)",
@@ -200,17 +247,16 @@ pub(super) fn insert_work(connection: &Connection, work: &Work) -> Result<i64> {
     ])?)
 }
 
-/// Says whether the entry was new.
-pub(super) fn insert_entry(connection: &Connection, work: i64, entry: &Entry) -> Result<bool> {
+fn insert_entry(connection: &Connection, work: i64, entry: &Entry) -> Result<()> {
     let mut insert = connection.prepare_cached(
         "INSERT INTO entries (uuid, work, time, body, recording) VALUES (?1, ?2, ?3, ?4, ?5)
          ON CONFLICT (uuid) DO NOTHING",
     )?;
     let (time, body) = (entry.time.timestamp_millis(), &entry.body);
-    let is_new = insert.execute(params![entry.uuid, work, time, body, entry.recording])? > 0;
+    insert.execute(params![entry.uuid, work, time, body, entry.recording])?;
     if let Some(uuid) = &entry.recording {
         let restore = "UPDATE recordings SET binned = 0 WHERE uuid = ?1 AND binned";
         connection.prepare_cached(restore)?.execute([uuid])?;
     }
-    Ok(is_new)
+    Ok(())
 }

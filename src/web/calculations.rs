@@ -10,7 +10,7 @@ use super::sheets::Delivery;
 use super::{Answer, Posted, Site, Visit, data, invalid};
 use crate::app::calculations::Layers;
 use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Observed, Sweep};
-use crate::lab::BenchFile;
+use crate::lab::{BenchFile, hiding};
 use crate::message::{Lang, Result};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Values};
@@ -119,6 +119,16 @@ fn lead_with_results(calculation: &Calculation, sheet: &mut Sheet) {
     sheet.parts.splice(..0, lead);
 }
 
+/// The instructor may use one that is closed to students.
+async fn open_calculator(site: &Site, visit: &Visit, name: &str) -> Answer<&'static Calculation> {
+    let calculation = engineering::find(name)?;
+    if !visit.is_signed_in {
+        site.store(|store| hiding::check_calculator(store, calculation.name))
+            .await?;
+    }
+    Ok(calculation)
+}
+
 async fn list(visit: Visit) -> Json<Value> {
     Json(
         CALCULATIONS
@@ -137,7 +147,7 @@ async fn list_page(visit: Visit) -> Answer {
 }
 
 async fn page(site: Site, visit: Visit, Path(name): Path<String>, mut query: Posted) -> Answer {
-    let calculation = engineering::find(&name)?;
+    let calculation = open_calculator(&site, &visit, &name).await?;
     site.blocking(move |site| {
         let (variant, is_filled) = (query.0["variant"].clone(), query.0 != json!({}));
         let extras = take_extras(&mut query);
@@ -172,7 +182,7 @@ async fn variables(
 }
 
 async fn run(site: Site, visit: Visit, Path(name): Path<String>, mut posted: Posted) -> Answer {
-    let calculation = engineering::find(&name)?;
+    let calculation = open_calculator(&site, &visit, &name).await?;
     let delivery = Delivery::take(visit, &mut posted)?;
     let extras = take_extras(&mut posted);
     let bench = site.blocking(|site| BenchFile::load(&site.folder)).await?;

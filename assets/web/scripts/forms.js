@@ -8,6 +8,8 @@
 import { ApiError, request } from "./api.js";
 import { element, find, toast } from "./page.js";
 
+const LEAVING_MS = 5000;
+
 /**
  * @param {Element | DocumentFragment} root
  * @param {string} from
@@ -139,6 +141,11 @@ async function send(form, submitter) {
   if (place || then === "stay") return;
   if (then) location.assign(then.replace(/\{(\w+)\}/g, (_, key) => encodeURIComponent(answer[key])));
   else location.reload();
+  // The form stays busy while the page is being left, so that a second click sends nothing.
+  await new Promise((resolve) => {
+    addEventListener("pageshow", resolve, { once: true });
+    setTimeout(resolve, LEAVING_MS);
+  });
 }
 
 // An old result must not pass for the answer to new inputs.

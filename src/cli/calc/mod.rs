@@ -13,9 +13,10 @@ use super::Context;
 use super::analysis::OutputArgs;
 use crate::app::calculations::Layers;
 use crate::engineering::{self, CALCULATIONS, Calculation, Observed, Sweep};
-use crate::lab::BenchFile;
+use crate::lab::{BenchFile, hiding};
 use crate::message::{Result, Text};
 use crate::sheet::set_at_path;
+use crate::store::Store;
 use crate::{import, report};
 use arguments::Setting;
 
@@ -93,7 +94,11 @@ impl Calc {
         if let Some(file) = &self.file {
             self.saving.spare(file)?;
         }
-        let constants = BenchFile::load(&context.data_folder()?)?.defaults_for(calculation);
+        let folder = context.data_folder()?;
+        if let Ok(store) = Store::open_existing(&folder) {
+            hiding::check_calculator(&store, calculation.name)?;
+        }
+        let constants = BenchFile::load(&folder)?.defaults_for(calculation);
         let given = self.gather(calculation, constants.clone())?;
         let mut sheet = calculation
             .study(&given, self.sweep.as_ref(), self.measured.as_ref())

@@ -12,8 +12,8 @@ pub use group::GroupArgs;
 use super::Context;
 use crate::classroom::{answer_key, class, save_key};
 use crate::import;
-use crate::lab::BenchFile;
-use crate::message::Result;
+use crate::lab::{BenchFile, hiding};
+use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_tables};
 use crate::store::Store;
 
@@ -50,6 +50,13 @@ pub enum Class {
         /// [default: every group]
         #[arg(long)]
         group: Option<String>,
+    },
+    /// Show a lab's working only after the student has answered; with no lab, list such labs
+    Hide {
+        lab: Option<String>,
+        /// Show it at once again
+        #[arg(long, requires = "lab")]
+        off: bool,
     },
     /// Show the students with their variants
     List {
@@ -114,6 +121,17 @@ impl Class {
                     .map_err(|error| error.within(file.as_path()))?
             }
             Self::Deal { lab, group } => class::deal(&store, &lab, group.as_deref())?,
+            Self::Hide { lab, off } => {
+                let labs = match lab {
+                    Some(lab) => hiding::set_hidden(&store, &lab, !off)?,
+                    None => hiding::hidden_labs(&store)?,
+                };
+                let said = match labs.is_empty() {
+                    true => text!("marking.hiding.none"),
+                    false => text!("marking.hiding.listed", labs = Text::join(&labs, ", ")),
+                };
+                return context.print(&said.render(context.lang), &json!({"hidden": labs}));
+            }
             Self::List {
                 group,
                 output,

@@ -5,10 +5,10 @@ use std::path::Path;
 use serde_json::{Value, json};
 
 use crate::cli::Context;
-use crate::lab::{Lab, WORKSHEET_FORMAT, point_form, worksheet_form};
+use crate::lab::{Lab, LabWork, WORKSHEET_FORMAT, point_form, worksheet_form};
 use crate::message::{Lang, Result, Text};
 use crate::report::commented_toml;
-use crate::sheet::{Form, Presence};
+use crate::sheet::{Form, Presence, mark};
 use crate::store::save_atomically;
 
 pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> {
@@ -48,6 +48,17 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
             "lab.worksheet.bench",
             keys = Text::join(constants.iter().map(|input| &*input.key), ", ")
         ));
+    }
+
+    let asked = mark(&lab.working(&setup)?, |_| None);
+    if !asked.is_empty() {
+        toml += &format!("\n{}[answers]\n", comment(text!("marking.worksheet")));
+    }
+    for mark in asked {
+        let [label, ..] = LabWork::wording_of(&mark);
+        let quotes = if mark.key.is_ascii() { "" } else { "\"" };
+        toml += &comment(mark.step.unit.heading(label));
+        toml += &format!("# {quotes}{}{quotes} =\n", mark.key);
     }
 
     toml += &format!("\n{}", comment(text!("lab.worksheet.points")));

@@ -24,7 +24,8 @@ const ALLOWED: [(f64, f64, f64); 4] = [
 ];
 
 pub fn lab() -> Lab {
-    let conditions = |_: &Setup| vec![Input::positive("diameter_mm", "d", Millimetre)];
+    let conditions =
+        |_: &Setup| vec![Input::positive("diameter_mm", "d", Millimetre).usually(1.0, 40.0)];
     let by_dial =
         |key, least, most| measurement(SCOPE, key, Instrument::Scale { least, most }, conditions);
     Lab {
@@ -44,6 +45,7 @@ pub fn lab() -> Lab {
 fn inputs() -> Vec<Input> {
     let diameters = |key, usual: &[f64]| {
         Input::positive(key, "", Millimetre)
+            .usually(1.0, 40.0)
             .repeated(1, 30)
             .default(usual)
     };
@@ -51,14 +53,16 @@ fn inputs() -> Vec<Input> {
         Input::positive("collet_mm", "", Millimetre)
             .at_least(3.0)
             .at_most(20.0)
+            .usually(3.0, 20.0)
             .default(16),
         diameters("shanks_mm", &[16.09, 16.0, 15.7, 15.3, 15.1]),
-        diameters("drills_mm", &[15.25, 15.5, 15.75, 16.0]),
+        diameters("drills_mm", &[15.25, 15.5, 15.75, 16.0]).free(),
         Input::number("degree", "", One)
             .at_least(1.0)
             .at_most(3.0)
             .whole()
-            .default(1),
+            .default(1)
+            .free(),
     ]
 }
 
@@ -205,9 +209,6 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     let (degree, limit) = (setup.inputs.number("degree")? as usize, allowed(setup)?.1);
     let [shift, runout] = ["shift", "runout"].map(|key| Dependence::new(key, points, degree));
     shift.show(None, sheet)?;
-    if shift.means.iter().any(|(_, count, _)| *count < REPEATS) {
-        sheet.warn(text!("lab.collet.few_repeats"));
-    }
     runout.show(Some(limit), sheet)?;
     predict(setup, [&shift, &runout], sheet)?;
 
@@ -218,44 +219,30 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         Some(limit),
     )
     .prescribed();
-    let Some((_, _, largest)) = runout
-        .means
-        .iter()
-        .max_by(|a, b| a.2.value.total_cmp(&b.2.value))
+    let judged = |(diameter, _, mean): &(f64, usize, Measured)| {
+        let shank = Text::from("Ø").then(Text::fixed(*diameter, 2));
+        (shank, comparison.clone().judged_up_to(mean.clone(), limit))
+    };
+    let shanks: Vec<_> = runout.means.iter().map(judged).collect();
+    let Some((shank, mut worst)) = shanks.iter().max_by(|a, b| a.1.badness_cmp(&b.1)).cloned()
     else {
-        sheet.verdict(
-            Verdict::Incomplete.tone(),
-            text!("lab.collet.incomplete"),
-            Vec::new(),
-        );
         return Ok(vec![comparison]);
     };
-    // The mean of three readings of 0.03 must not exceed 0.03 by a rounding error.
-    let limit_as_read = limit + 1e-9;
-    let comparison = comparison.judged(
-        largest.clone(),
-        Verdict::between(largest.value, 0.0, limit_as_read),
-    );
-    comparison.show(sheet);
-    let beyond = runout
-        .means
+    worst.reason = worst.reason.map(|reason| shank.then(". ").then(reason));
+    worst.show(sheet);
+    let beyond = shanks
         .iter()
-        .filter(|mean| mean.2.value > limit_as_read)
-        .map(|mean| Text::from("Ø").then(Text::fixed(mean.0, 2)));
-    let (headline, mut advice) = match comparison.verdict {
+        .filter(|(_, it)| it.verdict == Verdict::TooHigh);
+    let beyond = Text::join(beyond.map(|(shank, _)| shank), "; ");
+    let (headline, advice) = match worst.verdict {
         Verdict::Within => (text!("lab.collet.within", limit = limit), Vec::new()),
         _ => (
-            text!(
-                "lab.collet.too_high",
-                limit = limit,
-                shanks = Text::join(beyond, "; ")
-            ),
+            text!("lab.collet.too_high", limit = limit, shanks = beyond),
             vec![text!("lab.collet.if_high")],
         ),
     };
-    advice.extend(comparison.near_limit(&[limit]));
-    sheet.verdict(comparison.verdict.tone(), headline, advice);
-    Ok(vec![comparison])
+    worst.tell(sheet, headline, advice);
+    Ok(vec![worst])
 }
 
 fn predict(setup: &Setup, dependences: [&Dependence; 2], sheet: &mut Sheet) -> Result<()> {

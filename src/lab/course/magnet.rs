@@ -20,6 +20,8 @@ use crate::signal::EventKind;
 use crate::simulator::Scene;
 
 const SCOPE: &str = "lab.magnet";
+/// A prediction or a measurement that is vaguer than this share of the force confirms nothing.
+const WIDEST_SHARE: f64 = 0.3;
 /// Diameter and height in mm.
 const SPECIMENS: [(u32, u32); 8] = [
     (57, 6),
@@ -64,12 +66,16 @@ fn inputs() -> Vec<Input> {
         ["surface", "cut", "drive", "k2", "k5", "k6"].contains(&key)
     });
     let method = Input::choice("method", fit::Method::ALL.map(fit::Method::name)).default("log");
-    [
-        grinding,
-        factors.into_iter().map(Input::advanced).collect(),
-        vec![method],
-    ]
-    .concat()
+    // The variants name no material.
+    let given = grinding.into_iter().map(|input| {
+        if input.key == "material" {
+            input.free()
+        } else {
+            input
+        }
+    });
+    let chosen = factors.into_iter().map(Input::advanced).chain([method]);
+    given.chain(chosen.map(Input::free)).collect()
 }
 
 /// A part narrower than the gap between two poles might cover neither.
@@ -82,10 +88,15 @@ fn conditions(setup: &Setup) -> Vec<Input> {
     vec![
         Input::positive("diameter_mm", "D", Millimetre)
             .at_least(gap + 1.0)
-            .at_most(500.0),
-        Input::positive("height_mm", "H", Millimetre),
-        Input::number("offset_mm", "e", Millimetre).default(0),
-        Input::positive("area_mm2", "F", SquareMillimetre).optional(),
+            .at_most(500.0)
+            .usually(5.0, 300.0),
+        Input::positive("height_mm", "H", Millimetre).usually(1.0, 300.0),
+        Input::number("offset_mm", "e", Millimetre)
+            .usually(-100.0, 100.0)
+            .default(0),
+        Input::positive("area_mm2", "F", SquareMillimetre)
+            .usually(20.0, 100_000.0)
+            .optional(),
     ]
 }
 
@@ -177,13 +188,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     let law = match law(&specimens, &parts, chosen) {
         Ok(law) => law,
         Err(error) => {
-            let cause = (specimens.len() > 3).then(|| error.text());
-            sheet.verdict(
-                Verdict::Incomplete.tone(),
-                text!("lab.magnet.too_few"),
-                cause.into_iter().collect(),
-            );
-            return Ok(vec![unmeasured()]);
+            let mut comparison = unmeasured();
+            comparison.reason = Some(text!("lab.magnet.too_few", cause = error.text()));
+            return Ok(vec![comparison]);
         }
     };
     sheet.paragraph(text!("lab.magnet.area_is_poles"));
@@ -214,11 +221,6 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         if let Some(part) = parts.first() {
             sheet.drawing(part.placement.scheme());
         }
-        sheet.verdict(
-            Verdict::Incomplete.tone(),
-            text!("lab.magnet.no_control"),
-            Vec::new(),
-        );
         comparisons.push(unmeasured());
     }
     Ok(comparisons)
@@ -338,10 +340,26 @@ fn control(
     let predicted = law.predict(&[part.height, part.area])?;
     let (interval, force) = (predicted.prediction, measured.value);
     comparison.calculated = Some(predicted.value);
-    let comparison = comparison.judged(
-        measured,
-        Verdict::between(force, interval.low, interval.high),
+    let (widest, reach) = (
+        WIDEST_SHARE * predicted.value,
+        (interval.high - interval.low) / 2.0,
     );
+    let half = measured.expanded();
+    let of = |force| Verdict::between(force, interval.low, interval.high);
+    let is_apart = of(force + half) == Verdict::TooLow || of(force - half) == Verdict::TooHigh;
+    let comparison = if is_apart || (reach <= widest && half <= widest) {
+        comparison.judged(measured, of(force))
+    } else if reach <= widest {
+        let reason = comparison.too_wide(&measured, widest);
+        comparison.inconclusive(measured, reason)
+    } else {
+        let [percent, most] =
+            [reach / predicted.value, WIDEST_SHARE].map(|share| Text::fixed(100.0 * share, 0));
+        comparison.inconclusive(
+            measured,
+            text!("lab.magnet.vague_law", percent = percent, most = most),
+        )
+    };
     sheet.set("prediction", json!({"value": predicted.value, "low": interval.low, "high": interval.high, "extrapolated": predicted.extrapolated, "area_mm2": part.area}));
 
     sheet.heading(text!(
@@ -381,9 +399,13 @@ fn control(
             Vec::new(),
         ),
     };
-    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    comparison.tell(sheet, headline, advice);
     let mut working = Sheet::new(Text::empty());
     calculate(setup, &mut working)?;
-    clamp::judge_hold(sheet, force, figure(&working, "needed_holding_n")?);
+    let needed = figure(&working, "needed_holding_n")?;
+    match half <= widest || (force - needed).abs() > half {
+        true => clamp::judge_hold(sheet, force, needed),
+        false => sheet.set("holds", Value::Null),
+    }
     Ok(comparison)
 }

@@ -6,6 +6,8 @@ mod holder;
 mod magnet;
 mod modular;
 mod tap;
+#[cfg(test)]
+mod usual_ranges;
 
 use std::sync::Arc;
 
@@ -121,6 +123,7 @@ fn channel_input() -> Input {
 
 fn division_input(usual_mm: f64) -> Input {
     Input::positive("division_mm", "", Unit::Millimetre)
+        .usually(0.0005, 1.0)
         .default(usual_mm)
         .worded_in("lab.bench")
 }

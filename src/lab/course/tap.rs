@@ -68,7 +68,11 @@ fn constants() -> Vec<Input> {
     {
         input.presence = Presence::Required;
     }
-    inputs.push(Input::positive("nut_pitch_mm", "", Millimetre).optional());
+    inputs.push(
+        Input::positive("nut_pitch_mm", "", Millimetre)
+            .usually(0.25, 6.0)
+            .optional(),
+    );
     inputs
 }
 
@@ -82,7 +86,9 @@ fn conditions(setup: &Setup) -> Vec<Input> {
         .values
         .optional_number("spring_a_mm")
         .unwrap_or(f64::MAX);
-    let gap = Input::positive("gap_mm", "H", Millimetre).at_most(unloaded);
+    let gap = Input::positive("gap_mm", "H", Millimetre)
+        .at_most(unloaded)
+        .usually(1.0, 200.0);
     vec![
         match working(setup).and_then(|working| figure(&working, "gap_mm")) {
             Ok(calculated) => gap.default((calculated * 100.0).round() / 100.0),
@@ -126,11 +132,6 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         .collect();
     let Some(measured) = combined(&clicks) else {
         comparison.show(sheet);
-        sheet.verdict(
-            Verdict::Incomplete.tone(),
-            text!("lab.tap.incomplete"),
-            Vec::new(),
-        );
         return Ok(vec![comparison]);
     };
     let settings = grouped_by(points, gap_of);
@@ -156,23 +157,18 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         }
         sheet.table(table);
     }
-    if clicks.len() < CLICKS as usize {
-        sheet.warn(text!("lab.tap.few_clicks", count = clicks.len()));
-    }
     sheet.set(
         "clicks",
         clicks.iter().map(Point::value).collect::<Vec<_>>(),
     );
     sheet.plot(plot(&clicks, &measured, &targets));
     let torque = measured.value;
-    let comparison = comparison.judged(
-        measured,
-        Verdict::between(torque, targets.cutting, targets.highest),
-    );
+    let mut comparison = comparison.judged_between(measured, targets.cutting, targets.highest);
     comparison.show(sheet);
-
-    let mut advice = correct(setup, gap, torque, &targets, comparison.verdict, sheet)?;
-    advice.extend(comparison.near_limit(&[targets.cutting, targets.highest]));
+    let advice = match comparison.verdict {
+        Verdict::Inconclusive => Vec::new(),
+        verdict => correct(setup, gap, torque, &targets, verdict, sheet)?,
+    };
     let [low, high] = [targets.cutting, targets.highest]
         .map(|limit| NewtonMetre.after(Text::significant(limit, 3)));
     let headline = match comparison.verdict {
@@ -180,7 +176,12 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         Verdict::TooHigh => text!("lab.tap.too_high", high = high),
         _ => text!("lab.tap.within", low = low, high = high),
     };
-    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    comparison.tell(sheet, headline, advice);
+    // The plan counts the clicks of every setting together.
+    if clicks.len() < CLICKS as usize {
+        let reason = text!("lab.tap.few_clicks", count = clicks.len());
+        (comparison.verdict, comparison.reason) = (Verdict::Incomplete, Some(reason));
+    }
     Ok(vec![comparison])
 }
 

@@ -227,6 +227,6 @@ impl LabWork {
         let trial = self.summary();
         let take = std::mem::replace(&mut self.takes[index], before).entry;
         trial?;
-        self.append(store, Body::Choice { take, alternative })
+        self.append(store, vec![Body::Choice { take, alternative }])
     }
 }

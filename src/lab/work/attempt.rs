@@ -11,17 +11,18 @@ use crate::store::{Outcome, Recording, Store, View};
 
 impl LabWork {
     pub fn begin_attempt(&mut self, store: &Store, attempt: Attempt) -> Result<()> {
-        self.append(store, Body::Attempt(attempt))
+        self.append(store, vec![Body::Attempt(attempt)])
     }
 
     pub fn dismiss_attempt(&mut self, store: &Store) -> Result<()> {
         match self.attempt {
-            Some(_) => self.append(store, Body::Dismissal),
+            Some(_) => self.append(store, vec![Body::Dismissal]),
             None => Ok(()),
         }
     }
 
     pub fn waiting_attempt(&self) -> Result<&Attempt> {
+        self.check_not_withheld()?;
         self.attempt
             .as_ref()
             .ok_or_else(|| fault!("lab.no_attempt").of_kind(ErrorKind::Conflict))
@@ -125,11 +126,8 @@ impl LabWork {
             self.lab.measurement(Some(&take.kind))?.event(),
             Some(EventKind::Slip | EventKind::Cut)
         );
-        self.add(store, take)?;
-        if is_single {
-            self.dismiss_attempt(store)
-        } else {
-            Ok(())
-        }
+        let mut bodies = vec![self.admitted(take)?];
+        bodies.extend(is_single.then_some(Body::Dismissal));
+        self.append(store, bodies)
     }
 }

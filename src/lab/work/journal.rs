@@ -1,5 +1,6 @@
 //! What a lab work's journal holds. These types are a stored format.
 
+use std::collections::BTreeMap;
 use std::ops::Not;
 
 use serde::{Deserialize, Serialize};
@@ -10,9 +11,11 @@ use crate::lab::document::{check_format, overlaid};
 use crate::message::Result;
 use crate::quantity::Measured;
 use crate::sheet::Values;
+use crate::store::Entry;
 use crate::trace::{Doubt, Span};
 
-const FORMAT: u64 = 1;
+/// An entry carries the first format that had its kind, so an older release opens all that it can.
+const FORMAT: u64 = 2;
 
 /// Entries are only ever added; a later one outranks an earlier one.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -21,6 +24,22 @@ pub enum Body {
     Setup {
         inputs: Value,
         bench: Constants,
+        /// The bench file's own constants, if a worksheet put others in their place.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        overridden: Option<Values>,
+    },
+    /// Those who do the work together.
+    Team {
+        students: Vec<String>,
+    },
+    /// One try at the calculation: the results that it changed, by key. None withdraws one.
+    Answers {
+        given: BTreeMap<String, Option<f64>>,
+    },
+    /// To a control question, counted from 0.
+    Reply {
+        question: usize,
+        text: String,
     },
     /// A recording made for a point, which the student has yet to accept.
     Attempt(Attempt),
@@ -145,7 +164,7 @@ impl StoredReading {
 
 impl Body {
     /// The entry as the store takes it, with the recording that it holds on to.
-    pub fn stored(&self) -> (Value, Option<String>) {
+    pub fn stored(&self) -> Entry {
         let recording = match self {
             Self::Take(take) => take
                 .evidence
@@ -153,7 +172,19 @@ impl Body {
                 .map(|evidence| evidence.recording.clone()),
             _ => None,
         };
-        (overlaid(json!({"format": FORMAT}), &json!(self)), recording)
+        let format = match self {
+            Self::Setup { .. }
+            | Self::Attempt(_)
+            | Self::Dismissal
+            | Self::Take(_)
+            | Self::Exclusion { .. }
+            | Self::Conclusion { .. } => 1,
+            _ => FORMAT,
+        };
+        Entry::new(
+            &overlaid(json!({"format": format}), &json!(self)),
+            recording,
+        )
     }
 
     pub fn read(stored: &str) -> Result<Self> {

@@ -1,11 +1,15 @@
 //! A stored lab work: its journal replayed, and the ways to add to it.
 
 mod alternatives;
+mod answers;
 mod attempt;
+mod changes;
 mod doubts;
 mod figures;
 mod journal;
 mod point;
+mod replay;
+mod shortfall;
 mod summary;
 mod taking;
 mod tally;
@@ -16,21 +20,24 @@ mod write_up;
 
 use std::sync::Arc;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 pub use alternatives::Offer;
+pub use answers::Score;
 pub use journal::{Attempt, Body, Provenance, Take};
 pub use point::{Point, combined, grouped_by, of_kind, typical_uncertainty};
+pub use replay::Draft;
 pub use summary::{Flag, Summary};
 pub use taking::{Choice, Pick, Taking};
 pub use tally::{Tally, Watch};
 pub use write_up::moment;
 
-use super::{BenchFile, Lab, Setup, Task, find};
+use super::{BenchFile, Lab, Setup, Task};
 use crate::message::{ErrorKind, Result};
-use crate::store::{Entry, NewWork, Store, Work};
+use crate::sheet::Values;
+use crate::store::{Store, Work};
 
-const LONGEST_NAME: usize = 200;
+pub(super) const LONGEST_NAME: usize = 200;
 const LONGEST_TEXT: usize = 20_000;
 
 pub struct LabWork {
@@ -41,7 +48,17 @@ pub struct LabWork {
     /// A recording that waits to be accepted.
     pub attempt: Option<Attempt>,
     pub conclusion: String,
+    /// To the lab's control questions, in their order.
+    pub replies: Vec<String>,
+    /// The instructor shows our working only to those who have answered.
+    pub is_lab_hidden: bool,
+    team: Vec<String>,
+    answers: answers::Answers,
+    /// The bench file's own constants, if a worksheet put others in their place.
+    overridden: Option<Values>,
     takes: Vec<Taken>,
+    /// How many entries of the journal this state rests on.
+    replayed: usize,
 }
 
 #[derive(Clone)]
@@ -71,103 +88,6 @@ impl Taken {
 }
 
 impl LabWork {
-    /// Starts a work, and sets it up at once if its variant and defaults suffice.
-    pub fn begin(store: &Store, new: NewWork) -> Result<Self> {
-        let lab = find(&new.lab)?;
-        lab.variant(new.variant)?;
-        let bench = BenchFile::load(store.folder())?.constants(&lab, &Value::Null)?;
-        let setup = lab.set_up(new.variant, &Value::Null, bench).ok();
-        Self::create(store, new, setup.iter().map(Body::from))
-    }
-
-    /// Refuses texts that are missing or too long, before anything is stored.
-    pub(super) fn check_wording<'a>(
-        new: &NewWork,
-        conclusion: &str,
-        mut reasons: impl Iterator<Item = &'a str>,
-    ) -> Result<()> {
-        worded(&new.student, "student", LONGEST_NAME)?;
-        within_length(&new.group, "group", LONGEST_NAME)?;
-        within_length(conclusion, "conclusion", LONGEST_TEXT)?;
-        reasons.try_for_each(|reason| worded(reason, "exclude", LONGEST_NAME).map(drop))
-    }
-
-    pub(super) fn create(
-        store: &Store,
-        new: NewWork,
-        bodies: impl Iterator<Item = Body>,
-    ) -> Result<Self> {
-        Self::check_wording(&new, "", [].into_iter())?;
-        let entries: Vec<_> = bodies.map(|body| body.stored()).collect();
-        Self::load(store, store.create_work(new, &entries)?.id)
-    }
-
-    pub fn load(store: &Store, id: i64) -> Result<Self> {
-        let (work, entries) = store.work(id)?;
-        Self::replay(work, entries)
-    }
-
-    pub fn replay(work: Work, entries: Vec<Entry>) -> Result<Self> {
-        let place = text!("lab.work_number", id = work.id);
-        let mut replayed = Self {
-            lab: find(&work.lab).map_err(|error| error.within(&place))?,
-            work,
-            setup: None,
-            attempt: None,
-            conclusion: String::new(),
-            takes: Vec::new(),
-        };
-        for entry in entries {
-            let applied = Body::read(&entry.body).and_then(|body| replayed.apply(entry.uuid, body));
-            applied.map_err(|error| error.within(&place))?;
-        }
-        Ok(replayed)
-    }
-
-    fn apply(&mut self, entry: String, body: Body) -> Result<()> {
-        match body {
-            Body::Setup { inputs, bench } => {
-                self.setup = Some(Setup {
-                    inputs: self.lab.form.check(&inputs)?,
-                    bench,
-                });
-            }
-            Body::Attempt(attempt) => self.attempt = Some(attempt),
-            Body::Dismissal => self.attempt = None,
-            Body::Take(take) => {
-                let recording = take.evidence.as_ref().map(|evidence| &evidence.recording);
-                self.attempt.take_if(|attempt| {
-                    Some(&attempt.recording) == recording && take.origin == Provenance::Found
-                });
-                self.takes.push(Taken::new(entry, take));
-            }
-            Body::Exclusion {
-                take,
-                reading,
-                reason,
-            } => {
-                let taken = self.takes.iter_mut().find(|taken| taken.entry == take);
-                if let Some(exclusion) = taken.and_then(|taken| taken.exclusions.get_mut(reading)) {
-                    *exclusion = reason;
-                }
-            }
-            Body::Choice { take, alternative } => {
-                // Two browsers, or two merged benches, may each have made the same choice.
-                if let Some(taken) = self.takes.iter_mut().find(|taken| taken.entry == take) {
-                    let _ = taken.choose(alternative);
-                }
-            }
-            Body::Conclusion { text } => self.conclusion = text,
-        }
-        Ok(())
-    }
-
-    fn append(&mut self, store: &Store, body: Body) -> Result<()> {
-        let (stored, recording) = body.stored();
-        let entry = store.append_entry(self.work.id, &stored, recording.as_deref())?;
-        self.apply(entry.uuid, body)
-    }
-
     pub fn ready_setup(&self) -> Result<&Setup> {
         self.setup
             .as_ref()
@@ -178,21 +98,32 @@ impl LabWork {
     pub fn set_inputs(&mut self, store: &Store, given: &Value) -> Result<()> {
         let bench = BenchFile::load(store.folder())?.constants(&self.lab, &Value::Null)?;
         let setup = self.lab.set_up(self.work.variant, given, bench)?;
-        self.append(store, Body::from(&setup))
+        let body = Body::setup(&setup, None);
+        let is_same = |old: &Setup| json!(Body::setup(old, self.overridden.clone())) == json!(body);
+        match self.setup.as_ref().is_some_and(is_same) {
+            true => Ok(()),
+            false => self.append(store, vec![body]),
+        }
     }
 
     pub fn add(&mut self, store: &Store, take: Take) -> Result<()> {
+        let body = self.admitted(take)?;
+        self.append(store, vec![body])
+    }
+
+    fn admitted(&mut self, take: Take) -> Result<Body> {
         refuse_repetition(self.counted_points(), &take)?;
         // A point that the lab cannot work with is refused now, not when the report is due.
         self.takes.push(Taken::new(String::new(), take.clone()));
         let trial = self.summary();
         self.takes.pop();
         trial?;
-        self.append(store, Body::Take(take))
+        Ok(Body::Take(take))
     }
 
     /// The indices of a point's take, and of its reading there.
     fn locate(&self, number: usize) -> Result<(usize, usize)> {
+        self.check_not_withheld()?;
         let takes = self.takes.iter().enumerate();
         let mut readings = takes.flat_map(|(index, taken)| {
             (0..taken.exclusions.len()).map(move |reading| (index, reading))
@@ -217,22 +148,51 @@ impl LabWork {
             };
             refuse_repetition(self.counted_points(), &alone)?;
         }
-        let take = taken.entry.clone();
-        self.append(
-            store,
-            Body::Exclusion {
-                take,
-                reading,
-                reason,
-            },
-        )
+        let (take, reason_given) = (taken.entry.clone(), reason.clone());
+        let exclusion = Body::Exclusion {
+            take,
+            reading,
+            reason,
+        };
+        match taken.exclusions[reading] == reason_given {
+            true => Ok(()),
+            false => self.append(store, vec![exclusion]),
+        }
     }
 
-    pub fn conclude(&mut self, store: &Store, text: &str) -> Result<()> {
-        let text = within_length(text, "conclusion", LONGEST_TEXT)?;
-        match text == self.conclusion {
-            true => Ok(()),
-            false => self.append(store, Body::Conclusion { text }),
+    /// Stores what has changed of the conclusion and of the replies to the control questions.
+    pub fn conclude(
+        &mut self,
+        store: &Store,
+        text: Option<&str>,
+        replies: &[String],
+    ) -> Result<()> {
+        let bodies = self.writing(text, replies)?;
+        self.append(store, bodies)
+    }
+
+    pub(super) fn writing(&self, text: Option<&str>, replies: &[String]) -> Result<Vec<Body>> {
+        let text = text.map(|text| within_length(text, "conclusion", LONGEST_TEXT));
+        let text = text.transpose()?.filter(|text| *text != self.conclusion);
+        let mut bodies = Vec::from_iter(text.map(|text| Body::Conclusion { text }));
+        let asked = self.lab.wording.questions.len();
+        if replies.len() > asked {
+            return Err(fault!("lab.too_many_replies", count = asked).in_field("replies"));
+        }
+        for (question, text) in replies.iter().enumerate() {
+            let text = within_length(text, &format!("replies.{}", question + 1), LONGEST_TEXT)?;
+            if text != self.replies.get(question).map_or("", String::as_str) {
+                bodies.push(Body::Reply { question, text });
+            }
+        }
+        Ok(bodies)
+    }
+
+    /// One name, or those of a team.
+    pub fn students(&self) -> Vec<String> {
+        match self.team.is_empty() {
+            true => vec![self.work.student.clone()],
+            false => self.team.clone(),
         }
     }
 
@@ -271,13 +231,6 @@ impl LabWork {
             .filter(|point| point.serves(task))
             .collect()
     }
-
-    /// The lab's plan, each task with the number of points that count towards it.
-    pub fn progress(&self) -> Result<Vec<(Task, usize)>> {
-        let plan = self.lab.plan(self.ready_setup()?)?;
-        let counts: Vec<usize> = plan.iter().map(|task| self.points_of(task).len()).collect();
-        Ok(plan.into_iter().zip(counts).collect())
-    }
 }
 
 /// One event counted twice would pass for a repeat, and narrow the uncertainty.
@@ -304,11 +257,12 @@ pub(super) fn refuse_repetition<'a>(
     }
 }
 
-impl From<&Setup> for Body {
-    fn from(setup: &Setup) -> Self {
+impl Body {
+    pub(super) fn setup(setup: &Setup, overridden: Option<Values>) -> Self {
         Self::Setup {
             inputs: setup.inputs.json(),
             bench: setup.bench.clone(),
+            overridden,
         }
     }
 }
@@ -320,7 +274,7 @@ fn within_length(text: &str, field: &str, longest: usize) -> Result<String> {
     }
 }
 
-fn worded(text: &str, field: &str, longest: usize) -> Result<String> {
+pub(super) fn worded(text: &str, field: &str, longest: usize) -> Result<String> {
     match text.trim().is_empty() {
         true => Err(fault!("form.required").in_field(field)),
         false => within_length(text, field, longest),

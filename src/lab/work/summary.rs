@@ -1,9 +1,11 @@
 //! A work's result in brief, without opening its recordings.
 
+use std::cell::LazyCell;
+
 use serde::Serialize;
 
 use super::journal::{Evidence, Provenance};
-use super::{LabWork, Point, doubts};
+use super::{LabWork, Point, doubts, grouped_by, of_kind};
 use crate::lab::{Comparison, Verdict};
 use crate::message::{Result, Text};
 use crate::sheet::{Part, Sheet};
@@ -36,6 +38,10 @@ pub enum Flag {
     NoZero,
     Excluded,
     ExampleBench,
+    InputsChanged,
+    UnusualInput,
+    /// The headline is within its limits, but another comparison is not.
+    OtherQuantity,
 }
 
 impl Flag {
@@ -82,7 +88,7 @@ impl Flag {
             Self::UnitAssumed => known(|evidence| evidence.unit_assumed),
             Self::ZeroMissing => known(|evidence| evidence.zero_missing),
             Self::NoZero => known(|evidence| evidence.no_zero),
-            Self::Excluded | Self::ExampleBench => false,
+            _ => false,
         };
         Self::OF_POINTS.into_iter().filter(applies).collect()
     }
@@ -112,15 +118,37 @@ impl LabWork {
         Ok((self.compare_on(&mut sheet)?, sheet))
     }
 
+    /// The warnings about inputs, constants and points' conditions that are outside their usual range.
+    fn unusual_inputs(&self) -> Vec<Text> {
+        let Some(setup) = &self.setup else {
+            return Vec::new();
+        };
+        let mut warnings = setup.inputs.warnings.clone();
+        warnings.extend(setup.bench.values.warnings.iter().cloned());
+        let points = self.counted_points();
+        for measurement in &self.lab.measurements {
+            let own = of_kind(&points, &measurement.key);
+            let form = LazyCell::new(|| measurement.conditions_form(setup));
+            for (conditions, _) in grouped_by(&own, Point::conditions) {
+                let checked = form.check(&conditions.json()).unwrap_or_default();
+                let new: Vec<_> = checked
+                    .warnings
+                    .into_iter()
+                    .filter(|it| !warnings.contains(it))
+                    .collect();
+                warnings.extend(new);
+            }
+        }
+        warnings
+    }
+
     fn compare_on(&self, sheet: &mut Sheet) -> Result<Summary> {
         let points = self.counted_points();
-        let compare = |setup| (self.lab.compare)(setup, &points, sheet);
-        let comparisons = self
-            .setup
-            .as_ref()
-            .map(compare)
-            .transpose()?
-            .unwrap_or_default();
+        let mut comparisons = Vec::new();
+        if let Some(setup) = self.setup.as_ref().filter(|_| !self.is_withheld()) {
+            comparisons = (self.lab.compare)(setup, &points, sheet)?;
+            self.hold_back_verdicts(&mut comparisons, sheet)?;
+        }
         let simulated = points.iter().any(|point| point.take.simulated);
         for part in &mut sheet.parts {
             if let Part::Plot(plot) = part {
@@ -132,17 +160,37 @@ impl LabWork {
             .into_iter()
             .filter(|flag| raised.contains(flag))
             .collect();
-        flags.extend((points.len() < self.points().len()).then_some(Flag::Excluded));
+        let has =
+            |verdicts: &[Verdict], comparison: &Comparison| verdicts.contains(&comparison.verdict);
+        let misses = |it| {
+            has(
+                &[Verdict::TooLow, Verdict::TooHigh, Verdict::Inconclusive],
+                it,
+            )
+        };
+        let is_within = comparisons
+            .first()
+            .is_some_and(|it| has(&[Verdict::Within], it));
+        let (setup, unusual) = (self.setup.as_ref(), self.unusual_inputs());
+        let of_work = [
+            (Flag::Excluded, points.len() < self.points().len()),
+            (Flag::ExampleBench, setup.is_some_and(|it| it.bench.example)),
+            (Flag::InputsChanged, !self.changes()?.is_empty()),
+            (Flag::UnusualInput, !unusual.is_empty()),
+            (
+                Flag::OtherQuantity,
+                is_within && comparisons.iter().any(misses),
+            ),
+        ];
         flags.extend(
-            self.setup
-                .as_ref()
-                .filter(|setup| setup.bench.example)
-                .map(|_| Flag::ExampleBench),
+            of_work
+                .into_iter()
+                .filter_map(|(flag, holds)| holds.then_some(flag)),
         );
         Ok(Summary {
             comparisons,
             doubts: doubts::numbered(&points),
-            warnings: doubts::flag_warnings(&flags, &points),
+            warnings: [doubts::flag_warnings(&flags, &points), unusual].concat(),
             flags,
         })
     }

@@ -32,13 +32,9 @@ fn doubt(kind: &'static str, time_s: f64) -> Doubt {
 
 /// Clicks at 1, 5 and 7 s. The second has a rival, and one at 3 s was left out.
 fn doubtful_work(store: &Store, amend: impl Fn(&mut Take)) -> LabWork {
-    let new = NewWork {
-        lab: "tap".into(),
-        student: "Student 1".into(),
-        group: String::new(),
-        variant: Some(3),
-    };
-    let work = LabWork::begin(store, new).unwrap();
+    let lab = crate::lab::find("tap").unwrap();
+    let draft = Draft::new(lab, &["Student 1".into()], "", Some(3)).unwrap();
+    let work = LabWork::begin(store, draft).unwrap();
     let taking = Taking::new(
         work.ready_setup().unwrap(),
         &work.lab.measurements[0],
@@ -67,8 +63,16 @@ fn doubtful_work(store: &Store, amend: impl Fn(&mut Take)) -> LabWork {
         other(click(3.0, 5.0), None),
     ];
     amend(&mut take);
-    let (stored, _) = Body::Take(take).stored();
-    store.append_entry(work.work.id, &stored, None).unwrap();
+    with_take(store, &work, take)
+}
+
+/// Past the checks, and without the recording that the take names.
+fn with_take(store: &Store, work: &LabWork, take: Take) -> LabWork {
+    let mut entry = Body::Take(take).stored();
+    entry.recording = None;
+    store
+        .append_entries(work.work.id, work.replayed, &[entry])
+        .unwrap();
     LabWork::load(store, work.work.id).unwrap()
 }
 
@@ -120,9 +124,7 @@ fn an_alternative_that_is_a_point_already_cannot_count_twice() {
     let mut work = doubtful_work(&store, |_| {});
     let mut picked = work.takes[0].take.clone();
     (picked.readings, picked.alternatives) = (vec![click(3.0, 5.0)], Vec::new());
-    let (stored, _) = Body::Take(picked).stored();
-    store.append_entry(1, &stored, None).unwrap();
-    work = LabWork::load(&store, work.work.id).unwrap();
+    work = with_take(&store, &work, picked);
     assert_eq!(
         work.choose(&store, 1, 2).unwrap_err().kind,
         ErrorKind::Conflict

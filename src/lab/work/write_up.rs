@@ -5,7 +5,7 @@ use chrono::{DateTime, Local, Utc};
 use super::journal::{Provenance, Take};
 use super::{Flag, LabWork, Point, Summary};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Cell, Part, Sheet, Table};
+use crate::sheet::{Cell, Part, Role, Sheet, Table};
 use crate::store::{Recording, Store};
 
 impl LabWork {
@@ -29,7 +29,11 @@ impl LabWork {
         (sheet.parts).extend(wording.scheme.as_ref().map(|scheme| scheme.part(setup)));
         sheet.heading(text!("lab.heading.inputs"));
         setup.inputs.show(&self.lab.form, &mut sheet);
-        sheet.include(self.lab.reasoning(setup, self.work.variant)?);
+        sheet.include(self.reasoning()?);
+        self.show_marks(&mut sheet)?;
+        if self.is_withheld() {
+            return Ok(sheet);
+        }
         sheet.heading(text!("lab.heading.measurements"));
         self.show_points(store, &mut sheet)?;
         self.show_alternatives(&mut sheet);
@@ -42,7 +46,10 @@ impl LabWork {
             sheet.paragraph(question.clone());
         }
         self.show_basis(store, &mut sheet)?;
-        sheet.parts.retain(|part| !matches!(part, Part::Erratum(_)));
+        sheet.parts.retain(|part| match part {
+            Part::Step(step) => step.role != Role::AsPrinted,
+            other => !matches!(other, Part::Erratum(_)),
+        });
         Ok(sheet)
     }
 

@@ -7,7 +7,8 @@ use crate::sheet::{Form, Input};
 /// The keys at the top of a worksheet.
 pub fn worksheet_form() -> Form {
     let inputs = vec![
-        Input::text("student"),
+        Input::text("student").optional(),
+        Input::text("students").repeated(1, 100).optional(),
         Input::text("group").optional(),
         Input::number("variant", "", Unit::One)
             .at_least(1.0)
@@ -16,6 +17,7 @@ pub fn worksheet_form() -> Form {
             .optional(),
         Input::text("bench_file").optional(),
         Input::text("conclusion").optional(),
+        Input::text("replies").repeated(1, 100).optional(),
         Input::flag("simulated"),
     ];
     Form::new("lab.worksheet", inputs)

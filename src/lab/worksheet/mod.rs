@@ -5,20 +5,21 @@ mod forms;
 mod tests;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use serde_json::{Map, Value, json};
 
 pub use forms::{point_form, worksheet_form};
 
 use super::document::check_format;
-use super::work::{Body, Point, Taking, refuse_repetition};
+use super::work::{Body, Draft, LONGEST_NAME, Point, Taking, refuse_repetition, worded};
 use super::{BenchFile, Lab, LabWork, Pick, Setup, Take};
 use crate::analysis::source::{SourceOptions, TraceSource, file_name, store_table};
 use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::TimeUnit;
 use crate::sheet::{Sheet, Values};
-use crate::store::{NewWork, Store};
+use crate::store::Store;
 
 pub const WORKSHEET_FORMAT: u64 = 1;
 
@@ -34,7 +35,7 @@ struct Pending {
 /// The second result is what the reader had to say about them.
 pub fn run_worksheet(
     store: &Store,
-    lab: &Lab,
+    lab: &Arc<Lab>,
     path: &Path,
     lang: Lang,
 ) -> Result<(LabWork, Vec<Text>)> {
@@ -54,7 +55,7 @@ pub fn run_worksheet(
 
 struct Run<'a> {
     store: &'a Store,
-    lab: &'a Lab,
+    lab: &'a Arc<Lab>,
     folder: &'a Path,
     remarks: Vec<Text>,
 }
@@ -68,8 +69,8 @@ impl Run<'_> {
                 .and_then(|fields| fields.shift_remove(key))
                 .unwrap_or_default()
         };
-        let [named_lab, inputs, overrides, points] =
-            ["lab", "inputs", "bench", "point"].map(&mut section);
+        let [named_lab, inputs, overrides, answers, points] =
+            ["lab", "inputs", "bench", "answers", "point"].map(&mut section);
         let is_ours = |name: &str| name.trim().eq_ignore_ascii_case(&self.lab.name);
         if !named_lab.is_null() && !named_lab.as_str().is_some_and(is_ours) {
             return Err(fault!(
@@ -80,13 +81,14 @@ impl Run<'_> {
             .in_field("lab"));
         }
         let head = worksheet_form().check(&document)?;
-        let new = NewWork {
-            lab: self.lab.name.to_owned(),
-            student: head.text("student")?.to_owned(),
-            group: head.optional_text("group").unwrap_or_default().to_owned(),
-            variant: head.optional_number("variant").map(|number| number as u32),
-        };
-        self.lab.variant(new.variant)?;
+        let named = head
+            .optional_text("student")
+            .into_iter()
+            .chain(head.texts("students"));
+        let students: Vec<String> = named.map(str::to_owned).collect();
+        let group = head.optional_text("group").unwrap_or_default();
+        let variant = head.optional_number("variant").map(|number| number as u32);
+        let mut draft = Draft::new(self.lab.clone(), &students, group, variant)?;
         let bench = match head.optional_text("bench_file") {
             Some(file) => BenchFile::read(&self.folder.join(file))?,
             None => BenchFile::load(self.store.folder())?,
@@ -96,26 +98,47 @@ impl Run<'_> {
             .map_err(|error| error.in_field("bench"))?;
         let setup = self
             .lab
-            .set_up(new.variant, &inputs, constants)
+            .set_up(variant, &inputs, constants)
             .map_err(|error| error.in_field("inputs"))?;
+        let stated = bench.constants(self.lab, &Value::Null)?;
+        let is_overridden = !stated.example && stated.values.json() != setup.bench.values.json();
+        draft.add(Body::setup(&setup, is_overridden.then_some(stated.values)))?;
+        let answers = draft
+            .work
+            .answering(&answers)
+            .map_err(|error| error.in_field("answers"))?;
+        let writing = draft.work.writing(
+            head.optional_text("conclusion"),
+            &head.texts_in_place("replies"),
+        )?;
+        for body in answers.into_iter().chain(writing) {
+            draft.add(body)?;
+        }
         let mut pending = self.points(&setup, points)?;
         for point in &mut pending {
             point.take.simulated |= head.flag("simulated");
         }
-
-        let conclusion = head.optional_text("conclusion").unwrap_or_default();
-        let reasons = pending
-            .iter()
-            .filter_map(|point| point.exclusion.as_deref());
-        LabWork::check_wording(&new, conclusion, reasons)?;
         // Points that the lab cannot work with are refused before anything is stored.
         let points: Vec<_> = counted(&pending).collect();
         (self.lab.compare)(&setup, &points, &mut Sheet::new(Text::empty()))?;
 
         self.store_files(&mut pending, lang)?;
-        let mut work = self.store_work(new, &setup, &pending)?;
-        work.conclude(self.store, conclusion)?;
-        Ok(work)
+        for Pending {
+            take, exclusion, ..
+        } in pending
+        {
+            let readings = 0..take.readings.len();
+            let take = draft.add(Body::Take(take))?;
+            for reading in readings.filter(|_| exclusion.is_some()) {
+                let (take, reason) = (take.clone(), exclusion.clone());
+                draft.add(Body::Exclusion {
+                    take,
+                    reading,
+                    reason,
+                })?;
+            }
+        }
+        draft.store(self.store)
     }
 
     fn points(&mut self, setup: &Setup, given: Value) -> Result<Vec<Pending>> {
@@ -166,7 +189,10 @@ impl Run<'_> {
         });
         let place = point_form(measurement).check(&place)?;
         let mut taking = Taking::new(setup, measurement, &conditions)?;
-        let exclusion = place.optional_text("exclude").map(str::to_owned);
+        let exclusion = place.optional_text("exclude");
+        let exclusion = exclusion
+            .map(|reason| worded(reason, "exclude", LONGEST_NAME))
+            .transpose()?;
         let (take, file) = match (
             place.optional_number("recording"),
             place.optional_text("file"),
@@ -241,22 +267,6 @@ impl Run<'_> {
                 Some(_) => error,
                 None => error.within(&about.name),
             })
-    }
-
-    fn store_work(&self, new: NewWork, setup: &Setup, pending: &[Pending]) -> Result<LabWork> {
-        let takes = pending.iter().map(|point| Body::Take(point.take.clone()));
-        let mut work = LabWork::create(
-            self.store,
-            new,
-            [Body::from(setup)].into_iter().chain(takes),
-        )?;
-        let exclusions = pending.iter().flat_map(|point| {
-            std::iter::repeat_n(point.exclusion.as_deref(), point.take.readings.len())
-        });
-        for (number, reason) in (1..).zip(exclusions).filter(|(_, reason)| reason.is_some()) {
-            work.exclude(self.store, number, reason)?;
-        }
-        Ok(work)
     }
 
     fn store_files(&self, pending: &mut [Pending], lang: Lang) -> Result<()> {

@@ -170,19 +170,21 @@ fn a_work_keeps_its_entries_in_order_and_its_recordings_out_of_the_bin() {
         group: group.into(),
         variant: Some(3),
     };
+    let entry =
+        |body: i32, recording: Option<&str>| Entry::new(&body.into(), recording.map(Into::into));
     let work = store
-        .create_work(new("tap", "МТ-31"), &[(0.into(), None)])
+        .create_work(new("tap", "МТ-31"), &[entry(0, None)])
         .unwrap();
     store.create_work(new("magnet", "МТ-32"), &[]).unwrap();
     store
-        .append_entry(work.id, &1.into(), Some(&used.uuid))
+        .append_entries(work.id, 1, &[entry(1, Some(&used.uuid))])
         .unwrap();
-    assert!(
-        store
-            .append_entry(work.id, &2.into(), Some("unknown"))
-            .is_err()
-    );
-    assert!(store.append_entry(9, &2.into(), None).is_err());
+    let refusal =
+        |id, known, entries: &[Entry]| store.append_entries(id, known, entries).unwrap_err().kind;
+    let half_sound = [entry(2, None), entry(3, Some("unknown"))];
+    assert_eq!(refusal(work.id, 2, &half_sound), ErrorKind::NotFound);
+    assert_eq!(refusal(work.id, 1, &half_sound[..1]), ErrorKind::Conflict);
+    assert_eq!(refusal(9, 0, &half_sound[..1]), ErrorKind::NotFound);
     let (read, entries) = store.work(work.id).unwrap();
     assert_eq!(read, work);
     assert!(entries.iter().map(|entry| &entry.body).eq(["0", "1"]));

@@ -27,7 +27,7 @@ fn fill(store: &Store, recordings: i64, scans: u64) {
 fn file_of(recordings: i64, scans: u64) -> Vec<u8> {
     let (folder, store) = fresh();
     fill(&store, recordings, scans);
-    let entries = [(serde_json::json!({"step": 1}), None)];
+    let entries = [Entry::new(&serde_json::json!({"step": 1}), None)];
     store.create_work(NewWork::default(), &entries).unwrap();
     drop(store);
     std::fs::read(folder.path().join(FILE_NAME)).unwrap()

@@ -8,6 +8,7 @@ use serde_json::json;
 use super::{labs_view, wanted_file};
 use crate::classroom::class;
 use crate::import;
+use crate::lab::hiding;
 use crate::report::export::save_tables;
 use crate::store::Store;
 use crate::web::{Answer, Instructor, Posted, Site, Upload, Visit, data, download_file};
@@ -17,6 +18,7 @@ pub fn routes() -> Router<Site> {
         .route("/instructor/class", get(page))
         .route("/api/v1/class", get(list).post(add).delete(remove))
         .route("/api/v1/class/variants", post(deal))
+        .route("/api/v1/class/hidden", get(hidden).put(hide))
 }
 
 async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
@@ -79,4 +81,18 @@ async fn remove(_: Instructor, site: Site, mut posted: Posted) -> Answer<Json<se
         .store(move |store| class::remove(store, &group, student.as_deref()))
         .await?;
     Ok(Json(json!({"removed": removed})))
+}
+
+async fn hidden(_: Instructor, site: Site) -> Answer<Json<serde_json::Value>> {
+    let labs = site.store(hiding::hidden_labs).await?;
+    Ok(Json(json!({"hidden": labs})))
+}
+
+async fn hide(_: Instructor, site: Site, mut posted: Posted) -> Answer<Json<serde_json::Value>> {
+    let (lab, is_hidden) = (posted.take_required("lab")?, posted.take_flag("hidden")?);
+    posted.finish()?;
+    let labs = site
+        .store(move |store| hiding::set_hidden(store, &lab, is_hidden))
+        .await?;
+    Ok(Json(json!({"hidden": labs})))
 }

@@ -79,6 +79,7 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         verdict => visit.text(&row.verdict_label()),
         tone => data(row.tone()),
         flags => flags,
+        score => data(row.score),
         doubts => row.doubts.iter().map(|doubt| visit.text(&doubt.message)).collect::<Value>(),
     }
 }
@@ -115,6 +116,7 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
             overview => if overview.parts.is_empty() { Value::UNDEFINED } else { visit.sheet(&overview)? },
             groups => known_groups(store)?,
             labs => labs_view(&visit),
+            hidden => data(crate::lab::hiding::hidden_labs(store)?),
             calculations => calculations.map(|calculation| context! { name => calculation.name, title => visit.text(&calculation.title()) }).collect::<Vec<_>>(),
             filter => context! {
                 group => filter.group.unwrap_or_default(),

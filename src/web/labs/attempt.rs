@@ -4,8 +4,8 @@ use std::time::Duration;
 
 use axum::extract::Path;
 
-use super::with_work;
 use super::works::{refusal, state};
+use super::{changing_work, with_work};
 use crate::app::works;
 use crate::lab::{Choice, Pick};
 use crate::message::Result;
@@ -38,7 +38,7 @@ fn await_release(site: &Site) {
 
 /// Starts a recording, or with `recording` takes up one that exists.
 pub async fn begin(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
-    with_work(&site, id, move |site, store, mut work| {
+    changing_work(&site, id, move |site, store, mut work| {
         let measurement = work
             .lab
             .measurement(posted.take("kind").as_deref())?
@@ -92,7 +92,7 @@ pub async fn stop(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
 
 /// The recording itself is kept.
 pub async fn dismiss(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&site, id, move |site, store, mut work| {
+    changing_work(&site, id, move |site, store, mut work| {
         works::stop_attempt(&site.station, store, &work)?;
         work.dismiss_attempt(store)?;
         state(&work, visit.lang)
@@ -129,7 +129,7 @@ pub async fn preview(site: Site, visit: Visit, Path(id): Path<i64>, query: Poste
 
 pub async fn accept(site: Site, visit: Visit, Path(id): Path<i64>, posted: Posted) -> Answer {
     let choice = choice(posted)?;
-    with_work(&site, id, move |_, store, mut work| {
+    changing_work(&site, id, move |_, store, mut work| {
         work.accept(store, choice)?;
         state(&work, visit.lang)
     })

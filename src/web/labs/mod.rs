@@ -7,6 +7,8 @@ mod pages;
 mod tally;
 mod works;
 
+use std::sync::{Mutex, PoisonError};
+
 use axum::Router;
 use axum::routing::{get, post, put};
 
@@ -32,6 +34,7 @@ pub fn routes() -> Router<Site> {
         .route("/api/v1/works", post(works::begin))
         .route("/api/v1/works/{id}", get(works::one))
         .route("/api/v1/works/{id}/inputs", put(works::set_inputs))
+        .route("/api/v1/works/{id}/answers", put(works::answer))
         .route("/api/v1/works/{id}/points", post(works::add_typed))
         .route(
             "/api/v1/works/{id}/points/{number}/exclusion",
@@ -64,4 +67,20 @@ async fn with_work<T: Send + 'static>(
     let shared = site.clone();
     site.store(move |store| act(&shared, store, LabWork::load(store, id)?))
         .await
+}
+
+/// The same for a step that adds to the journal. Such steps take turns, so that each sees the last.
+async fn changing_work<T: Send + 'static>(
+    site: &Site,
+    id: i64,
+    act: impl FnOnce(&Site, &Store, LabWork) -> Result<T> + Send + 'static,
+) -> Answer<T> {
+    static TURNS: [Mutex<()>; 64] = [const { Mutex::new(()) }; 64];
+    let shared = site.clone();
+    site.store(move |store| {
+        let turn = &TURNS[id.unsigned_abs() as usize % TURNS.len()];
+        let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
+        act(&shared, store, LabWork::load(store, id)?)
+    })
+    .await
 }

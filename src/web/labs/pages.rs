@@ -6,9 +6,9 @@ use minijinja::{Value, context};
 
 use super::with_work;
 use crate::lab::{self, LabWork, Summary, Verdict, moment};
-use crate::message::{Result, fold_lookalikes};
+use crate::message::{Digits, Result, Text, fold_lookalikes};
 use crate::report;
-use crate::sheet::Part;
+use crate::sheet::{Marked, Part};
 use crate::store::{Store, WorkFilter};
 use crate::web::{Answer, Posted, Site, Visit, data, printable};
 
@@ -57,18 +57,14 @@ pub async fn resume(site: Site, Path(id): Path<i64>) -> Answer<Redirect> {
 }
 
 fn is_measured(work: &LabWork) -> Result<bool> {
-    Ok(work.setup.is_some()
-        && work
-            .progress()?
-            .iter()
-            .all(|(task, count)| *count >= task.points_wanted))
+    Ok(work.setup.is_some() && work.shortfall()?.is_empty())
 }
 
 /// A step's page inside the frame that all of them share.
 fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result<Response> {
     let is_measured = is_measured(work)?;
     let done = context! {
-        inputs => work.setup.is_some(),
+        inputs => work.setup.is_some() && !work.is_withheld(),
         setup => !work.points().is_empty(),
         measure => is_measured,
         compare => is_measured && work.summary().is_ok_and(|summary| summary.verdict() != Verdict::Incomplete),
@@ -89,20 +85,29 @@ fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
         Some(setup) => setup.inputs.json(),
         None => work.lab.variant(work.work.variant)?,
     };
-    let sheet = work
-        .setup
-        .as_ref()
-        .map(|setup| visit.sheet(&work.lab.reasoning(setup, work.work.variant)?))
-        .transpose()?;
+    let sheet = work.setup.as_ref().map(|_| visit.sheet(&work.reasoning()?));
+    let answer = |mark: Marked| {
+        let [label, outcome, slip] = LabWork::wording_of(&mark).map(|words| visit.text(&words));
+        context! {
+            key => mark.key.as_str(),
+            given => mark.given.map(|given| Text::Number(given, Digits::AtMost(12)).render(visit.lang)),
+            unit => visit.text(&mark.step.unit.into()),
+            outcome => data(mark.outcome),
+            label, words => outcome, slip,
+        }
+    };
     let values = context! {
         fields => visit.form(&work.lab.form, &typed)?,
-        sheet => sheet,
+        sheet => sheet.transpose()?,
+        answers => work.marks()?.into_iter().map(answer).collect::<Value>(),
+        score => work.score()?.map(|score| visit.text(&score.into())),
+        is_withheld => work.is_withheld(),
         warnings => warnings(visit, &work.summary()?),
     };
     step_page(visit, work, "inputs", values)
 }
 
-/// Any later step of a work that has no inputs yet shows the inputs.
+/// Any later step of a work that has no inputs yet, or whose working is withheld, shows the inputs.
 pub async fn later_step(
     site: &Site,
     visit: Visit,
@@ -111,8 +116,10 @@ pub async fn later_step(
     values: impl FnOnce(&Site, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
 ) -> Answer {
     with_work(site, id, move |site, store, work| match work.setup {
-        Some(_) => step_page(&visit, &work, step, values(site, store, &visit, &work)?),
-        None => inputs_page(&visit, &work),
+        Some(_) if !work.is_withheld() => {
+            step_page(&visit, &work, step, values(site, store, &visit, &work)?)
+        }
+        _ => inputs_page(&visit, &work),
     })
     .await
 }

@@ -5,20 +5,23 @@ use axum::extract::Path;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
-use super::with_work;
+use super::{changing_work, with_work};
 use crate::app::works;
 use crate::lab::{self, LabWork};
 use crate::message::{Lang, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
-use crate::sheet::{Form, Sheet};
-use crate::store::{NewWork, Store};
+use crate::sheet::{Form, Input, Sheet};
+use crate::store::Store;
 use crate::web::{Answer, FileFormat, Posted, Site, Visit, download_file, invalid};
 
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
     let mut sheet = Sheet::new(Text::empty());
-    work.name_figures(&work.summary()?, lang, &mut sheet)?;
+    let summary = work.summary()?;
+    work.name_figures(&summary, lang, &mut sheet)?;
+    let warnings = summary.warnings.iter().map(|warning| warning.render(lang));
+    sheet.set("warnings", warnings.collect::<Value>());
     let progress = if work.setup.is_some() {
         work.progress()?
     } else {
@@ -34,7 +37,7 @@ pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
         })
     });
     sheet.set("plan", plan.collect::<Vec<_>>());
-    sheet.set("attempt", &work.attempt);
+    sheet.set("attempt", work.waiting_attempt().ok());
     Ok(Json(sheet.data).into_response())
 }
 
@@ -43,6 +46,16 @@ pub fn refusal(form: &Form, given: &Value) -> Option<Response> {
     Some(form.errors(given))
         .filter(|errors| !errors.is_empty())
         .map(invalid)
+}
+
+/// Removes a list of texts, in which a blank one keeps its place.
+fn take_texts(posted: &mut Posted, key: &'static str) -> Result<Vec<String>> {
+    let given = posted.0.as_object_mut().and_then(|it| it.shift_remove(key));
+    let count = given.as_ref().and_then(Value::as_array).map_or(0, Vec::len);
+    let form = Form::new("", vec![Input::text(key).repeated(0, 100).optional()]);
+    let mut texts = form.check(&json!({key: given}))?.texts_in_place(key);
+    texts.resize(texts.len().max(count), String::new());
+    Ok(texts)
 }
 
 pub async fn labs(visit: Visit) -> Json<Value> {
@@ -59,19 +72,15 @@ pub async fn begin(site: Site, visit: Visit, mut posted: Posted) -> Answer {
     let variant = posted
         .take_count("variant")?
         .map(|number| u32::try_from(number).unwrap_or(u32::MAX));
-    let (student, group) = (
-        posted.take_required("student")?,
-        posted.take("group").unwrap_or_default(),
-    );
+    let mut students = Vec::from_iter(posted.take("student"));
+    students.extend(take_texts(&mut posted, "students")?);
+    let group = posted.take("group").unwrap_or_default();
     posted.finish()?;
     site.store(move |store| {
-        let new = NewWork {
-            lab: lab.name.to_owned(),
-            student,
-            group,
-            variant,
-        };
-        state(&works::begin(store, new)?, visit.lang)
+        state(
+            &works::begin(store, lab, &students, &group, variant)?,
+            visit.lang,
+        )
     })
     .await
 }
@@ -86,7 +95,7 @@ pub async fn set_inputs(
     Path(id): Path<i64>,
     Posted(given): Posted,
 ) -> Answer {
-    with_work(&site, id, move |_, store, mut work| {
+    changing_work(&site, id, move |_, store, mut work| {
         if let Some(refused) = refusal(&work.lab.form, &work.lab.given(work.work.variant, &given)?)
         {
             return Ok(refused);
@@ -97,13 +106,25 @@ pub async fn set_inputs(
     .await
 }
 
+pub async fn answer(
+    site: Site,
+    visit: Visit,
+    Path(id): Path<i64>,
+    Posted(given): Posted,
+) -> Answer {
+    change(&site, visit, id, move |store, work| {
+        work.answer(store, &given)
+    })
+    .await
+}
+
 pub async fn add_typed(
     site: Site,
     visit: Visit,
     Path(id): Path<i64>,
     mut posted: Posted,
 ) -> Answer {
-    with_work(&site, id, move |_, store, mut work| {
+    changing_work(&site, id, move |_, store, mut work| {
         let measurement = work
             .lab
             .measurement(posted.take("kind").as_deref())?
@@ -155,10 +176,13 @@ pub async fn choose(
 }
 
 pub async fn conclude(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
-    let text = posted.take("conclusion").unwrap_or_default();
+    // Replies that come alone leave the conclusion as it is.
+    let is_alone = posted.0.get("conclusion").is_none() && posted.0.get("replies").is_some();
+    let text = (!is_alone).then(|| posted.take("conclusion").unwrap_or_default());
+    let replies = take_texts(&mut posted, "replies")?;
     posted.finish()?;
     change(&site, visit, id, move |store, work| {
-        work.conclude(store, &text)
+        work.conclude(store, text.as_deref(), &replies)
     })
     .await
 }
@@ -169,7 +193,7 @@ async fn change(
     id: i64,
     act: impl FnOnce(&Store, &mut LabWork) -> Result<()> + Send + 'static,
 ) -> Answer {
-    with_work(site, id, move |_, store, mut work| {
+    changing_work(site, id, move |_, store, mut work| {
         act(store, &mut work)?;
         state(&work, visit.lang)
     })

@@ -2,8 +2,11 @@
 
 mod demo;
 mod doubts;
+mod journals;
+mod marking;
 mod pages;
 mod real;
+mod trust;
 mod verdicts;
 mod worksheets;
 

@@ -68,6 +68,8 @@ fn an_exact_magnet_law_is_recovered_by_each_method_and_a_far_control_part_is_fla
     let sandbox = Sandbox::new();
     let parts = [
         (57, 6.0, 2000.0),
+        (57, 14.0, 2000.0),
+        (33, 9.0, 700.0),
         (57, 30.0, 2000.0),
         (57, 100.0, 2000.0),
         (25, 9.0, 400.0),
@@ -112,7 +114,14 @@ fn the_prediction_is_that_of_the_control_part_in_the_headline() {
 
 #[test]
 fn compliance_is_the_slope_less_the_rig_whatever_the_backlash() {
-    let steps = "[[point]]\nchuck = \"first\"\nvalues = [750, 1750, 2750]\n[[point]]\nchuck = \"first\"\nfirst_step = 6\nvalues = [5750]\n";
+    let steps = r#"point = [
+        { chuck = "first", first_step = 5, values = [4750, 5750] },
+        { chuck = "first", values = [750, 1750, 2750, 3750] },
+        { chuck = "second", values = [750, 1750, 2750, 3750, 4750, 5750] },
+        { kind = "runout", chuck = "first", values = [0.02, 0.02, 0.02] },
+        { kind = "runout", chuck = "second", values = [0.02, 0.02, 0.02] },
+    ]
+    "#;
     let sandbox = Sandbox::new();
     let whole = run(&sandbox, "holder", steps);
     assert_close(&whole["measured"], 0.2, 1e-9);
@@ -153,7 +162,7 @@ fn a_cutting_law_is_compared_at_the_centre_of_the_cuts() {
             )
         })
         .concat();
-    let inputs = "[inputs]\ncomponents = [\"Pz\"]\nlaws = [{ component = \"Pz\", coefficient = 1000, feed_exponent = 0.8 }]\n";
+    let inputs = "[inputs]\ncomponents = [\"Pz\"]\nfeeds_mm = [0.1, 0.2, 0.4]\ndepths_mm = [1]\nspeeds_m_min = [100]\nlaws = [{ component = \"Pz\", coefficient = 1000, feed_exponent = 0.8 }]\n";
     let work = run(&Sandbox::new(), "cutting", &format!("{inputs}{cuts}"));
     assert_close(&work["calculated"], 1000.0 * 0.2_f64.powf(0.8), 1e-9);
     assert_close(&work["deviation_percent"], 50.0, 1e-6);
@@ -162,10 +171,27 @@ fn a_cutting_law_is_compared_at_the_centre_of_the_cuts() {
 
 #[test]
 fn a_collet_at_its_limit_passes_and_drills_lie_on_the_fitted_line() {
-    let points: String = [(16.0, 0.01), (15.5, 0.02), (15.0, 0.03)]
-        .map(|(diameter, runout)| format!("[[point]]\nkind = \"runout\"\ndiameter_mm = {diameter}\nvalues = [{runout}, {runout}, {runout}]\n"))
-        .concat();
-    let work = run(&Sandbox::new(), "collet", &points);
+    let shanks = [
+        (16.0, 0.01),
+        (15.75, 0.015),
+        (15.5, 0.02),
+        (15.1, 0.028),
+        (15.0, 0.03),
+    ];
+    let points = |kind: &str| {
+        let point = |(diameter, reading)| {
+            format!(
+                "[[point]]\nkind = '{kind}'\ndiameter_mm = {diameter}\nvalues = {:?}\n",
+                [reading; 3]
+            )
+        };
+        shanks.map(point).concat()
+    };
+    let work = run(
+        &Sandbox::new(),
+        "collet",
+        &(points("shift") + &points("runout")),
+    );
     assert_eq!(work["verdict"], "within");
     assert_close(&work["drills"][0]["runout_mm"], 0.025, 1e-9);
 }

@@ -7,3 +7,8 @@ find("#inputs", HTMLFormElement).addEventListener("input", () => {
   document.querySelector("#inputs a.primary")?.remove();
   find("#inputs .pinned button", HTMLElement).classList.add("primary");
 });
+
+// Nor may a mark pass for that of a changed answer.
+document.querySelector("#answers")?.addEventListener("input", ({ target }) => {
+  if (target instanceof Element) target.closest(".answer")?.querySelectorAll(".badge, .slip").forEach((old) => old.remove());
+});

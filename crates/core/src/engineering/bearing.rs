@@ -25,13 +25,17 @@ pub static CALCULATION: Calculation = Calculation {
 
 fn inputs() -> Vec<Input> {
     vec![
-        Input::number("balls", "z", One).at_least(3.0).whole(),
+        Input::number("balls", "z", One)
+            .usually(5.0, 80.0)
+            .at_least(3.0)
+            .whole(),
         Input::positive("contact_angle_deg", "α", Degree)
             .at_most(90.0)
             .usually(12.0, 60.0),
-        Input::positive("ball_diameter_mm", "d", Millimetre),
-        Input::positive("preload_n", "F", Newton),
+        Input::positive("ball_diameter_mm", "d", Millimetre).usually(1.0, 60.0),
+        Input::positive("preload_n", "F", Newton).usually(10.0, 50000.0),
         Input::number("rows", "i", One)
+            .usually(1.0, 4.0)
             .at_least(1.0)
             .whole()
             .repeated(1, 2)

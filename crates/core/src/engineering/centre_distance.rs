@@ -38,19 +38,26 @@ pub static CALCULATION: Calculation = Calculation {
 };
 
 fn inputs() -> Vec<Input> {
-    let tolerance = || Input::number("tolerance_mm", "T", Millimetre).at_least(0.0);
-    let middle = || Input::number("middle_mm", "em", Millimetre);
+    let tolerance = || {
+        Input::number("tolerance_mm", "T", Millimetre)
+            .usually(0.0, 2.0)
+            .at_least(0.0)
+    };
+    let middle = || Input::number("middle_mm", "em", Millimetre).usually(-2.0, 2.0);
     let links = |key, own: Vec<Input>| {
         let by_geometry = [
-            Input::number("arm_mm", "l", Millimetre),
-            Input::positive("span_mm", "L", Millimetre),
+            Input::number("arm_mm", "l", Millimetre).usually(-3000.0, 3000.0),
+            Input::positive("span_mm", "L", Millimetre).usually(5.0, 3000.0),
             Input::number("angle_deg", "β", Degree)
+                .usually(-360.0, 360.0)
                 .at_least(-360.0)
                 .at_most(360.0),
         ];
-        let ratio = [Input::number("xi", "ξ", One).optional()]
-            .into_iter()
-            .chain(own);
+        let ratio = [Input::number("xi", "ξ", One)
+            .usually(-10.0, 10.0)
+            .optional()]
+        .into_iter()
+        .chain(own);
         Input::rows(
             key,
             ratio
@@ -61,8 +68,9 @@ fn inputs() -> Vec<Input> {
     };
     let scatter = |key, symbol, usual: f64| scatter_input(key, symbol).default(usual).advanced();
     vec![
-        Input::positive("closing_tolerance_mm", "T_Δ", Millimetre),
+        Input::positive("closing_tolerance_mm", "T_Δ", Millimetre).usually(0.002, 3.0),
         Input::number("closing_middle_mm", "em_Δ", Millimetre)
+            .usually(-2.0, 2.0)
             .default(0)
             .advanced(),
         links("vectors", vec![tolerance()]),

@@ -38,12 +38,13 @@ pub static CALCULATION: Calculation = Calculation {
 fn inputs() -> Vec<Input> {
     let factor = |key, symbol| {
         Input::number(key, symbol, One)
+            .usually(1.0, 2.5)
             .at_least(1.0)
             .default(1)
             .advanced()
     };
     vec![
-        Input::positive("force_n", "P_c", Newton),
+        Input::positive("force_n", "P_c", Newton).usually(1.0, 1e5),
         Input::positive("friction", "f", One)
             .at_most(2.0)
             .usually(0.05, 0.8),
@@ -56,8 +57,12 @@ fn inputs() -> Vec<Input> {
         Input::positive("induction_t", "B", Tesla)
             .usually(0.05, 2.2)
             .optional(),
-        Input::positive("area_mm2", "F", SquareMillimetre).optional(),
-        Input::positive("holding_force_n", "P", Newton).optional(),
+        Input::positive("area_mm2", "F", SquareMillimetre)
+            .usually(20.0, 1e6)
+            .optional(),
+        Input::positive("holding_force_n", "P", Newton)
+            .usually(5.0, 1e6)
+            .optional(),
     ]
 }
 

@@ -4,6 +4,7 @@ use serde_json::{Value, json};
 
 use super::clamp::{BASE_SAFETY, LEAST_HOLD, judge_hold};
 use super::lookup::{choice_of, chosen, row_named};
+use super::working::as_printed;
 use super::{Calculation, Headline};
 use crate::formula::Formula;
 use crate::message::Result;
@@ -58,8 +59,11 @@ fn inputs() -> Vec<Input> {
         Input::positive("wheel_width_mm", "B_k", Millimetre).usually(10.0, 100.0),
         choice_of("wheel_hardness", &HARDNESSES),
         choice_of("material", &MATERIALS).optional(),
-        Input::positive("holding_force_n", "P", Newton).optional(),
+        Input::positive("holding_force_n", "P", Newton)
+            .usually(5.0, 1e6)
+            .optional(),
         Input::number("safety", "k", One)
+            .usually(1.0, 10.0)
             .at_least(1.0)
             .default(BASE_SAFETY)
             .advanced(),
@@ -107,7 +111,16 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let power = Formula::from("0.63·(V_z·S·t)^0.7·B_k^0.25·K_1·K_2").empirical();
     work.show(POWER, power);
     work.show(FORCE, "[1000]·N/V");
-    work.sheet.note(text!("calc.grinding.kilowatts"));
+    let (printed, formula) = (
+        ("as_printed_force_n", "P′_c", Newton),
+        Formula::from("N/V").empirical(),
+    );
+    as_printed(
+        &mut work,
+        printed,
+        formula,
+        text!("calc.grinding.kilowatts"),
+    );
     let needed = work.show(NEEDED, LEAST_HOLD);
     if let Some(holding) = values.optional_number("holding_force_n") {
         judge_hold(sheet, holding, needed);

@@ -43,8 +43,8 @@ fn inputs() -> Vec<Input> {
         .into_iter()
         .chain(TAPER_JOINTS.map(|(name, _)| name));
     let segment = vec![
-        Input::positive("length_mm", "l", Millimetre),
-        Input::positive("diameter_mm", "d", Millimetre),
+        Input::positive("length_mm", "l", Millimetre).usually(2.0, 1000.0),
+        Input::positive("diameter_mm", "d", Millimetre).usually(1.0, 300.0),
         Input::choice("joint", joints).optional(),
         Input::number("joint_per_kn_m", "θ/M", PerKilonewtonMetre)
             .at_least(0.0)
@@ -54,8 +54,11 @@ fn inputs() -> Vec<Input> {
     vec![
         Input::rows("segments", segment),
         tool_input(),
-        Input::positive("force_n", "P", Newton).optional(),
+        Input::positive("force_n", "P", Newton)
+            .usually(5.0, 50000.0)
+            .optional(),
         Input::positive("modulus_mpa", "E", Megapascal)
+            .usually(60_000.0, 700_000.0)
             .default(STEEL_MODULUS_MPA)
             .advanced(),
     ]
@@ -201,7 +204,7 @@ fn judge(tool: &str, compliance: f64, sheet: &mut Sheet) -> Result<()> {
         return Ok(());
     };
     sheet.set("limit_um_per_n", limit);
-    sheet.note(text!("calc.holder-compliance.limit_misprint"));
+    sheet.erratum(text!("calc.holder-compliance.limit_misprint"));
     if tool == "small-end-mill" {
         sheet.warn(text!("calc.holder-compliance.doubtful_limit"));
     }

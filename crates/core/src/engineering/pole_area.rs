@@ -32,10 +32,14 @@ pub static CALCULATION: Calculation = Calculation {
 
 fn inputs() -> Vec<Input> {
     vec![
-        Input::positive("diameter_mm", "D", Millimetre),
-        Input::positive("pole_width_mm", "a", Millimetre),
-        Input::number("gap_width_mm", "b", Millimetre).at_least(0.0),
-        Input::number("offset_mm", "e", Millimetre).default(0),
+        Input::positive("diameter_mm", "D", Millimetre).usually(3.0, 1000.0),
+        Input::positive("pole_width_mm", "a", Millimetre).usually(0.5, 100.0),
+        Input::number("gap_width_mm", "b", Millimetre)
+            .usually(0.0, 50.0)
+            .at_least(0.0),
+        Input::number("offset_mm", "e", Millimetre)
+            .usually(-500.0, 500.0)
+            .default(0),
     ]
 }
 

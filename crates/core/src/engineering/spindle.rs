@@ -34,18 +34,22 @@ pub static CALCULATION: Calculation = Calculation {
 
 fn inputs() -> Vec<Input> {
     vec![
-        Input::number("nose_force_n", "P", Newton),
-        Input::number("drive_force_n", "Q", Newton).default(0),
-        Input::positive("overhang_mm", "a", Millimetre),
-        Input::positive("span_mm", "l", Millimetre),
+        Input::number("nose_force_n", "P", Newton).usually(-1e5, 1e5),
+        Input::number("drive_force_n", "Q", Newton)
+            .usually(-1e5, 1e5)
+            .default(0),
+        Input::positive("overhang_mm", "a", Millimetre).usually(5.0, 2000.0),
+        Input::positive("span_mm", "l", Millimetre).usually(20.0, 3000.0),
         Input::number("drive_offset_mm", "b", Millimetre)
+            .usually(0.0, 3000.0)
             .at_least(0.0)
             .optional(),
-        Input::positive("overhang_inertia_mm4", "I_1", QuarticMillimetre),
-        Input::positive("span_inertia_mm4", "I_2", QuarticMillimetre),
-        Input::positive("front_n_per_mm", "j_A", NewtonPerMillimetre),
-        Input::positive("rear_n_per_mm", "j_B", NewtonPerMillimetre),
+        Input::positive("overhang_inertia_mm4", "I_1", QuarticMillimetre).usually(400.0, 1e9),
+        Input::positive("span_inertia_mm4", "I_2", QuarticMillimetre).usually(400.0, 1e9),
+        Input::positive("front_n_per_mm", "j_A", NewtonPerMillimetre).usually(5000.0, 1e7),
+        Input::positive("rear_n_per_mm", "j_B", NewtonPerMillimetre).usually(5000.0, 1e7),
         Input::positive("modulus_mpa", "E", Megapascal)
+            .usually(60_000.0, 700_000.0)
             .default(STEEL_MODULUS_MPA)
             .advanced(),
     ]

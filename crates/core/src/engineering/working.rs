@@ -3,7 +3,7 @@
 use crate::formula::Formula;
 use crate::message::{Digits, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Step, Working};
+use crate::sheet::{Role, Step, Working};
 
 /// What a misprinted formula gives, and why we depart from it. A value that the misprint makes
 /// meaningless is left out.
@@ -13,11 +13,11 @@ pub fn as_printed(
     formula: impl Into<Formula>,
     reason: Text,
 ) {
-    let step = Step::new(text!("calc.as_printed"), symbol, unit);
+    let step = Step::new(text!("calc.as_printed"), symbol, unit).in_role(Role::AsPrinted);
     if !work.show(step.keyed(key), formula).is_finite() {
         work.sheet.parts.pop();
     }
-    work.sheet.note(reason);
+    work.sheet.erratum(reason);
 }
 
 /// A number as the working rounds it.

@@ -35,6 +35,7 @@ impl Value {
 struct Evaluator<'a> {
     terms: &'a Terms,
     is_empirical: bool,
+    mistakes_angles: bool,
     /// Within a series, the row that lists give.
     row: Option<usize>,
     has_converted: bool,
@@ -46,6 +47,7 @@ pub fn evaluate(formula: &Formula, terms: &Terms, unit: Unit) -> Result<(f64, bo
     let mut evaluator = Evaluator {
         terms,
         is_empirical: formula.is_empirical,
+        mistakes_angles: formula.mistakes_angles,
         row: None,
         has_converted: false,
         has_quiet_constant: false,
@@ -278,6 +280,9 @@ impl Evaluator<'_> {
                 others.try_fold(start, |best, next| self.combine((first, best), next, pick))
             }
             Rule::OfNumber(apply) => Ok(Value::new(apply(self.pure(first)?), Unit::One)),
+            Rule::ToAngle(apply) if self.mistakes_angles => {
+                Ok(Value::new(apply(self.pure(first)?), Unit::Degree))
+            }
             Rule::ToAngle(apply) => Ok(Value::new(apply(self.pure(first)?), Unit::Radian)),
             Rule::OfAngle(apply) => {
                 let angle = self.value(first)?;
@@ -285,6 +290,11 @@ impl Evaluator<'_> {
                 let is_number = angle.scale.dimension == Dimension::NONE
                     && !is_constant(first, |number| number > TAU);
                 let radians = self.convert(angle, Value::new(1.0, Unit::Radian));
+                let radians = match (self.mistakes_angles, angle.has_degrees) {
+                    (false, _) => radians,
+                    (true, true) => radians.map(f64::to_degrees),
+                    (true, false) => radians.map(f64::to_radians),
+                };
                 let radians = radians.filter(|_| is_number || angle.is_angle());
                 let wrong = || fault!("formula.not_angle", part = notation::quoted(first));
                 Ok(Value::new(apply(radians.ok_or_else(wrong)?), Unit::One))

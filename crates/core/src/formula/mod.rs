@@ -5,6 +5,7 @@ mod function;
 mod mathml;
 mod notation;
 mod parse;
+mod redo;
 mod terms;
 #[cfg(test)]
 mod tests;
@@ -13,6 +14,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
 pub use notation::Notation;
+pub use redo::Operand;
 pub use terms::Terms;
 
 use crate::message::{Result, Text};
@@ -23,6 +25,8 @@ use function::Function;
 pub struct Formula {
     tree: Arc<Tree>,
     is_empirical: bool,
+    /// As on a calculator that is set to the other unit of angle.
+    mistakes_angles: bool,
 }
 
 #[derive(Debug)]
@@ -78,6 +82,7 @@ impl Formula {
         Ok(Self {
             tree: Arc::new(parse::parse(source)?),
             is_empirical: false,
+            mistakes_angles: false,
         })
     }
 
@@ -125,6 +130,7 @@ impl From<String> for Formula {
                 symbols: Vec::new(),
             }),
             is_empirical: false,
+            mistakes_angles: false,
         })
     }
 }

@@ -2,6 +2,7 @@
 
 use serde_json::{Map, Value};
 
+use super::unusual::unusual;
 use super::{Input, InputKind, Limits, Presence, Values};
 use crate::message::{Error, Result, Text, fold_lookalikes};
 use crate::quantity::{Unit, parse_number};
@@ -156,20 +157,6 @@ fn number(given: &Value, unit: Unit, limits: &Limits) -> Result<f64> {
     } else {
         Ok(value)
     }
-}
-
-fn unusual(input: &Input, limits: &Limits, value: f64) -> Option<Text> {
-    let (low, high) = limits
-        .usual
-        .filter(|(low, high)| !(low..=high).contains(&&value))?;
-    let unit = input.unit();
-    Some(text!(
-        "form.unusual",
-        label = input.label(),
-        value = unit.after(value),
-        low = low,
-        high = unit.after(high)
-    ))
 }
 
 fn choice(given: &Value, options: &[&'static str]) -> Result<&'static str> {

@@ -21,6 +21,8 @@ pub struct Input {
     pub presence: Presence,
     /// Seldom changed, so a form may fold it away.
     pub advanced: bool,
+    /// The student's own choice, and no part of the task.
+    pub is_free: bool,
     label: Option<Text>,
     pub(super) scope: &'static str,
 }
@@ -48,7 +50,7 @@ pub struct Limits {
     /// `least` itself is impossible too.
     pub exclusive: bool,
     pub whole: bool,
-    /// Outside these the formula was not meant to be used: a warning.
+    /// Outside these the value is implausible, or the formula was not meant to be used: a warning.
     pub usual: Option<(f64, f64)>,
 }
 
@@ -72,6 +74,7 @@ impl Input {
             kind,
             presence: Presence::Required,
             advanced: false,
+            is_free: false,
             scope: "",
         }
     }
@@ -161,6 +164,11 @@ impl Input {
 
     pub fn advanced(mut self) -> Self {
         self.advanced = true;
+        self
+    }
+
+    pub fn free(mut self) -> Self {
+        self.is_free = true;
         self
     }
 

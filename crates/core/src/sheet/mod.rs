@@ -3,9 +3,11 @@
 mod drawing;
 mod form;
 mod input;
+mod marking;
 mod picture;
 mod plot;
 mod table;
+mod unusual;
 mod values;
 mod working;
 
@@ -15,11 +17,12 @@ use serde_json::{Map, Value};
 pub use drawing::{Anchor, Drawing, Ink, Shape};
 pub use form::{Form, set_at_path};
 pub use input::{Input, InputKind, Limits, Presence};
+pub use marking::{Marked, Outcome, Slip, mark};
 pub use picture::Picture;
 pub use plot::{Axis, Layer, Mark, Plot};
 pub use table::{Cell, Table};
 pub use values::Values;
-pub use working::{Step, Working};
+pub use working::{Role, Step, Working};
 
 use crate::message::Text;
 use crate::trace::Doubt;
@@ -160,10 +163,15 @@ impl Sheet {
 
     /// Adds another sheet's parts, without its title, its figures, or a remark already made.
     pub fn include(&mut self, other: Self) {
+        self.include_at(None, other);
+    }
+
+    /// The same, where this sheet has the other's figures at `path`, so that its steps keep their keys.
+    pub fn include_at(&mut self, path: Option<&str>, other: Self) {
         self.doubts.extend(other.doubts);
         for mut part in other.parts {
             if let Part::Step(step) = &mut part {
-                step.key = None;
+                step.key = (path.zip(step.key.take())).map(|(path, key)| format!("{path}.{key}"));
             }
             let is_same_remark = |known: &Part| matches!((known, &part), (Part::Notice(Tone::Neutral, a), Part::Notice(Tone::Neutral, b)) | (Part::Erratum(a), Part::Erratum(b)) if a == b);
             if !self.parts.iter().any(is_same_remark) {

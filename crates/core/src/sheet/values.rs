@@ -99,6 +99,12 @@ impl Values {
         self.items(key).iter().filter_map(Value::as_str).collect()
     }
 
+    /// A list of texts in which a blank one keeps its place.
+    pub fn texts_in_place(&self, key: &str) -> Vec<String> {
+        let text = |item: &Value| item.as_str().unwrap_or_default().to_owned();
+        self.items(key).iter().map(text).collect()
+    }
+
     pub fn group(&self, key: &str) -> Result<Self> {
         self.fields
             .get(key)
@@ -164,9 +170,11 @@ impl Values {
             }
         }
         tables.into_iter().for_each(|table| sheet.table(table));
-        self.warnings
-            .iter()
-            .for_each(|warning| sheet.warn(warning.clone()));
+        for warning in &self.warnings {
+            if sheet.warnings().all(|told| told != warning) {
+                sheet.warn(warning.clone());
+            }
+        }
     }
 }
 

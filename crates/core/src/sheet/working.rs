@@ -14,7 +14,18 @@ pub struct Step {
     pub symbol: String,
     pub value: f64,
     pub unit: Unit,
-    worked: Option<Worked>,
+    pub role: Role,
+    pub(super) worked: Option<Worked>,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Role {
+    /// If it has a key, a student is asked for it.
+    Main,
+    /// Shown for comparison or for the verdict.
+    Aside,
+    /// What the book's misprinted formula gives for the step whose symbol is this one without its prime.
+    AsPrinted,
 }
 
 impl Step {
@@ -26,12 +37,18 @@ impl Step {
             symbol: symbol.into(),
             value: f64::NAN,
             unit,
+            role: Role::Main,
             worked: None,
         }
     }
 
     pub fn keyed(mut self, key: &str) -> Self {
         self.key = Some(key.to_owned());
+        self
+    }
+
+    pub fn in_role(mut self, role: Role) -> Self {
+        self.role = role;
         self
     }
 

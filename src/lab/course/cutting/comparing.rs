@@ -19,15 +19,15 @@ pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result
             .copied()
             .collect();
         sheet.heading(text!("lab.cutting.component", component = component));
-        let unmeasured =
+        let mut unmeasured =
             Comparison::new(component, component.into(), unit_of(Some(component)), None);
         // Too few or too patchy points are a stage of the work, not a fault in it.
         compare_component(setup, &cuts, unmeasured.clone(), sheet).unwrap_or_else(|error| {
-            sheet.verdict(
-                Verdict::Incomplete.tone(),
-                text!("lab.cutting.incomplete"),
-                vec![error.text()],
-            );
+            let reason = Text::from(component)
+                .then(" (")
+                .then(error.text())
+                .then(")");
+            unmeasured.reason = (!cuts.is_empty()).then_some(reason);
             unmeasured
         })
     };
@@ -151,11 +151,7 @@ fn compare_component(
         ),
         _ => (text!("lab.cutting.no_reference"), None),
     };
-    sheet.verdict(
-        comparison.verdict.tone(),
-        headline,
-        advice.into_iter().collect(),
-    );
+    comparison.tell(sheet, headline, advice.into_iter().collect());
     Ok(comparison)
 }
 

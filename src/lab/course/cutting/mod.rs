@@ -28,6 +28,13 @@ struct Factor {
     symbol: &'static str,
     unit: Unit,
     usual: &'static [f64],
+    range: (f64, f64),
+}
+
+impl Factor {
+    fn input(&self, key: &'static str) -> Input {
+        Input::positive(key, self.symbol, self.unit).usually(self.range.0, self.range.1)
+    }
 }
 
 const DEPTH: Factor = Factor {
@@ -37,6 +44,7 @@ const DEPTH: Factor = Factor {
     symbol: "t",
     unit: Millimetre,
     usual: &[0.5, 1.0, 1.5, 2.0],
+    range: (0.02, 20.0),
 };
 const FEED: Factor = Factor {
     key: "feed_mm",
@@ -45,6 +53,7 @@ const FEED: Factor = Factor {
     symbol: "S",
     unit: MillimetrePerRevolution,
     usual: &[0.1, 0.2, 0.3, 0.4],
+    range: (0.005, 5.0),
 };
 const SPEED: Factor = Factor {
     key: "speed_m_min",
@@ -53,6 +62,7 @@ const SPEED: Factor = Factor {
     symbol: "v",
     unit: MetrePerMinute,
     usual: &[60.0, 100.0, 160.0],
+    range: (3.0, 2000.0),
 };
 const DIAMETER: Factor = Factor {
     key: "diameter_mm",
@@ -61,13 +71,14 @@ const DIAMETER: Factor = Factor {
     symbol: "D",
     unit: Millimetre,
     usual: &[6.0, 8.0, 10.0, 12.0],
+    range: (0.5, 100.0),
 };
 const FACTORS: [Factor; 4] = [DEPTH, DIAMETER, FEED, SPEED];
 
 pub fn lab() -> Lab {
     let cut = by_dynamometer(EventKind::Cut, components, scene);
     let conditions = |setup: &Setup| {
-        let input = |it: &Factor| Input::positive(it.key, it.symbol, it.unit).optional();
+        let input = |it: &Factor| it.input(it.key).optional();
         factors(setup).iter().map(input).collect()
     };
     Lab {
@@ -89,18 +100,19 @@ fn inputs() -> Vec<Input> {
         Input::number(factor.exponent, "", One)
             .at_least(-5.0)
             .at_most(5.0)
+            .usually(-1.0, 2.5)
             .optional()
     });
     let law = [
         Input::choice("component", COMPONENTS),
-        Input::positive("coefficient", "C", One),
+        Input::positive("coefficient", "C", One).usually(0.01, 20_000.0),
     ];
-    let planned = FACTORS.map(|factor| {
-        Input::positive(factor.plan, factor.symbol, factor.unit)
-            .repeated(1, 20)
-            .optional()
-    });
-    let mut inputs = vec![Input::choice("operation", ["turning", "drilling"]).default("turning")];
+    let planned = FACTORS.map(|factor| factor.input(factor.plan).repeated(1, 20).optional());
+    let mut inputs = vec![
+        Input::choice("operation", ["turning", "drilling"])
+            .default("turning")
+            .free(),
+    ];
     inputs.extend(planned);
     inputs.extend([
         Input::rows("laws", law.into_iter().chain(exponents).collect()).optional(),
@@ -109,6 +121,7 @@ fn inputs() -> Vec<Input> {
             .optional()
             .advanced(),
         Input::positive("tolerance_percent", "", Percent)
+            .usually(2.0, 50.0)
             .default(15)
             .advanced()
             .worded_in("lab.common"),

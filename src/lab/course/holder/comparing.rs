@@ -27,6 +27,7 @@ pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result
             compliance
                 .measured
                 .clone()
+                .filter(|_| compliance.verdict != Verdict::Inconclusive)
                 .map(|measured| (chuck.name.clone(), measured)),
         );
         comparisons.extend([
@@ -69,7 +70,7 @@ fn compare_compliance(
     sheet: &mut Sheet,
 ) -> Result<Comparison> {
     let calculated = figure(&chuck.compliance, "compliance_um_per_n")?;
-    let comparison = Comparison::new(
+    let mut comparison = Comparison::new(
         format!("compliance_{}", chuck.key),
         text!("lab.holder.compliance_of", name = &chuck.name),
         MicrometrePerNewton,
@@ -81,16 +82,9 @@ fn compare_compliance(
         variable("Δ", Micrometre, steps.iter().map(travel)),
         vec![variable("P", Newton, steps.iter().map(Point::value))],
     );
-    let Some(line) = fit::linear(&points)
-        .ok()
-        .filter(|line| line.freedom > 0 && line.coefficients[1].value > 0.0)
-    else {
+    let Some(line) = fit::linear(&points).ok().filter(|line| line.freedom > 0) else {
         comparison.show(sheet);
-        sheet.verdict(
-            Verdict::Incomplete.tone(),
-            text!("lab.holder.too_few"),
-            Vec::new(),
-        );
+        comparison.reason = Some(text!("lab.holder.too_few"));
         return Ok(comparison);
     };
     let headings = [
@@ -148,7 +142,11 @@ fn compare_compliance(
         measured.value = Working::new(sheet, terms).step(label, "c", unit, "c_Σ − c_0");
     }
     let (value, tolerance) = (measured.value, setup.inputs.number("tolerance_percent")?);
-    let comparison = comparison.judged_by_tolerance(measured, tolerance);
+    let comparison = match (slope.value > 0.0, value > 0.0) {
+        (false, _) => comparison.inconclusive(measured, text!("lab.holder.falling_force")),
+        (_, false) => comparison.inconclusive(measured, text!("lab.holder.negative")),
+        _ => comparison.judged_by_tolerance(measured, tolerance),
+    };
     comparison.show(sheet);
     let (headline, mut advice) = match comparison.verdict {
         Verdict::TooHigh => (
@@ -176,7 +174,7 @@ fn compare_compliance(
             .compliance_um_per_n
             .map(|limit| against_limit(tool, value, limit, MicrometrePerNewton.after(limit))),
     );
-    sheet.verdict(comparison.verdict.tone(), headline, advice);
+    comparison.tell(sheet, headline, advice);
     Ok(comparison)
 }
 
@@ -240,20 +238,14 @@ fn compare_runout(
     );
     let Some(measured) = combined(readings).map(|millimetres| millimetres.scaled(1000.0)) else {
         comparison.show(sheet);
-        sheet.verdict(
-            Verdict::Incomplete.tone(),
-            text!("lab.holder.no_runout"),
-            Vec::new(),
-        );
         return Ok(comparison);
     };
     let value = measured.value;
-    let comparison = comparison.judged(measured, Verdict::between(value, 0.0, calculated));
+    let comparison = comparison.judged_up_to(measured, calculated);
     comparison.show(sheet);
     let tool = setup.inputs.text("tool")?;
     let limit = tool_limits(tool)?.runout_um;
     let mut advice = vec![against_limit(tool, value, limit, Micrometre.after(limit))];
-    advice.extend(comparison.near_limit(&[calculated, limit]));
     let headline = match comparison.verdict {
         Verdict::Within => text!("lab.holder.runout_within"),
         _ => {
@@ -261,11 +253,9 @@ fn compare_runout(
             text!("lab.holder.runout_high")
         }
     };
-    let tone = if comparison.verdict == Verdict::Within && value > limit {
-        Tone::Warning
-    } else {
-        comparison.verdict.tone()
-    };
-    sheet.verdict(tone, headline, advice);
+    match comparison.verdict == Verdict::Within && value > limit {
+        true => sheet.verdict(Tone::Warning, headline, advice),
+        false => comparison.tell(sheet, headline, advice),
+    }
     Ok(comparison)
 }

@@ -48,11 +48,18 @@ pub fn lab() -> Lab {
 
 fn inputs() -> Vec<Input> {
     vec![
-        Input::positive("mandrel_mm", "d", Millimetre).default(25),
-        Input::positive("overhang_mm", "l", Millimetre).default(100),
-        Input::positive("step_mm", "Δ", Millimetre).default(0.2),
-        tool_input().default("end-mill"),
+        Input::positive("mandrel_mm", "d", Millimetre)
+            .usually(3.0, 60.0)
+            .default(25),
+        Input::positive("overhang_mm", "l", Millimetre)
+            .usually(10.0, 500.0)
+            .default(100),
+        Input::positive("step_mm", "Δ", Millimetre)
+            .usually(0.005, 1.0)
+            .default(0.2),
+        tool_input().default("end-mill").free(),
         Input::positive("tolerance_percent", "", Percent)
+            .usually(2.0, 50.0)
             .default(25)
             .advanced()
             .worded_in("lab.common"),
@@ -67,16 +74,19 @@ fn constants() -> Vec<Input> {
     let chuck = |key| {
         let inputs = vec![
             Input::text("name"),
-            Input::positive("body_diameter_mm", "", Millimetre),
-            Input::positive("body_length_mm", "", Millimetre),
+            Input::positive("body_diameter_mm", "", Millimetre).usually(10.0, 200.0),
+            Input::positive("body_length_mm", "", Millimetre).usually(10.0, 500.0),
             taper_input(),
             Input::choice("collet_grade", TAPER_GRADES.into_iter().skip(2)).default("AT7"),
-            Input::positive("collet_joint_per_kn_m", "θ/M", PerKilonewtonMetre).optional(),
+            Input::positive("collet_joint_per_kn_m", "θ/M", PerKilonewtonMetre)
+                .usually(0.0, 0.02)
+                .optional(),
         ];
         Input::group(key, inputs)
     };
     let rig = Input::number("rig_compliance_um_per_n", "c_0", MicrometrePerNewton)
         .at_least(0.0)
+        .usually(0.0, 2.0)
         .optional();
     [
         CHUCKS.map(chuck).to_vec(),
@@ -168,9 +178,15 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
             json!({"compliance": chuck.compliance.data, "runout": chuck.runout.data}),
         );
         sheet.heading(text!("lab.holder.compliance_of", name = &chuck.name));
-        sheet.include(chuck.compliance.in_brief());
+        sheet.include_at(
+            Some(&format!("{}.compliance", chuck.key)),
+            chuck.compliance.in_brief(),
+        );
         sheet.heading(text!("lab.holder.runout_of", name = &chuck.name));
-        sheet.include(chuck.runout.in_brief());
+        sheet.include_at(
+            Some(&format!("{}.runout", chuck.key)),
+            chuck.runout.in_brief(),
+        );
     }
     Ok(())
 }

@@ -36,7 +36,7 @@ pub struct Module {
 
 impl Module {
     pub fn inputs() -> Vec<Input> {
-        let size = |key| Input::positive(key, "", Millimetre);
+        let size = |key| Input::positive(key, "", Millimetre).usually(1.0, 1000.0);
         vec![
             Input::text("name"),
             Input::choice("role", ROLES),
@@ -44,10 +44,15 @@ impl Module {
             size("bore_mm").optional(),
             size("length_mm"),
             size("diameter_mm"),
-            size("travel_mm").at_least(0.0).optional(),
+            size("travel_mm")
+                .at_least(0.0)
+                .usually(0.0, 200.0)
+                .optional(),
             size("least_mm").optional(),
             size("most_mm").optional(),
-            Input::positive("joint_per_kn_m", "θ/M", PerKilonewtonMetre).optional(),
+            Input::positive("joint_per_kn_m", "θ/M", PerKilonewtonMetre)
+                .usually(0.0, 0.02)
+                .optional(),
         ]
     }
 

@@ -13,7 +13,7 @@ use crate::lab::work::{Point, combined};
 use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Form, Input, Sheet, Tone, Working};
+use crate::sheet::{Form, Input, Sheet, Step, Tone, Working};
 use assembly::{Assembly, Module};
 
 const SCOPE: &str = "lab.modular";
@@ -95,17 +95,24 @@ fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
 
 fn inputs() -> Vec<Input> {
     let group = |job: Job| {
-        let machined = Input::positive("machined_mm", "", Millimetre);
+        let machined = Input::positive("machined_mm", "", Millimetre)
+            .usually(1.0, 500.0)
+            .free();
         let inputs = vec![
             Input::number("picked", "", One)
                 .at_least(1.0)
                 .whole()
+                .usually(1.0, 200.0)
                 .repeated(2, 6)
                 .optional(),
-            Input::positive("target_mm", "L", Millimetre).default(job.length_mm),
+            Input::positive("target_mm", "L", Millimetre)
+                .usually(20.0, 1000.0)
+                .default(job.length_mm),
             Input::number("tool_length_mm", "", Millimetre)
                 .at_least(0.0)
-                .default(job.tool_length_mm),
+                .usually(0.0, 300.0)
+                .default(job.tool_length_mm)
+                .free(),
             job.machined_mm
                 .map_or(machined.clone().optional(), |diameter| {
                     machined.default(diameter)
@@ -115,7 +122,9 @@ fn inputs() -> Vec<Input> {
     };
     JOBS.map(group)
         .into_iter()
-        .chain([Input::positive("tolerance_mm", "", Millimetre).default(0.5)])
+        .chain([Input::positive("tolerance_mm", "", Millimetre)
+            .usually(0.02, 3.0)
+            .default(0.5)])
         .collect()
 }
 
@@ -209,8 +218,10 @@ impl Job {
         sheet.drawing(assembly.drawing(self.key, self.label()));
         let lengths = [("L", assembly.length), ("L_min", assembly.shortest())];
         let terms = Terms::of(&lengths.map(|(symbol, length)| (symbol, length, Millimetre)));
-        let label = text!("lab.modular.setting");
-        let setting = Working::new(sheet, terms).step(label, "s", Millimetre, "L − L_min");
+        let mut own = Sheet::new(Text::empty());
+        let step = Step::new(text!("lab.modular.setting"), "s", Millimetre).keyed("nut_setting_mm");
+        let setting = Working::new(&mut own, terms).show(step, "L − L_min");
+        sheet.include_at(Some(self.key), own);
         for (module, setting) in assembly
             .modules
             .iter()
@@ -244,8 +255,8 @@ impl Job {
                 "compliance_um_per_n": figure(&compliance, "compliance_um_per_n")?,
             }),
         );
-        sheet.include(runout.in_brief());
-        sheet.include(compliance.in_brief());
+        sheet.include_at(Some(self.key), runout.in_brief());
+        sheet.include_at(Some(self.key), compliance.in_brief());
         sheet.note(if assembly.has_unstated_joints() {
             text!("lab.modular.joints_rigid")
         } else {
@@ -277,18 +288,11 @@ impl Job {
             .copied()
             .collect();
         let Some(measured) = combined(&own) else {
-            sheet.verdict(
-                Verdict::Incomplete.tone(),
-                text!("lab.modular.not_measured", name = self.label()),
-                Vec::new(),
-            );
             return Ok(comparison);
         };
         let excess = measured.value - length;
-        let comparison = comparison.judged(
-            measured,
-            Verdict::between(excess, -tolerance - 1e-9, tolerance + 1e-9),
-        );
+        let comparison =
+            comparison.judged_between(measured, length - tolerance, length + tolerance);
         comparison.show(sheet);
         let (change, degrees) = (
             Text::fixed(excess.abs(), 2),
@@ -299,14 +303,7 @@ impl Job {
             Verdict::TooLow => text!("lab.modular.too_short", change = change, degrees = degrees),
             _ => text!("lab.modular.within", tolerance = tolerance),
         };
-        sheet.verdict(
-            comparison.verdict.tone(),
-            headline,
-            comparison
-                .near_limit(&[length - tolerance, length + tolerance])
-                .into_iter()
-                .collect(),
-        );
+        comparison.tell(sheet, headline, Vec::new());
         Ok(comparison)
     }
 }
@@ -322,10 +319,6 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         .iter()
         .map(|job| job.compare(setup, points, sheet))
         .collect::<Result<Vec<_>>>()?;
-    let error = |comparison: &Comparison| match (&comparison.measured, comparison.calculated) {
-        (Some(measured), Some(length)) => (measured.value - length).abs(),
-        _ => f64::INFINITY,
-    };
-    comparisons.sort_by(|a, b| error(b).total_cmp(&error(a)));
+    comparisons.sort_by(|a, b| b.badness_cmp(a));
     Ok(comparisons)
 }

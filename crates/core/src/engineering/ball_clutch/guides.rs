@@ -18,8 +18,12 @@ pub fn inputs() -> [Input; 3] {
 
 fn groove_inputs() -> Vec<Input> {
     vec![
-        Input::number("count", "h", One).at_least(1.0).whole(),
+        Input::number("count", "h", One)
+            .usually(1.0, 12.0)
+            .at_least(1.0)
+            .whole(),
         Input::number("angle_deg", "α", Degree)
+            .usually(0.0, 75.0)
             .at_least(0.0)
             .at_most(89.0),
     ]
@@ -27,21 +31,26 @@ fn groove_inputs() -> Vec<Input> {
 
 fn travel_inputs() -> Vec<Input> {
     vec![
-        Input::positive("thread_mm", "d_t", Millimetre),
-        Input::positive("pitch_mm", "s", Millimetre),
-        Input::positive("feed_error_mm", "ΔS", MillimetrePerRevolution),
+        Input::positive("thread_mm", "d_t", Millimetre).usually(1.0, 100.0),
+        Input::positive("pitch_mm", "s", Millimetre).usually(0.2, 8.0),
+        Input::positive("feed_error_mm", "ΔS", MillimetrePerRevolution).usually(0.002, 1.0),
     ]
 }
 
 fn guide_inputs() -> Vec<Input> {
-    let error = |key, symbol| Input::number(key, symbol, Millimetre).at_least(0.0);
+    let error = |key, symbol| {
+        Input::number(key, symbol, Millimetre)
+            .usually(0.0, 2.0)
+            .at_least(0.0)
+    };
     vec![
-        Input::positive("clearance_mm", "Δ_g", Millimetre),
-        Input::positive("overhang_mm", "l_b", Millimetre),
+        Input::positive("clearance_mm", "Δ_g", Millimetre).usually(0.002, 1.0),
+        Input::positive("overhang_mm", "l_b", Millimetre).usually(5.0, 1000.0),
         Input::positive("allowed_shift_mm", "Δ_s", Millimetre).usually(0.3, 0.8),
         error("hole_offset_mm", "Δ_h"),
         error("runout_mm", "Δ_0"),
         Input::positive("runout_factor", "c", One)
+            .usually(0.5, 200.0)
             .optional()
             .advanced(),
     ]

@@ -63,31 +63,41 @@ fn inputs() -> Vec<Input> {
             .usually(0.02, 0.3)
     };
     let mut inputs = vec![
-        Input::positive("set_torque_nm", "M_0", NewtonMetre),
-        Input::number("balls", "n", One).at_least(2.0).whole(),
-        Input::positive("ball_diameter_mm", "d", Millimetre),
+        Input::positive("set_torque_nm", "M_0", NewtonMetre).usually(0.1, 1000.0),
+        Input::number("balls", "n", One)
+            .usually(2.0, 24.0)
+            .at_least(2.0)
+            .whole(),
+        Input::positive("ball_diameter_mm", "d", Millimetre).usually(1.0, 40.0),
         Input::positive("contact_stress_mpa", "σ_k", Megapascal).usually(1000.0, 5000.0),
         friction("body_friction", "f_k"),
         friction("cup_friction", "f_c"),
         friction("driver_friction", "f_n").at_least(0.0),
-        Input::positive("radius_mm", "R_0", Millimetre).optional(),
+        Input::positive("radius_mm", "R_0", Millimetre)
+            .usually(3.0, 200.0)
+            .optional(),
         Input::number("extra_angle_deg", "α_p", Degree)
+            .usually(-30.0, 30.0)
             .at_least(-90.0)
             .at_most(90.0)
             .default(0)
             .advanced(),
         Input::number("spring_n_per_mm", "J", NewtonPerMillimetre)
+            .usually(0.0, 5000.0)
             .at_least(0.0)
             .default(0)
             .advanced(),
         Input::number("spring_travel_mm", "Δl", Millimetre)
+            .usually(0.0, 50.0)
             .at_least(0.0)
             .default(0)
             .advanced(),
         Input::positive("modulus_mpa", "E", Megapascal)
+            .usually(60_000.0, 700_000.0)
             .default(STEEL_MODULUS_MPA)
             .advanced(),
         Input::number("poisson", "ε", One)
+            .usually(0.15, 0.4)
             .at_least(0.0)
             .at_most(0.5)
             .default(0.3)
@@ -164,7 +174,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         return Err(fault!("calc.ball-clutch.too_stiff", force = force).in_field("spring_n_per_mm"));
     }
     work.show(REACTION, format!("(P + J·Δl)/(n·{CUP_SHARE})"));
-    work.sheet.note(text!("calc.ball-clutch.misprint.force"));
+    work.sheet.erratum(text!("calc.ball-clutch.misprint.force"));
     guides::show(values, work)
 }
 

@@ -63,7 +63,11 @@ pub fn overrides() -> Vec<Input> {
             .at_least(0.0)
             .usually(0.0, 0.05),
     ];
-    inputs.extend(tabulated.map(|link| Input::number(link.runout.0, "", Micrometre).at_least(0.0)));
+    inputs.extend(tabulated.map(|link| {
+        Input::number(link.runout.0, "", Micrometre)
+            .usually(0.0, 200.0)
+            .at_least(0.0)
+    }));
     let scatters = tabulated
         .map(|link| link.scatter)
         .into_iter()

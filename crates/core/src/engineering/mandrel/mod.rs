@@ -39,16 +39,30 @@ pub static CALCULATION: Calculation = Calculation {
 };
 
 fn inputs() -> Vec<Input> {
-    let runout = |key, symbol| Input::number(key, symbol, Micrometre).at_least(0.0);
-    let exponent = |key, symbol| Input::number(key, symbol, One).at_least(-2.0).at_most(2.0);
+    let runout = |key, symbol| {
+        Input::number(key, symbol, Micrometre)
+            .usually(0.0, 2000.0)
+            .at_least(0.0)
+    };
+    let exponent = |key, symbol| {
+        Input::number(key, symbol, One)
+            .usually(-1.0, 1.2)
+            .at_least(-2.0)
+            .at_most(2.0)
+    };
     let mut inputs = vec![
         Input::choice("kind", ["rigid", "collet"]).default("rigid"),
         Input::choice("mount", ["spindle", "jaws"]).default("spindle"),
         Input::number("overhang_mm", "L", Millimetre)
+            .usually(0.0, 1000.0)
             .at_least(0.0)
             .default(100),
-        Input::positive("seat_length_mm", "l", Millimetre).default(50),
-        Input::positive("tolerance_um", "T", Micrometre).default(50),
+        Input::positive("seat_length_mm", "l", Millimetre)
+            .usually(3.0, 1000.0)
+            .default(50),
+        Input::positive("tolerance_um", "T", Micrometre)
+            .usually(1.0, 1000.0)
+            .default(50),
         Input::text("fit").optional(),
         runout("clearance_um", "").optional(),
         runout("mandrel_runout_um", "δ′").optional(),
@@ -56,11 +70,21 @@ fn inputs() -> Vec<Input> {
     let cut = [
         runout("blank_runout_um", "δ_b").default(200),
         scatter_input("k_blank", "K_b").default(1.2),
-        Input::positive("stiffness_n_per_mm", "j", NewtonPerMillimetre).optional(),
-        Input::positive("feed_mm", "s", MillimetrePerRevolution).default(0.125),
-        Input::positive("speed_m_min", "V", MetrePerMinute).default(126),
-        Input::positive("force_coefficient", "C_p", One).default(243),
-        Input::positive("force_correction", "K_p", One).default(0.424),
+        Input::positive("stiffness_n_per_mm", "j", NewtonPerMillimetre)
+            .usually(500.0, 2e6)
+            .optional(),
+        Input::positive("feed_mm", "s", MillimetrePerRevolution)
+            .usually(0.005, 5.0)
+            .default(0.125),
+        Input::positive("speed_m_min", "V", MetrePerMinute)
+            .usually(3.0, 2000.0)
+            .default(126),
+        Input::positive("force_coefficient", "C_p", One)
+            .usually(10.0, 5000.0)
+            .default(243),
+        Input::positive("force_correction", "K_p", One)
+            .usually(0.1, 5.0)
+            .default(0.424),
         exponent("feed_exponent", "y").default(0.6),
         exponent("speed_exponent", "n").default(-0.3),
     ];

@@ -74,13 +74,14 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         .fact(text!("calc.press-mandrel.bore"), hole.callout(blank.bore));
     let label = text!("calc.press-mandrel.least_lower");
     let needed = work.step(label, "ei_min", Micrometre, LEAST_LOWER);
-    work.sheet.note(text!("calc.press-mandrel.misprint.wear"));
+    work.sheet
+        .erratum(text!("calc.press-mandrel.misprint.wear"));
     let candidates = joint::candidates(blank.bore);
     let field = joint::choose(&candidates, needed);
     work.sheet.table(fields_table(&candidates, needed, field));
     let printed_candidates = joint::printed_candidates(blank.bore);
     if printed_candidates != candidates {
-        work.sheet.note(text!("calc.press-mandrel.misprint.t6"));
+        work.sheet.erratum(text!("calc.press-mandrel.misprint.t6"));
     }
     work.sheet.set("field", field.map(|field| &field.field));
     work.sheet.set("ei_um", field.map(|field| field.lower_um));

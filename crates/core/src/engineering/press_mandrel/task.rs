@@ -7,28 +7,34 @@ use crate::quantity::Unit::{Megapascal, Micrometre, Millimetre, Newton, One};
 use crate::sheet::Input;
 
 pub fn inputs() -> Vec<Input> {
-    let small = |key, symbol| Input::number(key, symbol, Micrometre).at_least(0.0);
+    let small = |key, symbol| {
+        Input::number(key, symbol, Micrometre)
+            .usually(0.0, 160.0)
+            .at_least(0.0)
+    };
     let modulus = |key, symbol| {
         Input::positive(key, symbol, Megapascal)
+            .usually(60_000.0, 700_000.0)
             .default(STEEL_MODULUS_MPA)
             .advanced()
     };
     let poisson = |key, symbol| {
         Input::number(key, symbol, One)
+            .usually(0.15, 0.4)
             .at_least(0.0)
             .at_most(0.5)
             .default(0.3)
             .advanced()
     };
     vec![
-        Input::positive("force_n", "P_z", Newton),
-        Input::positive("outer_diameter_mm", "D", Millimetre),
+        Input::positive("force_n", "P_z", Newton).usually(20.0, 50000.0),
+        Input::positive("outer_diameter_mm", "D", Millimetre).usually(5.0, 1000.0),
         Input::number("bore_mm", "d", Millimetre)
             .at_least(3.0)
             .at_most(400.0)
             .usually(24.0, 100.0),
         Input::text("bore_field"),
-        Input::positive("bore_length_mm", "L_b", Millimetre),
+        Input::positive("bore_length_mm", "L_b", Millimetre).usually(5.0, 1000.0),
         small("bore_rz_um", "Rz_2"),
         small("mandrel_rz_um", "Rz_1").default(1.6),
         Input::number("safety", "k", One)

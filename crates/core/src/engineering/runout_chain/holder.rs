@@ -17,6 +17,7 @@ const JOINT_GAUGE: f64 = 100.0;
 pub fn inputs() -> Vec<Input> {
     let runout = |key| {
         Input::number(key, "", Micrometre)
+            .usually(0.0, 200.0)
             .at_least(0.0)
             .optional()
             .advanced()
@@ -24,11 +25,15 @@ pub fn inputs() -> Vec<Input> {
     vec![
         choice_of("taper", &TAPERS),
         Input::choice("taper_grade", TAPER_GRADES),
-        Input::positive("overhang_mm", "", Millimetre),
+        Input::positive("overhang_mm", "", Millimetre).usually(5.0, 2000.0),
         Input::choice("collet_grade", TAPER_GRADES.into_iter().skip(2)).optional(),
-        Input::positive("collet_overhang_mm", "", Millimetre).optional(),
+        Input::positive("collet_overhang_mm", "", Millimetre)
+            .usually(5.0, 1000.0)
+            .optional(),
         choice_of("shank_grade", &SHANK_TILTS).optional(),
-        Input::positive("shank_overhang_mm", "", Millimetre).optional(),
+        Input::positive("shank_overhang_mm", "", Millimetre)
+            .usually(5.0, 1000.0)
+            .optional(),
         runout("spindle_tilt_um"),
         runout("spindle_runout_um"),
         runout("body_runout_um"),

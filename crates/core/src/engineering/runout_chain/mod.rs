@@ -40,15 +40,20 @@ fn inputs() -> Vec<Input> {
     let link = vec![
         Input::text("name").optional(),
         Input::number("runout_um", "δ", Micrometre)
+            .usually(0.0, 500.0)
             .at_least(0.0)
             .optional(),
         scatter_input("k", "K").default(1),
-        Input::positive("a", "A", One).default(1),
+        Input::positive("a", "A", One)
+            .usually(0.01, 20.0)
+            .default(1),
     ];
     vec![
         Input::group("holder", holder::inputs()).optional(),
         Input::rows("links", link).optional(),
-        Input::positive("tolerance_um", "T", Micrometre).optional(),
+        Input::positive("tolerance_um", "T", Micrometre)
+            .usually(1.0, 1000.0)
+            .optional(),
         tool_input(),
         Input::number("seed", "", One)
             .at_least(0.0)

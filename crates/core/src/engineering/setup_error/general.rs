@@ -13,9 +13,16 @@ use crate::quantity::Unit::{Degree, Millimetre, One, Radian};
 use crate::sheet::{Cell, Input, Sheet, Table, Values, Working};
 
 pub fn inputs() -> Vec<Input> {
-    let triple = |key, symbol, unit| Input::number(key, symbol, unit).repeated(3, 3).optional();
+    let triple = |key, symbol, unit| {
+        let most = if unit == Degree { 180.0 } else { 10.0 };
+        Input::number(key, symbol, unit)
+            .usually(-most, most)
+            .repeated(3, 3)
+            .optional()
+    };
     let angles = |key, symbol| {
         Input::number(key, symbol, Radian)
+            .usually(-0.1, 0.1)
             .at_least(-1.0)
             .at_most(1.0)
             .repeated(3, 3)
@@ -91,7 +98,7 @@ fn show_errors(
             "; ",
         )),
     );
-    sheet.note(text!("calc.setup-error.misprint.matrix"));
+    sheet.erratum(text!("calc.setup-error.misprint.matrix"));
     let total = PointFigure {
         key: "error_mm",
         label: text!("calc.setup-error.point_error"),

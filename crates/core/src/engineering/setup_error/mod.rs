@@ -58,7 +58,7 @@ pub static CALCULATION: Calculation = Calculation {
 };
 
 fn inputs() -> Vec<Input> {
-    let coordinate = |key, symbol| Input::number(key, symbol, Millimetre);
+    let coordinate = |key, symbol| Input::number(key, symbol, Millimetre).usually(-5000.0, 5000.0);
     let point = vec![
         Input::text("name").optional(),
         coordinate("x_mm", "r_x"),

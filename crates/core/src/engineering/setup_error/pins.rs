@@ -21,18 +21,22 @@ const ADDENDS: [&[usize]; 3] = [&[0, 1, 2], &[1, 3], &[5, 4]];
 
 pub fn inputs() -> Vec<Input> {
     let ranges = RANGES.map(|(key, symbol, signed)| {
-        let limit = Input::number(key, symbol, Millimetre);
+        let limit = Input::number(key, symbol, Millimetre).usually(-5.0, 5.0);
         if signed { limit } else { limit.at_least(0.0) }.repeated(2, 2)
     });
-    let error = |key, symbol| Input::number(key, symbol, Millimetre).at_least(0.0);
+    let error = |key, symbol| {
+        Input::number(key, symbol, Millimetre)
+            .at_least(0.0)
+            .usually(0.0, 2.0)
+    };
     let singles = [
         error("base_parallelism_mm", "Δ_n"),
         error("plate_height_tolerance_mm", "T_n"),
         error("plate_parallelism_mm", "Δ_0"),
         error("part_flatness_mm", "Δ_d"),
         error("key_line_parallelism_mm", "Δ_k"),
-        Input::positive("support_span_mm", "L_1", Millimetre),
-        Input::positive("width_mm", "E", Millimetre),
+        Input::positive("support_span_mm", "L_1", Millimetre).usually(5.0, 3000.0),
+        Input::positive("width_mm", "E", Millimetre).usually(5.0, 3000.0),
     ];
     ranges
         .into_iter()
@@ -131,7 +135,7 @@ fn show_angles(work: &mut Working) -> Vector {
         let label = text!("calc.setup-error.turn", axis = axis);
         work.step(label, symbol, Radian, formula)
     }));
-    work.sheet.note(text!("calc.setup-error.misprint.psi"));
+    work.sheet.erratum(text!("calc.setup-error.misprint.psi"));
     warn_if_large(&angles, work.sheet);
     work.sheet.set("angles_rad", figures(&angles));
     angles

@@ -16,7 +16,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Degree, Millimetre, MillimetrePerNewton, Newton, NewtonMetre, One, Percent,
 };
-use crate::sheet::{Input, Sheet, Step, Values, Working};
+use crate::sheet::{Input, Role, Sheet, Step, Values, Working};
 use tables::{MATERIAL_GROUPS, MATERIALS, PITCH_EXPONENT, TAP_TYPES};
 
 const SCOPE: &str = "calc.tap";
@@ -60,8 +60,11 @@ fn inputs() -> Vec<Input> {
             .usually(1.25, 1.4)
             .optional()
             .advanced(),
-        Input::positive("ball_circle_mm", "D_b", Millimetre).optional(),
+        Input::positive("ball_circle_mm", "D_b", Millimetre)
+            .usually(10.0, 200.0)
+            .optional(),
         Input::positive("cone_angle_deg", "α", Degree)
+            .usually(15.0, 75.0)
             .at_most(90.0)
             .optional(),
         Input::number("friction_angle_deg", "φ", Degree)
@@ -71,17 +74,21 @@ fn inputs() -> Vec<Input> {
             .default(chuck.friction_angle_deg)
             .advanced(),
         Input::number("friction", "f", One)
+            .usually(0.02, 0.3)
             .at_least(0.0)
             .at_most(1.0)
             .default(chuck.friction)
             .advanced(),
         Input::positive("spring_a_mm", "a", Millimetre)
+            .usually(5.0, 200.0)
             .default(chuck.spring_a_mm)
             .advanced(),
         Input::positive("spring_b_mm_per_n", "b", MillimetrePerNewton)
+            .usually(0.001, 2.0)
             .default(chuck.spring_b_mm_per_n)
             .advanced(),
         Input::number("solid_gap_mm", "H_min", Millimetre)
+            .usually(0.0, 100.0)
             .at_least(0.0)
             .optional()
             .advanced(),
@@ -116,7 +123,10 @@ fn show_cutting_torque(values: &Values, work: &mut Working) -> Result<f64> {
     let times = |more| Formula::from(format!("10·C_M·D^q·p^y·K_Mp{more}")).empirical();
     let torque = work.show(CUTTING_TORQUE, times("·K_mat·K_tool·K_acc"));
     let step = Step::new(text!("calc.tap.factor_only"), "M′", NewtonMetre);
-    work.show(step.keyed("torque_factor_only_nm"), times(""));
+    work.show(
+        step.keyed("torque_factor_only_nm").in_role(Role::Aside),
+        times(""),
+    );
     if k_material != 1.0 {
         work.sheet.note(text!("calc.tap.speed_factor"));
     }
@@ -147,7 +157,10 @@ fn show_set_torque(values: &Values, cutting: f64, work: &mut Working) -> Result<
     work.sheet.set("allowed_excess_percent", excess);
     work.terms.set("ΔM_0", excess, Percent);
     let step = Step::new(text!("calc.tap.highest"), "M_max", NewtonMetre);
-    work.show(step.keyed("highest_torque_nm"), "M_0·(1 + ΔM_0/[100])");
+    work.show(
+        step.keyed("highest_torque_nm").in_role(Role::Aside),
+        "M_0·(1 + ΔM_0/[100])",
+    );
     Ok(set)
 }
 
