@@ -2,43 +2,54 @@
 
 use serde_json::{Value, json};
 
-use crate::import::{self, TimeOptions};
-use crate::message::{Digits, Lang, Text};
+use crate::import::{self, Input, Streamed, TimeOptions, Traces};
+use crate::message::{Digits, Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Cell, Sheet, Table};
+use crate::trace::{Span, Trace};
 
 const FIRST_ROWS: usize = 8;
 
 /// A table that makes no recording is shown too, with the reason: it may be meant for a fit.
-pub fn sheet(table: import::Table, name: &str, time: &TimeOptions, lang: Lang) -> Sheet {
+pub fn inspect(
+    (name, input): (&str, Input),
+    (options, time): (&import::Options, &TimeOptions),
+    lang: Lang,
+) -> Result<Sheet> {
     let mut sheet = Sheet::new(text!("inspect.title", name = name));
-    let clock = table.time_column(time);
-    sheet.set("format", table.format);
-    sheet.set("header_lines", &table.header_lines);
-    sheet.set("rows", table.lines.len());
-    sheet.set("rejected", table.damaged_rows);
-    sheet.set("time_column", clock.map(|index| index + 1));
-    sheet.fact(
-        text!("inspect.format"),
-        Text::join(&table.remarks.notes, " "),
-    );
-    if !table.header_lines.is_empty() {
-        let lines = table.header_lines.iter().copied();
-        sheet.fact(text!("inspect.header"), Text::join(lines, ", "));
-    }
-    let tables = [
-        columns(&table, clock, &mut sheet),
-        first_rows(&table, &mut sheet),
-    ];
-
-    let mut remarks = table.remarks.clone();
-    match table.into_trace(None, time) {
-        Ok((trace, timed)) => {
+    let extent = |_, traces: Traces<'_>| Ok(span_of(traces));
+    let (tables, untimed, timed) = match input.stream(options, time, extent)? {
+        Some((
+            span,
+            Streamed {
+                head,
+                rows,
+                remarks,
+            },
+        )) => {
+            let tables = describe(&head, rows, time, &mut sheet);
+            (tables, head.remarks, Ok((span, remarks)))
+        }
+        None => {
+            let table = input.read(options)?;
+            let tables = describe(&table, table.lines.len(), time, &mut sheet);
+            let untimed = table.remarks.clone();
+            let timed = table.into_trace(None, time);
+            (
+                tables,
+                untimed,
+                timed.map(|(trace, remarks)| (span_of([trace]), remarks)),
+            )
+        }
+    };
+    let mut remarks = untimed;
+    match timed {
+        Ok((span, timed)) => {
             let mut base = timed.notes[remarks.notes.len()..].to_vec();
-            if let (Some(&start), Some(&end)) = (trace.time_s.first(), trace.time_s.last()) {
-                base.push(text!("inspect.span", start = start, end = end));
-                sheet.set("start_s", start);
-                sheet.set("end_s", end);
+            if let Some(Span { start_s, end_s }) = span {
+                base.push(text!("inspect.span", start = start_s, end = end_s));
+                sheet.set("start_s", start_s);
+                sheet.set("end_s", end_s);
             }
             sheet.fact(text!("inspect.time"), Text::join(base, " "));
             remarks = timed;
@@ -51,7 +62,37 @@ pub fn sheet(table: import::Table, name: &str, time: &TimeOptions, lang: Lang) -
     sheet.set("notes", notes.collect::<Value>());
     remarks.tell(&mut sheet);
     tables.into_iter().for_each(|table| sheet.table(table));
-    sheet
+    Ok(sheet)
+}
+
+fn span_of(traces: impl IntoIterator<Item = Trace>) -> Option<Span> {
+    let ends = |trace: Trace| Some(Span::new(*trace.time_s.first()?, *trace.time_s.last()?));
+    let spans = traces.into_iter().filter_map(ends);
+    spans.reduce(|first, last| Span::new(first.start_s, last.end_s))
+}
+
+/// `table` may hold only the first of the `rows`.
+fn describe(
+    table: &import::Table,
+    rows: usize,
+    time: &TimeOptions,
+    sheet: &mut Sheet,
+) -> [Table; 2] {
+    let clock = table.time_column(time);
+    sheet.set("format", table.format);
+    sheet.set("header_lines", &table.header_lines);
+    sheet.set("rows", rows);
+    sheet.set("rejected", table.damaged_rows);
+    sheet.set("time_column", clock.map(|index| index + 1));
+    sheet.fact(
+        text!("inspect.format"),
+        Text::join(&table.remarks.notes, " "),
+    );
+    if !table.header_lines.is_empty() {
+        let lines = table.header_lines.iter().copied();
+        sheet.fact(text!("inspect.header"), Text::join(lines, ", "));
+    }
+    [columns(table, clock, sheet), first_rows(table, sheet)]
 }
 
 fn columns(table: &import::Table, clock: Option<usize>, sheet: &mut Sheet) -> Table {

@@ -181,6 +181,13 @@ impl Writer {
         Ok(())
     }
 
+    pub fn set_note(&mut self, note: &str) -> Result<()> {
+        check_annotation("", note)?;
+        let update = "UPDATE recordings SET note = ?2 WHERE id = ?1";
+        (self.store.connection).execute(update, params![self.id, note])?;
+        Ok(())
+    }
+
     /// Takes the place of the doubts that it had.
     pub fn set_doubts(&mut self, doubts: &[Doubt]) -> Result<()> {
         set_doubts(&self.store, self.id, doubts)

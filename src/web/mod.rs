@@ -22,6 +22,7 @@ mod recordings;
 mod settings;
 mod sheets;
 mod site;
+mod spool;
 mod templates;
 mod visit;
 

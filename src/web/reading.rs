@@ -1,21 +1,21 @@
 //! A user's table as it arrives, uploaded or pasted, with the options of the file reader.
 
-use axum::extract::multipart::MultipartError;
 use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::response::{IntoResponse, Response};
 use serde_json::{Map, Value};
 use tokio::sync::{Semaphore, SemaphorePermit};
 
-use super::Posted;
-use super::limits::{BODY_BYTES, MOST_FIELDS, UPLOAD_BYTES};
+use super::limits::{BODY_BYTES, MOST_FIELDS};
 use super::posted::{read_values, unfold};
+use super::spool::Spool;
+use super::{Posted, Refused};
 use crate::import::{self, Table};
 use crate::message::Result;
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
 
-/// A table takes several times its file's size in memory, so one large file is taken at a time.
+/// A table that is read whole takes several times its size in memory, so one large file is taken at a time.
 static LARGE_TURN: Semaphore = Semaphore::const_new(1);
 /// Small files do not wait for it. They are read one at a time too, for a workbook unpacks.
 static SMALL_TURN: Semaphore = Semaphore::const_new(1);
@@ -24,7 +24,7 @@ static SMALL_TURN: Semaphore = Semaphore::const_new(1);
 pub struct Upload {
     pub name: String,
     pub fields: Posted,
-    bytes: Vec<u8>,
+    file: Spool,
     /// Held until the table is done with.
     turn: Option<SemaphorePermit<'static>>,
 }
@@ -37,7 +37,7 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
         let mut upload = Self {
             name: String::new(),
             fields: Posted(Map::new().into()),
-            bytes: Vec::new(),
+            file: Spool::default(),
             turn: None,
         };
         if media_type.is_some_and(|found| found.as_bytes().starts_with(b"multipart/")) {
@@ -45,25 +45,20 @@ impl<S: Send + Sync> FromRequest<S> for Upload {
             if length.is_none_or(|length| length > BODY_BYTES) {
                 upload.turn = LARGE_TURN.acquire().await.ok();
             }
-            // Growing by doubling would hold the file twice.
-            upload
-                .bytes
-                .reserve_exact(length.unwrap_or(0).min(UPLOAD_BYTES));
             let parts = Multipart::from_request(request, state).await;
             let gathered = upload
                 .gather(parts.map_err(IntoResponse::into_response)?)
                 .await;
-            let fields = unfold(gathered.map_err(IntoResponse::into_response)?);
-            upload.fields =
-                Posted(fields.map_err(|error| super::Refused::from(error).into_response())?);
+            let fields = unfold(gathered?);
+            upload.fields = Posted(fields.map_err(|error| Refused::from(error).into_response())?);
         } else {
             // Only a file may be large: a document takes many times its size in memory.
             DefaultBodyLimit::max(BODY_BYTES).apply(&mut request);
             upload.fields = Posted::from_request(request, state).await?;
         }
         let pasted = upload.fields.take("text");
-        if let Some(text) = pasted.filter(|_| upload.bytes.is_empty()) {
-            upload.bytes = text.into();
+        if let Some(text) = pasted.filter(|_| upload.file.is_empty()) {
+            upload.file = Vec::from(text).into();
         }
         if upload.turn.is_none() {
             upload.turn = SMALL_TURN.acquire().await.ok();
@@ -83,39 +78,49 @@ fn declared_length(request: &Request) -> Option<usize> {
 }
 
 impl Upload {
-    async fn gather(
-        &mut self,
-        mut parts: Multipart,
-    ) -> Result<Vec<(String, String)>, MultipartError> {
+    async fn gather(&mut self, mut parts: Multipart) -> Result<Vec<(String, String)>, Response> {
         let mut fields = Vec::new();
         while fields.len() <= MOST_FIELDS
-            && let Some(mut part) = parts.next_field().await?
+            && let Some(mut part) = parts
+                .next_field()
+                .await
+                .map_err(IntoResponse::into_response)?
         {
             let name = part.name().unwrap_or_default().to_owned();
             if name == "file" {
                 self.name = part.file_name().unwrap_or_default().to_owned();
-                self.bytes.clear();
-                while let Some(chunk) = part.chunk().await? {
-                    self.bytes.extend_from_slice(&chunk);
+                self.file = Spool::default();
+                while let Some(chunk) = part.chunk().await.map_err(IntoResponse::into_response)? {
+                    let added = self.file.add(&chunk).await;
+                    added.map_err(|error| Refused::from(error).into_response())?;
                 }
             } else {
-                fields.push((name, part.text().await?));
+                fields.push((
+                    name,
+                    part.text().await.map_err(IntoResponse::into_response)?,
+                ));
             }
         }
         Ok(fields)
     }
 
-    pub fn take_bytes(&mut self) -> Vec<u8> {
-        std::mem::take(&mut self.bytes)
+    pub fn take_bytes(&mut self) -> Result<Vec<u8>> {
+        std::mem::take(&mut self.file).into_document()
+    }
+
+    /// The file, and the fields of [`table_inputs`].
+    pub fn input(&mut self) -> Result<(import::Input, import::Options)> {
+        let options = self.take(&form(table_inputs()))?;
+        if self.file.is_empty() {
+            return Err(fault!("web.reading.nothing"));
+        }
+        Ok((std::mem::take(&mut self.file).into_input()?, options))
     }
 
     /// Reads the table, taking the fields of [`table_inputs`].
     pub fn table(&mut self) -> Result<Table> {
-        let options: import::Options = self.take(&form(table_inputs()))?;
-        if self.bytes.is_empty() {
-            return Err(fault!("web.reading.nothing"));
-        }
-        import::read_bytes(self.take_bytes(), &options)
+        let (input, options) = self.input()?;
+        input.read(&options)
     }
 
     /// Removes a form's fields, and checks them.

@@ -4,7 +4,7 @@ mod storing;
 
 use std::path::Path;
 
-pub use storing::store_table;
+pub use storing::{store_file, store_table};
 
 use crate::calibration::Calibration;
 use crate::import::{self, Remarks, Table, TimeOptions};
@@ -167,6 +167,16 @@ impl About {
         }
     }
 
+    fn of_file(name: String, simulated: bool, remarks: Remarks) -> Self {
+        Self {
+            name,
+            simulated,
+            recording: None,
+            calibration: None,
+            remarks,
+        }
+    }
+
     /// What the station saw amiss while it recorded, or what was guessed in reading a file.
     pub fn doubts(&self) -> &[Doubt] {
         self.recording
@@ -214,30 +224,17 @@ fn file_trace(
     let (trace, remarks) = table
         .into_trace(only, time)
         .map_err(|error| error.within(&name))?;
-    Ok((
-        trace,
-        About {
-            name,
-            simulated,
-            recording: None,
-            calibration: None,
-            remarks,
-        },
-    ))
-}
-
-fn origin_of(trace: &Trace, about: &About) -> Origin {
-    Origin {
-        device: about.name.clone(),
-        channels: trace.channels.clone(),
-        rate_hz: None,
-        simulated: about.simulated,
-    }
+    Ok((trace, About::of_file(name, simulated, remarks)))
 }
 
 /// Reads a file's counts under a calibration, from that calibration's own zero.
 fn convert(trace: &mut Trace, about: &mut About, calibration: Calibration) -> Result<()> {
-    let origin = origin_of(trace, about);
+    let origin = Origin {
+        device: about.name.clone(),
+        channels: trace.channels.clone(),
+        rate_hz: None,
+        simulated: about.simulated,
+    };
     calibration.fits(&origin)?;
     let conversion = Conversion::new(&origin, Some(calibration.clone()), None)?;
     let mut scan = vec![0.0; trace.columns.len()];

@@ -1,18 +1,34 @@
 //! Keeps a file's table as a recording.
 
-use std::mem::replace;
-
-use super::{About, file_trace, origin_of};
+use super::{About, file_trace};
 use crate::calibration::Calibration;
-use crate::import::{Table, TimeOptions};
+use crate::import::{self, Input, Opening, Table, TimeOptions, Traces};
 use crate::message::{Lang, Result, Text};
-use crate::store::{NewRecording, Recording, Store};
-use crate::trace::{Block, Event, Timing, Trace};
+use crate::store::{NewRecording, Recording, Store, Writer};
+use crate::trace::{Block, Event, Origin, Timing, Trace};
 
 const BLOCK_ROWS: usize = 4096;
 
 /// Stores every numeric column of the file `name`, whole or not at all. The values are kept as
 /// they stand, with the calibration beside them; the reader's warnings become the note.
+/// `begin` is called only once a table has been found.
+pub fn store_file(
+    begin: impl Fn(NewRecording) -> Result<Writer>,
+    (name, input): (&str, Input),
+    (options, time): (&import::Options, &TimeOptions),
+    calibration: Option<Calibration>,
+    lang: Lang,
+) -> Result<(Recording, About)> {
+    let draft =
+        |opening, traces: Traces<'_>| draft(&begin, name, opening, calibration.clone(), traces);
+    let Some((writer, streamed)) = input.stream(options, time, draft)? else {
+        return store_whole(begin, name, input.read(options)?, time, calibration, lang);
+    };
+    let about = About::of_file(name.to_owned(), streamed.head.simulated, streamed.remarks);
+    finish(writer, about, streamed.head.damaged_rows, lang)
+}
+
+/// The same for a table that has been read.
 pub fn store_table(
     store: &Store,
     name: &str,
@@ -21,43 +37,83 @@ pub fn store_table(
     calibration: Option<Calibration>,
     lang: Lang,
 ) -> Result<(Recording, About)> {
+    let begin = |new| store.begin_import(new);
+    store_whole(begin, name, table, time, calibration, lang)
+}
+
+fn store_whole(
+    begin: impl Fn(NewRecording) -> Result<Writer>,
+    name: &str,
+    table: Table,
+    time: &TimeOptions,
+    calibration: Option<Calibration>,
+    lang: Lang,
+) -> Result<(Recording, About)> {
     let rejected = table.damaged_rows;
     let (trace, about) = file_trace(name.to_owned(), table, None, time)?;
-    let mut new = NewRecording::new(
-        name.chars().take(120).collect::<String>(),
-        origin_of(&trace, &about),
-    );
+    let opening = Opening {
+        channels: trace.channels.clone(),
+        simulated: about.simulated,
+    };
+    let traces = &mut std::iter::once(trace);
+    let writer = draft(begin, name, opening, calibration, traces)?;
+    finish(writer, about, rejected, lang)
+}
+
+fn draft(
+    begin: impl Fn(NewRecording) -> Result<Writer>,
+    name: &str,
+    opening: Opening,
+    calibration: Option<Calibration>,
+    traces: Traces<'_>,
+) -> Result<Writer> {
+    let origin = Origin {
+        device: name.to_owned(),
+        channels: opening.channels,
+        rate_hz: None,
+        simulated: opening.simulated,
+    };
     if let Some(calibration) = &calibration {
-        calibration.fits(&new.origin)?;
+        calibration.fits(&origin)?;
     }
+    let mut new = NewRecording::new(name.chars().take(120).collect::<String>(), origin);
     new.calibration = calibration;
-    new.note = Text::join(about.remarks.warnings.iter().take(8), "\n").render(lang);
-    let mut writer = store.begin_import(new)?;
-    if !about.remarks.doubts.is_empty() {
-        writer.set_doubts(&about.remarks.doubts)?;
+    let mut writer = begin(new)?;
+    writer.push_all(traces.flat_map(events))?;
+    Ok(writer)
+}
+
+fn finish(
+    mut writer: Writer,
+    about: About,
+    rejected: usize,
+    lang: Lang,
+) -> Result<(Recording, About)> {
+    let remarks = &about.remarks;
+    if !remarks.warnings.is_empty() {
+        writer.set_note(&Text::join(remarks.warnings.iter().take(8), "\n").render(lang))?;
+    }
+    if !remarks.doubts.is_empty() {
+        writer.set_doubts(&remarks.doubts)?;
     }
     writer.reject(rejected as u64);
-    writer.push_all(stream(&trace))?;
     Ok((writer.finish()?, about))
 }
 
-fn stream(trace: &Trace) -> impl Iterator<Item = Event> + Send {
+fn events(mut trace: Trace) -> impl Iterator<Item = Event> + Send {
+    let mut gaps = std::mem::take(&mut trace.gaps).into_iter().peekable();
     let mut start = 0;
-    trace
-        .gaps
-        .iter()
-        .map(Some)
-        .chain([None])
-        .flat_map(move |gap| {
-            let end = gap.map_or(trace.time_s.len(), |gap| {
-                trace
-                    .time_s
-                    .partition_point(|&time| time <= gap.span.start_s)
-            });
-            let firsts = (replace(&mut start, end)..end).step_by(BLOCK_ROWS);
-            let blocks = firsts.map(move |first| block(trace, first..end.min(first + BLOCK_ROWS)));
-            blocks.map(Event::Block).chain(gap.copied().map(Event::Gap))
-        })
+    std::iter::from_fn(move || {
+        let times = &trace.time_s[start..trace.time_s.len().min(start + BLOCK_ROWS)];
+        let rows = (gaps.peek()).map_or(times.len(), |gap| {
+            times.partition_point(|&time| time <= gap.span.start_s)
+        });
+        start += rows;
+        match rows {
+            0 => gaps.next().map(Event::Gap),
+            _ => Some(Event::Block(block(&trace, start - rows..start))),
+        }
+    })
 }
 
 fn block(trace: &Trace, rows: std::ops::Range<usize>) -> Block {

@@ -10,8 +10,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 pub use arguments::{SourceArgs, TableArgs, TimeArgs, find_calibration};
 
 use super::Context;
-use crate::analysis::source::{file_name, store_table};
-use crate::app::inspection;
+use crate::analysis::source::{file_name, store_file};
+use crate::app::inspection::inspect;
+use crate::import::Input;
 use crate::message::{Result, Text};
 use crate::report::{self, export};
 use crate::sheet::Sheet;
@@ -75,30 +76,23 @@ impl Command {
 
 impl Inspect {
     fn run(self, context: &Context) -> Result<()> {
-        let (table, name) = (self.table.read(&self.file)?, file_name(&self.file));
-        context.show(&inspection::sheet(
-            table,
-            &name,
-            &self.time.options(),
-            context.lang,
-        ))
+        let (options, time) = (self.table.options(), self.time.options());
+        let file = (&*file_name(&self.file), Input::File(self.file));
+        context.show(&inspect(file, (&options, &time), context.lang)?)
     }
 }
 
 impl Import {
     fn run(self, context: &Context) -> Result<()> {
-        let table = self.table.read(&self.file)?;
         let calibration = self
             .calibration
             .map(|name| find_calibration(context, &name))
             .transpose()?;
-        let store = Store::open(&context.data_folder()?)?;
         let name = file_name(&self.file);
-        let (recording, about) = store_table(
-            &store,
-            &name,
-            table,
-            &self.time.options(),
+        let (recording, about) = store_file(
+            |new| Store::open(&context.data_folder()?)?.begin_import(new),
+            (&name, Input::File(self.file)),
+            (&self.table.options(), &self.time.options()),
             calibration,
             context.lang,
         )?;

@@ -48,7 +48,7 @@ pub async fn choose(_: Instructor, site: Site, Path(name): Path<String>) -> Answ
 pub async fn import(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Answer {
     site.blocking(move |site| {
         calibrating::import_form().check(&upload.fields.0)?;
-        let bytes = upload.take_bytes();
+        let bytes = upload.take_bytes()?;
         let calibration = calibrating::import(&decode_text(&bytes)?, &upload.fields.0)?;
         let mut sheet = certificate(&calibration)?;
         sheet.set("file", keep(site, &calibration, visit.lang)?);

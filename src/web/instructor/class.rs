@@ -58,7 +58,7 @@ async fn add(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Ans
         ..import::Options::default()
     };
     site.store(move |store| {
-        let bytes = upload.take_bytes();
+        let bytes = upload.take_bytes()?;
         let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
         visit.answer(&class::sheet(&students))
     })

@@ -5,7 +5,7 @@ use axum::extract::Path;
 use serde_json::Value;
 
 use super::{take_span, take_view};
-use crate::analysis::source::store_table;
+use crate::analysis::source::store_file;
 use crate::app::inspection;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
@@ -19,10 +19,15 @@ pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json
             View::Under(calibration) => Some(calibration),
             View::Own | View::Raw => None,
         };
-        let table = upload.table()?;
+        let (input, options) = upload.input()?;
         upload.fields.finish()?;
-        let (recording, about) =
-            store_table(store, &upload.name, table, &time, calibration, visit.lang)?;
+        let (recording, about) = store_file(
+            |new| store.begin_import(new),
+            (&upload.name, input),
+            (&options, &time),
+            calibration,
+            visit.lang,
+        )?;
         let mut document = recording.json(visit.lang);
         document["notes"] = visit.worded(&about.remarks.notes);
         document["warnings"] = visit.worded(&about.remarks.warnings);
@@ -34,11 +39,15 @@ pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json
 pub async fn inspect(site: Site, visit: Visit, mut upload: Upload) -> Answer {
     site.blocking(move |_| {
         let time = upload.take(&reading::form(time_inputs()))?;
-        let table = upload.table()?;
+        let (input, options) = upload.input()?;
         // The upload's form is sent as it stands, and a calibration changes nothing that is read.
         upload.fields.take("calibration");
         upload.fields.finish()?;
-        visit.answer(&inspection::sheet(table, &upload.name, &time, visit.lang))
+        visit.answer(&inspection::inspect(
+            (&upload.name, input),
+            (&options, &time),
+            visit.lang,
+        )?)
     })
     .await
 }

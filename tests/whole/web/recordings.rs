@@ -132,6 +132,61 @@ fn an_upload_takes_the_readers_options_and_a_refused_one_stores_nothing() {
 }
 
 #[test]
+fn a_long_upload_is_shown_and_kept_with_its_gap_and_its_damaged_row() {
+    let sandbox = Sandbox::new();
+    let daemon = Daemon::start(&sandbox, &[]);
+    let row = |time: u32| match time {
+        90_000 => "90000\n".to_owned(),
+        _ => format!("{time};{time},250000000000;-0,500000000000\n"),
+    };
+    let rows: String = (0..120_000).map(row).collect();
+    let file = format!("Время, мс;Pz, Н;M\n{rows}");
+    assert!(file.len() > 4 << 20);
+    let kept = daemon.upload("long.csv", file.as_bytes(), &[]).json();
+    assert_eq!(
+        json!([
+            kept["samples"],
+            kept["rejected"],
+            kept["lost"],
+            kept["end_s"]
+        ]),
+        json!([119_999, 1, 1, 119.999])
+    );
+    assert!(kept["note"].as_str().unwrap().contains("90002"), "{kept}");
+    let stats = sandbox.json(&["analyze", "stats", "1", "--channel", "Pz"]);
+    assert_eq!(stats["max"], 119_999.25);
+
+    // The second table shows only at the end, and then what was stored of the first is dropped.
+    sandbox.write("two.csv", format!("{file}\nx;y\n1;2\n3;4\n5;6\n"));
+    let imported = sandbox.json(&["import", "two.csv"]);
+    assert!(imported["warnings"].to_string().contains("several tables"));
+    assert_eq!(sandbox.json(&["list"]).as_array().map(Vec::len), Some(2));
+    sandbox.write("long.csv", file);
+    let seen = sandbox.json(&["inspect", "long.csv"]);
+    assert_eq!(
+        json!([seen["rows"], seen["end_s"]]),
+        json!([119_999, 119.999])
+    );
+}
+
+#[test]
+fn parquet_is_uploaded_and_a_damaged_one_is_refused() {
+    let sandbox = Sandbox::new();
+    let daemon = with_recording(&sandbox);
+    sandbox.run(&["export", "1", "-o", "a.parquet"]);
+    let mut file = std::fs::read(sandbox.path("a.parquet")).unwrap();
+    let kept = daemon.upload("a.parquet", &file, &[]).json();
+    assert_eq!(
+        json!([kept["samples"], kept["end_s"]]),
+        json!([20_000, 19.999])
+    );
+    file.drain(100..file.len() / 2);
+    let refused = daemon.upload("a.parquet", &file, &[]);
+    assert!(refused.status == 422 && refused.text.contains("Parquet"));
+    assert_eq!(daemon.get("/recordings").as_array().map(Vec::len), Some(2));
+}
+
+#[test]
 fn a_cut_in_every_channel_is_the_same_through_the_api_and_the_command() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &[]);

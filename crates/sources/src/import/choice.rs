@@ -117,10 +117,9 @@ pub fn choose_table(
     {
         remarks.notes.push(text!("import.note.no_header"));
     }
-    remarks.notes.append(&mut table.remarks.notes);
-    remarks.warnings.append(&mut table.remarks.warnings);
-    remarks.doubts.append(&mut table.remarks.doubts);
+    remarks.append(table.remarks);
     table.remarks = remarks;
+    table.findings.has_rivals = !found.is_empty();
     Ok(table)
 }
 

@@ -6,10 +6,10 @@ use super::cell::CellKind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
 use super::limits;
-use super::marks::{FirstSeen, settle_marks};
+use super::marks::{FirstSeen, kinds_of, settle_marks};
 use super::naming::name_columns;
 use super::options::Decimal;
-use super::table::{Column, Table, excerpt, some_lines};
+use super::table::{Column, Findings, Table, excerpt};
 use super::totals;
 use crate::message::Result;
 
@@ -69,34 +69,25 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
         return Err(fault!("import.no_table"));
     }
     settle_marks(grid, region, &seen, decimal, &mut table)?;
-    if let Some(&first) = damaged.first() {
-        let lines = some_lines(damaged.iter().map(|&row| grid.line(row)));
-        if damaged.len() * 4 > region.len() && damaged.len() > 2 {
-            return Err(fault!(
-                "import.ragged",
-                line = grid.line(first),
-                found = cells(grid, region, first).len(),
-                usual = region.width
-            ));
-        }
-        table.remarks.warnings.push(text!(
-            "import.warning.damaged",
-            count = damaged.len(),
-            lines = lines
+    if damaged.len() * 4 > region.len() && damaged.len() > 2 {
+        return Err(fault!(
+            "import.ragged",
+            line = grid.line(damaged[0]),
+            found = cells(grid, region, damaged[0]).len(),
+            usual = region.width
         ));
     }
-    table.damaged_rows = damaged.len();
     skipped.sort_unstable();
-    if let Some(&first) = skipped.first() {
-        let lines = some_lines(skipped.iter().map(|&row| grid.line(row)));
-        let text = excerpt(grid.texts(first).join(" ").trim());
-        table.remarks.warnings.push(text!(
-            "import.warning.skipped",
-            count = skipped.len(),
-            lines = lines,
-            text = text
-        ));
-    }
+    let lines = |rows: &[usize]| rows.iter().map(|&row| grid.line(row)).collect();
+    table.findings = Findings {
+        damaged: lines(&damaged),
+        skipped: lines(&skipped),
+        first_skipped: (skipped.first()).map_or_else(String::new, |&row| {
+            excerpt(grid.texts(row).join(" ").trim())
+        }),
+        kinds: kinds_of(&seen),
+        ..Findings::default()
+    };
     if (1..region.width).contains(&names.len()) {
         let warning = text!(
             "import.warning.few_names",

@@ -3,7 +3,7 @@
 use super::cell::{CellKind, classify};
 use super::grid::Grid;
 use super::layout::{Header, Region};
-use super::table::{Column, Table};
+use super::table::Table;
 use crate::quantity::Unit;
 use crate::trace::is_unit;
 
@@ -162,15 +162,11 @@ impl Preamble {
                     .to_owned();
             }
         }
-        if let (Some(time), Some(step)) = (table.columns.first_mut(), number("Delta_X"))
+        if let (Some(time), Some(step)) = (table.columns.first(), number("Delta_X"))
             && !time.is_numeric()
         {
-            let origin = number("X0").unwrap_or(0.0);
-            *time = Column::of_numbers(
-                (0..table.lines.len())
-                    .map(|row| origin + row as f64 * step)
-                    .collect(),
-            );
+            table.findings.counted = Some((number("X0").unwrap_or(0.0), step));
+            table.move_down(0, 0);
         }
     }
 }

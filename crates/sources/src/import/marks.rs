@@ -12,6 +12,31 @@ use crate::message::Result;
 /// For each kind of cell, the first row of a column that has it.
 pub type FirstSeen = [Option<usize>; CellKind::GroupedByPoint as usize + 1];
 
+/// A bit for each kind of cell that a table has.
+pub type Kinds = u16;
+
+pub fn kinds_of(seen: &[FirstSeen]) -> Kinds {
+    let cells = seen.iter().flat_map(|column| column.iter().enumerate());
+    cells.fold(0, |kinds, (kind, row)| {
+        kinds | Kinds::from(row.is_some()) << kind
+    })
+}
+
+/// Whether every part of a table with these kinds of cell reads its marks as the whole does.
+pub fn are_settled(kinds: Kinds, chosen: Option<Decimal>) -> bool {
+    use CellKind::{
+        Comma, CommaOrGroup, GroupedByComma, GroupedByPoint, Point, PointOrGroup, Whole,
+    };
+    let has = |kind: CellKind| kinds >> kind as usize & 1 == 1;
+    let is_fraction =
+        |doubtful, sure, other| !has(doubtful) || has(sure) || !(has(other) || has(Whole));
+    let has_two_jobs = |grouped, sure, doubtful| has(grouped) && (has(sure) || has(doubtful));
+    !has_two_jobs(GroupedByComma, Comma, CommaOrGroup)
+        && !has_two_jobs(GroupedByPoint, Point, PointOrGroup)
+        && (chosen.is_some()
+            || is_fraction(CommaOrGroup, Comma, Point) && is_fraction(PointOrGroup, Point, Comma))
+}
+
 /// Decides whether the mark in numbers such as `1,234` groups thousands.
 pub fn settle_marks(
     grid: &Grid,

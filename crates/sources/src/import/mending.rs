@@ -20,8 +20,8 @@ pub fn mend(text: &str, sample: &[&str]) -> Option<(String, Text)> {
     }
     // A terminal puts its time and a tab before whatever the device printed.
     let after_stamp = |line: &str| {
-        let (stamp, printed) = line.split_once('\t')?;
-        parting(printed).filter(|_| classify(stamp).0.is_value() && !printed.contains('\t'))
+        let (stamp, printed) = line.split_once('\t').filter(|it| !it.1.contains('\t'))?;
+        parting(printed).filter(|_| classify(stamp).0.is_value())
     };
     let sign = [",", ";"]
         .into_iter()

@@ -14,9 +14,11 @@ mod foreign;
 mod formats;
 mod grid;
 mod heading;
+mod input;
 mod instruments;
 mod layout;
 mod limits;
+mod long;
 mod marks;
 mod mending;
 mod naming;
@@ -24,9 +26,11 @@ mod options;
 mod separator;
 mod stamps;
 mod table;
+mod tally;
 #[cfg(test)]
 mod tests;
 mod timebase;
+mod timer;
 mod totals;
 mod units;
 
@@ -34,26 +38,35 @@ use std::borrow::Cow;
 use std::path::Path;
 
 pub use document::{parse_document, read_document};
+pub use formats::parquet::may_abort;
+pub use input::Input;
+pub use long::{Opening, Streamed, Traces};
 pub use options::{Decimal, Options, Separator, TimeOptions};
 pub use table::{Remarks, Table};
 
-use crate::message::{Result, Text};
+use crate::message::Result;
 use choice::choose_table;
 use formats::workbook::Purpose;
-use formats::{Contents, text, workbook};
+use formats::{Contents, Format, text, workbook};
+use tally::RowCount;
 
 pub fn read_path(path: &Path, options: &Options) -> Result<Table> {
     let bytes = file::read_file(path, limits::FILE_BYTES)?;
-    read(bytes.into(), options).map_err(|error| error.within(path))
+    read_bytes(bytes, options).map_err(|error| error.within(path))
 }
 
 /// Reads an upload or pasted text. Bytes that are handed over are freed before the table is built.
 pub fn read_bytes<'a>(bytes: impl Into<Cow<'a, [u8]>>, options: &Options) -> Result<Table> {
     let bytes = bytes.into();
-    match formats::of(&bytes).upload_refusal {
-        Some(refusal) => Err(refusal()),
-        None => read(bytes, options),
-    }
+    let format = formats::of(&bytes);
+    let contents = (format.read)(&bytes, options)?;
+    drop(bytes);
+    let mut table = table_of(contents, format, options)?;
+    refine(&mut table, options)?;
+    let mut count = RowCount::default();
+    count.add(&table, table.lines.len());
+    count.tell(&mut table);
+    Ok(table)
 }
 
 /// Every row's cells as text, with its line: for a list of names. Of a workbook, the first sheet
@@ -101,12 +114,9 @@ pub fn read_small_file(path: &Path) -> Result<Vec<u8>> {
     file::read_file(path, limits::DOCUMENT_BYTES)
 }
 
-fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
-    let format = formats::of(&bytes);
-    let contents = (format.read)(&bytes, options)?;
-    drop(bytes);
+fn table_of(contents: Contents, format: &Format, options: &Options) -> Result<Table> {
     let mut table = match contents {
-        Contents::Table(table) => table,
+        Contents::Table(table) => *table,
         Contents::Sheets(mut sheets, remarks) => {
             for (_, grid) in &mut sheets {
                 grid.admit_tagged_numbers();
@@ -115,27 +125,18 @@ fn read(bytes: Cow<'_, [u8]>, options: &Options) -> Result<Table> {
         }
     };
     table.format = format.name;
-    units::read_suffixed(&mut table);
+    Ok(table)
+}
+
+/// Applies the units that stand in the cells, and what the user has asked for.
+fn refine(table: &mut Table, options: &Options) -> Result<()> {
+    units::read_suffixed(table);
     for request in &options.renames {
         table.rename(request)?;
     }
-    let columns = Text::join(
-        table
-            .channels
-            .iter()
-            .take(24)
-            .map(|channel| channel.heading()),
-        "; ",
-    );
-    let note = text!(
-        "import.note.columns",
-        rows = table.lines.len(),
-        columns = columns
-    );
-    table.remarks.notes.push(note);
     for condition in &options.conditions {
         table.keep_where(condition)?;
     }
-    units::apply_unit_columns(&mut table);
-    Ok(table)
+    units::apply_unit_columns(table);
+    Ok(())
 }

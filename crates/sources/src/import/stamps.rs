@@ -104,81 +104,131 @@ pub fn rows_under_a_minute(column: &Column) -> usize {
     if is_stopwatch { before.len() } else { 0 }
 }
 
-/// `dates` is a column that holds the date of each clock time.
-pub fn clock_seconds(column: &Column, dates: Option<&Column>) -> Vec<f64> {
-    let mut seconds = column.numbers[..rows_under_a_minute(column)].to_vec();
-    seconds.resize(column.numbers.len(), f64::NAN);
-    let (mut days, mut previous) = (0.0, None::<Clock>);
-    for (row, mut clock) in column
-        .words()
-        .filter_map(|(row, word)| Some((row, clock_time(word)?)))
-    {
-        clock.date = clock.date.or_else(|| Date::parse(dates?.word(row)?));
-        if let Some(previous) = previous {
-            let passed_midnight = clock.seconds < previous.seconds - DAY_S / 2.0;
-            let dated = clock.date.zip(previous.date);
-            // A clock that is set while it logs jumps by years.
-            let passed = dated.and_then(|(now, then)| now.days_since(then));
-            days += passed
-                .filter(|days| *days <= 366)
-                .map_or(f64::from(passed_midnight), |days| days as f64);
+/// Counts the days that pass while a column of clock times is read.
+#[derive(Default)]
+pub struct Calendar {
+    days: f64,
+    previous: Option<Clock>,
+}
+
+impl Calendar {
+    /// `dates` is a column that holds the date of each clock time.
+    pub fn seconds(&mut self, column: &Column, dates: Option<&Column>) -> Vec<f64> {
+        let mut seconds = column.numbers[..rows_under_a_minute(column)].to_vec();
+        seconds.resize(column.numbers.len(), f64::NAN);
+        for (row, mut clock) in column
+            .words()
+            .filter_map(|(row, word)| Some((row, clock_time(word)?)))
+        {
+            clock.date = clock.date.or_else(|| Date::parse(dates?.word(row)?));
+            if let Some(previous) = self.previous {
+                let passed_midnight = clock.seconds < previous.seconds - DAY_S / 2.0;
+                let dated = clock.date.zip(previous.date);
+                // A clock that is set while it logs jumps by years.
+                let passed = dated.and_then(|(now, then)| now.days_since(then));
+                self.days += passed
+                    .filter(|days| *days <= 366)
+                    .map_or(f64::from(passed_midnight), |days| days as f64);
+            }
+            seconds[row] = self.days * DAY_S + clock.seconds;
+            self.previous = Some(clock);
         }
-        seconds[row] = days * DAY_S + clock.seconds;
-        previous = Some(clock);
+        seconds
     }
-    seconds
 }
 
 /// Makes stamps non-decreasing: a lone stray one becomes NaN, a 32-bit counter is unwrapped, and
-/// after a restart time goes on from where it was. Gives the rows on both sides of each restart.
-pub fn straighten(stamps: &mut [f64], step: f64) -> Vec<(usize, usize)> {
-    const WRAP: f64 = 4_294_967_296.0;
-    let mut restarts = Vec::new();
-    let (mut offset, mut previous) = (0.0, None::<(usize, f64)>);
-    for row in 0..stamps.len() {
-        let stamp = stamps[row];
-        if stamp.is_nan() {
-            continue;
-        }
-        if let Some((before, last)) = previous {
-            let next = stamps.get(row + 1).copied().unwrap_or(f64::NAN);
-            if last <= next && !(last..=next).contains(&stamp) {
-                stamps[row] = f64::NAN;
-                continue;
-            }
-            if stamp < last && last < WRAP && stamp + WRAP - last < 100.0 * step {
-                offset += WRAP;
-            } else if stamp < last {
-                offset += last + step - stamp;
-                restarts.push((before, row));
-            }
-        }
-        let earliest = previous.map_or(f64::MIN, |(before, _)| stamps[before]);
-        stamps[row] = (stamp + offset).max(earliest);
-        previous = Some((row, stamp));
-    }
-    restarts
+/// after a restart time goes on from where it was.
+pub struct Straightener {
+    step: f64,
+    offset: f64,
+    /// The last good stamp, as it was written and as it was given out.
+    previous: Option<(f64, f64)>,
 }
 
-/// In evenly spaced time, the places where rows are missing.
-pub fn skipped_stretches(time_s: &[f64]) -> Vec<Gap> {
-    let step = usual_step(time_s);
-    let mut gaps = Vec::new();
-    let mut uneven = 0;
-    for pair in time_s.windows(2) {
-        let steps = (pair[1] - pair[0]) / step;
-        uneven += usize::from((steps - 1.0).abs() > 0.01);
-        if uneven * 50 > time_s.len() {
-            return Vec::new();
-        }
-        if steps > 1.9 {
-            let lost = Some(steps.round() as u64 - 1);
-            gaps.push(Gap {
-                span: Span::new(pair[0], pair[1]),
-                lost,
-                cause: GapCause::Lost,
-            });
+impl Straightener {
+    pub fn new(step: f64) -> Self {
+        Self {
+            step,
+            offset: 0.0,
+            previous: None,
         }
     }
-    gaps
+
+    /// `following` comes after these stamps. Gives the time before each restart, and its row.
+    pub fn straighten(&mut self, stamps: &mut [f64], following: f64) -> Vec<(f64, usize)> {
+        const WRAP: f64 = 4_294_967_296.0;
+        let mut restarts = Vec::new();
+        let (step, mut offset, mut previous) = (self.step, self.offset, self.previous);
+        for row in 0..stamps.len() {
+            let stamp = stamps[row];
+            if stamp.is_nan() {
+                continue;
+            }
+            if let Some((last, given)) = previous {
+                let next = stamps.get(row + 1).copied().unwrap_or(following);
+                if last <= next && !(last..=next).contains(&stamp) {
+                    stamps[row] = f64::NAN;
+                    continue;
+                }
+                if stamp < last && last < WRAP && stamp + WRAP - last < 100.0 * step {
+                    offset += WRAP;
+                } else if stamp < last {
+                    offset += last + step - stamp;
+                    restarts.push((given, row));
+                }
+            }
+            stamps[row] = (stamp + offset).max(previous.map_or(f64::MIN, |(_, given)| given));
+            previous = Some((stamp, stamps[row]));
+        }
+        (self.offset, self.previous) = (offset, previous);
+        restarts
+    }
+}
+
+/// Finds where rows are missing from evenly spaced time.
+#[derive(Default)]
+pub struct Stretches {
+    /// The usual step, and whether the first piece keeps to it.
+    rhythm: Option<(f64, bool)>,
+    last_s: Option<f64>,
+    rows: usize,
+    uneven: usize,
+    has_long_steps: bool,
+}
+
+impl Stretches {
+    pub fn skipped(&mut self, time_s: &[f64]) -> Vec<Gap> {
+        let step = self.rhythm.map_or_else(|| usual_step(time_s), |it| it.0);
+        let joint = self.last_s.zip(time_s.first().copied());
+        let pairs = (joint.into_iter()).chain(time_s.windows(2).map(|pair| (pair[0], pair[1])));
+        let is_long = |(before, after): &(f64, f64)| after - before > 1.9 * step;
+        let (uneven, long) = pairs.clone().fold((0, false), |(uneven, long), pair| {
+            let is_uneven = (pair.1 - pair.0 - step).abs() > 0.01 * step;
+            (uneven + usize::from(is_uneven), long | is_long(&pair))
+        });
+        self.uneven += uneven;
+        self.rows += time_s.len();
+        self.has_long_steps |= long;
+        self.last_s = time_s.last().copied().or(self.last_s);
+        let first_rhythm = (step, self.is_even());
+        if !(self.rhythm.get_or_insert(first_rhythm).1 && long) {
+            return Vec::new();
+        }
+        let gap = |(before, after): (f64, f64)| Gap {
+            span: Span::new(before, after),
+            lost: Some(((after - before) / step).round() as u64 - 1),
+            cause: GapCause::Lost,
+        };
+        pairs.filter(is_long).map(gap).collect()
+    }
+
+    fn is_even(&self) -> bool {
+        self.uneven * 50 <= self.rows
+    }
+
+    /// Whether the gaps that were given are those of all the pieces together.
+    pub fn hold(&self) -> bool {
+        !self.has_long_steps || self.rhythm.is_some_and(|it| it.1 == self.is_even())
+    }
 }

@@ -1,6 +1,8 @@
 //! A table as it was read: named columns, and what the reader has to say about them.
 
-use super::heading;
+use std::ops::Range;
+
+use super::{heading, marks};
 use crate::message::{Error, Result, Text, fold_lookalikes};
 use crate::quantity::parse_number;
 use crate::sheet::Sheet;
@@ -26,6 +28,22 @@ pub struct Table {
     pub(super) headings: Vec<String>,
     /// Rows per second, if the file states it, and whether it may mean a thousand times that.
     pub(super) rate_hz: Option<(f64, bool)>,
+    pub(super) findings: Findings,
+}
+
+/// What has to be put together over all the pieces of a long file before it is told.
+#[derive(Debug, Clone, Default)]
+pub(super) struct Findings {
+    /// The lines of rows with too many or too few cells.
+    pub damaged: Vec<u32>,
+    /// The lines among or under the rows that are not data, and the first one's text.
+    pub skipped: Vec<u32>,
+    pub first_skipped: String,
+    pub kinds: marks::Kinds,
+    /// The file holds other tables too.
+    pub has_rivals: bool,
+    /// The start and the step of a first column that is not in the file, but counted out.
+    pub counted: Option<(f64, f64)>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -51,6 +69,12 @@ impl Remarks {
     pub(super) fn doubt(&mut self, kind: &'static str, message: Text) {
         self.warnings.push(message.clone());
         self.doubts.push(Doubt::new(kind, message));
+    }
+
+    pub(super) fn append(&mut self, mut later: Self) {
+        self.notes.append(&mut later.notes);
+        self.warnings.append(&mut later.warnings);
+        self.doubts.append(&mut later.doubts);
     }
 
     pub fn tell(&self, sheet: &mut Sheet) {
@@ -118,6 +142,20 @@ impl Column {
         *self = mended;
     }
 
+    fn keep_rows(&mut self, rows: Range<usize>) {
+        self.numbers.truncate(rows.end);
+        self.numbers.drain(..rows.start);
+        let before = |row: usize| self.ends.partition_point(|end| (end.0 as usize) < row);
+        let (first, end) = (before(rows.start), before(rows.end));
+        let letters = self.ends[..first].last().map_or(0, |end| end.1);
+        self.ends.truncate(end);
+        self.ends.drain(..first);
+        self.words.drain(..letters as usize);
+        for (row, end) in &mut self.ends {
+            (*row, *end) = (*row - rows.start as u32, *end - letters);
+        }
+    }
+
     fn select(&self, rows: &[usize]) -> Self {
         let mut kept = Self::default();
         for &row in rows {
@@ -170,6 +208,37 @@ impl Table {
             })
         };
         found.iter().map(strict).collect()
+    }
+
+    pub(super) fn keep_rows(&mut self, rows: Range<usize>) {
+        self.lines.truncate(rows.end);
+        self.lines.drain(..rows.start);
+        for column in &mut self.columns {
+            column.keep_rows(rows.clone());
+        }
+    }
+
+    /// Forgets whatever stands above this line.
+    pub(super) fn drop_above(&mut self, first: u32) {
+        self.keep_rows(self.lines.partition_point(|line| *line < first)..self.lines.len());
+        self.findings.damaged.retain(|line| *line >= first);
+        self.findings.skipped.retain(|line| *line >= first);
+    }
+
+    /// Puts it this many lines and rows further into its file.
+    pub(super) fn move_down(&mut self, lines: u32, rows: usize) {
+        let found = &mut self.findings;
+        for numbers in [&mut self.lines, &mut found.damaged, &mut found.skipped] {
+            numbers.iter_mut().for_each(|line| *line += lines);
+        }
+        if let Some((start, step)) = found.counted {
+            let times = (rows..rows + self.lines.len()).map(|row| start + row as f64 * step);
+            self.columns[0] = Column::of_numbers(times.collect());
+        }
+    }
+
+    pub(super) fn word_bytes(&self) -> usize {
+        self.columns.iter().map(|column| column.words.len()).sum()
     }
 
     /// Gives a column a new heading: `COLUMN=HEADING`. One without a unit keeps the old unit.

@@ -10,8 +10,7 @@ use crate::trace::Confidence;
 pub const EUSS: Format = Format {
     name: "euss",
     recognise: |bytes| Confidence::Certain.only_if(bytes.starts_with(b"\x12\x34\x56\x78")),
-    read: |bytes, _| read(bytes).map(Contents::Table),
-    upload_refusal: None,
+    read: |bytes, _| read(bytes).map(Box::new).map(Contents::Table),
 };
 
 fn read(bytes: &[u8]) -> Result<Table> {

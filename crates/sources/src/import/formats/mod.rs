@@ -2,13 +2,13 @@
 
 mod euss;
 mod outline;
-mod parquet;
+pub mod parquet;
 pub mod text;
 pub mod workbook;
 
 use super::grid::Grid;
 use super::{Options, Remarks, Table};
-use crate::message::{Error, Result};
+use crate::message::Result;
 use crate::trace::Confidence;
 
 const FORMATS: &[Format] = &[euss::EUSS, parquet::PARQUET, workbook::WORKBOOK, text::TEXT];
@@ -17,12 +17,10 @@ pub struct Format {
     pub name: &'static str,
     pub recognise: fn(&[u8]) -> Confidence,
     pub read: fn(&[u8], &Options) -> Result<Contents>,
-    /// Why a running station must not read it.
-    pub upload_refusal: Option<fn() -> Error>,
 }
 
 pub enum Contents {
-    Table(Table),
+    Table(Box<Table>),
     /// Named grids of cells, among which the table has yet to be found.
     Sheets(Vec<(String, Grid)>, Remarks),
 }

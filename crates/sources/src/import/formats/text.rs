@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::{Contents, Format};
-use crate::import::{Options, Remarks, delimited, limits, mending, separator, table};
+use crate::import::{Options, Remarks, Separator, delimited, limits, mending, separator, table};
 use crate::message::Result;
 use crate::trace::{Confidence, TextEncoding};
 
@@ -18,7 +18,6 @@ pub const TEXT: Format = Format {
         }
     },
     read,
-    upload_refusal: None,
 };
 
 pub fn decode<'a>(bytes: &'a [u8], options: &Options) -> Result<(Cow<'a, str>, TextEncoding)> {
@@ -66,8 +65,17 @@ fn refuse_other_formats(bytes: &[u8]) -> Result<()> {
 }
 
 fn read(bytes: &[u8], options: &Options) -> Result<Contents> {
-    let mut remarks = Remarks::default();
-    let (mut text, encoding) = decode(bytes, options)?;
+    let (text, encoding) = decode(bytes, options)?;
+    Ok(split(&text, encoding, options)?.0)
+}
+
+/// The text's cells, and what parts them.
+pub fn split(
+    text: &str,
+    encoding: TextEncoding,
+    options: &Options,
+) -> Result<(Contents, Separator)> {
+    let (mut text, mut remarks) = (Cow::from(text), Remarks::default());
     if let Some((mended, note)) = mending::mend(&text, &separator::sample(&text)) {
         text = mended.into();
         remarks.notes.push(note);
@@ -100,5 +108,6 @@ fn read(bytes: &[u8], options: &Options) -> Result<Contents> {
         separator,
         1 + u32::from(start > 0),
     )?;
-    Ok(Contents::Sheets(vec![(String::new(), grid)], remarks))
+    let sheets = vec![(String::new(), grid)];
+    Ok((Contents::Sheets(sheets, remarks), separator))
 }

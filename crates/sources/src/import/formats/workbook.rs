@@ -27,7 +27,6 @@ pub const WORKBOOK: Format = Format {
         let sheets = read(bytes, options.sheet.as_deref(), Purpose::Table)?;
         Ok(Contents::Sheets(sheets, Default::default()))
     },
-    upload_refusal: None,
 };
 
 pub fn is_workbook(bytes: &[u8]) -> bool {

@@ -390,8 +390,16 @@ impl Finder<'_> {
             true => self.grid.values(row)[at],
             false => f64::NAN,
         };
-        let (first, last) = (time(table.span().start), time(table.span().end - 1));
-        let step = (last - first) / (table.len() - 1) as f64;
+        // The step is that of its last rows, which a piece of a long file has as the whole does.
+        let steps = (table.len() - 1).min(3);
+        let earlier = table
+            .runs
+            .iter()
+            .rev()
+            .flat_map(|run| run.clone().rev())
+            .nth(steps);
+        let last = time(table.span().end - 1);
+        let step = (last - earlier.map_or(f64::NAN, time)) / steps as f64;
         table.len() > 2 && (0.0..=3.0 * step).contains(&(time(piece.span().start) - last))
     }
 

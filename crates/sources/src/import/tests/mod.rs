@@ -3,6 +3,7 @@
 mod habits;
 mod layouts;
 mod limits;
+mod long;
 mod time;
 
 use super::{Options, Table, read_bytes};
