@@ -8,7 +8,7 @@ use crate::message::Text;
 use crate::quantity::{Dimension, STANDARD_GRAVITY, Unit};
 
 /// What rounding along the way may add up to.
-const LEEWAY: f64 = 0.01;
+const LEEWAY: f64 = 0.015;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]

@@ -27,7 +27,3 @@ pub fn now() -> Instant {
 pub fn now() -> Instant {
     Instant::now()
 }
-
-pub fn seconds_since(earlier: Instant) -> f64 {
-    (now() - earlier).as_secs_f64()
-}
