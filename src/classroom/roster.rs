@@ -106,7 +106,8 @@ fn group_title(cells: &[String]) -> Option<String> {
 
 /// A total or a signature under the list. Beside a name, as in `Иванов; староста`, it is a remark.
 fn is_footer(cells: &[String], columns: &Columns) -> bool {
-    const WORDS: &str = "итого всего количество староста куратор декан преподаватель секретарь \
+    const WORDS: &str = "итого всего количество кол-во число численность number \
+        староста куратор декан преподаватель секретарь \
         зав заведующий зам директор подпись дата примечание total count signature date instructor";
     let opening = cells.iter().find(|cell| !cell.is_empty());
     let name = columns.names.first().and_then(|&index| cells.get(index));

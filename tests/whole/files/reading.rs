@@ -42,6 +42,26 @@ fn a_merged_cell_fills_its_rows_and_a_hidden_row_is_left_out_with_a_doubt() {
 }
 
 #[test]
+fn a_unit_merged_across_holds_for_each_column_and_lines_in_one_column_are_split() {
+    let (sandbox, mut book) = (Sandbox::new(), Workbook::new());
+    let merged = book.add_worksheet();
+    merged.write_row(0, 0, ["Px", "Py"]).unwrap();
+    (merged.merge_range(1, 0, 1, 1, "кН", &Format::new())).unwrap();
+    merged.write_row_matrix(2, 0, [[1, 2], [3, 4]]).unwrap();
+    let lines = ["Px [кН],Py [кН]", "1,2.0", "3,4.0"];
+    book.add_worksheet().write_column(1, 0, lines).unwrap();
+    book.save(sandbox.path("book.xlsx")).unwrap();
+    for sheet in ["1", "2"] {
+        let seen = sandbox.json(&["inspect", "book.xlsx", "--sheet", sheet]);
+        assert_eq!(seen["columns"][1]["unit"], "кН");
+        assert_eq!(
+            seen["first_rows"][1],
+            json!({"line": 4, "cells": [3.0, 4.0]})
+        );
+    }
+}
+
+#[test]
 fn formulas_that_no_program_computed_are_doubted() {
     let sandbox = workbook(|sheet| {
         (1..5).try_for_each(|row| sheet.write(row, 1, Formula::new("=2+2")).map(drop))

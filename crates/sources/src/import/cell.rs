@@ -128,8 +128,9 @@ fn is_missing(cell: &str) -> bool {
         "nan", "inf", "infinity", "ovf", "n/a", "na", "null", "none", "н/д", "", "—", "–", "?",
     ];
     let bare = cell.trim_start_matches(['-', '+']);
-    let is_excel_error =
-        cell.starts_with('#') && (cell.ends_with(['!', '?']) || cell.contains('/'));
+    let is_excel_error = cell.starts_with('#')
+        && (cell.ends_with(['!', '?']) || cell.contains('/'))
+        && !cell.contains(char::is_lowercase);
     cell.len() <= 16
         && (is_excel_error
             || SPELLINGS
@@ -196,6 +197,20 @@ impl Date {
         const PLAIN: [&str; 6] = [
             "%d.%m.%y", "%d.%m.%Y", "%d-%m-%Y", "%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d",
         ];
+        const WORDED: [&str; 7] = [
+            "%d-%b-%y",
+            "%d-%b-%Y",
+            "%d/%b/%Y",
+            "%d %B %Y",
+            "%B %d, %Y",
+            "%B %d %Y",
+            "%Y-%b-%d",
+        ];
+        let forms: &[&str] = match cell.contains(char::is_alphabetic) {
+            true => &WORDED,
+            false if cell.len() == 8 && cell.parse::<u32>().is_ok() => &["%Y%m%d"],
+            false => &PLAIN,
+        };
         let read = |forms: &[&str]| {
             (forms.iter()).find_map(|form| NaiveDate::parse_from_str(cell, form).ok())
         };
@@ -204,7 +219,7 @@ impl Date {
             false => [None; 2],
         };
         match slashed {
-            [None, None] => Some(Self([Some(read(&PLAIN)?); 2])),
+            [None, None] => Some(Self([Some(read(forms)?); 2])),
             _ => Some(Self(slashed)),
         }
     }
@@ -217,7 +232,7 @@ impl Date {
     }
 }
 
-/// Reads `10:21:48.5`, `21:48,5` (minutes), `2:05:01 PM` and the same after a date.
+/// Reads `10:21:48.5`, `21:48,5` (minutes), `2:05:01 PM` and the same before or after a date.
 pub fn clock_time(cell: &str) -> Option<Clock> {
     let cell = cell.trim_matches(['[', ']']);
     let colon = cell.find(':')?;
@@ -228,9 +243,12 @@ pub fn clock_time(cell: &str) -> Option<Clock> {
         ),
         None => (None, cell),
     };
-    let date = match date {
-        Some(date) => Some(Date::parse(date)?),
-        None => None,
+    let (date, time) = match (date, time.split_once(' ')) {
+        (Some(date), _) => (Some(Date::parse(date)?), time),
+        (None, Some((before, after))) if let Some(date) = Date::parse(after) => {
+            (Some(date), before)
+        }
+        _ => (None, time),
     };
     if time.ends_with(['M', 'm']) {
         let time = NaiveTime::parse_from_str(time, "%I:%M:%S%.f %p").ok()?;

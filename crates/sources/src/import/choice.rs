@@ -22,9 +22,16 @@ pub fn choose_table(
                 .map(|region| (name.as_str(), grid, region)),
         );
     }
-    let longest = (0..found.len())
-        .rev()
-        .max_by_key(|&index| found[index].2.len());
+    let records = found.iter().rev().take(8);
+    let size = |index: usize| {
+        let (sheet, _, region) = &found[index];
+        let mut below = records.clone().filter(|it| it.0 == *sheet);
+        match below.any(|it| region.introduces(&it.2)) {
+            true => 0,
+            false => region.len(),
+        }
+    };
+    let longest = (0..found.len()).rev().max_by_key(|&index| size(index));
     let longest = longest.ok_or_else(|| match options.header_line {
         Some(line) => fault!("import.no_table_under", line = line),
         None => fault!("import.no_table"),
@@ -70,9 +77,7 @@ pub fn choose_table(
             tables = tables
         );
         // A summary beside a long record is no rival to it.
-        let rivals = found
-            .iter()
-            .filter(|it| it.2.len() * 2 >= found[index].2.len());
+        let rivals = (0..found.len()).filter(|&other| size(other) * 2 >= size(index));
         match rivals.count() > 1 {
             true => remarks.doubt("several_tables", warning),
             false => remarks.warnings.push(warning),
@@ -150,7 +155,7 @@ fn check_label_cell(grid: &Grid, region: &mut Region, remarks: &mut Remarks) {
     }
     // Such programs label the rows of data too, with a word on a line of its own.
     let is_label =
-        label.ends_with(':') || start > header.row + 1 && grid.kinds(start - 1).len() == 1;
+        label.ends_with([':', '#']) || start > header.row + 1 && grid.kinds(start - 1).len() == 1;
     if first_rises && (is_label || !second_rises) {
         remarks.doubt(
             "header",

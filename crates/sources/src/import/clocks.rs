@@ -2,7 +2,7 @@
 
 use super::cell::{Date, clock_time};
 use super::heading::names_time;
-use super::stamps::{DAY_TICKS, rows_under_a_minute, stated_ticks, ticks_of};
+use super::stamps::{rows_under_a_minute, stated_ticks, ticks_of};
 use super::table::{Column, Table};
 use crate::message::Text;
 use crate::quantity::{Dimension, Unit};
@@ -89,10 +89,10 @@ impl Table {
                 .iter()
                 .rfind(|&&index| index < channel && index > 0 && !named.contains(&(index - 1))),
         });
-        // Days keep few digits of a second, and a lone `T` may be anything.
+        // Hours and days keep few digits of a second, and a lone `T` may be anything.
         let best_named = named.iter().min_by_key(|&&index| {
             let channel = &self.channels[index];
-            let is_fine = stated_ticks(channel).is_some_and(|ticks| ticks != DAY_TICKS);
+            let is_fine = stated_ticks(channel).is_some_and(|ticks| ticks >= 1.0);
             let has_unit = !channel.unit.is_empty();
             (!(is_fine && has_unit), !has_unit, channel.name == "T")
         });
@@ -109,6 +109,28 @@ impl Table {
             .or_else(|| because(best_named.copied(), text!("import.because.named")))
             .or_else(|| because(clock(), text!("import.because.clock")))
             .or_else(|| because(unnamed(), text!("import.because.rising")))
+    }
+
+    /// Where no time was found: a column that may hold it all the same, in a form or under a name
+    /// that we do not know.
+    pub(super) fn possible_clock(&self) -> Option<usize> {
+        let is_stamp = |word: &str| {
+            let mut triples = word.as_bytes().windows(3);
+            triples.any(|it| matches!(it, [b'0'..=b'9', b':', b'0'..=b'9']))
+        };
+        let has_stamps = |index: &usize| {
+            let words = self.columns[*index].words().take(3);
+            words.filter(|(_, word)| is_stamp(word)).count() == 3
+        };
+        let first = self.columns.first()?.numbers.iter().take(JUDGED_ROWS);
+        let is_sampled = self.lines.len() >= 100
+            && self.columns.len() > 1
+            && self.channels[0].unit.is_empty()
+            && first.clone().any(|it| it.fract() != 0.0)
+            && first.is_sorted_by(|before, after| before < after);
+        (0..self.columns.len())
+            .find(has_stamps)
+            .or(is_sampled.then_some(0))
     }
 
     /// The column of dates nearest to a column of clock times.

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::across::turned;
 use super::cell::CellKind;
 use super::grid::Grid;
 use super::layout::{Header, Region, filled_width};
@@ -96,17 +97,17 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
         );
         table.remarks.doubt("header", warning);
     }
-    match names.is_empty().then(|| turned(&table)).flatten() {
-        Some((names, columns)) => {
+    match turned(&table, names) {
+        Some((header, columns)) => {
             table.lines = vec![table.lines[0]; columns[0].numbers.len()];
             table.columns = columns;
-            match names.is_empty() {
+            match header.names.is_empty() {
                 true => table.remarks.doubt("across", text!("import.doubt.across")),
                 false => table.remarks.notes.push(text!("import.note.turned")),
             }
-            name_columns(&mut table, &names, &[]);
+            name_columns(&mut table, &header.names, &header.units, &[]);
         }
-        None => name_columns(&mut table, names, units),
+        None => name_columns(&mut table, names, units, &region.tiers(grid)),
     }
     if let Some(line) = totals::unlabelled(&table) {
         table
@@ -138,34 +139,6 @@ fn take_plain(grid: &Grid, rows: Range<usize>, table: &mut Table, seen: &mut [Fi
 pub fn cells<'a>(grid: &'a Grid, region: &Region, row: usize) -> &'a [CellKind] {
     let kinds = grid.kinds(row);
     &kinds[region.window.start.min(kinds.len())..region.window.end.min(kinds.len())]
-}
-
-/// A table written across the page, with a quantity to a row, as names and columns.
-fn turned(table: &Table) -> Option<(Vec<String>, Vec<Column>)> {
-    let rows = table.lines.len();
-    let has_labels = table.columns.first()?.words().len() == rows;
-    let points = &table.columns[usize::from(has_labels)..];
-    let is_full = |row: &usize| points.iter().all(|point| !point.numbers[*row].is_nan());
-    // A row that is not full is a note, such as the largest value.
-    let full = (0..rows).take(limits::COLUMNS).filter(is_full).count();
-    if full < 2 || points.len() <= full || full * 2 <= rows {
-        return None;
-    }
-    let labels = table.columns[0].words();
-    let names: Vec<String> = labels.map(|(_, name)| name.to_owned()).collect();
-    let is_across = match has_labels {
-        true => names.iter().enumerate().all(|(at, name)| {
-            name.starts_with(|sign: char| !sign.is_ascii_digit()) && !names[..at].contains(name)
-        }),
-        // With no names, only a few long rows under a rising one are taken so.
-        false => {
-            let rises = points.is_sorted_by(|left, right| left.numbers[0] < right.numbers[0]);
-            full == rows && rows <= 3 && points.len() > 2 * rows && rises
-        }
-    };
-    let column =
-        |row: usize| Column::of_numbers(points.iter().map(|point| point.numbers[row]).collect());
-    is_across.then(|| (names, (0..rows).map(column).collect()))
 }
 
 /// How many cells a sound row has.

@@ -43,9 +43,9 @@ fn unit_in_name(name: &str) -> &str {
 }
 
 pub fn names_time(name: &str) -> bool {
-    const WHOLE: [&str; 12] = [
-        "t", "т", "τ", "ts", "ms", "millis", "micros", "sec", "secs", "seconds", "x_value",
-        "elapsed",
+    const WHOLE: [&str; 13] = [
+        "t", "т", "τ", "ts", "ms", "millis", "micros", "sec", "secs", "second", "seconds",
+        "x_value", "elapsed",
     ];
     const PARTS: [&str; 7] = ["time", "врем", "zeit", "tiempo", "temps", "tempo", "секунд"];
     let name = name.to_lowercase();

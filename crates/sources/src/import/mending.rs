@@ -1,10 +1,11 @@
 //! Undoes what a second program did to a text file's lines.
 
 use super::cell::classify;
-use super::delimited::{first_line, split};
-use super::limits;
-use super::options::Separator;
-use crate::message::Text;
+use super::delimited::{self, first_line, split};
+use super::grid::Grid;
+use super::options::{Options, Separator};
+use super::{limits, separator};
+use crate::message::{Result, Text};
 
 /// The text as its first program wrote it, and a note of what was done, if anything was.
 pub fn mend(text: &str, sample: &[&str]) -> Option<(String, Text)> {
@@ -31,6 +32,34 @@ pub fn mend(text: &str, sample: &[&str]) -> Option<(String, Text)> {
         None => line.to_owned(),
     });
     Some((mended, text!("import.note.two_separators")))
+}
+
+/// The cells of a sheet whose first column holds whole lines of a text file.
+pub fn split_column(sheet: &Grid, options: &Options) -> Result<Option<Grid>> {
+    let rows = 0..sheet.len();
+    let sampled = rows.clone().step_by(sheet.len() / 200 + 1);
+    let parted = sampled
+        .clone()
+        .filter_map(|row| parting(sheet.word(row, 0)));
+    if parted.count() * 2 <= sampled.count() || rows.clone().any(|row| sheet.kinds(row).len() > 1) {
+        return Ok(None);
+    }
+    let (mut text, mut line) = (String::new(), 0);
+    for row in rows {
+        if sheet.line(row) as usize > limits::ROWS {
+            return Err(limits::too_many_cells());
+        }
+        text += &"\n".repeat(sheet.line(row).saturating_sub(line + 1) as usize);
+        text += &(sheet.text(row, 0) + "\n");
+        line = sheet.line(row);
+    }
+    let separator = match options.separator {
+        Some(separator) => separator,
+        None => separator::detect(&separator::sample(&text), options.decimal)?,
+    };
+    let mut grid = delimited::read(&text, separator, 1)?;
+    grid.hidden.clone_from(&sheet.hidden);
+    Ok(Some(grid))
 }
 
 /// Excel opens a file with a foreign separator as one column, and saves each line in quotes.

@@ -3,6 +3,7 @@
 //! Bytes are split into a grid of cells, the tables in the grid are found, and one is extracted.
 //! Whatever is guessed or left out goes into the table's remarks.
 
+mod across;
 mod cell;
 mod choice;
 mod clocks;

@@ -6,7 +6,7 @@ use crate::message::Lang;
 use crate::trace::is_unit;
 
 /// Names the columns, and drops those with neither a name nor a value.
-pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
+pub fn name_columns(table: &mut Table, names: &[String], units: &[String], tiers: &[Vec<String>]) {
     let cell = |cells: &[String], index: usize| {
         let cell = cells.get(index).map_or("", String::as_str);
         cell.chars()
@@ -26,15 +26,12 @@ pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
         // Under a heading that states a unit, `units::read_suffixed` converts each value to it.
         let is_stated =
             heading::has_unit(&name) || is_unit(heading::unbracketed(&unit).unwrap_or(&unit));
-        let is_own = |it: &Tagged| !is_stated || it.unit.is_empty() || !it.label.is_empty();
-        if let Some(tagged) = untag(&column).filter(is_own) {
-            column = Column::of_numbers(tagged.numbers);
-            name = if name.is_empty() { tagged.label } else { name };
-            unit = if tagged.unit.is_empty() {
-                unit
-            } else {
-                tagged.unit
-            };
+        let is_own =
+            |(label, unit): &(String, String)| !is_stated || unit.is_empty() || !label.is_empty();
+        if let Some((label, own_unit)) = tags(&column).filter(is_own) {
+            column.read_words(|word| untagged(word, &label, &own_unit));
+            name = if name.is_empty() { label } else { name };
+            unit = if own_unit.is_empty() { unit } else { own_unit };
         }
         if name.is_empty() && column.words().len() == 0 && !column.is_numeric() {
             continue;
@@ -45,6 +42,7 @@ pub fn name_columns(table: &mut Table, names: &[String], units: &[String]) {
             name
         });
         kept_units.push(unit);
+        (table.tiers).push(tiers.iter().map(|tier| cell(tier, index)).collect());
         table.columns.push(column);
     }
     table.channels = heading::channels(&headings, &kept_units);
@@ -62,31 +60,29 @@ fn without_simulation_mark(heading: &str) -> Option<String> {
     })
 }
 
-struct Tagged {
-    label: String,
-    unit: String,
-    numbers: Vec<f64>,
-}
-
-/// The numbers of a column whose cells all carry one label or a unit, in the first one's unit.
-fn untag(column: &Column) -> Option<Tagged> {
+/// The label and the first unit of a column whose numbers all carry one label or a unit.
+fn tags(column: &Column) -> Option<(String, String)> {
     if column.is_numeric() {
         return None;
     }
-    let (label, _, unit) = column
-        .words()
-        .take(3)
-        .find_map(|(_, word)| heading::tagged_number(word))?;
-    let mut numbers = column.numbers.clone();
-    for (row, word) in column.words() {
-        if let Some((own_label, value, own_unit)) = heading::tagged_number(word) {
-            numbers[row] = value * units::factor(own_unit, unit).filter(|_| own_label == label)?;
+    // `nan kg` and `ovf` say nothing for or against.
+    let words = column.words().map(|(_, word)| word);
+    let mut spelled = words.filter(|word| word.contains(|sign: char| sign.is_ascii_digit()));
+    let (label, _, unit) = spelled.clone().take(3).find_map(heading::tagged_number)?;
+    let (mut read, mut unread) = (0, 0);
+    spelled.try_for_each(|word| {
+        match untagged(word, label, unit) {
+            Some(_) => read += 1,
+            None if heading::tagged_number(word).is_some() => return None,
+            None => unread += 1,
         }
-    }
-    let read = numbers.iter().filter(|number| !number.is_nan()).count();
-    (read * 10 >= column.words().len() * 9).then(|| Tagged {
-        label: label.to_owned(),
-        unit: unit.to_owned(),
-        numbers,
-    })
+        Some(())
+    })?;
+    (read >= 9 * unread && read * 2 >= column.words().len())
+        .then(|| (label.to_owned(), unit.to_owned()))
+}
+
+fn untagged(word: &str, label: &str, unit: &str) -> Option<f64> {
+    let (own_label, value, own_unit) = heading::tagged_number(word)?;
+    Some(value * units::factor(own_unit, unit).filter(|_| own_label == label)?)
 }

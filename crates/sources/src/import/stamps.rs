@@ -34,10 +34,24 @@ pub fn ticks_of(unit: &str) -> Option<f64> {
 
 /// Ticks in a second, where the column's unit or name says.
 pub fn stated_ticks(channel: &Channel) -> Option<f64> {
+    const STEMS: [(&str, f64); 6] = [
+        ("микросек", 1e6),
+        ("миллисек", 1e3),
+        ("millisec", 1e3),
+        ("microsec", 1e6),
+        ("минут", 1.0 / 60.0),
+        ("часа", 1.0 / 3600.0),
+    ];
     let last_word = channel.name.rsplit(['_', ' ', '(', '/']).next()?;
+    let last_word = last_word.trim_end_matches(')');
+    let inflected = || {
+        let word = last_word.to_lowercase();
+        Some(STEMS.iter().find(|(stem, _)| word.starts_with(stem))?.1)
+    };
+    let after_hump = || ticks_of(&last_word[last_word.rfind(char::is_uppercase)?..]);
+    let in_name = ticks_of(last_word).or_else(inflected).or_else(after_hump);
     // `Time of day` is not counted in days.
-    let in_name = ticks_of(last_word.trim_end_matches(')')).filter(|ticks| *ticks != DAY_TICKS);
-    ticks_of(&channel.unit).or(in_name)
+    ticks_of(&channel.unit).or(in_name.filter(|_| !channel.name.to_lowercase().ends_with("day")))
 }
 
 pub fn tick_text(ticks_per_s: f64) -> Text {
@@ -116,9 +130,16 @@ impl Calendar {
     pub fn seconds(&mut self, column: &Column, dates: Option<&Column>) -> Vec<f64> {
         let mut seconds = column.numbers[..rows_under_a_minute(column)].to_vec();
         seconds.resize(column.numbers.len(), f64::NAN);
+        // Spreadsheets leave out a time of 00:00.
+        let midnight = |word| {
+            Date::parse(word).map(|date| Clock {
+                date: Some(date),
+                seconds: 0.0,
+            })
+        };
         for (row, mut clock) in column
             .words()
-            .filter_map(|(row, word)| Some((row, clock_time(word)?)))
+            .filter_map(|(row, word)| Some((row, clock_time(word).or_else(|| midnight(word))?)))
         {
             clock.date = clock.date.or_else(|| Date::parse(dates?.word(row)?));
             if let Some(previous) = self.previous {

@@ -26,6 +26,8 @@ pub struct Table {
     pub damaged_rows: usize,
     /// The header's cells as written; empty if there was no header.
     pub(super) headings: Vec<String>,
+    /// For each column, its cell in every row of a header that has several.
+    pub(super) tiers: Vec<Vec<String>>,
     /// Rows per second, if the file states it, and whether it may mean a thousand times that.
     pub(super) rate_hz: Option<(f64, bool)>,
     pub(super) findings: Findings,
@@ -172,16 +174,29 @@ impl Table {
     /// A column by its heading as written, or in any way that [`find_channel`] takes.
     pub fn find(&self, wanted: &str) -> Result<usize> {
         find_channel(&self.channels, wanted).or_else(|error| {
-            let among = |part: fn(&str) -> &str| {
+            let among = |part: &dyn Fn(&str) -> &str| {
                 let headings = self.headings.iter();
                 let names: Vec<_> = headings.map(|it| Channel::new(part(it), "")).collect();
-                find_channel(&names, wanted)
+                find_channel(&names, wanted).ok()
             };
             // What follows the name may be a unit that we do not know, or a remark.
-            among(|whole| whole)
-                .or_else(|_| among(|it| it.split([',', '(', '[', '/']).next().unwrap_or(it).trim()))
-                .map_err(|_| error)
+            among(&|whole| whole)
+                .or_else(|| among(&|it| it.split([',', '(', '[', '/']).next().unwrap_or(it).trim()))
+                .or_else(|| among(&|it| it.split('/').next().unwrap_or(it).trim()))
+                .or_else(|| self.find_in_tiers(wanted))
+                .ok_or(error)
         })
+    }
+
+    /// The only column that has this name in a row of its header, or across rows that follow.
+    fn find_in_tiers(&self, wanted: &str) -> Option<usize> {
+        let wanted = fold_lookalikes(wanted);
+        let is_named = |index: &usize| {
+            let mut runs = (1..=3).flat_map(|rows| self.tiers[*index].windows(rows));
+            runs.any(|cells| fold_lookalikes(cells.join(" ").trim()) == wanted)
+        };
+        let mut named = (0..self.tiers.len()).filter(is_named);
+        (named.next()).filter(|_| named.next().is_none() && !wanted.is_empty())
     }
 
     /// These columns with a number in every row, down to the last that any of them fills. A cell

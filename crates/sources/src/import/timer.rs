@@ -31,7 +31,13 @@ pub fn counting_rate(table: &Table, options: &TimeOptions, remarks: &mut Remarks
             remarks.notes.push(text!("import.note.rate", rate = rate))
         }
         Some(rate) => return Err(fault!("import.bad_rate", rate = rate).of_kind(ErrorKind::Usage)),
-        None => remarks.warnings.push(text!("import.warning.no_time")),
+        None => {
+            remarks.warnings.push(text!("import.warning.no_time"));
+            if let Some(index) = table.possible_clock() {
+                let name = &table.channels[index].name;
+                remarks.doubt("time_column", text!("import.doubt.clock", column = name));
+            }
+        }
     }
     Ok(rate_hz.unwrap_or(1.0))
 }

@@ -1,6 +1,6 @@
 //! Rows of sums and means under a table, which are not its points.
 
-use super::table::Table;
+use super::table::{Column, Table};
 
 pub fn is_label(label: &str) -> bool {
     const WORDS: &str = "total totals sum mean average avg min max minimum maximum median std sd \
@@ -19,12 +19,20 @@ pub fn is_label(label: &str) -> bool {
     WORDS.split(' ').any(|word| word == first) || PHRASES.iter().any(|it| label.starts_with(it))
 }
 
-/// The line of a short table's last row, if it holds the mean or the sum of every column above it.
+/// The line of a short table's last row, if it holds the mean or the sum of every column above it,
+/// or a remark beside it says so.
 pub fn unlabelled(table: &Table) -> Option<u32> {
     let line = *table
         .lines
         .last()
         .filter(|_| (5..=200).contains(&table.lines.len()))?;
+    let is_remarked = |column: &Column| {
+        let first = column.words().next();
+        first.is_some_and(|(row, word)| table.lines[row] == line && is_label(word))
+    };
+    if table.columns.iter().any(is_remarked) {
+        return Some(line);
+    }
     let mut matching = 0;
     for column in &table.columns {
         let (last, above) = column.numbers.split_last()?;

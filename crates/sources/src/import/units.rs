@@ -1,7 +1,8 @@
 //! Units that stand beside each value instead of in the header, and may change down a column.
 
-use super::heading::tagged_number;
-use super::table::Table;
+use super::heading::{tagged_number, unbracketed};
+use super::stamps::ticks_of;
+use super::table::{Column, Table};
 use crate::message::{Text, fold_lookalikes};
 use crate::quantity::Unit;
 use crate::trace::is_unit;
@@ -13,9 +14,50 @@ pub fn factor(from: &str, to: &str) -> Option<f64> {
     }
     match (Unit::parse(from), Unit::parse(to)) {
         (Some(from), Some(to)) => from.factor_to(to),
-        (None, None) => (fold_lookalikes(from) == fold_lookalikes(to)).then_some(1.0),
-        _ => None,
+        (None, None) if fold_lookalikes(from) == fold_lookalikes(to) => Some(1.0),
+        _ => {
+            let ((from, base), (to, same)) = (metric(from)?, metric(to)?);
+            (base == same).then(|| 10f64.powi(from - to))
+        }
     }
+}
+
+/// The power of ten and the base unit of a symbol such as `GPa` or `мВ`.
+fn metric(symbol: &str) -> Option<(i32, usize)> {
+    const PREFIXES: [(&str, i32); 7] = [
+        ("", 0),
+        ("n н", -9),
+        ("u µ μ мк", -6),
+        ("m м", -3),
+        ("k к", 3),
+        ("M М", 6),
+        ("G Г", 9),
+    ];
+    const BASES: [&str; 9] = [
+        "m м", "g г", "N Н", "Pa Па", "V В", "A А", "W Вт", "J Дж", "Hz Гц",
+    ];
+    PREFIXES.iter().find_map(|(spellings, power)| {
+        let mut rests = spellings
+            .split(' ')
+            .filter_map(|it| symbol.strip_prefix(it));
+        rests.find_map(|rest| {
+            let is_it = |base: &&str| base.split(' ').any(|it| it == rest);
+            Some((*power, BASES.iter().position(is_it)?))
+        })
+    })
+}
+
+/// Whether these cells are mostly units, known or not, rather than names.
+pub fn are_units<'a>(cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    // A lone letter is as often a name.
+    let is_symbol = |it: &str| it.chars().count() > 1 && (is_unit(it) || metric(it).is_some());
+    let filled = cells.filter(|cell| !matches!(*cell, "" | "-" | "#"));
+    let units = filled.clone().filter(|cell| {
+        is_unit(cell)
+            || unbracketed(cell).is_some()
+            || cell.split('/').next().is_some_and(is_symbol)
+    });
+    units.count() * 2 > filled.count()
 }
 
 /// Reads cells such as `1,05 кН` in the unit of their heading.
@@ -32,17 +74,33 @@ pub fn read_suffixed(table: &mut Table) {
 
 /// Brings values with a column of units beside them to their heading's unit, or else their first.
 pub fn apply_unit_columns(table: &mut Table) {
-    (1..table.columns.len()).for_each(|index| apply_unit_column(table, index));
+    (0..table.columns.len()).for_each(|index| apply_unit_column(table, index));
 }
 
-/// Applies a column of units, if this is one, to the numbers on its left.
+/// The numbers on the left of a column of units; or on its right, if those on the left are the time
+/// or the rows' numbers.
+fn measured_in(table: &Table, units: usize) -> Option<usize> {
+    let is_numeric = |index: &usize| table.columns.get(*index).is_some_and(Column::is_numeric);
+    let is_key = |index: &usize| {
+        let is_timed = |(_, unit)| ticks_of(unit).is_some();
+        table.columns[*index].numbers.starts_with(&[1.0, 2.0, 3.0])
+            || table.is_named_time(*index) && !table.columns[units].words().take(1).any(is_timed)
+    };
+    let left = units.checked_sub(1).filter(is_numeric);
+    let right = Some(units + 1).filter(is_numeric);
+    left.filter(|left| !is_key(left)).or(right).or(left)
+}
+
+/// Applies a column of units, if this is one, to the numbers beside it.
 fn apply_unit_column(table: &mut Table, index: usize) {
     const MOST_UNITS: usize = 12;
-    let (left, right) = table.columns.split_at_mut(index);
-    let (values, units) = (&mut left[index - 1], &right[0]);
-    if units.words().len() * 2 <= table.lines.len() || !values.is_numeric() {
+    let has_words = table.columns[index].words().len() * 2 > table.lines.len();
+    let Some(measured) = has_words.then(|| measured_in(table, index)).flatten() else {
         return;
-    }
+    };
+    let Ok([values, units]) = table.columns.get_disjoint_mut([measured, index]) else {
+        return;
+    };
     let name = table.channels[index].name.to_lowercase();
     let is_headed = ["unit", "ед.", "ед ", "единиц", "размерн"]
         .iter()
@@ -56,7 +114,7 @@ fn apply_unit_column(table: &mut Table, index: usize) {
             distinct.push(unit);
         }
     }
-    let channel = &mut table.channels[index - 1];
+    let channel = &mut table.channels[measured];
     let target = if channel.unit.is_empty() {
         distinct[0]
     } else {

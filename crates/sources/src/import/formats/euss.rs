@@ -59,6 +59,7 @@ fn read(bytes: &[u8]) -> Result<Table> {
         &mut table,
         if columns == names.len() { &names } else { &[] },
         &[],
+        &[],
     );
     Preamble::default().apply(&mut table);
     table.remarks.notes.push(text!("import.note.euss"));

@@ -3,12 +3,13 @@
 use std::io::{Cursor, Read};
 use std::ops::Range;
 
-/// A sheet's hidden rows in order, and its cells that are merged downwards. All count from 0.
+use calamine::Dimensions;
+
+/// A sheet's hidden rows in order, and its merged cells. All count from 0.
 #[derive(Default)]
 pub struct Outline {
     pub hidden: Vec<Range<u32>>,
-    /// Each one's first row, its column and its last row.
-    pub merged: Vec<(u32, u32, u32)>,
+    pub merged: Vec<Dimensions>,
 }
 
 /// A text file of the archive; empty if there is none.
@@ -75,6 +76,46 @@ pub fn hidden_in_xlsx(sheet: &str) -> Vec<Range<u32>> {
     hidden
 }
 
+/// Every sheet of an XLS workbook; none if it is of another kind.
+pub fn of_xls(bytes: &[u8]) -> Vec<Outline> {
+    let mut records = Vec::new();
+    if let Ok(mut file) = cfb::CompoundFile::open(Cursor::new(bytes))
+        && let Ok(stream) = (file.open_stream("Workbook")).or_else(|_| file.open_stream("Book"))
+    {
+        // Calamine reports the damage.
+        let _ = stream.take(bytes.len() as u64).read_to_end(&mut records);
+    }
+    of_records(&records)
+}
+
+/// Reads the BoundSheet8 and Row records of [MS-XLS].
+fn of_records(stream: &[u8]) -> Vec<Outline> {
+    let from = |start: usize| {
+        let mut rest = stream.get(start..).unwrap_or_default();
+        let records = std::iter::from_fn(move || {
+            let [a, b, c, d] = *rest.split_off(..4)?.first_chunk()?;
+            let body = rest.split_off(..usize::from(u16::from_le_bytes([c, d])))?;
+            Some((u16::from_le_bytes([a, b]), body))
+        });
+        records.take_while(|(kind, _)| *kind != 0x0a)
+    };
+    let hidden = |(kind, body): (u16, &[u8])| {
+        let row = u32::from(u16::from_le_bytes(*body.first_chunk()?));
+        (kind == 0x208 && body.get(12)? & 0x20 != 0).then_some(row..row + 1)
+    };
+    let sheets = from(0).filter(|(kind, _)| *kind == 0x85).take(256);
+    let outline = |(_, body): (u16, &[u8])| {
+        let start = body
+            .first_chunk()
+            .map_or(u32::MAX, |it| u32::from_le_bytes(*it));
+        Outline {
+            hidden: from(start as usize).filter_map(hidden).collect(),
+            merged: Vec::new(),
+        }
+    };
+    sheets.map(outline).collect()
+}
+
 /// Every sheet of an OpenDocument workbook.
 pub fn of_opendocument(content: &str) -> Vec<Outline> {
     let mut sheets: Vec<Outline> = Vec::new();
@@ -93,10 +134,16 @@ pub fn of_opendocument(content: &str) -> Vec<Outline> {
                 }
             }
             ("table-cell" | "covered-table-cell", Some(sheet)) => {
-                if let Some(spanned @ 2..) = count(tag, "number-rows-spanned") {
-                    sheet
-                        .merged
-                        .push((rows.start, column, rows.start.saturating_add(spanned - 1)));
+                let last = |first: u32, name| {
+                    first.saturating_add(count(tag, name).unwrap_or(1).max(1) - 1)
+                };
+                let start = (rows.start, column);
+                let end = (
+                    last(rows.start, "number-rows-spanned"),
+                    last(column, "number-columns-spanned"),
+                );
+                if end != start {
+                    sheet.merged.push(Dimensions { start, end });
                 }
                 column = column.saturating_add(count(tag, "number-columns-repeated").unwrap_or(1));
             }
@@ -119,6 +166,35 @@ mod tests {
             <table:table-cell table:number-rows-spanned="2"/></table:table-row>"#,
         );
         assert_eq!(sheets[1].hidden.first(), Some(&(2..3)));
-        assert_eq!(sheets[1].merged, [(2, 3, 3)]);
+        assert_eq!(sheets[1].merged, [Dimensions::new((2, 3), (3, 3))]);
+    }
+
+    #[test]
+    fn an_old_workbooks_hidden_rows_are_found_on_their_own_sheet() {
+        let record = |kind: u16, body: &[u8]| {
+            [&kind.to_le_bytes()[..], &[body.len() as u8, 0], body].concat()
+        };
+        let row = |number: u8, flags: u8| {
+            record(
+                0x208,
+                &[number, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, flags, 1, 0, 0],
+            )
+        };
+        let (sheet, end) = (|start| record(0x85, &[start, 0, 0, 0]), record(0x0a, &[]));
+        let parts = [
+            sheet(20),
+            sheet(44),
+            end.clone(),
+            row(1, 0),
+            end,
+            row(4, 0x20),
+            row(5, 0),
+        ];
+        let sheets = of_records(&parts.concat());
+        assert!(sheets[0].hidden.is_empty());
+        assert_eq!(
+            Vec::from_iter(sheets[1].hidden.iter().cloned().flatten()),
+            [4]
+        );
     }
 }

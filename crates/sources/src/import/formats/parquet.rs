@@ -129,7 +129,7 @@ fn read_rows(
         names.push(source.name().to_string());
         table.columns.push(column);
     }
-    naming::name_columns(&mut table, &names, &[]);
+    naming::name_columns(&mut table, &names, &[], &[]);
     Ok(table)
 }
 

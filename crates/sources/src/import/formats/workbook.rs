@@ -4,16 +4,17 @@ use std::collections::BTreeMap;
 use std::io::{Cursor, Read};
 use std::ops::Range;
 
-use calamine::{Data, Dimensions, Reader, SheetVisible, Sheets};
+use calamine::{Data, Reader, SheetVisible, Sheets};
 
 use super::outline::{self, Outline};
 use super::{Contents, Format};
 use crate::import::cell::CellKind;
 use crate::import::foreign::unless_it_panics;
 use crate::import::grid::Grid;
-use crate::import::limits;
+use crate::import::heading::unbracketed;
+use crate::import::{Remarks, limits, mending};
 use crate::message::{Error, Result, Text, fold_lookalikes};
-use crate::trace::Confidence;
+use crate::trace::{Confidence, is_unit};
 
 const ZIP_MARK: &[u8] = b"PK\x03\x04";
 const XLS_MARK: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -24,8 +25,15 @@ pub const WORKBOOK: Format = Format {
     name: "workbook",
     recognise: |bytes| Confidence::Certain.only_if(is_workbook(bytes)),
     read: |bytes, options| {
-        let sheets = read(bytes, options.sheet.as_deref(), Purpose::Table)?;
-        Ok(Contents::Sheets(sheets, Default::default()))
+        let mut sheets = read(bytes, options.sheet.as_deref(), Purpose::Table)?;
+        let mut remarks = Remarks::default();
+        for (_, grid) in &mut sheets {
+            if let Some(split) = mending::split_column(grid, options)? {
+                *grid = split;
+                remarks.notes = vec![text!("import.note.unwrapped")];
+            }
+        }
+        Ok(Contents::Sheets(sheets, remarks))
     },
 };
 
@@ -45,7 +53,10 @@ pub fn read(bytes: &[u8], wanted: Option<&str>, purpose: Purpose) -> Result<Vec<
     check_unpacked_size(bytes)?;
     let content = outline::part(bytes, "content.xml");
     check_repeated_cells(&content)?;
-    let outlines = outline::of_opendocument(&content);
+    let outlines = match bytes.starts_with(XLS_MARK) {
+        true => unless_it_panics(|| outline::of_xls(bytes)).unwrap_or_default(),
+        false => outline::of_opendocument(&content),
+    };
     drop(content);
     unless_it_panics(|| read_sheets(bytes, wanted, purpose, outlines))
         .unwrap_or_else(|| Err(damaged("calamine")))
@@ -107,8 +118,7 @@ fn read_sheets(
             Sheets::Xls(book) => book.merge_cells_by_sheet_name(&name).map_err(damaged)?,
             _ => Vec::new(),
         };
-        let downwards = |it: &Dimensions| (it.start.0, it.start.1, it.end.0);
-        let merged = merged.iter().map(downwards).chain(outline.merged);
+        let merged = merged.into_iter().chain(outline.merged);
         let mut filler = Filler {
             purpose,
             hidden: if purpose == Purpose::Table {
@@ -116,9 +126,7 @@ fn read_sheets(
             } else {
                 Vec::new()
             },
-            merged: merged
-                .map(|(row, column, last)| ((row, column), last))
-                .collect(),
+            merged: merged.map(|it| (it.start, it.end)).collect(),
             carried: BTreeMap::new(),
             has_number: false,
             grid: Grid::default(),
@@ -221,8 +229,8 @@ struct Filler<'a> {
     cells_left: &'a mut usize,
     purpose: Purpose,
     hidden: Vec<Range<u32>>,
-    /// The last row of each merged cell, by its first row and column.
-    merged: BTreeMap<(u32, u32), u32>,
+    /// The last row and column of each merged cell, by its first.
+    merged: BTreeMap<(u32, u32), (u32, u32)>,
     /// By column, the merged cells that the row under way may lie in: their rows and value.
     carried: BTreeMap<usize, (Range<u32>, Data)>,
     has_number: bool,
@@ -248,13 +256,14 @@ impl Filler<'_> {
             ));
         }
         self.row = row;
-        if let Some(&last) = self
-            .merged
-            .get(&(row, column as u32))
-            .filter(|last| **last > row)
-        {
-            self.carried
-                .insert(column, (row..last.saturating_add(1), value.clone()));
+        if let Some(&(bottom, right)) = self.merged.get(&(row, column as u32)) {
+            // A unit holds for every column under it; a heading or a number does not.
+            let is_shared =
+                matches!(value, Data::String(text) if is_unit(unbracketed(text).unwrap_or(text)));
+            let right = if is_shared { right as usize } else { column };
+            for covered in column..=right.min(limits::COLUMNS - 1) {
+                (self.carried).insert(covered, (row..bottom.saturating_add(1), value.clone()));
+            }
         }
         self.has_number |= matches!(value, Data::Int(_) | Data::Float(_));
         self.fill_to(column)?;
@@ -276,13 +285,13 @@ impl Filler<'_> {
     fn end_row(&mut self) -> Result<()> {
         let row = self.row;
         let is_heading = !std::mem::take(&mut self.has_number) && self.purpose == Purpose::Table;
-        self.carried
-            .retain(|_, (rows, _)| rows.contains(&row) && !(is_heading && rows.start == row));
+        self.carried.retain(|_, (rows, _)| rows.contains(&row));
         self.fill_to(
             self.carried
                 .last_key_value()
                 .map_or(0, |(last, _)| last + 1),
         )?;
+        (self.carried).retain(|_, (rows, _)| !(is_heading && rows.start == row));
         let next = self.hidden.partition_point(|rows| rows.end <= row);
         if self
             .hidden

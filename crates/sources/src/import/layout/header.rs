@@ -1,11 +1,13 @@
 //! Finds the header above a run of data rows.
 
-use crate::trace::{Brackets, is_unit, name_and_unit};
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::{Class, Finder, Header, Region};
 use crate::import::cell::CellKind;
 use crate::import::heading;
+use crate::import::units::are_units;
+use crate::trace::{Brackets, is_unit, name_and_unit};
 
 /// How far above its data a header with a units row is looked for.
 const REACH: usize = 40;
@@ -24,12 +26,8 @@ impl Finder<'_> {
             .iter()
             .filter(|kind| **kind == CellKind::Word)
             .count();
-        let counts_up = piece.width > 2
-            && names.iter().skip(1).eq(&(1..piece.width)
-                .map(|number| number.to_string())
-                .collect::<Vec<_>>());
-        let is_header =
-            words >= piece.width || is_alone && (counts_up || heading::names_time(self.label(row)));
+        let is_header = words >= piece.width
+            || is_alone && (counts_up(&names) || heading::names_time(self.label(row)));
         let is_mistyped = self
             .label(row)
             .starts_with(|sign: char| sign.is_ascii_digit() || sign == '-');
@@ -85,7 +83,7 @@ impl Finder<'_> {
                 .kinds(*row)
                 .iter()
                 .filter(|kind| **kind == CellKind::Word);
-            words.count() * 2 > piece.width
+            (words.count() * 2 > piece.width || counts_up(&self.texts(*row)))
                 && self.width(*row) == piece.width
                 && self.class(*row) == Class::Labelled
                 && !self.label(*row).ends_with([':', '='])
@@ -97,20 +95,11 @@ impl Finder<'_> {
             .chain(numbered)
             .filter(|row| !self.is_rule(*row))
             .collect();
-        let is_units = |cells: &[String]| {
-            let filled = cells
-                .iter()
-                .filter(|cell| !matches!(cell.as_str(), "" | "-"));
-            let units = filled
-                .clone()
-                .filter(|cell| is_unit(cell) || heading::unbracketed(cell).is_some());
-            units.count() * 2 > filled.count()
-        };
         (1..rows.len()).find_map(|at| {
             let is_within_reach = at <= 2 || self.width(rows[at]) == piece.width && piece.width > 1;
             let units = self.names(rows[at - 1], piece.width);
             let units = units.unwrap_or_else(|| self.texts(rows[at - 1]));
-            if !is_within_reach || !is_units(&units) {
+            if !is_within_reach || !are_units(units.iter().map(String::as_str)) {
                 return None;
             }
             // Blocks that stand side by side may have names over the first one only.
@@ -214,6 +203,19 @@ impl Finder<'_> {
             .take(2);
         let (mut row, mut names) =
             rows.find_map(|row| Some((row, self.names(row, piece.width)?)))?;
+        // Rows that say the same of many channels may stand under their names.
+        let stack = (above.start..=row).rev().take(REACH);
+        let stack = stack.take_while(|row| self.width(*row) == piece.width);
+        let tells_apart = |row: &usize| {
+            let cells = self.texts(*row);
+            cells.iter().collect::<BTreeSet<_>>().len() * 2 > cells.len() + 1
+        };
+        if let Some(upper) = stack.take_while(|_| piece.width > 3).find(tells_apart)
+            && upper < row
+            && !names.contains(&String::new())
+        {
+            (row, names) = (upper, self.texts(upper));
+        }
         // Under merged cells the names come in two tiers, each with holes where the other has one.
         let upper = row
             .checked_sub(1)
@@ -241,6 +243,11 @@ impl Finder<'_> {
         }
         Some(Header { names, units, row })
     }
+}
+
+/// As `Time,1,2,3` does.
+fn counts_up(names: &[String]) -> bool {
+    names.len() > 2 && (1..names.len()).all(|at| names[at] == at.to_string())
 }
 
 /// The name and unit of the upper tier's heading that stands over a column, or nearest on its left.

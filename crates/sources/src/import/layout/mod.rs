@@ -22,6 +22,14 @@ pub struct Header {
     pub row: usize,
 }
 
+impl Header {
+    fn time_column(&self) -> Option<usize> {
+        let names_time =
+            |name: &String| heading::names_time(name_and_unit(name, Brackets::HoldUnit).0);
+        self.names.iter().position(names_time)
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct Region {
     /// The stretch of the grid's columns that it lies in.
@@ -68,6 +76,31 @@ impl Region {
             .filter(|it| it.ends_with([':', '=']))
             .collect();
         self.labelled && self.width == 2 && named.len() > 1 && named.len() * 2 > self.len()
+    }
+
+    /// The rows of words just above it that have a cell for every column, from the top.
+    pub fn tiers(&self, grid: &Grid) -> Vec<Vec<String>> {
+        let finder = Finder {
+            grid,
+            window: self.window.clone(),
+            header_row: None,
+        };
+        let is_tier =
+            |row: &usize| finder.class(*row) == Class::Words && finder.width(*row) == self.width;
+        let above = (0..self.span().start).rev().take(6).take_while(is_tier);
+        let mut tiers: Vec<_> = above.map(|row| finder.texts(row)).collect();
+        tiers.reverse();
+        tiers
+    }
+
+    /// Whether it is a few labelled lines above a record in time, such as a specimen's sizes.
+    pub fn introduces(&self, record: &Self) -> bool {
+        let header = record.header.as_ref();
+        self.labelled
+            && self.len() <= 100
+            && self.span().end <= record.span().start
+            && !record.labelled
+            && header.and_then(Header::time_column).is_some()
     }
 
     fn add(&mut self, run: Range<usize>) {
@@ -380,9 +413,7 @@ impl Finder<'_> {
             .header
             .as_ref()
             .filter(|_| self.repeats_header(table, piece));
-        let names_time =
-            |name: &String| heading::names_time(name_and_unit(name, Brackets::HoldUnit).0);
-        let Some(column) = header.and_then(|it| it.names.iter().position(names_time)) else {
+        let Some(column) = header.and_then(Header::time_column) else {
             return false;
         };
         let at = self.window.start + column;

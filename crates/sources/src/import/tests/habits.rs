@@ -43,6 +43,50 @@ fn a_header_may_span_lines_and_hold_numbers() {
 }
 
 #[test]
+fn of_a_header_in_many_rows_any_row_names_a_column() {
+    assert_reads(&[
+        (
+            "Depth;Load;E;Feed\nnm;mN;GPa;мм/дв.ход\n1;2;3;4\n",
+            "Depth[nm] Load[mN] E[GPa] Feed[мм/дв.ход]: 1 2 3 4",
+        ),
+        (
+            "x,1,2\nsecond,Volt,Volt\n0,5,6\n1,7,8\n",
+            "x[second] 1[Volt] 2[Volt]: 0 5 6 | 1 7 8",
+        ),
+        (
+            "No;Fx;Fy;Fz\nraw;raw;raw;raw\nrow;X;X;X\n1;2;3;4\n",
+            "No Fx Fy Fz: 1 2 3 4",
+        ),
+        ("#t/s,F/N\n0,5\n1,6\n", "t/s[s] F/N[N]: 0 5 | 1 6"),
+        ("#,time,F\n0.5,5\n1.5,6\n", "time F: 0.5 5 | 1.5 6"),
+    ]);
+    let tiers = read("Total;Axial;Axial\nTime;Force;Travel\nt;F;L\ns;kN;mm\n1;2;3\n");
+    let found = ["L", "force", "Axial Force", "Axial"].map(|name| tiers.find(name).ok());
+    assert_eq!(found, [Some(2), Some(1), Some(1), None]);
+    assert!(read("Sensor;Fz\nt;Fx;Fy\n1;2;3\n").find("Fz").is_err());
+}
+
+#[test]
+fn a_short_record_outranks_the_longer_list_of_sizes_above_it() {
+    let table = read("Name;A\nL;30;mm\nW;2;mm\nH;1;mm\nE;9;MPa\nG;4;MPa\n\nTime;F\n0;5\n1;6\n");
+    assert_eq!(spelled(&table), "Time F: 0 5 | 1 6");
+    assert!(table.remarks.doubts.is_empty());
+}
+
+#[test]
+fn a_table_runs_across_where_its_rows_have_the_units() {
+    let meant = "H[мм] P[Н]: 1 5 | 2 6 | 3 7";
+    assert_reads(&[
+        ("H;мм;1;2;3\nP;Н;5;6;7\n", meant),
+        ("Опыт;а;б;в\nH, мм;1;2;3\nP, Н;5;6;7\n", meant),
+        (
+            "part;a;b;c\nH;1;2;3\nP;5;6;7\n",
+            "part a b c: H 1 2 3 | P 5 6 7",
+        ),
+    ]);
+}
+
+#[test]
 fn a_unit_is_found_wherever_it_stands_and_need_not_be_known() {
     assert_reads(&[
         (
@@ -62,6 +106,15 @@ fn a_unit_is_found_wherever_it_stands_and_need_not_be_known() {
         (
             "Run 1, Time;Run 2, Force\n1;2\n",
             "Run 1, Time Run 2, Force: 1 2",
+        ),
+        ("n;m\n1;500 g\n2;2 kg\n", "n m[g]: 1 500 | 2 2000"),
+        (
+            "t;unit;F\n0;N;5\n1;kN;2\n",
+            "t unit F[N]: 0 N 5 | 1 kN 2000",
+        ),
+        (
+            "n;F\n1;nan N\n2;-inf N\n3;ovf\n4;5 N\n5;6 N\n6;7 N\n",
+            "n F[N]: 1 nan N | 2 -inf N | 3 ovf | 4 5 | 5 6 | 6 7",
         ),
         ("n;L\n1;2 cm\n2;5 mm\n", "n L[cm]: 1 2 | 2 0.5"),
         (
@@ -133,6 +186,8 @@ fn means_and_notes_are_not_points() {
     ]);
     let rows = "H;P\n1;10\n2;25\n3;31\n4;50\n";
     assert_eq!(doubts(read(&format!("{rows}2,5;29\n"))), ["totals"]);
+    let remarked = rows.replacen('P', "P;Note", 1) + "2;30;среднее\n";
+    assert_eq!(doubts(read(&remarked)), ["totals"]);
     assert!(doubts(read(&format!("{rows}2,5;27\n"))).is_empty());
     let across = read("1 2 3 4 5\n9 7 8 6 5\n");
     assert_eq!(spelled(&across), "1 2: 1 9 | 2 7 | 3 8 | 4 6 | 5 5");

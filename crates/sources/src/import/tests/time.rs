@@ -143,6 +143,26 @@ fn the_right_column_is_read_in_the_right_unit() {
             1.5,
             false,
         ),
+        ("Time [h];Time [s];F\n0;0;1\n0,001;4;1\n", 4.0, false),
+        ("Time (days);F\n0;1\n0,5;1\n", 43_200.0, false),
+        ("Time of day;F\n0;1\n0,5;1\n", 0.5, false),
+        ("Время в минутах;F\n0;1\n0,5;1\n", 30.0, false),
+        ("elapsedTimeMs;F\n0;1\n0,5;1\n", 0.0005, false),
+        (
+            "at;F\n28-Feb-2026 10:00;1\nMarch 2, 2026 10:00;1\n",
+            2.0 * 86_400.0,
+            false,
+        ),
+        (
+            "at;F\n20260301 10:00;1\n10:00 03.03.2026;1\n",
+            2.0 * 86_400.0,
+            false,
+        ),
+        (
+            "F;at\n1;2026-03-01 23:58\n1;2026-03-01 23:59\n1;2026-03-02\n",
+            120.0,
+            false,
+        ),
         ("t;F\n58,5;1\n59,5;1\n01:00,5;1\n", 2.0, false),
         ("time;F\n45000,25;1\n45000,26;1\n", 0.01, false),
         ("time;F\n45000,25;1\n45000,250694444;1\n", 60.0, true),
@@ -154,6 +174,16 @@ fn the_right_column_is_read_in_the_right_unit() {
         assert!((lasted / seconds - 1.0).abs() < 1e-5, "{text}: {lasted}");
         assert_eq!(doubts(read(text)) == ["time_unit"], doubted, "{text}");
     }
+}
+
+#[test]
+fn a_time_that_is_not_understood_is_a_doubt() {
+    let file = |row: fn(u8) -> String| (0..120).fold("X;F\n".to_owned(), |all, at| all + &row(at));
+    let stamped = file(|row| format!("day {row} at 10:00;5\n"));
+    for text in [stamped, file(|row| format!("{row}.25;5\n"))] {
+        assert_eq!(doubts(read(&text)), ["time_column"]);
+    }
+    assert!(doubts(read(&file(|row| format!("{row};5\n")))).is_empty());
 }
 
 #[test]
