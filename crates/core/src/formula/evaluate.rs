@@ -14,7 +14,7 @@ use crate::quantity::{Dimension, Scale, Unit};
 struct Value {
     number: f64,
     scale: Scale,
-    /// Radians may pass for a pure number. Degrees may not: whoever writes `90 − α` means 90°.
+    /// Radians always pass for a pure number. Degrees need care: whoever writes `90 − α` means 90°.
     has_degrees: bool,
 }
 
@@ -23,7 +23,7 @@ impl Value {
         Self {
             number,
             scale: unit.scale(),
-            has_degrees: unit == Unit::Degree,
+            has_degrees: unit.has_degrees(),
         }
     }
 
@@ -34,25 +34,36 @@ impl Value {
 
 struct Evaluator<'a> {
     terms: &'a Terms,
+    symbols: &'a [String],
     is_empirical: bool,
     mistakes_angles: bool,
+    /// No number in the formula hints that its author converts degrees by hand.
+    trusts_degrees: bool,
     /// Within a series, the row that lists give.
     row: Option<usize>,
     has_converted: bool,
     has_quiet_constant: bool,
+    /// A constant is shown with a unit, beside which bare numbers would mislead.
+    shows_unit: bool,
 }
 
-/// The result in `unit`, and whether any unit but an angle's was converted on the way.
+/// The result in `unit`, and whether its numbers must be shown with their units.
 pub fn evaluate(formula: &Formula, terms: &Terms, unit: Unit) -> Result<(f64, bool)> {
     let mut evaluator = Evaluator {
         terms,
+        symbols: &formula.tree.symbols,
         is_empirical: formula.is_empirical,
         mistakes_angles: formula.mistakes_angles,
+        trusts_degrees: !formula.tree.numbers.iter().copied().any(counts_degrees),
         row: None,
         has_converted: false,
         has_quiet_constant: false,
+        shows_unit: false,
     };
     let (value, wanted) = (evaluator.value(&formula.tree.root)?, Value::new(1.0, unit));
+    // A twist M·l/(G·J) is an angle in radians, but `360/z` or `15·n` means degrees.
+    let is_bare = value.scale.dimension == Dimension::NONE && !evaluator.has_dimensions();
+    evaluator.trusts_degrees &= !is_bare;
     let Some(number) = evaluator.convert(value, wanted) else {
         let unit = if unit == Unit::One {
             Dimension::NONE.into()
@@ -68,7 +79,10 @@ pub fn evaluate(formula: &Formula, terms: &Terms, unit: Unit) -> Result<(f64, bo
     };
     match evaluator.has_converted && evaluator.has_quiet_constant {
         true => Err(fault!("formula.wrong_factor")),
-        false => Ok((number, evaluator.has_converted)),
+        false => Ok((
+            number,
+            evaluator.has_converted || evaluator.shows_unit && !evaluator.has_quiet_constant,
+        )),
     }
 }
 
@@ -80,11 +94,24 @@ fn with_angle_hint(message: Text, one: Value, other: Value) -> Error {
     })
 }
 
+fn counts_degrees(number: f64) -> bool {
+    let is_near = |factor: f64| (number / factor - 1.0).abs() < 0.03;
+    [90.0, 180.0, 360.0].contains(&number) || is_near(180.0 / PI) || is_near(PI / 180.0)
+}
+
 fn is_constant(node: &Node, wanted: impl Fn(f64) -> bool) -> bool {
     matches!(node, Node::Constant(constant) if constant.unit.is_none() && wanted(constant.value))
 }
 
 impl Evaluator<'_> {
+    fn units(&self) -> impl Iterator<Item = Unit> {
+        (self.symbols.iter()).filter_map(|symbol| Some(self.terms.get(symbol)?.unit))
+    }
+
+    fn has_dimensions(&self) -> bool {
+        (self.units()).any(|unit| unit.dimension().without_angle() != Dimension::NONE)
+    }
+
     /// The number of `value` in the unit of `like`, if they measure one thing.
     fn convert(&mut self, value: Value, like: Value) -> Option<f64> {
         let (from, to) = (value.scale.dimension, like.scale.dimension);
@@ -92,7 +119,7 @@ impl Evaluator<'_> {
         if self.is_empirical && !are_angles {
             return Some(value.number);
         }
-        let in_radians = !value.has_degrees && !like.has_degrees;
+        let in_radians = self.trusts_degrees || !value.has_degrees && !like.has_degrees;
         if from != to && !(in_radians && from.without_angle() == to.without_angle()) {
             return None;
         }
@@ -157,18 +184,27 @@ impl Evaluator<'_> {
 
     fn constant(&mut self, constant: &Constant, node: &Node) -> Result<Value> {
         self.has_quiet_constant |= constant.is_quiet;
+        self.shows_unit |=
+            !self.is_empirical && constant.scale.dimension.without_angle() != Dimension::NONE;
         let value = Value {
             number: constant.value,
             scale: constant.scale,
             has_degrees: constant.has_degrees,
         };
-        // Nothing else would catch `2T`, meant as 2·T and read as two teslas.
-        match self.is_empirical && value.scale != Scale::ONE && !value.is_angle() {
+        if !self.is_empirical || value.scale == Scale::ONE || value.is_angle() {
+            return Ok(value);
+        }
+        // `σ/750 MPa` is sound as plain numbers only if σ is in megapascals too.
+        let is_other = |unit: Unit| {
+            let factor = unit.scale().size / value.scale.size;
+            unit.dimension() == value.scale.dimension && (factor - 1.0).abs() > 1e-12
+        };
+        match self.units().any(is_other) {
             true => Err(fault!(
                 "formula.unit_in_empirical",
                 part = notation::quoted(node)
             )),
-            false => Ok(value),
+            false => Ok(Value::new(value.number, Unit::One)),
         }
     }
 
@@ -199,7 +235,10 @@ impl Evaluator<'_> {
         } else if is_zero(second, right) {
             right.scale = left.scale;
         }
-        let Some(number) = self.convert(right, left) else {
+        let is_number = |value: Value| value.scale.dimension == Dimension::NONE;
+        let is_mixed = is_number(left) && right.has_degrees || left.has_degrees && is_number(right);
+        let number = self.convert(right, left);
+        let Some(number) = number.filter(|_| self.is_empirical || !is_mixed) else {
             let message = text!(
                 "formula.unlike",
                 first = notation::quoted(first),
@@ -240,6 +279,7 @@ impl Evaluator<'_> {
         // A spreadsheet's habit, which would convert the angle twice.
         let factors = || others.iter().map(|(_, node)| node).chain([first]);
         match product.is_angle() && converts_angle(factors()) {
+            true if self.is_empirical => Ok(Value::new(product.number, Unit::One)),
             true => Err(fault!("formula.angle_converted")),
             false => Ok(product),
         }

@@ -1,5 +1,6 @@
 //! A formula is written once: parsed, evaluated with units, and shown with symbols or numbers.
 
+mod declared;
 mod evaluate;
 mod function;
 mod mathml;
@@ -33,6 +34,34 @@ pub struct Formula {
 struct Tree {
     root: Node,
     symbols: Vec<String>,
+    /// The numbers that have no unit.
+    numbers: Vec<f64>,
+    /// The keys that were read as units because they follow a number.
+    namesakes: Vec<Namesake>,
+    /// The keys that could carry on a number's unit, as `s` could in `5 mm/s`.
+    forks: Vec<String>,
+    /// How far from the end each of those stands that was read as a key.
+    cut: Vec<usize>,
+}
+
+#[derive(Debug)]
+struct Namesake {
+    name: String,
+    /// It touches its number and measures what the unit does, so no check of units would tell.
+    is_close: bool,
+}
+
+impl Tree {
+    fn of(root: Node) -> Self {
+        Self {
+            root,
+            symbols: Vec::new(),
+            numbers: Vec::new(),
+            namesakes: Vec::new(),
+            forks: Vec::new(),
+            cut: Vec::new(),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -80,7 +109,7 @@ pub struct Worked {
 impl Formula {
     pub fn parse(source: &str) -> Result<Self> {
         Ok(Self {
-            tree: Arc::new(parse::parse(source)?),
+            tree: Arc::new(parse::parse(source, None)?),
             is_empirical: false,
             mistakes_angles: false,
         })
@@ -110,7 +139,7 @@ impl Formula {
     }
 }
 
-/// One of the program's own formulas, parsed at its first use. A user's goes through `parse`.
+/// One of the program's own formulas, parsed at its first use. A user's goes through `declared`.
 impl From<&'static str> for Formula {
     fn from(source: &'static str) -> Self {
         static PARSED: LazyLock<Mutex<HashMap<&str, Formula>>> = LazyLock::new(Mutex::default);
@@ -125,10 +154,7 @@ impl From<String> for Formula {
     fn from(source: String) -> Self {
         // A symbol that nothing defines stands for it, so that it can give no number.
         own(Self::parse(&source)).unwrap_or_else(|| Self {
-            tree: Arc::new(Tree {
-                root: Node::Symbol(source),
-                symbols: Vec::new(),
-            }),
+            tree: Arc::new(Tree::of(Node::Symbol(source))),
             is_empirical: false,
             mistakes_angles: false,
         })

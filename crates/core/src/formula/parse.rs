@@ -1,7 +1,7 @@
 //! Reads a formula by recursive descent. The grammar is in `docs/formulas.md`.
 
 use super::function::{Function, Rule};
-use super::{Constant, Node, Tree};
+use super::{Constant, Namesake, Node, Terms, Tree};
 use crate::message::{Error, RAISED_DIGITS, Result, Text, superscript};
 use crate::quantity::{Scale, Unit};
 
@@ -10,30 +10,34 @@ const MOST_LEVELS: usize = 64;
 const MINUS: [char; 3] = ['-', '−', '–'];
 const TIMES: [char; 4] = ['*', '·', '⋅', '×'];
 
-pub fn parse(source: &str) -> Result<Tree> {
+/// A user's formula comes with its keys, and a bit for each fork that is to be read as a key.
+pub fn parse(source: &str, keys: Option<(&Terms, u64)>) -> Result<Tree> {
     if source.chars().nth(MOST_CHARACTERS).is_some() {
         return Err(fault!("formula.too_long", most = MOST_CHARACTERS));
     }
     let mut parser = Parser {
         source,
         rest: source,
-        symbols: Vec::new(),
+        keys,
+        tree: Tree::of(Node::Pi),
         levels: [0; 2],
     };
     let root = parser.sum()?;
     if !parser.rest.trim().is_empty() {
         return Err(parser.unexpected(text!("formula.wanted.operator")));
     }
-    let mut symbols = parser.symbols;
-    symbols.sort();
-    symbols.dedup();
-    Ok(Tree { root, symbols })
+    let mut tree = parser.tree;
+    tree.symbols.sort();
+    tree.symbols.dedup();
+    Ok(Tree { root, ..tree })
 }
 
 struct Parser<'a> {
     source: &'a str,
     rest: &'a str,
-    symbols: Vec<String>,
+    keys: Option<(&'a Terms, u64)>,
+    /// All but the root.
+    tree: Tree,
     /// How deep it is in each kind of [`Nesting`].
     levels: [usize; 2],
 }
@@ -141,10 +145,10 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<Node> {
-        let (is_series, known) = (self.take(&['∑']), self.symbols.len());
+        let (is_series, known) = (self.take(&['∑']), self.tree.symbols.len());
         let mut first = self.product()?;
         if is_series {
-            first = Node::Series(first.into(), self.symbols[known..].to_vec());
+            first = Node::Series(first.into(), self.tree.symbols[known..].to_vec());
         }
         Ok(match self.operands([&['+'], &MINUS], Self::product)? {
             others if others.is_empty() => first,
@@ -214,14 +218,15 @@ impl<'a> Parser<'a> {
             return self.close('}').map(|()| self.symbol(symbol));
         }
         let start = self.rest;
-        let name = match start.starts_with(char::is_alphabetic) {
+        // A key may open with a digit, as a drill's point angle 2φ does.
+        let name = match start.starts_with(char::is_alphabetic) || self.key_ahead().is_some() {
             true => self.take_while(is_in_name),
             false if self.take(&['√']) => "√",
             false => return self.constant().map(Node::Constant),
         };
         if !self.take(&['(']) {
             return match name {
-                "pi" | "π" => Ok(Node::Pi),
+                "pi" | "π" if self.key(name).is_none() => Ok(Node::Pi),
                 "√" => Err(self.unexpected("“(”".into())),
                 _ => Ok(self.symbol(name)),
             };
@@ -231,8 +236,17 @@ impl<'a> Parser<'a> {
         self.call(function, start)
     }
 
+    fn key(&self, name: &str) -> Option<Unit> {
+        Some(self.keys?.0.get(name)?.unit)
+    }
+
+    fn key_ahead(&self) -> Option<(&'a str, Unit)> {
+        let name = self.rest.split(|sign| !is_in_name(sign)).next()?;
+        Some((name, self.key(name)?))
+    }
+
     fn symbol(&mut self, name: &str) -> Node {
-        self.symbols.push(name.to_owned());
+        self.tree.symbols.push(name.to_owned());
         Node::Symbol(name.to_owned())
     }
 
@@ -272,12 +286,22 @@ impl<'a> Parser<'a> {
         };
         let mut constant = Constant::plain(value, digits.to_owned());
         constant.power_of_ten = power_of_ten;
+        let is_spaced = self.rest.starts_with(char::is_whitespace);
         self.skip_spaces();
+        let key = self.key_ahead();
         // Within a unit there are no spaces: `5 N/m` is one constant, and `5 N / m` divides by m.
         let mut next = self.attempt(|it| Some((1, it.unit()?)));
+        match (next, key) {
+            (None, _) => self.tree.numbers.push(value),
+            (Some((_, (unit, _))), Some((name, like))) => self.tree.namesakes.push(Namesake {
+                name: name.to_owned(),
+                is_close: !is_spaced && unit.dimension() == like.dimension(),
+            }),
+            _ => {}
+        }
         while let Some((side, (unit, power))) = next {
             constant.scale = constant.scale.times(unit.scale(), side * power);
-            constant.has_degrees |= unit == Unit::Degree;
+            constant.has_degrees |= unit.has_degrees();
             let sign = if side < 0 { "/" } else { "·" };
             let raised = (power != 1).then(|| superscript(&power.to_string()));
             let shown = Text::from(unit).then(raised.unwrap_or_default());
@@ -286,8 +310,8 @@ impl<'a> Parser<'a> {
                 None => shown,
             });
             next = self.attempt(|it| match it.take_close(&['/']) {
-                true => Some((-1, it.unit()?)),
-                false => it.take_close(&TIMES).then(|| Some((1, it.unit()?)))?,
+                true => Some((-1, it.further_unit()?)),
+                false => (it.take_close(&TIMES)).then(|| Some((1, it.further_unit()?)))?,
             });
         }
         Ok(constant)
@@ -307,13 +331,35 @@ impl<'a> Parser<'a> {
         Some(sign * i32::from(number?))
     }
 
+    /// One that carries on a number's unit, unless it is a key and is to be read so.
+    fn further_unit(&mut self) -> Option<(Unit, i32)> {
+        let (key, place) = (self.key_ahead(), self.rest.len());
+        let unit = self.unit()?;
+        if let Some(((name, _), (_, cuts))) = key.zip(self.keys) {
+            let bit = cuts.checked_shr(self.tree.forks.len() as u32).unwrap_or(0) & 1;
+            self.tree.forks.push(name.to_owned());
+            if bit == 1 {
+                self.tree.cut.push(place);
+                return None;
+            }
+        }
+        Some(unit)
+    }
+
     /// A unit's symbol and its power.
     fn unit(&mut self) -> Option<(Unit, i32)> {
         let start = self.rest;
-        if !self.take_close(&['°', '%']) {
+        if self.take_close(&['°', 'º']) {
+            self.take_close(&['C', 'С']);
+        } else if !self.take_close(&['%']) {
             self.take_while(is_in_name);
         }
-        let unit = Unit::from_symbol(&start[..start.len() - self.rest.len()])?;
+        let symbol = &start[..start.len() - self.rest.len()];
+        let unit = match self.keys {
+            // One's own formulas know fewer units, and so have more letters free.
+            None => Unit::from_symbol(symbol)?,
+            Some(_) => Unit::from_any_symbol(symbol)?,
+        };
         let power = self.attempt(|it| match it.take_close(&['^']) {
             true => it.whole(),
             false => it.raised(),

@@ -52,6 +52,9 @@ fn values_carry_their_units() {
         ("max(0, d - 2 cm) + min(d; 1 cm, 1 m)", Millimetre, 10.0),
         ("2*sin(α) + tg(45°) + cos(pi)", One, 1.0),
         ("α + atan(1)", Degree, 75.0),
+        ("exp(0.3*6*α)", One, 2.566_332_395_208_135),
+        ("d + d*α", Millimetre, 27.424_777_960_769_38),
+        ("T/(Q*d)", Degree, 15.915_494_309_189_533),
         ("d*φ + pi*d*α/360°", Millimetre, 9.0 + 4.712_388_980_384_69),
         ("-2^2 + 2^3^2 - 8/4/2 + 2*-3 + x_1^-1", One, 500.5),
         ("abs(x_1)*exp(ln(1.5e1)) + max(1,5)", One, 35.0),
@@ -71,7 +74,44 @@ fn an_empirical_formula_takes_plain_numbers_but_knows_degrees() {
     };
     assert_eq!(value("Q*d + доля + (α - 14)^0.5"), Ok(55.0));
     assert!((value("d^0.7*cos(90 - α)").unwrap() - 18f64.powf(0.7) / 2.0).abs() < 1e-8);
-    assert!(value("2T").is_err() && value("sin(α*pi/180)").is_err());
+    assert!((value("sin(α*pi/180) + atan(1)*180/pi").unwrap() - 45.5).abs() < 1e-12);
+    assert_eq!(value("d/9 mm"), Ok(2.0));
+    assert!(value("d/9 cm").is_err());
+}
+
+#[test]
+fn a_key_that_looks_like_a_unit_is_read_as_the_units_demand_or_refused() {
+    let mut terms = terms();
+    terms.set("s", 0.2, MillimetrePerRevolution);
+    terms.set("N", 4.0, Newton);
+    terms.set("2φ", 120.0, Degree);
+    let declared = |source, unit, is_empirical| {
+        Formula::declared(source, &terms, unit, is_empirical)?.evaluate(&terms, unit)
+    };
+    for (source, unit, expected) in [
+        ("m*9.81 m/s^2", Newton, 29.43),
+        ("9.81m/s^2*m", Newton, 29.43),
+        ("5 mm/s", One, 25.0),
+        ("5 mm/s", MetrePerSecond, 0.005),
+        ("2 mm * N + T", NewtonMetre, 10.008),
+        ("N + 10 N", Newton, 14.0),
+        ("cos(2φ/2)", One, 0.5),
+        ("0.21 GPa*d^2", Kilonewton, 68.04),
+        ("pi*d*1000 об/мин", MetrePerMinute, 56.548_667_764_616_276),
+    ] {
+        let found = declared(source, unit, false).unwrap();
+        assert!((found / expected - 1.0).abs() < 1e-12, "{source} = {found}");
+    }
+    for (source, unit, is_empirical) in [
+        ("2N", Newton, false),
+        ("2 mm*N", NewtonMetre, false),
+        ("2T", NewtonMetre, false),
+        ("2 T", NewtonMetre, true),
+    ] {
+        let found = declared(source, unit, is_empirical);
+        let is_told = |error: crate::message::Error| error.to_string().contains("both a unit");
+        assert!(found.is_err_and(is_told), "{source}");
+    }
 }
 
 #[test]
@@ -100,6 +140,8 @@ fn a_fault_names_its_cause_and_place() {
         ("Q*w", Newton, "“w”"),
         ("cos(90 - α)", One, "as in 90°"),
         ("30", Degree, "as in 90°"),
+        ("1 - 0.01*α", One, "as in 90°"),
+        ("57.3*T/(Q*d)", Degree, "as in 90°"),
         ("pi*d*α/360", Millimetre, "as in 90°"),
         ("sin(30)", One, "“30” is not an angle"),
         ("sin(d)", One, "“d” is not an angle"),
@@ -179,7 +221,7 @@ fn arithmetic() -> impl Strategy<Value = String> {
 }
 
 fn soup() -> impl Strategy<Value = String> {
-    let pieces = "( ) [ ] { } + - * / ^ , . ∑ √ ² ⁻ ° % 0 9 e mm min sin d α x_1 ё ′";
+    let pieces = "( ) [ ] { } + - * / ^ , . ∑ √ ² ⁻ ° % 0 9 e mm m T min sin d α x_1 ё ′";
     let pieces = prop::sample::select(pieces.split(' ').chain([" "]).collect::<Vec<_>>());
     prop::collection::vec(pieces, 0..9).prop_map(|pieces| pieces.concat())
 }
@@ -198,7 +240,7 @@ proptest! {
 
     #[test]
     fn any_text_is_worked_or_refused_in_words(source in soup()) {
-        match Formula::parse(&source).and_then(|formula| formula.work(&terms(), One)) {
+        match Formula::declared(&source, &terms(), One, false).and_then(|formula| formula.work(&terms(), One)) {
             Ok(worked) => prop_assert!(worked.sides()[0].mathml(Lang::Ru).ends_with("</math>")),
             Err(error) => prop_assert!(!error.text().render(Lang::Ru).contains('⟦')),
         }

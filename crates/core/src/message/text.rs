@@ -40,7 +40,7 @@ pub enum Text {
     Number(f64, Digits),
     /// An English and a Russian spelling that live in a table of their own, as unit symbols do.
     Spelled(&'static str, &'static str),
-    /// As it was worded when it was stored, whatever has become of its message since.
+    /// A user's words in both languages, or a message as it was worded when it was stored.
     Kept(Box<Wording>),
     Message {
         key: Cow<'static, str>,
@@ -86,6 +86,10 @@ impl Text {
             arguments.push((name, value.into()));
         }
         self
+    }
+
+    pub fn in_both(en: String, ru: String) -> Self {
+        Self::Kept(Box::new(Wording { en, ru }))
     }
 
     pub fn empty() -> Self {

@@ -3,12 +3,13 @@
 use crate::message::Text;
 
 /// The base units. Force stands in for mass, so that a fault is told in a workshop's units.
-const BASES: [(&str, &str); 6] = [
+const BASES: [(&str, &str); 7] = [
     ("N", "Н"),
     ("m", "м"),
     ("s", "с"),
     ("V", "В"),
     ("counts", "ед. АЦП"),
+    ("K", "К"),
     ("rad", "рад"),
 ];
 /// Exponents are kept in twelfths, so that square and cube roots are exact.
@@ -26,7 +27,9 @@ impl Dimension {
     pub const TIME: Self = Self::base(2);
     pub const VOLTAGE: Self = Self::base(3);
     pub const COUNT: Self = Self::base(4);
-    pub const ANGLE: Self = Self::base(5);
+    /// A difference of temperatures, so that a kelvin is a degree Celsius.
+    pub const TEMPERATURE: Self = Self::base(5);
+    pub const ANGLE: Self = Self::base(6);
     pub const TORQUE: Self = Self::FORCE.times(Self::LENGTH, 1);
 
     const fn base(index: usize) -> Self {

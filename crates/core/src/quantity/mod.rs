@@ -1,5 +1,6 @@
 //! Units, typed numbers and uncertainty.
 
+mod compound;
 mod dimension;
 mod parse;
 mod time;

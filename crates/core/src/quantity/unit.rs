@@ -2,6 +2,9 @@
 
 use std::f64::consts::PI;
 
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+use super::compound::{self, Compound};
 use super::{Dimension, Scale};
 use crate::message::Text;
 
@@ -21,13 +24,26 @@ const VOLTAGE: Dimension = Dimension::VOLTAGE;
 macro_rules! units {
     ($($name:ident: $english:literal, $russian:literal, $dimension:expr, $factor:expr, [$($alias:literal),*];)*) => {
         #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-        pub enum Unit { $($name),* }
+        pub enum Unit {
+            $($name,)*
+            /// Any other that was [declared](Self::declared).
+            Compound(&'static Compound),
+        }
+
+        impl Unit {
+            /// The English and the Russian symbol, and the scale.
+            pub(super) fn spelling(self) -> (&'static str, &'static str, Scale) {
+                match self {
+                    $(Self::$name => ($english, $russian, const { Scale { dimension: $dimension, size: $factor } }),)*
+                    Self::Compound(made) => (&made.english, &made.russian, made.scale),
+                }
+            }
+        }
 
         const UNITS: &[Definition] = &[$(Definition {
             unit: Unit::$name,
             english: $english,
             russian: $russian,
-            scale: Scale { dimension: $dimension, size: $factor },
             aliases: &[$($alias),*],
         }),*];
     };
@@ -37,7 +53,6 @@ struct Definition {
     unit: Unit,
     english: &'static str,
     russian: &'static str,
-    scale: Scale,
     /// Further spellings. One in lower case is matched in either case.
     aliases: &'static [&'static str],
 }
@@ -92,10 +107,6 @@ units! {
 }
 
 impl Unit {
-    fn definition(self) -> &'static Definition {
-        &UNITS[self as usize]
-    }
-
     /// The unit that a header or a person means, in either language and with any product sign.
     pub fn parse(typed: &str) -> Option<Self> {
         const PRODUCT_SIGNS: [char; 10] = ['·', '⋅', '∙', '•', '×', '*', '.', '-', '_', ' '];
@@ -147,7 +158,7 @@ impl Unit {
 
     /// The English symbol, as files and JSON carry it.
     pub fn symbol(self) -> &'static str {
-        self.definition().english
+        self.spelling().0
     }
 
     pub fn dimension(self) -> Dimension {
@@ -155,7 +166,12 @@ impl Unit {
     }
 
     pub fn scale(self) -> Scale {
-        self.definition().scale
+        self.spelling().2
+    }
+
+    /// Whether it holds an angle that is not in radians.
+    pub fn has_degrees(self) -> bool {
+        self.dimension() != self.dimension().without_angle() && !self.symbol().contains("rad")
     }
 
     /// The unit with just this symbol. In a formula, a looser spelling could be a quantity's name.
@@ -175,7 +191,8 @@ impl Unit {
 
     /// A unit as some source spelled it: translated if we know it, else as it stands.
     pub fn text_of(spelled: &str) -> Text {
-        Self::parse(spelled).map_or_else(|| spelled.into(), Text::from)
+        let known = compound::made(spelled).or_else(|| Self::parse(spelled));
+        known.map_or_else(|| spelled.into(), Text::from)
     }
 
     /// A number followed by this unit.
@@ -198,7 +215,21 @@ impl Unit {
 
 impl From<Unit> for Text {
     fn from(unit: Unit) -> Self {
-        Self::Spelled(unit.definition().english, unit.definition().russian)
+        let (english, russian, _) = unit.spelling();
+        Self::Spelled(english, russian)
+    }
+}
+
+impl Serialize for Unit {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.symbol().serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Unit {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let symbol = String::deserialize(deserializer)?;
+        Self::declared(&symbol).ok_or_else(|| serde::de::Error::custom(symbol))
     }
 }
 
@@ -211,6 +242,7 @@ mod tests {
         for known in &UNITS[1..] {
             assert_eq!(Unit::parse(known.english), Some(known.unit));
             assert_eq!(Unit::parse(known.russian), Some(known.unit));
+            assert_eq!(Unit::declared(known.english), Some(known.unit));
         }
     }
 

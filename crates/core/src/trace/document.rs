@@ -1,5 +1,6 @@
 //! TOML as people type it.
 
+use super::{Quotes, mend_toml};
 use crate::message::Result;
 
 /// Parses TOML that a person typed. An error quotes the line and names the usual slips.
@@ -7,11 +8,7 @@ pub fn parse_toml(text: &str) -> Result<toml::Table> {
     if let Ok(table) = text.parse() {
         return Ok(table);
     }
-    // Word leaves no-break spaces, and old programs end lines with a bare carriage return.
-    let text = text
-        .replace("\r\n", "\n")
-        .replace('\r', "\n")
-        .replace('\u{a0}', " ");
+    let text = mend_toml(text, Quotes::Straight);
     text.parse().map_err(|error: toml::de::Error| {
         let offset = error.span().map_or(0, |span| span.start);
         let before = text.get(..offset).unwrap_or_default();
@@ -32,7 +29,7 @@ pub fn parse_toml(text: &str) -> Result<toml::Table> {
             text!("document.decimal_comma")
         } else if value.contains(['−', '–']) {
             text!("document.minus")
-        } else if !key.is_ascii() && !key.contains('"') {
+        } else if !key.is_ascii() && !key.starts_with('"') {
             text!("document.key")
         } else if error.message().contains("duplicate") {
             text!("document.repeated")

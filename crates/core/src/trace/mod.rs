@@ -6,6 +6,7 @@ mod document;
 mod doubt;
 mod encoding;
 mod heading;
+mod mending;
 mod series;
 mod stream;
 
@@ -15,5 +16,6 @@ pub use document::parse_toml;
 pub use doubt::Doubt;
 pub use encoding::{TextEncoding, decode_text};
 pub use heading::{Brackets, is_unit, name_and_unit};
+pub use mending::{Quotes, mend_toml};
 pub use series::{Series, Trace, envelope};
 pub use stream::{Block, Event, Gap, GapCause, Origin, Span, Timing};
