@@ -7,4 +7,5 @@ pub mod calculations;
 pub mod calibrations;
 pub mod fits;
 pub mod inspection;
+pub mod lab_files;
 pub mod works;

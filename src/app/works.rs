@@ -85,10 +85,9 @@ pub fn begin_attempt(
         id = work.work.id,
         student = &work.work.student
     );
-    let note = measurement.label.clone().then(": ");
     let recording = record(Request {
         name: name.render(lang),
-        note: note.then(conditions.in_brief(&form)).render(lang),
+        note: measurement.under(conditions.in_brief(&form)).render(lang),
         duration_s: Some(LONGEST_S),
         ..Request::default()
     })?;

@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{roster, variant_count};
+use super::roster;
 use crate::import;
-use crate::lab::{self};
+use crate::lab::{self, Labs};
 use crate::message::{ErrorKind, Result, Text, fold_lookalikes};
 use crate::sheet::{Cell, Sheet, Table};
 use crate::store::{Store, Student, WorkFilter};
@@ -67,7 +67,8 @@ pub fn import(
     group: Option<&str>,
     lab: Option<&str>,
 ) -> Result<Vec<Student>> {
-    let mut students = roster::parse(&import::read_cells(bytes, options)?, group, lab)?;
+    let labs = Labs::load(store.folder());
+    let mut students = roster::parse(&import::read_cells(bytes, options)?, &labs, group, lab)?;
     let mut spellings = Spellings::of_class_list(store)?;
     for student in &mut students {
         spellings.unify(&mut student.group, &mut student.name);
@@ -84,8 +85,9 @@ pub fn import(
 /// Gives everybody without a variant the one least used in their group. One who has begun the lab
 /// keeps the variant of that work, and what was dealt before never changes.
 pub fn deal(store: &Store, lab: &str, group: Option<&str>) -> Result<Vec<Student>> {
-    let name = &lab::find(lab)?.name;
-    let count = match variant_count(name) {
+    let lab = Labs::load(store.folder()).find(lab)?;
+    let name = &lab.name;
+    let count = match lab.variants.len() {
         0 => return Err(fault!("lab.no_variants").in_field("lab")),
         count => count as u32,
     };
@@ -142,8 +144,8 @@ pub fn remove(store: &Store, group: &str, name: Option<&str>) -> Result<usize> {
 }
 
 /// A list that [`import`] reads back, with a column for each lab that has variants.
-pub fn table(students: &[Student]) -> Table {
-    let mut labs = lab::all();
+pub fn table(labs: &Labs, students: &[Student]) -> Table {
+    let mut labs = labs.all();
     labs.retain(|lab| !lab.variants.is_empty());
     let headings = [text!("group.column.group"), text!("group.column.student")];
     let mut table = Table::new(
@@ -170,14 +172,14 @@ pub fn table(students: &[Student]) -> Table {
     table
 }
 
-pub fn sheet(students: &[Student]) -> Sheet {
+pub fn sheet(labs: &Labs, students: &[Student]) -> Sheet {
     let mut sheet = Sheet::new(text!("group.class.title"));
     sheet.set("students", students);
     match students.is_empty() {
         true => sheet.paragraph(text!("group.class.empty")),
         false => sheet.table(Table {
             caption: Text::empty(),
-            ..table(students)
+            ..table(labs, students)
         }),
     }
     sheet

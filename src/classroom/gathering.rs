@@ -5,7 +5,7 @@ use std::panic::resume_unwind;
 
 use super::class::{Spellings, identity};
 use super::row::{CrossCheck, Row};
-use crate::lab::LabWork;
+use crate::lab::{LabWork, Labs};
 use crate::message::{Result, Text};
 use crate::report::cores::cores;
 use crate::store::{Entry, Store, Work, WorkFilter};
@@ -165,9 +165,10 @@ fn check_against_class_list(
             |who: &Who| Some(variants.get(who)?.get(&row.lab.name).copied() == row.variant);
         row.variant.is_some() && team_of(row).iter().any(|who| has_it(who) == Some(true))
     };
+    let labs = Labs::load(store.folder()).all();
     for student in &class {
         let who = (identity(&student.group), identity(&student.name));
-        for lab in crate::lab::all()
+        for lab in labs
             .iter()
             .filter(|lab| filter.lab.as_ref().is_none_or(|name| *name == lab.name))
         {

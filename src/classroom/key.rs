@@ -1,91 +1,92 @@
 //! The answers to every variant of a lab or of a calculation.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::lab::BenchFile;
+use crate::engineering::{self, Calculation};
+use crate::lab::{BenchFile, Lab, Labs};
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::report::export::{Dialect, save_tables};
 use crate::report::{extension, save_sheet};
 use crate::sheet::{Cell, Form, Part, Sheet, Step, Table, Tone, Values};
-use crate::{engineering, lab};
-
-/// How many task variants a lab has, or else a calculation of that name.
-pub fn variant_count(name: &str) -> usize {
-    match lab::find(name) {
-        Ok(lab) => lab.variants.len(),
-        Err(_) => engineering::find(name).map_or(0, |calculation| calculation.variants().len()),
-    }
-}
 
 type Worked = Result<(Values, Sheet)>;
 
-/// A table of every variant's results, followed by each one's working if `in_full`. It takes this
-/// bench's constants, as the students' works do.
-pub fn answer_key(name: &str, bench: &BenchFile, in_full: bool) -> Result<Sheet> {
-    let numbers = 1..=variant_count(name);
-    if numbers.is_empty() {
-        let labs = lab::all();
-        let names = labs.iter().map(|lab| lab.name.as_str()).chain(
-            engineering::CALCULATIONS
-                .iter()
-                .map(|calculation| calculation.name),
-        );
-        let known: std::collections::BTreeSet<_> =
-            names.filter(|name| variant_count(name) > 0).collect();
-        return Err(fault!(
-            "group.key.no_variants",
-            name = name,
-            known = Text::join(known, ", ")
-        )
-        .of_kind(ErrorKind::NotFound));
-    }
-    if let Ok(lab) = lab::find(name) {
-        let constants = bench.constants(&lab, &Value::Null)?;
-        let work = |number: usize| {
-            let setup = lab.set_up(Some(number as u32), &Value::Null, constants.clone())?;
-            Ok((setup.inputs.clone(), lab.working(&setup)?))
-        };
-        let mut sheet = key(
-            lab.wording.title.clone(),
-            &lab.form,
-            numbers.map(work).collect(),
-            in_full,
-        );
-        if constants.example {
-            sheet.parts.insert(
-                0,
-                Part::Notice(Tone::Warning, text!("group.key.example_bench")),
-            );
+/// A table of every variant's results, followed by each one's working if `in_full`. It is of a lab,
+/// or else of a calculation, and takes this bench's constants, as the students' works do.
+pub fn answer_key(name: &str, data_folder: &Path, in_full: bool) -> Result<Sheet> {
+    let labs = Labs::load(data_folder);
+    let has_variants = |calculation: &&Calculation| !calculation.variants().is_empty();
+    match (
+        labs.find(name),
+        engineering::find(name).ok().filter(has_variants),
+    ) {
+        (Ok(lab), _) if !lab.variants.is_empty() => {
+            lab_key(&lab, &BenchFile::load(data_folder)?, in_full)
         }
-        return Ok(sheet);
+        (Err(fault), _) if fault.kind != ErrorKind::NotFound => Err(fault),
+        (Err(_), Some(calculation)) => {
+            let work = |number: usize| {
+                let values = calculation.form().check(&calculation.variant(number)?)?;
+                Ok((values.clone(), calculation.working(&values)?))
+            };
+            let variants = (1..=calculation.variants().len()).map(work).collect();
+            Ok(key(
+                calculation.title(),
+                &calculation.form(),
+                variants,
+                in_full,
+            ))
+        }
+        _ => {
+            let labs = labs.all();
+            let labs = labs.iter().filter(|lab| !lab.variants.is_empty());
+            let calculations = engineering::CALCULATIONS
+                .iter()
+                .copied()
+                .filter(has_variants);
+            let known: BTreeSet<&str> = (labs.map(|lab| &*lab.name))
+                .chain(calculations.map(|it| it.name))
+                .collect();
+            let error = fault!(
+                "group.key.no_variants",
+                name = name,
+                known = Text::join(known, ", ")
+            );
+            Err(error.of_kind(ErrorKind::NotFound))
+        }
     }
-    let calculation = engineering::find(name)?;
+}
+
+pub fn lab_key(lab: &Lab, bench: &BenchFile, in_full: bool) -> Result<Sheet> {
+    let constants = bench.constants(lab, &Value::Null)?;
     let work = |number: usize| {
-        let values = calculation.form().check(&calculation.variant(number)?)?;
-        Ok((values.clone(), calculation.working(&values)?))
+        let setup = lab.set_up(Some(number as u32), &Value::Null, constants.clone())?;
+        Ok((setup.inputs.clone(), lab.working(&setup)?))
     };
-    Ok(key(
-        calculation.title(),
-        &calculation.form(),
-        numbers.map(work).collect(),
-        in_full,
-    ))
+    let variants = (1..=lab.variants.len()).map(work).collect();
+    let mut sheet = key(lab.wording.title.clone(), &lab.form, variants, in_full);
+    if constants.example {
+        let warning = Part::Notice(Tone::Warning, text!("group.key.example_bench"));
+        sheet.parts.insert(0, warning);
+    }
+    Ok(sheet)
 }
 
 /// CSV gets the table alone, a workbook its legend, and a page every variant's working too.
 pub fn save_key(
     name: &str,
-    bench: &BenchFile,
+    data_folder: &Path,
     lang: Lang,
     dialect: Dialect,
     path: &Path,
 ) -> Result<()> {
     if matches!(extension(path).as_str(), "html" | "htm") {
-        return save_sheet(&answer_key(name, bench, true)?, lang, dialect, path);
+        return save_sheet(&answer_key(name, data_folder, true)?, lang, dialect, path);
     }
-    let sheet = answer_key(name, bench, false)?;
+    let sheet = answer_key(name, data_folder, false)?;
     let mut tables = Vec::new();
     let mut legend = Table::new(
         text!("group.key.legend"),

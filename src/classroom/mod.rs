@@ -15,9 +15,10 @@ use chrono::NaiveDate;
 use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult, SortMultipleOptions};
 
 pub use archive::save_backup;
-pub use key::{answer_key, save_key, variant_count};
+pub use key::{answer_key, lab_key, save_key};
 pub use row::Row;
 
+use crate::lab::Labs;
 use crate::message::{Error, ErrorKind, Lang, Result, Text};
 use crate::report::export::{self, Dialect};
 use crate::report::{extension, save_sheet};
@@ -38,8 +39,12 @@ pub struct Group {
 
 impl Group {
     pub fn load(store: &Store, filter: &WorkFilter) -> Result<Self> {
-        if let Some(lab) = &filter.lab {
-            crate::lab::find(lab)?;
+        // Works outlive their lab's file, and come from other benches.
+        if let Some(lab) = &filter.lab
+            && let Err(unknown) = Labs::load(store.folder()).find(lab)
+            && (store.works(&WorkFilter::default())?.iter()).all(|work| work.lab != *lab)
+        {
+            return Err(unknown);
         }
         let (rows, problems) = gathering::gather(store, filter)?;
         let mut rows = sorted(rows).map_err(internal)?;
@@ -143,11 +148,13 @@ fn sorted(rows: Vec<Row>) -> PolarsResult<Vec<Row>> {
     let keys = DataFrame::new_infer_height(vec![
         column("group", &rows, |row| alphabetic(&row.group)),
         column("student", &rows, |row| alphabetic(&row.student)),
-        column("lab", &rows, |row| row.lab_number() as u32),
+        column("place", &rows, |row| row.lab.order().0 as u32),
+        column("lab", &rows, |row| row.lab.order().1),
     ])?;
-    let order = keys
-        .with_row_index("row".into(), None)?
-        .sort(["group", "student", "lab"], SortMultipleOptions::default())?;
+    let order = keys.with_row_index("row".into(), None)?.sort(
+        ["group", "student", "place", "lab"],
+        SortMultipleOptions::default(),
+    )?;
     let mut unplaced: Vec<Option<Row>> = rows.into_iter().map(Some).collect();
     let places = order.column("row")?.idx()?.iter().flatten();
     Ok(places

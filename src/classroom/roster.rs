@@ -1,9 +1,10 @@
 //! Reads a list of students as a dean's office or an instructor saves it.
 
 use std::collections::BTreeSet;
+use std::sync::Arc;
 
 use super::class::tidy;
-use crate::lab::{self};
+use crate::lab::{Lab, Labs};
 use crate::message::{Error, Lang, Result};
 use crate::quantity::parse_number;
 use crate::store::Student;
@@ -21,7 +22,7 @@ struct Columns {
 }
 
 impl Columns {
-    fn of_header(cells: &[String]) -> Option<Self> {
+    fn of_header(cells: &[String], labs: &[Arc<Lab>]) -> Option<Self> {
         const NAMES: [&str; 7] = [
             "фио",
             "фамилия",
@@ -44,11 +45,14 @@ impl Columns {
             let has = |known: &[&str]| words.iter().any(|word| known.contains(word));
             let is_person = has(&PERSONS)
                 && (words.iter()).all(|word| PERSONS.contains(word) || ENDINGS.contains(word));
-            let is_lab = |lab: &&std::sync::Arc<lab::Lab>| {
+            let is_lab = |lab: &&Arc<Lab>| {
                 let titles = [Lang::En, Lang::Ru].map(|lang| lab.wording.short_title.render(lang));
-                cell == lab.name || titles.iter().any(|title| title.to_lowercase() == cell)
+                cell == lab.name.to_lowercase()
+                    || titles.iter().any(|title| title.to_lowercase() == cell)
             };
-            if cell.contains(|sign: char| sign.is_ascii_digit())
+            if let Some(lab) = labs.iter().find(is_lab) {
+                columns.variants.push((index, Some(lab.name.clone())));
+            } else if cell.contains(|sign: char| sign.is_ascii_digit())
                 || has(&["id", "номер", "email", "список", "list"]) && !has(&["группы"])
             {
                 continue;
@@ -56,8 +60,6 @@ impl Columns {
                 columns.group = Some(index);
             } else if has(&["вариант", "варианта", "variant"]) {
                 columns.variants.push((index, None));
-            } else if let Some(lab) = crate::lab::all().iter().find(is_lab) {
-                columns.variants.push((index, Some(lab.name.clone())));
             } else if has(&NAMES)
                 || words.starts_with(&["ф", "и"])
                 || is_person
@@ -131,7 +133,7 @@ fn has_lists_side_by_side(cells: &[String], is_bare: bool) -> bool {
                 .split_whitespace()
                 .all(|word| word.starts_with(char::is_uppercase))
     };
-    let names = Columns::of_header(cells).unwrap_or_default().names;
+    let names = Columns::of_header(cells, &[]).unwrap_or_default().names;
     let headings: BTreeSet<&String> = names.iter().map(|&index| &cells[index]).collect();
     twice(&|cell| group_title(std::slice::from_ref(cell)).is_some())
         || headings.len() < names.len()
@@ -151,6 +153,7 @@ fn is_nameless_header(cells: &[String]) -> bool {
 /// `group` outranks what the file says. A column headed "Variant" is for `lab`.
 pub fn parse(
     rows: &[(u32, Vec<String>)],
+    labs: &Labs,
     group: Option<&str>,
     lab: Option<&str>,
 ) -> Result<Vec<Student>> {
@@ -158,7 +161,7 @@ pub fn parse(
         .iter()
         .take(20)
         .enumerate()
-        .find_map(|(at, row)| Some((at, Columns::of_header(&row.1)?)));
+        .find_map(|(at, row)| Some((at, Columns::of_header(&row.1, &labs.all())?)));
     let (mut students, mut titled) = (Vec::new(), None);
     for (at, (line, cells)) in rows.iter().enumerate() {
         let place = |error: Error| error.within(text!("group.class.line", line = *line));
@@ -231,8 +234,9 @@ pub fn parse(
             let number = parse_number(cell(index))
                 .and_then(|number| number.to_string().parse().ok())
                 .ok_or_else(|| place(fault!("form.not_number", typed = cell(index))))?;
-            lab::find(lab)?.variant(Some(number)).map_err(place)?;
-            student.variants.insert(lab.to_owned(), number);
+            let lab = labs.find(lab)?;
+            lab.variant(Some(number)).map_err(place)?;
+            student.variants.insert(lab.name.clone(), number);
         }
         students.push(student);
     }
@@ -258,7 +262,7 @@ mod tests {
                 student.variants.get("tap")
             )
         };
-        Ok(parse(&rows, group, Some("tap"))?
+        Ok(parse(&rows, &Labs::default(), group, Some("tap"))?
             .into_iter()
             .map(spelled)
             .collect())

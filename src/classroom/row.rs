@@ -107,13 +107,6 @@ impl Row {
         })
     }
 
-    pub(super) fn lab_number(&self) -> usize {
-        crate::lab::all()
-            .iter()
-            .position(|lab| lab.name == self.lab.name)
-            .unwrap_or(0)
-    }
-
     /// The local day on which the work was begun.
     pub fn date(&self) -> Option<String> {
         Some(self.created?.with_timezone(&Local).date_naive().to_string())

@@ -1,12 +1,13 @@
 //! Tells a bench that is off from a student who is: the first shifts everybody's deviation.
 
 use std::collections::HashSet;
+use std::sync::Arc;
 
 use polars::prelude::{ChunkAgg, ChunkQuantile, ChunkVar, DataFrame, IdxCa, PolarsResult};
 use serde::Serialize;
 
 use super::row::{CrossCheck, Row};
-use crate::lab::Verdict;
+use crate::lab::{Lab, Verdict};
 use crate::message::Text;
 use crate::quantity::student_95;
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
@@ -21,9 +22,11 @@ const SIGMA_PER_MAD: f64 = 1.4826;
 const MEDIAN_INEFFICIENCY: f64 = 1.2533;
 
 /// The works of one lab on one bench. Simulated works are never pooled with real ones.
-#[derive(Debug, Serialize)]
+#[derive(Serialize)]
 pub struct Statistics {
     lab: String,
+    #[serde(skip)]
+    declared: Arc<Lab>,
     bench: String,
     simulated: bool,
     works: usize,
@@ -60,22 +63,16 @@ pub fn by_bench(frame: &DataFrame, rows: &[Row]) -> PolarsResult<Vec<Statistics>
         .groups()?;
     let of_group = |members: polars::prelude::Series| -> PolarsResult<_> {
         let members: &IdxCa = members.idx()?;
-        Statistics::of(&begun.take(members)?)
+        Statistics::of(&begun.take(members)?, rows)
     };
     let members = groups.column("groups")?.list()?.series_iter().flatten();
     let mut all: Vec<Statistics> = members.map(of_group).collect::<PolarsResult<_>>()?;
-    all.sort_by_key(|one| {
-        (
-            crate::lab::all().iter().position(|lab| lab.name == one.lab),
-            one.bench.clone(),
-            one.simulated,
-        )
-    });
+    all.sort_by_key(|one| (one.declared.order(), one.bench.clone(), one.simulated));
     Ok(all)
 }
 
 impl Statistics {
-    fn of(works: &DataFrame) -> PolarsResult<Self> {
+    fn of(works: &DataFrame, rows: &[Row]) -> PolarsResult<Self> {
         let first = |name: &str| {
             PolarsResult::Ok(
                 works
@@ -103,12 +100,14 @@ impl Statistics {
         let within = verdicts
             .filter(|verdict| *verdict == Some(&agreeing))
             .count();
+        let any_row = works.column("row")?.idx()?.get(0).unwrap_or(0);
+        let declared = rows[any_row as usize].lab.clone();
         // A dial's reading is set against a limit, and lying well under that is no fault.
-        let has_dynamometer = crate::lab::find(&lab)
-            .is_ok_and(|lab| lab.measurements.iter().any(|one| one.event().is_some()));
+        let has_dynamometer = (declared.measurements.iter()).any(|one| one.event().is_some());
         let matters = has_dynamometer || within * 2 <= count;
         Ok(Self {
             lab,
+            declared,
             bench: first("bench")?,
             simulated: works.column("simulated")?.bool()?.any(),
             works: works.height(),
@@ -137,8 +136,7 @@ impl Statistics {
     }
 
     fn label(&self) -> Text {
-        let lab = crate::lab::find(&self.lab)
-            .map_or(Text::from(&self.lab), |lab| lab.wording.short_title.clone());
+        let lab = self.declared.wording.short_title.clone();
         let bench = Some(Text::from(&self.bench)).filter(|_| !self.bench.is_empty());
         let parts = [
             Some(lab),

@@ -68,7 +68,7 @@ pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
     let has_marks = rows.iter().any(|row| row.score.is_some());
     for row in rows {
         let table = tables
-            .entry((&row.group, row.lab_number()))
+            .entry((&row.group, row.lab.order()))
             .or_insert_with(|| {
                 let group = Some(Text::from(&row.group)).filter(|_| !row.group.is_empty());
                 let headings = [

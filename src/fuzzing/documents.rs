@@ -7,7 +7,7 @@ use crate::calibrating::{certificate, import};
 use crate::calibration::Calibration;
 use crate::engineering::CALCULATIONS;
 use crate::import::parse_document;
-use crate::lab::{BenchFile, run_worksheet};
+use crate::lab::{BenchFile, Labs, run_worksheet};
 use crate::message::Lang;
 use crate::store::{Store, WorkFilter};
 use crate::trace::{Channel, decode_text};
@@ -37,7 +37,8 @@ pub const FUZZED: &[Target] = &[
                 bench.constants(lab, &Value::Null).is_ok()
             };
             bench.is_ok_and(|bench| {
-                crate::lab::all()
+                Labs::default()
+                    .all()
                     .iter()
                     .all(|lab| serves(bench.clone(), lab))
             })
@@ -48,7 +49,7 @@ pub const FUZZED: &[Target] = &[
         name: "worksheet",
         run: hand_in,
         seeds: || {
-            numbered(crate::lab::all().iter().map(|lab| {
+            numbered(Labs::default().all().iter().map(|lab| {
                 let (mut example, setup) = lab.example_set_up().unwrap();
                 example["inputs"] = setup.inputs.json();
                 example["bench"] = setup.bench.values.json();
@@ -90,7 +91,7 @@ fn calculate(bytes: &[u8]) -> bool {
 
 /// A worksheet gives a report, or is refused with nothing stored.
 fn hand_in(bytes: &[u8]) -> bool {
-    let labs = crate::lab::all();
+    let labs = Labs::default().all();
     let Some((lab, document)) = chosen(&labs, bytes) else {
         return false;
     };

@@ -3,11 +3,17 @@
 
 mod documents;
 mod harness;
+mod lab_files;
 pub mod tables;
 
 pub use harness::Target;
 
-const FUZZED: &[&[Target]] = &[crate::store::FUZZED, tables::FUZZED, documents::FUZZED];
+const FUZZED: &[&[Target]] = &[
+    crate::store::FUZZED,
+    tables::FUZZED,
+    documents::FUZZED,
+    lab_files::FUZZED,
+];
 
 /// Renders a sheet in full, and checks that no message is missing from it.
 fn show(sheet: crate::message::Result<crate::sheet::Sheet>) -> bool {

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value, json};
 
-use super::Lab;
 use super::document::{check_format, overlaid, save_toml};
+use super::{Lab, Labs};
 use crate::engineering::Calculation;
 use crate::import::read_document;
 use crate::message::{Error, Result};
@@ -63,7 +63,7 @@ impl BenchFile {
     }
 
     pub fn form() -> Form {
-        let sections = crate::lab::all().into_iter().filter_map(|lab| {
+        let sections = Labs::default().all().into_iter().filter_map(|lab| {
             let constants = lab.constants.clone().inputs;
             (!constants.is_empty()).then(|| Input::group(lab.name.clone(), constants).optional())
         });
@@ -115,7 +115,8 @@ impl BenchFile {
             borrowed.inputs.retain(|input| wanted.declares(input));
             Some(self.values.group(&lab.name).ok()?.only(&borrowed))
         };
-        crate::lab::all()
+        Labs::default()
+            .all()
             .into_iter()
             .filter_map(stated)
             .flatten()
@@ -138,7 +139,7 @@ mod tests {
         let bench = BenchFile::load(folder.path()).unwrap();
         let constants = |lab| {
             bench
-                .constants(&crate::lab::find(lab).unwrap(), &Value::Null)
+                .constants(&Labs::default().find(lab).unwrap(), &Value::Null)
                 .unwrap()
         };
         assert!(!constants("tap").example && constants("magnet").example);

@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::bench::Constants;
 use super::document::overlaid;
+use super::file::Source;
 use super::work::Point;
 use super::{BenchFile, Comparison};
 use crate::message::{Lang, Result, Text};
@@ -35,6 +36,8 @@ pub struct Lab {
     pub(super) plan: Box<Plan>,
     /// Given the points that are not excluded. The first comparison is the lab's headline.
     pub(super) compare: Box<Compare>,
+    /// None for a built-in lab.
+    pub source: Option<Source>,
 }
 
 type Calculate = dyn Fn(&Setup, &mut Sheet) -> Result<()> + Send + Sync;
@@ -58,9 +61,9 @@ pub struct LabWording {
 }
 
 /// What is clamped where, and which way the load goes.
-#[allow(dead_code)]
 pub enum Scheme {
     /// Drawn for the work, since the bench's constants name the channel.
+    #[allow(dead_code)]
     Drawn(fn(&Setup) -> Drawing),
     Picture(Picture),
 }
@@ -90,8 +93,22 @@ pub struct Measurement {
     /// Where the catalogue words the conditions that have no label of their own.
     pub(super) scope: &'static str,
     pub method: Instrument,
+    /// What its points are in, if not in their channel's unit or in millimetres.
+    pub(super) unit: Option<Unit>,
+    /// Its plateaus are the steps of one rising load, and not repeats.
+    pub(super) is_staircase: bool,
+    pub(super) free_series: Option<FreeSeries>,
     /// What tells one such point from another: a specimen's size, say.
     pub(super) conditions: Box<Listing<Input>>,
+}
+
+/// A series for a law, whose conditions the student chooses.
+#[derive(Clone, Copy)]
+pub(super) struct FreeSeries {
+    /// The least number of different sets of conditions.
+    pub sets: usize,
+    /// At each of them.
+    pub repeats: usize,
 }
 
 pub enum Instrument {
@@ -103,6 +120,8 @@ pub enum Instrument {
     },
     /// Read from a dial or a rule, in millimetres, between these limits.
     Scale { least: f64, most: f64 },
+    /// Any other that is read and typed in. Its division is zero if unknown.
+    Gauge { division: f64 },
 }
 
 /// A line of the lab's plan.
@@ -194,12 +213,27 @@ impl Lab {
     }
 }
 
+impl Task {
+    /// Whether the student has yet to give one of its conditions.
+    pub fn is_open(&self, setup: &Setup) -> bool {
+        let conditions = (self.measurement.conditions)(setup);
+        (conditions.iter()).any(|condition| self.conditions.get(&*condition.key).is_none())
+    }
+}
+
 impl Measurement {
     pub fn conditions_form(&self, setup: &Setup) -> Form {
         let mut inputs = (self.conditions)(setup);
-        if self.event() == Some(EventKind::Steps) {
+        if self.climbs() {
             let first = Input::number(FIRST_STEP, "i", Unit::One);
-            inputs.push(first.at_least(1.0).at_most(100.0).whole().optional());
+            inputs.push(
+                first
+                    .at_least(1.0)
+                    .at_most(100.0)
+                    .whole()
+                    .optional()
+                    .worded_in("lab.point"),
+            );
         }
         Form::new(self.scope, inputs)
     }
@@ -207,7 +241,7 @@ impl Measurement {
     pub fn event(&self) -> Option<EventKind> {
         match self.method {
             Instrument::Dynamometer { event, .. } => Some(event),
-            Instrument::Scale { .. } => None,
+            _ => None,
         }
     }
 
@@ -215,15 +249,32 @@ impl Measurement {
     pub fn scene(&self, setup: &Setup, conditions: &Values) -> Result<Scene> {
         match &self.method {
             Instrument::Dynamometer { scene, .. } => scene(setup, conditions),
-            Instrument::Scale { .. } => Err(fault!("lab.only_typed", kind = &self.label)),
+            _ => Err(fault!("lab.only_typed", kind = &self.label)),
         }
     }
 
     pub fn channels(&self, setup: &Setup) -> Vec<&'static str> {
         match &self.method {
             Instrument::Dynamometer { channels, .. } => channels(setup),
-            Instrument::Scale { .. } => Vec::new(),
+            _ => Vec::new(),
         }
+    }
+
+    /// Whether its plateaus are numbered as steps.
+    pub(super) fn climbs(&self) -> bool {
+        self.is_staircase && self.event() == Some(EventKind::Steps)
+    }
+
+    /// Its label, and then the conditions if there are any.
+    pub fn under(&self, conditions: Text) -> Text {
+        match conditions.render(Lang::En).is_empty() {
+            true => self.label.clone(),
+            false => self.label.clone().then(": ").then(conditions),
+        }
+    }
+
+    pub(super) fn unit_on(&self, channel: Option<&str>) -> Unit {
+        self.unit.unwrap_or(unit_of(channel))
     }
 
     /// For values typed in: a list, or for a cut one value per component.
@@ -231,7 +282,10 @@ impl Measurement {
         const MOST_AT_ONCE: usize = 100;
         let values = |input: Input| vec![input.repeated(1, MOST_AT_ONCE)];
         let channels = self.channels(setup);
+        let unit = self.unit_on(channels.first().copied());
+        let by_channel = |name| Input::positive(name, "", self.unit_on(Some(name))).optional();
         let inputs = match self.method {
+            Instrument::Gauge { .. } => values(Input::number("values", "", unit)),
             Instrument::Scale { least, most } => values(
                 Input::number("values", "", Unit::Millimetre)
                     .at_least(least)
@@ -240,15 +294,20 @@ impl Measurement {
             Instrument::Dynamometer {
                 event: EventKind::Cut,
                 ..
-            } => channels
-                .into_iter()
-                .map(|name| Input::positive(name, "", unit_of(Some(name))).optional())
-                .collect(),
-            Instrument::Dynamometer { .. } => values(Input::positive(
-                "values",
-                "",
-                unit_of(channels.first().copied()),
-            )),
+            } if self.unit.is_none() => channels.into_iter().map(by_channel).collect(),
+            // A cut that is read on one channel may be typed in either way.
+            Instrument::Dynamometer {
+                event: EventKind::Cut,
+                ..
+            } => {
+                let listed = values(Input::positive("values", "", unit))
+                    .into_iter()
+                    .map(Input::optional);
+                listed
+                    .chain(channels.into_iter().map(by_channel).map(Input::advanced))
+                    .collect()
+            }
+            Instrument::Dynamometer { .. } => values(Input::positive("values", "", unit)),
         };
         Form::new("lab.point", inputs)
     }

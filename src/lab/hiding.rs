@@ -20,7 +20,10 @@ pub fn hidden_labs(store: &Store) -> Result<BTreeSet<String>> {
 
 /// Changes one lab, and gives those that are hidden then.
 pub fn set_hidden(store: &Store, lab: &str, is_hidden: bool) -> Result<BTreeSet<String>> {
-    let (mut labs, name) = (hidden_labs(store)?, &super::find(lab)?.name);
+    let (mut labs, name) = (
+        hidden_labs(store)?,
+        &super::Labs::load(store.folder()).find(lab)?.name,
+    );
     match is_hidden {
         true => labs.insert(name.clone()),
         false => labs.remove(name),

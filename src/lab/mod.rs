@@ -5,7 +5,9 @@ mod comparison;
 mod course;
 mod definition;
 mod document;
+mod file;
 pub mod hiding;
+mod laws;
 mod registry;
 mod work;
 mod worksheet;
@@ -14,7 +16,8 @@ pub use bench::BenchFile;
 pub use comparison::{Comparison, Verdict};
 pub use definition::{Instrument, Lab, Measurement, Setup, Task};
 pub use document::save_toml;
-pub use registry::{all, find};
+pub use file::{LabFile, LabFolder, template};
+pub use registry::Labs;
 pub use work::{
     Attempt, Choice, Draft, Flag, LabWork, Offer, Pick, Score, Summary, Take, Taking, Tally, Watch,
     moment,

@@ -11,18 +11,27 @@ pub fn commented_toml(form: &Form, values: &Value, lang: Lang) -> String {
     let mut toml = String::new();
     for input in &form.inputs {
         describe(input, "# ", lang, &mut toml);
+        let key = toml_key(&input.key);
         toml += &match (
             values.get(&*input.key).filter(|value| !value.is_null()),
             &input.presence,
         ) {
-            (Some(value), _) => format!("{} = {}\n\n", input.key, literal(value, true)),
+            (Some(value), _) => format!("{key} = {}\n\n", literal(value, true)),
             (None, Presence::Default(value)) => {
-                format!("# {} = {}\n\n", input.key, literal(value, false))
+                format!("# {key} = {}\n\n", literal(value, false))
             }
-            (None, _) => format!("# {} =\n\n", input.key),
+            (None, _) => format!("# {key} =\n\n"),
         };
     }
     toml
+}
+
+/// One that is not Latin needs quotes.
+pub fn toml_key(key: &str) -> String {
+    match key.is_ascii() {
+        true => key.to_owned(),
+        false => format!("\"{key}\""),
+    }
 }
 
 fn describe(input: &Input, lead: &str, lang: Lang, toml: &mut String) {

@@ -13,7 +13,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-pub use blank::commented_toml;
+pub use blank::{commented_toml, toml_key};
 pub use html::{html, html_fragment};
 pub use notation::{Level, pieces};
 pub use picture::{locator, save_figures, svg};

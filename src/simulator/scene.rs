@@ -6,6 +6,7 @@ use super::script::{PY, on};
 use super::{law, within};
 use crate::engineering::tap::Chuck;
 use crate::message::Result;
+use crate::signal::EventKind;
 
 const MAX_WEIGHTS: usize = 1000;
 
@@ -36,9 +37,16 @@ pub enum Scene {
     Drill { diameter_mm: f64, feed_mm: f64 },
     /// Exactly these loads, one after another.
     Weights { loads: Vec<[f64; 4]> },
+    /// One such event for each of these loads, on their axes.
+    Given {
+        event: EventKind,
+        loads: Vec<[f64; 4]>,
+    },
 }
 
 impl Scene {
+    pub const HEAVIEST: f64 = 1e6;
+
     /// One of each, with the settings that apply where the user gives none.
     pub fn examples() -> [Self; 6] {
         let weights = [500.0, 1000.0, 1500.0, 1000.0, 500.0];
@@ -112,7 +120,7 @@ impl Scene {
                 within("diameter_mm", diameter_mm, 0.5, 80.0)?;
                 within("feed_mm", feed_mm, 0.005, 5.0)
             }
-            Self::Weights { ref loads } => {
+            Self::Weights { ref loads } | Self::Given { ref loads, .. } => {
                 if !(1..=MAX_WEIGHTS).contains(&loads.len()) {
                     let error = fault!(
                         "form.count",
@@ -122,7 +130,8 @@ impl Scene {
                     );
                     return Err(error.in_field("loads"));
                 }
-                (loads.as_flattened().iter()).try_for_each(|&load| within("loads", load, -1e6, 1e6))
+                (loads.as_flattened().iter())
+                    .try_for_each(|&load| within("loads", load, -Self::HEAVIEST, Self::HEAVIEST))
             }
         }
     }

@@ -11,6 +11,7 @@ use super::{Random, Scene, hand, law};
 use crate::engineering::pole_area::Placement;
 use crate::engineering::tap::Chuck;
 use crate::message::Result;
+use crate::signal::EventKind;
 
 /// The relative standard deviation between plays.
 const SCATTER: f64 = 0.015;
@@ -45,7 +46,10 @@ impl Scene {
                     offset_mm,
                 )?
                 .area();
-                stage.shift(law::SHIFT_C * height_mm.powf(law::SHIFT_X) * area.powf(law::SHIFT_Y));
+                stage.shift(
+                    PY,
+                    law::SHIFT_C * height_mm.powf(law::SHIFT_X) * area.powf(law::SHIFT_Y),
+                );
             }
             Self::Trip { gap_mm, clicks } => {
                 let chuck = Chuck {
@@ -53,7 +57,7 @@ impl Scene {
                     ..Chuck::EXAMPLE
                 };
                 (0..clicks)
-                    .for_each(|_| stage.click(chuck.trip_torque(chuck.force_at_gap(gap_mm))));
+                    .for_each(|_| stage.click(M, chuck.trip_torque(chuck.force_at_gap(gap_mm))));
             }
             Self::Deflect {
                 compliance_um_per_n,
@@ -98,11 +102,20 @@ impl Scene {
                 );
             }
             Self::Weights { ref loads } => loads.iter().for_each(|&loads| stage.plateau(loads)),
+            Self::Given { event, ref loads } => {
+                loads.iter().for_each(|&loads| stage.event(event, loads))
+            }
         }
         stage.add_glitches();
         let is_by_hand = matches!(
             self,
-            Self::Shift { .. } | Self::Trip { .. } | Self::Deflect { .. }
+            Self::Shift { .. }
+                | Self::Trip { .. }
+                | Self::Deflect { .. }
+                | Self::Given {
+                    event: EventKind::Slip | EventKind::Trip,
+                    ..
+                }
         );
         if is_by_hand && stage.random.random_bool(0.25) {
             // The student stops the recording first, and only then takes the load off.
@@ -168,40 +181,58 @@ impl Stage<'_> {
         false
     }
 
-    fn shift(&mut self, force: f64) {
+    fn shift(&mut self, axis: usize, force: f64) {
         let peak = self.scattered(force);
         if self.random.random_bool(0.3) {
             // The screw touches the part and backs off.
-            self.ramp(0.15, 0.25, on(PY, 0.05 * peak));
+            self.ramp(0.15, 0.25, on(axis, 0.05 * peak));
             self.ramp(0.15, 0.25, UNLOADED);
             self.pause(0.5, 0.9);
         }
         let duration_s = self.between(2.5, 4.0);
-        self.rise(PY, peak, duration_s);
+        self.rise(axis, peak, duration_s);
         let sliding = self.between(0.65, 0.82) * peak;
-        if self.fall(PY, sliding, 1.5) && self.random.random_bool(0.6) {
+        if self.fall(axis, sliding, 1.5) && self.random.random_bool(0.6) {
             for _ in 0..3 {
                 // It sticks and slips again.
                 let again = self.between(0.88, 0.96) * peak;
-                self.ramp(0.35, 0.55, on(PY, again));
-                self.script.snap(on(PY, sliding));
+                self.ramp(0.35, 0.55, on(axis, again));
+                self.script.snap(on(axis, sliding));
             }
         }
         self.pause(1.0, 1.6);
         if self.random.random_bool(0.25) {
             // It runs into a stop, so the greatest force is not the breakaway.
             let stop = self.between(1.15, 1.4) * peak;
-            self.ramp(0.6, 0.9, on(PY, stop));
+            self.ramp(0.6, 0.9, on(axis, stop));
             self.pause(0.3, 0.5);
         }
     }
 
-    fn click(&mut self, torque: f64) {
+    fn click(&mut self, axis: usize, torque: f64) {
         let (peak, duration_s) = (self.scattered(torque), self.between(1.3, 2.0));
-        self.rise(M, peak, duration_s);
+        self.rise(axis, peak, duration_s);
         let rest = self.between(0.02, 0.2) * peak;
-        self.fall(M, rest, 0.5);
+        self.fall(axis, rest, 0.5);
         self.pause(0.4, 0.7);
+    }
+
+    fn event(&mut self, event: EventKind, loads: Loads) {
+        const SPINDLE_HZ: f64 = 9.0;
+        match (event, loads.iter().position(|load| *load != 0.0)) {
+            (_, None) => self.pause(1.8, 2.4),
+            (EventKind::Slip, Some(axis)) => self.shift(axis, loads[axis]),
+            (EventKind::Trip, Some(axis)) => self.click(axis, loads[axis]),
+            (EventKind::Cut, _) => self.cut(loads, 0.5, SPINDLE_HZ),
+            (EventKind::Steps, _) => {
+                // A load that is repeated is taken off in between.
+                if self.truth.plateaus.last() == Some(&loads) {
+                    self.ramp(0.4, 0.8, UNLOADED);
+                    self.pause(1.5, 2.0);
+                }
+                self.plateau(loads);
+            }
+        }
     }
 
     fn plateau(&mut self, loads: Loads) {

@@ -15,7 +15,9 @@ use super::database::FILE_NAME;
 use crate::message::{Error, Result};
 
 const PREFIX: &str = "udm-backup-";
-pub(super) const CALIBRATIONS: &str = "calibrations";
+pub const LABS: &str = "labs";
+/// The folders of files that go with a store. The bench file is among the calibrations.
+pub(super) const FOLDERS: [&str; 2] = ["calibrations", LABS];
 
 impl Store {
     /// Makes a data folder at `place`, or a dated one inside it if `place` already holds something.
@@ -31,7 +33,7 @@ impl Store {
         let draft = draft_folder(&place).map_err(failed)?;
         let copied = self.copy_database(&draft.path().join(FILE_NAME));
         copied.map_err(|error| error.within(place.as_path()))?;
-        copy_calibrations(self.folder(), draft.path())?;
+        copy_folders(self.folder(), draft.path())?;
 
         let folder = if is_empty {
             place.clone()
@@ -56,7 +58,7 @@ impl Store {
 
 /// The store comes last: a folder that has it is whole.
 pub(super) fn move_store(draft: &Path, folder: &Path) -> Result<()> {
-    for name in [CALIBRATIONS, FILE_NAME] {
+    for name in FOLDERS.into_iter().chain([FILE_NAME]) {
         if draft.join(name).exists() {
             fs::rename(draft.join(name), folder.join(name))
                 .map_err(|cause| Error::writing(folder, cause))?;
@@ -97,7 +99,10 @@ pub(super) fn unpacked(place: &Path, scratch: &Path) -> Result<Option<TempDir>> 
     for index in 0..archive.len() {
         let mut packed = archive.by_index(index).map_err(damaged)?;
         let is_ours = |name: &PathBuf| {
-            name == Path::new(FILE_NAME) || name.parent() == Some(Path::new(CALIBRATIONS))
+            name == Path::new(FILE_NAME)
+                || FOLDERS
+                    .iter()
+                    .any(|folder| name.parent() == Some(Path::new(folder)))
         };
         let Some(name) = (packed.enclosed_name()).filter(|name| packed.is_file() && is_ours(name))
         else {
@@ -145,9 +150,11 @@ fn names_in(folder: &Path) -> Result<Vec<std::ffi::OsString>> {
     names().map_err(|cause| Error::reading(folder, cause))
 }
 
-/// The bench file lives there too.
-pub(super) fn copy_calibrations(data_folder: &Path, backup: &Path) -> Result<()> {
-    let [from, to] = [data_folder, backup].map(|folder| folder.join(CALIBRATIONS));
+pub(super) fn copy_folders(data_folder: &Path, backup: &Path) -> Result<()> {
+    (FOLDERS.iter()).try_for_each(|name| copy_folder(data_folder.join(name), backup.join(name)))
+}
+
+fn copy_folder(from: PathBuf, to: PathBuf) -> Result<()> {
     if !from.exists() {
         return Ok(());
     }

@@ -29,6 +29,7 @@ mod works;
 mod writer;
 
 pub use atomic::{save_atomically, write_atomically};
+pub use backup::LABS;
 pub use calibrations::{CalibrationFile, CalibrationStore, Current};
 pub use class::Student;
 pub use cutting::{scans_before, slice};

@@ -9,7 +9,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags};
 use serde::Serialize;
 
 use super::Store;
-use super::backup::{CALIBRATIONS, backups_in, dated_folder, draft_folder, unpacked};
+use super::backup::{FOLDERS, backups_in, dated_folder, draft_folder, unpacked};
 use super::database::FILE_NAME;
 use crate::message::{Error, ErrorKind, Result};
 
@@ -48,8 +48,9 @@ impl Store {
         let mut old = ["-wal", "-shm", "-journal", ""]
             .map(|suffix| format!("{FILE_NAME}{suffix}"))
             .to_vec();
-        let has_calibrations = draft.path().join(CALIBRATIONS).exists();
-        old.extend(has_calibrations.then(|| CALIBRATIONS.to_owned()));
+        let mut folders = FOLDERS.to_vec();
+        folders.retain(|name| draft.path().join(name).exists());
+        old.extend(folders.iter().map(|name| name.to_string()));
         old.retain(|name| data_folder.join(name).exists());
         let replaced = (!old.is_empty()).then(|| dated_folder(data_folder, "replaced-"));
         let replaced = replaced.transpose().map_err(failed)?;
@@ -59,9 +60,7 @@ impl Store {
         if let Some(replaced) = &replaced {
             (old.iter()).try_for_each(|name| shift(name, data_folder, replaced))?;
         }
-        if has_calibrations {
-            shift(CALIBRATIONS, draft.path(), data_folder)?;
-        }
+        (folders.iter()).try_for_each(|name| shift(name, draft.path(), data_folder))?;
         shift(FILE_NAME, draft.path(), data_folder)?;
         let _ = fs::File::open(data_folder).and_then(|folder| folder.sync_all());
         Ok(Restored {

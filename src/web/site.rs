@@ -13,6 +13,7 @@ use tokio::sync::Semaphore;
 use super::access::{Key, Password, Sessions};
 use super::labs::Tallies;
 use super::limits::MOST_FEEDS;
+use crate::lab::Labs;
 use crate::message::{ErrorKind, Lang, Result};
 use crate::simulator::Simulator;
 use crate::station::Station;
@@ -103,6 +104,10 @@ impl Site {
     ) -> Answer<T> {
         self.blocking(|site| work(&Store::open(&site.folder)?))
             .await
+    }
+
+    pub async fn labs(&self) -> Answer<Labs> {
+        self.blocking(|site| Ok(Labs::load(&site.folder))).await
     }
 
     /// The station's own simulator, while the link goes to it.

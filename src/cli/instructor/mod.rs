@@ -12,7 +12,7 @@ pub use group::GroupArgs;
 use super::Context;
 use crate::classroom::{answer_key, class, save_key};
 use crate::import;
-use crate::lab::{BenchFile, hiding};
+use crate::lab::{Labs, hiding};
 use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_tables};
 use crate::store::Store;
@@ -103,6 +103,7 @@ impl Command {
 impl Class {
     fn run(self, context: &Context) -> Result<()> {
         let store = Store::open(&context.data_folder()?)?;
+        let labs = Labs::load(store.folder());
         let students = match self {
             Self::Import {
                 file,
@@ -139,7 +140,12 @@ impl Class {
             } => {
                 let students = class::list(&store, group.as_deref())?;
                 if let Some(path) = output {
-                    save_tables(&[class::table(&students)], context.lang, dialect, &path)?;
+                    save_tables(
+                        &[class::table(&labs, &students)],
+                        context.lang,
+                        dialect,
+                        &path,
+                    )?;
                     context.say(&text!("group.saved", path = path.as_path()));
                 }
                 students
@@ -150,17 +156,17 @@ impl Class {
                 return context.print(&said, &json!({"removed": removed}));
             }
         };
-        context.show(&class::sheet(&students))
+        context.show(&class::sheet(&labs, &students))
     }
 }
 
 impl Key {
     fn run(self, context: &Context) -> Result<()> {
-        let bench = BenchFile::load(&context.data_folder()?)?;
+        let folder = context.data_folder()?;
         if let Some(path) = &self.output {
-            save_key(&self.name, &bench, context.lang, self.dialect, path)?;
+            save_key(&self.name, &folder, context.lang, self.dialect, path)?;
             context.say(&text!("group.saved", path = path.as_path()));
         }
-        context.show(&answer_key(&self.name, &bench, false)?)
+        context.show(&answer_key(&self.name, &folder, false)?)
     }
 }

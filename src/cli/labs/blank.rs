@@ -7,13 +7,17 @@ use serde_json::{Value, json};
 use crate::cli::Context;
 use crate::lab::{Lab, LabWork, WORKSHEET_FORMAT, point_form, worksheet_form};
 use crate::message::{Lang, Result, Text};
-use crate::report::commented_toml;
+use crate::report::{commented_toml, toml_key};
 use crate::sheet::{Form, Presence, mark};
 use crate::store::save_atomically;
 
 pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> {
     let comment = |text: Text| format!("# {}\n", text.render(lang));
-    let (_, setup) = lab.example_set_up()?;
+    let (_, mut setup) = lab.example_set_up()?;
+    // The plan may depend on the variant.
+    if let Some(Ok(own)) = variant.map(|_| lab.set_up(variant, &Value::Null, setup.bench.clone())) {
+        setup = own;
+    }
     let mut toml = comment(text!(
         "lab.worksheet.head",
         title = lab.wording.title.clone()
@@ -56,9 +60,8 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
     }
     for mark in asked {
         let [label, ..] = LabWork::wording_of(&mark);
-        let quotes = if mark.key.is_ascii() { "" } else { "\"" };
         toml += &comment(mark.step.unit.heading(label));
-        toml += &format!("# {quotes}{}{quotes} =\n", mark.key);
+        toml += &format!("# {} =\n", toml_key(&mark.key));
     }
 
     toml += &format!("\n{}", comment(text!("lab.worksheet.points")));
@@ -99,14 +102,14 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
 }
 
 fn conditions(form: &Form, planned: &Value) -> String {
-    let lines =
-        form.inputs
-            .iter()
-            .filter_map(|input| match planned.get(&*input.key) {
-                Some(value) => Some(format!("{} = {value}\n", input.key)),
-                None => matches!(input.presence, Presence::Required)
-                    .then(|| format!("# {} =\n", input.key)),
-            });
+    let lines = form
+        .inputs
+        .iter()
+        .filter_map(|input| match planned.get(&*input.key) {
+            Some(value) => Some(format!("{} = {value}\n", toml_key(&input.key))),
+            None => matches!(input.presence, Presence::Required)
+                .then(|| format!("# {} =\n", toml_key(&input.key))),
+        });
     lines.collect()
 }
 

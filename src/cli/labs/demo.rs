@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 
 use crate::cli::Context;
 use crate::cli::serve::{Feed, ServerArgs, serve};
-use crate::lab::{Lab, Summary, run_worksheet, save_toml};
+use crate::lab::{Lab, LabFolder, Labs, Summary, run_worksheet, save_toml};
 use crate::message::{Error, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
@@ -44,9 +44,9 @@ impl DemoArgs {
     /// Unless `--data` says otherwise, rehearsals are kept apart from the bench's own store.
     pub fn run(self, context: &Context) -> Result<()> {
         match &self.output {
-            Some(folder) => self.batch(&context.with_usual_data(folder.join("data")), folder),
+            Some(folder) => self.batch(&rehearsing(context, folder.join("data"))?, folder),
             None => {
-                let context = context.with_usual_data(context.data_folder()?.join("demo"));
+                let context = rehearsing(context, context.data_folder()?.join("demo"))?;
                 let server = ServerArgs {
                     open: !self.no_open,
                     ..self.server
@@ -65,7 +65,10 @@ impl DemoArgs {
         std::fs::create_dir_all(&plots).map_err(|cause| Error::writing(&plots, cause))?;
         let store = Store::open(&context.data_folder()?)?;
         let rig = Rig::start(&store, self.seed)?;
-        let worksheets = crate::lab::all()
+        let labs = Labs::load(store.folder());
+        labs.faults().for_each(|fault| context.say(&fault));
+        let labs = labs.all();
+        let worksheets = labs
             .iter()
             .map(|lab| rig.perform(context, lab, folder))
             .collect::<Result<Vec<_>>>();
@@ -80,7 +83,7 @@ impl DemoArgs {
         ];
         let mut table = Table::new(Text::empty(), headings);
         let mut figures = Map::new();
-        for (lab, worksheet) in crate::lab::all().iter().zip(worksheets?) {
+        for (lab, worksheet) in labs.iter().zip(worksheets?) {
             let (work, _) = run_worksheet(&store, lab, &worksheet, context.lang)?;
             let report = work.report(&store, context.lang)?;
             let save = |sheet: &Sheet, place: &Path, extension: &str| {
@@ -108,6 +111,14 @@ impl DemoArgs {
         sheet.paragraph(text!("demo.done", folder = folder));
         context.show(&sheet)
     }
+}
+
+/// The bench's own lab files can be rehearsed too.
+fn rehearsing(context: &Context, folder: PathBuf) -> Result<Context> {
+    if let (None, Ok(bench)) = (&context.chosen_data, context.data_folder()) {
+        LabFolder::of(&folder).catch_up_with(&LabFolder::of(&bench))?;
+    }
+    Ok(context.with_usual_data(folder))
 }
 
 fn headline(lab: &Lab, summary: &Summary) -> Vec<Cell> {

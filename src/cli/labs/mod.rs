@@ -2,6 +2,7 @@
 
 mod blank;
 mod demo;
+mod files;
 
 use std::path::PathBuf;
 
@@ -9,7 +10,7 @@ use clap::{Args, Subcommand};
 
 use super::Context;
 use super::instructor::GroupArgs;
-use crate::lab::{self, LabWork, run_worksheet};
+use crate::lab::{LabWork, Labs, run_worksheet};
 use crate::message::{Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{check_sheet_name, save_sheet};
@@ -35,7 +36,7 @@ pub enum Command {
 
 #[derive(Args)]
 pub struct LabArgs {
-    /// magnet, tap, collet, holder, modular or cutting; without it, the labs are listed
+    /// magnet, tap, collet, holder, modular, cutting, or one of your own; without it, the labs are listed
     name: Option<String>,
     /// The filled-in worksheet (TOML)
     #[arg(conflicts_with_all = ["blank", "example", "variant"])]
@@ -49,6 +50,12 @@ pub struct LabArgs {
     /// Print a worksheet with made-up readings, which runs as it stands
     #[arg(long, requires = "name", conflicts_with_all = ["blank", "variant"])]
     example: bool,
+    /// Write a commented lab file to start from, in the data folder's labs or as -o says
+    #[arg(long, value_name = "NAME", conflicts_with_all = ["name", "check"])]
+    new: Option<String>,
+    /// Check a lab file, given by its path or its lab's name, and print every variant's results
+    #[arg(long, value_name = "FILE", conflicts_with = "name")]
+    check: Option<PathBuf>,
     #[command(flatten)]
     output: Output,
 }
@@ -109,10 +116,17 @@ impl Output {
 
 impl LabArgs {
     fn run(self, context: &Context) -> Result<()> {
+        if let Some(name) = &self.new {
+            return files::create(context, name, self.output.output.as_deref());
+        }
+        if let Some(file) = &self.check {
+            return self.output.deliver(context, &files::check(context, file)?);
+        }
+        let labs = Labs::load(&context.data_folder()?);
         let Some(name) = &self.name else {
-            return list(context);
+            return list(context, &labs);
         };
-        let lab = lab::find(name)?;
+        let lab = labs.find(name)?;
         let Some(worksheet) = &self.worksheet else {
             let text = if self.example {
                 lab.example.to_owned()
@@ -138,16 +152,18 @@ impl LabArgs {
     }
 }
 
-fn list(context: &Context) -> Result<()> {
+fn list(context: &Context, labs: &Labs) -> Result<()> {
+    labs.faults().for_each(|fault| context.say(&fault));
     let mut table = Table::new(Text::empty(), [text!("demo.lab"), Text::empty()]);
-    crate::lab::all()
+    labs.all()
         .iter()
         .for_each(|lab| table.row([lab.name.as_str().into(), lab.wording.title.clone().into()]));
     let mut sheet = Sheet::new(text!("lab.list_title"));
     sheet.table(table);
     context.show_as(
         &sheet,
-        &crate::lab::all()
+        &labs
+            .all()
             .iter()
             .map(|lab| lab.json(context.lang))
             .collect(),

@@ -11,18 +11,17 @@ mod usual_ranges;
 
 use std::sync::Arc;
 
-use serde_json::{Map, Value, json};
+use serde_json::Value;
 
 use super::definition::LabWording;
 use super::document::overlaid;
-use super::work::{Point, typical_uncertainty};
+use super::laws::{self, relative_uncertainty, variable};
 use super::{Instrument, Lab, Measurement};
-use crate::analysis;
 use crate::engineering::Calculation;
-use crate::fit::{Estimate, Fit, Variable};
+use crate::fit::Fit;
 use crate::lab::Setup;
 use crate::message::{Result, Text};
-use crate::quantity::{Source, Unit, mean};
+use crate::quantity::Unit;
 use crate::sheet::{Input, Mark, Plot, Sheet, Values};
 use crate::signal::EventKind;
 use crate::simulator::Scene;
@@ -67,6 +66,9 @@ fn measurement(
         label: Text::keyed(format!("{scope}.measurement.{key}")),
         action: Text::keyed(format!("{scope}.action.{key}")),
         scope,
+        unit: None,
+        is_staircase: true,
+        free_series: None,
         method,
         conditions: Box::new(conditions),
     })
@@ -135,37 +137,10 @@ fn pushing_channel(setup: &Setup) -> Vec<&'static str> {
     FORCES.into_iter().filter(|name| *name == stated).collect()
 }
 
-fn variable(name: &str, unit: Unit, values: impl IntoIterator<Item = f64>) -> Variable {
-    Variable::new(name, unit.symbol(), values.into_iter().collect())
-}
-
-/// The points' typical uncertainty from one source, as a share of their values.
-fn relative_uncertainty(points: &[Point<'_>], source: Source) -> f64 {
-    match mean(&points.iter().map(Point::value).collect::<Vec<_>>()) {
-        Some(value) if value > 0.0 => typical_uncertainty(points, source) / value,
-        _ => 0.0,
-    }
-}
-
 /// Shows a power law with its plots, and names its figures under `key`.
 fn show_law(law: &Fit, key: &str, sheet: &mut Sheet) {
-    if !sheet.is_unseen {
-        analysis::tell_fit(sheet, law);
-        for mut plot in analysis::fit_plots(law, false) {
-            plot.name = format!("{key}-{}", plot.name);
-            sheet.plot(plot);
-        }
-    }
-    let figure =
-        |estimate: &Estimate| json!({"value": estimate.value, "std_error": estimate.std_error});
-    let exponents = law
-        .points
-        .factors
-        .iter()
-        .zip(law.slopes())
-        .map(|(factor, slope)| (factor.name.clone(), figure(slope)));
-    let coefficient = law.coefficients.first().map(figure);
-    sheet.set(key, json!({"coefficient": coefficient, "exponents": exponents.collect::<Map<_, _>>(), "r2": law.r2}));
+    let figures = laws::show_law(law, key, sheet);
+    sheet.set(key, figures);
 }
 
 /// A fit of one factor between two of its values, with the band in which the true curve lies.

@@ -40,6 +40,7 @@ pub fn lab() -> Lab {
         calculate: Box::new(|setup, sheet| working(setup).map(|done| *sheet = done)),
         plan: Box::new(plan),
         compare: Box::new(compare),
+        source: None,
     }
 }
 

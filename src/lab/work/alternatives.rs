@@ -5,7 +5,6 @@ use serde_json::{Value, json};
 use super::doubts::{self, RIVAL};
 use super::journal::{Body, StoredAlternative, StoredReading, Take};
 use super::{LabWork, Point, refuse_repetition};
-use crate::lab::definition::unit_of;
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::store::Store;
 use crate::trace::Doubt;
@@ -49,7 +48,9 @@ impl<'a> Offer<'a> {
     /// Its values and its time, and what it would do to its take.
     pub fn describe(self, take: &Take) -> Text {
         let value = |reading: &StoredReading| {
-            unit_of(reading.axis.as_deref()).after(Text::significant(reading.measured.value, 4))
+            reading
+                .unit()
+                .after(Text::significant(reading.measured.value, 4))
         };
         let values = Text::join(self.alternative.readings.iter().map(value), "; ");
         let time = Text::fixed(self.place().unwrap_or_default().0, 2);

@@ -40,7 +40,7 @@ impl LabWork {
         }
         let measurement = self.lab.measurement(Some(&attempt.kind))?;
         let mut conditions = attempt.conditions.json();
-        if let (Some(pick), Some(EventKind::Steps)) = (choice.pick, measurement.event()) {
+        if let Some(pick) = choice.pick.filter(|_| measurement.climbs()) {
             conditions[FIRST_STEP] = self.step_at(attempt, pick).into();
         }
         let mut taking = Taking::new(self.ready_setup()?, measurement, &conditions)?;

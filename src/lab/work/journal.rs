@@ -7,9 +7,11 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::lab::bench::Constants;
+use crate::lab::definition::unit_of;
 use crate::lab::document::{check_format, overlaid};
+use crate::lab::file::Definition;
 use crate::message::Result;
-use crate::quantity::Measured;
+use crate::quantity::{Measured, Unit};
 use crate::sheet::Values;
 use crate::store::Entry;
 use crate::trace::{Doubt, Span};
@@ -21,6 +23,8 @@ const FORMAT: u64 = 2;
 #[derive(Debug, Clone, Serialize, Deserialize)]
 #[serde(tag = "entry", rename_all = "snake_case")]
 pub enum Body {
+    /// The first entry in a work on a lab from a file.
+    Definition(Definition),
     Setup {
         inputs: Value,
         bench: Constants,
@@ -130,8 +134,10 @@ pub struct Evidence {
 pub struct StoredReading {
     /// Px, Py, Pz or M; none for a dial or a rule.
     pub axis: Option<String>,
-    /// In N, N·m or mm.
     pub measured: Measured,
+    /// None for N, N·m or mm, as the axis has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unit: Option<Unit>,
     pub spot: Option<Spot>,
     pub overloaded: bool,
     pub near_gap: bool,
@@ -156,6 +162,10 @@ pub struct Spot {
 }
 
 impl StoredReading {
+    pub fn unit(&self) -> Unit {
+        self.unit.unwrap_or(unit_of(self.axis.as_deref()))
+    }
+
     /// None for a typed value.
     pub fn span(&self) -> Option<Span> {
         self.spot.as_ref().map(|spot| spot.span)

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::journal::{Provenance, StoredReading, Take};
 use crate::lab::Task;
-use crate::lab::definition::{FIRST_STEP, unit_of};
+use crate::lab::definition::FIRST_STEP;
 use crate::message::Lang;
 use crate::quantity::{Measured, Source, Unit, mean};
 use crate::sheet::Values;
@@ -28,7 +28,7 @@ impl<'a> Point<'a> {
     }
 
     pub fn unit(&self) -> Unit {
-        unit_of(self.reading.axis.as_deref())
+        self.reading.unit()
     }
 
     pub fn origin(&self) -> Provenance {

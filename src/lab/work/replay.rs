@@ -5,7 +5,7 @@ use std::sync::Arc;
 use serde_json::Value;
 
 use super::{Body, LONGEST_NAME, LabWork, Provenance, Taken, within_length, worded};
-use crate::lab::{BenchFile, Lab, Setup, find, hiding};
+use crate::lab::{BenchFile, Lab, Labs, Setup, hiding};
 use crate::message::{Result, fold_lookalikes};
 use crate::store::{Entry, NewWork, Store, Work};
 
@@ -50,10 +50,14 @@ impl Draft {
             variant,
             created: Default::default(),
         };
+        let definition = (lab.source.as_ref()).map(|source| source.definition.clone());
         let mut draft = Self {
             work: LabWork::blank(work, lab),
             entries: Vec::new(),
         };
+        if let Some(definition) = definition {
+            draft.add(Body::Definition(definition))?;
+        }
         if team.len() > 1 {
             draft.add(Body::Team { students: team })?;
         }
@@ -128,18 +132,26 @@ impl LabWork {
     /// With nothing hidden.
     pub fn replay(work: Work, entries: Vec<Entry>) -> Result<Self> {
         let place = text!("lab.work_number", id = work.id);
-        let lab = find(&work.lab).map_err(|error| error.within(&place))?;
-        let mut replayed = Self::blank(work, lab);
-        for entry in entries {
-            let applied = Body::read(&entry.body).and_then(|body| replayed.apply(entry.uuid, body));
-            applied.map_err(|error| error.within(&place))?;
-        }
-        Ok(replayed)
+        let replay = || -> Result<Self> {
+            let bodies = entries.iter().map(|entry| Body::read(&entry.body));
+            let bodies = bodies.collect::<Result<Vec<_>>>()?;
+            let lab = match bodies.first() {
+                Some(Body::Definition(kept)) => kept.lab()?,
+                _ => Labs::default().find(&work.lab)?,
+            };
+            let mut replayed = Self::blank(work, lab);
+            for (entry, body) in entries.into_iter().zip(bodies) {
+                replayed.apply(entry.uuid, body)?;
+            }
+            Ok(replayed)
+        };
+        replay().map_err(|error| error.within(&place))
     }
 
     fn apply(&mut self, entry: String, body: Body) -> Result<()> {
         self.replayed += 1;
         match body {
+            Body::Definition(_) => {}
             Body::Setup {
                 inputs,
                 mut bench,

@@ -10,7 +10,18 @@ impl LabWork {
     /// The lab's plan, each task with the number of points that count towards it.
     pub fn progress(&self) -> Result<Vec<(Task, usize)>> {
         let plan = self.lab.plan(self.ready_setup()?)?;
-        let counts: Vec<usize> = plan.iter().map(|task| self.points_of(task).len()).collect();
+        let count = |task: &Task| {
+            let points = self.points_of(task);
+            let lacking_sets = task.measurement.free_series.map_or(0, |series| {
+                (series.sets).saturating_sub(grouped_by(&points, Point::conditions).len())
+            });
+            // Repeats do not make up for conditions that were never varied.
+            match lacking_sets {
+                0 => points.len(),
+                lacking => (points.len()).min(task.points_wanted.saturating_sub(lacking)),
+            }
+        };
+        let counts: Vec<usize> = plan.iter().map(count).collect();
         Ok(plan.into_iter().zip(counts).collect())
     }
 

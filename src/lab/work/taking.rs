@@ -87,7 +87,7 @@ impl<'a> Taking<'a> {
     /// Takes the fields of [`source_form`](Self::source_form).
     pub fn describe_source(&mut self, source: &Values) -> Result<()> {
         let unit = |typed| {
-            Unit::parse(typed)
+            (Unit::parse(typed).or_else(|| Unit::declared(typed)))
                 .ok_or_else(|| fault!("lab.unknown_unit", unit = typed).in_field("unit"))
         };
         self.unit = source.optional_text("unit").map(unit).transpose()?;
@@ -121,10 +121,12 @@ impl<'a> Taking<'a> {
         let axes = self.measurement.channels(self.setup);
         let division = match self.measurement.method {
             Instrument::Scale { .. } => self.setup.bench.values.number("division_mm")?,
+            Instrument::Gauge { division } => division,
             Instrument::Dynamometer { .. } => 0.0,
         };
         let factor = |axis: Option<&str>| {
-            let (given, own) = (self.unit.unwrap_or(unit_of(axis)), unit_of(axis));
+            let own = self.measurement.unit_on(axis);
+            let given = self.unit.unwrap_or(own);
             let unfit = || fault!("lab.typed_unit", unit = given, own = own).in_field("unit");
             given.factor_to(own).ok_or_else(unfit)
         };
@@ -133,6 +135,7 @@ impl<'a> Taking<'a> {
                 axis: axis.map(str::to_owned),
                 measured: Measured::new(value * factor(axis)?)
                     .with(Source::Resolution, division / 12f64.sqrt()),
+                unit: self.measurement.unit,
                 spot: None,
                 overloaded: false,
                 near_gap: false,
@@ -148,8 +151,9 @@ impl<'a> Taking<'a> {
             .iter()
             .filter_map(|axis| Some(reading(Some(axis), typed.optional_number(axis)?)));
         let readings = listed.chain(by_axis).collect::<Result<Vec<_>>>()?;
+        let lacking = axes.last().filter(|_| self.measurement.unit.is_none());
         match readings.is_empty() {
-            true => Err(fault!("form.required").in_field(axes.last().unwrap_or(&"values"))),
+            true => Err(fault!("form.required").in_field(lacking.unwrap_or(&"values"))),
             false => Ok(self.take(Provenance::Typed, None, readings)),
         }
     }
@@ -173,11 +177,12 @@ impl<'a> Taking<'a> {
                 found,
                 about,
                 zeroing: self.zeroing,
+                measurement: self.measurement,
             });
         }
         let mut readings = Vec::new();
         for axis in &axes {
-            for reading in loading_half(event, axis.found) {
+            for reading in loading_half(axis.measurement, axis.found) {
                 let load = &reading.magnitude;
                 if matches!(self.choice.pick, Some(Pick::Time(_)))
                     && load.value < 5.0 * load.standard()
@@ -228,7 +233,7 @@ impl<'a> Taking<'a> {
             let mut doubts = found.doubts.iter();
             !doubts.any(|doubt| PREMATURE.contains(&&*doubt.kind) && doubt.concerns(*span))
         };
-        let spans = loading_half(event, found)
+        let spans = loading_half(self.measurement, found)
             .iter()
             .map(|reading| reading.span);
         Ok(spans.filter(has_happened).collect())
@@ -308,13 +313,17 @@ struct Axis<'a> {
     found: &'a Found,
     about: &'a About,
     zeroing: Zeroing,
+    measurement: &'a Measurement,
 }
 
 impl Axis<'_> {
     /// The reading as a journal keeps it, in the lab's unit.
     fn stored(&self, reading: &signal::Reading) -> StoredReading {
-        let (factor, zero, time_s) = (self.factor, &self.found.zero, reading.time_s());
-        let measured = reading.magnitude.clone().scaled(factor);
+        let (zero, time_s) = (&self.found.zero, reading.time_s());
+        let own = self.measurement.unit_on(Some(self.name));
+        let into_own = unit_of(Some(self.name)).factor_to(own).unwrap_or(f64::NAN);
+        let factor = self.factor * into_own;
+        let measured = reading.magnitude.clone().scaled(self.factor);
         let calibration = self.about.calibration.as_ref().map_or(0.0, |calibration| {
             calibration.uncertainty(&self.series.channel.name, measured.value)
         });
@@ -322,7 +331,8 @@ impl Axis<'_> {
         doubts.extend_from_slice(self.about.doubts());
         StoredReading {
             axis: Some(self.name.to_owned()),
-            measured: measured.with(Source::Calibration, calibration),
+            measured: (measured.with(Source::Calibration, calibration)).scaled(into_own),
+            unit: self.measurement.unit,
             spot: Some(Spot {
                 column: self.column + 1,
                 factor,
@@ -351,7 +361,7 @@ impl Axis<'_> {
 fn alternatives(event: EventKind, axes: &[Axis<'_>]) -> Vec<StoredAlternative> {
     let mut kept: Vec<StoredAlternative> = Vec::new();
     for axis in axes {
-        let read = loading_half(event, axis.found);
+        let read = loading_half(axis.measurement, axis.found);
         for other in &axis.found.alternatives {
             let span = other.reading.span;
             let is_way_down = |top: &signal::Reading| {
@@ -361,7 +371,11 @@ fn alternatives(event: EventKind, axes: &[Axis<'_>]) -> Vec<StoredAlternative> {
                 // One recording is one push or one cut, so a further one can only stand in for it.
                 (EventKind::Slip | EventKind::Cut, _) => Some(0),
                 (_, Some(index)) if index >= read.len() => continue,
-                (EventKind::Steps, None) if read.last().is_some_and(is_way_down) => continue,
+                (EventKind::Steps, None)
+                    if axis.measurement.climbs() && read.last().is_some_and(is_way_down) =>
+                {
+                    continue;
+                }
                 (_, instead_of) => instead_of,
             };
             let is_known = |known: &StoredAlternative| known.readings[0].span() == Some(span);
@@ -379,12 +393,12 @@ fn alternatives(event: EventKind, axes: &[Axis<'_>]) -> Vec<StoredAlternative> {
 }
 
 /// Plateaus on the way back down are not further steps of the slide.
-fn loading_half(event: EventKind, found: &Found) -> &[signal::Reading] {
+fn loading_half<'a>(measurement: &Measurement, found: &'a Found) -> &'a [signal::Reading] {
     let by_load = |a: &(usize, &signal::Reading), b: &(usize, &signal::Reading)| {
         a.1.magnitude.value.total_cmp(&b.1.magnitude.value)
     };
     match found.readings.iter().enumerate().max_by(by_load) {
-        Some((top, _)) if event == EventKind::Steps => &found.readings[..=top],
+        Some((top, _)) if measurement.climbs() => &found.readings[..=top],
         _ => &found.readings,
     }
 }

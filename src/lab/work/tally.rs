@@ -113,7 +113,10 @@ impl LabWork {
             - 1;
         let wanted = match (measurement.event(), task) {
             (Some(EventKind::Trip | EventKind::Steps), Some(task)) => {
-                task.points_wanted.saturating_sub(skipped)
+                let at_once = measurement.free_series.map(|series| series.repeats);
+                at_once
+                    .unwrap_or(task.points_wanted)
+                    .saturating_sub(skipped)
             }
             _ => 1,
         };

@@ -12,6 +12,7 @@ fn click(time_s: f64, value: f64) -> StoredReading {
     StoredReading {
         axis: Some("M".into()),
         measured: Measured::new(value),
+        unit: None,
         spot: Some(Spot {
             column: 1,
             factor: 1.0,
@@ -32,7 +33,7 @@ fn doubt(kind: &'static str, time_s: f64) -> Doubt {
 
 /// Clicks at 1, 5 and 7 s. The second has a rival, and one at 3 s was left out.
 fn doubtful_work(store: &Store, amend: impl Fn(&mut Take)) -> LabWork {
-    let lab = crate::lab::find("tap").unwrap();
+    let lab = crate::lab::Labs::default().find("tap").unwrap();
     let draft = Draft::new(lab, &["Student 1".into()], "", Some(3)).unwrap();
     let work = LabWork::begin(store, draft).unwrap();
     let taking = Taking::new(

@@ -1,7 +1,6 @@
 //! A take's readings drawn on its recording.
 
 use super::journal::{StoredReading, Take};
-use crate::lab::definition::unit_of;
 use crate::message::{Result, Text};
 use crate::sheet::{Mark, Plot};
 use crate::store::{Recording, Store, View};
@@ -33,13 +32,17 @@ impl Take {
         let mut traced: Vec<&StoredReading> = self.readings.iter().collect();
         traced.dedup_by_key(|reading| reading.axis.clone());
         let heading = |reading: &StoredReading| {
-            unit_of(reading.axis.as_deref()).heading(reading.axis.clone().unwrap_or_default())
+            reading
+                .unit()
+                .heading(reading.axis.clone().unwrap_or_default())
         };
         let named = |reading: &StoredReading| {
             let axis = reading.axis.as_deref();
-            Text::from(axis.unwrap_or_default())
-                .then(" = ")
-                .then(unit_of(axis).after(Text::significant(reading.measured.value, 4)))
+            Text::from(axis.unwrap_or_default()).then(" = ").then(
+                reading
+                    .unit()
+                    .after(Text::significant(reading.measured.value, 4)),
+            )
         };
         let title = match traced[..] {
             [only] => heading(only),

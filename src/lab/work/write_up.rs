@@ -81,7 +81,7 @@ impl LabWork {
         let conditions = take
             .conditions
             .in_brief(&measurement.conditions_form(self.ready_setup()?));
-        Ok(measurement.label.clone().then(": ").then(conditions))
+        Ok(measurement.under(conditions))
     }
 
     /// Where a point's value came from.

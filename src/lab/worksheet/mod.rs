@@ -180,11 +180,10 @@ impl Run<'_> {
         if let Some(stray) = given.keys().find(|key| !keys.contains(&key.as_str())) {
             return Err(fault!("form.unknown", known = Text::join(keys, ", ")).in_field(stray));
         }
+        // A condition that is called `rate`, say, is nothing else besides.
         let [conditions, place, typed] = forms.map(|form| {
-            let own = form
-                .inputs
-                .iter()
-                .filter_map(|input| Some((input.key.to_string(), given.get(&*input.key)?.clone())));
+            let own =
+                (form.inputs.iter()).filter_map(|input| given.shift_remove_entry(&*input.key));
             Value::Object(own.collect::<Map<_, _>>())
         });
         let place = point_form(measurement).check(&place)?;

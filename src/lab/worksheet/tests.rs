@@ -49,7 +49,7 @@ fn a_spoilt_worksheet_gives_a_report_or_is_refused_with_nothing_stored() {
     );
     let trials: u64 = std::env::var("UDM_TRIALS").map_or(1, |trials| trials.parse().unwrap());
     let (mut stored, mut refused) = (0, 0);
-    for lab in crate::lab::all() {
+    for lab in crate::lab::Labs::default().all() {
         let (mut example, setup) = lab.example_set_up().unwrap();
         (example["inputs"], example["bench"]) = (setup.inputs.json(), setup.bench.values.json());
         for seed in 0..25 * trials {

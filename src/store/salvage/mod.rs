@@ -12,7 +12,7 @@ use rusqlite::{ErrorCode, params_from_iter};
 use serde::Serialize;
 
 use super::Store;
-use super::backup::{copy_calibrations, draft_folder, move_store};
+use super::backup::{copy_folders, draft_folder, move_store};
 use super::database::{APPLICATION_ID, FILE_NAME, FORMAT, marks};
 use crate::message::{Error, ErrorKind, Result, Text};
 use pages::{Pages, word};
@@ -73,7 +73,7 @@ impl Store {
         fs::create_dir_all(destination).map_err(failed)?;
         let draft = draft_folder(destination).map_err(failed)?;
         let salvaged = Self::open(draft.path())?.fill(&pages, survey, progress)?;
-        copy_calibrations(data_folder, draft.path())?;
+        copy_folders(data_folder, draft.path())?;
         move_store(draft.path(), destination)?;
         Ok(salvaged)
     }

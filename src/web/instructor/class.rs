@@ -8,7 +8,7 @@ use serde_json::json;
 use super::{labs_view, wanted_file};
 use crate::classroom::class;
 use crate::import;
-use crate::lab::hiding;
+use crate::lab::{Labs, hiding};
 use crate::report::export::save_tables;
 use crate::store::Store;
 use crate::web::{Answer, Instructor, Posted, Site, Upload, Visit, data, download_file};
@@ -28,7 +28,7 @@ async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
         let groups: Vec<Value> = groups.map(data).collect();
         visit.page(
             "instructor/class.html",
-            context! { groups => groups, labs => labs_view(&visit) },
+            context! { groups => groups, labs => labs_view(&Labs::load(store.folder()), &visit) },
         )
     })
     .await
@@ -38,14 +38,24 @@ async fn list(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
     let group = query.take("group");
     let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
         return site
-            .store(move |store| visit.answer(&class::sheet(&class::list(store, group.as_deref())?)))
+            .store(move |store| {
+                visit.answer(&class::sheet(
+                    &Labs::load(store.folder()),
+                    &class::list(store, group.as_deref())?,
+                ))
+            })
             .await;
     };
     let stem = text!("group.class.title").render(visit.lang);
     let name = wanted.name(&[&stem, group.as_deref().unwrap_or_default()]);
     download_file(&site, &name, move |site, path| {
         let students = class::list(&Store::open(&site.folder)?, group.as_deref())?;
-        save_tables(&[class::table(&students)], visit.lang, wanted.dialect, path)
+        save_tables(
+            &[class::table(&Labs::load(&site.folder), &students)],
+            visit.lang,
+            wanted.dialect,
+            path,
+        )
     })
     .await
 }
@@ -60,7 +70,7 @@ async fn add(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Ans
     site.store(move |store| {
         let bytes = upload.take_bytes()?;
         let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
-        visit.answer(&class::sheet(&students))
+        visit.answer(&class::sheet(&Labs::load(store.folder()), &students))
     })
     .await
 }
@@ -69,7 +79,10 @@ async fn deal(_: Instructor, site: Site, visit: Visit, mut posted: Posted) -> An
     let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
     posted.finish()?;
     site.store(move |store| {
-        visit.answer(&class::sheet(&class::deal(store, &lab, group.as_deref())?))
+        visit.answer(&class::sheet(
+            &Labs::load(store.folder()),
+            &class::deal(store, &lab, group.as_deref())?,
+        ))
     })
     .await
 }

@@ -1,6 +1,7 @@
 //! The instructor's pages: the group's table, answer keys and the backup.
 
 mod class;
+mod labs;
 
 use std::collections::BTreeSet;
 
@@ -12,7 +13,7 @@ use minijinja::{Value, context};
 use super::{Answer, FileFormat, Instructor, Posted, Site, Visit, data, download_file, printable};
 use crate::classroom::{self, Group, Row, answer_key, parse_day};
 use crate::engineering::CALCULATIONS;
-use crate::lab::{BenchFile, moment};
+use crate::lab::{Labs, moment};
 use crate::message::{Lang, Result};
 use crate::report::export::Dialect;
 use crate::report::html;
@@ -30,6 +31,7 @@ pub fn routes() -> Router<Site> {
         .route("/api/v1/keys/{name}", get(key))
         .route("/api/v1/backup", get(backup))
         .merge(class::routes())
+        .merge(labs::routes())
 }
 
 fn take_filter(query: &mut Posted) -> Result<WorkFilter> {
@@ -84,9 +86,9 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
     }
 }
 
-fn labs_view(visit: &Visit) -> Vec<Value> {
+fn labs_view(labs: &Labs, visit: &Visit) -> Vec<Value> {
     let view = |lab: std::sync::Arc<crate::lab::Lab>| context! { name => &lab.name, title => visit.text(&lab.wording.short_title), variants => lab.variants.len() };
-    crate::lab::all().into_iter().map(view).collect()
+    labs.all().into_iter().map(view).collect()
 }
 
 fn known_groups(store: &Store) -> Result<Vec<String>> {
@@ -109,13 +111,17 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
         let rows: Vec<Value> = group.rows.iter().take(SHOWN_ROWS).map(|row| row_view(row, &visit)).collect();
         let overview = group.overview();
         let day = |day: Option<chrono::NaiveDate>| day.map(|day| day.to_string()).unwrap_or_default();
-        let calculations = CALCULATIONS.iter().filter(|calculation| !calculation.variants().is_empty() && crate::lab::find(calculation.name).is_err());
+        let labs = Labs::load(store.folder());
+        let works = store.works(&WorkFilter::default())?.into_iter().map(|work| work.lab);
+        let absent: Vec<String> = BTreeSet::from_iter(works).into_iter().filter(|name| labs.find(name).is_err()).collect();
+        let calculations = CALCULATIONS.iter().filter(|calculation| !calculation.variants().is_empty() && labs.find(calculation.name).is_err());
         let values = context! {
             rows => rows,
             count => group.rows.len(),
             overview => if overview.parts.is_empty() { Value::UNDEFINED } else { visit.sheet(&overview)? },
             groups => known_groups(store)?,
-            labs => labs_view(&visit),
+            labs => labs_view(&labs, &visit),
+            absent => absent,
             hidden => data(crate::lab::hiding::hidden_labs(store)?),
             calculations => calculations.map(|calculation| context! { name => calculation.name, title => visit.text(&calculation.title()) }).collect::<Vec<_>>(),
             filter => context! {
@@ -166,11 +172,7 @@ async fn results(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> 
 
 async fn key_page(_: Instructor, site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
     site.blocking(move |site| {
-        html(
-            &answer_key(&name, &BenchFile::load(&site.folder)?, true)?,
-            visit.lang,
-        )
-        .map(printable)
+        html(&answer_key(&name, &site.folder, true)?, visit.lang).map(printable)
     })
     .await
 }
@@ -184,20 +186,12 @@ async fn key(
 ) -> Answer {
     let Some(wanted) = wanted_file(query, &["csv", "xlsx", "html"], visit.lang)? else {
         return site
-            .blocking(move |site| {
-                visit.answer(&answer_key(&name, &BenchFile::load(&site.folder)?, false)?)
-            })
+            .blocking(move |site| visit.answer(&answer_key(&name, &site.folder, false)?))
             .await;
     };
     let file = wanted.name(&[&text!("group.key.answers").render(visit.lang), &name]);
     download_file(&site, &file, move |site, path| {
-        classroom::save_key(
-            &name,
-            &BenchFile::load(&site.folder)?,
-            visit.lang,
-            wanted.dialect,
-            path,
-        )
+        classroom::save_key(&name, &site.folder, visit.lang, wanted.dialect, path)
     })
     .await
 }

@@ -64,6 +64,7 @@ fn task_view(
     let is_scale = measurement.event().is_none();
     let way = match way {
         Some("typed") => "typed",
+        _ if is_scale && task.is_open(setup) => "typed",
         _ if is_scale => "dial",
         Some("stored") => "stored",
         _ => "record",
@@ -81,6 +82,7 @@ fn task_view(
     Ok(context! {
         way => way,
         is_scale => is_scale,
+        is_open => task.is_open(setup),
         kind => &measurement.key,
         label => visit.text(&task.label),
         action => visit.text(&measurement.action),
@@ -94,11 +96,11 @@ fn task_view(
 /// Every task that is read from a scale, a row each, so that readings can follow one another.
 fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
     let mut rows = Vec::new();
-    let mut explained = String::new();
+    let (setup, mut explained) = (work.ready_setup()?, String::new());
     for (task, _) in work
         .progress()?
         .into_iter()
-        .filter(|(task, _)| task.measurement.event().is_none())
+        .filter(|(task, _)| task.measurement.event().is_none() && !task.is_open(setup))
     {
         let measurement = &task.measurement;
         let taken: Vec<Text> = work
@@ -141,7 +143,7 @@ fn attempt_view(store: &Store, visit: &Visit, work: &LabWork, attempt: &Attempt)
         .collect();
     Ok(context! {
         way => if is_running { "running" } else { "review" },
-        label => visit.text(&measurement.label.clone().then(": ").then(conditions)),
+        label => visit.text(&measurement.under(conditions)),
         action => visit.text(&measurement.action),
         channels => column.map_or_else(|| measurement.channels(setup).join(" "), str::to_owned),
         event => measurement.event().map(EventKind::name),

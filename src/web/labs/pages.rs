@@ -16,14 +16,16 @@ const MOST_LISTED: usize = 15;
 
 /// The labs to begin, and works to go on with. The list shows no results, which are the instructor's.
 pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
-    let chosen = query.take("lab").map(|name| lab::find(&name)).transpose()?;
+    let labs = site.labs().await?;
+    let chosen = query.take("lab").map(|name| labs.find(&name)).transpose()?;
     let search = query.take("search").unwrap_or_default();
     site.store(move |store| {
         let wanted = fold_lookalikes(&search);
         let works = store.works(&WorkFilter::default())?;
         let found = works.iter().rev().filter(|work| fold_lookalikes(&format!("{} {}", work.student, work.group)).contains(&wanted));
         let rows = found.take(MOST_LISTED).map(|work| {
-            let title = lab::find(&work.lab).map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.wording.title));
+            let lab = LabWork::load(store, work.id).map(|loaded| loaded.lab);
+            let title = lab.map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.wording.title));
             context! { work => data(work), title => title, date => visit.text(&moment(work.created)) }
         });
         let card = |lab: &std::sync::Arc<lab::Lab>| {
@@ -31,7 +33,8 @@ pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
         };
         let class = if visit.is_instructor { store.class_list()? } else { Vec::new() };
         let values = context! {
-            labs => crate::lab::all().iter().map(card).collect::<Value>(),
+            labs => labs.all().iter().map(card).collect::<Value>(),
+            faults => labs.faults().filter(|_| visit.is_instructor).map(|fault| visit.text(&fault)).collect::<Value>(),
             chosen => chosen.as_ref().map(card),
             works => rows.collect::<Value>(),
             search => search.as_str(),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::{changing_work, with_work};
 use crate::app::works;
-use crate::lab::{self, LabWork};
+use crate::lab::LabWork;
 use crate::message::{Lang, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
@@ -58,17 +58,13 @@ fn take_texts(posted: &mut Posted, key: &'static str) -> Result<Vec<String>> {
     Ok(texts)
 }
 
-pub async fn labs(visit: Visit) -> Json<Value> {
-    Json(
-        crate::lab::all()
-            .iter()
-            .map(|lab| lab.json(visit.lang))
-            .collect(),
-    )
+pub async fn labs(site: Site, visit: Visit) -> Answer<Json<Value>> {
+    let labs = site.labs().await?.all();
+    Ok(Json(labs.iter().map(|lab| lab.json(visit.lang)).collect()))
 }
 
 pub async fn begin(site: Site, visit: Visit, mut posted: Posted) -> Answer {
-    let lab = lab::find(&posted.take_required("lab")?)?;
+    let lab = site.labs().await?.find(&posted.take_required("lab")?)?;
     let variant = posted
         .take_count("variant")?
         .map(|number| u32::try_from(number).unwrap_or(u32::MAX));

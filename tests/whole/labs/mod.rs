@@ -2,6 +2,7 @@
 
 mod demo;
 mod doubts;
+mod files;
 mod journals;
 mod marking;
 mod pages;

@@ -6,7 +6,7 @@ use super::LABS;
 use crate::support::{Sandbox, assert_close};
 use crate::web::daemon::Daemon;
 
-fn open_every_page(daemon: &Daemon, id: &Value) {
+pub fn open_every_page(daemon: &Daemon, id: &Value) {
     for page in [
         "inputs?",
         "setup?",

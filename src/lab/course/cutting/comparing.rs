@@ -1,12 +1,11 @@
 //! Fits each component, and compares it with the given law.
 
 use crate::fit::{self, Fit, Points};
-use crate::lab::course::{relative_uncertainty, variable};
 use crate::lab::definition::unit_of;
+use crate::lab::laws::{law_at, variable};
 use crate::lab::work::{Point, combined};
 use crate::lab::{Comparison, Setup, Verdict};
 use crate::message::{Result, Text};
-use crate::quantity::{Measured, Source, student_95};
 use crate::sheet::{Sheet, Table, Values};
 
 use super::{FACTORS, Factor, by_law, components, given_law};
@@ -98,22 +97,8 @@ fn compare_component(
                 law,
             ));
         }
-        let at_centre = fit.predict(
-            &varied
-                .iter()
-                .map(|(_, values)| centre(values))
-                .collect::<Vec<_>>(),
-        )?;
-        let (value, freedom) = (at_centre.value, fit.freedom as f64);
-        let scatter =
-            (at_centre.confidence.high - at_centre.confidence.low) / 2.0 / student_95(freedom);
-        let shared = |measured: Measured, source| {
-            measured.with(source, value * relative_uncertainty(cuts, source))
-        };
-        [Source::Calibration, Source::ZeroDrift].into_iter().fold(
-            Measured::new(value).with_estimate(Source::Fit, scatter, freedom),
-            shared,
-        )
+        let middle = varied.iter().map(|(_, values)| centre(values));
+        law_at(&fit, &middle.collect::<Vec<_>>(), cuts)?
     };
     if !stated.is_empty() {
         let places = stated.iter().map(|(factor, values)| {

@@ -43,6 +43,7 @@ pub fn lab() -> Lab {
         calculate: Box::new(calculate),
         plan: Box::new(plan),
         compare: Box::new(comparing::compare),
+        source: None,
     }
 }
 

@@ -80,6 +80,7 @@ pub fn lab() -> Lab {
         calculate: Box::new(calculate),
         plan: Box::new(plan),
         compare: Box::new(compare),
+        source: None,
     }
 }
 
