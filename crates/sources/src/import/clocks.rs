@@ -2,7 +2,7 @@
 
 use super::cell::{Date, clock_time};
 use super::heading::names_time;
-use super::stamps::{rows_under_a_minute, stated_ticks, ticks_of};
+use super::stamps::{is_excel_date, rows_under_a_minute, stated_ticks, ticks_of, usual_step};
 use super::table::{Column, Table};
 use crate::message::Text;
 use crate::quantity::{Dimension, Unit};
@@ -64,6 +64,14 @@ impl Table {
             && stamps.count() * 2 > column.words().len().min(10)
     }
 
+    fn has_excel_dates(&self, index: usize) -> bool {
+        let (name, days) = (&self.channels[index].name, &self.columns[index].numbers);
+        let has = |part: &&str| name.to_lowercase().contains(part);
+        ["date", "дата", "stamp", "when"].iter().any(has)
+            && self.runs_forward(index, 0.95)
+            && is_excel_date(days[0], usual_step(days))
+    }
+
     /// A first column without a name is taken only if time is `needed` and it is not the channel.
     /// Also gives the reason for the choice.
     pub(super) fn guess_time_column(
@@ -103,7 +111,12 @@ impl Table {
                 && self.runs_forward(0, 0.95);
             (is_first_rising && needed && channel != Some(0)).then_some(0)
         };
-        let clock = || all.clone().find(|&index| self.is_clock(index));
+        let clock = || {
+            let dated = || all.clone().find(|&index| self.has_excel_dates(index));
+            all.clone()
+                .find(|&index| self.is_clock(index))
+                .or_else(dated)
+        };
         let because = |index: Option<usize>, reason| Some((index?, reason));
         because(own.copied(), text!("import.because.own"))
             .or_else(|| because(best_named.copied(), text!("import.because.named")))

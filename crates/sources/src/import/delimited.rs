@@ -62,7 +62,7 @@ pub fn split(line: &str, separator: Separator) -> impl Iterator<Item = Cow<'_, s
         rest = end.map(|end| &text[end + 1..]);
         Some(
             match quoted.map(|end| text[1..end].trim_matches(is_blank)) {
-                Some(inner) if inner.contains(['"', '\n']) => {
+                Some(inner) if inner.contains(['"', '\n', '\r']) => {
                     let words: Vec<&str> = inner.split_whitespace().collect();
                     words.join(" ").replace("\"\"", "\"").into()
                 }

@@ -77,9 +77,12 @@ pub fn is_excel_date(first: f64, step: f64) -> bool {
         let digits = step / 10f64.powf(step.log10().floor() - 1.0);
         (digits - digits.round()).abs() < 0.02
     };
-    (30_000.0..60_000.0).contains(&first)
-        && !is_round(step)
-        && (is_round(step * DAY_S) || step < 1e-4)
+    // A time without its date is a fraction of a day. As seconds, it would be sampled at 86.4 kHz.
+    let is_time_of_day = first > 0.0 && first < 1.0 && (step * DAY_S - 1.0).abs() < 0.005;
+    is_time_of_day
+        || (30_000.0..60_000.0).contains(&first)
+            && !is_round(step)
+            && (is_round(step * DAY_S) || step < 1e-4)
 }
 
 /// Fractions are seconds. Whole numbers are a date since 1970, or a board's `millis` or `micros`.

@@ -100,6 +100,7 @@ fn read_rows(
         lines: (1..=frame.height() as u32).collect(),
         ..Table::default()
     };
+    table.remarks.notes.push(text!("import.note.parquet"));
     let mut names = Vec::new();
     for source in frame.into_columns() {
         let mut column = Column::default();
