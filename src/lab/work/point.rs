@@ -59,18 +59,9 @@ impl<'a> Point<'a> {
     }
 
     pub(super) fn serves(&self, task: &Task) -> bool {
-        let own = self.conditions().json();
-        let agrees = |(key, wanted): (&String, &Value)| match wanted.as_f64() {
-            Some(number) => own[key].as_f64() == Some(number),
-            None => own[key] == *wanted,
-        };
+        let mut wanted = task.conditions.as_object().into_iter().flatten();
         self.take.kind == task.measurement.key
-            && task
-                .conditions
-                .as_object()
-                .into_iter()
-                .flatten()
-                .all(agrees)
+            && wanted.all(|(key, value)| self.conditions().holds(key, value))
     }
 
     pub(super) fn json(&self, lang: Lang) -> Value {

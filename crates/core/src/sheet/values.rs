@@ -32,6 +32,12 @@ impl Values {
         Value::Object(self.fields.clone())
     }
 
+    /// Whether the value under `key` is this one. 3 and 3.0 are the same.
+    pub fn holds(&self, key: &str, wanted: &Value) -> bool {
+        let own = self.fields.get(key).unwrap_or(&Value::Null);
+        own == wanted || (own.is_number() && own.as_f64() == wanted.as_f64())
+    }
+
     /// Those of the values that another form takes.
     pub fn only(&self, form: &Form) -> Map<String, Value> {
         let mut fields = self.fields.clone();
