@@ -1,6 +1,7 @@
 //! A fit as plots: the law against each factor with its bands, and the residuals.
 
-use super::{equation, heading, in_unit};
+use super::fits::equation;
+use super::{heading, in_unit};
 use crate::fit::{Fit, Model, Prediction};
 use crate::message::{Digits, Text};
 use crate::sheet::{Axis, Mark, Plot};

@@ -5,9 +5,10 @@ use serde_json::{Map, Value, json};
 use super::fit_plots::{fit_plots, residual_plot};
 use super::{heading, in_unit};
 use crate::fit::{Estimate, Fit, Interval, Model, Points, Variable};
+use crate::formula::Notation;
 use crate::import;
 use crate::message::{ErrorKind, Result, Text};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Cell, Part, Sheet, Table};
 
 /// A longer table of residuals helps no reader; the plot and the JSON still hold them all.
 const MOST_ROWS: usize = 200;
@@ -71,7 +72,9 @@ pub fn fit_sheet(fit: &Fit, source: &str, at: &[Vec<f64>], simulated: bool) -> R
 
 /// Shows the equation, the coefficients and whatever is wrong with the fit. Sets no JSON figure.
 pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
-    sheet.fact(text!("analysis.fit.law"), equation(fit));
+    sheet
+        .parts
+        .push(Part::Law(text!("analysis.fit.law"), law(fit)));
     let variables = [&fit.points.response]
         .into_iter()
         .chain(&fit.points.factors);
@@ -117,58 +120,73 @@ pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
 }
 
 /// `P = 0.412 · H^0.203 · F^0.898`, or `y = 1.2 − 0.5·x + 3·x^2`.
-pub fn equation(fit: &Fit) -> Text {
+pub fn law(fit: &Fit) -> [Notation; 2] {
     let factors = &fit.points.factors;
-    let raised = |base: &Variable, power: Text| {
-        let is_word = base
-            .name
-            .chars()
-            .all(|sign| sign.is_alphanumeric() || sign == '_');
-        let base = if is_word {
-            base.name.clone()
-        } else {
-            format!("({})", base.name)
-        };
-        Text::from(base).then(superscript(power))
+    let sign = |sign: &str| Notation::Sign(sign.into());
+    // An underscore in a column's name is no subscript.
+    let named = |Variable { name, .. }: &Variable| match name.chars().all(char::is_alphabetic) {
+        true => Notation::Symbol(name.clone()),
+        false => Notation::Word(name.into()),
     };
-    let mut sides = vec![Text::from(&fit.points.response.name).then(" = ")];
+    let raised = |base: &Variable, power: Text| {
+        let is_word = (base.name.chars()).all(|sign| sign.is_alphanumeric() || sign == '_');
+        let base = match is_word {
+            true => named(base),
+            false => Notation::Brackets(named(base).into()),
+        };
+        Notation::Power(base.into(), Notation::Number(power).into())
+    };
+    let mut row = Vec::new();
     for (index, estimate) in fit.coefficients.iter().enumerate() {
-        let slope = index.checked_sub(1);
-        let term = match (fit.model, slope) {
+        let factor = match (fit.model, index.checked_sub(1)) {
             (Model::Power(_), Some(at)) => {
-                let power = raised(&factors[at], Text::significant(estimate.value, 4));
-                sides.push(Text::from(" · ").then(power));
+                let power = Text::significant(estimate.value, 4);
+                row.extend([sign(" · "), raised(&factors[at], power)]);
                 continue;
             }
-            (_, None) => Text::empty(),
-            (Model::Polynomial { .. }, Some(at @ 1..)) => {
-                Text::from("·").then(raised(&factors[0], (at + 1).into()))
-            }
-            (_, Some(at)) => Text::from("·").then(&factors[at].name),
+            (_, None) => None,
+            (Model::Polynomial { .. }, Some(1..)) => Some(raised(&factors[0], index.into())),
+            (_, Some(at)) => Some(named(&factors[at])),
         };
-        let sign = match (index, estimate.value < 0.0) {
-            (0, false) => "",
-            (0, true) => "−",
-            (_, false) => " + ",
-            (_, true) => " − ",
-        };
-        let size = Text::significant(
+        row.extend(match (index, estimate.value < 0.0) {
+            (0, false) => None,
+            (0, true) => Some(sign("−")),
+            (_, false) => Some(sign(" + ")),
+            (_, true) => Some(sign(" − ")),
+        });
+        // Never so few that rounding spoils the law.
+        let digits = digits(estimate.value, estimate.std_error).max(4);
+        let digits = digits.max(cancelling_digits(fit, index));
+        row.push(Notation::Number(Text::significant(
             estimate.value.abs(),
-            digits(estimate).max(cancelling_digits(fit, index)),
-        );
-        sides.push(Text::from(sign).then(size).then(term));
+            digits,
+        )));
+        row.extend(factor.into_iter().flat_map(|factor| [sign("·"), factor]));
     }
-    Text::Sequence(sides)
+    [named(&fit.points.response), Notation::Row(row)]
+}
+
+/// The law in a line, for a caption.
+pub fn equation(fit: &Fit) -> Text {
+    fn line(part: &Notation) -> Text {
+        match part {
+            Notation::Row(items) => Text::Sequence(items.iter().map(line).collect()),
+            Notation::Power(base, power) => base.text().then(superscript(power.text())),
+            other => other.text(),
+        }
+    }
+    Text::join(law(fit).iter().map(line), " = ")
 }
 
 fn superscript(power: Text) -> Text {
     text!("analysis.fit.notation", text = Text::from("^").then(power))
 }
 
-/// Down to the second digit of its standard error, but never so few that rounding spoils the law.
-fn digits(estimate: &Estimate) -> u8 {
-    match (estimate.value / estimate.std_error).abs().log10() {
-        known @ ..9.0 => (known as u8 + 3).max(4),
+/// Down to the second digit of its error.
+fn digits(number: f64, error: f64) -> u8 {
+    let [own, error] = [number, error].map(|it| it.abs().log10().floor());
+    match own - error {
+        known @ ..9.0 => ((known + 2.0) as u8).max(1),
         _ => 6,
     }
 }
@@ -211,13 +229,11 @@ fn coefficients(fit: &Fit) -> Table {
             }
             (_, Some(at)) => text!("analysis.fit.slope", name = factor(at)),
         };
-        let digits = digits(estimate);
-        let value = Text::significant(estimate.value, digits);
+        let Interval { low, high } = estimate.interval;
+        let [value, low, high] = [estimate.value, low, high]
+            .map(|it| Text::significant(it, digits(it, estimate.std_error)));
         let error = Text::significant(estimate.std_error, 2);
-        let cells = [name, value, error]
-            .into_iter()
-            .chain(bounds(estimate.interval, digits));
-        table.row(cells.map(Cell::from));
+        table.row([name, value, error, low, high].map(Cell::from));
     }
     table
 }
@@ -239,11 +255,7 @@ fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()>
     for factors in at {
         let prediction = fit.predict(factors)?;
         let (value, band) = (prediction.value, prediction.prediction);
-        let digits = digits(&Estimate {
-            value,
-            std_error: band.high - band.low,
-            interval: band,
-        });
+        let digits = digits(value, band.high - band.low).max(4);
         let cells = (factors.iter().map(|&factor| Text::from(factor)))
             .chain([Text::significant(value, digits)])
             .chain(bounds(band, digits));

@@ -10,7 +10,7 @@ pub mod source;
 pub use describe::spectrum_table;
 pub use events::cut_components;
 pub use fit_plots::fit_plots;
-pub use fits::{equation, fit_sheet, table_points, tell_fit};
+pub use fits::{fit_sheet, law, table_points, tell_fit};
 pub use plots::{event_plot, trace_plot};
 
 use std::borrow::Cow;

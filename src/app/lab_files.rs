@@ -34,12 +34,7 @@ pub fn preview(lab: &Lab, lang: Lang) -> Result<Sheet> {
             return Ok(sheet);
         }
     };
-    (sheet.parts).extend(
-        lab.wording
-            .scheme
-            .as_ref()
-            .map(|scheme| scheme.part(&setup)),
-    );
+    (sheet.parts).extend(lab.scheme(&setup));
     sheet.heading(match lab.set_up(None, &Value::Null, setup.bench.clone()) {
         _ if example.get("variant").is_some() => text!("group.key.variant", number = 1usize),
         Ok(_) => text!("lab.file.with_defaults"),

@@ -12,7 +12,7 @@ use super::{Group, Row};
 use crate::lab::LabWork;
 use crate::message::{Error, Lang, Result};
 use crate::report::export::{Format, write_tables};
-use crate::report::html;
+use crate::report::{docx, html};
 use crate::store::{Store, write_atomically};
 
 fn start(archive: &mut ZipWriter<&mut File>, name: &str, size: u64) -> io::Result<()> {
@@ -24,8 +24,16 @@ fn start(archive: &mut ZipWriter<&mut File>, name: &str, size: u64) -> io::Resul
     Ok(archive.start_file(name, options.large_file(size > u64::from(u32::MAX / 2)))?)
 }
 
+/// What the reports in an archive are.
+#[derive(Debug, Clone, Copy, Default, clap::ValueEnum)]
+pub enum Reports {
+    #[default]
+    Html,
+    Docx,
+}
+
 /// The work's id keeps names distinct, and a user's words cannot make a path of one.
-fn report_name(row: &Row, id: i64) -> String {
+fn report_name(row: &Row, work: &LabWork, lang: Lang) -> String {
     let tidy = |words: &str| -> String {
         let keep = |sign: char| {
             if sign.is_alphanumeric() || " -".contains(sign) {
@@ -34,15 +42,10 @@ fn report_name(row: &Row, id: i64) -> String {
                 '_'
             }
         };
-        words.chars().map(keep).take(48).collect()
+        words.chars().map(keep).take(64).collect()
     };
-    let name = format!(
-        "{} {} {} {id}.html",
-        tidy(&row.group),
-        tidy(&row.student),
-        row.lab.name
-    );
-    name.trim_start().to_owned()
+    let name = [&row.group, &row.student, &work.report_name(lang)].map(|words| tidy(words));
+    name.join(" ").trim_start().to_owned()
 }
 
 /// The table as a workbook, and the report of each row, one in memory at a time.
@@ -50,9 +53,18 @@ pub fn save_reports(
     group: &Group,
     store: &Store,
     lang: Lang,
+    reports: Reports,
     path: &Path,
     progress: &dyn Fn(u64),
 ) -> Result<()> {
+    let render = |row: &Row, id: i64| -> Result<(String, Vec<u8>)> {
+        let work = LabWork::load(store, id)?;
+        let (name, report) = (report_name(row, &work, lang), work.report(store, lang)?);
+        Ok(match reports {
+            Reports::Html => (name + ".html", html(&report, lang)?.into_bytes()),
+            Reports::Docx => (name + ".docx", docx(&report, lang)?),
+        })
+    };
     let failed = |cause| Error::writing(path, cause);
     write_atomically(path, |file| {
         let mut archive = ZipWriter::new(file);
@@ -69,11 +81,8 @@ pub fn save_reports(
         )?;
         for (row, done) in group.rows.iter().zip(1..) {
             if let Some(id) = row.id {
-                let report = store.work(id).and_then(|(work, entries)| {
-                    LabWork::replay(work, entries)?.report(store, lang)
-                });
-                let report = report.map_err(|error| error.within(&row.student))?;
-                add(&report_name(row, id), html(&report, lang)?.as_bytes())?;
+                let (name, bytes) = render(row, id).map_err(|error| error.within(&row.student))?;
+                add(&name, &bytes)?;
             }
             progress(done);
         }

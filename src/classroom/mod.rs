@@ -14,7 +14,7 @@ use std::path::Path;
 use chrono::NaiveDate;
 use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult, SortMultipleOptions};
 
-pub use archive::save_backup;
+pub use archive::{Reports, save_backup};
 pub use key::{answer_key, lab_key, save_key};
 pub use row::Row;
 
@@ -105,6 +105,7 @@ impl Group {
         store: &Store,
         lang: Lang,
         dialect: Dialect,
+        reports: Reports,
         path: &Path,
         progress: &dyn Fn(u64),
     ) -> Result<()> {
@@ -113,7 +114,7 @@ impl Group {
             "xlsx" => export::save_tables(&self.workbook(), lang, dialect, path),
             "parquet" => export::save_frame(self.frame.clone(), path),
             "html" | "htm" => save_sheet(&self.printable(), lang, dialect, path),
-            "zip" => archive::save_reports(self, store, lang, path, progress),
+            "zip" => archive::save_reports(self, store, lang, reports, path, progress),
             _ => {
                 let known = ".csv, .xlsx, .parquet, .html, .zip";
                 Err(fault!("report.bad_extension", path = path, known = known)

@@ -62,19 +62,9 @@ pub struct LabWording {
 
 /// What is clamped where, and which way the load goes.
 pub enum Scheme {
-    /// Drawn for the work, since the bench's constants name the channel.
-    #[allow(dead_code)]
-    Drawn(fn(&Setup) -> Drawing),
+    /// Drawn for a work, and for the channels that it reads.
+    Drawn(fn(&Setup, &[&str]) -> Drawing),
     Picture(Picture),
-}
-
-impl Scheme {
-    pub fn part(&self, setup: &Setup) -> Part {
-        match self {
-            Self::Drawn(draw) => Part::Drawing(draw(setup)),
-            Self::Picture(picture) => Part::Picture(picture.clone()),
-        }
-    }
 }
 
 /// The checked inputs of one work, and the bench's constants as they were then.
@@ -142,6 +132,19 @@ impl Lab {
             .map(|measurement| &measurement.key)
             .collect();
         json!({"name": self.name, "title": self.wording.title.render(lang), "variants": self.variants.len(), "kinds": kinds})
+    }
+
+    pub fn scheme(&self, setup: &Setup) -> Option<Part> {
+        Some(match self.wording.scheme.as_ref()? {
+            Scheme::Picture(picture) => Part::Picture(picture.clone()),
+            Scheme::Drawn(draw) => {
+                let read = self.measurements.iter().flat_map(|it| it.channels(setup));
+                let mut channels: Vec<_> = read.collect();
+                channels.sort_unstable();
+                channels.dedup();
+                Part::Drawing(draw(setup, &channels))
+            }
+        })
     }
 
     /// A variant's inputs; none without a variant.

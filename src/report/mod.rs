@@ -5,9 +5,12 @@ pub mod cores;
 pub mod export;
 mod html;
 mod notation;
+mod paper;
 mod picture;
 mod saving;
 mod terminal;
+mod view;
+mod word;
 
 use std::path::Path;
 
@@ -19,6 +22,7 @@ pub use notation::{Level, pieces};
 pub use picture::{locator, save_figures, svg};
 pub use saving::{check_sheet_name, save_sheet};
 pub use terminal::terminal;
+pub use word::docx;
 
 use crate::message::Lang;
 use crate::sheet::Sheet;

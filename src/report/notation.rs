@@ -2,6 +2,7 @@
 
 use serde::Serialize;
 
+use crate::formula::subscript;
 use crate::message::{Lang, Text};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -35,7 +36,10 @@ pub fn pieces(text: &Text, lang: Lang) -> Vec<Piece> {
                 level: Level::Base,
             });
             pieces.push(Piece {
-                text: script.to_owned(),
+                text: match level {
+                    Level::Sub => subscript(script).render(lang),
+                    _ => script.to_owned(),
+                },
                 level,
             });
             rest = after;

@@ -3,7 +3,8 @@
 use std::path::Path;
 
 use super::export::{Dialect, save_tables};
-use super::{extension, html, save_figures};
+use super::{docx, extension, html, save_figures};
+use crate::formula::Notation;
 use crate::message::{ErrorKind, Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 use crate::store::save_atomically;
@@ -13,6 +14,7 @@ pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> R
     check_sheet_name(path)?;
     match extension(path).as_str() {
         "html" | "htm" => save_atomically(path, html(sheet, lang)?),
+        "docx" => save_atomically(path, docx(sheet, lang)?),
         "csv" | "xlsx" => save_tables(&tables(sheet), lang, dialect, path),
         _ => save_figures(sheet, lang, path).map(drop),
     }
@@ -20,10 +22,10 @@ pub fn save_sheet(sheet: &Sheet, lang: Lang, dialect: Dialect, path: &Path) -> R
 
 /// Refuses a name that [`save_sheet`] would, for a command that must know before it acts.
 pub fn check_sheet_name(path: &Path) -> Result<()> {
-    if ["html", "htm", "csv", "xlsx", "svg", "png"].contains(&extension(path).as_str()) {
+    if ["docx", "html", "htm", "csv", "xlsx", "svg", "png"].contains(&extension(path).as_str()) {
         return Ok(());
     }
-    let known = ".html, .csv, .xlsx, .svg, .png";
+    let known = ".docx, .html, .csv, .xlsx, .svg, .png";
     Err(fault!("report.bad_extension", path = path, known = known).of_kind(ErrorKind::Usage))
 }
 
@@ -51,6 +53,11 @@ fn tables(sheet: &Sheet) -> Vec<Table> {
             Part::Facts(facts) => facts
                 .iter()
                 .for_each(|(label, value)| line(label, value, Text::empty())),
+            Part::Cover(cover) => {
+                (cover.facts().iter()).for_each(|(label, value)| line(label, value, Text::empty()))
+            }
+            Part::Question(question, reply) => line(question, &reply.into(), Text::empty()),
+            Part::Law(label, sides) => line(label, &Notation::equated(sides), Text::empty()),
             Part::Step(step) => line(&step.label, &step.outcome(), step.derivation()),
             Part::Notice(Tone::Warning | Tone::Bad, text) => {
                 line(&text!("report.warning"), text, Text::empty())
@@ -60,7 +67,7 @@ fn tables(sheet: &Sheet) -> Vec<Table> {
                 headline, advice, ..
             } => line(&text!("report.verdict"), headline, Text::join(advice, " ")),
             Part::Table(table) => own.push(table.clone()),
-            Part::Paragraph(_) | Part::Notice(..) | Part::Erratum(_) => {}
+            Part::Paragraph(_) | Part::List(_) | Part::Notice(..) | Part::Erratum(_) => {}
             Part::Plot(_) | Part::Drawing(_) | Part::Picture(_) => {}
         }
     }

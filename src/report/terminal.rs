@@ -1,11 +1,19 @@
 //! A sheet as plain text. Pictures are left out.
 
+use crate::formula::Notation;
 use crate::message::{Lang, Text};
 use crate::sheet::{Part, Sheet, Table, Tone};
 
 pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
     let line = |text: &Text| printable(&text.render(lang));
     let mut blocks = vec![underlined(&line(&sheet.title), '=')];
+    let listed = |facts: &[(Text, Text)]| {
+        let rows = facts
+            .iter()
+            .map(|(label, value)| vec![line(label), line(value)]);
+        aligned(&rows.collect::<Vec<_>>(), &[false, false])
+    };
+    let mut questions = 0;
     for part in &sheet.parts {
         blocks.push(match part {
             Part::Heading(text) => underlined(&line(text), '-'),
@@ -14,19 +22,19 @@ pub fn terminal(sheet: &Sheet, lang: Lang) -> String {
             | Part::Erratum(text)
             | Part::Notice(Tone::Neutral | Tone::Good, text) => line(text),
             Part::Notice(_, text) => format!("! {}", line(text)),
-            Part::Quotation(words) => {
-                let lines: Vec<_> = words
-                    .lines()
-                    .map(|words| format!("  {}", printable(words)))
-                    .collect();
-                lines.join("\n")
+            Part::List(items) => {
+                let items = items.iter().map(|item| format!("– {}", line(item)));
+                items.collect::<Vec<_>>().join("\n")
             }
-            Part::Facts(facts) => {
-                let rows = facts
-                    .iter()
-                    .map(|(label, value)| vec![line(label), line(value)]);
-                aligned(&rows.collect::<Vec<_>>(), &[false, false])
+            Part::Quotation(words) => quoted(words),
+            Part::Question(question, reply) => {
+                questions += 1;
+                let whole = format!("{questions}. {}\n{}", line(question), quoted(reply));
+                whole.trim_end().to_owned()
             }
+            Part::Cover(cover) => listed(&cover.facts()),
+            Part::Facts(facts) => listed(facts),
+            Part::Law(label, sides) => listed(&[(label.clone(), Notation::equated(sides))]),
             Part::Step(step) => {
                 let working = step.derivation().then(" = ").then(step.outcome());
                 format!("{}\n  {}", line(&step.label), line(&working))
@@ -51,6 +59,11 @@ fn printable(text: &str) -> String {
         |letter: char| letter.is_control() || letter == '\u{a0}',
         " ",
     )
+}
+
+fn quoted(words: &str) -> String {
+    let lines = words.lines().map(|line| format!("  {}", printable(line)));
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 fn underlined(title: &str, rule: char) -> String {

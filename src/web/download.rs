@@ -18,6 +18,7 @@ use crate::web::Answer;
 pub fn download(name: &str, contents: impl Into<Body>) -> Response {
     let media_type = match name.rsplit('.').next() {
         Some("csv") => "text/csv; charset=utf-8",
+        Some("docx") => "application/vnd.openxmlformats-officedocument.wordprocessingml.document",
         Some("html") => "text/html; charset=utf-8",
         Some("xlsx") => "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
         Some("zip") => "application/zip",

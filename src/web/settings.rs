@@ -1,4 +1,4 @@
-//! The instructor's settings: the password and the bench's constants.
+//! The instructor's settings: the password, the bench's constants and the reports' title page.
 
 use axum::response::IntoResponse;
 use axum::routing::{get, put};
@@ -6,13 +6,22 @@ use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{Answer, Instructor, Posted, Site, Visit, invalid};
+use super::{Answer, Instructor, Posted, Site, Visit, data, invalid};
 use crate::lab::BenchFile;
+use crate::message::Result;
+use crate::sheet::Institution;
+use crate::store::Store;
+
+const LONGEST_FIELD: usize = 300;
 
 pub fn routes() -> Router<Site> {
     Router::new()
         .route("/settings", get(page))
         .route("/api/v1/settings/bench", get(constants).put(save_constants))
+        .route(
+            "/api/v1/settings/title-page",
+            get(title_page).put(save_title_page),
+        )
         .route(
             "/api/v1/settings/password",
             put(set_password).delete(lift_password),
@@ -21,6 +30,8 @@ pub fn routes() -> Router<Site> {
 
 async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let is_example = query.take_flag("example")?;
+    // A damaged store must not lock the instructor out of the other settings.
+    let institution = site.store(institution).await.ok();
     site.blocking(move |site| {
         let bench = match is_example {
             true => BenchFile::example(),
@@ -35,6 +46,7 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
             bench_fields => visit.form(&BenchFile::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
             is_example => is_example,
+            title_page => data(&institution),
             has_password => site.password.is_set(),
             version => env!("CARGO_PKG_VERSION"),
             folder => site.folder.display().to_string(),
@@ -58,6 +70,38 @@ async fn save_constants(_: Instructor, site: Site, Posted(given): Posted) -> Ans
         let bench = BenchFile::from_json(given)?;
         bench.save(&site.folder)?;
         Ok(Json(bench.json()).into_response())
+    })
+    .await
+}
+
+fn institution(store: &Store) -> Result<Institution> {
+    Ok(store.setting(Institution::SETTING)?.unwrap_or_default())
+}
+
+async fn title_page(_: Instructor, site: Site) -> Answer<Json<Institution>> {
+    site.store(|store| institution(store).map(Json)).await
+}
+
+async fn save_title_page(
+    _: Instructor,
+    site: Site,
+    mut posted: Posted,
+) -> Answer<Json<Institution>> {
+    let mut field = |name| match posted.take(name).unwrap_or_default().trim() {
+        words if words.chars().count() <= LONGEST_FIELD => Ok(words.replace("\r\n", "\n")),
+        _ => Err(fault!("lab.too_long", longest = LONGEST_FIELD).in_field(name)),
+    };
+    let given = Institution {
+        university: field("university")?,
+        department: field("department")?,
+        course: field("course")?,
+        instructor: field("instructor")?,
+        city: field("city")?,
+    };
+    posted.finish()?;
+    site.store(move |store| {
+        store.set_setting(Institution::SETTING, &given)?;
+        Ok(Json(given))
     })
     .await
 }

@@ -16,7 +16,7 @@ impl Delivery {
     pub fn take(visit: Visit, posted: &mut Posted) -> Result<Self> {
         let file = FileFormat::take(
             posted,
-            &["html", "csv", "excel-ru", "xlsx"],
+            &["docx", "html", "csv", "excel-ru", "xlsx"],
             Dialect::Standard,
         )?;
         Ok(Self { visit, file })

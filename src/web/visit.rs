@@ -65,6 +65,10 @@ impl Visit {
         self.address.starts_with("/api/") && !self.navigates
     }
 
+    pub fn is_on_simulator(&self) -> bool {
+        self.site.is_simulated()
+    }
+
     /// Renders a template from `assets/web/templates`, a whole page or a fragment.
     pub fn page(&self, template: &str, values: Value) -> Result<Response> {
         let section = self.address.split(['/', '?']).nth(1).unwrap_or_default();
@@ -74,7 +78,7 @@ impl Visit {
             address => self.address.as_str(),
             is_instructor => self.is_instructor,
             is_signed_in => self.is_signed_in,
-            on_simulator => self.site.is_simulated(),
+            on_simulator => self.is_on_simulator(),
             ..values
         };
         Ok(Html(templates::render(template, all)?).into_response())

@@ -24,3 +24,16 @@ browserTest("a pasted class list gets variants and appears in the exported table
   assert.match(file.text, /МТ-21;Студент 2;Магнитная плита;2;.*не начата/);
   assert.doesNotMatch(file.text, /Студент 3/);
 });
+
+browserTest("the title page from Settings stands on a report", {}, async ({ page, station, shot }) => {
+  await page.goto("/settings");
+  const form = page.locator("#title-page");
+  await form.getByLabel("Учебное заведение").fill("Министерство\nУниверситет <1>");
+  await form.getByLabel("Преподаватель").fill("Преподаватель 1");
+  await form.getByRole("button").click();
+  await page.getByText("Сохранено").waitFor();
+  await shot("settings-title-page");
+  await station.api("POST", "/works", { lab: "tap", student: "Студент 1", variant: 3 });
+  await page.goto("/labs/1/print");
+  assert.match(await page.locator(".cover").innerText(), /^Министерство\s+Университет <1>[^]*Студент 1[^]*Преподаватель 1/);
+});

@@ -76,11 +76,18 @@ browserTest("the tap lab, by a student named <script>, through an unplug and a r
 
   await follow(page, /К выводу/);
   await page.getByLabel("Ваш вывод").fill("Трение выше <b>расчётного</b>.");
-  const report = await download(page.getByRole("link", { name: "Скачать отчёт" }));
+  await page.getByLabel("2. Назовите разновидности").fill("Кулачковые, шариковые, фрикционные.");
+  const report = await download(page.getByRole("link", { name: "HTML" }));
+  const word = await download(page.getByRole("link", { name: "Скачать отчёт (Word)" }));
+  assert.match(word.name, /^Патрон для метчиков 1 ИМИТАЦИЯ .*\.docx$/);
+  assert.match(word.text, /^PK[^]*word\/document\.xml/);
+  await page.reload();
+  assert.equal(await page.getByLabel("2. Назовите разновидности").inputValue(), "Кулачковые, шариковые, фрикционные.");
+  assert.equal(await page.locator(".simulation, .notice.warning").count(), 1);
   await shot("lab-report");
   assert.match(report.name, /ИМИТАЦИЯ.*\.html$/);
   assert.doesNotMatch(report.text, /<script|<b>расчётного/);
-  for (const words of ["&lt;script&gt;alert(1)", "Трение выше &lt;b&gt;", "<svg", "Бюджет неопределённости"]) {
+  for (const words of ["&lt;script&gt;alert(1)", "Трение выше &lt;b&gt;", "шариковые, фрикционные", "<svg", "Бюджет неопределённости"]) {
     assert.ok(report.text.includes(words), words);
   }
   const work = await station.api("GET", "/works/1");
@@ -141,7 +148,7 @@ browserTest("the magnet lab, with a repeat, a pick by hand and an exclusion", { 
   await follow(page, /К выводу/);
   const table = await download(page.getByRole("link", { name: "CSV" }));
   assert.match(table.text, /^\uFEFF[^]*;999;[^]*опечатка/);
-  assert.match((await download(page.getByRole("link", { name: "Скачать отчёт" }))).text, /Контрольная деталь Ø48 × 20,5/);
+  assert.match((await download(page.getByRole("link", { name: "HTML" }))).text, /Контрольная деталь Ø48 × 20,5/);
   const { law, points, flags } = await station.api("GET", "/works/1/report?format=json");
   assert.ok(Math.abs(points[0].value / found.value - 1) < 0.01);
   assert.ok(Math.abs(law.exponents.H.value - 0.18) < 0.03 && Math.abs(law.exponents.F.value - 0.72) < 0.04);

@@ -10,5 +10,6 @@ mod instructor;
 mod labs;
 mod link;
 mod recordings;
+mod reports;
 mod support;
 mod web;

@@ -15,7 +15,7 @@ pub struct OutputArgs {
     /// Save the plot as .svg or .png; further plots add their own names to this one
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Save the result: a report as .html, or its numbers as .csv or .xlsx
+    /// Save the result: a report as .docx or .html, or its numbers as .csv or .xlsx
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The kind of CSV

@@ -6,7 +6,7 @@ use std::path::Path;
 use chrono::NaiveDate;
 use clap::Args;
 
-use crate::classroom::{Group, parse_day};
+use crate::classroom::{Group, Reports, parse_day};
 use crate::cli::Context;
 use crate::cli::files::progress_bar;
 use crate::message::{ErrorKind, Result, Text};
@@ -32,6 +32,9 @@ pub struct GroupArgs {
     /// Only works begun on this day or earlier
     #[arg(long, value_name = "DAY", value_parser = parse_day)]
     to: Option<NaiveDate>,
+    /// What the reports in a .zip are [default: html]
+    #[arg(long, value_enum, value_name = "KIND", requires = "output")]
+    reports: Option<Reports>,
 }
 
 impl GroupArgs {
@@ -68,7 +71,8 @@ impl GroupArgs {
             return context.show(&sheet);
         };
         let bar = progress_bar(group.rows.len() as u64);
-        let saved = group.save(&store, context.lang, dialect, path, &|done| {
+        let reports = self.reports.unwrap_or_default();
+        let saved = group.save(&store, context.lang, dialect, reports, path, &|done| {
             bar.set_position(done)
         });
         bar.finish_and_clear();

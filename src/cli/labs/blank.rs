@@ -22,17 +22,19 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
         "lab.worksheet.head",
         title = lab.wording.title.clone()
     ));
-    toml += &format!("#   udm lab {0} {0}.toml -o {0}.html\n", lab.name);
+    toml += &format!("#   udm lab {0} {0}.toml -o {0}.docx\n", lab.name);
     toml += &format!("format = {WORKSHEET_FORMAT}\nlab = \"{}\"\n\n", lab.name);
     let mut head = worksheet_form();
     let has_variants = !lab.variants.is_empty();
-    head.inputs
-        .retain(|input| input.key != "simulated" && (has_variants || input.key != "variant"));
+    head.inputs.retain(|input| {
+        !["simulated", "replies"].contains(&&*input.key) && (has_variants || input.key != "variant")
+    });
     toml += &commented_toml(
         &head,
         &json!({"student": "", "group": "", "variant": variant}),
         lang,
     );
+    toml += &replies(&lab.wording.questions, lang);
 
     if has_variants {
         toml += &comment(text!("lab.worksheet.inputs"));
@@ -99,6 +101,22 @@ pub fn worksheet(lab: &Lab, variant: Option<u32>, lang: Lang) -> Result<String> 
         };
     }
     Ok(toml)
+}
+
+/// Each control question, over the place for its answer.
+fn replies(questions: &[Text], lang: Lang) -> String {
+    if questions.is_empty() {
+        return String::new();
+    }
+    let places = questions.iter().zip(1..).map(|(question, number)| {
+        let question = question.render(lang).replace(char::is_control, " ");
+        format!("  # {number}. {question}\n  \"\",\n")
+    });
+    let label = text!("lab.worksheet.input.replies").render(lang);
+    format!(
+        "# {label}\nreplies = [\n{}]\n\n",
+        places.collect::<String>()
+    )
 }
 
 fn conditions(form: &Form, planned: &Value) -> String {

@@ -90,6 +90,7 @@ impl DemoArgs {
                 let path = place.join(&lab.name).with_extension(extension);
                 save_sheet(sheet, context.lang, self.dialect, &path)
             };
+            save(&report, folder, "docx")?;
             save(&report, folder, "html")?;
             save(&report, folder, "csv")?;
             save(&report, &plots, "svg")?;
@@ -158,6 +159,7 @@ impl Rig {
     fn perform(&self, context: &Context, lab: &Lab, folder: &Path) -> Result<PathBuf> {
         let (mut worksheet, setup) = lab.example_set_up()?;
         worksheet["student"] = text!("demo.student").render(context.lang).into();
+        worksheet["group"] = text!("demo.group").render(context.lang).into();
         worksheet["conclusion"] = text!("demo.conclusion").render(context.lang).into();
         let points = worksheet["point"]
             .as_array_mut()

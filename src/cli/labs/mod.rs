@@ -62,7 +62,7 @@ pub struct LabArgs {
 
 #[derive(Args)]
 pub struct Output {
-    /// Save to this file: .html, .csv or .xlsx, or a lab work's plots as .svg or .png
+    /// Save to this file: .docx, .html, .csv or .xlsx, or a lab work's plots as .svg or .png
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// How CSV is spelled

@@ -10,7 +10,7 @@ use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Axis, Cell, Form, Input, Mark, Plot, Sheet, Step, Table, Working};
+use crate::sheet::{Axis, Cell, Form, Input, Mark, Part, Plot, Sheet, Step, Table, Working};
 
 const SCOPE: &str = "lab.collet";
 const REPEATS: usize = 3;
@@ -184,7 +184,10 @@ impl Dependence {
                 if !sheet.is_unseen {
                     draw_curve(&mut plot, fit, first.0, last.0)?;
                 }
-                sheet.fact(text!("lab.collet.equation"), crate::analysis::equation(fit));
+                let law = crate::analysis::law(fit);
+                sheet
+                    .parts
+                    .push(Part::Law(text!("lab.collet.equation"), law));
                 sheet.fact("R²", Text::fixed(fit.r2, 3));
             }
             None => sheet.note(text!("lab.collet.too_few_shanks")),

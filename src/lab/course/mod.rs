@@ -5,6 +5,7 @@ mod cutting;
 mod holder;
 mod magnet;
 mod modular;
+mod rigs;
 mod tap;
 #[cfg(test)]
 mod usual_ranges;
@@ -47,7 +48,7 @@ fn wording(name: &str) -> LabWording {
         aim: worded("aim"),
         preparation: worded("setup"),
         equipment: Text::lookup(format!("lab.equipment.{name}")),
-        scheme: None,
+        scheme: rigs::scheme(name),
         questions: (1..)
             .map_while(|number| Text::lookup(format!("lab.question.{name}.{number}")))
             .collect(),

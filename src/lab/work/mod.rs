@@ -6,6 +6,7 @@ mod attempt;
 mod changes;
 mod doubts;
 mod figures;
+mod framing;
 mod journal;
 mod point;
 mod replay;

@@ -3,7 +3,7 @@
 use chrono::{DateTime, Local, Utc};
 
 use super::journal::{Provenance, Take};
-use super::{Flag, LabWork, Point, Summary};
+use super::{Flag, LabWork, Point};
 use crate::message::{Lang, Result, Text};
 use crate::sheet::{Cell, Part, Role, Sheet, Table};
 use crate::store::{Recording, Store};
@@ -17,16 +17,15 @@ impl LabWork {
         ));
         self.name_figures(&summary, lang, &mut sheet)?;
         sheet.data.extend(comparison.data.clone());
-        self.introduce(&summary, &mut sheet);
+        let cover = self.cover(store)?;
+        sheet.parts.push(Part::Cover(cover.into()));
+        (summary.warnings.iter()).for_each(|warning| sheet.warn(warning.clone()));
+        (summary.doubts.iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
+        self.introduce(lang, &mut sheet);
         let Some(setup) = &self.setup else {
             sheet.warn(text!("lab.not_set_up"));
             return Ok(sheet);
         };
-        let wording = &self.lab.wording;
-        if let Some(equipment) = &wording.equipment {
-            sheet.paragraph(equipment.clone());
-        }
-        (sheet.parts).extend(wording.scheme.as_ref().map(|scheme| scheme.part(setup)));
         sheet.heading(text!("lab.heading.inputs"));
         setup.inputs.show(&self.lab.form, &mut sheet);
         sheet.include(self.reasoning()?);
@@ -38,41 +37,15 @@ impl LabWork {
         self.show_points(store, &mut sheet)?;
         self.show_alternatives(&mut sheet);
         self.show_traces(store, &mut sheet)?;
+        self.show_basis(store, &mut sheet)?;
         sheet.heading(text!("lab.heading.comparison"));
         sheet.include_under(comparison);
-        sheet.heading(text!("lab.heading.conclusion"));
-        sheet.parts.push(Part::Quotation(self.conclusion.clone()));
-        for question in &wording.questions {
-            sheet.paragraph(question.clone());
-        }
-        self.show_basis(store, &mut sheet)?;
+        self.show_own_words(&mut sheet);
         sheet.parts.retain(|part| match part {
             Part::Step(step) => step.role != Role::AsPrinted,
             other => !matches!(other, Part::Erratum(_)),
         });
         Ok(sheet)
-    }
-
-    fn introduce(&self, summary: &Summary, sheet: &mut Sheet) {
-        let work = &self.work;
-        let bench = self.setup.as_ref().map_or("", |setup| &setup.bench.name);
-        sheet.fact(text!("lab.worksheet.input.student"), &work.student);
-        if !work.group.is_empty() {
-            sheet.fact(text!("lab.worksheet.input.group"), &work.group);
-        }
-        if let Some(variant) = work.variant {
-            sheet.fact(text!("lab.worksheet.input.variant"), variant);
-        }
-        sheet.fact(
-            text!("lab.work_and_date"),
-            text!("lab.numbered_on", id = work.id, date = moment(work.created)),
-        );
-        if !bench.is_empty() {
-            sheet.fact(text!("lab.bench.input.name"), bench);
-        }
-        sheet.paragraph(text!("lab.aim", aim = self.lab.wording.aim.clone()));
-        (summary.warnings.iter()).for_each(|warning| sheet.warn(warning.clone()));
-        (summary.doubts.iter()).for_each(|doubt| sheet.doubt(doubt.clone()));
     }
 
     /// What was measured and under which conditions, in a line.
@@ -118,7 +91,10 @@ impl LabWork {
             text!("report.unit"),
             text!("lab.column.origin"),
         ];
-        let mut table = Table::new(text!("lab.points"), headings);
+        if points.iter().any(|point| point.take.evidence.is_some()) {
+            sheet.subheading(text!("report.heading.readings"));
+        }
+        let mut table = Table::new(text!("report.heading.readings"), headings);
         for point in points {
             let mut remarks = vec![Self::provenance(store, &point)?];
             remarks.extend(point.badges());
@@ -173,9 +149,10 @@ impl LabWork {
                 None => traces.push((recording, taken.take.clone())),
             }
         }
-        if !traces.is_empty() {
-            sheet.paragraph(text!("lab.traces"));
+        if traces.is_empty() {
+            return Ok(());
         }
+        sheet.subheading(text!("report.heading.traces"));
         for (recording, take) in &traces {
             let caption = text!(
                 "lab.trace_caption",
@@ -186,6 +163,7 @@ impl LabWork {
             plot.small = traces.len() > 2;
             sheet.plot(plot);
         }
+        sheet.note(text!("lab.traces"));
         Ok(())
     }
 
@@ -214,17 +192,21 @@ impl LabWork {
                 .map_or(text!("lab.no_calibration"), |calibration| {
                     calibration.label()
                 });
+            let device = match recording.origin.simulated {
+                true => text!("report.simulator"),
+                false => recording.origin.device.as_str().into(),
+            };
             table.row([
                 Cell::from(recording.id as usize),
                 moment(recording.started).into(),
-                recording.origin.device.as_str().into(),
+                device.into(),
                 (recording.samples as usize).into(),
                 (recording.lost as usize).into(),
                 calibration.into(),
             ]);
         }
         if !listed.is_empty() {
-            sheet.heading(text!("lab.heading.basis"));
+            sheet.subheading(text!("lab.heading.basis"));
             sheet.table(table);
         }
         Ok(())

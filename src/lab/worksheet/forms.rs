@@ -17,7 +17,7 @@ pub fn worksheet_form() -> Form {
             .optional(),
         Input::text("bench_file").optional(),
         Input::text("conclusion").optional(),
-        Input::text("replies").repeated(1, 100).optional(),
+        Input::text("replies").repeated(0, 100).optional(),
         Input::flag("simulated"),
     ];
     Form::new("lab.worksheet", inputs)

@@ -15,8 +15,8 @@ use std::path::{Path, PathBuf};
 use canvas::Canvas;
 pub use chart::locator;
 
-use crate::message::{ErrorKind, Lang, Result};
-use crate::sheet::{Part, Sheet};
+use crate::message::{ErrorKind, Lang, Result, Text};
+use crate::sheet::{Part, Picture, Sheet};
 use crate::store::save_atomically;
 
 /// The name and layout of a part that is a picture.
@@ -33,8 +33,17 @@ pub fn svg(part: &Part, lang: Lang) -> Result<String> {
     laid_out(part, lang).map_or(Ok(String::new()), |(_, canvas)| paint::svg(&canvas))
 }
 
+/// A plot or drawing as a PNG, or a picture as it is.
+pub fn raster(part: &Part, lang: Lang) -> Result<Picture> {
+    if let Part::Picture(picture) = part {
+        return Ok(picture.clone());
+    }
+    let (_, canvas) = laid_out(part, lang).ok_or_else(|| fault!("report.no_picture"))?;
+    Picture::new(Text::empty(), paint::png(&canvas)?)
+}
+
 /// Saves a sheet's pictures as SVG or PNG, by `path`'s extension. The first takes `path` itself,
-/// the others add their own names to it.
+/// the others add their own names to it. A rig's scheme is no result, and comes last.
 pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBuf>> {
     let extension = super::extension(path);
     let paint = match extension.as_str() {
@@ -49,7 +58,9 @@ pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBu
     };
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let mut saved: Vec<PathBuf> = Vec::new();
-    for (name, canvas) in sheet.parts.iter().filter_map(|part| laid_out(part, lang)) {
+    let mut parts: Vec<_> = sheet.parts.iter().collect();
+    parts.sort_by_key(|part| matches!(part, Part::Drawing(scheme) if !scheme.legend.is_empty()));
+    for (name, canvas) in parts.into_iter().filter_map(|part| laid_out(part, lang)) {
         let name = name.replace(|letter: char| !letter.is_alphanumeric(), "-");
         let mut target = path.with_file_name(format!("{stem}-{name}.{extension}"));
         if saved.is_empty() {

@@ -1,6 +1,6 @@
 //! Lays out a drawing to scale.
 
-use super::canvas::{Canvas, FAINT, INK, Point, between, colour};
+use super::canvas::{Canvas, FAINT, INK, PAPER, Point, between, colour};
 use super::paint::text_width;
 use crate::message::Lang;
 use crate::report::notation::flattened;
@@ -64,6 +64,8 @@ pub fn lay_out(drawing: &Drawing, lang: Lang) -> Canvas {
                 match ink {
                     Ink::Shaded => canvas.fill(points.clone(), FAINT, 0.25),
                     Ink::Tinted(index) => canvas.fill(points.clone(), colour(*index), 0.35),
+                    Ink::Solid(index) => canvas.fill(points.clone(), colour(*index), 1.0),
+                    Ink::Blank => canvas.fill(points.clone(), PAPER, 1.0),
                     _ => {}
                 }
                 outline(&mut canvas, points, *ink);
@@ -107,8 +109,9 @@ fn outline(canvas: &mut Canvas, points: Vec<Point>, ink: Ink) {
     match ink {
         Ink::Outline => canvas.stroke(points, INK, 1.5),
         Ink::Thin => canvas.stroke(points, FAINT, 0.5),
-        Ink::Shaded => canvas.stroke(points, INK, 1.0),
+        Ink::Shaded | Ink::Blank => canvas.stroke(points, INK, 1.0),
         Ink::Tinted(index) => canvas.stroke(points, colour(index), 1.0),
+        Ink::Solid(index) => canvas.stroke(points, colour(index), 2.0),
         Ink::Centre => {
             for pair in points.windows(2) {
                 canvas.dashed(pair[0], pair[1], &[16.0, 3.0, 2.0, 3.0], FAINT);

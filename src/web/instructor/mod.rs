@@ -11,7 +11,7 @@ use axum::routing::get;
 use minijinja::{Value, context};
 
 use super::{Answer, FileFormat, Instructor, Posted, Site, Visit, data, download_file, printable};
-use crate::classroom::{self, Group, Row, answer_key, parse_day};
+use crate::classroom::{self, Group, Reports, Row, answer_key, parse_day};
 use crate::engineering::CALCULATIONS;
 use crate::lab::{Labs, moment};
 use crate::message::{Lang, Result};
@@ -146,6 +146,10 @@ async fn print(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> An
 
 async fn results(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let filter = take_filter(&mut query)?;
+    let reports = match query.take_option("reports", &["html", "docx"])? {
+        Some("docx") => Reports::Docx,
+        _ => Reports::Html,
+    };
     let Some(wanted) = wanted_file(
         query,
         &["csv", "xlsx", "parquet", "html", "zip"],
@@ -165,7 +169,14 @@ async fn results(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> 
     let name = wanted.name(&[&stem, filter.group.as_deref().unwrap_or_default()]);
     download_file(&site, &name, move |site, path| {
         let store = Store::open(&site.folder)?;
-        Group::load(&store, &filter)?.save(&store, visit.lang, wanted.dialect, path, &|_| ())
+        Group::load(&store, &filter)?.save(
+            &store,
+            visit.lang,
+            wanted.dialect,
+            reports,
+            path,
+            &|_| (),
+        )
     })
     .await
 }

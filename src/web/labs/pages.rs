@@ -5,10 +5,10 @@ use axum::response::{Redirect, Response};
 use minijinja::{Value, context};
 
 use super::with_work;
-use crate::lab::{self, LabWork, Summary, Verdict, moment};
+use crate::lab::{self, Flag, LabWork, Summary, Verdict, moment};
 use crate::message::{Digits, Result, Text, fold_lookalikes};
 use crate::report;
-use crate::sheet::{Marked, Part};
+use crate::sheet::{Marked, Part, Sheet};
 use crate::store::{Store, WorkFilter};
 use crate::web::{Answer, Posted, Site, Visit, data, printable};
 
@@ -77,9 +77,17 @@ fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result
     visit.page(&format!("labs/{step}.html"), frame)
 }
 
+/// Without what goes without saying: the page's own banner tells of the simulator, and the example's
+/// constants are the simulator's.
 fn warnings(visit: &Visit, summary: &Summary) -> Value {
+    let needless = [
+        (Flag::Simulated, visit.is_on_simulator()),
+        (Flag::ExampleBench, summary.flags.contains(&Flag::Simulated)),
+    ]
+    .map(|(flag, is_needless)| flag.warning().filter(|_| is_needless));
+    let is_needed = |warning: &&Text| !needless.iter().flatten().any(|it| it == *warning);
     let doubts = summary.doubts.iter().map(|doubt| &doubt.message);
-    let all = summary.warnings.iter().chain(doubts);
+    let all = summary.warnings.iter().filter(is_needed).chain(doubts);
     all.map(|warning| visit.text(warning)).collect()
 }
 
@@ -138,7 +146,10 @@ pub async fn preparation(site: Site, visit: Visit, Path(id): Path<i64>) -> Answe
         // A condition that the calculation supplies, such as the chuck's gap, is what to set.
         let first = work.lab.measurement(None)?.conditions_form(setup);
         let to_set = first.check(&serde_json::json!({})).ok().filter(|values| values.json() != serde_json::json!({}));
-        Ok(context! { lines => lines, to_set => to_set.map(|values| visit.text(&values.in_brief(&first))) })
+        let mut scheme = Sheet::new(Text::empty());
+        scheme.parts.extend(work.lab.scheme(setup));
+        let scheme = (!scheme.parts.is_empty()).then(|| visit.sheet(&scheme)).transpose()?;
+        Ok(context! { lines => lines, scheme => scheme, to_set => to_set.map(|values| visit.text(&values.in_brief(&first))) })
     })
     .await
 }
@@ -175,7 +186,10 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
 pub async fn conclusion(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
     later_step(&site, visit, id, "report", |_, _, visit, work| {
         let summary = work.summary()?;
-        Ok(context! { conclusion => work.conclusion.as_str(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
+        let questions = work.lab.wording.questions.iter().enumerate().map(|(index, question)| {
+            context! { text => visit.text(question), reply => work.replies.get(index).map_or("", String::as_str) }
+        });
+        Ok(context! { conclusion => work.conclusion.as_str(), questions => questions.collect::<Value>(), warnings => warnings(visit, &summary), verdicts => verdicts(visit, &summary) })
     })
     .await
 }

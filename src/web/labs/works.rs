@@ -197,13 +197,12 @@ async fn change(
 }
 
 pub async fn report(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
-    let offered = ["html", "json", "csv", "excel-ru", "xlsx"];
+    let offered = ["html", "docx", "json", "csv", "excel-ru", "xlsx"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
     let format = format.unwrap_or(FileFormat::plain("html"));
     let lang = visit.lang;
     let (name, report) = with_work(&site, id, move |_, store, work| {
-        let mark = visit.simulation_mark(work.points().iter().any(|point| point.take.simulated));
-        let name = format.name(&[&work.lab.name, &id.to_string(), &mark, &work.work.student]);
+        let name = format.name(&[&work.report_name(lang), &work.work.student]);
         Ok((name, work.report(store, lang)?))
     })
     .await?;

@@ -57,7 +57,11 @@ fn a_fit_is_saved_as_plots_and_a_report_and_warns_of_extrapolation() {
         sandbox.read("p.svg").contains("H, мм")
             && sandbox.read("p-factor-2.svg").contains("F, мм²")
     );
-    assert!(sandbox.read("r.html").contains("<sup>0,5000</sup>"));
+    assert!(
+        sandbox
+            .read("r.html")
+            .contains("<msup><mi>H</mi><mn>0,5000</mn>")
+    );
     sandbox.fails(2, &[&fit[..], &["--predict", "100"]].concat());
     sandbox.fails(2, &[&fit[..], &["-o", "t.csv"]].concat());
     assert_eq!(sandbox.read("t.csv"), SPECIMENS);

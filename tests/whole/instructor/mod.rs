@@ -262,7 +262,7 @@ fn every_format_holds_the_table_and_the_archive_each_report() {
         zip::ZipArchive::new(std::fs::File::open(sandbox.path("group.zip")).unwrap()).unwrap();
     let mut report = String::new();
     archive
-        .by_name("___А _1_1 tap 1.html")
+        .by_name("___А _1_1 Tap chuck 1.html")
         .unwrap()
         .read_to_string(&mut report)
         .unwrap();

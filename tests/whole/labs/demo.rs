@@ -1,6 +1,7 @@
 //! The main job: every lab from the simulator, through the port, to its report.
 
 use super::LABS;
+use crate::reports::{assert_russian, document};
 use crate::support::{Sandbox, assert_close};
 
 #[test]
@@ -48,6 +49,8 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
             .all(|recording| recording["lost"] == 0 && recording["simulated"] == true)
     );
     for lab in LABS {
+        assert_russian(&document(&sandbox, &format!("вывод/{lab}.docx")));
+        assert_russian(&sandbox.read(&format!("вывод/{lab}.html")));
         for file in [format!("{lab}.html"), format!("{lab}.csv")] {
             let report = sandbox.read(&format!("вывод/{file}"));
             assert!(

@@ -220,7 +220,11 @@ impl Calibration {
 
     /// Its name and date, marked if it is the simulator's.
     pub fn label(&self) -> Text {
-        let label = Text::from(format!("{}, {}", self.name, self.date));
+        let name = match self.simulated && self.name == Self::simulator().name {
+            true => text!("report.simulator_calibration"),
+            false => self.name.as_str().into(),
+        };
+        let label = name.then(format!(", {}", self.date));
         match self.simulated {
             true => label.then(" (").then(text!("data.simulated")).then(")"),
             false => label,

@@ -1,48 +1,12 @@
 //! A formula as MathML Core, which browsers set without a script.
 
-use super::Notation;
+use super::{Notation, subscript};
 use crate::message::{Lang, Text};
 
 impl Notation {
     /// One `<math>` element, already escaped.
     pub fn mathml(&self, lang: Lang) -> String {
         format!("<math displaystyle=\"true\">{}</math>", self.markup(lang))
-    }
-
-    /// One side of an equation and its `=`. A browser breaks no line inside `<math>`, so a sum comes
-    /// addend by addend; as in Russian print, a broken line ends with its sign.
-    pub fn until_equals(self) -> Vec<Self> {
-        let mut items = match self {
-            Self::Row(items) => items,
-            whole => vec![whole],
-        };
-        items.push(Self::Sign(" = ".into()));
-        let is_break =
-            |item: &Self| matches!(item, Self::Sign(Text::Plain(sign)) if sign.starts_with(' '));
-        let addends = items.split_inclusive(is_break);
-        addends.map(|addend| Self::Row(addend.to_vec())).collect()
-    }
-
-    /// Roughly how wide it is set, in half-widths of a digit.
-    pub fn width(&self) -> usize {
-        match self {
-            Self::Row(items) => items.iter().map(Self::width).sum(),
-            Self::Brackets(inner) | Self::Root(inner) => inner.width() + 3,
-            Self::Fraction(above, below) => above.bare().width().max(below.bare().width()),
-            Self::Power(base, exponent) => base.width() + exponent.bare().width(),
-            Self::WholePower(base, _) => base.width() + 2,
-            _ => (self.text().render(Lang::En).chars())
-                .map(|sign| if " ._".contains(sign) { 1 } else { 2 })
-                .sum(),
-        }
-    }
-
-    /// Without the brackets that a fraction's bar or a raised place makes needless.
-    fn bare(&self) -> &Self {
-        match self {
-            Self::Brackets(inner) => inner,
-            _ => self,
-        }
     }
 
     fn is_tall(&self) -> bool {
@@ -62,14 +26,18 @@ impl Notation {
             Self::Number(number) => format!("<mn>{}</mn>", words(number)),
             Self::Word(word) => format!("<mi mathvariant=\"normal\">{}</mi>", words(word)),
             Self::Sign(sign) => match words(sign).as_str() {
-                spaced @ (" + " | " − " | " = ") => {
+                spaced @ (" + " | " − " | " = " | " × ") => {
                     format!("<mo form=\"infix\">{}</mo>", spaced.trim())
                 }
                 "·" => "<mo lspace=\"0.1em\" rspace=\"0.1em\">·</mo>".to_owned(),
+                bracket @ ("(" | ")" | "/" | "√") => {
+                    format!("<mo stretchy=\"false\">{bracket}</mo>")
+                }
                 other => format!("<mo>{}</mo>", other.trim()),
             },
-            Self::Symbol(symbol) => match escaped(symbol).split_once('_') {
+            Self::Symbol(symbol) => match symbol.split_once('_') {
                 Some((base, index)) => {
+                    let (base, index) = (escaped(base), words(&subscript(index)));
                     format!("<msub><mi>{base}</mi><mtext>{index}</mtext></msub>")
                 }
                 None => format!("<mi>{}</mi>", escaped(symbol)),
@@ -99,7 +67,7 @@ impl Notation {
     }
 }
 
-fn escaped(text: &str) -> String {
+pub(super) fn escaped(text: &str) -> String {
     text.replace('&', "&amp;")
         .replace('<', "&lt;")
         .replace('>', "&gt;")

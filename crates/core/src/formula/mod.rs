@@ -3,8 +3,10 @@
 mod declared;
 mod evaluate;
 mod function;
+mod lines;
 mod mathml;
 mod notation;
+mod omml;
 mod parse;
 mod redo;
 mod terms;
@@ -14,7 +16,7 @@ mod tests;
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 
-pub use notation::Notation;
+pub use notation::{Notation, subscript};
 pub use redo::Operand;
 pub use terms::Terms;
 

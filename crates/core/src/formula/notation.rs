@@ -39,6 +39,14 @@ impl Notation {
         }
     }
 
+    /// Without the brackets that a fraction's bar or a raised place makes needless.
+    pub(super) fn bare(&self) -> &Self {
+        match self {
+            Self::Brackets(inner) => inner,
+            _ => self,
+        }
+    }
+
     fn bracketed_if(self, is_needed: bool) -> Self {
         if is_needed {
             Self::Brackets(self.into())
@@ -48,7 +56,12 @@ impl Notation {
     }
 }
 
-fn sign(text: &str) -> Notation {
+/// A subscript that shortens an English word has a Russian spelling too.
+pub fn subscript(index: &str) -> Text {
+    Text::lookup(format!("report.subscript.{index}")).unwrap_or_else(|| index.into())
+}
+
+pub(super) fn sign(text: &str) -> Notation {
     Notation::Sign(text.into())
 }
 

@@ -11,6 +11,8 @@ pub struct Drawing {
     pub caption: Text,
     /// Drawn in order; the view is fitted around them.
     pub shapes: Vec<Shape>,
+    /// What the numbers on it stand for, from 1.
+    pub legend: Vec<Text>,
 }
 
 #[derive(Debug, Clone)]
@@ -36,6 +38,10 @@ pub enum Ink {
     Centre,
     /// An outline filled with grey.
     Shaded,
+    /// An outline that hides what lies under it.
+    Blank,
+    /// Filled with a plot's colour at full strength, as an arrow's head is.
+    Solid(usize),
     /// An outline filled with a plot's colour.
     Tinted(usize),
 }
@@ -54,6 +60,7 @@ impl Drawing {
             name: name.into(),
             caption,
             shapes,
+            legend: Vec::new(),
         }
     }
 }

@@ -1,5 +1,6 @@
 //! A lab or calculation declares a [`Form`] and returns a [`Sheet`]; every output derives from them.
 
+mod cover;
 mod drawing;
 mod form;
 mod input;
@@ -14,6 +15,7 @@ mod working;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+pub use cover::{Cover, Institution};
 pub use drawing::{Anchor, Drawing, Ink, Shape};
 pub use form::{Form, set_at_path};
 pub use input::{Input, InputKind, Limits, Presence};
@@ -24,6 +26,7 @@ pub use table::{Cell, Table};
 pub use values::Values;
 pub use working::{Role, Step, Working};
 
+use crate::formula::Notation;
 use crate::message::Text;
 use crate::trace::Doubt;
 
@@ -42,17 +45,24 @@ pub struct Sheet {
 
 #[derive(Debug, Clone)]
 pub enum Part {
+    /// Makes the sheet a report to hand in: it prints with a title page and numbered parts.
+    Cover(Box<Cover>),
     Heading(Text),
     Subheading(Text),
     Paragraph(Text),
+    List(Vec<Text>),
     /// A user's own words, with their line breaks.
     Quotation(String),
+    /// A control question, and the student's answer if there is one.
+    Question(Text, String),
     Notice(Tone, Text),
     /// A note on a source's misprint. A student's report leaves it out.
     Erratum(Text),
     /// Labelled values, one to a line.
     Facts(Vec<(Text, Text)>),
     Step(Step),
+    /// A label, and the two sides of an equation that was found rather than worked out.
+    Law(Text, [Notation; 2]),
     Table(Table),
     Plot(Plot),
     Drawing(Drawing),
@@ -95,8 +105,19 @@ impl Sheet {
         self.data.get(key)?.as_f64()
     }
 
+    pub fn cover(&self) -> Option<&Cover> {
+        self.parts.iter().find_map(|part| match part {
+            Part::Cover(cover) => Some(&**cover),
+            _ => None,
+        })
+    }
+
     pub fn heading(&mut self, text: Text) {
         self.parts.push(Part::Heading(text));
+    }
+
+    pub fn subheading(&mut self, text: Text) {
+        self.parts.push(Part::Subheading(text));
     }
 
     pub fn paragraph(&mut self, text: Text) {

@@ -61,7 +61,7 @@ impl Step {
 
     /// `symbol = formula = numbers`.
     pub fn derivation(&self) -> Text {
-        Text::join(self.sides().iter().map(Notation::text), " = ")
+        Notation::equated(&self.sides())
     }
 
     pub fn outcome(&self) -> Text {

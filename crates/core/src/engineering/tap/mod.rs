@@ -128,7 +128,7 @@ fn show_cutting_torque(values: &Values, work: &mut Working) -> Result<f64> {
         times(""),
     );
     if k_material != 1.0 {
-        work.sheet.note(text!("calc.tap.speed_factor"));
+        work.sheet.erratum(text!("calc.tap.speed_factor"));
     }
     Ok(torque)
 }
