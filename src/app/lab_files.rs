@@ -21,7 +21,7 @@ pub fn preview(lab: &Lab, lang: Lang) -> Result<Sheet> {
     for remark in lab.source.iter().flat_map(|source| &source.remarks) {
         sheet.warn(remark.clone());
     }
-    sheet.paragraph(text!("lab.aim", aim = &lab.wording.aim));
+    sheet.paragraph(text!("lab.file.aim", aim = &lab.wording.aim));
     let key = lab_key(lab, &BenchFile::default(), false)?;
     sheet.data.extend(key.data.clone());
     if !lab.variants.is_empty() {

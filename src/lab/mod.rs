@@ -16,7 +16,7 @@ pub use bench::BenchFile;
 pub use comparison::{Comparison, Verdict};
 pub use definition::{Instrument, Lab, Measurement, Setup, Task};
 pub use document::save_toml;
-pub use file::{LabFile, LabFolder, template};
+pub use file::{LARGEST_PICTURE_KB, LabFile, LabFolder, template};
 pub use registry::Labs;
 pub use work::{
     Attempt, Choice, Draft, Flag, LabWork, Offer, Pick, Score, Summary, Take, Taking, Tally, Watch,

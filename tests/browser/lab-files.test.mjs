@@ -26,6 +26,19 @@ browserTest("the guide's lab is uploaded from Notepad, edited, done and removed"
   await page.getByLabel("Файл работы").setInputFiles({ name: "тиски.toml.txt", mimeType: "text/plain", buffer });
   await press("Загрузить");
   await see("tiski.toml");
+  await page.getByLabel("Файл работы").evaluate(async (input) => {
+    const canvas = new OffscreenCanvas(3000, 2000);
+    const noise = new ImageData(3000, 2000);
+    noise.data.forEach((_, at) => (noise.data[at] = at % 4 === 3 ? 255 : Math.imul(at, at ^ 0x9e3779b9) >>> 24));
+    canvas.getContext("2d").putImageData(noise, 0, 0);
+    const files = new DataTransfer();
+    files.items.add(new File([await canvas.convertToBlob({ type: "image/jpeg" })], "стенд.jpg", { type: "image/jpeg" }));
+    if (files.files[0].size < 2e6) throw new Error("the photograph is not large");
+    input.files = files.files;
+    input.dispatchEvent(new Event("change"));
+  });
+  await press("Загрузить");
+  await page.locator("b", { hasText: "стенд.jpg" }).waitFor();
   await shot("lab-files");
 
   await follow("Изменить");
@@ -34,12 +47,12 @@ browserTest("the guide's lab is uploaded from Notepad, edited, done and removed"
   await shot("lab-editor");
   const editor = page.getByLabel("Файл работы");
   await editor.fill(typed.replace("2 * M", "2 * М"));
-  await see("набрано в другой раскладке");
+  await see("там стоит латинская M");
   await press("Показать строку");
   assert.match(await editor.evaluate((it) => it.value.slice(it.selectionStart, it.selectionEnd)), /^formula = "2 \* М/);
   await shot("lab-editor-fault");
-  await editor.fill(typed.replace("repeats = 3", "repeats = 2"));
-  await page.locator("#preview:not(.stale)").waitFor();
+  await editor.fill(`picture = "стенд.jpg"\n${typed.replace("repeats = 3", "repeats = 2")}`);
+  await page.locator("#preview img").waitFor();
   await press("Сохранить");
   await page.waitForURL(/instructor\/labs$/);
 
@@ -65,9 +78,9 @@ browserTest("the guide's lab is uploaded from Notepad, edited, done and removed"
   await shot("own-compare");
 
   await page.goto("/instructor/labs");
-  assert.match((await download(page.getByRole("link", named("Скачать")))).text, /repeats = 2/);
-  await page.getByText("Удалить", { exact: true }).click();
-  await page.getByRole("button", { name: /Да, удалить/ }).click();
+  assert.match((await download(page.getByRole("link", named("Скачать")).first())).text, /repeats = 2/);
+  await page.getByText("Удалить", { exact: true }).first().click();
+  await page.getByRole("button", { name: "Да, удалить tiski" }).click();
   await see("Своих работ пока нет");
   await page.goto("/labs/1/compare");
   await see("согласуется с расчётом");

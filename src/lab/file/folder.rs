@@ -18,7 +18,7 @@ use crate::trace::decode_text;
 
 const LARGEST_FILE_KB: usize = 256;
 /// Every work keeps a copy.
-const LARGEST_PICTURE_KB: usize = 500;
+pub const LARGEST_PICTURE_KB: usize = 500;
 /// Notepad adds `.txt`, and Explorer then hides it.
 const ENDINGS: [&str; 4] = [".toml.toml", ".toml.txt", ".toml", ".txt"];
 const PICTURE_ENDINGS: [&str; 3] = [".png", ".jpg", ".jpeg"];
@@ -120,6 +120,14 @@ fn picture(node: &Node, folder: &Path) -> Result<String> {
         return Err(node.fault(text!("lab.file.no_picture", file = file)));
     }
     let bytes = read_at_most(&path, LARGEST_PICTURE_KB);
+    let bytes = bytes.map_err(|error| {
+        Error::new(
+            error
+                .message
+                .then("; ")
+                .then(text!("lab.file.upload_picture")),
+        )
+    });
     Ok(BASE64_STANDARD.encode(bytes.map_err(|error| node.fault(error.within(file).message))?))
 }
 

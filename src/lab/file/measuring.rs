@@ -155,7 +155,15 @@ impl Declaration {
         }
         let growth = |(at, (condition, value)): (usize, (&Parameter, &f64))| {
             let law = self.laws_of(index).find(|law| law.factors.contains(&at));
+            // A condition whose size is unknown must not carry the load out of the channel's range.
+            let has_size =
+                condition.default.is_some() || condition.max.is_some() || condition.usual.is_some();
             let ratio = (value / condition.typical()).abs().clamp(1e-4, 1e4);
+            let ratio = if has_size || condition.per_step {
+                ratio
+            } else {
+                ratio.powf(0.4)
+            };
             match law {
                 Some(law) if !law.is_power => 0.2 + 0.8 * ratio,
                 _ if condition.per_step => ratio,

@@ -18,7 +18,7 @@ use std::sync::{Arc, LazyLock, Mutex, PoisonError};
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde::{Deserialize, Serialize};
 
-pub use folder::{LabFile, LabFolder, template};
+pub use folder::{LARGEST_PICTURE_KB, LabFile, LabFolder, template};
 
 use super::Lab;
 use super::definition::Scheme;

@@ -15,6 +15,8 @@ use crate::sheet::Sheet;
 const FORMAT: u32 = 1;
 const LONGEST_NAME: usize = 40;
 const MOST_VARIANTS: usize = 200;
+/// Characters in all, since every variant is computed whenever the file is loaded.
+const MOST_IN_FORMULAS: usize = 20_000;
 pub const MOST_ITEMS: usize = 100;
 
 pub const HEAD: [&str; 9] = [
@@ -204,11 +206,17 @@ pub fn calculation(root: &Node, remarks: &mut Vec<Text>) -> Result<Declaration> 
     let likely = |it: &Parameter| Ok(first[&it.quantity.key].as_f64().unwrap_or(it.typical()));
     let mut terms = declared.terms(likely)?;
     let steps = root.list("step", MOST_ITEMS)?;
+    let mut characters = 0;
     for node in steps {
         node.allow(&["key", "label", "unit", "formula", "empirical"])?;
         let mut step = quantity(node, declared.quantities())?;
         let formula = formula(root, node, &step, &declared, &terms)?;
-        step.line = node.need("formula")?.line;
+        let written = node.need("formula")?;
+        step.line = written.line;
+        characters += written.formula()?.chars().count();
+        if characters > MOST_IN_FORMULAS {
+            return Err(written.fault(text!("lab.file.too_much_formula", most = MOST_IN_FORMULAS)));
+        }
         if let Some(number) = formula.needless_factor(&terms, step.unit) {
             let remark = text!("lab.file.needless_factor", number = number);
             remarks.push(at_line(step.line, &step.key, remark).message);

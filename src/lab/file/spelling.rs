@@ -8,7 +8,17 @@ pub fn unknown(what: Text, typed: &str, known: &[&str]) -> Text {
         Some(meant) if meant.to_lowercase() == typed.to_lowercase() => {
             text!("lab.file.other_case", meant = meant)
         }
-        Some(meant) if look(meant) == look(typed) => text!("lab.file.look_alike", meant = meant),
+        Some(meant) if look(meant) == look(typed) => {
+            let mut pairs = typed.chars().zip(meant.chars());
+            let (typed, wanted) =
+                (pairs.find(|(a, b)| !a.to_lowercase().eq(b.to_lowercase()))).unwrap_or_default();
+            text!(
+                "lab.file.look_alike",
+                meant = meant,
+                typed = in_words(typed),
+                wanted = in_words(wanted)
+            )
+        }
         Some(meant) => text!("lab.file.perhaps", meant = meant),
         None if known.is_empty() => return what,
         None => text!(
@@ -17,6 +27,15 @@ pub fn unknown(what: Text, typed: &str, known: &[&str]) -> Text {
         ),
     };
     what.then("; ").then(advice)
+}
+
+fn in_words(sign: char) -> Text {
+    match sign {
+        '0'..='9' => text!("lab.file.sign.digit", sign = sign),
+        'Ͱ'..='Ͽ' => text!("lab.file.sign.greek", sign = sign),
+        'Ѐ'..='ӿ' => text!("lab.file.sign.cyrillic", sign = sign),
+        _ => text!("lab.file.sign.latin", sign = sign),
+    }
 }
 
 fn nearest<'a>(typed: &str, known: &[&'a str]) -> Option<&'a str> {

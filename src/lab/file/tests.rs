@@ -2,6 +2,7 @@ use std::path::Path;
 
 use super::*;
 use crate::lab::Labs;
+use crate::lab::work::Body;
 use crate::message::Lang;
 
 const VICE: &str = r#"format = 1
@@ -49,8 +50,9 @@ fn a_file_reads_alike_however_notepad_or_word_saves_it() {
     let typed = VICE.replace('\n', "\r\n");
     let marked = format!("\u{feff}{typed}");
     let wide = |order: fn(u16) -> [u8; 2]| marked.encode_utf16().flat_map(order).collect();
-    let saved: [Vec<u8>; 6] = [
+    let saved: [Vec<u8>; 7] = [
         marked.clone().into(),
+        format!("```toml\n{VICE}```\n").into(),
         wide(u16::to_le_bytes),
         wide(u16::to_be_bytes),
         encoding_rs::WINDOWS_1251.encode(&typed).0.into(),
@@ -65,6 +67,16 @@ fn a_file_reads_alike_however_notepad_or_word_saves_it() {
         let expected = 20.0 / 18.0 / 10f64.to_radians().tan();
         assert!((first_result(&lab) / expected - 1.0).abs() < 1e-12);
     }
+}
+
+#[test]
+fn a_definition_stored_in_format_2_of_the_journal_gives_its_lab() {
+    let stored =
+        serde_json::json!({"format": 2, "entry": "definition", "name": "vice", "text": VICE});
+    let Ok(Body::Definition(kept)) = Body::read(&stored.to_string()) else {
+        panic!("it is no definition");
+    };
+    assert!((first_result(&kept.lab().unwrap()) - 6.3014).abs() < 1e-4);
 }
 
 #[test]
@@ -91,7 +103,7 @@ fn a_fault_is_told_by_file_line_and_name() {
         ("key = \"d\"", "key = \"T\"", 9, "taken in line 5"),
         ("key = \"d\"", "key = \"?\"", 9, "UTF-8"),
         ("default = 18", "default = 18,5", 11, "0.5"),
-        ("T = 10", "Т = 10", 13, "“T”? It looks alike"),
+        ("T = 10", "Т = 10", 13, "the Latin T where the Cyrillic Т"),
         ("T = 10", "d = 10", 12, "variant 1 gives no value for T"),
         ("T = 20", "T = 70", 15, "variant 2"),
         (
@@ -122,6 +134,19 @@ fn a_fault_is_told_by_file_line_and_name() {
         assert!(told.starts_with(&place) && told.contains(words), "{told}");
         assert!(!error.text().render(Lang::Ru).contains('⟦'));
     }
+}
+
+#[test]
+fn formulas_too_long_in_all_are_refused() {
+    let step = |number| {
+        format!(
+            "[[step]]\nkey = 's{number}'\nformula = '{}1'\n",
+            "1+".repeat(990)
+        )
+    };
+    let with = |count| read(VICE.to_owned() + &(0..count).map(step).collect::<String>());
+    assert!(with(10).is_ok());
+    assert!(with(11).is_err_and(|error| error.to_string().contains("together")));
 }
 
 #[test]

@@ -7,7 +7,7 @@ use minijinja::context;
 use serde_json::{Value, json};
 
 use crate::app::lab_files;
-use crate::lab::{LabFile, LabFolder, template};
+use crate::lab::{LARGEST_PICTURE_KB, LabFile, LabFolder, template};
 use crate::message::Lang;
 use crate::web::{Answer, Instructor, Posted, Site, Upload, Visit, data, download};
 
@@ -22,10 +22,13 @@ pub fn routes() -> Router<Site> {
 
 fn listing(folder: &LabFolder, lang: Lang) -> Value {
     let row = |found: LabFile| {
+        let source = (found.lab.iter()).filter_map(|lab| lab.source.as_ref());
+        let remarks = source.flat_map(|source| &source.remarks);
         json!({
             "file": found.file,
             "name": found.name,
             "title": found.lab.as_ref().ok().map(|lab| lab.wording.title.render(lang)),
+            "warnings": remarks.map(|remark| remark.render(lang)).collect::<Value>(),
             "error": found.lab.as_ref().err().map(|error| error.text().render(lang)),
         })
     };
@@ -46,7 +49,10 @@ async fn in_folder<T: Send + 'static>(
 async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
     in_folder(site, move |folder| {
         let labs = data(listing(&folder, visit.lang));
-        visit.page("instructor/labs.html", context! { labs })
+        visit.page(
+            "instructor/labs.html",
+            context! { labs, most_bytes => LARGEST_PICTURE_KB << 10 },
+        )
     })
     .await
 }

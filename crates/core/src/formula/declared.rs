@@ -60,7 +60,9 @@ impl Formula {
             1e3, 1e-3, 1e6, 1e-6, 30.0, 60.0, 6e4, 9550.0, 1020.0, 61_200.0,
         ];
         let mut numbers = self.tree.numbers.iter().copied();
-        let found = numbers.find(|number| FACTORS.contains(number))?;
+        let is_factor =
+            |number: &f64| FACTORS.contains(number) || *number == 100.0 && unit == Unit::Percent;
+        let found = numbers.find(is_factor)?;
         self.work(terms, unit).ok()?.needs_units.then_some(found)
     }
 }

@@ -187,7 +187,7 @@ impl Compound {
             "" | "^1" => return Some(unit),
             power => power.trim_start_matches('^').parse().ok()?,
         };
-        if !(-9..=9).contains(&power) || power == 0 || unit.english.contains(['·', '/']) {
+        if !(-9..=9).contains(&power) || power == 0 || unit.russian.contains(['·', '/']) {
             return None;
         }
         let raised = superscript(&power.to_string());
@@ -199,12 +199,15 @@ impl Compound {
 
     fn joined(mut self, sign: &str, next: Self) -> Self {
         let is_divisor = sign == "/";
-        let (open, close) = match is_divisor && next.english.contains(['·', '/']) {
-            true => ("(", ")"),
-            false => ("", ""),
-        };
-        self.english += &[sign, open, &next.english, close].concat();
-        self.russian += &[sign, open, &next.russian, close].concat();
+        for (own, added) in [
+            (&mut self.english, next.english),
+            (&mut self.russian, next.russian),
+        ] {
+            *own += &match is_divisor && added.contains(['·', '/']) {
+                true => format!("/({added})"),
+                false => format!("{sign}{added}"),
+            };
+        }
         self.scale = (self.scale).times(next.scale, if is_divisor { -1 } else { 1 });
         self
     }
@@ -237,27 +240,34 @@ impl Compound {
             Some(above.joined("/", bracketed(part).or_else(|| lone(part))?))
         })
     }
+
+    fn of_typed(typed: &str) -> Option<Self> {
+        let named = Unit::parse(typed);
+        match typed {
+            "" | "1" | "-" | "–" | "—" => Some(Self::named(Unit::One)),
+            _ if typed.chars().count() > LONGEST => None,
+            // Old papers write a torque as кг·м, and `N-m` has no sign of ours.
+            _ if named.is_some_and(|unit| unit.dimension() == Dimension::TORQUE)
+                && Self::of_symbol(typed).is_none() =>
+            {
+                named.map(Self::named)
+            }
+            _ => (Unit::from_symbol(typed).map(Self::named)).or_else(|| Self::of_quotient(typed)),
+        }
+    }
 }
 
 impl Unit {
     /// The unit that a person declares for a quantity, in either alphabet: `GPa`, `кгс/мм2`,
     /// `об/мин`, `N·m/rad`. None, `1` or a dash is a pure number.
     pub fn declared(typed: &str) -> Option<Self> {
-        let typed = typed.replace('\u{a0}', " ");
-        let typed = typed.trim();
-        let named = Self::parse(typed);
-        match typed {
-            "" | "1" | "-" | "–" | "—" => Some(Self::One),
-            _ if typed.chars().count() > LONGEST => None,
-            // Old papers write a torque as кг·м, and `N-m` has no sign of ours.
-            _ if named.is_some_and(|unit| unit.dimension() == Dimension::TORQUE)
-                && Compound::of_symbol(typed).is_none() =>
-            {
-                named
-            }
-            _ => (Self::from_symbol(typed))
-                .or_else(|| Compound::of_quotient(typed).map(Compound::into_unit)),
-        }
+        let unit = Compound::of_typed(typed.replace('\u{a0}', " ").trim())?;
+        // Only its symbol is stored, so that must mean the same.
+        let again = Compound::of_typed(&unit.english)?;
+        let is_same = again == unit
+            && again.scale.dimension == unit.scale.dimension
+            && (again.scale.size / unit.scale.size - 1.0).abs() < 1e-12;
+        is_same.then(|| again.into_unit())
     }
 
     /// The unit with just this symbol, named or not.
@@ -323,7 +333,7 @@ mod tests {
     #[test]
     fn what_is_no_unit_or_has_two_readings_is_refused() {
         for typed in [
-            "furlong", "W/m·K", "mm^", "mm^99", "N/", "/s", "()", "Nm^2", "5 mm",
+            "furlong", "W/m·K", "mm^", "mm^99", "N/", "/s", "()", "Nm^2", "nм**m", "5 mm",
         ] {
             assert_eq!(Unit::declared(typed), None, "{typed}");
         }

@@ -8,7 +8,7 @@ pub enum Quotes {
 }
 
 /// Quotes the keys that are not Latin, such as `α = 30`, and takes out what Word and old programs
-/// leave: no-break spaces and bare carriage returns.
+/// leave: no-break spaces and bare carriage returns. A fence copied from a manual becomes a remark.
 pub fn mend_toml(text: &str, quotes: Quotes) -> String {
     let text = (text.replace("\r\n", "\n").replace('\r', "\n")).replace('\u{a0}', " ");
     let (mut mended, mut rest) = (String::with_capacity(text.len()), text.as_str());
@@ -19,7 +19,11 @@ pub fn mend_toml(text: &str, quotes: Quotes) -> String {
             rest = after;
             continue;
         }
+        if rest.starts_with("```") {
+            mended.push('#');
+        }
         let length = match sign {
+            '`' if mended.ends_with('#') => rest.find('\n'),
             '#' => rest.find('\n'),
             '"' | '\'' => string_length(rest, sign),
             _ if is_in_key(sign) => rest.find(|sign| !is_in_key(sign)),
