@@ -6,8 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
+from uuid import uuid4
 
 from figures import require
 from program import Argument, Udm
@@ -20,16 +22,24 @@ class Daemon:
     pid: int
     address: str
 
-    def fetch(self, path: str, method: str = "GET", fields: object = None) -> bytes:
+    def send(self, method: str, path: str, body: bytes | None = None, media_type: str = "") -> bytes:
         with closing(HTTPConnection(self.address, timeout=TIMEOUT_S)) as connection:
-            if fields is None:
-                connection.request(method, path)
-            else:
-                connection.request(method, path, json.dumps(fields), {"Content-Type": "application/json"})
+            connection.request(method, path, body, {"Content-Type": media_type} if media_type else {})
             response = connection.getresponse()
-            body = response.read()
-        require(response.status < 300, f"{method} {path} gave {response.status}: {body[:300]!r}")
-        return body
+            answer = response.read()
+        require(response.status < 300, f"{method} {path} gave {response.status}: {answer[:300]!r}")
+        return answer
+
+    def fetch(self, path: str, method: str = "GET", fields: object = None) -> bytes:
+        if fields is None:
+            return self.send(method, path)
+        return self.send(method, path, json.dumps(fields).encode(), "application/json")
+
+    def upload(self, file: Path) -> Any:
+        boundary = uuid4().hex
+        head = f'--{boundary}\r\nContent-Disposition: form-data; name="file"; filename="{file.name}"\r\n\r\n'
+        body = b"".join([head.encode(), file.read_bytes(), f"\r\n--{boundary}--\r\n".encode()])
+        return json.loads(self.send("POST", "/api/v1/recordings", body, f"multipart/form-data; boundary={boundary}"))
 
     def api(self, route: str, method: str = "GET", fields: object = None) -> Any:
         return json.loads(self.fetch(f"/api/v1{route}", method, fields))
