@@ -143,7 +143,9 @@ impl Packer {
         self.queue(span, block.scans(), block.overloaded, data);
     }
 
-    fn queue(&mut self, span: Span, scans: usize, overloaded: u64, data: Vec<u8>) {
+    fn queue(&mut self, span: Span, scans: usize, overloaded: u64, mut data: Vec<u8>) {
+        // Steady values pack to almost nothing, and then a batch holds very many blocks.
+        data.shrink_to_fit();
         let batch = &mut self.unsaved;
         batch.bytes += data.len();
         batch.blocks.push(Stored {

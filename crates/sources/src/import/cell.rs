@@ -116,11 +116,11 @@ pub fn classify(cell: &str) -> (CellKind, f64) {
     if cell.len() > 64 || !cell.bytes().any(|byte| byte.is_ascii_digit()) {
         return (CellKind::Word, f64::NAN);
     }
-    match spelled_number(cell) {
-        Some(number) => number,
-        None if clock_time(cell).is_some() => (CellKind::Stamp, f64::NAN),
-        None => (CellKind::Word, f64::NAN),
-    }
+    let value = match cell.contains(':') {
+        true => clock_time(cell).map(|_| (CellKind::Stamp, f64::NAN)),
+        false => spelled_number(cell),
+    };
+    value.unwrap_or((CellKind::Word, f64::NAN))
 }
 
 fn is_missing(cell: &str) -> bool {
@@ -212,7 +212,10 @@ impl Date {
             false => &PLAIN,
         };
         let read = |forms: &[&str]| {
-            (forms.iter()).find_map(|form| NaiveDate::parse_from_str(cell, form).ok())
+            // Trying a form is slow, and a log has a date in every row.
+            let fits = |form: &&&str| form.contains('-') == cell.contains('-');
+            let mut fitting = forms.iter().filter(fits);
+            fitting.find_map(|form| NaiveDate::parse_from_str(cell, form).ok())
         };
         let slashed = match cell.contains('/') {
             true => [["%m/%d/%y", "%m/%d/%Y"], ["%d/%m/%y", "%d/%m/%Y"]].map(|it| read(&it)),

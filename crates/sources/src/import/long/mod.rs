@@ -95,7 +95,8 @@ fn join<T>(
     time: &TimeOptions,
     take: impl FnOnce(Opening, Traces<'_>) -> Result<T>,
 ) -> Result<Option<(T, Result<Streamed>)>> {
-    let is_telling = |first: &Piece| first.table.lines.len() >= JUDGED_ROWS;
+    let is_telling =
+        |first: &Piece| first.table.lines.len() >= JUDGED_ROWS && !first.table.findings.has_rivals;
     let Some(first) = pieces.next().flatten().filter(is_telling) else {
         return Ok(None);
     };
