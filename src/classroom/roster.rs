@@ -110,7 +110,8 @@ fn group_title(cells: &[String]) -> Option<String> {
 fn is_footer(cells: &[String], columns: &Columns) -> bool {
     const WORDS: &str = "итого всего количество кол-во число численность number \
         староста куратор декан преподаватель секретарь \
-        зав заведующий зам директор подпись дата примечание total count signature date instructor";
+        зав заведующий зам директор ассистент доцент профессор методист \
+        подпись дата примечание total count signature date instructor";
     let opening = cells.iter().find(|cell| !cell.is_empty());
     let name = columns.names.first().and_then(|&index| cells.get(index));
     opening.into_iter().chain(name).any(|cell| {
@@ -121,6 +122,18 @@ fn is_footer(cells: &[String], columns: &Columns) -> bool {
             .to_lowercase();
         WORDS.split(' ').any(|word| word == first) || cell.starts_with("___")
     })
+}
+
+/// A count or a remark in the column of names. Under numbered students, an unnumbered line is a
+/// name only if it is written as one.
+fn is_remark(name: &str, lacks_number: bool) -> bool {
+    name.starts_with(|sign: char| sign.is_ascii_digit()) && name.contains(' ')
+        || name.contains(':')
+        || lacks_number
+            && name
+                .split(' ')
+                .take(2)
+                .any(|word| word.starts_with(char::is_lowercase))
 }
 
 /// Two titles, one heading of names twice, or with no header two full names, in one row.
@@ -162,7 +175,7 @@ pub fn parse(
         .take(20)
         .enumerate()
         .find_map(|(at, row)| Some((at, Columns::of_header(&row.1, &labs.all())?)));
-    let (mut students, mut titled) = (Vec::new(), None);
+    let (mut students, mut titled, mut is_numbered) = (Vec::new(), None, false);
     for (at, (line, cells)) in rows.iter().enumerate() {
         let place = |error: Error| error.within(text!("group.class.line", line = *line));
         let bare = Columns::of_bare_row(cells);
@@ -201,9 +214,15 @@ pub fn parse(
             .split_once(['.', ')'])
             .filter(|(number, _)| number.parse::<u16>().is_ok());
         let name = numbered.map_or(name.as_str(), |(_, rest)| rest.trim());
-        if name.is_empty() || name.parse::<u16>().is_ok() {
+        let has_number = numbered.is_some() || parse_number(cell(&0)).is_some();
+        let lacks_number = is_numbered && !has_number;
+        if name.is_empty()
+            || name.parse::<u16>().is_ok()
+            || !has_number && is_remark(name, lacks_number)
+        {
             continue;
         }
+        is_numbered |= has_number;
         let own = columns
             .group
             .as_ref()
@@ -299,6 +318,9 @@ mod tests {
     fn what_surrounds_a_list_is_no_student() {
         let text = "ФИО;Вариант;Примечание\n\"Student\n1\";2.0;староста\n\nКуратор группы Орлов;;\nВСЕГО: 1;;\n";
         assert_eq!(parsed(text, Some("A")).unwrap(), ["A/Student 1/Some(2)"]);
+        let text =
+            "№;ФИО\n1;Student 1\n;Student 2\n;2 чел.\n;Явка: 2\n;Начальник учебного отдела\n";
+        assert_eq!(parsed(text, Some("A")).unwrap().len(), 2);
         for (text, cause) in [
             ("№;ФИО;№;ФИО\n1;Орлов;1;Ким\n", "side by side"),
             ("Ann Lee;Bob Ray\n", "side by side"),

@@ -13,11 +13,13 @@ pub fn turned(table: &Table, headings: &[String]) -> Option<(Header, Vec<Column>
         let cell = |row| column.word(row).unwrap_or_default().to_owned();
         (0..rows).map(cell).collect()
     };
-    let labels = table.columns.first().filter(|it| it.words().len() == rows);
-    let beside = labels.and(table.columns.get(1)).filter(|column| {
+    let is_margin = |column: &&Column| column.words().len() == 0 && !column.is_numeric();
+    let columns = &table.columns[table.columns.iter().take_while(is_margin).count()..];
+    let labels = columns.first().filter(|it| it.words().len() == rows);
+    let beside = labels.and(columns.get(1)).filter(|column| {
         column.numbers.iter().all(|it| it.is_nan()) && are_units(column.words().map(|it| it.1))
     });
-    let points = &table.columns[labels.iter().chain(&beside).count()..];
+    let points = &columns[labels.iter().chain(&beside).count()..];
     let [names, units] = [labels, beside].map(|column| column.map(cells).unwrap_or_default());
     let is_full = |row: &usize| points.iter().all(|point| !point.numbers[*row].is_nan());
     // A row that is not full is a note, such as the largest value.

@@ -3,6 +3,7 @@
 use super::cell::{CellKind, classify};
 use super::grid::Grid;
 use super::layout::{Header, Region};
+use super::stamps::ticks_of;
 use super::table::Table;
 use crate::quantity::Unit;
 use crate::trace::is_unit;
@@ -116,8 +117,33 @@ impl Preamble {
         })
     }
 
+    /// The time between rows, from a line such as `Sample interval (ms): 2`.
+    fn interval_s(&self) -> Option<f64> {
+        const KEYS: [&str; 7] = [
+            "sample interval",
+            "sampling interval",
+            "sampling period",
+            "increment",
+            "delta t ",
+            "шаг по времени",
+            "период опроса",
+        ];
+        self.lines().find_map(|line| {
+            let line = line.to_lowercase();
+            let rest = KEYS.iter().find_map(|key| line.strip_prefix(key))?;
+            let words = rest.split([' ', ':', '=', '(', ')', '[', ']']);
+            let words = words
+                .map(|it| it.trim_matches(','))
+                .filter(|it| !it.is_empty());
+            let (numbers, units): (Vec<_>, Vec<_>) =
+                words.partition(|it| classify(it).0.is_number());
+            let ticks_per_s = units.first().map_or(Some(1.0), |unit| ticks_of(unit))?;
+            Some(classify(numbers.first()?).1 / ticks_per_s).filter(|it| (1e-12..1e9).contains(it))
+        })
+    }
+
     pub fn apply(&self, table: &mut Table) {
-        table.rate_hz = self.rate_hz();
+        table.rate_hz = (self.rate_hz()).or_else(|| Some((1.0 / self.interval_s()?, false)));
         if let (Some((_, start, increment)), Some(time)) =
             (self.oscilloscope(), table.columns.first_mut())
         {

@@ -62,12 +62,15 @@ pub fn split_column(sheet: &Grid, options: &Options) -> Result<Option<Grid>> {
     Ok(Some(grid))
 }
 
-/// Excel opens a file with a foreign separator as one column, and saves each line in quotes.
+/// Excel opens a file with a foreign separator as one column, and saves each line as a cell: in
+/// quotes, or before empty cells.
 fn unwrapped(line: &str) -> Option<String> {
-    let inner = line
-        .trim_end_matches([';', ','])
-        .strip_prefix('"')?
-        .strip_suffix('"')?;
+    let cell = line.trim_end_matches([';', ',']);
+    let Some(quoted) = cell.strip_prefix('"') else {
+        let is_alone = line.ends_with(';') && !cell.contains([';', '\t']);
+        return is_alone.then(|| cell.to_owned());
+    };
+    let inner = quoted.strip_suffix('"')?;
     (!inner.replace("\"\"", "").contains('"')).then(|| inner.replace("\"\"", "\""))
 }
 

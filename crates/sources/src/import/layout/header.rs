@@ -77,7 +77,7 @@ impl Finder<'_> {
     /// about each channel.
     fn header_with_units(&self, piece: &Region) -> Option<Header> {
         let has_number = |row: &usize| self.kinds(*row).iter().any(|kind| kind.is_number());
-        // A channel may be named by a number, if most others are not.
+        // A channel or the specimen may go by a number, if most other cells are words.
         let is_mostly_words = |row: &usize| {
             let words = self
                 .kinds(*row)
@@ -85,7 +85,6 @@ impl Finder<'_> {
                 .filter(|kind| **kind == CellKind::Word);
             (words.count() * 2 > piece.width || counts_up(&self.texts(*row)))
                 && self.width(*row) == piece.width
-                && self.class(*row) == Class::Labelled
                 && !self.label(*row).ends_with([':', '='])
         };
         let above = (0..piece.span().start).rev().take(REACH);

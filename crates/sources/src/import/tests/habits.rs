@@ -57,6 +57,10 @@ fn of_a_header_in_many_rows_any_row_names_a_column() {
             "No;Fx;Fy;Fz\nraw;raw;raw;raw\nrow;X;X;X\n1;2;3;4\n",
             "No Fx Fy Fz: 1 2 3 4",
         ),
+        (
+            "7,Time,Travel,Force\n,(s),(mm),(kN)\n,0,1,2\n,1,3,4\n",
+            "7 Time[s] Travel[mm] Force[kN]: NaN 0 1 2 | NaN 1 3 4",
+        ),
         ("#t/s,F/N\n0,5\n1,6\n", "t/s[s] F/N[N]: 0 5 | 1 6"),
         ("#,time,F\n0.5,5\n1.5,6\n", "time F: 0.5 5 | 1.5 6"),
     ]);
@@ -77,6 +81,7 @@ fn a_short_record_outranks_the_longer_list_of_sizes_above_it() {
 fn a_table_runs_across_where_its_rows_have_the_units() {
     let meant = "H[мм] P[Н]: 1 5 | 2 6 | 3 7";
     assert_reads(&[
+        (";H, мм;1;2;3\n;P, Н;5;6;7\n", meant),
         ("H;мм;1;2;3\nP;Н;5;6;7\n", meant),
         ("Опыт;а;б;в\nH, мм;1;2;3\nP, Н;5;6;7\n", meant),
         (
@@ -144,6 +149,8 @@ fn a_file_that_a_second_program_handled_is_read_as_the_first_wrote_it() {
             "\"t;F\",,\n\"0,5;1,5\",,\n\"1;2,5\",,\n",
             "t F: 0.5 1.5 | 1 2.5",
         ),
+        ("t,F;;\n0.5,1.5;;\n1,2.5;;\n", "t F: 0.5 1.5 | 1 2.5"),
+        ("F;\n0,5;\n1,25;\n", "F: 0.5 | 1.25"),
         ("\"F\"\n\"0,5\"\n\"1,25\"\n", "F: 0.5 | 1.25"),
         (
             "10:00:01\t5;6,5\n10:00:02\t7;8\n",

@@ -25,6 +25,7 @@ fn time_is_found_in_its_usual_forms_and_a_guess_is_said() {
             "",
         ),
         ("t_us,F\n4294467296,1\n0,1\n500000,1\n", ""),
+        ("Sample interval (ms):,500\nF,G\n1,1\n1,1\n1,1\n", ""),
         ("Sampling rate [Hz]:,2\nF,G\n1,1\n1,1\n1,1\n", ""),
         (
             "Sample rate: 2,000 Hz\nF\tG\n1\t1\n1\t1\n1\t1\n",
