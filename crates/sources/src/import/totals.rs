@@ -42,8 +42,10 @@ pub fn unlabelled(table: &Table) -> Option<u32> {
         if last.is_nan() || sum.is_nan() || spread <= 1e-9 * mean.abs() {
             continue;
         }
-        // The row is rounded for show, which a hundredth of the spread allows for.
-        if (last - mean).abs().min((last - sum).abs()) > 0.01 * spread {
+        // The row is rounded for show: to its last decimal, or within a hundredth of the spread.
+        let decimals = last.to_string().split_once('.').map(|it| it.1.len() as i32);
+        let rounding = decimals.map_or(0.0, |decimals| 0.5 / 10f64.powi(decimals));
+        if (last - mean).abs().min((last - sum).abs()) > rounding.max(0.01 * spread) {
             return None;
         }
         matching += 1;

@@ -193,6 +193,8 @@ fn means_and_notes_are_not_points() {
     ]);
     let rows = "H;P\n1;10\n2;25\n3;31\n4;50\n";
     assert_eq!(doubts(read(&format!("{rows}2,5;29\n"))), ["totals"]);
+    let rounded = "S;P\n0,1;10\n0,2;25\n0,4;31\n0,2;50\n0,2;29\n";
+    assert_eq!(doubts(read(rounded)), ["totals"]);
     let remarked = rows.replacen('P', "P;Note", 1) + "2;30;среднее\n";
     assert_eq!(doubts(read(&remarked)), ["totals"]);
     assert!(doubts(read(&format!("{rows}2,5;27\n"))).is_empty());
