@@ -1,6 +1,6 @@
 //! A fit as plots: the law against each factor with its bands, and the residuals.
 
-use super::fits::equation;
+use super::fits::{equation, symbol};
 use super::{heading, in_unit};
 use crate::fit::{Fit, Model, Prediction};
 use crate::message::{Digits, Text};
@@ -60,8 +60,8 @@ pub fn fit_plots(fit: &Fit, simulated: bool) -> Vec<Plot> {
         let mut plot = Plot::new(
             format!("factor-{}", index + 1),
             caption(fit, index, &held),
-            axis(heading(&factor.name, &factor.unit)),
-            axis(heading(&response.name, &response.unit)),
+            axis(heading(symbol(factor), &factor.unit)),
+            axis(heading(symbol(response), &response.unit)),
         );
         plot.stamp_if_simulated(simulated);
         plot.small = factors.len() > 1;
@@ -95,12 +95,12 @@ pub fn fit_plots(fit: &Fit, simulated: bool) -> Vec<Plot> {
 
 fn caption(fit: &Fit, index: usize, held: &[f64]) -> Text {
     let factors = &fit.points.factors;
-    let (y, x) = (&fit.points.response.name, &factors[index].name);
+    let (y, x) = (symbol(&fit.points.response), symbol(&factors[index]));
     let others = (0..factors.len())
         .filter(|&other| other != index)
         .map(|other| {
             let value = Text::Number(held[other], Digits::AtMost(4));
-            Text::from(&factors[other].name)
+            symbol(&factors[other])
                 .then(" = ")
                 .then(in_unit(value, &factors[other].unit))
         });

@@ -80,7 +80,7 @@ pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
         .chain(&fit.points.factors);
     let units: Vec<Text> = variables
         .filter(|variable| !variable.unit.is_empty())
-        .map(|variable| heading(&variable.name, &variable.unit))
+        .map(|variable| heading(symbol(variable), &variable.unit))
         .collect();
     if !units.is_empty() {
         sheet.fact(text!("analysis.fit.units"), Text::join(units, "; "));
@@ -93,7 +93,7 @@ pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
             .iter()
             .filter_map(|&point| fit.points.rows.get(point).copied());
         sheet.fact(
-            text!("analysis.fit.series", name = &factor.name),
+            text!("analysis.fit.series", name = symbol(factor)),
             Text::join(rows, ", "),
         );
     }
@@ -119,14 +119,23 @@ pub fn tell_fit(sheet: &mut Sheet, fit: &Fit) {
     }
 }
 
+/// One letter may have a subscript, as in `M_d`. The underscore in `force_n` is no such thing.
+pub(super) fn symbol(Variable { name, .. }: &Variable) -> Text {
+    let (base, index) = name.split_once('_').unwrap_or((name, "1"));
+    let is_index = !index.is_empty() && index.chars().all(char::is_alphanumeric);
+    match base.chars().count() == 1 && base.chars().all(char::is_alphabetic) && is_index {
+        true => Text::Symbol(name.clone()),
+        false => name.into(),
+    }
+}
+
 /// `P = 0.412 · H^0.203 · F^0.898`, or `y = 1.2 − 0.5·x + 3·x^2`.
 pub fn law(fit: &Fit) -> [Notation; 2] {
     let factors = &fit.points.factors;
     let sign = |sign: &str| Notation::Sign(sign.into());
-    // An underscore in a column's name is no subscript.
-    let named = |Variable { name, .. }: &Variable| match name.chars().all(char::is_alphabetic) {
-        true => Notation::Symbol(name.clone()),
-        false => Notation::Word(name.into()),
+    let named = |variable: &Variable| match symbol(variable) {
+        Text::Symbol(symbol) => Notation::Symbol(symbol),
+        words => Notation::Word(words),
     };
     let raised = |base: &Variable, power: Text| {
         let is_word = (base.name.chars()).all(|sign| sign.is_alphanumeric() || sign == '_');
@@ -171,7 +180,8 @@ pub fn equation(fit: &Fit) -> Text {
     fn line(part: &Notation) -> Text {
         match part {
             Notation::Row(items) => Text::Sequence(items.iter().map(line).collect()),
-            Notation::Power(base, power) => base.text().then(superscript(power.text())),
+            Notation::Symbol(symbol) => Text::Symbol(symbol.clone()),
+            Notation::Power(base, power) => line(base).then(superscript(power.text())),
             other => other.text(),
         }
     }
@@ -219,7 +229,7 @@ fn coefficients(fit: &Fit) -> Table {
     ];
     let mut table = Table::new(text!("analysis.fit.coefficients"), headings);
     for (index, estimate) in fit.coefficients.iter().enumerate() {
-        let factor = |at: usize| &fit.points.factors[at].name;
+        let factor = |at: usize| symbol(&fit.points.factors[at]);
         let name = match (fit.model, index.checked_sub(1)) {
             (Model::Power(_), None) => "C".into(),
             (Model::Power(_), Some(at)) => text!("analysis.fit.exponent", name = factor(at)),
@@ -239,14 +249,14 @@ fn coefficients(fit: &Fit) -> Table {
 }
 
 fn factor_headings(fit: &Fit) -> impl Iterator<Item = Text> {
-    (fit.points.factors.iter()).map(|factor| heading(&factor.name, &factor.unit))
+    (fit.points.factors.iter()).map(|factor| heading(symbol(factor), &factor.unit))
 }
 
 /// Shows the law at each set of factors with its prediction interval, and sets `predictions`.
 fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()> {
     let response = &fit.points.response;
     let headings = factor_headings(fit).chain([
-        heading(&response.name, &response.unit),
+        heading(symbol(response), &response.unit),
         text!("analysis.fit.low"),
         text!("analysis.fit.high"),
     ]);
@@ -296,7 +306,7 @@ fn residuals(fit: &Fit) -> Table {
         .into_iter()
         .chain(factor_headings(fit))
         .chain([
-            heading(&response.name, &response.unit),
+            heading(symbol(response), &response.unit),
             text!("analysis.fit.fitted"),
             text!("analysis.fit.residual"),
         ]);

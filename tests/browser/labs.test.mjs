@@ -43,6 +43,7 @@ browserTest("the tap lab, by a student named <script>, through an unplug and a r
   await shot("lab-inputs");
   await follow(page, /К подготовке/);
   await see(page, /H\s=\s22,11\sмм/);
+  assert.ok(((await page.getByText("регулировочная гайка;").boundingBox())?.width ?? 0) > 500);
   await shot("lab-setup");
   await follow(page, /К измерениям/);
   await see(page, "Начать запись");
@@ -83,7 +84,7 @@ browserTest("the tap lab, by a student named <script>, through an unplug and a r
   assert.match(word.text, /^PK[^]*word\/document\.xml/);
   await page.reload();
   assert.equal(await page.getByLabel("2. Назовите разновидности").inputValue(), "Кулачковые, шариковые, фрикционные.");
-  assert.equal(await page.locator(".simulation, .notice.warning").count(), 1);
+  assert.equal(await page.getByText(/ИМИТАЦИЯ|взяты из примера/).count(), 1);
   await shot("lab-report");
   assert.match(report.name, /ИМИТАЦИЯ.*\.html$/);
   assert.doesNotMatch(report.text, /<script|<b>расчётного/);

@@ -42,7 +42,7 @@
   {%- call style("Figure", "figure") %}<w:keepNext/><w:spacing w:before="120" w:after="60"/><w:jc w:val="center"/>{% endcall %}
   {%- call style("Legend", "legend", size=24) %}<w:keepNext/><w:keepLines/><w:spacing w:after="80"/><w:jc w:val="center"/>{% endcall %}
   {%- call style("Caption", "caption", next="BodyText", is_own=false) %}<w:keepLines/><w:spacing w:after="240"/><w:jc w:val="center"/>{% endcall %}
-  {%- call style("SmallCaption", "small_caption", "Caption", size=24) %}<w:spacing w:after="60"/>{% endcall %}
+  {%- call style("SmallCaption", "small_caption", "Caption", size=24) %}<w:spacing w:after="140"/>{% endcall %}
   {%- call style("TableCaption", "table_caption", "Caption") %}<w:keepNext/><w:spacing w:before="120" w:after="80"/><w:jc w:val="left"/>{% endcall %}
   {%- call style("Cell", "cell", size=24) %}{% endcall %}
   {%- call style("CellCentre", "cell_centre", "Cell") %}<w:jc w:val="center"/>{% endcall %}

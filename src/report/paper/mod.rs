@@ -55,10 +55,17 @@ struct Paper<'a> {
 impl Paper<'_> {
     /// A heading and what stands under it. The heading also names whatever has no caption.
     fn section(&mut self, parts: &[Part], chapter: &Text) -> Result<()> {
-        let (heading, opening) = match parts.first() {
-            Some(Part::Heading(text) | Part::Subheading(text)) => (text, 1),
+        let (heading, opening) = match parts {
+            [Part::Subheading(_)] => return Ok(()),
+            [Part::Heading(text) | Part::Subheading(text), ..] => (text, 1),
             _ => (chapter, 0),
         };
+        // Several results under one heading are set alike, as lines.
+        let lists = parts.iter().filter(|part| matches!(part, Part::Facts(_)));
+        let has_verdict = parts
+            .iter()
+            .any(|part| matches!(part, Part::Verdict { .. }));
+        let tabulated_at = (lists.count() == 1 || !has_verdict).then_some(opening);
         let first = (self.next_table, self.next_figure);
         let mut first_numbered = None;
         for (index, part) in parts.iter().enumerate() {
@@ -66,7 +73,9 @@ impl Paper<'_> {
             match part {
                 Part::Cover(_) => {}
                 Part::Table(table) => self.table(table, heading),
-                Part::Facts(facts) if index == opening && facts.len() >= FEWEST_TABULATED => {
+                Part::Facts(facts)
+                    if Some(index) == tabulated_at && facts.len() >= FEWEST_TABULATED =>
+                {
                     self.table(&tabulated(facts), heading);
                 }
                 Part::Facts(facts) => facts.iter().for_each(|fact| self.fact(fact)),

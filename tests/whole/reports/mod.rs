@@ -149,7 +149,7 @@ fn every_lab_has_its_parts_in_order_in_russian_alone_with_no_misprint_notes() {
             });
         }
         let preparation = daemon.page(&format!("/labs/{id}/setup?lang=ru"));
-        assert!(preparation.contains("<svg") && preparation.contains("class=\"legend\""));
+        assert!(preparation.contains("<svg") && preparation.contains("sheet-legend"));
     }
     sandbox.run(&["key", "tap", "--lang", "ru", "-o", "key.html"]);
     assert!(sandbox.read("key.html").contains("Опечатка"));
@@ -279,5 +279,24 @@ fn a_blank_worksheet_asks_the_control_questions_and_an_answer_stays_under_its_ow
     assert!(
         report.contains("you test?\n  With balls.\n\n3. A machine"),
         "{report}"
+    );
+}
+
+#[test]
+fn a_fitted_law_is_an_equation_and_its_coefficients_end_with_their_errors() {
+    let sandbox = Sandbox::new();
+    sandbox.write("t.csv", "feed_mm,M_d\n1,2.0\n2,3.5\n4,5.9\n8,10.6\n");
+    let fit = [
+        "fit", "power", "t.csv", "--y", "M_d", "--x", "feed_mm", "-o", "fit.docx",
+    ];
+    sandbox.run(&fit);
+    let word = document(&sandbox, "fit.docx");
+    let (_, law) = word.split_once("<m:oMath>").unwrap();
+    assert!(law.starts_with("<m:sSub>") && law.contains("<m:sSup>") && law.contains(">feed_mm<"));
+    // Least squares on the logarithms gives 0.79713 with a standard error of 0.01193.
+    assert!(
+        word.contains(">0.797<") && word.contains(">0.012<"),
+        "{}",
+        shown(&word, " ")
     );
 }
