@@ -81,7 +81,7 @@ fn drilling(channels: &[&str]) -> Drawing {
     pen.station(&[(80.0, 28.0), (270.0, 28.0), (270.0, 60.0)], channels);
     pen.arrow(&[(30.0, 178.0), (30.0, 126.0)]);
     pen.symbol((50.0, 152.0), "P_z");
-    pen.turn((0.0, 198.0), (44.0, 11.0), [30.0, -195.0]);
+    pen.turn((0.0, 198.0), (44.0, 11.0), [50.0, -145.0]);
     pen.symbol((60.0, 198.0), "M");
     pen.number((-14.0, 242.0), (-130.0, 236.0), text!("lab.rig.spindle"));
     pen.number((-5.0, 150.0), (-130.0, 170.0), text!("lab.rig.drill"));

@@ -89,7 +89,7 @@ fn tap(_: &Setup, channels: &[&str]) -> Drawing {
     pen.block([-26.0, 170.0], [272.0, 282.0], FIXTURE);
     pen.line(&[(0.0, -14.0), (0.0, 326.0)], Ink::Centre);
     pen.station(&[(72.0, 22.0), (260.0, 22.0), (260.0, 50.0)], channels);
-    pen.turn((0.0, 128.0), (44.0, 11.0), [150.0, 375.0]);
+    pen.turn((0.0, 128.0), (44.0, 11.0), [130.0, 325.0]);
     pen.symbol((60.0, 126.0), "M");
     pen.dimension((46.0, 182.0), (46.0, 224.0), -36.0, "H");
     pen.number((-12.0, 291.0), (-130.0, 268.0), text!("lab.rig.spindle"));
@@ -139,7 +139,7 @@ fn collet(_: &Setup, _: &[&str]) -> Drawing {
     }
     pen.arrow(&[(400.0, 28.0), (335.0, 28.0)]);
     pen.symbol((372.0, 42.0), "O");
-    pen.turn((170.0, 0.0), (14.0, 48.0), [120.0, -105.0]);
+    pen.turn((170.0, 0.0), (14.0, 48.0), [130.0, -60.0]);
     pen.dimension((292.0, -14.0), (420.0, -14.0), -52.0, "l_1");
     pen.number((40.0, 66.0), (76.0, 116.0), text!("lab.rig.lathe_chuck"));
     pen.number((138.0, 16.0), (150.0, 116.0), text!("lab.rig.collet_body"));
