@@ -31,8 +31,8 @@ fn printed(sandbox: &Sandbox, name: &str) -> Vec<String> {
     pages_of(sandbox, "printed.pdf")
 }
 
-/// Checks the stamp of every page and the numbers after the title page, and gives their last lines.
-fn last_lines<'a>(lab: &str, pages: &'a [String]) -> Vec<&'a str> {
+/// Checks the stamp of every page and the numbers after the title page, and gives their last two lines.
+fn last_lines<'a>(lab: &str, pages: &'a [String]) -> Vec<[&'a str; 2]> {
     assert!(pages[0].contains("ОТЧЁТ") && pages.len() > 4, "{lab}");
     assert!(pages.iter().all(|page| page.contains("ИМИТАЦИЯ")), "{lab}");
     let last = |(page, number): (&'a String, usize)| {
@@ -42,7 +42,7 @@ fn last_lines<'a>(lab: &str, pages: &'a [String]) -> Vec<&'a str> {
             .filter(|it| !it.is_empty())
             .collect();
         assert_eq!(lines[lines.len() - 1], number.to_string(), "{lab}");
-        lines[lines.len() - 2]
+        [lines[lines.len() - 3], lines[lines.len() - 2]]
     };
     pages.iter().zip(1..).skip(1).map(last).collect()
 }
@@ -143,9 +143,9 @@ fn every_labs_document_is_valid_and_prints_the_values_of_its_json() {
                 .any(|style| paragraphs.contains(&json!([style, words])))
         };
         last_lines(lab, &pages);
-        for last in last_lines(lab, &printed(&sandbox, lab)) {
+        for [before, last] in last_lines(lab, &printed(&sandbox, lab)) {
             assert!(
-                !is_heading(last) && !last.starts_with("Таблица"),
+                !is_heading(last) && !last.starts_with("Таблица") && !before.starts_with("Таблица"),
                 "{lab}: {last}"
             );
         }
