@@ -111,7 +111,7 @@ fn is_footer(cells: &[String], columns: &Columns) -> bool {
     const WORDS: &str = "итого всего количество кол-во число численность number \
         староста куратор декан преподаватель секретарь \
         зав заведующий зам директор ассистент доцент профессор методист \
-        подпись дата примечание total count signature date instructor";
+        подпись дата примечание средний average total count signature date instructor";
     let opening = cells.iter().find(|cell| !cell.is_empty());
     let name = columns.names.first().and_then(|&index| cells.get(index));
     opening.into_iter().chain(name).any(|cell| {
@@ -120,7 +120,7 @@ fn is_footer(cells: &[String], columns: &Columns) -> bool {
             .next()
             .unwrap_or_default()
             .to_lowercase();
-        WORDS.split(' ').any(|word| word == first) || cell.starts_with("___")
+        WORDS.split(' ').any(|word| word == first) || cell.contains("___")
     })
 }
 
@@ -318,8 +318,7 @@ mod tests {
     fn what_surrounds_a_list_is_no_student() {
         let text = "ФИО;Вариант;Примечание\n\"Student\n1\";2.0;староста\n\nКуратор группы Орлов;;\nВСЕГО: 1;;\n";
         assert_eq!(parsed(text, Some("A")).unwrap(), ["A/Student 1/Some(2)"]);
-        let text =
-            "№;ФИО\n1;Student 1\n;Student 2\n;2 чел.\n;Явка: 2\n;Начальник учебного отдела\n";
+        let text = "№;ФИО\n1;Student 1\n;Student 2\n;2 чел.\n;Явка: 2\n;Начальник учебного отдела\n;«___» ____ 2026\n";
         assert_eq!(parsed(text, Some("A")).unwrap().len(), 2);
         for (text, cause) in [
             ("№;ФИО;№;ФИО\n1;Орлов;1;Ким\n", "side by side"),

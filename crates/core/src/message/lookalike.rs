@@ -15,6 +15,18 @@ pub fn fold_lookalikes(name: &str) -> String {
     name.trim().to_lowercase().chars().map(latin).collect()
 }
 
+/// A Russian word with any Latin twins of its letters put right, as in `мc` or `кH`.
+pub fn in_one_alphabet(word: &str) -> String {
+    const LATIN: &str = "aceopxyHkKmMP";
+    const CYRILLIC: &str = "асеорхуНкКмМР";
+    let is_russian = word.contains(|sign| ('А'..='я').contains(&sign));
+    let russian = |sign: char| {
+        let twin = LATIN.chars().zip(CYRILLIC.chars()).find(|it| it.0 == sign);
+        twin.filter(|_| is_russian).map_or(sign, |it| it.1)
+    };
+    word.chars().map(russian).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -25,6 +25,6 @@ pub mod sqlite;
 mod text;
 
 pub use error::{Error, ErrorKind, Result};
-pub use lookalike::fold_lookalikes;
+pub use lookalike::{fold_lookalikes, in_one_alphabet};
 pub use number::{Digits, RAISED_DIGITS, superscript};
 pub use text::{Lang, Text};

@@ -6,7 +6,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::compound::{self, Compound};
 use super::{Dimension, Scale};
-use crate::message::Text;
+use crate::message::{Text, in_one_alphabet};
 
 /// Newtons in a kilogram-force.
 pub const STANDARD_GRAVITY: f64 = 9.80665;
@@ -139,18 +139,10 @@ impl Unit {
             };
             spelled(&typed).or_else(|| spelled(&typed.to_lowercase()))
         };
-        // A Russian symbol may have a Latin twin among its letters, as `мc` and `кH` do.
         let by_twins = || {
-            let twin = |sign| {
-                "cHkKmMPa"
-                    .chars()
-                    .zip("сНкКмМРа".chars())
-                    .find(|it| it.0 == sign)
-            };
-            let russian = typed.chars().map(|sign| twin(sign).map_or(sign, |it| it.1));
-            let is_it = |known: &&Definition| bare(known.russian).eq(russian.clone());
-            let is_mixed = typed.contains(|sign| ('А'..='я').contains(&sign));
-            UNITS.iter().find(is_it).filter(|_| is_mixed && foldable)
+            let russian = in_one_alphabet(&typed);
+            let is_it = |known: &&Definition| bare(known.russian).eq(russian.chars());
+            UNITS.iter().find(is_it).filter(|_| foldable)
         };
         let known = by_symbol.or_else(by_alias).or_else(by_twins);
         known.map(|known| known.unit)

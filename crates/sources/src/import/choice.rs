@@ -7,6 +7,7 @@ use super::layout::{self, Region};
 use super::table::{excerpt, some_lines};
 use super::{Decimal, Options, Remarks, Table, extract, marks};
 use crate::message::{Result, Text};
+use crate::trace::is_unit;
 
 /// Extracts the table that was asked for, or else the longest.
 pub fn choose_table(
@@ -154,8 +155,12 @@ fn check_label_cell(grid: &Grid, region: &mut Region, remarks: &mut Remarks) {
         return;
     }
     // Such programs label the rows of data too, with a word on a line of its own.
-    let is_label =
-        label.ends_with([':', '#']) || start > header.row + 1 && grid.kinds(start - 1).len() == 1;
+    let is_label = label.ends_with([':', '#'])
+        || header
+            .units
+            .first()
+            .is_some_and(|it| !it.is_empty() && !is_unit(it))
+        || start > header.row + 1 && grid.kinds(start - 1).len() == 1;
     if first_rises && (is_label || !second_rises) {
         remarks.doubt(
             "header",

@@ -35,8 +35,17 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
     let mut seen = vec![FirstSeen::default(); shape.most];
     let (mut damaged, mut skipped) = (Vec::new(), region.skipped.clone());
     let left = region.window.start;
-    let has_numbering = numbers_the_columns(grid, region);
+    let is_russian = |header: &Header| !header.names.concat().is_ascii();
+    let may_number = numbers_the_columns(grid, region);
+    let has_numbering = may_number && region.header.as_ref().is_some_and(is_russian);
     skipped.extend(has_numbering.then_some(region.span().start));
+    if may_number && !has_numbering {
+        let doubt = text!(
+            "import.doubt.numbering",
+            line = grid.line(region.span().start)
+        );
+        table.remarks.doubt("header", doubt);
+    }
     let first_row = region.span().start + usize::from(has_numbering);
     for tile in region.tiles(TILE_ROWS) {
         let tile = tile.start.max(first_row)..tile.end;
@@ -186,14 +195,13 @@ impl Shape {
     }
 }
 
-/// Russian forms number their columns in a row under the header: 1, 2, 3, and then row 1 again.
+/// Forms, Russian ones above all, number their columns under the header: 1, 2, 3, and then row 1.
 fn numbers_the_columns(grid: &Grid, region: &Region) -> bool {
     let (first, left) = (region.span().start, region.window.start);
     let numbers = grid.values(first).iter().skip(left).take(region.width);
-    let is_russian = |header: &Header| !header.names.concat().is_ascii();
     region.width >= 3
         && region.len() > 2
-        && region.header.as_ref().is_some_and(is_russian)
+        && region.header.is_some()
         && cells(grid, region, first)
             .iter()
             .take(region.width)

@@ -33,7 +33,19 @@ impl Preamble {
     /// The header of an instrument whose layout the general rules would misread.
     pub fn header(&self, region: &Region) -> Option<Header> {
         let of_scope = || Some(self.oscilloscope()?.0);
-        self.lcard_header(region).or_else(of_scope)
+        (self.lcard_header(region).or_else(of_scope)).or_else(|| self.campbell_header())
+    }
+
+    /// Campbell's loggers write their own line, the names, the units, and how each was averaged.
+    fn campbell_header(&self) -> Option<Header> {
+        let [.., (_, units), (row, names), (_, logger)] = &self.0[..] else {
+            return None;
+        };
+        (logger.first()? == "TOA5").then(|| Header {
+            names: names.clone(),
+            units: units.clone(),
+            row: *row,
+        })
     }
 
     /// Rigol's oscilloscopes number the rows, and put the time's start and increment after the
@@ -119,7 +131,10 @@ impl Preamble {
 
     /// The time between rows, from a line such as `Sample interval (ms): 2`.
     fn interval_s(&self) -> Option<f64> {
-        const KEYS: [&str; 7] = [
+        const KEYS: [&str; 10] = [
+            "dt ",
+            "time step",
+            "шаг дискретизации",
             "sample interval",
             "sampling interval",
             "sampling period",

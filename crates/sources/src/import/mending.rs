@@ -67,7 +67,7 @@ pub fn split_column(sheet: &Grid, options: &Options) -> Result<Option<Grid>> {
 fn unwrapped(line: &str) -> Option<String> {
     let cell = line.trim_end_matches([';', ',']);
     let Some(quoted) = cell.strip_prefix('"') else {
-        let is_alone = line.ends_with(';') && !cell.contains([';', '\t']);
+        let is_alone = line.ends_with(';') && !cell.contains(';');
         return is_alone.then(|| cell.to_owned());
     };
     let inner = quoted.strip_suffix('"')?;

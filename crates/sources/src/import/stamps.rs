@@ -2,7 +2,7 @@
 
 use super::cell::{Clock, Date, clock_time};
 use super::table::Column;
-use crate::message::Text;
+use crate::message::{Text, in_one_alphabet};
 use crate::quantity::{TimeUnit, Unit, power_of_ten};
 use crate::trace::{Channel, Gap, GapCause, Span};
 
@@ -19,13 +19,13 @@ pub fn ticks_of(unit: &str) -> Option<f64> {
     if matches!(unit, "H" | "D") {
         return None;
     }
-    match unit.to_lowercase().trim_end_matches('.') {
+    match in_one_alphabet(&unit.to_lowercase()).trim_end_matches('.') {
         "ns" | "нс" => Some(1e9),
         "s" | "с" | "c" => Some(1.0),
         "min" | "mins" | "minute" | "мин" | "минут" => Some(1.0 / 60.0),
         "h" | "hr" | "hrs" | "hour" | "hours" | "ч" | "час" | "часы" => Some(1.0 / 3600.0),
         "d" | "day" | "days" | "сут" | "сутки" | "дн" | "дни" => Some(DAY_TICKS),
-        _ => match TimeUnit::parse(unit) {
+        mended => match TimeUnit::parse(unit).or(TimeUnit::parse(mended)) {
             Some(unit) => Some(unit.per_second()),
             None => Some(1.0 / Unit::parse(unit)?.factor_to(Unit::Second)?),
         },
@@ -119,6 +119,17 @@ pub fn rows_under_a_minute(column: &Column) -> usize {
     let is_stopwatch = before.iter().all(|seconds| (0.0..60.0).contains(seconds))
         && after.iter().all(|number| number.is_nan());
     if is_stopwatch { before.len() } else { 0 }
+}
+
+/// The first stamp of a column such as `0:05`, which does not say whether it has seconds.
+pub fn two_part_stamp(column: &Column) -> Option<&str> {
+    let has_two_parts = |word: &str| {
+        word.split_once(':')
+            .is_some_and(|(left, right)| [left, right].iter().all(|it| it.parse::<u8>().is_ok()))
+    };
+    let mut words = column.words().take(10).map(|(_, word)| word);
+    let is_unclear = rows_under_a_minute(column) == 0 && words.clone().all(has_two_parts);
+    words.next().filter(|_| is_unclear)
 }
 
 /// Counts the days that pass while a column of clock times is read.

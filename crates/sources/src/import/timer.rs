@@ -4,13 +4,13 @@ use super::cell::clock_time;
 use super::options::TimeOptions;
 use super::stamps::{
     Calendar, DAY_TICKS, Straightener, guess_ticks, is_excel_date, stated_ticks, tick_text,
-    usual_step,
+    two_part_stamp, usual_step,
 };
 use super::table::{Remarks, Table};
 use super::tally::Tally;
 use crate::message::{ErrorKind, Result, Text};
 use crate::quantity::{TimeUnit, power_of_ten};
-use crate::trace::{Channel, Gap, GapCause, Span};
+use crate::trace::{Gap, GapCause, Span};
 
 /// Later than this, a time in seconds is a date rather than a duration.
 const EPOCH_S: f64 = 1e8;
@@ -96,7 +96,7 @@ impl Timer {
                 self.holds &= !known.0.is_counter || self.calendar.is_some() || are_whole(&stamps);
                 known
             }
-            None => self.decide(&stamps, &table.channels[self.index], remarks)?,
+            None => self.decide(&stamps, table, remarks)?,
         };
         let next = stamps.drain(rows..).next().unwrap_or(f64::NAN);
         let restarts = straightener.straighten(&mut stamps, next);
@@ -120,7 +120,7 @@ impl Timer {
     fn decide(
         &self,
         stamps: &[f64],
-        channel: &Channel,
+        table: &Table,
         remarks: &mut Remarks,
     ) -> Result<(Scale, Straightener)> {
         let (name, is_clock) = (&self.name, self.calendar.is_some());
@@ -128,7 +128,21 @@ impl Timer {
             return Err(fault!("import.no_numbers", column = name));
         };
         let (step, is_counter) = (usual_step(stamps), are_whole(stamps));
+        let channel = &table.channels[self.index];
+        let two_parts = two_part_stamp(&table.columns[self.index])
+            .filter(|_| is_clock && table.dates_beside(self.index).is_none());
+        // A stopwatch starts near nought, and a day has no 24th hour.
+        let is_stopwatch = two_parts.is_some()
+            && (self.given.is_some() || !(3600.0..1.0 / DAY_TICKS).contains(&first));
+        if let (Some(stamp), None) = (two_parts, self.given) {
+            let doubt = match is_stopwatch {
+                true => text!("import.doubt.stopwatch", stamp = stamp),
+                false => text!("import.doubt.hours", stamp = stamp),
+            };
+            remarks.doubt("time_unit", doubt);
+        }
         let stated = match self.given {
+            _ if is_stopwatch => Some(60.0),
             _ if is_clock => Some(1.0),
             Some(unit) => Some(unit.per_second()),
             None => stated_ticks(channel),
@@ -142,7 +156,7 @@ impl Timer {
             true => DAY_TICKS,
             false => stated.unwrap_or_else(|| guess_ticks(first, step, is_guessed)),
         };
-        let unit = tick_text(ticks_per_s);
+        let unit = tick_text(if is_clock { 1.0 } else { ticks_per_s });
         // A counter's or a clock's own zero means nothing to the experiment.
         let is_rebased = first > 0.0
             && (is_clock || is_counter && ticks_per_s > 1.0 || first / ticks_per_s > EPOCH_S);

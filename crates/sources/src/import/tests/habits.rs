@@ -61,9 +61,19 @@ fn of_a_header_in_many_rows_any_row_names_a_column() {
             "7,Time,Travel,Force\n,(s),(mm),(kN)\n,0,1,2\n,1,3,4\n",
             "7 Time[s] Travel[mm] Force[kN]: NaN 0 1 2 | NaN 1 3 4",
         ),
+        (
+            "TOA5,bench\nRECORD,Load\nRN,kN\n,Smp\n0,5\n1,6\n",
+            "RECORD[RN] Load[kN]: 0 5 | 1 6",
+        ),
+        (
+            "Name;Time;A\nUnit;s;N\n0;5\n1;6\n",
+            "Time[s] A[N]: 0 5 | 1 6",
+        ),
+        ("t\tF;\n0\t5;\n1\t6;\n", "t F: 0 5 | 1 6"),
         ("#t/s,F/N\n0,5\n1,6\n", "t/s[s] F/N[N]: 0 5 | 1 6"),
         ("#,time,F\n0.5,5\n1.5,6\n", "time F: 0.5 5 | 1.5 6"),
     ]);
+    assert_eq!(doubts(read("a,b,c\n1,2,3\n1,5,6\n2,7,8\n")), ["header"]);
     let tiers = read("Total;Axial;Axial\nTime;Force;Travel\nt;F;L\ns;kN;mm\n1;2;3\n");
     let found = ["L", "force", "Axial Force", "Axial"].map(|name| tiers.find(name).ok());
     assert_eq!(found, [Some(2), Some(1), Some(1), None]);
