@@ -123,7 +123,7 @@ impl Writer {
     /// Takes a long stream, which another core packs while this one writes.
     pub fn push_all(&mut self, events: impl Iterator<Item = Event> + Send) -> Result<()> {
         // Room enough to go on packing while SQLite folds its log into the file.
-        let (sender, batches) = sync_channel(6);
+        let (sender, batches) = sync_channel(4);
         let packer = &mut self.packer;
         let pack = move || {
             // Sending fails only after a failed write, whose error is the one reported.

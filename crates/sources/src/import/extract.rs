@@ -133,11 +133,15 @@ fn take_plain(grid: &Grid, rows: Range<usize>, table: &mut Table, seen: &mut [Fi
         return false;
     };
     table.lines.extend(rows.clone().map(|row| grid.line(row)));
+    // Mostly every row is written as the one above it, which is quicker to check than to note.
+    let pairs = kinds.iter().zip(kinds.iter().skip(width));
+    let differ = pairs.fold(false, |differ, (above, own)| differ | (above != own));
+    let telling = if differ { rows.len() } else { 1 };
     for (at, (column, seen)) in table.columns.iter_mut().zip(seen).enumerate() {
         column
             .numbers
             .extend(values.chunks_exact(width).map(|cells| cells[at]));
-        for (row, cells) in rows.clone().zip(kinds.chunks_exact(width)) {
+        for (row, cells) in rows.clone().zip(kinds.chunks_exact(width)).take(telling) {
             seen[cells[at] as usize].get_or_insert(row);
         }
     }

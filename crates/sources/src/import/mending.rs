@@ -10,8 +10,9 @@ use crate::message::{Result, Text};
 /// The text as its first program wrote it, and a note of what was done, if anything was.
 pub fn mend(text: &str, sample: &[&str]) -> Option<(String, Text)> {
     let is_usual = |test: &dyn Fn(&str) -> bool| {
-        text.len() <= limits::CONVERTED_BYTES
-            && sample.iter().filter(|line| test(line)).count() * 2 > sample.len()
+        let mut others = sample.iter().filter(|line| !test(line));
+        let half = sample.len().checked_sub(1).map(|last| last / 2);
+        text.len() <= limits::CONVERTED_BYTES && half.is_some_and(|half| others.nth(half).is_none())
     };
     if is_usual(&|line| unwrapped(line).is_some_and(|inner| parting(&inner).is_some())) {
         let mended = each_line(text, |line| {
