@@ -51,7 +51,7 @@ pub(super) fn stats(sheet: &mut Sheet, series: &Series, about: &About) -> Result
         .filter(|sound| stats.samples > 50 && sound.max - sound.min < 0.8 * (stats.max - stats.min))
     {
         let [min, max, mean] = [sound.min, sound.max, sound.mean].map(|value| in_unit(value, unit));
-        let message = text!("analysis.false_extreme", min = min, max = max, mean = mean);
+        let message = text!("analysis.false_extreme", min, max, mean);
         sheet.doubt(Doubt::new("spike", message));
     }
     tell_damage(sheet, cleaned.as_ref().unwrap_or(series));
@@ -66,10 +66,7 @@ fn tell_damage(sheet: &mut Sheet, series: &Series) {
     sheet.set("overloaded", !series.overloads.is_empty());
     if let Some(first) = series.gaps.first() {
         let (count, time) = (series.gaps.len(), first.span.start_s);
-        sheet.doubt(Doubt::new(
-            "gap",
-            text!("analysis.gaps", count = count, time = time),
-        ));
+        sheet.doubt(Doubt::new("gap", text!("analysis.gaps", count, time)));
     }
     if let Some(first) = series.overloads.first() {
         sheet.doubt(Doubt::new(

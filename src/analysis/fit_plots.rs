@@ -108,8 +108,8 @@ fn caption(fit: &Fit, index: usize, held: &[f64]) -> Text {
         1 => equation(fit),
         _ => text!(
             "analysis.fit.plot_held",
-            y = y,
-            x = x,
+            y,
+            x,
             held = Text::join(others, "; ")
         ),
     }

@@ -90,10 +90,7 @@ impl Settings {
         if self.filters() {
             let (sound, count) = signal::cleaned(&series)?;
             if count > 0 {
-                sheet.doubt(Doubt::new(
-                    "spike",
-                    text!("analysis.dropped", count = count),
-                ));
+                sheet.doubt(Doubt::new("spike", text!("analysis.dropped", count)));
             }
             series = Cow::Owned(sound);
         }
@@ -123,11 +120,11 @@ impl Settings {
     }
 
     fn tell(&self, sheet: &mut Sheet) {
-        let notch = self.notch_hz.map(|hz| text!("analysis.notch", hz = hz));
-        let low_pass = (self.low_pass_hz).map(|hz| text!("analysis.low_pass", hz = hz));
+        let notch = self.notch_hz.map(|hz| text!("analysis.notch", hz));
+        let low_pass = (self.low_pass_hz).map(|hz| text!("analysis.low_pass", hz));
         if self.filters() {
             let filters = Text::join(notch.into_iter().chain(low_pass), ", ");
-            sheet.note(text!("analysis.filtered", filters = filters));
+            sheet.note(text!("analysis.filtered", filters));
         }
     }
 }

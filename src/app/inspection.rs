@@ -16,7 +16,7 @@ pub fn inspect(
     (options, time): (&import::Options, &TimeOptions),
     lang: Lang,
 ) -> Result<Sheet> {
-    let mut sheet = Sheet::new(text!("inspect.title", name = name));
+    let mut sheet = Sheet::new(text!("inspect.title", name));
     let extent = |_, traces: Traces<'_>| Ok(span_of(traces));
     let (tables, untimed, timed) = match input.stream(options, time, extent)? {
         Some((

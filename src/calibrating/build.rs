@@ -15,7 +15,7 @@ const HOPELESS_RESIDUAL: f64 = 20.0;
 /// One of Px, Py, Pz and M with its unit, however it is typed.
 pub fn axis_named(typed: &str) -> Result<(&'static str, Unit)> {
     let axis = find_channel(&Channel::raw_axes(), typed);
-    let axis = axis.map_err(|_| fault!("calibrate.not_axis", typed = typed))?;
+    let axis = axis.map_err(|_| fault!("calibrate.not_axis", typed))?;
     Ok(AXES[axis])
 }
 
@@ -47,11 +47,11 @@ impl Observations {
                 .map_or_else(|| axis_of(load), |typed| axis_named(typed))
                 .map_err(|error| fault!("calibrate.name_axes", cause = error.text()))?;
             if renamed.loads[..place].iter().any(|done| done.name == axis) {
-                return Err(fault!("calibrate.axis_twice", axis = axis));
+                return Err(fault!("calibrate.axis_twice", axis));
             }
             let unit = units.get(place).or(units.last()).unwrap_or(&load.unit);
             let factor = super::weights::factor(unit, target)
-                .ok_or_else(|| fault!("calibrate.name_units", column = &load.name, axis = axis))?;
+                .ok_or_else(|| fault!("calibrate.name_units", column = &load.name, axis))?;
             let values = load.values.iter().map(|value| value * factor);
             renamed.loads[place] = Variable::new(axis, target.symbol(), values.collect());
             let is_own = |counts: &&Variable| axis_of(counts).is_ok_and(|(named, _)| named == axis);
@@ -72,11 +72,7 @@ impl Observations {
             let effect = |at: usize| row[at].abs() * super::observations::swing(&self.counts[at]);
             if let Some(stronger) = (0..row.len()).find(|&at| effect(at) > 2.0 * effect(place)) {
                 let axis = &self.loads[place].name;
-                return Err(fault!(
-                    "calibrate.misordered",
-                    axis = axis,
-                    place = stronger + 1
-                ));
+                return Err(fault!("calibrate.misordered", axis, place = stronger + 1));
             }
         }
         Ok(())
@@ -100,7 +96,7 @@ impl Observations {
             if quality.max_residual_percent > HOPELESS_RESIDUAL {
                 let percent = Text::significant(quality.max_residual_percent, 2);
                 let axis = &load.name;
-                return Err(fault!("calibrate.hopeless", axis = axis, percent = percent));
+                return Err(fault!("calibrate.hopeless", axis, percent));
             }
             let parameters = axis.table.len().max(axis.per_count.len() + 1);
             let tolerance = particulars.tolerance_percent / 100.0;

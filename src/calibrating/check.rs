@@ -24,7 +24,7 @@ pub fn check(
     let calibration = calibration.ok_or_else(|| fault!("calibrate.check.nothing"))?;
     calibration.fits(&origin)?;
     let Some(stated) = calibration.axes.get(axis).map(|axis| axis.uncertainty) else {
-        return Err(fault!("calibrate.check.no_axis", axis = axis));
+        return Err(fault!("calibrate.check.no_axis", axis));
     };
     let own = find_channel(&origin.channels, axis)?;
     let zero = vec![0.0; origin.channels.len()];
@@ -53,7 +53,7 @@ pub fn check(
     };
     let holds = error(worst).abs() <= allowed;
     let percent = |value: f64| 100.0 * value / load.abs();
-    let mut sheet = Sheet::new(text!("calibrate.check.title", axis = axis));
+    let mut sheet = Sheet::new(text!("calibrate.check.title", axis));
     let outcome = text!(
         "calibrate.check.outcome",
         load = unit.after(Text::significant(load, 4)),

@@ -99,9 +99,7 @@ impl<'a> Section<'a> {
             None => unstated.ok_or_else(|| fault!("form.required")),
             Some("true") if key == "invert_adc" => Ok(1.0),
             Some("false") if key == "invert_adc" => Ok(0.0),
-            Some(typed) => {
-                parse_number(typed).ok_or_else(|| fault!("form.not_number", typed = typed))
-            }
+            Some(typed) => parse_number(typed).ok_or_else(|| fault!("form.not_number", typed)),
         };
         number.map_err(|error| error.in_field(key))
     }

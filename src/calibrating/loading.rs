@@ -100,7 +100,7 @@ impl Loading {
         let shifted = self.zero_shift.filter(|shift| shift.abs() > ZERO_SHIFT);
         let shifted = shifted.map(|shift| {
             let percent = Text::significant(100.0 * shift.abs(), 2);
-            text!("calibrate.zero_shifted", axis = axis, percent = percent)
+            text!("calibrate.zero_shifted", axis, percent)
         });
         let of_source = self.about.remarks.warnings.iter().cloned();
         let doubted = self
@@ -115,7 +115,7 @@ impl Loading {
     /// What was found, for a look before going on.
     pub fn sheet(&self) -> Sheet {
         let (axis, unit) = (self.weights.axis, self.weights.unit);
-        let mut sheet = Sheet::new(text!("calibrate.loading", axis = axis));
+        let mut sheet = Sheet::new(text!("calibrate.loading", axis));
         self.warnings().into_iter().for_each(|it| sheet.warn(it));
         sheet.plot(self.plot.clone());
         let names = self.channels.iter().map(|it| Text::from(&it.name));

@@ -45,14 +45,14 @@ impl Observations {
         for load in &self.loads {
             if let Some(point) = load.values.iter().position(|value| !value.is_finite()) {
                 let row = self.rows.get(point).copied().unwrap_or_default();
-                return Err(fault!("fit.not_number", row = row, name = &load.name));
+                return Err(fault!("fit.not_number", row, name = &load.name));
             }
         }
         let idle = self.loads.iter().filter(|load| swing(load) <= 0.0);
         let idle: Vec<&String> = idle.map(|load| &load.name).collect();
         if !idle.is_empty() {
             let axes = Text::join(idle, ", ");
-            return Err(fault!("calibrate.never_loaded", axes = axes));
+            return Err(fault!("calibrate.never_loaded", axes));
         }
         for (index, load) in self.loads.iter().enumerate().skip(1) {
             let others = &self.loads[..index];

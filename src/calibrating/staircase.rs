@@ -39,14 +39,14 @@ impl Staircase {
         let alone = std::slice::from_ref(series);
         let found = signal::find_each(EventKind::Steps, alone, None, Zeroing::Find);
         let Some(found) = found.ok().and_then(|mut found| found.pop()) else {
-            return Err(fault!("calibrate.no_plateaus", axis = axis));
+            return Err(fault!("calibrate.no_plateaus", axis));
         };
         let spans: Vec<Span> = found.readings.iter().map(|reading| reading.span).collect();
         let (first, last, zero_line) = (spans[0], spans[spans.len() - 1], &found.zero);
         let idle = &zero_line.idle;
         let start = idle.iter().rfind(|span| span.end_s <= first.start_s);
         let Some(start) = start.filter(|_| zero_line.basis != Basis::Missing) else {
-            return Err(fault!("calibrate.no_zero", axis = axis));
+            return Err(fault!("calibrate.no_zero", axis));
         };
         let step = |&span: &Span| Plateau {
             load: f64::NAN,
@@ -66,7 +66,7 @@ impl Staircase {
             let share = |height: &f64| Text::fixed(100.0 * height.abs() / swing, 0);
             fault!(
                 "calibrate.mismatch",
-                axis = axis,
+                axis,
                 count = heights.len(),
                 heights = Text::join(heights.iter().map(share), "; "),
                 weights = weights.listed()
@@ -144,7 +144,7 @@ fn check_axis(
         let is_stronger = swing(steps, channel) > WRONG_AXIS * swing(steps, own);
         if comparable && same_scale && is_stronger && weights.load_on(other, 1.0) == 0.0 {
             let axis = weights.axis;
-            return Err(fault!("calibrate.wrong_axis", axis = axis, other = other));
+            return Err(fault!("calibrate.wrong_axis", axis, other));
         }
     }
     Ok(())

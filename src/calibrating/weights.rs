@@ -75,7 +75,7 @@ impl Weights {
             }
             (None, None) => {
                 let unit = Unit::text_of(typed_unit);
-                return Err(fault!("calibrate.wrong_unit", unit = unit, axis = axis));
+                return Err(fault!("calibrate.wrong_unit", unit, axis));
             }
         };
         // Listing the way down too, or the empty hanger, is natural and means the same.

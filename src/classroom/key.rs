@@ -52,7 +52,7 @@ pub fn answer_key(name: &str, data_folder: &Path, in_full: bool) -> Result<Sheet
                 .collect();
             let error = fault!(
                 "group.key.no_variants",
-                name = name,
+                name,
                 known = Text::join(known, ", ")
             );
             Err(error.of_kind(ErrorKind::NotFound))
@@ -145,7 +145,7 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     let mut figures = Vec::new();
     let mut warnings: Vec<(&Text, Vec<usize>)> = Vec::new();
     for (worked, number) in variants.iter().zip(1usize..) {
-        let place = text!("group.key.variant", number = number);
+        let place = text!("group.key.variant", number);
         let value = |column: &&Step| {
             let figure = |(_, working): &(Values, Sheet)| {
                 working.step(column.key.as_ref()?).map(|step| step.value)
@@ -177,7 +177,7 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
             }
         }
     }
-    let mut sheet = Sheet::new(text!("group.key.title", title = title));
+    let mut sheet = Sheet::new(text!("group.key.title", title));
     sheet.set("variants", figures);
     match in_full {
         true => page_wide(&table).for_each(|part| sheet.table(part)),

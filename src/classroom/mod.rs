@@ -52,7 +52,7 @@ impl Group {
             statistics::by_bench(&frame(&rows).map_err(internal)?, &rows).map_err(internal)?;
         statistics::mark_outliers(&statistics, &mut rows);
         let title = match &filter.group {
-            Some(group) => text!("group.title", group = group),
+            Some(group) => text!("group.title", group),
             None => text!("group.title_of_all"),
         };
         Ok(Self {
@@ -117,8 +117,7 @@ impl Group {
             "zip" => archive::save_reports(self, store, lang, reports, path, progress),
             _ => {
                 let known = ".csv, .xlsx, .parquet, .html, .zip";
-                Err(fault!("report.bad_extension", path = path, known = known)
-                    .of_kind(ErrorKind::Usage))
+                Err(fault!("report.bad_extension", path, known).of_kind(ErrorKind::Usage))
             }
         }
     }
@@ -137,7 +136,7 @@ pub fn parse_day(typed: &str) -> Result<NaiveDate> {
     let day = forms
         .iter()
         .find_map(|form| NaiveDate::parse_from_str(typed.trim(), form).ok());
-    day.ok_or_else(|| fault!("group.bad_day", typed = typed).of_kind(ErrorKind::Usage))
+    day.ok_or_else(|| fault!("group.bad_day", typed).of_kind(ErrorKind::Usage))
 }
 
 fn internal(cause: PolarsError) -> Error {

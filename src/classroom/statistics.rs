@@ -160,7 +160,7 @@ impl Statistics {
             format!("{first} – {last}")
         };
         let (left, right) = (0.5, works.len() as f64 + 0.5);
-        let x = Axis::linear(text!("group.plot.order", dates = dates))
+        let x = Axis::linear(text!("group.plot.order", dates))
             .between(left, right)
             .counting();
         let mut plot = Plot::new(
@@ -259,7 +259,7 @@ pub fn show(statistics: &[Statistics], rows: &[Row], sheet: &mut Sheet) {
             "group.bench_is_off",
             of = one.label(),
             count = one.compared.len(),
-            median = median
+            median
         ));
     }
     sheet.table(table(statistics));

@@ -146,12 +146,7 @@ impl Comparison {
         };
         let [half, widest] =
             [measured.expanded(), widest].map(|it| self.unit.after(Text::significant(it, 2)));
-        text!(
-            "lab.too_wide",
-            half = half,
-            widest = widest,
-            remedy = remedy
-        )
+        text!("lab.too_wide", half, widest, remedy)
     }
 
     /// Shows the verdict in the lab's own words, which an inconclusive one has no use for.
@@ -272,7 +267,7 @@ impl Comparison {
             Unit::Percent.heading(text!("lab.budget.share")),
         ];
         let factor = Text::fixed(student_95(measured.freedom()), 2);
-        let mut table = Table::new(text!("lab.budget.caption", factor = factor), headings);
+        let mut table = Table::new(text!("lab.budget.caption", factor), headings);
         let mut row = |name: Text, standard: f64, freedom: f64| {
             let share = 100.0 * (standard / measured.standard()).powi(2);
             let freedom = if freedom < 1e4 {

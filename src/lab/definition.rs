@@ -158,9 +158,7 @@ impl Lab {
             .and_then(|index| variants.get(index));
         found.cloned().ok_or_else(|| match variants.len() {
             0 => fault!("lab.no_variants").in_field("variant"),
-            count => {
-                fault!("lab.no_such_variant", number = number, count = count).in_field("variant")
-            }
+            count => fault!("lab.no_such_variant", number, count).in_field("variant"),
         })
     }
 
@@ -206,11 +204,7 @@ impl Lab {
             .find(|known| key.is_none_or(|key| key == known.key));
         found.ok_or_else(|| {
             let options = Text::join(self.measurements.iter().map(|known| &known.key), ", ");
-            let error = fault!(
-                "form.not_option",
-                typed = key.unwrap_or_default(),
-                options = options
-            );
+            let error = fault!("form.not_option", typed = key.unwrap_or_default(), options);
             error.in_field("kind")
         })
     }

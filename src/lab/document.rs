@@ -20,12 +20,7 @@ pub(super) fn check_format(document: &mut Value, known: u64) -> Result<()> {
         .or_else(|| format.as_str()?.trim().parse().ok())
     {
         Some(number) if (1..=known).contains(&number) => Ok(()),
-        _ => Err(fault!(
-            "lab.newer_format",
-            format = format.to_string(),
-            known = known
-        )
-        .in_field("format")),
+        _ => Err(fault!("lab.newer_format", format = format.to_string(), known).in_field("format")),
     }
 }
 

@@ -39,7 +39,7 @@ pub fn check_calculator(store: &Store, calculation: &str) -> Result<()> {
         |(lab, own): &(&str, &[&str])| own.contains(&calculation) && hidden.contains(*lab);
     match CALCULATORS.into_iter().find(gives_away) {
         Some((lab, _)) => {
-            Err(fault!("marking.calculator_closed", lab = lab).of_kind(ErrorKind::Conflict))
+            Err(fault!("marking.calculator_closed", lab).of_kind(ErrorKind::Conflict))
         }
         None => Ok(()),
     }

@@ -43,7 +43,7 @@ impl Labs {
             Some(file) => file.loaded(),
             None => {
                 let known = Text::join(all.iter().map(|lab| &lab.name), ", ");
-                Err(fault!("lab.unknown", name = name, known = known).of_kind(ErrorKind::NotFound))
+                Err(fault!("lab.unknown", name, known).of_kind(ErrorKind::NotFound))
             }
         }
     }

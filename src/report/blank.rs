@@ -48,7 +48,7 @@ fn describe(input: &Input, lead: &str, lang: Lang, toml: &mut String) {
         notes.extend(
             limits
                 .usual
-                .map(|(low, high)| text!("report.usual", low = low, high = high)),
+                .map(|(low, high)| text!("report.usual", low, high)),
         );
     }
     *toml += &format!(

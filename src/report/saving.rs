@@ -26,7 +26,7 @@ pub fn check_sheet_name(path: &Path) -> Result<()> {
         return Ok(());
     }
     let known = ".docx, .html, .csv, .xlsx, .svg, .png";
-    Err(fault!("report.bad_extension", path = path, known = known).of_kind(ErrorKind::Usage))
+    Err(fault!("report.bad_extension", path, known).of_kind(ErrorKind::Usage))
 }
 
 /// One table of everything said in lines, then the sheet's own tables.

@@ -41,7 +41,7 @@ pub fn docx(sheet: &Sheet, lang: Lang) -> Result<Vec<u8>> {
         media: media.collect(),
     };
 
-    let failed = |cause: String| fault!("report.cannot_render", cause = cause);
+    let failed = |cause: String| fault!("report.cannot_render", cause);
     let mut archive = ZipWriter::new(Cursor::new(Vec::new()));
     let mut add = |name: &str, bytes: &[u8], method| {
         let options = SimpleFileOptions::default().compression_method(method);

@@ -115,7 +115,7 @@ impl Simulator {
             return Err(fault!(
                 "device.rate_not_offered",
                 wanted = options.rate_hz,
-                rates = rates
+                rates
             ));
         }
         let socket = Socket::new(options)?;
@@ -205,12 +205,12 @@ impl Drop for Shared {
 }
 
 fn unstartable(cause: std::io::Error) -> Error {
-    fault!("simulator.unstartable", cause = cause)
+    fault!("simulator.unstartable", cause)
 }
 
 fn within(field: &str, value: f64, least: f64, most: f64) -> Result<()> {
     match (least..=most).contains(&value) {
         true => Ok(()),
-        false => Err(fault!("device.out_of_range", least = least, most = most).in_field(field)),
+        false => Err(fault!("device.out_of_range", least, most).in_field(field)),
     }
 }

@@ -135,7 +135,7 @@ impl BenchState {
     pub fn stop(&mut self, fault: Option<Error>) {
         let why = self.link.why_no_samples();
         if let Some(take) = self.open_take() {
-            let empty = (take.counters.samples == 0).then(|| fault!("station.empty", why = why));
+            let empty = (take.counters.samples == 0).then(|| fault!("station.empty", why));
             take.end(fault.or(empty));
         }
     }

@@ -130,14 +130,14 @@ impl Link {
     /// For a device whose scans are timed by a rate that it does not keep.
     fn pace_doubt(&self) -> Option<Doubt> {
         let (stated, real) = (self.stated_hz?, self.other_rate(self.stated_hz?)?);
-        let message = text!("station.rate_not_kept", stated = stated, real = real);
+        let message = text!("station.rate_not_kept", stated, real);
         Some(Doubt::new("rate", message))
     }
 
     /// A polled device's scans are timed as they come, so its slowness makes no figure wrong.
     fn pace_warning(&self) -> Option<Text> {
         let (asked, real) = (self.polled_hz()?, self.other_rate(self.polled_hz()?)?);
-        Some(text!("station.polled_slower", asked = asked, real = real))
+        Some(text!("station.polled_slower", asked, real))
     }
 
     /// With enough digits to differ from the stated one.
@@ -237,9 +237,9 @@ impl Link {
             (LinkState::Off, ..) => text!("station.link.off"),
             (_, _, Some(cause)) => text!("station.link.away", cause = cause.text()),
             (_, None, _) => text!("station.link.searching"),
-            (LinkState::Streaming, Some(port), _) => text!("station.link.streaming", port = port),
+            (LinkState::Streaming, Some(port), _) => text!("station.link.streaming", port),
             (LinkState::Silent, ..) => text!("station.link.silent", why = self.why_no_samples()),
-            (_, Some(port), _) => text!("station.link.connecting", port = port),
+            (_, Some(port), _) => text!("station.link.connecting", port),
         }
     }
 
@@ -267,13 +267,13 @@ impl Link {
                 let baud = self.settings.as_ref().and_then(|found| found.baud);
                 let garbled = text!(
                     "station.why.garbled",
-                    port = port,
+                    port,
                     driver = driver.name(),
                     baud = baud.unwrap_or_default()
                 );
                 Text::join([garbled].into_iter().chain(complaints), "; ")
             }
-            _ => text!("station.why.mute", port = port),
+            _ => text!("station.why.mute", port),
         }
     }
 }

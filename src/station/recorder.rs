@@ -86,12 +86,7 @@ fn record(
         Err(cause) => {
             let kept = writer.fail().map_or(0, |kept| kept.samples);
             let cause = cause.text();
-            Err(fault!(
-                "station.stopped",
-                id = id,
-                cause = cause,
-                kept = kept
-            ))
+            Err(fault!("station.stopped", id, cause, kept))
         }
     }
 }

@@ -40,7 +40,7 @@ impl Request {
         ];
         for (field, limit) in limits {
             if let Some(value) = limit.filter(|value| !(value.is_finite() && *value > 0.0)) {
-                let error = fault!("form.not_above", limit = 0, value = value);
+                let error = fault!("form.not_above", limit = 0, value);
                 return Err(error.of_kind(ErrorKind::Usage).in_field(field));
             }
         }

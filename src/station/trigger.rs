@@ -45,14 +45,14 @@ impl Armed {
         let values_per_s = rate_hz.unwrap_or(1.0) * channels.len() as f64;
         let most = LONGEST_BEFORE_S.min((MOST_VALUES as f64 / values_per_s).floor());
         if !(0.0..=most).contains(&trigger.before_s) {
-            return Err(fault!("station.before_range", most = most).in_field("before_s"));
+            return Err(fault!("station.before_range", most).in_field("before_s"));
         }
         if !trigger.level.is_normal() {
             return Err(fault!("station.level_naught").in_field("level"));
         }
         let value = meter.readings()[channel].value.unwrap_or(0.0);
         if value.abs() >= trigger.level.abs() {
-            return Err(fault!("station.level_passed", value = value).in_field("level"));
+            return Err(fault!("station.level_passed", value).in_field("level"));
         }
         let request = request(&trigger, 0.0);
         request.check().map_err(|mut error| {

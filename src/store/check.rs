@@ -45,13 +45,13 @@ impl Store {
             progress(done, recordings.len());
             let recording = self.recording(id);
             if let Err(error) = recording.and_then(|it| self.check_recording(&it, &mut findings)) {
-                let place = text!("store.recording", id = id);
+                let place = text!("store.recording", id);
                 findings.problems.push(error.within(place).text());
             }
         }
         for id in works {
             if let Err(error) = self.check_work(id) {
-                let place = text!("store.work", id = id);
+                let place = text!("store.work", id);
                 findings.problems.push(error.within(place).text());
             }
         }
@@ -70,7 +70,7 @@ impl Store {
             let line = line?;
             if line != "ok" {
                 let detail = line.replace('\n', " ");
-                let problem = text!("store.structure", detail = detail);
+                let problem = text!("store.structure", detail);
                 findings.problems.push(problem);
             }
         }
@@ -93,7 +93,7 @@ impl Store {
         }
         if samples != recording.samples && findings.damaged.len() == damaged_before {
             let listed = recording.samples;
-            return Err(fault!("store.miscounted", listed = listed, found = samples));
+            return Err(fault!("store.miscounted", listed, found = samples));
         }
         recording.calibration().map(drop)
     }

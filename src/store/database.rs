@@ -117,7 +117,7 @@ fn connect(file: &Path, create: bool) -> Result<Connection> {
         (APPLICATION_ID, FORMAT, _) => None,
         (0, 0, false) if create => None,
         (APPLICATION_ID, format, _) if format > FORMAT => {
-            Some(fault!("store.newer", format = format, known = FORMAT))
+            Some(fault!("store.newer", format, known = FORMAT))
         }
         _ => Some(fault!("store.foreign")),
     };

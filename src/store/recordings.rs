@@ -248,11 +248,11 @@ impl Store {
         self.write(|connection| {
             let recording = self.recording(id)?;
             if recording.outcome == Outcome::Recording {
-                return Err(fault!("store.still_recording", id = id).of_kind(ErrorKind::Conflict));
+                return Err(fault!("store.still_recording", id).of_kind(ErrorKind::Conflict));
             }
             let works = self.works_using(&recording.uuid)?;
             if !works.is_empty() {
-                let refusal = fault!("store.in_use", id = id, works = Text::join(works, ", "));
+                let refusal = fault!("store.in_use", id, works = Text::join(works, ", "));
                 return Err(refusal.of_kind(ErrorKind::Conflict));
             }
             connection.execute("UPDATE recordings SET binned = 1 WHERE id = ?1", [id])?;
@@ -314,7 +314,7 @@ pub(super) fn seal(zero: &str, calibration: Option<&str>) -> i64 {
 }
 
 fn missing(id: i64) -> Error {
-    fault!("store.no_recording", id = id).of_kind(ErrorKind::NotFound)
+    fault!("store.no_recording", id).of_kind(ErrorKind::NotFound)
 }
 
 pub fn check_annotation(name: &str, note: &str) -> Result<()> {
@@ -323,7 +323,7 @@ pub fn check_annotation(name: &str, note: &str) -> Result<()> {
         ("note", note, MAX_NOTE_LETTERS),
     ] {
         if text.chars().count() > limit {
-            return Err(fault!("store.too_long", limit = limit).in_field(field));
+            return Err(fault!("store.too_long", limit).in_field(field));
         }
     }
     Ok(())

@@ -95,7 +95,7 @@ fn work_from(row: &Row) -> rusqlite::Result<Work> {
 }
 
 fn missing(id: i64) -> Error {
-    fault!("store.no_work", id = id).of_kind(ErrorKind::NotFound)
+    fault!("store.no_work", id).of_kind(ErrorKind::NotFound)
 }
 
 /// As the store keeps it, to the millisecond.

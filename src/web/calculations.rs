@@ -160,8 +160,8 @@ async fn page(site: Site, visit: Visit, Path(name): Path<String>, mut query: Pos
             fields => visit.form(&calculation.form(), &typed)?,
             variables => data(sweepable(calculation, &typed, visit.lang)),
             variant => data(variant),
-            is_filled => is_filled,
-            has_constants => has_constants,
+            is_filled,
+            has_constants,
             ..data(extras)
         };
         visit.page("calculations/one.html", values)

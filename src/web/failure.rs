@@ -120,7 +120,7 @@ async fn explain(response: Response) -> Error {
         _ => {
             let body = to_bytes(response.into_body(), 4096).await;
             let cause = String::from_utf8_lossy(&body.unwrap_or_default()).into_owned();
-            fault!("web.error.request", cause = cause)
+            fault!("web.error.request", cause)
         }
     }
 }

@@ -9,10 +9,7 @@ use crate::sheet::{Form, Input, InputKind, Presence};
 
 pub fn render(form: &Form, typed: &Json, lang: Lang) -> Result<String> {
     let group = Layout { lang }.group(&form.inputs, typed, "");
-    templates::render(
-        "fields.html",
-        context! { lang => lang.tag(), group => group },
-    )
+    templates::render("fields.html", context! { lang => lang.tag(), group })
 }
 
 struct Layout {
@@ -73,7 +70,7 @@ impl Layout {
             unit => text(input.unit().into()),
             hint => input.hint().map(text),
             optional => matches!(input.presence, Presence::Optional) && !input.advanced,
-            path => path,
+            path,
             ..particular
         }
     }
@@ -105,7 +102,7 @@ impl Layout {
         let options: Value = (options.iter().copied().chain(unlisted))
             .map(|option| context! { value => option, label => label(option), selected => option == chosen })
             .collect();
-        context! { kind => "choice", options => options, blank => blank, wide => is_wide }
+        context! { kind => "choice", options, blank, wide => is_wide }
     }
 
     fn rows(&self, item: &Input, shown: &Json, path: &str, least: usize, most: usize) -> Value {
@@ -114,7 +111,7 @@ impl Layout {
             .map(|row| self.field(item, &shown[row], format!("{path}.{}", row + 1)))
             .collect();
         let blank = self.field(item, &Json::Null, format!("{path}.0"));
-        context! { kind => "rows", rows => rows, blank => blank, most => most }
+        context! { kind => "rows", rows, blank, most }
     }
 
     /// Text stays as it was typed; a number keeps every digit.

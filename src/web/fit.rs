@@ -87,7 +87,7 @@ async fn solve(site: Site, visit: Visit, mut upload: Upload) -> Answer {
         let terms = method.map_or(asked.degree, |_| asked.x.len());
         let most = MOST_FITTED / (1 + terms.min(MOST_FACTORS));
         if table.lines.len() > most {
-            return Err(fault!("web.fit.too_long", most = most));
+            return Err(fault!("web.fit.too_long", most));
         }
         let degree = asked.degree;
         let law = method.map_or(Law::Polynomial { degree }, Law::Power);

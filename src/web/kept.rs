@@ -16,8 +16,7 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
         Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => return Ok(None),
         read => read.map_err(|cause| Error::reading(path, cause))?,
     };
-    let damaged =
-        |cause: toml::de::Error| fault!("file.unreadable", path = path, cause = cause.message());
+    let damaged = |cause: toml::de::Error| fault!("file.unreadable", path, cause = cause.message());
     let mut table: toml::Table = text
         .trim_start_matches('\u{feff}')
         .parse()
@@ -27,13 +26,13 @@ pub fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
         .and_then(|format| format.as_integer())
     {
         Some(FORMAT) => table.try_into().map(Some).map_err(damaged),
-        _ => Err(fault!("web.error.format", path = path)),
+        _ => Err(fault!("web.error.format", path)),
     }
 }
 
 pub fn save(path: &Path, settings: &impl Serialize) -> Result<()> {
     let text = toml::to_string(settings)
-        .map_err(|cause| fault!("file.unwritable", path = path, cause = cause.to_string()))?;
+        .map_err(|cause| fault!("file.unwritable", path, cause = cause.to_string()))?;
     save_atomically(path, format!("format = {FORMAT}\n{text}"))
 }
 

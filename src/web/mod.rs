@@ -59,7 +59,7 @@ pub async fn serve(
 ) -> Result<()> {
     /// A browser that has stopped reading must not keep the program alive.
     const GRACE_PERIOD: Duration = Duration::from_secs(2);
-    let failed = |cause| fault!("web.error.internal", cause = cause);
+    let failed = |cause| fault!("web.error.internal", cause);
     let shutdown = shutdown.boxed().shared();
     let port = listener.local_addr().map_err(failed)?.port();
     let site = Site::new(options, port, shutdown.clone());

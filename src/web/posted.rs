@@ -63,8 +63,8 @@ impl Posted {
     /// Removes a whole number that is not negative.
     pub fn take_count(&mut self, name: &str) -> Result<Option<usize>> {
         match self.take_number(name)? {
-            Some(value) if value < 0.0 => Err(fault!("form.below", limit = 0, value = value)),
-            Some(value) if value.fract() != 0.0 => Err(fault!("form.not_whole", value = value)),
+            Some(value) if value < 0.0 => Err(fault!("form.below", limit = 0, value)),
+            Some(value) if value.fract() != 0.0 => Err(fault!("form.not_whole", value)),
             value => Ok(value.map(|value| value as usize)),
         }
         .map_err(|error| error.in_field(name))
@@ -83,7 +83,7 @@ impl Posted {
             let found = options.iter().copied().find(|option| *option == typed);
             found.ok_or_else(|| {
                 let options = options.join(", ");
-                fault!("form.not_option", typed = typed, options = options).in_field(name)
+                fault!("form.not_option", typed, options).in_field(name)
             })
         };
         self.take(name).map(find).transpose()

@@ -45,7 +45,7 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
         let values = context! {
             bench_fields => visit.form(&BenchFile::form(), &typed)?,
             bench_problem => bench.err().map(|error| visit.text(&error.text())),
-            is_example => is_example,
+            is_example,
             title_page => data(&institution),
             has_password => site.password.is_set(),
             version => env!("CARGO_PKG_VERSION"),

@@ -74,7 +74,7 @@ impl Visit {
         let section = self.address.split(['/', '?']).nth(1).unwrap_or_default();
         let all = context! {
             lang => self.lang.tag(),
-            section => section,
+            section,
             address => self.address.as_str(),
             is_instructor => self.is_instructor,
             is_signed_in => self.is_signed_in,

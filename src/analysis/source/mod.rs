@@ -209,7 +209,7 @@ fn pick(channels: &[Channel], wanted: Option<&str>) -> Result<usize> {
         None if channels.len() == 1 => Ok(0),
         None => {
             let known = Text::join(channels.iter().map(|channel| &channel.name), ", ");
-            Err(fault!("source.which_channel", known = known))
+            Err(fault!("source.which_channel", known))
         }
     }
 }

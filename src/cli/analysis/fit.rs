@@ -131,11 +131,7 @@ fn point(typed: &str, table: &Table, factors: &[String]) -> Result<Vec<f64>> {
         .filter(|_| parts.len() == factors.len())
         .ok_or_else(|| {
             let example: Vec<String> = factors.iter().map(|name| format!("{name}=1.5")).collect();
-            fault!(
-                "analysis.fit.bad_point",
-                typed = typed,
-                example = example.join(",")
-            )
-            .of_kind(ErrorKind::Usage)
+            fault!("analysis.fit.bad_point", typed, example = example.join(","))
+                .of_kind(ErrorKind::Usage)
         })
 }

@@ -68,7 +68,7 @@ impl OutputArgs {
 }
 
 pub fn announce(context: &Context, path: &Path) {
-    context.say(&text!("analysis.saved", path = path));
+    context.say(&text!("analysis.saved", path));
 }
 
 /// A number as a person types it, with a decimal point or comma.

@@ -210,8 +210,7 @@ impl ParticularsArgs {
         let mut ranges = Map::new();
         for typed in &self.range {
             let parts = typed.split_once('=').filter(|parts| !parts.1.is_empty());
-            let (axis, load) =
-                parts.ok_or_else(|| usage(fault!("calibrate.bad_range", typed = typed)))?;
+            let (axis, load) = parts.ok_or_else(|| usage(fault!("calibrate.bad_range", typed)))?;
             let (axis, _) = calibrating::axis_named(axis).map_err(usage)?;
             ranges.insert(axis.to_owned(), Value::from(load));
         }

@@ -98,7 +98,7 @@ impl Import {
         )?;
         let mut sheet = Sheet::new(text!(
             "import.done",
-            name = name,
+            name,
             id = recording.id,
             samples = recording.samples
         ));

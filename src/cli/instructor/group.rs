@@ -77,7 +77,7 @@ impl GroupArgs {
         });
         bar.finish_and_clear();
         saved?;
-        sheet.title = text!("export.done", path = path, samples = group.rows.len());
+        sheet.title = text!("export.done", path, samples = group.rows.len());
         sheet.set("file", path.to_string_lossy());
         crate::cli::files::conclude(context, &sheet)
     }

@@ -137,11 +137,11 @@ pub fn deliver(context: &Context, worksheet: &str, path: Option<&Path>) -> Resul
         return context.print(worksheet, &json!({"worksheet": worksheet}));
     };
     if path.is_file() {
-        return Err(fault!("lab.worksheet.exists", path = path));
+        return Err(fault!("lab.worksheet.exists", path));
     }
     save_atomically(path, worksheet)?;
     context.print(
-        &text!("lab.saved", path = path).render(context.lang),
+        &text!("lab.saved", path).render(context.lang),
         &json!({"file": path.display().to_string()}),
     )
 }

@@ -109,7 +109,7 @@ impl DemoArgs {
         sheet.set("simulated", true);
         sheet.set("labs", figures);
         sheet.table(table);
-        sheet.paragraph(text!("demo.done", folder = folder));
+        sheet.paragraph(text!("demo.done", folder));
         context.show(&sheet)
     }
 }
@@ -181,12 +181,7 @@ impl Rig {
             let conditions = measurement
                 .conditions_form(&setup)
                 .check(&Value::Object(conditions))?;
-            let name = text!(
-                "demo.recording",
-                lab = &lab.name,
-                number = number,
-                count = count
-            );
+            let name = text!("demo.recording", lab = &lab.name, number, count);
             context.say(&name);
             fields.insert(
                 "recording".to_owned(),

@@ -76,12 +76,7 @@ where
                 .or_else(|| parse_number(typed).map(Value::from))?;
             serde_json::from_value(changed.into()).ok()
         };
-        (setting.split_once('=').and_then(amend)).ok_or_else(|| {
-            fault!(
-                "simulator.bad_setting",
-                setting = setting,
-                example = spelled(example)
-            )
-        })
+        (setting.split_once('=').and_then(amend))
+            .ok_or_else(|| fault!("simulator.bad_setting", setting, example = spelled(example)))
     })
 }

@@ -136,8 +136,8 @@ fn direct_all(
                 context.say(&text!(
                     "simulator.queued",
                     scene = spelled(scene),
-                    duration = duration,
-                    truth = truth
+                    duration,
+                    truth
                 ));
                 plays.push(play);
             }

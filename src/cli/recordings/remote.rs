@@ -100,7 +100,7 @@ impl Remote {
             None => Ok(true),
             Some((key, _)) => {
                 let setting = format!("{key} = {}", held[key]);
-                let refusal = fault!("record.read_otherwise", url = self.url(), setting = setting);
+                let refusal = fault!("record.read_otherwise", url = self.url(), setting);
                 Err(refusal.of_kind(ErrorKind::Conflict))
             }
         }
@@ -131,12 +131,7 @@ impl Remote {
             Ok(recording) if recording.outcome == Outcome::Complete => Ok(recording),
             stored => fault.and(stored).and_then(|recording| {
                 let (cause, kept) = (recording.outcome.text(), recording.samples);
-                Err(fault!(
-                    "station.stopped",
-                    id = id,
-                    cause = cause,
-                    kept = kept
-                ))
+                Err(fault!("station.stopped", id, cause, kept))
             }),
         }
     }

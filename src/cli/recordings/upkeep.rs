@@ -85,7 +85,7 @@ pub fn check(context: &Context) -> Result<()> {
     context.show_as(&sheet, &document)?;
     match problems.len() {
         0 => Ok(()),
-        count => Err(fault!("check.failed", count = count)),
+        count => Err(fault!("check.failed", count)),
     }
 }
 
@@ -170,7 +170,7 @@ impl Merge {
         context.show(&sheet)?;
         match merged.unreadable {
             0 => Ok(()),
-            count => Err(fault!("merge.unreadable", count = count)),
+            count => Err(fault!("merge.unreadable", count)),
         }
     }
 }

@@ -73,11 +73,7 @@ impl<'a> Watcher<'a> {
             self.link_message.clone_from(&seen.message);
         }
         let seconds = Text::fixed(going.length_s, 1);
-        let progress = text!(
-            "record.progress",
-            seconds = seconds,
-            samples = going.samples
-        );
+        let progress = text!("record.progress", seconds, samples = going.samples);
         self.bar.set_message(progress.render(self.context.lang));
     }
 }

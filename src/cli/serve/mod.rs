@@ -128,7 +128,7 @@ pub fn serve(context: &Context, arguments: ServerArgs, feed: Feed) -> Result<()>
         .max_blocking_threads(MOST_JOBS)
         .enable_all()
         .build()
-        .map_err(|cause| fault!("web.error.internal", cause = cause))?;
+        .map_err(|cause| fault!("web.error.internal", cause))?;
     let served = runtime.block_on(async {
         let stop = stop_signal();
         let (listener, url) = listen(arguments.listen).await?;
@@ -209,13 +209,7 @@ fn open_page(context: &Context, address: &Address) {
 /// The listener, and its address as this computer reaches it.
 async fn listen(chosen: Option<SocketAddr>) -> Result<(TcpListener, String)> {
     let wanted = chosen.unwrap_or((Ipv4Addr::LOCALHOST, USUAL_PORT).into());
-    let failed = |cause| {
-        fault!(
-            "serve.cannot_listen",
-            address = wanted.to_string(),
-            cause = cause
-        )
-    };
+    let failed = |cause| fault!("serve.cannot_listen", address = wanted.to_string(), cause);
     let listener = match TcpListener::bind(wanted).await {
         Err(_) if chosen.is_none() => TcpListener::bind((wanted.ip(), 0)).await,
         bound => bound,

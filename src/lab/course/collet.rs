@@ -239,9 +239,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         .filter(|(_, it)| it.verdict == Verdict::TooHigh);
     let beyond = Text::join(beyond.map(|(shank, _)| shank), "; ");
     let (headline, advice) = match worst.verdict {
-        Verdict::Within => (text!("lab.collet.within", limit = limit), Vec::new()),
+        Verdict::Within => (text!("lab.collet.within", limit), Vec::new()),
         _ => (
-            text!("lab.collet.too_high", limit = limit, shanks = beyond),
+            text!("lab.collet.too_high", limit, shanks = beyond),
             vec![text!("lab.collet.if_high")],
         ),
     };

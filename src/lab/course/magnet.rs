@@ -131,7 +131,7 @@ fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
     let specimens = SPECIMENS.map(|(diameter, height)| {
         task(
             0,
-            text!("lab.magnet.specimen", diameter = diameter, height = height),
+            text!("lab.magnet.specimen", diameter, height),
             json!({"diameter_mm": diameter, "height_mm": height}),
         )
     });
@@ -356,10 +356,7 @@ fn control(
     } else {
         let [percent, most] =
             [reach / predicted.value, WIDEST_SHARE].map(|share| Text::fixed(100.0 * share, 0));
-        comparison.inconclusive(
-            measured,
-            text!("lab.magnet.vague_law", percent = percent, most = most),
-        )
+        comparison.inconclusive(measured, text!("lab.magnet.vague_law", percent, most))
     };
     sheet.set("prediction", json!({"value": predicted.value, "low": interval.low, "high": interval.high, "extrapolated": predicted.extrapolated, "area_mm2": part.area}));
 
@@ -388,17 +385,14 @@ fn control(
     let [low, high] = [interval.low, interval.high].map(|limit| Text::significant(limit, 3));
     let (headline, advice) = match comparison.verdict {
         Verdict::TooLow => (
-            text!("lab.magnet.too_low", low = low, high = high),
+            text!("lab.magnet.too_low", low, high),
             vec![text!("lab.magnet.if_low")],
         ),
         Verdict::TooHigh => (
-            text!("lab.magnet.too_high", low = low, high = high),
+            text!("lab.magnet.too_high", low, high),
             vec![text!("lab.magnet.if_high")],
         ),
-        _ => (
-            text!("lab.magnet.within", low = low, high = high),
-            Vec::new(),
-        ),
+        _ => (text!("lab.magnet.within", low, high), Vec::new()),
     };
     comparison.tell(sheet, headline, advice);
     let mut working = Sheet::new(Text::empty());

@@ -113,7 +113,7 @@ fn working_of(calculation: &Calculation, inputs: &Value) -> Result<Sheet> {
 fn figure(sheet: &Sheet, key: &str) -> Result<f64> {
     sheet
         .number(key)
-        .ok_or_else(|| fault!("lab.no_figure", key = key))
+        .ok_or_else(|| fault!("lab.no_figure", key))
 }
 
 /// The axis along which a bench pushes.

@@ -173,9 +173,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     let [low, high] = [targets.cutting, targets.highest]
         .map(|limit| NewtonMetre.after(Text::significant(limit, 3)));
     let headline = match comparison.verdict {
-        Verdict::TooLow => text!("lab.tap.too_low", low = low),
-        Verdict::TooHigh => text!("lab.tap.too_high", high = high),
-        _ => text!("lab.tap.within", low = low, high = high),
+        Verdict::TooLow => text!("lab.tap.too_low", low),
+        Verdict::TooHigh => text!("lab.tap.too_high", high),
+        _ => text!("lab.tap.within", low, high),
     };
     comparison.tell(sheet, headline, advice);
     // The plan counts the clicks of every setting together.
@@ -218,8 +218,8 @@ fn correct(
         Text::fixed(corrected, 2),
     );
     let mut turn = match corrected > gap {
-        true => text!("lab.tap.loosen", change = change, gap = target),
-        false => text!("lab.tap.tighten", change = change, gap = target),
+        true => text!("lab.tap.loosen", change, gap = target),
+        false => text!("lab.tap.tighten", change, gap = target),
     };
     if let Some(pitch) = setup.bench.values.optional_number("nut_pitch_mm") {
         let turns = (corrected - gap).abs() / pitch;
@@ -230,8 +230,8 @@ fn correct(
         ));
     }
     let mut advice = vec![match verdict {
-        Verdict::Within => text!("lab.tap.may_turn", turn = turn),
-        _ => text!("lab.tap.must_turn", turn = turn),
+        Verdict::Within => text!("lab.tap.may_turn", turn),
+        _ => text!("lab.tap.must_turn", turn),
     }];
 
     let expected = chuck.trip_torque(force);

@@ -112,9 +112,9 @@ impl Declaration {
         };
         if let Some(place) = series.in_words(place) {
             sheet.paragraph(match (&series.law, candidates.len()) {
-                (Some(_), _) => text!("lab.file.law_at", place = place),
-                (None, 1) => text!("lab.file.measured_at", place = place),
-                (None, _) => text!("lab.file.worst_at", place = place),
+                (Some(_), _) => text!("lab.file.law_at", place),
+                (None, 1) => text!("lab.file.measured_at", place),
+                (None, _) => text!("lab.file.worst_at", place),
             });
         }
         comparison.show(sheet);
@@ -258,7 +258,7 @@ impl Series<'_> {
                 values.clone().fold(0.0, f64::max) > UNEVEN * values.fold(f64::MAX, f64::min);
             if is_uneven && matches!(self.reading.event, Some((EventKind::Steps, _))) {
                 let numbers = Text::join(points.iter().map(|point| point.number), ", ");
-                sheet.warn(text!("lab.file.uneven_plateaus", numbers = numbers));
+                sheet.warn(text!("lab.file.uneven_plateaus", numbers));
             }
         }
         match is_compared {

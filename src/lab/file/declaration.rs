@@ -165,7 +165,7 @@ impl Declaration {
                 "lab.file.step_fails",
                 label = &step.label,
                 key = step.symbol(),
-                cause = cause
+                cause
             )
         })
     }

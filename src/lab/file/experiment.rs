@@ -49,7 +49,7 @@ pub fn read(root: &Node, declared: &mut Declaration, remarks: &mut Vec<Text>) ->
     let nodes = root.list("measurement", MOST_MEASUREMENTS)?;
     for (node, reading) in nodes.iter().zip(&mut declared.measurements) {
         for (number, point) in (1usize..).zip(node.list("points", MOST_ITEMS)?) {
-            let what = text!("lab.file.point", number = number);
+            let what = text!("lab.file.point", number);
             let given = values(point, &reading.conditions, &what)?;
             if !reading.points.contains(&given) {
                 reading.points.push(given);
@@ -63,7 +63,7 @@ pub fn read(root: &Node, declared: &mut Declaration, remarks: &mut Vec<Text>) ->
         let law = declared.laws_of(pairing.measured).next();
         if let Some(&free) = law.and_then(|law| law.factors.iter().find(is_free)) {
             let key = &reading.conditions[free].quantity.key;
-            remarks.push(node.fault(text!("lab.file.free_factor", key = key)).message);
+            remarks.push(node.fault(text!("lab.file.free_factor", key)).message);
         }
         declared.comparisons.push(pairing);
     }
@@ -152,8 +152,8 @@ fn channel(node: &Node, unit: &mut Unit) -> Result<&'static str> {
         Some(stated) => {
             let cause = text!(
                 "lab.file.channel_unit",
-                channel = channel,
-                read = read,
+                channel,
+                read,
                 unit = in_words(*unit)
             );
             return Err(stated.fault(cause));

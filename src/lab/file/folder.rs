@@ -113,11 +113,11 @@ fn read_at_most(path: &Path, most_kb: usize) -> Result<Vec<u8>> {
 fn picture(node: &Node, folder: &Path) -> Result<String> {
     let file = node.string()?;
     if stem(file, &PICTURE_ENDINGS).is_none() {
-        return Err(node.fault(text!("lab.file.picture_name", file = file)));
+        return Err(node.fault(text!("lab.file.picture_name", file)));
     }
     let path = folder.join(file);
     if !fs::symlink_metadata(&path).is_ok_and(|found| found.is_file()) {
-        return Err(node.fault(text!("lab.file.no_picture", file = file)));
+        return Err(node.fault(text!("lab.file.no_picture", file)));
     }
     let bytes = read_at_most(&path, LARGEST_PICTURE_KB);
     let bytes = bytes.map_err(|error| {
@@ -192,7 +192,7 @@ impl LabFolder {
         let all = self.listed(&[&ENDINGS[..], &PICTURE_ENDINGS].concat());
         match all.iter().any(|known| known == file) {
             true => Ok(self.path.join(file)),
-            false => Err(fault!("lab.file.no_file", file = file).of_kind(ErrorKind::NotFound)),
+            false => Err(fault!("lab.file.no_file", file).of_kind(ErrorKind::NotFound)),
         }
     }
 
@@ -241,7 +241,7 @@ impl LabFolder {
             (self.files().into_iter()).find(|it| Some(&*it.file) == opened && it.lab.is_err());
         let file = match (self.holder_of(name), mended) {
             (Some(holder), _) if Some(&*holder) != opened => {
-                let taken = fault!("lab.file.name_taken", name = name, file = holder);
+                let taken = fault!("lab.file.name_taken", name, file = holder);
                 return Err(taken.of_kind(ErrorKind::Conflict));
             }
             (Some(own), _) | (None, Some(LabFile { file: own, .. })) => own,

@@ -104,7 +104,7 @@ impl Declaration {
                 .filter(|range| load > *range)?;
             let [load, range] =
                 [load, range].map(|it| unit_of(Some(channel)).after(Text::significant(it, 3)));
-            let cause = text!("lab.file.beyond_simulator", load = load, range = range);
+            let cause = text!("lab.file.beyond_simulator", load, range);
             Some(at_line(reading.quantity.line, &reading.quantity.key, cause).message)
         };
         self.measurements

@@ -27,7 +27,7 @@ enum Value {
 }
 
 pub fn at_line(line: usize, name: &str, cause: impl Into<Text>) -> Error {
-    fault!("lab.file.at", line = line, name = name, cause = cause)
+    fault!("lab.file.at", line, name, cause)
 }
 
 impl Node {
@@ -104,8 +104,8 @@ impl Node {
 
     pub fn need(&self, key: &str) -> Result<&Node> {
         let missing = || match self.name.as_str() {
-            "" => at_line(1, key, text!("lab.file.missing_at_top", key = key)),
-            _ => self.fault(text!("lab.file.missing", key = key)),
+            "" => at_line(1, key, text!("lab.file.missing_at_top", key)),
+            _ => self.fault(text!("lab.file.missing", key)),
         };
         self.get(key).ok_or_else(missing)
     }
@@ -121,7 +121,7 @@ impl Node {
             _ => std::slice::from_ref(node),
         });
         match items.get(most) {
-            Some(extra) => Err(extra.fault(text!("lab.file.too_many", most = most))),
+            Some(extra) => Err(extra.fault(text!("lab.file.too_many", most))),
             None => Ok(items),
         }
     }
@@ -144,8 +144,9 @@ impl Node {
     pub fn number(&self) -> Result<f64> {
         match &self.value {
             Value::Number(number) => Ok(*number),
-            Value::Text(typed) => parse_number(typed)
-                .ok_or_else(|| self.fault(text!("form.not_number", typed = typed))),
+            Value::Text(typed) => {
+                parse_number(typed).ok_or_else(|| self.fault(text!("form.not_number", typed)))
+            }
             _ => Err(self.fault(text!("lab.file.not_number"))),
         }
     }
@@ -153,7 +154,7 @@ impl Node {
     pub fn positive(&self) -> Result<f64> {
         match self.number()? {
             value if value > 0.0 => Ok(value),
-            value => Err(self.fault(text!("form.not_above", limit = 0, value = value))),
+            value => Err(self.fault(text!("form.not_above", limit = 0, value))),
         }
     }
 

@@ -45,7 +45,7 @@ pub fn check_head(root: &Node) -> Result<()> {
     if let Some(node) = root.get("format") {
         let format = node.number()?;
         if !(1..=FORMAT).any(|known| f64::from(known) == format) {
-            return Err(node.fault(text!("lab.newer_format", format = format, known = FORMAT)));
+            return Err(node.fault(text!("lab.newer_format", format, known = FORMAT)));
         }
     }
     root.allow(&[&HEAD[..], &SECTIONS].concat())
@@ -58,14 +58,10 @@ pub fn check_name(name: &str) -> Result<()> {
         || !(1..=LONGEST_NAME).contains(&name.len())
         || name.starts_with('-')
     {
-        return Err(fault!(
-            "lab.file.bad_name",
-            name = name,
-            longest = LONGEST_NAME
-        ));
+        return Err(fault!("lab.file.bad_name", name, longest = LONGEST_NAME));
     }
     match (Labs::default().all().iter()).any(|lab| lab.name.eq_ignore_ascii_case(name)) {
-        true => Err(fault!("lab.file.built_in", name = name)),
+        true => Err(fault!("lab.file.built_in", name)),
         false => Ok(()),
     }
 }
@@ -109,12 +105,12 @@ pub fn quantity<'a>(
     {
         return Err(named.fault(named.misspelt(text!(
             "lab.file.bad_key",
-            key = key,
+            key,
             longest = LONGEST_NAME
         ))));
     }
     if let Some(other) = others.find(|other| other.key == key) {
-        return Err(named.fault(text!("lab.file.key_taken", key = key, line = other.line)));
+        return Err(named.fault(text!("lab.file.key_taken", key, line = other.line)));
     }
     Ok(Quantity {
         key: key.to_owned(),
@@ -147,12 +143,10 @@ pub fn parameter(node: &Node, others: &[Parameter], reserved: &[&str]) -> Result
     };
     let key = &parameter.quantity.key;
     if reserved.contains(&&**key) {
-        return Err(node
-            .need("key")?
-            .fault(text!("lab.file.reserved", key = key)));
+        return Err(node.need("key")?.fault(text!("lab.file.reserved", key)));
     }
     if let Some((min, max)) = (parameter.min.zip(parameter.max)).filter(|(min, max)| min > max) {
-        let cause = text!("lab.file.min_above_max", key = key, min = min, max = max);
+        let cause = text!("lab.file.min_above_max", key, min, max);
         return Err(node.need("max")?.fault(cause));
     }
     if let Err(error) = form_of(std::slice::from_ref(&parameter)).check(&Map::new().into())
@@ -180,7 +174,7 @@ pub fn values(node: &Node, parameters: &[Parameter], what: &Text) -> Result<Valu
     let key = error.field.unwrap_or_default();
     Err(match node.get(&key) {
         Some(field) => field.fault(what.clone().then(": ").then(error.message)),
-        None => node.fault(text!("lab.file.lacks_value", what = what, key = key)),
+        None => node.fault(text!("lab.file.lacks_value", what, key)),
     })
 }
 
@@ -194,7 +188,7 @@ pub fn calculation(root: &Node, remarks: &mut Vec<Text>) -> Result<Declaration> 
             .push(parameter(node, &declared.inputs, &["lang"])?);
     }
     let variants = root.list("variant", MOST_VARIANTS)?;
-    let variant = |number: usize| text!("lab.file.variant", number = number);
+    let variant = |number: usize| text!("lab.file.variant", number);
     for (number, node) in (1..).zip(variants) {
         declared
             .variants
@@ -218,7 +212,7 @@ pub fn calculation(root: &Node, remarks: &mut Vec<Text>) -> Result<Declaration> 
             return Err(written.fault(text!("lab.file.too_much_formula", most = MOST_IN_FORMULAS)));
         }
         if let Some(number) = formula.needless_factor(&terms, step.unit) {
-            let remark = text!("lab.file.needless_factor", number = number);
+            let remark = text!("lab.file.needless_factor", number);
             remarks.push(at_line(step.line, &step.key, remark).message);
         }
         terms.set(

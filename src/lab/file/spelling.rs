@@ -6,7 +6,7 @@ use crate::message::{Text, fold_lookalikes};
 pub fn unknown(what: Text, typed: &str, known: &[&str]) -> Text {
     let advice = match nearest(typed, known) {
         Some(meant) if meant.to_lowercase() == typed.to_lowercase() => {
-            text!("lab.file.other_case", meant = meant)
+            text!("lab.file.other_case", meant)
         }
         Some(meant) if look(meant) == look(typed) => {
             let mut pairs = typed.chars().zip(meant.chars());
@@ -14,12 +14,12 @@ pub fn unknown(what: Text, typed: &str, known: &[&str]) -> Text {
                 (pairs.find(|(a, b)| !a.to_lowercase().eq(b.to_lowercase()))).unwrap_or_default();
             text!(
                 "lab.file.look_alike",
-                meant = meant,
+                meant,
                 typed = in_words(typed),
                 wanted = in_words(wanted)
             )
         }
-        Some(meant) => text!("lab.file.perhaps", meant = meant),
+        Some(meant) => text!("lab.file.perhaps", meant),
         None if known.is_empty() => return what,
         None => text!(
             "lab.file.known",
@@ -31,10 +31,10 @@ pub fn unknown(what: Text, typed: &str, known: &[&str]) -> Text {
 
 fn in_words(sign: char) -> Text {
     match sign {
-        '0'..='9' => text!("lab.file.sign.digit", sign = sign),
-        'Ͱ'..='Ͽ' => text!("lab.file.sign.greek", sign = sign),
-        'Ѐ'..='ӿ' => text!("lab.file.sign.cyrillic", sign = sign),
-        _ => text!("lab.file.sign.latin", sign = sign),
+        '0'..='9' => text!("lab.file.sign.digit", sign),
+        'Ͱ'..='Ͽ' => text!("lab.file.sign.greek", sign),
+        'Ѐ'..='ӿ' => text!("lab.file.sign.cyrillic", sign),
+        _ => text!("lab.file.sign.latin", sign),
     }
 }
 

@@ -56,13 +56,8 @@ impl<'a> Offer<'a> {
         let time = Text::fixed(self.place().unwrap_or_default().0, 2);
         let replaced = self.alternative.instead_of;
         match replaced.and_then(|first| take.readings.get(first)) {
-            Some(old) => text!(
-                "lab.alternative.instead",
-                values = values,
-                time = time,
-                old = value(old)
-            ),
-            None => text!("lab.alternative.further", values = values, time = time),
+            Some(old) => text!("lab.alternative.instead", values, time, old = value(old)),
+            None => text!("lab.alternative.further", values, time),
         }
     }
 }
@@ -149,7 +144,7 @@ impl Take {
             true => fault!("lab.alternative.none"),
             false => fault!(
                 "lab.alternative.unknown",
-                number = number,
+                number,
                 known = Text::join(known, ", ")
             ),
         }
@@ -210,11 +205,7 @@ impl LabWork {
             alternative: &changed.take.alternatives[alternative - 1],
         };
         if offer.reading_for(ordinal).is_none() {
-            let error = fault!(
-                "lab.alternative.elsewhere",
-                number = alternative,
-                point = point
-            );
+            let error = fault!("lab.alternative.elsewhere", number = alternative, point);
             return Err(error.in_field("alternative"));
         }
         let new = Take {

@@ -63,7 +63,7 @@ pub fn numbered(points: &[Point<'_>]) -> Vec<Doubt> {
     let lead = |(doubt, numbers): (&Doubt, Vec<usize>)| {
         let doubt_text = &doubt.message;
         let message = match numbers[..] {
-            [number] => text!("lab.doubt.of_point", number = number, doubt = doubt_text),
+            [number] => text!("lab.doubt.of_point", number, doubt = doubt_text),
             _ => text!(
                 "lab.doubt.of_points",
                 numbers = Text::join(numbers, ", "),

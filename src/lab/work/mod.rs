@@ -130,9 +130,7 @@ impl LabWork {
             (0..taken.exclusions.len()).map(move |reading| (index, reading))
         });
         let found = number.checked_sub(1).and_then(|index| readings.nth(index));
-        found.ok_or_else(|| {
-            fault!("lab.no_such_point", number = number).of_kind(ErrorKind::NotFound)
-        })
+        found.ok_or_else(|| fault!("lab.no_such_point", number).of_kind(ErrorKind::NotFound))
     }
 
     /// Excludes a point, given by its number from 1; without a reason, lets it count again.
@@ -270,7 +268,7 @@ impl Body {
 
 fn within_length(text: &str, field: &str, longest: usize) -> Result<String> {
     match text.chars().count() > longest {
-        true => Err(fault!("lab.too_long", longest = longest).in_field(field)),
+        true => Err(fault!("lab.too_long", longest).in_field(field)),
         false => Ok(text.trim().to_owned()),
     }
 }

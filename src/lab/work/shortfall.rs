@@ -74,7 +74,7 @@ impl LabWork {
             text!(
                 "lab.lacks",
                 task = task.label,
-                count = count,
+                count,
                 wanted = task.points_wanted
             )
         };

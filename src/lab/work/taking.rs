@@ -127,7 +127,7 @@ impl<'a> Taking<'a> {
         let factor = |axis: Option<&str>| {
             let own = self.measurement.unit_on(axis);
             let given = self.unit.unwrap_or(own);
-            let unfit = || fault!("lab.typed_unit", unit = given, own = own).in_field("unit");
+            let unfit = || fault!("lab.typed_unit", unit = given, own).in_field("unit");
             given.factor_to(own).ok_or_else(unfit)
         };
         let reading = |axis: Option<&str>, value: f64| {
@@ -291,7 +291,7 @@ impl<'a> Taking<'a> {
                     "lab.wrong_unit",
                     channel = &channel.name,
                     unit = stated,
-                    wanted = wanted
+                    wanted
                 )
             }),
         }

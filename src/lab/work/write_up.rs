@@ -72,8 +72,8 @@ impl LabWork {
             }
         });
         Ok(match point.origin() {
-            Provenance::Found => text!("lab.origin.found", id = id, time = time),
-            Provenance::Picked => text!("lab.origin.picked", id = id, time = time),
+            Provenance::Found => text!("lab.origin.found", id, time),
+            Provenance::Picked => text!("lab.origin.picked", id, time),
             Provenance::Typed => text!("lab.origin.typed"),
         })
     }
@@ -101,7 +101,7 @@ impl LabWork {
             remarks.extend(
                 point
                     .excluded
-                    .map(|reason| text!("lab.excluded_for", reason = reason)),
+                    .map(|reason| text!("lab.excluded_for", reason)),
             );
             let what = self.describe(point.take)?.then(point.axis_among_several());
             table.row([

@@ -91,18 +91,10 @@ fn save(
     let format = Format::of(path, dialect)?;
     let samples = source.count;
     if format == Format::Xlsx && samples > xlsx::MOST_ROWS {
-        return Err(fault!(
-            "export.too_long",
-            samples = samples,
-            most = xlsx::MOST_ROWS
-        ));
+        return Err(fault!("export.too_long", samples, most = xlsx::MOST_ROWS));
     }
     if format == Format::Csv(Dialect::ExcelRu) && samples > xlsx::MOST_ROWS {
-        let warning = text!(
-            "export.excel_cuts",
-            samples = samples,
-            most = xlsx::MOST_ROWS
-        );
+        let warning = text!("export.excel_cuts", samples, most = xlsx::MOST_ROWS);
         source.about.warn(warning);
     }
     let headings = headings(

@@ -23,12 +23,12 @@ impl TitlePage {
         let place = &cover.institution;
         let given = |words: &str| Some(Text::from(words)).filter(|_| !words.is_empty());
         let details = [
-            given(&place.course).map(|course| text!("report.cover.in_course", course = course)),
+            given(&place.course).map(|course| text!("report.cover.in_course", course)),
             (cover.variant).map(|number| text!("report.cover.variant").then(" ").then(number)),
             Some(text!("report.cover.work").then(" ").then(&cover.begun)),
         ];
         let role = given(&cover.group).map_or(text!("report.cover.student"), |group| {
-            text!("report.cover.student_of", group = group)
+            text!("report.cover.student_of", group)
         });
         let students = (cover.students.iter()).map(|name| [role.render(lang), name.clone()]);
         let instructor = [

@@ -50,10 +50,8 @@ pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBu
         "svg" => |canvas: &Canvas| paint::svg(canvas).map(String::into_bytes),
         "png" => paint::png,
         _ => {
-            return Err(
-                fault!("report.bad_extension", path = path, known = ".svg, .png")
-                    .of_kind(ErrorKind::Usage),
-            );
+            return Err(fault!("report.bad_extension", path, known = ".svg, .png")
+                .of_kind(ErrorKind::Usage));
         }
     };
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();

@@ -39,11 +39,9 @@ fn no_scans(visit: &Examination) -> Finding {
     match visit.overheard {
         Some((driver, baud)) if driver != visit.driver => fault(
             "driver",
-            text!("doctor.found.driver", driver = driver.name(), baud = baud),
+            text!("doctor.found.driver", driver = driver.name(), baud),
         ),
-        Some((_, baud)) if baud != visit.baud => {
-            fault("baud", text!("doctor.found.baud", baud = baud))
-        }
+        Some((_, baud)) if baud != visit.baud => fault("baud", text!("doctor.found.baud", baud)),
         _ if visit.driver.is_polled => fault("no_reply", text!("doctor.found.no_reply")),
         _ if visit.bytes == 0 => fault("silent", text!("doctor.found.silent")),
         _ => fault("baud", text!("doctor.found.garbage", baud = visit.baud)),
@@ -103,10 +101,7 @@ pub fn of_link(visit: &Examination) -> Vec<Finding> {
                 && !is_simulated =>
         {
             let (host, device) = (Text::significant(host_s, 3), Text::significant(device_s, 3));
-            findings.push(fault(
-                "clock",
-                text!("doctor.found.clock", host = host, device = device),
-            ));
+            findings.push(fault("clock", text!("doctor.found.clock", host, device)));
         }
         _ => {
             let slow = rate_hz.filter(|&rate_hz| rate_hz < 0.99 * SLOWEST_HZ);

@@ -99,7 +99,7 @@ impl Examination {
                 Event::Block(block) => self.trace.extend(&block),
                 Event::Gap(gap) => self.trace.gaps.push(gap),
                 Event::Rejected(count) => self.rejected += count,
-                Event::Complaint(why) => self.remarks.push(text!("station.complaint", why = why)),
+                Event::Complaint(why) => self.remarks.push(text!("station.complaint", why)),
                 Event::Doubted(doubt) => self.remarks.push(doubt.message),
             }
         }

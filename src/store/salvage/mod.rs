@@ -59,7 +59,7 @@ impl Store {
             [60, 68].map(|at| word(&header, at).map(i64::from))
             && (FORMAT + 1..100).contains(&format)
         {
-            return Err(fault!("store.newer", format = format, known = FORMAT));
+            return Err(fault!("store.newer", format, known = FORMAT));
         }
         let is_free = |mut names: fs::ReadDir| names.next().is_none();
         if destination.exists() && !fs::read_dir(destination).is_ok_and(is_free) {
@@ -141,15 +141,15 @@ impl Store {
         };
         let delete = "DELETE FROM entries";
         mend("work NOT IN (SELECT id FROM works)", delete, |id| {
-            text!("store.salvage.work", id = id)
+            text!("store.salvage.work", id)
         })?;
         mend("NOT json_valid(body)", delete, |id| {
-            text!("store.salvage.entry", id = id)
+            text!("store.salvage.entry", id)
         })?;
         mend(
             "recording NOTNULL AND recording NOT IN (SELECT uuid FROM recordings)",
             "UPDATE entries SET recording = NULL",
-            |id| text!("store.salvage.trace", id = id),
+            |id| text!("store.salvage.trace", id),
         )?;
         for id in self.ids("SELECT id FROM works")? {
             if self.work(id).is_ok() {
@@ -159,7 +159,7 @@ impl Store {
             for delete in ["entries WHERE work", "works WHERE id"] {
                 (self.connection).execute(&format!("DELETE FROM {delete} = ?1"), [id])?;
             }
-            salvaged.lose(None, text!("store.salvage.work", id = id));
+            salvaged.lose(None, text!("store.salvage.work", id));
         }
         for (table, column) in [("class_list", "variants"), ("settings", "value")] {
             let delete = format!("DELETE FROM {table} WHERE NOT json_valid({column})");

@@ -61,7 +61,7 @@ impl Store {
         is_whole &= kept >= head.samples;
         if !is_whole {
             losses.push(match is_listed {
-                true => text!("store.salvage.part", kept = kept, listed = head.samples),
+                true => text!("store.salvage.part", kept, listed = head.samples),
                 false => text!("store.salvage.holes"),
             });
         }
@@ -153,7 +153,7 @@ impl Store {
 
 fn named(id: i64, name: &str, lost: Text) -> Text {
     match name {
-        "" => text!("store.recording", id = id).then(": ").then(lost),
-        _ => text!("store.salvage.named", id = id, name = name, lost = lost),
+        "" => text!("store.recording", id).then(": ").then(lost),
+        _ => text!("store.salvage.named", id, name, lost),
     }
 }

@@ -78,7 +78,7 @@ fn foreign(parts: &Parts, has_key: bool) -> Option<Error> {
     let header = |name: &str| Some(parts.headers.get(name)?.to_str().unwrap_or_default());
     let host = header(HOST.as_str()).unwrap_or_default();
     if !has_key && !is_loopback(host) {
-        return Some(fault!("web.access.host", host = host));
+        return Some(fault!("web.access.host", host));
     }
     let other_origin = header(ORIGIN.as_str()).is_some_and(|origin| {
         origin

@@ -71,17 +71,17 @@ fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) ->
         particulars["name"] = previous.name.into();
     }
     let values = context! {
-        is_check => is_check,
+        is_check,
         saved => saved.filter(|file| stored.iter().any(|entry| entry.file == *file)),
         link_problem => (status.link != LinkState::Streaming).then(|| visit.text(&status.message)),
         pending => draft.pending.as_ref().map(describe).transpose()?,
-        loadings => loadings,
-        found => found,
+        loadings,
+        found,
         weights_fields => visit.form(&Weights::form(), &proposal(&draft, is_check))?,
         particulars_fields => visit.form(&Particulars::form(), &particulars)?,
         import_fields => visit.form(&calibrating::import_form(), &json!({}))?,
         files => data(&calibrating::listing(&stored, visit.lang).1),
-        list_problem => list_problem,
+        list_problem,
     };
     visit.page("calibration/page.html", values)
 }

@@ -28,7 +28,7 @@ async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
         let groups: Vec<Value> = groups.map(data).collect();
         visit.page(
             "instructor/class.html",
-            context! { groups => groups, labs => labs_view(&Labs::load(store.folder()), &visit) },
+            context! { groups, labs => labs_view(&Labs::load(store.folder()), &visit) },
         )
     })
     .await

@@ -77,10 +77,10 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         variant => row.variant,
         id => row.id,
         date => row.created.map(|it| visit.text(&moment(it))),
-        figures => figures,
+        figures,
         verdict => visit.text(&row.verdict_label()),
         tone => data(row.tone()),
-        flags => flags,
+        flags,
         score => data(row.score),
         doubts => row.doubts.iter().map(|doubt| visit.text(&doubt.message)).collect::<Value>(),
     }
@@ -116,12 +116,12 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
         let absent: Vec<String> = BTreeSet::from_iter(works).into_iter().filter(|name| labs.find(name).is_err()).collect();
         let calculations = CALCULATIONS.iter().filter(|calculation| !calculation.variants().is_empty() && labs.find(calculation.name).is_err());
         let values = context! {
-            rows => rows,
+            rows,
             count => group.rows.len(),
             overview => if overview.parts.is_empty() { Value::UNDEFINED } else { visit.sheet(&overview)? },
             groups => known_groups(store)?,
             labs => labs_view(&labs, &visit),
-            absent => absent,
+            absent,
             hidden => data(crate::lab::hiding::hidden_labs(store)?),
             calculations => calculations.map(|calculation| context! { name => calculation.name, title => visit.text(&calculation.title()) }).collect::<Vec<_>>(),
             filter => context! {

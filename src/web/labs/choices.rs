@@ -21,7 +21,7 @@ pub fn view<'a>(
         let percent =
             |(left, top): (f64, f64)| [left, top].map(|share| format!("{:.2}%", 100.0 * share));
         context! {
-            route => route,
+            route,
             number => offer.number,
             words => offer.describe(take).render(visit.lang),
             place => offer.place().and_then(&locate).map(percent).map(Vec::from),

@@ -33,7 +33,7 @@ pub async fn page(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Post
             }
             (None, None) => context! { way => "finished" },
         };
-        Ok(context! { plan => plan.collect::<Value>(), points => point_rows(store, visit, work)?, questions => choices::questions(store, visit, work)?, now => now })
+        Ok(context! { plan => plan.collect::<Value>(), points => point_rows(store, visit, work)?, questions => choices::questions(store, visit, work)?, now })
     })
     .await
 }
@@ -80,8 +80,8 @@ fn task_view(
         Vec::new()
     };
     Ok(context! {
-        way => way,
-        is_scale => is_scale,
+        way,
+        is_scale,
         is_open => task.is_open(setup),
         kind => &measurement.key,
         label => visit.text(&task.label),
@@ -165,5 +165,5 @@ fn review(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> {
         Some(Part::Plot(plot)) => Some(choices::view(visit, &take, plot, offers)?),
         _ => None,
     };
-    Ok(context! { words => visit.sheet(&sheet)?, choices => choices })
+    Ok(context! { words => visit.sheet(&sheet)?, choices })
 }

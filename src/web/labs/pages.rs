@@ -26,7 +26,7 @@ pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
         let rows = found.take(MOST_LISTED).map(|work| {
             let lab = LabWork::load(store, work.id).map(|loaded| loaded.lab);
             let title = lab.map_or(Value::from(work.lab.as_str()), |lab| visit.text(&lab.wording.title));
-            context! { work => data(work), title => title, date => visit.text(&moment(work.created)) }
+            context! { work => data(work), title, date => visit.text(&moment(work.created)) }
         });
         let card = |lab: &std::sync::Arc<lab::Lab>| {
             context! { name => &lab.name, title => visit.text(&lab.wording.title), aim => visit.text(&lab.wording.aim), variants => lab.variants.len() }
@@ -73,7 +73,7 @@ fn step_page(visit: &Visit, work: &LabWork, step: &str, values: Value) -> Result
         compare => is_measured && work.summary().is_ok_and(|summary| summary.verdict() != Verdict::Incomplete),
         report => !work.conclusion.is_empty(),
     };
-    let frame = context! { work => data(&work.work), title => visit.text(&work.lab.wording.title), step => step, done => done, ..values };
+    let frame = context! { work => data(&work.work), title => visit.text(&work.lab.wording.title), step, done, ..values };
     visit.page(&format!("labs/{step}.html"), frame)
 }
 
@@ -149,7 +149,7 @@ pub async fn preparation(site: Site, visit: Visit, Path(id): Path<i64>) -> Answe
         let mut scheme = Sheet::new(Text::empty());
         scheme.parts.extend(work.lab.scheme(setup));
         let scheme = (!scheme.parts.is_empty()).then(|| visit.sheet(&scheme)).transpose()?;
-        Ok(context! { lines => lines, scheme => scheme, to_set => to_set.map(|values| visit.text(&values.in_brief(&first))) })
+        Ok(context! { lines, scheme, to_set => to_set.map(|values| visit.text(&values.in_brief(&first))) })
     })
     .await
 }
@@ -173,9 +173,9 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
             .map(|figure| figure.map(|figure| visit.text(&figure)));
         context! {
             label => visit.text(&comparison.label),
-            calculated => calculated,
-            measured => measured,
-            deviation => deviation,
+            calculated,
+            measured,
+            deviation,
             verdict => visit.text(&comparison.verdict.label()),
             tone => data(comparison.verdict.tone()),
         }

@@ -38,7 +38,7 @@ pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
             recordings => newest.map(|recording| shown(recording, &visit)).collect::<Value>(),
             search => filter.search,
             in_bin => filter.binned,
-            page => page,
+            page,
             has_more => found.len().saturating_sub(earlier) > PAGE_LENGTH,
             just_binned => data(just_binned.filter(|recording| recording.binned)),
         };

@@ -31,13 +31,13 @@ impl Converter {
         let name = &calibration.name;
         let find = |wanted: &str| {
             let index = find_channel(raw, wanted)
-                .map_err(|_| fault!("calibration.no_channel", name = name, channel = wanted))?;
+                .map_err(|_| fault!("calibration.no_channel", name, channel = wanted))?;
             match load_unit(&raw[index]) {
                 Some(unit) if calibration.raw_unit.is_none() => Err(fault!(
                     "calibration.not_counts",
-                    name = name,
+                    name,
                     channel = wanted,
-                    unit = unit
+                    unit
                 )),
                 _ => Ok(index),
             }

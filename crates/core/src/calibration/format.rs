@@ -86,11 +86,7 @@ pub fn from_versioned<T: DeserializeOwned>(text: &str) -> Result<T> {
         let start = cause.span().map_or(0, |span| span.start);
         let breaks = text.bytes().take(start).filter(|byte| *byte == b'\n');
         let line = breaks.count() + 1;
-        fault!(
-            "calibration.malformed",
-            line = line,
-            cause = cause.message()
-        )
+        fault!("calibration.malformed", line, cause = cause.message())
     };
     // This names the usual slips of the hand; the second reading keeps the places of the values.
     parse_toml(text)?;

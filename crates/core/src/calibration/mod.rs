@@ -182,7 +182,7 @@ impl Calibration {
                     "calibration.contradicts",
                     name = &self.name,
                     axis = name,
-                    ratio = ratio
+                    ratio
                 ));
             }
         }
@@ -195,7 +195,7 @@ impl Calibration {
         Some(text!(
             "calibration.other_device",
             name = &self.name,
-            made_on = made_on,
+            made_on,
             device = &origin.device
         ))
     }
@@ -215,7 +215,7 @@ impl Calibration {
     /// The warning due with a result on an axis that is calibrated with no stated uncertainty.
     pub fn uncertainty_warning(&self, axis: &str) -> Option<Text> {
         let unstated = self.axes.get(axis)?.uncertainty.is_none();
-        unstated.then(|| text!("calibration.no_uncertainty", axis = axis))
+        unstated.then(|| text!("calibration.no_uncertainty", axis))
     }
 
     /// Its name and date, marked if it is the simulator's.

@@ -94,7 +94,7 @@ impl Calculation {
         found.map(|(inputs, _)| inputs).ok_or_else(|| {
             match count {
                 0 => fault!("calc.no_variants", name = self.name),
-                _ => fault!("calc.no_such_variant", number = number, count = count),
+                _ => fault!("calc.no_such_variant", number, count),
             }
             .in_field("variant")
         })

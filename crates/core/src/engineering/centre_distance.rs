@@ -107,7 +107,7 @@ fn ratios(values: &Values, key: &'static str, sheet: &mut Sheet) -> Result<Vec<f
                 let label = text!(
                     "calc.centre-distance.ratio",
                     links = Text::keyed(format!("{SCOPE}.input.{key}")),
-                    number = number
+                    number
                 );
                 let step = Step::new(label, format!("ξ_{number}"), One);
                 Ok(Working::new(sheet, terms).show(step, "l/L·cos(β)"))
@@ -175,8 +175,9 @@ fn show_limits(work: &mut Working) -> Result<()> {
     let tolerance = work.show(TOLERANCE, "√((K_Δ·T_Δ)² − V − Z − F)/K_11");
     if tolerance.is_nan() || tolerance == 0.0 {
         let used = amount(work.terms.value("√(V + Z + F)/K_Δ", Millimetre), Millimetre);
-        return Err(fault!("calc.centre-distance.nothing_left", used = used)
-            .in_field("closing_tolerance_mm"));
+        return Err(
+            fault!("calc.centre-distance.nothing_left", used).in_field("closing_tolerance_mm")
+        );
     }
     work.show(MIDDLE, "em_Δ − (M_z + M_f)");
     let (upper, lower) = (work.show(UPPER, "em + T/2"), work.show(LOWER, "em − T/2"));

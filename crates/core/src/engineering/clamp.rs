@@ -89,11 +89,11 @@ pub fn judge_hold(sheet: &mut Sheet, holding_n: f64, needed_n: f64) {
     if holds {
         sheet.verdict(
             Tone::Good,
-            text!("calc.clamp.holds", holding = holding, needed = needed),
+            text!("calc.clamp.holds", holding, needed),
             Vec::new(),
         );
     } else {
-        let headline = text!("calc.clamp.slips", holding = holding, needed = needed);
+        let headline = text!("calc.clamp.slips", holding, needed);
         sheet.verdict(Tone::Bad, headline, vec![text!("calc.clamp.slip_advice")]);
     }
 }

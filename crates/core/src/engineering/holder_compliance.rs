@@ -98,9 +98,9 @@ fn show_segments(segments: &[Segment], work: &mut Working) -> Vec<Share> {
         work.terms.set("L", to_mm, Millimetre);
         work.terms.set("d", segment.diameter_mm, Millimetre);
         (work.terms).set("(θ/M)", segment.joint_per_kn_m, PerKilonewtonMetre);
-        let label = text!("calc.holder-compliance.inertia", number = number);
+        let label = text!("calc.holder-compliance.inertia", number);
         let inertia_mm4 = work.step(label, "J", QuarticMillimetre, "0.05·d⁴");
-        let label = text!("calc.holder-compliance.segment", number = number);
+        let label = text!("calc.holder-compliance.segment", number);
         let step = Step::new(label, format!("c_{number}"), MicrometrePerNewton);
         work.show(step, both.clone());
         Share {

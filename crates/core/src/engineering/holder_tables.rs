@@ -136,16 +136,8 @@ pub(super) fn judge_limit(sheet: &mut Sheet, value: f64, limit: f64, unit: Unit,
     sheet.set("within", within);
     let (value, limit) = (amount(value, unit), amount(limit, unit));
     match within {
-        true => sheet.verdict(
-            Tone::Good,
-            text!("calc.within", value = value, limit = limit),
-            Vec::new(),
-        ),
-        false => sheet.verdict(
-            Tone::Bad,
-            text!("calc.beyond", value = value, limit = limit),
-            vec![advice],
-        ),
+        true => sheet.verdict(Tone::Good, text!("calc.within", value, limit), Vec::new()),
+        false => sheet.verdict(Tone::Bad, text!("calc.beyond", value, limit), vec![advice]),
     }
 }
 

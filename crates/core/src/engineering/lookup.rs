@@ -19,7 +19,7 @@ pub fn row_named<T: Copy>(name: &str, table: &NamedRows<T>) -> Result<T> {
     let row = table.iter().find(|(known, _)| *known == name);
     row.map(|(_, row)| *row).ok_or_else(|| {
         let options = Text::join(table.iter().map(|(known, _)| *known), ", ");
-        fault!("form.not_option", typed = name, options = options)
+        fault!("form.not_option", typed = name, options)
     })
 }
 

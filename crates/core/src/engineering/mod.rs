@@ -51,6 +51,6 @@ pub fn find(name: &str) -> Result<&'static Calculation> {
     let found = CALCULATIONS.iter().find(|known| known.name == name);
     found.copied().ok_or_else(|| {
         let known = Text::join(CALCULATIONS.iter().map(|known| known.name), ", ");
-        fault!("calc.unknown", name = name, known = known).of_kind(ErrorKind::NotFound)
+        fault!("calc.unknown", name, known).of_kind(ErrorKind::NotFound)
     })
 }

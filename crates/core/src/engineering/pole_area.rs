@@ -148,7 +148,7 @@ impl Placement {
             ));
         }
         let area = SquareMillimetre.after(Text::significant(self.area(), 4));
-        Drawing::new("poles", text!("calc.pole-area.scheme", area = area), shapes)
+        Drawing::new("poles", text!("calc.pole-area.scheme", area), shapes)
     }
 }
 
@@ -189,7 +189,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     for (number, (from, to)) in (1usize..).zip(placement.covered()) {
         let terms = placement.strip((from, to));
         let area = if number <= POLES_WORKED {
-            let label = text!("calc.pole-area.pole", number = number);
+            let label = text!("calc.pole-area.pole", number);
             let step = Step::new(label, format!("F_{number}"), SquareMillimetre);
             Working::new(sheet, terms).show(step, STRIP)
         } else {

@@ -33,20 +33,20 @@ impl Fit {
         }
         if self.r2 < POOR_R2 && !self.slopes().is_empty() {
             let r2 = Text::fixed(self.r2, 2);
-            say("poor_fit", text!("fit.doubt.poor", r2 = r2));
+            say("poor_fit", text!("fit.doubt.poor", r2));
         }
         let factors = &self.points.factors;
         let undetermined = |at: usize| self.freedom > 0 && self.slopes()[at].interval.contains(0.0);
         match self.model {
             Model::Polynomial { degree } if degree > 1 => {
                 if undetermined(degree - 1) {
-                    say("degree", text!("fit.doubt.degree", degree = degree));
+                    say("degree", text!("fit.doubt.degree", degree));
                 }
             }
             _ => {
                 for at in (0..self.slopes().len()).filter(|&at| undetermined(at)) {
                     let name = &factors[at].name;
-                    say("no_effect", text!("fit.doubt.no_effect", name = name));
+                    say("no_effect", text!("fit.doubt.no_effect", name));
                 }
             }
         }
@@ -60,7 +60,7 @@ impl Fit {
             let name = &factor.name;
             let (low, high) = factor.range();
             if matches!(self.model, Model::Power(_)) && high < low * NARROW {
-                say("narrow_range", text!("fit.doubt.narrow", name = name));
+                say("narrow_range", text!("fit.doubt.narrow", name));
             }
             for (before, other) in factors[..at].iter().enumerate() {
                 if centred(at).dot(&centred(before)).abs() > ENTANGLED {
@@ -72,7 +72,7 @@ impl Fit {
         if let Some(residuals) = self.linearised(&design) {
             if let Some(point) = residuals.outlier() {
                 let row = self.points.row_name(point);
-                say("outlier", text!("fit.doubt.outlier", row = row));
+                say("outlier", text!("fit.doubt.outlier", row));
             }
             for (at, factor) in factors.iter().enumerate() {
                 let bend = match self.model {

@@ -52,7 +52,7 @@ pub(super) fn blame(model: Model, points: &Points, Dependent(column): Dependent)
         Model::Polynomial { degree } => fault!(
             "fit.few_levels",
             name = name(0),
-            degree = degree,
+            degree,
             needed = degree + 1
         ),
 

@@ -69,7 +69,7 @@ impl Points {
     pub(super) fn row_name(&self, point: usize) -> Text {
         match self.rows[point] {
             row if row == point + 1 => row.into(),
-            row => text!("fit.row_and_point", row = row, point = point + 1),
+            row => text!("fit.row_and_point", row, point = point + 1),
         }
     }
 
@@ -81,22 +81,18 @@ impl Points {
         for variable in self.factors.iter().chain([&self.response]) {
             let name = &variable.name;
             if variable.values.len() != self.rows.len() {
-                return Err(fault!("fit.uneven", name = name));
+                return Err(fault!("fit.uneven", name));
             }
             for (point, &value) in variable.values.iter().enumerate() {
                 if !value.is_finite() {
-                    return Err(fault!(
-                        "fit.not_number",
-                        row = self.row_name(point),
-                        name = name
-                    ));
+                    return Err(fault!("fit.not_number", row = self.row_name(point), name));
                 }
                 if positive && value <= 0.0 {
                     return Err(fault!(
                         "fit.row_not_positive",
                         row = self.row_name(point),
-                        name = name,
-                        value = value
+                        name,
+                        value
                     ));
                 }
             }
@@ -107,7 +103,7 @@ impl Points {
             return Err(fault!(
                 "fit.too_few",
                 factors = Text::join(names, ", "),
-                needed = needed,
+                needed,
                 count = self.len()
             ));
         }
@@ -141,11 +137,7 @@ impl Points {
             .zip(factors)
             .find(|(_, v)| unusable(**v))
         {
-            Some((factor, &value)) => Err(fault!(
-                "fit.cannot_predict",
-                name = &factor.name,
-                value = value
-            )),
+            Some((factor, &value)) => Err(fault!("fit.cannot_predict", name = &factor.name, value)),
             None => Ok(()),
         }
     }

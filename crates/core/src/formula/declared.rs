@@ -23,7 +23,7 @@ impl Formula {
         if let Some(unknown) = (plain.symbols().iter()).find(|symbol| terms.get(symbol).is_none()) {
             return Err(fault!("formula.no_symbol", name = unknown).in_field(unknown));
         }
-        let twice = |name: &str| fault!("formula.unit_or_key", name = name);
+        let twice = |name: &str| fault!("formula.unit_or_key", name);
         let namesake = plain.tree.namesakes.first();
         if let Some(namesake) = (plain.tree.namesakes.iter()).find(|it| it.is_close || is_empirical)
         {

@@ -70,11 +70,7 @@ pub fn evaluate(formula: &Formula, terms: &Terms, unit: Unit) -> Result<(f64, bo
         } else {
             Text::from(unit)
         };
-        let message = text!(
-            "formula.wrong_result",
-            found = value.scale.dimension,
-            unit = unit
-        );
+        let message = text!("formula.wrong_result", found = value.scale.dimension, unit);
         return Err(with_angle_hint(message, value, wanted));
     };
     match evaluator.has_converted && evaluator.has_quiet_constant {
@@ -136,7 +132,7 @@ impl Evaluator<'_> {
         let number = self.convert(value, Value::new(1.0, Unit::One));
         number.ok_or_else(|| {
             let (part, unit) = (notation::quoted(node), value.scale.dimension);
-            fault!("formula.not_pure", part = part, unit = unit)
+            fault!("formula.not_pure", part, unit)
         })
     }
 
@@ -297,13 +293,10 @@ impl Evaluator<'_> {
             _ if number.is_nan() || exponent.is_nan() => f64::NAN,
             _ => number.powf(exponent),
         };
-        let dimension = value.scale.dimension.raised(exponent).ok_or_else(|| {
-            fault!(
-                "formula.bad_power",
-                part = notation::quoted(base),
-                exponent = exponent
-            )
-        })?;
+        let dimension =
+            value.scale.dimension.raised(exponent).ok_or_else(|| {
+                fault!("formula.bad_power", part = notation::quoted(base), exponent)
+            })?;
         let size = raise(value.scale.size);
         (value.number, value.scale) = (raise(value.number), Scale { dimension, size });
         Ok(value)

@@ -85,7 +85,7 @@ impl<'a> Parser<'a> {
 
     fn error_at(&self, rest: &str, cause: Text) -> Error {
         let place = self.source.chars().count() - rest.chars().count() + 1;
-        fault!("formula.at", place = place, cause = cause)
+        fault!("formula.at", place, cause)
     }
 
     fn is_at_decimal_comma(&self) -> bool {
@@ -104,9 +104,9 @@ impl<'a> Parser<'a> {
         let (start, is_comma) = (self.rest, self.is_at_decimal_comma());
         let cause = match (start.chars().next(), self.take_while(is_in_name)) {
             _ if is_comma => text!("formula.decimal_comma"),
-            (None, _) => text!("formula.ends", wanted = wanted),
-            (Some(sign), "") => text!("formula.unexpected", found = sign, wanted = wanted),
-            (_, word) => text!("formula.unexpected", found = word, wanted = wanted),
+            (None, _) => text!("formula.ends", wanted),
+            (Some(sign), "") => text!("formula.unexpected", found = sign, wanted),
+            (_, word) => text!("formula.unexpected", found = word, wanted),
         };
         self.error_at(start, cause)
     }
@@ -114,7 +114,7 @@ impl<'a> Parser<'a> {
     fn close(&mut self, sign: char) -> Result<()> {
         match self.take(&[sign]) {
             true => Ok(()),
-            false => Err(self.unexpected(text!("formula.wanted.closing", sign = sign))),
+            false => Err(self.unexpected(text!("formula.wanted.closing", sign))),
         }
     }
 
@@ -231,7 +231,7 @@ impl<'a> Parser<'a> {
                 _ => Ok(self.symbol(name)),
             };
         }
-        let unknown = || text!("formula.no_function", name = name, known = Function::list());
+        let unknown = || text!("formula.no_function", name, known = Function::list());
         let function = Function::named(name).ok_or_else(|| self.error_at(start, unknown()))?;
         self.call(function, start)
     }
@@ -282,7 +282,7 @@ impl<'a> Parser<'a> {
             .ok();
         let Some(value) = value.filter(|value: &f64| value.is_finite()) else {
             let typed = &start[..start.len() - self.rest.len()];
-            return Err(self.error_at(start, text!("formula.bad_number", typed = typed)));
+            return Err(self.error_at(start, text!("formula.bad_number", typed)));
         };
         let mut constant = Constant::plain(value, digits.to_owned());
         constant.power_of_ten = power_of_ten;

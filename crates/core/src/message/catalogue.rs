@@ -84,6 +84,16 @@ mod tests {
         &after_opening[..closing.unwrap_or(after_opening.len())]
     }
 
+    /// The name of each argument of a call.
+    fn arguments(call: &str) -> impl Iterator<Item = &str> {
+        let mut depth = 0;
+        let parts = call.split(move |letter| {
+            depth += i32::from("([{".contains(letter)) - i32::from(")]}".contains(letter));
+            depth == 0 && letter == ','
+        });
+        parts.filter_map(|part| part.split_whitespace().next())
+    }
+
     #[test]
     fn every_message_stands_once_in_both_languages_with_the_same_placeholders() {
         let mut seen = BTreeSet::new();
@@ -118,7 +128,7 @@ mod tests {
                     continue;
                 };
                 for name in placeholders(template) {
-                    if !call.contains(&format!("{name} =")) {
+                    if !arguments(call).any(|given| given == name) {
                         problems.push(format!("{key} is not given {name}"));
                     }
                 }

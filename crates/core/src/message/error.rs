@@ -35,11 +35,11 @@ impl Error {
     }
 
     pub fn reading(path: &Path, cause: std::io::Error) -> Self {
-        fault!("file.unreadable", path = path, cause = explain(cause))
+        fault!("file.unreadable", path, cause = explain(cause))
     }
 
     pub fn writing(path: &Path, cause: std::io::Error) -> Self {
-        fault!("file.unwritable", path = path, cause = explain(cause))
+        fault!("file.unwritable", path, cause = explain(cause))
     }
 
     pub fn of_kind(mut self, kind: ErrorKind) -> Self {

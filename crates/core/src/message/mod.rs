@@ -1,10 +1,13 @@
 //! Everything said to a user, kept free of language until it is shown.
 
-/// A message from the catalogue: `text!("store.missing", id = 7)`.
+/// A message from the catalogue: `text!("store.missing", id = 7)`. `id` alone means `id = id`.
 #[macro_export]
 macro_rules! text {
-    ($key:literal $(, $name:ident = $value:expr)* $(,)?) => {
-        $crate::message::Text::keyed($key)$(.with(stringify!($name), $value))*
+    (@value $name:ident) => { $name };
+    (@value $name:ident $value:expr) => { $value };
+    ($key:literal $(, $name:ident $(= $value:expr)?)* $(,)?) => {
+        $crate::message::Text::keyed($key)
+            $(.with(stringify!($name), $crate::text!(@value $name $($value)?)))*
     };
 }
 

@@ -18,7 +18,7 @@ impl From<rusqlite::Error> for Error {
     fn from(cause: rusqlite::Error) -> Self {
         let detail = cause.to_string();
         match cause.sqlite_error_code() {
-            _ if is_damage(&cause) => fault!("store.damaged", detail = detail),
+            _ if is_damage(&cause) => fault!("store.damaged", detail),
             Some(ErrorCode::DiskFull) => fault!("store.disk_full"),
             Some(ErrorCode::SystemIoFailure) => fault!("store.disk_fault"),
             Some(ErrorCode::ReadOnly | ErrorCode::CannotOpen | ErrorCode::PermissionDenied) => {
@@ -26,7 +26,7 @@ impl From<rusqlite::Error> for Error {
             }
             Some(ErrorCode::NotADatabase) => fault!("store.foreign"),
             Some(ErrorCode::DatabaseBusy) => fault!("store.busy").of_kind(ErrorKind::Conflict),
-            _ => fault!("store.failed", detail = detail),
+            _ => fault!("store.failed", detail),
         }
     }
 }

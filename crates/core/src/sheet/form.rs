@@ -76,7 +76,7 @@ impl Findings {
             .filter(|key| inputs.iter().all(|input| input.key != **key))
         {
             let known = Text::join(inputs.iter().map(|input| &*input.key), ", ");
-            self.refuse(fault!("form.unknown", known = known), &path_of(key));
+            self.refuse(fault!("form.unknown", known), &path_of(key));
         }
         for input in inputs {
             let typed = given.get(&*input.key).filter(|value| !is_blank(value));
@@ -143,17 +143,13 @@ fn number(given: &Value, unit: Unit, limits: &Limits) -> Result<f64> {
     let value = value.ok_or_else(|| fault!("form.not_number", typed = as_typed(given)))?;
     let least = unit.after(limits.least);
     if limits.exclusive && value <= limits.least {
-        Err(fault!("form.not_above", limit = least, value = value))
+        Err(fault!("form.not_above", limit = least, value))
     } else if value < limits.least {
-        Err(fault!("form.below", limit = least, value = value))
+        Err(fault!("form.below", limit = least, value))
     } else if value > limits.most {
-        Err(fault!(
-            "form.above",
-            limit = unit.after(limits.most),
-            value = value
-        ))
+        Err(fault!("form.above", limit = unit.after(limits.most), value))
     } else if limits.whole && value.fract() != 0.0 {
-        Err(fault!("form.not_whole", value = value))
+        Err(fault!("form.not_whole", value))
     } else {
         Ok(value)
     }
@@ -195,13 +191,8 @@ fn items(given: &Value, least: usize, most: usize) -> Result<Vec<Value>> {
     };
     match items.iter().filter(|item| !is_blank(item)).count() {
         count if (least..=most).contains(&count) => Ok(items),
-        count if least == most => Err(fault!("form.exact_count", needed = least, count = count)),
-        count => Err(fault!(
-            "form.count",
-            least = least,
-            most = most,
-            count = count
-        )),
+        count if least == most => Err(fault!("form.exact_count", needed = least, count)),
+        count => Err(fault!("form.count", least, most, count)),
     }
 }
 
@@ -209,7 +200,7 @@ fn items(given: &Value, least: usize, most: usize) -> Result<Vec<Value>> {
 pub fn set_at_path(document: &mut Value, path: &str, value: Value) -> Result<()> {
     const DEEPEST: usize = 8;
     const LAST_ROW: usize = 1000;
-    let bad_path = || fault!("form.bad_path", path = path);
+    let bad_path = || fault!("form.bad_path", path);
     let mut place = document;
     for (depth, step) in path.split('.').map(str::trim).enumerate() {
         place = match step.parse::<usize>() {

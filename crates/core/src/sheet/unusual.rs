@@ -61,7 +61,7 @@ pub(super) fn unusual(input: &Input, limits: &Limits, value: f64) -> Option<Text
         "form.unusual",
         label = input.label(),
         value = unit.after(value),
-        low = low,
+        low,
         high = unit.after(high)
     );
     let is_far = value.abs() > FAR * high || value.abs() < low / FAR;

@@ -18,7 +18,7 @@ pub fn low_pass(series: &Series, cutoff_hz: f64) -> Result<Series> {
     let highest_hz = 0.5 / samples.step_s;
     if !(cutoff_hz >= 1e-6 * highest_hz && cutoff_hz < highest_hz * (1.0 - 1e-9)) {
         let (cutoff, most) = (cutoff_hz, Text::significant(highest_hz, 4));
-        return Err(fault!("signal.cutoff", cutoff = cutoff, highest = most));
+        return Err(fault!("signal.cutoff", cutoff, highest = most));
     }
     for run in samples.runs() {
         let values = &mut samples.values[run.clone()];
@@ -67,7 +67,7 @@ pub fn notch(series: &Series, mains_hz: f64) -> Result<Series> {
     let mut samples = Samples::of(series)?;
     let Some(hum) = Hum::at(mains_hz, &samples).filter(|_| mains_hz > 0.0) else {
         let rate = Text::significant(samples.step_s.recip(), 4);
-        return Err(fault!("signal.notch", mains = mains_hz, rate = rate));
+        return Err(fault!("signal.notch", mains = mains_hz, rate));
     };
     hum.subtract(&mut samples);
     for harmonic in [3.0, 2.0, 5.0] {

@@ -152,5 +152,5 @@ impl Samples {
 }
 
 pub fn too_few(count: usize) -> Error {
-    fault!("signal.too_short", count = count, needed = FEWEST_SAMPLES)
+    fault!("signal.too_short", count, needed = FEWEST_SAMPLES)
 }

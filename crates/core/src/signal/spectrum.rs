@@ -61,7 +61,7 @@ pub(super) fn of_samples(samples: &Samples) -> Result<Spectrum> {
     let unused = 1.0 - runs.iter().map(Range::len).sum::<usize>() as f64 / samples.len() as f64;
     if unused > 0.0 {
         let share = Text::significant(100.0 * unused, 2);
-        (spectrum.doubts).push(Doubt::new("gap", text!("doubt.unused", share = share)));
+        (spectrum.doubts).push(Doubt::new("gap", text!("doubt.unused", share)));
     }
     Ok(spectrum)
 }

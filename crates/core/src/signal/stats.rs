@@ -25,7 +25,7 @@ pub fn crop(series: &Series, span: Span) -> Result<Series> {
     let members = Span::new(span.start_s - 1e-9, span.end_s + 1e-9).among(&series.time_s);
     let (from, to) = (span.start_s, span.end_s);
     if members.is_empty() {
-        return Err(fault!("signal.nothing_in", from = from, to = to));
+        return Err(fault!("signal.nothing_in", from, to));
     }
     let time_s = series.time_s[members.clone()].to_vec();
     let mut part = series.with(time_s, series.values[members].to_vec());

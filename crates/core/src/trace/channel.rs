@@ -91,11 +91,7 @@ pub fn find_channel(channels: &[Channel], wanted: &str) -> Result<usize> {
             [only] => return Ok(only),
             _ => {
                 let numbers = Text::join(found.iter().map(|index| index + 1), ", ");
-                return Err(fault!(
-                    "channel.ambiguous",
-                    name = wanted,
-                    numbers = numbers
-                ));
+                return Err(fault!("channel.ambiguous", name = wanted, numbers));
             }
         }
     }

@@ -37,7 +37,7 @@ pub fn parse_toml(text: &str) -> Result<toml::Table> {
             text!("document.syntax", detail = error.message())
         };
         let quoted: String = line.chars().take(80).collect();
-        fault!("document.line", line = number + 1, text = quoted, cause = cause)
+        fault!("document.line", line = number + 1, text = quoted, cause)
     })
 }
 

@@ -182,7 +182,7 @@ impl Gsv {
                 if let Some(wanted) = self.rate_to_set.take().filter(|_| code >= REFUSED) {
                     return Err(fault!(
                         "device.gsv_rate",
-                        wanted = wanted,
+                        wanted,
                         code = format!("{code:02X}")
                     ));
                 }

@@ -251,11 +251,11 @@ fn prepared(mut port: serialport::COMPort) -> serialport::COMPort {
 
 fn explain(port: &str, cause: io::Error) -> Error {
     match cause.kind() {
-        ErrorKind::NotFound => fault!("device.missing", port = port, others = known_ports()),
-        ErrorKind::ResourceBusy if cfg!(windows) => fault!("device.busy_windows", port = port),
-        ErrorKind::ResourceBusy => fault!("device.busy", port = port),
-        ErrorKind::PermissionDenied => fault!("device.forbidden", port = port),
-        _ => fault!("device.unopenable", port = port, cause = cause),
+        ErrorKind::NotFound => fault!("device.missing", port, others = known_ports()),
+        ErrorKind::ResourceBusy if cfg!(windows) => fault!("device.busy_windows", port),
+        ErrorKind::ResourceBusy => fault!("device.busy", port),
+        ErrorKind::PermissionDenied => fault!("device.forbidden", port),
+        _ => fault!("device.unopenable", port, cause),
     }
 }
 

@@ -82,7 +82,7 @@ impl Settings {
             ("timeout", self.timeout_s, 0.01, 10.0),
         ] {
             if value.is_some_and(|value| !(least..=most).contains(&value)) {
-                let error = fault!("device.out_of_range", least = least, most = most);
+                let error = fault!("device.out_of_range", least, most);
                 return Err(error.in_field(field));
             }
         }

@@ -165,9 +165,7 @@ impl Sink {
             self.overloaded |= u64::from(range.is_held_on_rail(values.clone())) << channel;
             if let Some(bits) = range.wrapped_bits(values) {
                 let name = self.names[channel].clone();
-                self.doubt("wrap", || {
-                    text!("device.wraps", channel = name, bits = bits)
-                });
+                self.doubt("wrap", || text!("device.wraps", channel = name, bits));
             }
         }
     }

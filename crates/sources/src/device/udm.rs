@@ -100,11 +100,7 @@ impl Stream {
             return Ok(true);
         };
         match now_s - *self.off_rate_s.get_or_insert(now_s) > RATE_WAIT_S {
-            true => Err(fault!(
-                "device.rate_ignored",
-                wanted = wanted,
-                rate = rate_hz
-            )),
+            true => Err(fault!("device.rate_ignored", wanted, rate = rate_hz)),
             false => Ok(false),
         }
     }
@@ -116,11 +112,7 @@ impl Stream {
             && !offered.iter().any(|&rate| f64::from(rate) == wanted)
         {
             let rates = Text::join(offered.iter().copied(), ", ");
-            return Err(fault!(
-                "device.rate_not_offered",
-                wanted = wanted,
-                rates = rates
-            ));
+            return Err(fault!("device.rate_not_offered", wanted, rates));
         }
         self.name
             .get_or_insert_with(|| device.name.replace(char::is_control, " "));
@@ -214,7 +206,7 @@ impl Driver for Udm {
                 Err(Refusal::Version(version)) => {
                     return Err(fault!(
                         "device.version",
-                        version = version,
+                        version,
                         ours = udm_protocol::VERSION
                     ));
                 }

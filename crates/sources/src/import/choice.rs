@@ -34,7 +34,7 @@ pub fn choose_table(
     };
     let longest = (0..found.len()).rev().max_by_key(|&index| size(index));
     let longest = longest.ok_or_else(|| match options.header_line {
-        Some(line) => fault!("import.no_table_under", line = line),
+        Some(line) => fault!("import.no_table_under", line),
         None => fault!("import.no_table"),
     })?;
     let describe = |((sheet, grid, region), number): (&(&str, &Grid, Region), usize)| {
@@ -43,30 +43,15 @@ pub fn choose_table(
             grid.line(region.span().end - 1),
         );
         match sheet.is_empty() {
-            true => text!(
-                "import.table_at",
-                number = number,
-                first = first,
-                last = last
-            ),
-            false => text!(
-                "import.table_on_sheet",
-                number = number,
-                sheet = *sheet,
-                first = first,
-                last = last
-            ),
+            true => text!("import.table_at", number, first, last),
+            false => text!("import.table_on_sheet", number, sheet = *sheet, first, last),
         }
     };
     let tables = Text::join(found.iter().zip(1..).take(12).map(describe), "; ");
     let index = match options.table {
         Some(number) if (1..=found.len()).contains(&number) => number - 1,
         Some(number) => {
-            return Err(fault!(
-                "import.no_such_table",
-                number = number,
-                tables = tables
-            ));
+            return Err(fault!("import.no_such_table", number, tables));
         }
         None => longest,
     };
@@ -75,7 +60,7 @@ pub fn choose_table(
             "import.warning.several",
             count = found.len(),
             number = index + 1,
-            tables = tables
+            tables
         );
         // A summary beside a long record is no rival to it.
         let rivals = (0..found.len()).filter(|&other| size(other) * 2 >= size(index));
@@ -89,9 +74,7 @@ pub fn choose_table(
         return Err(fault!("import.only_settings"));
     }
     if !sheet.is_empty() {
-        remarks
-            .notes
-            .push(text!("import.note.sheet", sheet = sheet));
+        remarks.notes.push(text!("import.note.sheet", sheet));
     }
     let preamble = Preamble::above(grid, &region);
     region.header = preamble.header(&region).or(region.header);

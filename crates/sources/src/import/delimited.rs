@@ -229,7 +229,7 @@ fn push_record(grid: &mut Grid, record: &str, separator: Separator, line: u32) -
     if content.len() > limits::LINE_BYTES {
         return Err(fault!(
             "import.limit.line",
-            line = line,
+            line,
             most = limits::LINE_BYTES / limits::MIB
         ));
     }

@@ -24,12 +24,7 @@ pub fn parse_document(bytes: &[u8]) -> Result<Value> {
         let line = text.lines().nth(error.line().saturating_sub(1));
         let quoted: String = line.unwrap_or_default().trim().chars().take(80).collect();
         let cause = text!("document.syntax", detail = error.to_string());
-        fault!(
-            "document.line",
-            line = error.line(),
-            text = quoted,
-            cause = cause
-        )
+        fault!("document.line", line = error.line(), text = quoted, cause)
     })
 }
 

@@ -121,7 +121,7 @@ pub fn extract(grid: &Grid, region: &Region, decimal: Option<Decimal>) -> Result
     if let Some(line) = totals::unlabelled(&table) {
         table
             .remarks
-            .doubt("totals", text!("import.doubt.totals", line = line));
+            .doubt("totals", text!("import.doubt.totals", line));
     }
     Ok(table)
 }

@@ -148,11 +148,7 @@ impl Grid {
             return Ok(());
         }
         if cells.len() > limits::COLUMNS {
-            return Err(fault!(
-                "import.limit.columns",
-                line = line,
-                most = limits::COLUMNS
-            ));
+            return Err(fault!("import.limit.columns", line, most = limits::COLUMNS));
         }
         if self.kinds.len() > limits::CELLS || self.rows.len() >= limits::ROWS {
             return Err(limits::too_many_cells());

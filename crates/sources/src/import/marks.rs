@@ -104,7 +104,7 @@ pub fn settle_marks(
                     return Err(fault!(
                         "import.doubtful_mark",
                         line = grid.line(first),
-                        text = text
+                        text
                     ));
                 }
                 None => false,
@@ -153,11 +153,7 @@ fn check_mark_has_one_job(
         let rows = region.rows().filter(|&row| grid.kind(row, at) == grouped);
         let lines = rows.map(|row| grid.line(row));
         if lines.clone().count() * 50 > region.len() {
-            return Err(fault!(
-                "import.regrouped",
-                line = grid.line(first),
-                text = text
-            ));
+            return Err(fault!("import.regrouped", line = grid.line(first), text));
         }
         for place in lines
             .clone()
@@ -165,11 +161,7 @@ fn check_mark_has_one_job(
         {
             table.columns[index].numbers[place] = f64::NAN;
         }
-        let doubt = text!(
-            "import.doubt.regrouped",
-            lines = some_lines(lines),
-            text = text
-        );
+        let doubt = text!("import.doubt.regrouped", lines = some_lines(lines), text);
         table.remarks.doubt("regrouped", doubt);
     }
     Ok(())

@@ -219,7 +219,7 @@ impl Table {
             let (line, name) = (self.lines[row], &channel.name);
             Err(match column.word(row) {
                 Some(word) => not_number(line, name, word),
-                None => fault!("import.empty_cell", line = line, column = name),
+                None => fault!("import.empty_cell", line, column = name),
             })
         };
         found.iter().map(strict).collect()
@@ -276,7 +276,7 @@ impl Table {
 
     /// Keeps the rows that meet a condition: `COLUMN=VALUE`, or `!=`, `<`, `<=`, `>`, `>=`.
     pub(super) fn keep_where(&mut self, condition: &str) -> Result<()> {
-        let malformed = || fault!("import.bad_condition", condition = condition);
+        let malformed = || fault!("import.bad_condition", condition);
         let is_sign = |sign| "=!<>".contains(sign);
         let (name, rest) = condition.split_at(condition.find(is_sign).ok_or_else(malformed)?);
         let (signs, wanted) = rest.split_at(rest.find(|sign| !is_sign(sign)).unwrap_or(rest.len()));
@@ -299,11 +299,11 @@ impl Table {
         };
         let rows: Vec<usize> = (0..self.lines.len()).filter(|&row| meets(row)).collect();
         if rows.is_empty() {
-            return Err(fault!("import.no_row_meets", condition = condition));
+            return Err(fault!("import.no_row_meets", condition));
         }
         let note = text!(
             "import.note.kept",
-            condition = condition,
+            condition,
             kept = rows.len(),
             rows = self.lines.len()
         );
@@ -320,13 +320,8 @@ impl Table {
 
 pub(super) fn not_number(line: u32, column: &str, word: &str) -> Error {
     match word.starts_with('=') {
-        true => fault!("import.uncomputed", line = line, column = column),
-        false => fault!(
-            "import.not_number",
-            line = line,
-            column = column,
-            text = excerpt(word)
-        ),
+        true => fault!("import.uncomputed", line, column),
+        false => fault!("import.not_number", line, column, text = excerpt(word)),
     }
 }
 

@@ -18,19 +18,15 @@ const EPOCH_S: f64 = 1e8;
 /// Rows per second, for a table without stamps.
 pub fn counting_rate(table: &Table, options: &TimeOptions, remarks: &mut Remarks) -> Result<f64> {
     if let (None, Some((rate, true))) = (options.rate, table.rate_hz) {
-        let warning = text!(
-            "import.warning.doubtful_rate",
-            rate = rate,
-            grouped = 1e3 * rate
-        );
+        let warning = text!("import.warning.doubtful_rate", rate, grouped = 1e3 * rate);
         remarks.doubt("file_rate", warning);
     }
     let rate_hz = options.rate.or(table.rate_hz.map(|(rate, _)| rate));
     match rate_hz {
         Some(rate) if (1e-9..=1e12).contains(&rate) => {
-            remarks.notes.push(text!("import.note.rate", rate = rate))
+            remarks.notes.push(text!("import.note.rate", rate))
         }
-        Some(rate) => return Err(fault!("import.bad_rate", rate = rate).of_kind(ErrorKind::Usage)),
+        Some(rate) => return Err(fault!("import.bad_rate", rate).of_kind(ErrorKind::Usage)),
         None => {
             remarks.warnings.push(text!("import.warning.no_time"));
             if let Some(index) = table.possible_clock() {
@@ -136,8 +132,8 @@ impl Timer {
             && (self.given.is_some() || !(3600.0..1.0 / DAY_TICKS).contains(&first));
         if let (Some(stamp), None) = (two_parts, self.given) {
             let doubt = match is_stopwatch {
-                true => text!("import.doubt.stopwatch", stamp = stamp),
-                false => text!("import.doubt.hours", stamp = stamp),
+                true => text!("import.doubt.stopwatch", stamp),
+                false => text!("import.doubt.hours", stamp),
             };
             remarks.doubt("time_unit", doubt);
         }
@@ -168,10 +164,10 @@ impl Timer {
             remarks.doubt("time_unit", text!("import.doubt.excel_date", column = name));
         } else if is_unknown {
             let heading = channel.heading();
-            let doubt = text!("import.doubt.time_unit", column = heading, unit = unit);
+            let doubt = text!("import.doubt.time_unit", column = heading, unit);
             remarks.doubt("time_unit", doubt);
         } else if is_guessed {
-            let guess = text!("import.warning.time_unit", column = name, unit = unit);
+            let guess = text!("import.warning.time_unit", column = name, unit);
             // Only one unit makes a date since 1970 of such a number.
             match first / ticks_per_s > EPOCH_S {
                 true => remarks.warnings.push(guess),
@@ -191,14 +187,10 @@ impl Timer {
             return Ok(());
         };
         if self.restarts.count > 3 && self.restarts.count * 10 > rows {
-            return Err(fault!(
-                "import.time_backwards",
-                column = &self.name,
-                line = line
-            ));
+            return Err(fault!("import.time_backwards", column = &self.name, line));
         }
         let lines = self.restarts.lines();
-        let warning = text!("import.warning.time_restarts", lines = lines);
+        let warning = text!("import.warning.time_restarts", lines);
         remarks.warnings.push(warning);
         Ok(())
     }

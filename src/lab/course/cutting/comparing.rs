@@ -17,7 +17,7 @@ pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result
             .filter(|point| point.reading.axis.as_deref() == Some(component))
             .copied()
             .collect();
-        sheet.heading(text!("lab.cutting.component", component = component));
+        sheet.heading(text!("lab.cutting.component", component));
         let mut unmeasured =
             Comparison::new(component, component.into(), unit_of(Some(component)), None);
         // Too few or too patchy points are a stage of the work, not a fault in it.

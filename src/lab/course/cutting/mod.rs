@@ -235,7 +235,7 @@ fn by_law(
         let level = value_of(factor).ok_or_else(|| {
             fault!(
                 "lab.cutting.factor_missing",
-                component = component,
+                component,
                 symbol = factor.symbol
             )
         })?;
@@ -260,12 +260,12 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
 fn show_at_base(setup: &Setup, law: &Values, sheet: &mut Sheet) -> Result<()> {
     let component = law.text("component")?;
     if sheet.data.contains_key(component) || !components(setup).contains(&component) {
-        return Err(fault!("lab.cutting.law_unused", component = component));
+        return Err(fault!("lab.cutting.law_unused", component));
     }
     let planned = |factor: &Factor| {
         let own = factors(setup).iter().find(|own| own.key == factor.key)?;
         base(setup, own)
     };
-    let label = text!("lab.cutting.component", component = component);
+    let label = text!("lab.cutting.component", component);
     by_law(law, (label, Some(component)), planned, sheet).map(drop)
 }

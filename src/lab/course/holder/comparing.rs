@@ -53,8 +53,8 @@ pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result
         sheet.paragraph(match high.value - low.value > own(low).hypot(own(high)) {
             true => text!(
                 "lab.holder.stiffer",
-                stiffer = stiffer,
-                softer = softer,
+                stiffer,
+                softer,
                 percent = Text::fixed(100.0 * (1.0 - low.value / high.value), 1)
             ),
             false => text!("lab.holder.alike"),
@@ -107,11 +107,7 @@ fn compare_compliance(
     let worst = off_line.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));
     if let Some((point, off)) = worst.filter(|(_, off)| off.abs() > OFF_LINE * step_um) {
         let off = Micrometre.after(Text::significant(off.abs(), 2));
-        sheet.warn(text!(
-            "lab.holder.off_line",
-            number = point.number,
-            off = off
-        ));
+        sheet.warn(text!("lab.holder.off_line", number = point.number, off));
     }
     if !sheet.is_unseen {
         sheet.plot(plot(chuck, &line, calculated)?);

@@ -157,7 +157,7 @@ impl Job {
             found.ok_or_else(|| {
                 fault!(
                     "lab.modular.no_such_module",
-                    number = number,
+                    number,
                     count = catalogue.len()
                 )
                 .in_field("picked")
@@ -209,12 +209,7 @@ impl Job {
         if let Some((diameter, (least, most))) =
             machined.filter(|(diameter, (least, most))| !(least..=most).contains(&diameter))
         {
-            sheet.warn(text!(
-                "lab.modular.out_of_range",
-                diameter = diameter,
-                least = least,
-                most = most
-            ));
+            sheet.warn(text!("lab.modular.out_of_range", diameter, least, most));
         }
         sheet.drawing(assembly.drawing(self.key, self.label()));
         let lengths = [("L", assembly.length), ("L_min", assembly.shortest())];
@@ -232,12 +227,7 @@ impl Job {
             let turns = Text::fixed(setting / NUT_PITCH_MM, 2);
             sheet.fact(
                 text!("lab.modular.nut_of", name = &module.name),
-                text!(
-                    "lab.modular.nut",
-                    setting = setting,
-                    travel = module.travel,
-                    turns = turns
-                ),
+                text!("lab.modular.nut", setting, travel = module.travel, turns),
             );
         }
         let taper = bench.text("taper_joint")?;
@@ -300,9 +290,9 @@ impl Job {
             Text::fixed(360.0 * excess.abs() / NUT_PITCH_MM, 0),
         );
         let headline = match comparison.verdict {
-            Verdict::TooHigh => text!("lab.modular.too_long", change = change, degrees = degrees),
-            Verdict::TooLow => text!("lab.modular.too_short", change = change, degrees = degrees),
-            _ => text!("lab.modular.within", tolerance = tolerance),
+            Verdict::TooHigh => text!("lab.modular.too_long", change, degrees),
+            Verdict::TooLow => text!("lab.modular.too_short", change, degrees),
+            _ => text!("lab.modular.within", tolerance),
         };
         comparison.tell(sheet, headline, Vec::new());
         Ok(comparison)

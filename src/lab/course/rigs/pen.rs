@@ -134,7 +134,7 @@ impl Pen {
         let names = Text::join(channels.iter().copied(), ", ");
         let read = match channels {
             [_] => text!("lab.rig.channel", name = names),
-            _ => text!("lab.rig.channels", names = names),
+            _ => text!("lab.rig.channels", names),
         };
         self.words((x, y + 16.0), read);
     }

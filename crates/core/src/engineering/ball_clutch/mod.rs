@@ -134,7 +134,7 @@ fn show_contacts(values: &Values, work: &mut Working) -> Result<()> {
         };
         return Err(fault!("calc.ball-clutch.no_drive").in_field(cause));
     }
-    let rolls = text!("calc.ball-clutch.rolls", body = body, driver = driver);
+    let rolls = text!("calc.ball-clutch.rolls", body, driver);
     work.sheet.fact(text!("calc.ball-clutch.rolling"), rolls);
     Ok(())
 }
@@ -152,7 +152,7 @@ fn show_radius(values: &Values, work: &mut Working) -> Result<()> {
     let radius = work.state(RADIUS, typed.unwrap_or(by_strength.max(by_packing)));
     if radius < by_packing {
         let least = amount(by_packing, Millimetre);
-        return Err(fault!("calc.ball-clutch.crowded", least = least).in_field("radius_mm"));
+        return Err(fault!("calc.ball-clutch.crowded", least).in_field("radius_mm"));
     }
     if radius < by_strength {
         work.sheet.warn(text!("calc.ball-clutch.overloaded"));
@@ -171,7 +171,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     work.step(label, "A_k", One, BODY_FACTOR);
     if work.show(SPRING_FORCE, format!("{PRESSING} − J·Δl")) < 0.0 {
         let force = amount(work.terms.value(PRESSING, Newton), Newton);
-        return Err(fault!("calc.ball-clutch.too_stiff", force = force).in_field("spring_n_per_mm"));
+        return Err(fault!("calc.ball-clutch.too_stiff", force).in_field("spring_n_per_mm"));
     }
     work.show(REACTION, format!("(P + J·Δl)/(n·{CUP_SHARE})"));
     work.sheet.erratum(text!("calc.ball-clutch.misprint.force"));

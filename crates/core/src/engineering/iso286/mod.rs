@@ -50,7 +50,7 @@ impl Zone {
             Some((upper + 0.0, upper - width))
         });
         let (upper_um, lower_um) =
-            limits.ok_or_else(|| fault!("calc.iso.field", field = field, size = size_mm))?;
+            limits.ok_or_else(|| fault!("calc.iso.field", field, size = size_mm))?;
         Ok(Self {
             field: spelled,
             upper_um,
@@ -135,7 +135,7 @@ pub struct Fit {
 impl Fit {
     /// Reads `20H7/g6`, `Ø20 H7` or `12,5e8`.
     pub fn parse(typed: &str) -> Result<Self> {
-        let unreadable = || fault!("calc.iso.fit", typed = typed);
+        let unreadable = || fault!("calc.iso.fit", typed);
         let bare = typed.trim().trim_start_matches(['Ø', 'ø', '⌀', '∅']);
         let (size, fields) = bare.split_at(bare.find(char::is_alphabetic).ok_or_else(unreadable)?);
         let size_mm = parse_number(size.trim()).ok_or_else(unreadable)?;

@@ -109,7 +109,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         let headline = text!(
             "calc.mandrel.solved",
             value = amount(standard, Micrometre),
-            limit = limit
+            limit
         );
         sheet.verdict(Tone::Good, headline, Vec::new());
     } else if !sheet.is_unseen {
@@ -119,7 +119,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             text!(
                 "calc.mandrel.unsolvable",
                 ideal = amount(ideal, Micrometre),
-                limit = limit
+                limit
             ),
             advice,
         );

@@ -33,7 +33,7 @@ pub fn advise(design: Design, tolerance: f64, sheet: &mut Sheet) -> Vec<Text> {
             let limit = Text::fixed((longest * 10.0).floor() / 10.0, 1);
             text!(
                 "calc.mandrel.remedy.overhang",
-                limit = limit,
+                limit,
                 overhang = amount(shorter, Millimetre),
                 runout = in_um(runout)
             )

@@ -118,7 +118,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         work.terms.set("N′_max", greatest, Micrometre);
         work.sheet.set("as_printed_field", field);
         let printed = ("as_printed_force_n", "P′_max", Newton);
-        let reason = text!("calc.press-mandrel.misprint.force", field = field);
+        let reason = text!("calc.press-mandrel.misprint.force", field);
         as_printed(work, printed, press_force("d", "N′_max", "C′_2"), reason);
     }
     let press = amount(force / 1000.0, Kilonewton);

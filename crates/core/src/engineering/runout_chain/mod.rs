@@ -128,7 +128,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             let headline = text!(
                 "calc.runout-chain.solved",
                 value = amount(standard, Micrometre),
-                limit = limit
+                limit
             );
             sheet.verdict(Tone::Good, headline, Vec::new());
         }
@@ -136,7 +136,7 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             let headline = text!(
                 "calc.runout-chain.unsolvable",
                 ideal = amount(ideal, Micrometre),
-                limit = limit
+                limit
             );
             sheet.verdict(Tone::Bad, headline, vec![text!("calc.runout-chain.advice")]);
         }

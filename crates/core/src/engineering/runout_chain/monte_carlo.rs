@@ -53,7 +53,7 @@ pub fn show(chain: &Chain, seed: u64, sheet: &mut Sheet) {
     sheet.paragraph(text!(
         "calc.runout-chain.random.assumptions",
         trials = TRIALS,
-        seed = seed
+        seed
     ));
     sheet.fact(
         text!("calc.runout-chain.random.limit"),

@@ -28,7 +28,7 @@ pub fn figures(vector: &Vector) -> [f64; 3] {
 pub fn along(what: &Text, axis: usize) -> Text {
     text!(
         "calc.setup-error.along",
-        what = what,
+        what,
         axis = AXES[axis].to_uppercase()
     )
 }

@@ -132,7 +132,7 @@ fn show_angles(work: &mut Working) -> Vector {
         ("Z", "θ", "arctan((S_1max + S_max + Δ_k)/L_1)"),
     ];
     let angles = Vector::from(turns.map(|(axis, symbol, formula)| {
-        let label = text!("calc.setup-error.turn", axis = axis);
+        let label = text!("calc.setup-error.turn", axis);
         work.step(label, symbol, Radian, formula)
     }));
     work.sheet.erratum(text!("calc.setup-error.misprint.psi"));

@@ -162,7 +162,7 @@ impl Calculation {
             .find(|variable| variable.path == sweep.input)
             .ok_or_else(|| {
                 let known = Text::join(variables.iter().map(|variable| &variable.path), ", ");
-                fault!("calc.sweep.no_input", input = &sweep.input, known = known)
+                fault!("calc.sweep.no_input", input = &sweep.input, known)
             })?;
         let mut series = SweepSeries {
             variable: variable.clone(),

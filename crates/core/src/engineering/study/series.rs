@@ -44,18 +44,10 @@ impl SweepSeries {
             } else {
                 error.text()
             };
-            sheet.warn(text!(
-                "calc.sweep.failed",
-                value = unit.after(*x),
-                cause = cause
-            ));
+            sheet.warn(text!("calc.sweep.failed", value = unit.after(*x), cause));
         }
         if let Some((x, warning)) = &self.warning {
-            sheet.warn(text!(
-                "calc.sweep.warned",
-                value = unit.after(*x),
-                warning = warning
-            ));
+            sheet.warn(text!("calc.sweep.warned", value = unit.after(*x), warning));
         }
         let curves: Vec<_> = self
             .headlines

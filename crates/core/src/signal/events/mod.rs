@@ -76,7 +76,7 @@ impl Search<'_> {
             Some(message),
             (series.overloads.first()).map(|_| text!("signal.hidden_by_overload")),
             series.gaps.first().map(|_| text!("signal.hidden_by_gap")),
-            (count > 0).then(|| text!("signal.hidden_by_despiking", count = count)),
+            (count > 0).then(|| text!("signal.hidden_by_despiking", count)),
         ];
         Error::new(Text::join(causes.into_iter().flatten(), "; ")).within(&series.channel.name)
     }
@@ -110,8 +110,8 @@ impl Search<'_> {
         if count > 0 {
             let time = Text::fixed(others[0].reading.time_s(), 2);
             let message = match instead_of {
-                Some(_) => text!("doubt.rival", count = count, time = time),
-                None => text!("doubt.left_out", count = count, time = time),
+                Some(_) => text!("doubt.rival", count, time),
+                None => text!("doubt.left_out", count, time),
             };
             doubts.push(Doubt::new("rival", message));
         }

@@ -46,7 +46,7 @@ impl Passages {
         {
             Some(FORMAT) => Ok(entries),
             Some(format) => {
-                Err(fault!("device.capture.newer", format = format, known = FORMAT).within(path))
+                Err(fault!("device.capture.newer", format, known = FORMAT).within(path))
             }
             None => Err(fault!("device.capture.foreign").within(path)),
         }
@@ -159,9 +159,7 @@ impl Replay {
                 (Traffic::Sent(bytes), Some(decoding)) => decoding.follow(&bytes, entry.time_s)?,
                 (Traffic::Gone, Some(decoding)) => {
                     let port = decoding.settings().port.clone().unwrap_or_default();
-                    return Ok(Some(
-                        self.fail(fault!("device.unplugged", port = port), events),
-                    ));
+                    return Ok(Some(self.fail(fault!("device.unplugged", port), events)));
                 }
                 _ => {}
             }

@@ -172,9 +172,8 @@ impl Modbus {
             }
         }
         if let Some(Register { address, .. }) = scan.denormal {
-            self.sink.doubt("register_type", || {
-                text!("device.modbus_denormal", address = address)
-            });
+            self.sink
+                .doubt("register_type", || text!("device.modbus_denormal", address));
         }
         if let lost @ 1.. = std::mem::take(&mut self.failed_scans) {
             self.sink.gap(GapCause::Lost, Some(lost));
@@ -188,9 +187,7 @@ impl Modbus {
     fn take_data(&mut self, data: &[u8], register: Register, now_s: f64) {
         let Some(value) = register.value(data) else {
             let Register { slave, address, .. } = register;
-            return self.fail_scan("nan", || {
-                text!("device.modbus_nan", slave = slave, address = address)
-            });
+            return self.fail_scan("nan", || text!("device.modbus_nan", slave, address));
         };
         if self.has_values() {
             let (_, channel) = self.statuses[self.scan.statuses];
@@ -278,12 +275,9 @@ impl Modbus {
     fn time_out(&mut self, request: ReadRequest, now_s: f64) {
         let ReadRequest { slave, address, .. } = request;
         let (kind, why) = match (self.ledger.bytes, self.ledger.has_echo) {
-            (0, true) => ("echo", text!("device.modbus_echo", slave = slave)),
-            (0, false) => (
-                "mute",
-                text!("device.modbus_mute", slave = slave, address = address),
-            ),
-            _ => ("garbled", text!("device.modbus_garbled", slave = slave)),
+            (0, true) => ("echo", text!("device.modbus_echo", slave)),
+            (0, false) => ("mute", text!("device.modbus_mute", slave, address)),
+            _ => ("garbled", text!("device.modbus_garbled", slave)),
         };
         if !request.is_fence {
             self.asked = None;

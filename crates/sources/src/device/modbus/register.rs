@@ -134,7 +134,7 @@ impl Register {
 
     /// Reads `NAME=ADDRESS,key=value,…`. The type has no default, for a wrong one gives wrong numbers.
     fn parse(typed: &str, slave: u8, of_preset: Option<Self>) -> Result<(String, Self)> {
-        let refuse = |part: &str| fault!("device.bad_register", typed = typed, part = part);
+        let refuse = |part: &str| fault!("device.bad_register", typed, part);
         let mut parts = typed.split(',').map(str::trim);
         let first = parts.next().unwrap_or_default();
         let (name, address) = (first.split_once('='))
@@ -156,7 +156,7 @@ impl Register {
         }
         match has_type {
             true => Ok((name.to_owned(), register)),
-            false => Err(fault!("device.register_type", typed = typed)),
+            false => Err(fault!("device.register_type", typed)),
         }
     }
 }

@@ -25,8 +25,8 @@ fn read(bytes: &[u8]) -> Result<Table> {
     {
         return Err(fault!(
             "import.euss_size",
-            columns = columns,
-            rows = rows,
+            columns,
+            rows,
             values = values.len()
         ));
     }
