@@ -9,7 +9,7 @@ use crate::analysis::source::About;
 use crate::calibration::Calibration;
 use crate::message::{Result, Text};
 use crate::quantity::{Measured, Source, Unit};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Sheet, Table};
 use crate::signal::{self, Basis, EventKind, Found, Reading};
 use crate::trace::{Channel, Doubt, Series};
 
@@ -100,7 +100,11 @@ pub(super) fn tell(
         sheet.table(table(text!("analysis.alternatives"), &others, channel));
     }
     if kind != EventKind::Steps && !mean.budget.is_empty() {
-        sheet.table(budget(&mean, unit));
+        let standard = heading(text!("analysis.standard"), unit);
+        let table = Table::of(text!("analysis.budget"), &mean.budget)
+            .column(text!("analysis.source"), |part| Text::from(part.source))
+            .column(standard, |part| Text::significant(part.standard, 2));
+        sheet.table(table);
     }
     if found.glitches > 0 {
         sheet.note(text!("analysis.glitches", count = found.glitches));
@@ -264,44 +268,21 @@ fn directed(channel: &Channel, readings: &[Reading]) -> Text {
 }
 
 fn table(caption: Text, readings: &[Reading], channel: &Channel) -> Table {
-    let peaks = readings.iter().all(Reading::is_peak);
-    let times = match peaks {
-        true => vec![text!("analysis.time")],
-        false => vec![text!("analysis.start"), text!("analysis.end")],
+    let (table, in_s) = (Table::of(caption, readings).numbered(), |it| {
+        Unit::Second.heading(it)
+    });
+    let start = |reading: &Reading| Text::fixed(reading.span.start_s, 2);
+    let end = |reading: &Reading| Text::fixed(reading.span.end_s, 2);
+    let table = match readings.iter().all(Reading::is_peak) {
+        true => table.column(in_s(text!("analysis.time")), start),
+        false => table
+            .column(in_s(text!("analysis.start")), start)
+            .column(in_s(text!("analysis.end")), end),
     };
-    let mut headings = vec![text!("form.row_number")];
-    headings.extend(times.into_iter().map(|name| Unit::Second.heading(name)));
-    headings.extend([channel.heading(), heading("±", &channel.unit)]);
-    let mut table = Table::new(caption, headings);
     let has_both_signs = readings.iter().any(|each| each.sign != readings[0].sign);
-    for (reading, number) in readings.iter().zip(1usize..) {
-        let times = [reading.span.start_s, reading.span.end_s].map(|time_s| Text::fixed(time_s, 2));
-        let sign = if has_both_signs { reading.sign } else { 1.0 };
-        let load = [
-            Text::significant(sign * reading.magnitude.value, 4),
-            Text::significant(reading.magnitude.expanded(), 2),
-        ];
-        let cells = times
-            .into_iter()
-            .take(if peaks { 1 } else { 2 })
-            .chain(load);
-        table.row(
-            [Cell::from(number)]
-                .into_iter()
-                .chain(cells.map(Cell::from)),
-        );
-    }
-    table
-}
-
-fn budget(measured: &Measured, unit: &str) -> Table {
-    let headings = [
-        text!("analysis.source"),
-        heading(text!("analysis.standard"), unit),
-    ];
-    let mut table = Table::new(text!("analysis.budget"), headings);
-    for part in &measured.budget {
-        table.row([part.source.into(), Text::significant(part.standard, 2)].map(Cell::from));
-    }
-    table
+    let sign = |reading: &Reading| if has_both_signs { reading.sign } else { 1.0 };
+    let load = |it: &Reading| Text::significant(sign(it) * it.magnitude.value, 4);
+    let half = |it: &Reading| Text::significant(it.magnitude.expanded(), 2);
+    let table = table.column(channel.heading(), load);
+    table.column(heading("±", &channel.unit), half).into()
 }

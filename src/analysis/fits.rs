@@ -293,40 +293,25 @@ fn tell_predictions(sheet: &mut Sheet, fit: &Fit, at: &[Vec<f64>]) -> Result<()>
         }));
     }
     sheet.set("predictions", all);
-    if !at.is_empty() {
-        sheet.table(table);
-    }
+    sheet.table_unless_empty(table);
     beyond.into_iter().for_each(|warning| sheet.warn(warning));
     Ok(())
 }
 
 fn residuals(fit: &Fit) -> Table {
-    let response = &fit.points.response;
-    let headings = [text!("analysis.fit.row")]
-        .into_iter()
-        .chain(factor_headings(fit))
-        .chain([
-            heading(symbol(response), &response.unit),
-            text!("analysis.fit.fitted"),
-            text!("analysis.fit.residual"),
-        ]);
-    let mut table = Table::new(text!("analysis.fit.residuals"), headings);
-    for (point, (&measured, &residual)) in response.values.iter().zip(&fit.residuals).enumerate() {
-        let numbers = fit
-            .points
-            .factors_at(point)
-            .into_iter()
-            .chain([measured, measured - residual]);
-        let cells = numbers
-            .map(Text::from)
-            .chain([Text::significant(residual, 3)]);
-        table.row(
-            [Cell::from(fit.points.rows[point])]
-                .into_iter()
-                .chain(cells.map(Cell::from)),
-        );
+    let (points, response) = (&fit.points, &fit.points.response);
+    let mut table = Table::of(text!("analysis.fit.residuals"), 0..points.len())
+        .column(text!("analysis.fit.row"), |at| points.rows[at]);
+    for variable in points.factors.iter().chain([response]) {
+        let heading = heading(symbol(variable), &variable.unit);
+        table = table.column(heading, |at| Text::from(variable.values[at]));
     }
+    let fitted = |at: usize| Text::from(response.values[at] - fit.residuals[at]);
+    let residual = |at: usize| Text::significant(fit.residuals[at], 3);
+    let table = table.column(text!("analysis.fit.fitted"), fitted);
     table
+        .column(text!("analysis.fit.residual"), residual)
+        .into()
 }
 
 fn figures(fit: &Fit) -> Map<String, Value> {

@@ -6,7 +6,7 @@ use crate::import::{self, Input, Streamed, TimeOptions, Traces};
 use crate::message::{Digits, Lang, Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Cell, Sheet, Table};
-use crate::trace::{Span, Trace};
+use crate::trace::{Channel, Span, Trace};
 
 const FIRST_ROWS: usize = 8;
 
@@ -96,30 +96,21 @@ fn describe(
 }
 
 fn columns(table: &import::Table, clock: Option<usize>, sheet: &mut Sheet) -> Table {
-    let headings = [
-        text!("form.row_number"),
-        text!("inspect.name"),
-        text!("inspect.unit"),
-        text!("inspect.role"),
-    ];
-    let (mut shown, mut listed) = (Table::new(text!("inspect.columns"), headings), Vec::new());
-    for (index, (channel, column)) in table.channels.iter().zip(&table.columns).enumerate() {
-        let (role, worded) = match column.is_numeric() {
-            _ if clock == Some(index) => ("time", text!("inspect.role_time")),
-            true => ("numbers", text!("inspect.role_numbers")),
-            false => ("text", text!("inspect.role_text")),
-        };
-        let unit = Unit::text_of(&channel.unit);
-        shown.row([
-            (index + 1).into(),
-            channel.name.as_str().into(),
-            unit.into(),
-            worded.into(),
-        ]);
-        listed.push(json!({"name": channel.name, "unit": channel.unit, "role": role}));
-    }
-    sheet.set("columns", listed);
-    shown
+    let role = |at: usize| match table.columns[at].is_numeric() {
+        _ if clock == Some(at) => ("time", text!("inspect.role_time")),
+        true => ("numbers", text!("inspect.role_numbers")),
+        false => ("text", text!("inspect.role_text")),
+    };
+    let channels = table.channels.iter().enumerate();
+    let listed =
+        |(at, it): (usize, &Channel)| json!({"name": it.name, "unit": it.unit, "role": role(at).0});
+    sheet.set("columns", channels.clone().map(listed).collect::<Value>());
+    Table::of(text!("inspect.columns"), channels)
+        .numbered()
+        .column(text!("inspect.name"), |(_, it)| &it.name)
+        .column(text!("inspect.unit"), |(_, it)| Unit::text_of(&it.unit))
+        .column(text!("inspect.role"), |(at, _)| role(at).1)
+        .into()
 }
 
 fn first_rows(table: &import::Table, sheet: &mut Sheet) -> Table {

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use crate::classroom::lab_key;
-use crate::lab::{BenchFile, Lab};
+use crate::lab::{BenchFile, Lab, Task};
 use crate::message::{Lang, Result, Text};
 use crate::sheet::{Sheet, Table, Tone};
 
@@ -47,20 +47,12 @@ pub fn preview(lab: &Lab, lang: Lang) -> Result<Sheet> {
         json!({"inputs": setup.inputs, "results": working.data}),
     );
     sheet.include(working);
-    let headings = [
-        text!("lab.page.plan"),
-        text!("lab.file.channel"),
-        text!("lab.points"),
-    ];
-    let mut plan = Table::new(Text::empty(), headings);
-    for task in lab.plan(&setup)? {
-        let channels = Text::join(task.measurement.channels(&setup), ", ");
-        plan.row([
-            task.label.into(),
-            channels.into(),
-            task.points_wanted.into(),
-        ]);
-    }
-    sheet.table(plan);
+    let plan = lab.plan(&setup)?;
+    let channels = |task: &Task| Text::join(task.measurement.channels(&setup), ", ");
+    let table = Table::of(Text::empty(), &plan)
+        .column(text!("lab.page.plan"), |task| &task.label)
+        .column(text!("lab.file.channel"), channels)
+        .column(text!("lab.points"), |task| task.points_wanted);
+    sheet.table(table);
     Ok(sheet)
 }

@@ -2,10 +2,11 @@
 
 use super::observations::Observations;
 use super::quality::Quality;
-use crate::calibration::Calibration;
-use crate::message::{Digits, Result, Text};
+use crate::calibration::{self, Calibration};
+use crate::fit::{Fit, Variable};
+use crate::message::{Result, Text};
 use crate::quantity::{Unit, student_95};
-use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
+use crate::sheet::{Axis, Mark, Plot, Sheet, Table};
 use crate::trace::{AXES, Channel};
 
 /// Percent of full scale. Residuals above it are more likely a slip of the hand than the instrument.
@@ -15,7 +16,7 @@ const DOUBTFUL_RESIDUAL: f64 = 2.0;
 pub fn fit_report(observations: &Observations) -> Result<Sheet> {
     let solution = observations.solve()?;
     let mut sheet = Sheet::new(text!("calibrate.fit_title"));
-    let names = |columns: &[crate::fit::Variable]| -> Vec<String> {
+    let names = |columns: &[Variable]| -> Vec<String> {
         columns.iter().map(|column| column.name.clone()).collect()
     };
     let (matrix, intercepts) = (solution.matrix(), solution.intercepts());
@@ -23,21 +24,20 @@ pub fn fit_report(observations: &Observations) -> Result<Sheet> {
     sheet.set("counts", names(&observations.counts));
     sheet.set("matrix", &matrix);
     sheet.set("intercepts", &intercepts);
-    let headings = (observations.counts.iter()).map(|counts| Text::from(&counts.name));
-    let mut table = Table::new(
-        text!("calibrate.matrix_with_intercept"),
-        ([text!("calibrate.load")].into_iter().chain(headings))
-            .chain([text!("calibrate.intercept")]),
-    );
-    let mut qualities = Vec::new();
-    for (place, (load, fit)) in observations.loads.iter().zip(&solution.fits).enumerate() {
-        let cells = matrix[place].iter().chain([&intercepts[place]]);
-        let heading = Channel::new(&load.name, &load.unit).heading();
-        table.row([heading.into()].into_iter().chain(cells.map(coefficient)));
-        let errors = fit.residuals.iter().map(|residual| -residual);
-        qualities.push(Quality::new(load, errors.collect()));
+    let loads = observations.loads.iter().enumerate();
+    let mut table = Table::of(text!("calibrate.matrix_with_intercept"), loads)
+        .column(text!("calibrate.load"), |(_, load)| heading(load));
+    for (at, counts) in observations.counts.iter().enumerate() {
+        table = table.column((&counts.name).into(), |(row, _)| {
+            coefficient(matrix[row][at])
+        });
     }
-    sheet.table(table);
+    sheet.table(table.column(text!("calibrate.intercept"), |(row, _)| {
+        coefficient(intercepts[row])
+    }));
+    let quality =
+        |(load, fit): (_, &Fit)| Quality::new(load, fit.residuals.iter().map(|it| -it).collect());
+    let qualities = Vec::from_iter(observations.loads.iter().zip(&solution.fits).map(quality));
     let idle = observations.idle_channels();
     if !idle.is_empty() {
         sheet.warn(text!("calibrate.idle_channels", channels = idle.join(", ")));
@@ -95,8 +95,12 @@ pub(super) fn device_of(calibration: &Calibration) -> Text {
     device.map_or_else(|| text!("calibrate.any_device"), Text::from)
 }
 
-fn coefficient(value: &f64) -> Cell {
-    Cell::Number(*value, Digits::Significant(6))
+fn coefficient(value: f64) -> Text {
+    Text::significant(value, 6)
+}
+
+fn heading(load: &Variable) -> Text {
+    Channel::new(&load.name, &load.unit).heading()
 }
 
 fn show_conversion(sheet: &mut Sheet, calibration: &Calibration) {
@@ -104,57 +108,47 @@ fn show_conversion(sheet: &mut Sheet, calibration: &Calibration) {
     let mut columns: Vec<&String> = rows().flat_map(|row| row.2.per_count.keys()).collect();
     columns.sort_by_key(|name| (AXES.iter().position(|axis| axis.0 == *name), *name));
     columns.dedup();
-    let headings = columns.iter().map(|name| Text::from(*name));
-    let mut table = Table::new(
-        text!("calibrate.matrix"),
-        [text!("calibrate.load")].into_iter().chain(headings),
-    );
-    let mut matrix: Vec<Vec<f64>> = Vec::new();
-    for (name, unit, axis) in rows() {
-        let cell = |column: &&String| axis.per_count.get(*column).copied().unwrap_or(0.0);
-        let row: Vec<f64> = columns.iter().map(cell).collect();
-        table.row(([unit.heading(name).into()].into_iter()).chain(row.iter().map(coefficient)));
-        matrix.push(row);
+    let factor =
+        |axis: &calibration::Axis, name: &String| axis.per_count.get(name).copied().unwrap_or(0.0);
+    let mut table = Table::of(text!("calibrate.matrix"), rows())
+        .column(text!("calibrate.load"), |(name, unit, _)| {
+            unit.heading(name)
+        });
+    for &name in &columns {
+        table = table.column(name.into(), |(.., axis)| coefficient(factor(axis, name)));
     }
+    let row = |axis| Vec::from_iter(columns.iter().map(|name| factor(axis, name)));
+    let matrix = Vec::from_iter(rows().map(|(.., axis)| row(axis)));
     if !matrix.is_empty() {
         sheet.set("matrix", matrix);
         sheet.table(table);
     }
     for (name, unit, axis) in calibration.calibrated() {
-        let headings = [text!("calibrate.above_zero"), unit.heading(name)];
-        let mut table = Table::new(text!("calibrate.table", axis = name), headings);
-        for point in &axis.table {
-            table.row(point.map(|value| Cell::Number(value, Digits::AtMost(6))));
-        }
-        if !table.rows.is_empty() {
-            sheet.table(table);
-        }
+        let table = Table::of(text!("calibrate.table", axis = name), &axis.table)
+            .column(text!("calibrate.above_zero"), |point| Text::from(point[0]))
+            .column(unit.heading(name), |point| Text::from(point[1]));
+        sheet.table_unless_empty(table);
     }
 }
 
 fn show_uncertainty(sheet: &mut Sheet, calibration: &Calibration) {
-    let headings = [
-        text!("calibrate.input.axis"),
-        text!("calibrate.zero"),
-        text!("calibrate.range"),
-        text!("calibrate.relative"),
-        text!("calibrate.floor"),
-    ];
-    let mut table = Table::new(text!("calibrate.uncertainty"), headings);
+    let warnings = AXES.map(|(name, _)| {
+        calibration
+            .axes
+            .get(name)
+            .and(calibration.uncertainty_warning(name))
+    });
+    warnings.into_iter().flatten().for_each(|it| sheet.warn(it));
     let expanded = |standard: f64| Text::significant(student_95(f64::INFINITY) * standard, 2);
-    for (name, unit, axis) in calibration.calibrated() {
-        let (zero, stated) = (calibration.zero.get(name), axis.uncertainty);
-        table.row([
-            unit.heading(name).into(),
-            zero.map(|zero| Text::from(*zero)).into(),
-            axis.range.map(Text::from).into(),
-            stated.map(|it| expanded(100.0 * it.relative)).into(),
-            stated.map(|it| expanded(it.floor)).into(),
-        ]);
-        if let Some(warning) = calibration.uncertainty_warning(name) {
-            sheet.warn(warning);
-        }
-    }
+    let zero = |name: &str| calibration.zero.get(name).copied().map(Text::from);
+    let relative = |axis: &calibration::Axis| Some(expanded(100.0 * axis.uncertainty?.relative));
+    let floor = |axis: &calibration::Axis| Some(expanded(axis.uncertainty?.floor));
+    let table = Table::of(text!("calibrate.uncertainty"), calibration.calibrated())
+        .column(text!("calibrate.input.axis"), |it| it.1.heading(it.0))
+        .column(text!("calibrate.zero"), |(name, ..)| zero(name))
+        .column(text!("calibrate.range"), |it| it.2.range.map(Text::from))
+        .column(text!("calibrate.relative"), |(.., axis)| relative(axis))
+        .column(text!("calibrate.floor"), |(.., axis)| floor(axis));
     sheet.table(table);
 }
 
@@ -165,25 +159,23 @@ fn show_quality(
     simulated: bool,
 ) {
     sheet.set("quality", qualities);
-    let headings = [
-        text!("calibrate.load"),
-        text!("calibrate.full_scale"),
-        text!("calibrate.nonlinearity"),
-        text!("calibrate.hysteresis"),
-        text!("calibrate.max_residual"),
-    ];
-    let mut table = Table::new(text!("calibrate.quality"), headings);
-    let percent = |value: f64| Cell::Number(value, Digits::Decimals(3));
+    let percent = |value: f64| Text::fixed(value, 3);
+    let table = Table::of(text!("calibrate.quality"), qualities)
+        .column(text!("calibrate.load"), |it| {
+            Channel::new(&it.name, &it.unit).heading()
+        })
+        .column(text!("calibrate.full_scale"), |it| it.full_scale)
+        .column(text!("calibrate.nonlinearity"), |it| {
+            percent(it.nonlinearity_percent)
+        })
+        .column(text!("calibrate.hysteresis"), |it| {
+            it.hysteresis_percent.map(percent)
+        })
+        .column(text!("calibrate.max_residual"), |it| {
+            percent(it.max_residual_percent)
+        });
     let mut plots = Vec::new();
     for (number, (quality, load)) in (1..).zip(qualities.iter().zip(&observations.loads)) {
-        let heading = Channel::new(&load.name, &load.unit).heading();
-        table.row([
-            heading.clone().into(),
-            quality.full_scale.into(),
-            percent(quality.nonlinearity_percent),
-            quality.hysteresis_percent.map(percent).into(),
-            percent(quality.max_residual_percent),
-        ]);
         let errors = (quality.residuals.iter()).map(|error| 100.0 * error / quality.full_scale);
         let points: Vec<(f64, f64)> = load.values.iter().copied().zip(errors).collect();
         let worst = (points.iter().zip(&observations.rows))
@@ -199,7 +191,7 @@ fn show_quality(
         let mut plot = Plot::new(
             format!("residuals-{number}"),
             text!("calibrate.residuals", axis = &load.name),
-            Axis::linear(heading),
+            Axis::linear(heading(load)),
             Axis::linear(Unit::Percent.heading(text!("calibrate.error"))),
         );
         plot.draw(Mark::Level(0.0), 1);
@@ -214,18 +206,15 @@ fn show_quality(
 }
 
 fn points_table(observations: &Observations, qualities: &[Quality]) -> Table {
-    let loads = &observations.loads;
-    let applied = (loads.iter()).map(|load| Channel::new(&load.name, &load.unit).heading());
-    let errors = (loads.iter()).map(|load| Text::from(format!("Δ{}", load.name)));
-    let headings = [text!("form.row_number")].into_iter().chain(applied);
-    let mut table = Table::new(text!("calibrate.points"), headings.chain(errors));
-    for (point, row) in observations.rows.iter().enumerate() {
-        let applied = loads.iter().map(|load| load.values[point].into());
-        let errors = qualities.iter().map(|quality| {
-            let decimals = 4 - quality.full_scale.log10().floor().clamp(-9.0, 4.0) as i32;
-            Cell::Number(quality.residuals[point], Digits::Decimals(decimals))
-        });
-        table.row([(*row).into()].into_iter().chain(applied).chain(errors));
+    let mut table = Table::of(text!("calibrate.points"), 0..observations.rows.len())
+        .column(text!("form.row_number"), |at| observations.rows[at]);
+    for load in &observations.loads {
+        table = table.column(heading(load), |at| load.values[at]);
     }
-    table
+    for quality in qualities {
+        let decimals = 4 - quality.full_scale.log10().floor().clamp(-9.0, 4.0) as i32;
+        let error = |at: usize| Text::fixed(quality.residuals[at], decimals);
+        table = table.column(format!("Δ{}", quality.name).into(), error);
+    }
+    table.into()
 }

@@ -10,9 +10,9 @@ use crate::analysis::source::{About, TraceSource};
 use crate::analysis::trace_plot;
 use crate::calibration::Calibration;
 use crate::fit::Variable;
-use crate::message::{Digits, Result, Text};
+use crate::message::{Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Cell, Mark, Plot, Sheet, Table};
+use crate::sheet::{Mark, Plot, Sheet, Table};
 use crate::signal;
 use crate::trace::{AXES, Channel, Origin, Series, Trace, find_channel};
 
@@ -118,21 +118,20 @@ impl Loading {
         let mut sheet = Sheet::new(text!("calibrate.loading", axis));
         self.warnings().into_iter().for_each(|it| sheet.warn(it));
         sheet.plot(self.plot.clone());
-        let names = self.channels.iter().map(|it| Text::from(&it.name));
-        let headings = [unit.heading(text!("calibrate.load"))].into_iter();
-        let mut table = Table::new(text!("calibrate.above_zero"), headings.chain(names));
-        let mut steps = Vec::new();
-        for step in &self.steps {
-            let counts = (step.above_zero.iter()).map(|it| Cell::Number(*it, Digits::AtMost(4)));
-            table.row([step.load.into()].into_iter().chain(counts));
-            steps.push(json!({
+        let mut table = Table::of(text!("calibrate.above_zero"), &self.steps)
+            .column(unit.heading(text!("calibrate.load")), |step| step.load);
+        for (at, channel) in self.channels.iter().enumerate() {
+            table = table.column((&channel.name).into(), |step| step.above_zero[at]);
+        }
+        let steps = self.steps.iter().map(|step| {
+            json!({
                 "load": step.load, "counts": step.above_zero,
                 "start_s": step.span.start_s, "end_s": step.span.end_s,
-            }));
-        }
+            })
+        });
         sheet.table(table);
         sheet.set("axis", axis);
-        sheet.set("steps", steps);
+        sheet.set("steps", Vec::from_iter(steps));
         sheet
     }
 }

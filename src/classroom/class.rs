@@ -6,7 +6,7 @@ use super::roster;
 use crate::import;
 use crate::lab::{self, Labs};
 use crate::message::{ErrorKind, Result, Text, fold_lookalikes};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Sheet, Table};
 use crate::store::{Store, Student, WorkFilter};
 
 /// A name or a group for comparing, however it was cased and spaced.
@@ -145,42 +145,21 @@ pub fn remove(store: &Store, group: &str, name: Option<&str>) -> Result<usize> {
 
 /// A list that [`import`] reads back, with a column for each lab that has variants.
 pub fn table(labs: &Labs, students: &[Student]) -> Table {
-    let mut labs = labs.all();
-    labs.retain(|lab| !lab.variants.is_empty());
-    let headings = [text!("group.column.group"), text!("group.column.student")];
-    let mut table = Table::new(
-        text!("group.class.title"),
-        headings
-            .into_iter()
-            .chain(labs.iter().map(|lab| lab.wording.short_title.clone())),
-    );
-    for student in students {
-        let variants = labs.iter().map(|lab| {
-            Cell::from(
-                student
-                    .variants
-                    .get(&lab.name)
-                    .map(|&variant| variant as usize),
-            )
-        });
-        table.row(
-            [student.group.as_str().into(), student.name.as_str().into()]
-                .into_iter()
-                .chain(variants),
-        );
+    let mut table = Table::of(text!("group.class.title"), students)
+        .column(text!("group.column.group"), |it| &it.group)
+        .column(text!("group.column.student"), |it| &it.name);
+    for lab in labs.all().iter().filter(|lab| !lab.variants.is_empty()) {
+        let variant = |it: &Student| Some(*it.variants.get(&lab.name)? as usize);
+        table = table.column(lab.wording.short_title.clone(), variant);
     }
-    table
+    table.into()
 }
 
 pub fn sheet(labs: &Labs, students: &[Student]) -> Sheet {
     let mut sheet = Sheet::new(text!("group.class.title"));
     sheet.set("students", students);
-    match students.is_empty() {
-        true => sheet.paragraph(text!("group.class.empty")),
-        false => sheet.table(Table {
-            caption: Text::empty(),
-            ..table(labs, students)
-        }),
-    }
+    let mut table = table(labs, students);
+    table.caption = Text::empty();
+    sheet.table_or(table, text!("group.class.empty"));
     sheet
 }

@@ -110,18 +110,14 @@ pub fn save_key(
 fn page_wide(table: &Table) -> impl Iterator<Item = Table> {
     const COLUMNS: usize = 8;
     (1..table.headings.len()).step_by(COLUMNS).map(|from| {
-        let columns = [0]
+        let mut part = Table::of(table.caption.clone(), &table.rows);
+        for at in [0]
             .into_iter()
-            .chain((from..table.headings.len()).take(COLUMNS));
-        let mut part = Table::new(
-            table.caption.clone(),
-            columns.clone().map(|column| table.headings[column].clone()),
-        );
-        table
-            .rows
-            .iter()
-            .for_each(|row| part.row(columns.clone().map(|column| row[column].clone())));
-        part
+            .chain((from..table.headings.len()).take(COLUMNS))
+        {
+            part = part.column(table.headings[at].clone(), |row| row[at].clone());
+        }
+        part.into()
     })
 }
 
@@ -136,23 +132,17 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
         true => step.label.clone(),
         false => Text::Symbol(step.symbol.clone()),
     };
-    let headings = columns.iter().map(|step| step.unit.heading(symbol(step)));
-    let mut table = Table::new(
-        text!("group.key.answers"),
-        [text!("group.column.variant")].into_iter().chain(headings),
-    );
+    let mut table = Table::of(text!("group.key.answers"), variants.iter().zip(1usize..))
+        .column(text!("group.column.variant"), |(_, number)| number);
+    for step in &columns {
+        let value = |worked: &Worked| Some(worked.as_ref().ok()?.1.step(step.key.as_ref()?)?.value);
+        table = table.column(step.unit.heading(symbol(step)), |(it, _)| value(it));
+    }
     let mut details = Sheet::new(Text::empty());
     let mut figures = Vec::new();
     let mut warnings: Vec<(&Text, Vec<usize>)> = Vec::new();
     for (worked, number) in variants.iter().zip(1usize..) {
         let place = text!("group.key.variant", number);
-        let value = |column: &&Step| {
-            let figure = |(_, working): &(Values, Sheet)| {
-                working.step(column.key.as_ref()?).map(|step| step.value)
-            };
-            Cell::from(worked.as_ref().ok().and_then(figure))
-        };
-        table.row([number.into()].into_iter().chain(columns.iter().map(value)));
         match worked {
             Ok((inputs, working)) => {
                 figures.push(
@@ -180,7 +170,7 @@ fn key(title: Text, form: &Form, variants: Vec<Worked>, in_full: bool) -> Sheet 
     let mut sheet = Sheet::new(text!("group.key.title", title));
     sheet.set("variants", figures);
     match in_full {
-        true => page_wide(&table).for_each(|part| sheet.table(part)),
+        true => page_wide(&table.into()).for_each(|part| sheet.table(part)),
         false => sheet.table(table),
     }
     columns

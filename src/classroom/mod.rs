@@ -82,9 +82,7 @@ impl Group {
     pub fn printable(&self) -> Sheet {
         let mut sheet = Sheet::new(&self.title);
         table::in_brief(&self.rows).for_each(|table| sheet.table(table));
-        table::doubts(&self.rows)
-            .into_iter()
-            .for_each(|table| sheet.table(table));
+        sheet.table_unless_empty(table::doubts(&self.rows));
         sheet.include(self.overview());
         sheet
     }

@@ -10,7 +10,7 @@ use super::row::{CrossCheck, Row};
 use crate::lab::{Lab, Verdict};
 use crate::message::Text;
 use crate::quantity::student_95;
-use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
+use crate::sheet::{Axis, Mark, Plot, Sheet, Table};
 
 /// Fewer deviations than this say nothing about the bench.
 const FEWEST: usize = 5;
@@ -224,29 +224,18 @@ pub fn mark_outliers(statistics: &[Statistics], rows: &mut [Row]) {
 }
 
 pub fn table(statistics: &[Statistics]) -> Table {
-    let headings = [
-        text!("group.statistics.of"),
-        text!("group.statistics.works"),
-        text!("group.statistics.measured"),
-        text!("group.statistics.within"),
-        text!("group.statistics.median"),
-        text!("group.statistics.mean"),
-        text!("group.statistics.std"),
-    ];
-    let mut table = Table::new(text!("group.statistics.caption"), headings);
-    for one in statistics {
-        let percents = [one.median_percent, one.mean_percent, one.std_percent];
-        let percents =
-            percents.map(|percent| Cell::from(percent.map(|percent| Text::fixed(percent, 1))));
-        let counts = [one.works, one.measured, one.within].map(Cell::from);
-        table.row(
-            [one.label().into()]
-                .into_iter()
-                .chain(counts)
-                .chain(percents),
-        );
-    }
-    table
+    let fixed = |percent: Option<f64>| Some(Text::fixed(percent?, 1));
+    Table::of(text!("group.statistics.caption"), statistics)
+        .column(text!("group.statistics.of"), |it| it.label())
+        .column(text!("group.statistics.works"), |it| it.works)
+        .column(text!("group.statistics.measured"), |it| it.measured)
+        .column(text!("group.statistics.within"), |it| it.within)
+        .column(text!("group.statistics.median"), |it| {
+            fixed(it.median_percent)
+        })
+        .column(text!("group.statistics.mean"), |it| fixed(it.mean_percent))
+        .column(text!("group.statistics.std"), |it| fixed(it.std_percent))
+        .into()
 }
 
 pub fn show(statistics: &[Statistics], rows: &[Row], sheet: &mut Sheet) {

@@ -4,15 +4,11 @@ use std::collections::BTreeMap;
 
 use super::Row;
 use crate::lab::Score;
-use crate::message::{Digits, Text};
+use crate::message::Text;
 use crate::sheet::{Cell, Table};
 
-fn number(value: Option<f64>, digits: Digits) -> Cell {
-    value.map_or(Cell::Empty, |value| Cell::Number(value, digits))
-}
-
-fn whole(value: Option<impl Into<i64>>) -> Cell {
-    number(value.map(|value| value.into() as f64), Digits::Decimals(0))
+fn whole(value: Option<impl Into<i64>>) -> Option<Text> {
+    Some(Text::fixed(value?.into() as f64, 0))
 }
 
 fn flags(row: &Row) -> Cell {
@@ -64,125 +60,72 @@ impl Row {
 
 /// A table for each group and lab, narrow enough for a terminal or a printed page.
 pub fn in_brief(rows: &[Row]) -> impl Iterator<Item = Table> {
-    let mut tables = BTreeMap::new();
-    let has_marks = rows.iter().any(|row| row.score.is_some());
+    let mut sets: BTreeMap<_, Vec<&Row>> = BTreeMap::new();
     for row in rows {
-        let table = tables
-            .entry((&row.group, row.lab.order()))
-            .or_insert_with(|| {
-                let group = Some(Text::from(&row.group)).filter(|_| !row.group.is_empty());
-                let headings = [
-                    text!("form.row_number"),
-                    text!("group.column.student"),
-                    text!("group.column.short_variant"),
-                    text!("group.column.calculated"),
-                    text!("group.column.measured"),
-                    "Δ, %".into(),
-                    text!("group.column.verdict"),
-                ];
-                let marks = has_marks.then(|| text!("marking.column.brief"));
-                let headings = headings.into_iter().chain(marks);
-                Table::new(
-                    Text::join(
-                        group.into_iter().chain([row.lab.wording.title.clone()]),
-                        ". ",
-                    ),
-                    headings,
-                )
-            });
-        let who = [
-            whole(row.id),
-            row.student.as_str().into(),
-            whole(row.variant),
-        ];
-        let verdict = Text::join(
-            [row.verdict_label()].into_iter().chain(row.flag_labels()),
-            "; ",
-        );
-        table.row(
-            who.into_iter()
-                .chain(row.figures().map(Cell::from))
-                .chain([verdict.into()])
-                .chain(has_marks.then(|| row.score.map(marks).into())),
-        );
+        sets.entry((&row.group, row.lab.order()))
+            .or_default()
+            .push(row);
     }
-    tables.into_values()
+    let has_marks = rows.iter().any(|row| row.score.is_some());
+    sets.into_iter().map(move |((group, _), rows)| {
+        let group = Some(Text::from(group)).filter(|_| !group.is_empty());
+        let caption = group.into_iter().chain([rows[0].lab.wording.title.clone()]);
+        let verdict =
+            |it: &Row| Text::join([vec![it.verdict_label()], it.flag_labels()].concat(), "; ");
+        let figure = |at: usize| move |row: &Row| row.figures()[at].clone();
+        let mut table = Table::of(Text::join(caption, ". "), rows)
+            .column(text!("form.row_number"), |it| whole(it.id))
+            .column(text!("group.column.student"), |it| &it.student)
+            .column(text!("group.column.short_variant"), |it| whole(it.variant))
+            .column(text!("group.column.calculated"), figure(0))
+            .column(text!("group.column.measured"), figure(1))
+            .column("Δ, %".into(), figure(2))
+            .column(text!("group.column.verdict"), verdict);
+        if has_marks {
+            table = table.column(text!("marking.column.brief"), |it| it.score.map(marks));
+        }
+        table.into()
+    })
 }
 
-/// What is too long for the brief tables, if any work is in doubt.
-pub fn doubts(rows: &[Row]) -> Option<Table> {
-    let headings = [
-        text!("form.row_number"),
-        text!("group.column.student"),
-        Text::empty(),
-    ];
-    let mut table = Table::new(text!("group.column.doubts"), headings);
-    for row in rows {
-        for doubt in &row.doubts {
-            table.row([
-                whole(row.id),
-                row.student.as_str().into(),
-                doubt.message.clone().into(),
-            ]);
-        }
-    }
-    (!table.rows.is_empty()).then_some(table)
+/// What is too long for the brief tables.
+pub fn doubts(rows: &[Row]) -> Table {
+    let doubts = rows
+        .iter()
+        .flat_map(|row| row.doubts.iter().map(move |it| (row, it)));
+    Table::of(text!("group.column.doubts"), doubts)
+        .column(text!("form.row_number"), |(row, _)| whole(row.id))
+        .column(text!("group.column.student"), |(row, _)| &row.student)
+        .column(Text::empty(), |(_, doubt)| &doubt.message)
+        .into()
 }
 
 /// One value to a cell, for a spreadsheet.
 pub fn in_full(rows: &[Row]) -> Table {
-    let headings = [
-        text!("group.column.group"),
-        text!("group.column.student"),
-        text!("group.column.lab"),
-        text!("group.column.variant"),
-        text!("group.column.id"),
-        text!("group.column.date"),
-        text!("group.column.bench"),
-        text!("group.column.quantity"),
-        text!("group.column.unit"),
-        text!("group.column.calculated"),
-        text!("group.column.measured"),
-        text!("group.column.uncertainty"),
-        text!("group.column.deviation"),
-        text!("group.column.verdict"),
-        text!("group.column.flags"),
-        text!("group.column.doubts"),
-        text!("marking.column.asked"),
-        text!("marking.column.credited"),
-        text!("marking.column.credited_at_first"),
-        text!("marking.column.tries"),
-    ];
-    let mut table = Table::new(text!("group.works"), headings);
-    for row in rows {
-        table.row(
-            [
-                row.group.as_str().into(),
-                row.student.as_str().into(),
-                row.lab.wording.short_title.clone().into(),
-                whole(row.variant),
-                whole(row.id),
-                row.date().as_deref().into(),
-                row.bench.as_str().into(),
-                row.headline
-                    .as_ref()
-                    .map(|headline| headline.label.clone())
-                    .into(),
-                row.headline
-                    .as_ref()
-                    .map(|headline| Text::from(headline.unit))
-                    .into(),
-                row.calculated().into(),
-                row.measured().into(),
-                row.uncertainty.into(),
-                number(row.deviation(), Digits::Decimals(1)),
-                row.verdict_label().into(),
-                flags(row),
-                doubted(row).into(),
-            ]
-            .into_iter()
-            .chain(row.marks().map(whole)),
-        );
-    }
-    table
+    let mark = |at: usize| move |row: &Row| whole(row.marks()[at]);
+    let quantity = |row: &Row| Some(row.headline.as_ref()?.label.clone());
+    let unit = |row: &Row| Some(row.headline.as_ref()?.unit);
+    let deviation = |row: &Row| Some(Text::fixed(row.deviation()?, 1));
+    Table::of(text!("group.works"), rows)
+        .column(text!("group.column.group"), |it| &it.group)
+        .column(text!("group.column.student"), |it| &it.student)
+        .column(text!("group.column.lab"), |it| &it.lab.wording.short_title)
+        .column(text!("group.column.variant"), |it| whole(it.variant))
+        .column(text!("group.column.id"), |it| whole(it.id))
+        .column(text!("group.column.date"), Row::date)
+        .column(text!("group.column.bench"), |it| &it.bench)
+        .column(text!("group.column.quantity"), quantity)
+        .column(text!("group.column.unit"), unit)
+        .column(text!("group.column.calculated"), Row::calculated)
+        .column(text!("group.column.measured"), Row::measured)
+        .column(text!("group.column.uncertainty"), |it| it.uncertainty)
+        .column(text!("group.column.deviation"), deviation)
+        .column(text!("group.column.verdict"), Row::verdict_label)
+        .column(text!("group.column.flags"), flags)
+        .column(text!("group.column.doubts"), doubted)
+        .column(text!("marking.column.asked"), mark(0))
+        .column(text!("marking.column.credited"), mark(1))
+        .column(text!("marking.column.credited_at_first"), mark(2))
+        .column(text!("marking.column.tries"), mark(3))
+        .into()
 }

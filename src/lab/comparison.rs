@@ -260,44 +260,27 @@ impl Comparison {
     }
 
     fn budget(&self, measured: &Measured) -> Table {
-        let headings = [
-            text!("lab.budget.source"),
-            self.unit.heading(text!("lab.budget.standard")),
-            text!("lab.budget.freedom"),
-            Unit::Percent.heading(text!("lab.budget.share")),
-        ];
-        let factor = Text::fixed(student_95(measured.freedom()), 2);
-        let mut table = Table::new(text!("lab.budget.caption", factor), headings);
-        let mut row = |name: Text, standard: f64, freedom: f64| {
-            let share = 100.0 * (standard / measured.standard()).powi(2);
-            let freedom = if freedom < 1e4 {
-                Text::fixed(freedom, 0)
-            } else {
-                "∞".into()
-            };
-            table.row(
-                [
-                    name,
-                    Text::significant(standard, 2),
-                    freedom,
-                    Text::fixed(share, 0),
-                ]
-                .map(Into::into),
-            );
+        let parts = measured
+            .budget
+            .iter()
+            .map(|it| (Some(it.source), it.standard, it.freedom));
+        let rows = parts.chain([(None, measured.standard(), Some(measured.freedom()))]);
+        let name = |source: Option<Source>| source.map_or(text!("lab.budget.combined"), Text::from);
+        let freedom = |it: Option<f64>| match it {
+            Some(freedom @ ..1e4) => Text::fixed(freedom, 0),
+            _ => "∞".into(),
         };
-        for part in &measured.budget {
-            row(
-                part.source.into(),
-                part.standard,
-                part.freedom.unwrap_or(f64::INFINITY),
-            );
-        }
-        row(
-            text!("lab.budget.combined"),
-            measured.standard(),
-            measured.freedom(),
-        );
-        table
+        let share =
+            |standard: f64| Text::fixed(100.0 * (standard / measured.standard()).powi(2), 0);
+        let factor = Text::fixed(student_95(measured.freedom()), 2);
+        let in_unit = self.unit.heading(text!("lab.budget.standard"));
+        let in_percent = Unit::Percent.heading(text!("lab.budget.share"));
+        Table::of(text!("lab.budget.caption", factor), rows)
+            .column(text!("lab.budget.source"), |(source, ..)| name(source))
+            .column(in_unit, |(_, standard, _)| Text::significant(standard, 2))
+            .column(text!("lab.budget.freedom"), |(.., it)| freedom(it))
+            .column(in_percent, |(_, standard, _)| share(standard))
+            .into()
     }
 
     /// A remark for a verdict that the uncertainty could overturn.

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::cli::Context;
 use crate::engineering::{CALCULATIONS, Calculation};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Cell, Input, InputKind, Presence, Sheet, Table};
+use crate::sheet::{Input, InputKind, Presence, Sheet, Table};
 
 pub fn calculations(context: &Context) -> Result<()> {
     let mut sheet = Sheet::new(text!("calc.list.title"));
@@ -37,39 +37,25 @@ pub fn inputs(calculation: &Calculation, context: &Context) -> Result<()> {
         .inputs
         .iter()
         .for_each(|input| flatten(input, input.key.to_string(), &mut leaves));
-    let headings = [
-        text!("calc.list.key"),
-        text!("calc.list.default"),
-        text!("calc.list.meaning"),
-    ];
-    let mut table = Table::new(text!("calc.inputs"), headings);
-    for (path, input) in &leaves {
-        let default = match &input.presence {
-            Presence::Required => text!("calc.list.required"),
-            Presence::Optional => Text::empty(),
-            Presence::Default(Value::String(option)) => option.into(),
-            Presence::Default(value) => value.to_string().into(),
-        };
+    let default = |input: &Input| match &input.presence {
+        Presence::Required => text!("calc.list.required"),
+        Presence::Optional => Text::empty(),
+        Presence::Default(Value::String(option)) => option.into(),
+        Presence::Default(value) => value.to_string().into(),
+    };
+    let meaning = |input: &Input| {
         let listed = options(input).map(|options| Text::join(options.iter().copied(), ", "));
-        let meaning = Text::join(
-            [input.unit().heading(input.label())]
-                .into_iter()
-                .chain(listed),
-            ": ",
-        );
-        table.row([Text::from(path), default, meaning].map(Cell::from));
-    }
+        let named = input.unit().heading(input.label());
+        Text::join([named].into_iter().chain(listed), ": ")
+    };
+    let table = Table::of(text!("calc.inputs"), &leaves)
+        .column(text!("calc.list.key"), |(path, _)| path)
+        .column(text!("calc.list.default"), |(_, input)| default(input))
+        .column(text!("calc.list.meaning"), |(_, input)| meaning(input));
     sheet.table(table);
-    let mut table = Table::new(
-        text!("calc.list.results"),
-        [text!("calc.list.key"), text!("calc.list.meaning")],
-    );
-    for headline in calculation.headlines {
-        table.row([
-            headline.key.into(),
-            headline.unit.heading(headline.named()).into(),
-        ]);
-    }
+    let table = Table::of(text!("calc.list.results"), calculation.headlines)
+        .column(text!("calc.list.key"), |it| it.key)
+        .column(text!("calc.list.meaning"), |it| it.unit.heading(it.named()));
     sheet.table(table);
     let results = calculation.headlines.iter().map(|headline| {
         json!({"key": headline.key, "label": headline.label().render(context.lang), "unit": headline.unit.symbol()})

@@ -154,18 +154,11 @@ impl LabArgs {
 
 fn list(context: &Context, labs: &Labs) -> Result<()> {
     labs.faults().for_each(|fault| context.say(&fault));
-    let mut table = Table::new(Text::empty(), [text!("demo.lab"), Text::empty()]);
-    labs.all()
-        .iter()
-        .for_each(|lab| table.row([lab.name.as_str().into(), lab.wording.title.clone().into()]));
-    let mut sheet = Sheet::new(text!("lab.list_title"));
+    let (labs, mut sheet) = (labs.all(), Sheet::new(text!("lab.list_title")));
+    let table = Table::of(Text::empty(), &labs)
+        .column(text!("demo.lab"), |lab| &lab.name)
+        .column(Text::empty(), |lab| &lab.wording.title);
     sheet.table(table);
-    context.show_as(
-        &sheet,
-        &labs
-            .all()
-            .iter()
-            .map(|lab| lab.json(context.lang))
-            .collect(),
-    )
+    let listed = labs.iter().map(|lab| lab.json(context.lang));
+    context.show_as(&sheet, &listed.collect())
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 use super::Context;
 use crate::device::{Connection, Settings, list_ports};
 use crate::message::{Result, Text};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Sheet, Table};
 
 #[derive(Args)]
 pub struct Ports {
@@ -18,26 +18,9 @@ pub struct Ports {
 impl Ports {
     pub fn run(self, context: &Context) -> Result<()> {
         let mut sheet = Sheet::new(text!("ports.title"));
-        let mut headings = vec![
-            text!("ports.port"),
-            text!("ports.kind"),
-            text!("ports.description"),
-            text!("ports.usb_id"),
-        ];
-        if self.listen {
-            headings.extend([text!("ports.driver"), text!("ports.baud")]);
-        }
-        let mut table = Table::new(Text::empty(), headings);
         let (ports, mut entries) = (list_ports(), Vec::new());
         for info in &ports {
             let mut entry = json!(info);
-            let kind = Text::keyed(format!("ports.{}", info.kind));
-            let mut row: Vec<Cell> = vec![
-                info.port.as_str().into(),
-                kind.into(),
-                info.description.as_str().into(),
-                info.usb_id.as_deref().into(),
-            ];
             if self.listen {
                 let settings = Settings {
                     port: Some(info.port.clone()),
@@ -46,22 +29,23 @@ impl Ports {
                 let opened = info.usb_id.as_ref().map(|_| Connection::open(&settings));
                 let found =
                     opened.and_then(|opened| opened.map_err(|error| sheet.warn(error.text())).ok());
-                let (driver, baud) = (
-                    found.as_ref().map(Connection::driver),
-                    found.as_ref().map(Connection::baud),
-                );
-                (entry["driver"], entry["baud"]) = (json!(driver), json!(baud));
-                row.extend([
-                    driver.map(|driver| driver.name()).into(),
-                    baud.map(|baud| baud as usize).into(),
-                ]);
+                entry["driver"] = json!(found.as_ref().map(Connection::driver));
+                entry["baud"] = json!(found.as_ref().map(Connection::baud));
             }
-            table.row(row);
             entries.push(entry);
         }
-        if !ports.is_empty() {
-            sheet.table(table);
+        let kind = |kind| Text::keyed(format!("ports.{kind}"));
+        let mut table = Table::of(Text::empty(), ports.iter().zip(&entries))
+            .column(text!("ports.port"), |(it, _)| &it.port)
+            .column(text!("ports.kind"), |(it, _)| kind(it.kind))
+            .column(text!("ports.description"), |(it, _)| &it.description)
+            .column(text!("ports.usb_id"), |(it, _)| it.usb_id.as_ref());
+        if self.listen {
+            table = table
+                .column(text!("ports.driver"), |(_, it)| it["driver"].as_str())
+                .column(text!("ports.baud"), |(_, it)| it["baud"].as_f64());
         }
+        sheet.table_unless_empty(table);
         if ports.iter().all(|info| info.usb_id.is_none()) {
             sheet.note(text!("ports.no_usb"));
         }

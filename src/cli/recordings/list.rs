@@ -1,10 +1,11 @@
 //! `udm list`.
 
+use chrono::Local;
 use clap::Args;
 
 use super::Context;
 use crate::message::{Result, Text};
-use crate::sheet::{Cell, Sheet, Table};
+use crate::sheet::{Sheet, Table};
 use crate::store::{Recording, RecordingFilter, Store};
 
 #[derive(Args)]
@@ -27,42 +28,20 @@ impl List {
             true => text!("list.bin"),
             false => text!("list.title"),
         });
-        let headings = [
-            text!("form.row_number"),
-            text!("list.started"),
-            text!("list.name"),
-            text!("list.length"),
-            text!("list.samples"),
-            text!("list.outcome"),
-            text!("list.remarks"),
-        ];
-        let mut table = Table::new(Text::empty(), headings);
-        recordings.iter().for_each(|found| table.row(row(found)));
-        match recordings.is_empty() {
-            true => sheet.paragraph(text!("list.none")),
-            false => sheet.table(table),
-        }
-        context.show_as(
-            &sheet,
-            &recordings
-                .iter()
-                .map(|each| each.json(context.lang))
-                .collect(),
-        )
+        let started = |it: &Recording| it.started.with_timezone(&Local).format("%Y-%m-%d %H:%M");
+        let length = |it: &Recording| Text::fixed(it.span.end_s - it.span.start_s, 1);
+        let table = Table::of(Text::empty(), &recordings)
+            .column(text!("form.row_number"), |it| it.id as usize)
+            .column(text!("list.started"), |it| started(it).to_string())
+            .column(text!("list.name"), |it| &it.name)
+            .column(text!("list.length"), length)
+            .column(text!("list.samples"), |it| it.samples as usize)
+            .column(text!("list.outcome"), |it| it.outcome.text())
+            .column(text!("list.remarks"), |it| Text::join(remarks(it), ", "));
+        sheet.table_or(table, text!("list.none"));
+        let listed = recordings.iter().map(|each| each.json(context.lang));
+        context.show_as(&sheet, &listed.collect())
     }
-}
-
-fn row(recording: &Recording) -> [Cell; 7] {
-    let started = recording.started.with_timezone(&chrono::Local);
-    [
-        (recording.id as usize).into(),
-        Text::from(started.format("%Y-%m-%d %H:%M").to_string()).into(),
-        recording.name.as_str().into(),
-        Text::fixed(recording.span.end_s - recording.span.start_s, 1).into(),
-        (recording.samples as usize).into(),
-        recording.outcome.text().into(),
-        Text::join(remarks(recording), ", ").into(),
-    ]
 }
 
 fn remarks(recording: &Recording) -> impl Iterator<Item = Text> {

@@ -3,14 +3,14 @@
 use serde_json::json;
 
 use super::{division_input, draw_curve, measurement, variable, wording};
-use crate::fit::{self, Fit, Points};
+use crate::fit::{self, Fit, Points, Prediction};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
 use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Axis, Cell, Form, Input, Mark, Part, Plot, Sheet, Step, Table, Working};
+use crate::sheet::{Axis, Form, Input, Mark, Part, Plot, Sheet, Step, Table, Working};
 
 const SCOPE: &str = "lab.collet";
 const REPEATS: usize = 3;
@@ -155,21 +155,10 @@ impl Dependence {
             Millimetre.heading(text!("lab.collet.input.diameter_mm")),
             Millimetre.heading(&label),
         );
-        let mut table = Table::new(
-            label.clone(),
-            [
-                across.clone(),
-                text!("lab.collet.readings"),
-                Millimetre.heading(text!("lab.mean_interval")),
-            ],
-        );
-        for (diameter, count, mean) in &self.means {
-            table.row([
-                Text::fixed(*diameter, 2).into(),
-                (*count).into(),
-                Text::from(mean).into(),
-            ]);
-        }
+        let table = Table::of(label.clone(), &self.means)
+            .column(across.clone(), |(diameter, ..)| Text::fixed(*diameter, 2))
+            .column(text!("lab.collet.readings"), |(_, count, _)| *count)
+            .column(Millimetre.heading(text!("lab.mean_interval")), |it| &it.2);
         sheet.table(table);
         let figures = self.means.iter().map(|(diameter, _, mean)| json!({"diameter_mm": diameter, "mean_mm": mean.value, "uncertainty_mm": mean.expanded()}));
         sheet.set(key, figures.collect::<Vec<_>>());
@@ -256,39 +245,33 @@ fn predict(setup: &Setup, dependences: [&Dependence; 2], sheet: &mut Sheet) -> R
     {
         return Ok(());
     }
-    let quantities = dependences.map(|dependence| Millimetre.heading(dependence.label()));
-    let mut table = Table::new(
-        text!("lab.collet.drills"),
-        [Millimetre.heading(text!("lab.collet.input.diameter_mm"))]
-            .into_iter()
-            .chain(quantities),
-    );
-    let mut figures = Vec::new();
-    for diameter in setup.inputs.numbers("drills_mm") {
-        let mut cells = vec![Cell::from(Text::fixed(diameter, 2))];
-        let mut figure = json!({"diameter_mm": diameter});
-        for dependence in dependences {
-            let predicted = dependence
+    let drills = setup.inputs.numbers("drills_mm");
+    let mut figures = Vec::from_iter(drills.iter().map(|it| json!({"diameter_mm": it})));
+    let diameter = Millimetre.heading(text!("lab.collet.input.diameter_mm"));
+    let mut table = Table::of(text!("lab.collet.drills"), 0..drills.len())
+        .column(diameter, |at| Text::fixed(drills[at], 2));
+    let shown = |it: &Prediction| {
+        let half = it.prediction.high - it.value;
+        let value = Text::join([it.value, half].map(|it| Text::fixed(it, 3)), " ± ");
+        match it.extrapolated {
+            true => text!("lab.collet.extrapolated", value),
+            false => value,
+        }
+    };
+    for dependence in dependences {
+        let predict = |&it: &f64| {
+            dependence
                 .fit
                 .as_ref()
-                .map(|fit| fit.predict(&[diameter]))
-                .transpose()?;
-            figure[format!("{}_mm", dependence.key)] =
-                json!(predicted.as_ref().map(|predicted| predicted.value));
-            cells.push(Cell::from(predicted.map(|predicted| {
-                let half = predicted.prediction.high - predicted.value;
-                let shown = Text::fixed(predicted.value, 3)
-                    .then(" ± ")
-                    .then(Text::fixed(half, 3));
-                if predicted.extrapolated {
-                    text!("lab.collet.extrapolated", value = shown)
-                } else {
-                    shown
-                }
-            })));
+                .map(|fit| fit.predict(&[it]))
+                .transpose()
+        };
+        let predicted = drills.iter().map(predict).collect::<Result<Vec<_>>>()?;
+        for (figure, it) in figures.iter_mut().zip(&predicted) {
+            figure[format!("{}_mm", dependence.key)] = json!(it.as_ref().map(|it| it.value));
         }
-        table.row(cells);
-        figures.push(figure);
+        let heading = Millimetre.heading(dependence.label());
+        table = table.column(heading, |at| predicted[at].as_ref().map(shown));
     }
     sheet.set("drills", figures);
     sheet.table(table);

@@ -271,50 +271,27 @@ fn series(
 }
 
 fn specimen_table(specimens: &[Point<'_>], parts: &[Part], law: &Fit) -> Table {
-    let headings = [
-        text!("form.row_number"),
-        Millimetre.heading("D"),
-        Millimetre.heading("H"),
-        SquareMillimetre.heading("F"),
-        Newton.heading("P"),
-        Newton.heading(text!("lab.magnet.by_law")),
-    ];
-    let mut table = Table::new(text!("lab.magnet.specimens"), headings);
-    for ((point, part), residual) in specimens.iter().zip(parts).zip(&law.residuals) {
-        let [area, fitted] =
-            [part.area, point.value() - residual].map(|value| Text::significant(value, 4).into());
-        table.row([
-            point.number.into(),
-            part.diameter.into(),
-            part.height.into(),
-            area,
-            point.shown().into(),
-            fitted,
-        ]);
-    }
-    table
+    let area = |at: usize| Text::significant(parts[at].area, 4);
+    let fitted = |at: usize| Text::significant(specimens[at].value() - law.residuals[at], 4);
+    Table::of(text!("lab.magnet.specimens"), 0..parts.len())
+        .column(text!("form.row_number"), |at| specimens[at].number)
+        .column(Millimetre.heading("D"), |at| parts[at].diameter)
+        .column(Millimetre.heading("H"), |at| parts[at].height)
+        .column(SquareMillimetre.heading("F"), area)
+        .column(Newton.heading("P"), |at| specimens[at].shown())
+        .column(Newton.heading(text!("lab.magnet.by_law")), fitted)
+        .into()
 }
 
 fn three_methods(specimens: &[Point<'_>], parts: &[Part]) -> Table {
-    let mut table = Table::new(
-        text!("lab.magnet.three_methods"),
-        [
-            text!("lab.magnet.input.method"),
-            "C".into(),
-            "x".into(),
-            "y".into(),
-        ],
-    );
-    for method in fit::Method::ALL {
-        if let Ok(law) = law(specimens, parts, method) {
-            let figures = law
-                .coefficients
-                .iter()
-                .map(|estimate| Text::significant(estimate.value, 4));
-            table.row([method.into()].into_iter().chain(figures).map(Into::into));
-        }
+    let laws = fit::Method::ALL.map(|it| Some((it, law(specimens, parts, it).ok()?)));
+    let mut table = Table::of(text!("lab.magnet.three_methods"), laws.iter().flatten())
+        .column(text!("lab.magnet.input.method"), |it| Text::from(it.0));
+    for (at, name) in ["C", "x", "y"].into_iter().enumerate() {
+        let figure = |law: &Fit| Text::significant(law.coefficients[at].value, 4);
+        table = table.column(name.into(), |(_, law)| figure(law));
     }
-    table
+    table.into()
 }
 
 fn control(

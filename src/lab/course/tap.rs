@@ -137,25 +137,13 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     };
     let settings = grouped_by(points, gap_of);
     if settings.len() > 1 {
-        let headings = [
-            Millimetre.heading(text!("lab.tap.input.gap_mm")),
-            text!("lab.tap.clicks"),
-            NewtonMetre.heading(&comparison.label),
-            text!("lab.deviation"),
-        ];
-        let mut table = Table::new(text!("lab.tap.settings"), headings);
-        for (gap, clicks) in &settings {
-            let Some(mean) = combined(clicks) else {
-                continue;
-            };
-            let deviation = signed_percent(100.0 * (mean.value / targets.set - 1.0));
-            table.row([
-                (*gap).into(),
-                clicks.len().into(),
-                Text::from(&mean).into(),
-                deviation.into(),
-            ]);
-        }
+        let off = |it: Measured| signed_percent(100.0 * (it.value / targets.set - 1.0));
+        let mean = |clicks| Some(Text::from(&combined(clicks)?));
+        let table = Table::of(text!("lab.tap.settings"), &settings)
+            .column(Millimetre.heading(text!("lab.tap.input.gap_mm")), |it| it.0)
+            .column(text!("lab.tap.clicks"), |(_, clicks)| clicks.len())
+            .column(NewtonMetre.heading(&comparison.label), |it| mean(&it.1))
+            .column(text!("lab.deviation"), |it| combined(&it.1).map(off));
         sheet.table(table);
     }
     sheet.set(

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Body, LabWork};
 use crate::message::{Digits, ErrorKind, Lang, Result, Text};
 use crate::quantity::{Unit, parse_number};
-use crate::sheet::{Cell, Marked, Outcome, Role, Sheet, Slip, Step, Table, mark};
+use crate::sheet::{Marked, Outcome, Role, Sheet, Slip, Step, Table, mark};
 use crate::store::Store;
 
 #[derive(Default)]
@@ -180,32 +180,24 @@ impl LabWork {
             return Ok(());
         };
         let is_withheld = self.is_withheld();
-        let headings = [
-            text!("group.column.quantity"),
-            text!("marking.given"),
-            text!("marking.expected"),
-            text!("marking.mark"),
-        ];
-        let mut table = Table::new(text!("marking.caption"), headings);
-        for mark in self.marks()? {
-            let shown = |value, digits| {
-                mark.step
-                    .unit
-                    .after(Text::Number(value, Digits::AtMost(digits)))
-            };
-            let [label, outcome, slip] = Self::wording_of(&mark);
-            table.row([
-                label.into(),
-                Cell::from(mark.given.map(|given| shown(given, 8))),
-                Cell::from((!is_withheld).then(|| shown(mark.step.value, 4))),
-                if mark.slip.is_some() {
-                    outcome.then(". ").then(slip)
-                } else {
-                    outcome
-                }
-                .into(),
-            ]);
-        }
+        let shown = |mark: &Marked, value, digits| {
+            mark.step
+                .unit
+                .after(Text::Number(value, Digits::AtMost(digits)))
+        };
+        let expected = |it: &Marked| (!is_withheld).then(|| shown(it, it.step.value, 4));
+        let outcome = |mark: &Marked| match (Self::wording_of(mark), &mark.slip) {
+            ([_, outcome, slip], Some(_)) => outcome.then(". ").then(slip),
+            ([_, outcome, _], None) => outcome,
+        };
+        let marks = self.marks()?;
+        let table = Table::of(text!("marking.caption"), &marks)
+            .column(text!("group.column.quantity"), |it| {
+                Self::wording_of(it)[0].clone()
+            })
+            .column(text!("marking.given"), |it| Some(shown(it, it.given?, 8)))
+            .column(text!("marking.expected"), expected)
+            .column(text!("marking.mark"), outcome);
         sheet.table(table);
         sheet.paragraph(score.into());
         Ok(())

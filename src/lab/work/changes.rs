@@ -5,7 +5,7 @@ use serde_json::{Map, Value, json};
 use super::LabWork;
 use crate::lab::document::overlaid;
 use crate::message::{Result, Text};
-use crate::sheet::{Cell, Form, Input, InputKind, Presence, Sheet, Table, Values};
+use crate::sheet::{Form, Input, InputKind, Presence, Sheet, Table, Values};
 
 pub struct Change {
     path: String,
@@ -52,19 +52,13 @@ impl LabWork {
     }
 
     pub(super) fn show_changes(&self, sheet: &mut Sheet) -> Result<()> {
-        let headings = [
-            text!("group.column.quantity"),
-            text!("lab.changes.task"),
-            text!("lab.changes.given"),
-        ];
-        let mut table = Table::new(text!("lab.changes.caption"), headings);
-        for Change { label, sides, .. } in self.changes()? {
-            let sides = sides.map(|(_, words)| Cell::from(words.unwrap_or_else(|| "—".into())));
-            table.row([label.into()].into_iter().chain(sides));
-        }
-        if !table.rows.is_empty() {
-            sheet.table(table);
-        }
+        let changes = self.changes()?;
+        let side = |at: usize| move |it: &Change| it.sides[at].1.clone().unwrap_or("—".into());
+        let table = Table::of(text!("lab.changes.caption"), &changes)
+            .column(text!("group.column.quantity"), |it| &it.label)
+            .column(text!("lab.changes.task"), side(0))
+            .column(text!("lab.changes.given"), side(1));
+        sheet.table_unless_empty(table);
         Ok(())
     }
 }

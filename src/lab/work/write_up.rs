@@ -2,10 +2,12 @@
 
 use chrono::{DateTime, Local, Utc};
 
+use std::iter::repeat;
+
 use super::journal::{Provenance, Take};
 use super::{Flag, LabWork, Point};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Cell, Part, Role, Sheet, Table};
+use crate::sheet::{Part, Role, Sheet, Table};
 use crate::store::{Recording, Store};
 
 impl LabWork {
@@ -80,21 +82,10 @@ impl LabWork {
 
     fn show_points(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
         let points = self.points();
-        if points.is_empty() {
-            sheet.paragraph(text!("lab.no_points"));
-            return Ok(());
-        }
-        let headings = [
-            text!("form.row_number"),
-            text!("lab.column.what"),
-            text!("lab.column.value"),
-            text!("report.unit"),
-            text!("lab.column.origin"),
-        ];
         if points.iter().any(|point| point.take.evidence.is_some()) {
             sheet.subheading(text!("report.heading.readings"));
         }
-        let mut table = Table::new(text!("report.heading.readings"), headings);
+        let mut rows = Vec::new();
         for point in points {
             let mut remarks = vec![Self::provenance(store, &point)?];
             remarks.extend(point.badges());
@@ -104,34 +95,30 @@ impl LabWork {
                     .map(|reason| text!("lab.excluded_for", reason)),
             );
             let what = self.describe(point.take)?.then(point.axis_among_several());
-            table.row([
-                point.number.into(),
-                what.into(),
-                point.shown().into(),
-                Text::from(point.unit()).into(),
-                Text::join(remarks, "; ").into(),
-            ]);
+            rows.push((point, what, Text::join(remarks, "; ")));
         }
-        sheet.table(table);
+        let table = Table::of(text!("report.heading.readings"), &rows)
+            .column(text!("form.row_number"), |(point, ..)| point.number)
+            .column(text!("lab.column.what"), |(_, what, _)| what)
+            .column(text!("lab.column.value"), |(point, ..)| point.shown())
+            .column(text!("report.unit"), |(point, ..)| point.unit())
+            .column(text!("lab.column.origin"), |(.., remarks)| remarks);
+        sheet.table_or(table, text!("lab.no_points"));
         Ok(())
     }
 
     fn show_alternatives(&self, sheet: &mut Sheet) {
-        let headings = [
-            text!("lab.point_number"),
-            text!("lab.alternative.number"),
-            text!("lab.column.value"),
-        ];
-        let mut table = Table::new(text!("lab.alternative.caption"), headings);
-        for question in self.questions() {
-            for (point, offer) in question.offers {
-                let words = offer.describe(question.take);
-                table.row([point.into(), offer.number.into(), words.into()]);
-            }
-        }
-        if !table.rows.is_empty() {
-            sheet.table(table);
-        }
+        let offers = self
+            .questions()
+            .into_iter()
+            .flat_map(|it| it.offers.into_iter().zip(repeat(it.take)));
+        let table = Table::of(text!("lab.alternative.caption"), offers)
+            .column(text!("lab.point_number"), |((point, _), _)| point)
+            .column(text!("lab.alternative.number"), |((_, it), _)| it.number)
+            .column(text!("lab.column.value"), |((_, it), take)| {
+                it.describe(take)
+            });
+        sheet.table_unless_empty(table);
     }
 
     /// Picks made one by one on a single channel of a recording share a picture.
@@ -168,43 +155,26 @@ impl LabWork {
     }
 
     fn show_basis(&self, store: &Store, sheet: &mut Sheet) -> Result<()> {
-        let headings = [
-            text!("lab.column.recording"),
-            text!("lab.column.made"),
-            text!("lab.column.device"),
-            text!("lab.column.samples"),
-            text!("lab.column.lost"),
-            text!("uncertainty.calibration"),
-        ];
-        let mut table = Table::new(Text::empty(), headings);
-        let mut listed = Vec::new();
+        let mut listed: Vec<(Recording, Text)> = Vec::new();
         for taken in &self.takes {
-            let Some(recording) = taken
-                .take
-                .recording(store)?
-                .filter(|recording| !listed.contains(&recording.id))
-            else {
-                continue;
-            };
-            listed.push(recording.id);
-            let calibration = recording
-                .calibration()?
-                .map_or(text!("lab.no_calibration"), |calibration| {
-                    calibration.label()
-                });
-            let device = match recording.origin.simulated {
-                true => text!("report.simulator"),
-                false => recording.origin.device.as_str().into(),
-            };
-            table.row([
-                Cell::from(recording.id as usize),
-                moment(recording.started).into(),
-                device.into(),
-                (recording.samples as usize).into(),
-                (recording.lost as usize).into(),
-                calibration.into(),
-            ]);
+            if let Some(recording) = taken.take.recording(store)?
+                && listed.iter().all(|(known, _)| known.id != recording.id)
+            {
+                let label = recording.calibration()?.map(|it| it.label());
+                listed.push((recording, label.unwrap_or(text!("lab.no_calibration"))));
+            }
         }
+        let device = |it: &Recording| match it.origin.simulated {
+            true => text!("report.simulator"),
+            false => Text::from(&it.origin.device),
+        };
+        let table = Table::of(Text::empty(), &listed)
+            .column(text!("lab.column.recording"), |(it, _)| it.id as usize)
+            .column(text!("lab.column.made"), |(it, _)| moment(it.started))
+            .column(text!("lab.column.device"), |(it, _)| device(it))
+            .column(text!("lab.column.samples"), |(it, _)| it.samples as usize)
+            .column(text!("lab.column.lost"), |(it, _)| it.lost as usize)
+            .column(text!("uncertainty.calibration"), |(_, label)| label);
         if !listed.is_empty() {
             sheet.subheading(text!("lab.heading.basis"));
             sheet.table(table);

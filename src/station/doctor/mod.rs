@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use crate::device::Settings;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Cell, Sheet, Table, Tone};
+use crate::sheet::{Sheet, Table, Tone};
 use channel::Health;
 use finding::Finding;
 use visit::Examination;
@@ -39,9 +39,7 @@ fn diagnose(visit: &Examination) -> Diagnosis {
     }
     let mut sheet = Sheet::new(text!("doctor.title"));
     describe_link(visit, &mut sheet);
-    if !healths.is_empty() {
-        sheet.table(table(&healths));
-    }
+    sheet.table_unless_empty(table(&healths));
     let is_faulty = findings.iter().any(|finding| finding.is_fault);
     let (tone, headline) = match (is_faulty, findings.is_empty()) {
         (true, _) => (Tone::Bad, text!("doctor.faulty")),
@@ -94,25 +92,13 @@ fn describe_link(visit: &Examination, sheet: &mut Sheet) {
 }
 
 fn table(healths: &[Health]) -> Table {
-    let headings = [
-        text!("doctor.channel"),
-        text!("doctor.mean"),
-        text!("doctor.noise"),
-        text!("doctor.hum"),
-        text!("doctor.drift"),
-        text!("doctor.glitches"),
-    ];
-    let mut table = Table::new(Text::empty(), headings);
-    for health in healths {
-        let rough = |value: Option<f64>| Cell::from(value.map(|value| Text::significant(value, 3)));
-        table.row([
-            health.channel.heading().into(),
-            Text::significant(health.mean, 6).into(),
-            rough(health.noise),
-            rough(health.hum),
-            rough(health.drift_per_min),
-            health.glitches.into(),
-        ]);
-    }
-    table
+    let rough = |value: Option<f64>| Some(Text::significant(value?, 3));
+    Table::of(Text::empty(), healths)
+        .column(text!("doctor.channel"), |it| it.channel.heading())
+        .column(text!("doctor.mean"), |it| Text::significant(it.mean, 6))
+        .column(text!("doctor.noise"), |it| rough(it.noise))
+        .column(text!("doctor.hum"), |it| rough(it.hum))
+        .column(text!("doctor.drift"), |it| rough(it.drift_per_min))
+        .column(text!("doctor.glitches"), |it| it.glitches)
+        .into()
 }

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use super::iso286::{Fit, GREATEST_CLEARANCE, LEAST_CLEARANCE};
+use super::iso286::{Fit, GREATEST_CLEARANCE, LEAST_CLEARANCE, Zone};
 use super::working::signed;
 use super::{Calculation, Headline};
 use crate::message::{Result, Text};
@@ -26,34 +26,30 @@ pub static CALCULATION: Calculation = Calculation {
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let fit = Fit::parse(values.text("fit")?).map_err(|error| error.in_field("fit"))?;
-    let headings = [
-        text!("calc.fit.field"),
-        Micrometre.heading(text!("calc.fit.upper")),
-        Micrometre.heading(text!("calc.fit.lower")),
-        Micrometre.heading(text!("calc.fit.tolerance")),
-        Millimetre.heading(text!("calc.fit.largest")),
-        Millimetre.heading(text!("calc.fit.smallest")),
-    ];
-    let mut table = Table::new(text!("calc.fit.limits"), headings);
     for (key, zone) in [("hole", &fit.hole), ("shaft", &fit.shaft)] {
         let Some(zone) = zone else { continue };
         let (upper, lower) = (zone.upper_um, zone.lower_um);
-        let decimals = if upper.fract() == 0.0 { 3 } else { 4 };
-        let size = |deviation: f64| Text::fixed(fit.size_mm + deviation / 1000.0, decimals);
-        let cells = [
-            Text::from(&zone.field),
-            signed(upper),
-            signed(lower),
-            (upper - lower).into(),
-            size(upper),
-            size(lower),
-        ];
-        table.row(cells.map(Into::into));
         sheet.set(
             key,
             json!({"field": zone.field, "upper_um": upper, "lower_um": lower}),
         );
     }
+    let size = |zone: &Zone, deviation: f64| {
+        let decimals = if zone.upper_um.fract() == 0.0 { 3 } else { 4 };
+        Text::fixed(fit.size_mm + deviation / 1000.0, decimals)
+    };
+    let (in_um, in_mm) = (|it| Micrometre.heading(it), |it| Millimetre.heading(it));
+    let table = Table::of(text!("calc.fit.limits"), fit.hole.iter().chain(&fit.shaft))
+        .column(text!("calc.fit.field"), |it| &it.field)
+        .column(in_um(text!("calc.fit.upper")), |it| signed(it.upper_um))
+        .column(in_um(text!("calc.fit.lower")), |it| signed(it.lower_um))
+        .column(in_um(text!("calc.fit.tolerance")), |it| {
+            Text::from(it.upper_um - it.lower_um)
+        })
+        .column(in_mm(text!("calc.fit.largest")), |it| size(it, it.upper_um))
+        .column(in_mm(text!("calc.fit.smallest")), |it| {
+            size(it, it.lower_um)
+        });
     sheet.table(table);
     if let Some(terms) = fit.deviations() {
         let mut work = Working::new(sheet, terms);

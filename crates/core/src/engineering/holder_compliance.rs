@@ -171,31 +171,22 @@ fn show_as_printed(shares: &[Share], compliance: f64, work: &mut Working) {
 }
 
 fn show_shares(shares: &[Share], compliance: f64, sheet: &mut Sheet) {
-    let headings = [
-        text!("form.row_number"),
-        column("L", Millimetre),
-        MicrometrePerNewton.heading(text!("calc.holder-compliance.bending")),
-        MicrometrePerNewton.heading(text!("calc.holder-compliance.joint")),
-        Percent.heading(text!("calc.share")),
-    ];
-    let mut table = Table::new(text!("calc.holder-compliance.shares"), headings);
-    let mut figures = Vec::new();
-    for (number, share) in (1usize..).zip(shares) {
-        let percent = 100.0 * share.total() / compliance;
-        let (bending, joint) = (share.bending_um_per_n, share.joint_um_per_n);
-        table.row([
-            number.into(),
-            share.to_mm.into(),
-            bending.into(),
-            joint.into(),
-            Text::fixed(percent, 1).into(),
-        ]);
-        figures.push(
-            json!({"bending_um_per_n": bending, "joint_um_per_n": joint, "share_percent": percent}),
-        );
-    }
+    let percent = |share: &Share| 100.0 * share.total() / compliance;
+    let bending = MicrometrePerNewton.heading(text!("calc.holder-compliance.bending"));
+    let joint = MicrometrePerNewton.heading(text!("calc.holder-compliance.joint"));
+    let table = Table::of(text!("calc.holder-compliance.shares"), shares)
+        .numbered()
+        .column(column("L", Millimetre), |it| it.to_mm)
+        .column(bending, |it| it.bending_um_per_n)
+        .column(joint, |it| it.joint_um_per_n)
+        .column(Percent.heading(text!("calc.share")), |it| {
+            Text::fixed(percent(it), 1)
+        });
     sheet.table(table);
-    sheet.set("segments", figures);
+    let figures = shares.iter().map(|it| {
+json!({"bending_um_per_n": it.bending_um_per_n, "joint_um_per_n": it.joint_um_per_n, "share_percent": percent(it)})
+});
+    sheet.set("segments", figures.collect::<Vec<_>>());
 }
 
 fn judge(tool: &str, compliance: f64, sheet: &mut Sheet) -> Result<()> {

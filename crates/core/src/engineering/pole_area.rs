@@ -175,16 +175,6 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     )?;
     sheet.drawing(placement.scheme());
     sheet.paragraph(text!("calc.pole-area.method"));
-    let headings = [
-        ("x_1", Millimetre),
-        ("x_2", Millimetre),
-        ("F_i", SquareMillimetre),
-    ]
-    .map(|(symbol, unit)| column(symbol, unit));
-    let mut table = Table::new(
-        text!("calc.pole-area.poles"),
-        [text!("form.row_number")].into_iter().chain(headings),
-    );
     let mut areas = Vec::new();
     for (number, (from, to)) in (1usize..).zip(placement.covered()) {
         let terms = placement.strip((from, to));
@@ -195,9 +185,16 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         } else {
             terms.value(STRIP, SquareMillimetre)
         };
-        table.row([number.into(), from.into(), to.into(), area.into()]);
         areas.push(area);
     }
+    let table = Table::of(
+        text!("calc.pole-area.poles"),
+        placement.covered().zip(areas.clone()),
+    )
+    .numbered()
+    .column(column("x_1", Millimetre), |((from, _), _)| from)
+    .column(column("x_2", Millimetre), |((_, to), _)| to)
+    .column(column("F_i", SquareMillimetre), |(_, area)| area);
     let (mut work, poles) = (Working::given(sheet, &inputs(), values), areas.len());
     work.terms.set_list("F", areas, SquareMillimetre);
     if poles == 0 {

@@ -190,6 +190,16 @@ impl From<f64> for Text {
     }
 }
 
+impl From<bool> for Text {
+    fn from(yes: bool) -> Self {
+        if yes {
+            text!("form.yes")
+        } else {
+            text!("form.no")
+        }
+    }
+}
+
 impl From<&Text> for Text {
     fn from(text: &Text) -> Self {
         text.clone()

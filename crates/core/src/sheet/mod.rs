@@ -162,8 +162,20 @@ impl Sheet {
         self.steps().find(|step| step.key.as_deref() == Some(key))
     }
 
-    pub fn table(&mut self, table: Table) {
-        self.parts.push(Part::Table(table));
+    pub fn table(&mut self, table: impl Into<Table>) {
+        self.parts.push(Part::Table(table.into()));
+    }
+
+    pub fn table_unless_empty(&mut self, table: impl Into<Table>) {
+        let table = Some(table.into()).filter(|table| !table.rows.is_empty());
+        self.parts.extend(table.map(Part::Table));
+    }
+
+    pub fn table_or(&mut self, table: impl Into<Table>, if_empty: Text) {
+        match table.into() {
+            table if table.rows.is_empty() => self.paragraph(if_empty),
+            table => self.table(table),
+        }
     }
 
     pub fn plot(&mut self, plot: Plot) {

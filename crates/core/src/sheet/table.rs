@@ -1,6 +1,7 @@
 //! A table whose numbers stay numbers in a spreadsheet.
 
 use crate::message::{Digits, Text};
+use crate::quantity::{Measured, Unit};
 
 #[derive(Debug, Clone)]
 pub struct Table {
@@ -26,6 +27,13 @@ impl Table {
         }
     }
 
+    /// A row for each item. Its columns are added next, each with its heading.
+    pub fn of<T>(caption: Text, items: impl IntoIterator<Item = T>) -> Tabulation<T> {
+        let (mut table, items) = (Self::new(caption, []), Vec::from_iter(items));
+        table.rows.resize(items.len(), Vec::new());
+        Tabulation { table, items }
+    }
+
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
         self.rows.push(cells.into_iter().collect());
     }
@@ -34,6 +42,32 @@ impl Table {
     pub fn is_numeric(&self, column: usize) -> bool {
         let mut first_rows = self.rows.iter().take(20);
         first_rows.any(|row| matches!(row.get(column), Some(Cell::Number(..))))
+    }
+}
+
+pub struct Tabulation<T> {
+    table: Table,
+    items: Vec<T>,
+}
+
+impl<T: Copy> Tabulation<T> {
+    pub fn column<C: Into<Cell>>(mut self, heading: Text, mut cell: impl FnMut(T) -> C) -> Self {
+        self.table.headings.push(heading);
+        for (row, item) in self.table.rows.iter_mut().zip(&self.items) {
+            row.push(cell(*item).into());
+        }
+        self
+    }
+
+    pub fn numbered(self) -> Self {
+        let mut numbers = 1usize..;
+        self.column(text!("form.row_number"), |_| numbers.next())
+    }
+}
+
+impl<T> From<Tabulation<T>> for Table {
+    fn from(tabulation: Tabulation<T>) -> Self {
+        tabulation.table
     }
 }
 
@@ -56,11 +90,17 @@ impl From<Text> for Cell {
     }
 }
 
-impl From<&str> for Cell {
-    fn from(text: &str) -> Self {
-        Self::Text(text.into())
-    }
+macro_rules! text_cell_from {
+    ($($source:ty),*) => {$(
+        impl From<$source> for Cell {
+            fn from(text: $source) -> Self {
+                Text::from(text).into()
+            }
+        }
+    )*};
 }
+
+text_cell_from!(&str, String, &String, &Text, Unit, &Measured);
 
 impl From<f64> for Cell {
     fn from(value: f64) -> Self {

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Map, Value};
 
-use super::{Cell, Form, Input, InputKind, Sheet, Table};
+use super::{Form, Input, InputKind, Sheet, Table};
 use crate::message::{Digits, Error, Result, Text};
 
 #[derive(Debug, Clone, Default, PartialEq, Deserialize)]
@@ -157,9 +157,9 @@ impl Values {
             };
             match (&input.kind, value) {
                 (InputKind::List { item, .. }, Value::Array(rows))
-                    if matches!(item.kind, InputKind::Group(_)) =>
+                    if let InputKind::Group(inputs) = &item.kind =>
                 {
-                    tables.push(table_of(item, rows));
+                    tables.push(table_of(item.label(), inputs, rows));
                 }
                 (InputKind::Group(inputs), Value::Object(fields)) => {
                     for inner in inputs {
@@ -222,33 +222,19 @@ fn worded(input: &Input, value: &Value) -> Text {
             });
             Text::join(given, "; ")
         }
-        (_, Value::Bool(true)) => text!("form.yes"),
-        (_, Value::Bool(false)) => text!("form.no"),
+        (_, Value::Bool(flag)) => (*flag).into(),
         (_, Value::String(text)) => text.into(),
         _ => Text::Number(value.as_f64().unwrap_or(f64::NAN), Digits::AtMost(10)),
     }
 }
 
-fn table_of(row: &Input, rows: &[Value]) -> Table {
-    let columns: Vec<&Input> = match &row.kind {
-        InputKind::Group(inputs) => inputs
-            .iter()
-            .filter(|input| rows.iter().any(|row| row.get(&*input.key).is_some()))
-            .collect(),
-        _ => Vec::new(),
-    };
-    let headings = columns
-        .iter()
-        .map(|input| input.unit().heading(input.named()));
-    let mut table = Table::new(
-        row.label(),
-        [text!("form.row_number")].into_iter().chain(headings),
-    );
-    for (number, row) in (1usize..).zip(rows) {
-        let cells = columns
-            .iter()
-            .map(|input| Cell::from(row.get(&*input.key).map(|value| worded(input, value))));
-        table.row([number.into()].into_iter().chain(cells));
+fn table_of(caption: Text, inputs: &[Input], rows: &[Value]) -> Table {
+    let mut table = Table::of(caption, rows).numbered();
+    for input in inputs {
+        if rows.iter().any(|row| row.get(&*input.key).is_some()) {
+            let cell = |row: &Value| Some(worded(input, row.get(&*input.key)?));
+            table = table.column(input.unit().heading(input.named()), cell);
+        }
     }
-    table
+    table.into()
 }

@@ -141,26 +141,15 @@ fn compare_component(
 }
 
 fn exponents<'a>(fit: &Fit, varied: impl Iterator<Item = &'a Factor>, law: &Values) -> Table {
-    let headings = [
-        text!("lab.cutting.exponent_of"),
-        text!("lab.cutting.given"),
-        text!("lab.cutting.found"),
-        text!("lab.cutting.agree"),
-    ];
-    let mut table = Table::new(Text::empty(), headings);
-    for (factor, found) in varied.zip(fit.slopes()) {
-        let given = law.optional_number(factor.exponent).unwrap_or(0.0);
-        let agrees = if found.interval.contains(given) {
-            text!("form.yes")
-        } else {
-            text!("form.no")
-        };
-        table.row([
-            factor.symbol.into(),
-            given.into(),
-            Text::from(&fit.measured(found)).into(),
-            agrees.into(),
-        ]);
-    }
-    table
+    let given = |factor: &Factor| law.optional_number(factor.exponent).unwrap_or(0.0);
+    Table::of(Text::empty(), varied.zip(fit.slopes()))
+        .column(text!("lab.cutting.exponent_of"), |(it, _)| it.symbol)
+        .column(text!("lab.cutting.given"), |(it, _)| given(it))
+        .column(text!("lab.cutting.found"), |(_, it)| {
+            Text::from(&fit.measured(it))
+        })
+        .column(text!("lab.cutting.agree"), |(it, found)| {
+            Text::from(found.interval.contains(given(it)))
+        })
+        .into()
 }

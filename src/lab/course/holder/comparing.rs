@@ -87,21 +87,12 @@ fn compare_compliance(
         comparison.reason = Some(text!("lab.holder.too_few"));
         return Ok(comparison);
     };
-    let headings = [
-        text!("form.row_number"),
-        Micrometre.heading("Δ"),
-        Newton.heading("P"),
-        MicrometrePerNewton.heading("Δ/P"),
-    ];
-    let mut table = Table::new(text!("lab.holder.per_step"), headings);
-    for step in steps {
-        table.row([
-            step.number.into(),
-            travel(step).into(),
-            step.shown().into(),
-            Text::significant(travel(step) / step.value(), 4).into(),
-        ]);
-    }
+    let ratio = |step: &Point<'_>| Text::significant(travel(step) / step.value(), 4);
+    let table = Table::of(text!("lab.holder.per_step"), steps)
+        .column(text!("form.row_number"), |step| step.number)
+        .column(Micrometre.heading("Δ"), travel)
+        .column(Newton.heading("P"), Point::shown)
+        .column(MicrometrePerNewton.heading("Δ/P"), ratio);
     sheet.table(table);
     let off_line = steps.iter().zip(&line.residuals);
     let worst = off_line.max_by(|a, b| a.1.abs().total_cmp(&b.1.abs()));

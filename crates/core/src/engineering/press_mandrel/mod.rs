@@ -190,30 +190,16 @@ fn show_grip(values: &Values, work: &mut Working) -> Result<(Blank, f64)> {
 }
 
 fn fields_table(candidates: &[Zone], needed: f64, chosen: Option<&Zone>) -> Table {
-    let headings = [
-        text!("calc.fit.field"),
-        column("es", Micrometre),
-        column("ei", Micrometre),
-        Text::Symbol("ei ≥ ei_min".to_owned()),
-    ];
-    let mut table = Table::new(text!("calc.press-mandrel.fields"), headings);
-    for zone in candidates {
-        let outcome = match (Some(zone) == chosen, zone.lower_um >= needed) {
-            (true, _) => text!("calc.press-mandrel.taken"),
-            (_, true) => text!("form.yes"),
-            _ => text!("form.no"),
-        };
-        table.row(
-            [
-                Text::from(&zone.field),
-                signed(zone.upper_um),
-                signed(zone.lower_um),
-                outcome,
-            ]
-            .map(Into::into),
-        );
-    }
-    table
+    let outcome = |zone: &Zone| match Some(zone) == chosen {
+        true => text!("calc.press-mandrel.taken"),
+        false => (zone.lower_um >= needed).into(),
+    };
+    Table::of(text!("calc.press-mandrel.fields"), candidates)
+        .column(text!("calc.fit.field"), |zone| &zone.field)
+        .column(column("es", Micrometre), |zone| signed(zone.upper_um))
+        .column(column("ei", Micrometre), |zone| signed(zone.lower_um))
+        .column(Text::Symbol("ei ≥ ei_min".to_owned()), outcome)
+        .into()
 }
 
 #[cfg(test)]

@@ -121,38 +121,24 @@ impl Chain {
 
     /// The links with each one's share of S², also as `links` for JSON.
     pub(in crate::engineering) fn show_links(&self, caption: Text, sheet: &mut Sheet) {
-        let headings = [
-            text!("form.row_number"),
-            text!("calc.chain.link"),
-            column("δ", Micrometre),
-            column("K", One),
-            column("A", One),
-            column("A·K·δ", Micrometre),
-            Percent.heading(text!("calc.share")),
-        ];
-        let mut table = Table::new(caption, headings);
-        let mut figures = Vec::new();
-        let total = self.weighted();
-        for (number, link) in (1usize..).zip(&self.0) {
-            let weighted = link.k * link.transferred();
-            let share = if total > 0.0 {
-                100.0 * (weighted / total).powi(2)
-            } else {
-                0.0
-            };
-            table.row([
-                number.into(),
-                link.name.clone().into(),
-                link.runout_um.into(),
-                link.k.into(),
-                link.a.into(),
-                weighted.into(),
-                Text::fixed(share, 1).into(),
-            ]);
-            figures.push(json!({"runout_um": link.runout_um, "k": link.k, "a": link.a, "share_percent": share}));
-        }
+        let (total, weighted) = (self.weighted(), |link: &Link| link.k * link.transferred());
+        let share = |link| match total > 0.0 {
+            true => 100.0 * (weighted(link) / total).powi(2),
+            false => 0.0,
+        };
+        let table = Table::of(caption, &self.0)
+            .numbered()
+            .column(text!("calc.chain.link"), |link| &link.name)
+            .column(column("δ", Micrometre), |link| link.runout_um)
+            .column(column("K", One), |link| link.k)
+            .column(column("A", One), |link| link.a)
+            .column(column("A·K·δ", Micrometre), weighted)
+            .column(Percent.heading(text!("calc.share")), |link| {
+                Text::fixed(share(link), 1)
+            });
         sheet.table(table);
-        sheet.set("links", figures);
+        let figures = self.0.iter().map(|it| { json!({"runout_um": it.runout_um, "k": it.k, "a": it.a, "share_percent": share(it)}) });
+        sheet.set("links", figures.collect::<Vec<_>>());
     }
 
     /// The working from the links to the closing runout, which it returns.

@@ -10,7 +10,7 @@ use crate::engineering::working::column;
 use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Degree, Millimetre, One, Radian};
-use crate::sheet::{Cell, Input, Sheet, Table, Values, Working};
+use crate::sheet::{Input, Sheet, Table, Values, Working};
 
 pub fn inputs() -> Vec<Input> {
     let triple = |key, symbol, unit| {
@@ -135,14 +135,10 @@ pub fn inclined(values: &Values, sheet: &mut Sheet) -> Result<()> {
     let matrix = matrix.map(|cosine| if cosine.abs() < 1e-15 { 0.0 } else { cosine });
     let local = Cyclic::new(FORWARD, &[("ε_1", &shift)], &angles);
     let local = local.show(text!("calc.setup-error.local_shift"), "Δ_1", sheet);
-    let headings = ["i", "K_i1", "K_i2", "K_i3"].map(|symbol| column(symbol, One));
-    let mut table = Table::new(text!("calc.setup-error.matrix"), headings);
-    for (number, row) in (1usize..).zip(matrix.row_iter()) {
-        table.row(
-            [number.into()]
-                .into_iter()
-                .chain(row.iter().map(|cosine| Cell::from(*cosine))),
-        );
+    let mut table =
+        Table::of(text!("calc.setup-error.matrix"), 0..3).column(column("i", One), |row| row + 1);
+    for (at, symbol) in ["K_i1", "K_i2", "K_i3"].into_iter().enumerate() {
+        table = table.column(column(symbol, One), |row| matrix[(row, at)]);
     }
     sheet.table(table);
     let mut work = Working::new(sheet, Terms::default());

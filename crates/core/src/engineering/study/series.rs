@@ -6,8 +6,8 @@ use super::{Observed, SweptInput};
 use crate::engineering::Headline;
 use crate::engineering::calculation::numbers_in;
 use crate::engineering::working::{amount, column};
-use crate::message::{Digits, Error, Text};
-use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table, Values};
+use crate::message::{Error, Text};
+use crate::sheet::{Axis, Mark, Plot, Sheet, Table, Values};
 
 /// A point that cannot be computed has none.
 pub struct SweepSeries {
@@ -82,23 +82,11 @@ impl SweepSeries {
             plot.small = plotted.len() > 1;
             sheet.plot(plot);
         }
-        let headings = self
-            .headlines
-            .iter()
-            .map(|headline| column(headline.symbol, headline.unit));
-        let mut table = Table::new(
-            text!("calc.sweep.table"),
-            [unit.heading(label)].into_iter().chain(headings),
-        );
-        for (at, (x, _)) in self.points.iter().enumerate() {
-            let figures = curves
-                .iter()
-                .map(|(_, curve)| Cell::from(Some(curve[at].1).filter(|y| y.is_finite())));
-            table.row(
-                [Cell::Number(*x, Digits::AtMost(6))]
-                    .into_iter()
-                    .chain(figures),
-            );
+        let mut table = Table::of(text!("calc.sweep.table"), 0..self.points.len())
+            .column(unit.heading(label), |at| Text::from(self.points[at].0));
+        for (headline, curve) in &curves {
+            let figure = |at: usize| Some(curve[at].1).filter(|y| y.is_finite());
+            table = table.column(column(headline.symbol, headline.unit), figure);
         }
         sheet.table(table);
         let ordinates = |curve: &[(f64, f64)]| curve.iter().map(|(_, y)| *y).collect();
