@@ -73,7 +73,7 @@ pub fn lay_out(drawing: &Drawing, lang: Lang) -> Canvas {
             Shape::Label(at, anchor, text) => {
                 canvas.words(place(scale, *at), flattened(text, lang), *anchor, INK)
             }
-            Shape::Dimension { text, .. } => {
+            Shape::Dimension(.., text) => {
                 if let [from, to, start, end] = placed(&self::corners(shape))[..] {
                     canvas.stroke(vec![from, start], FAINT, 0.5);
                     canvas.stroke(vec![to, end], FAINT, 0.5);
@@ -90,9 +90,7 @@ fn corners(shape: &Shape) -> Vec<Point> {
     match shape {
         Shape::Line(points, _) | Shape::Polygon(points, _) => points.clone(),
         Shape::Label(at, ..) => vec![*at],
-        &Shape::Dimension {
-            from, to, offset, ..
-        } => {
+        &Shape::Dimension([from, to], offset, _) => {
             let (across, up) = direction(from, to);
             let aside = |(x, y): Point| (x - up * offset, y + across * offset);
             vec![from, to, aside(from), aside(to)]

@@ -4,7 +4,6 @@ use serde_json::json;
 
 use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
 use super::lookup::chosen;
-use super::sketch::{force_arrow, length_mark};
 use super::working::{as_printed, column, rounded};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::formula::Formula;
@@ -13,7 +12,7 @@ use crate::quantity::Unit::{
     Megapascal, Micrometre, MicrometrePerNewton, Millimetre, Newton, PerKilonewtonMetre, Percent,
     QuarticMillimetre,
 };
-use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values, Working};
+use crate::sheet::{Drawing, Ink, Input, Sheet, Step, Table, Values, Working};
 
 const SCOPE: &str = "calc.holder-compliance";
 const COMPLIANCE: Headline = Headline::new(SCOPE, "compliance_um_per_n", "c", MicrometrePerNewton);
@@ -217,50 +216,28 @@ fn sketch(segments: &[Segment]) -> Drawing {
         .map(|segment| segment.diameter_mm / 2.0)
         .fold(0.0, f64::max);
     let clear = 0.07 * length.max(2.0 * radius);
-    let mut shapes = vec![
-        Shape::rectangle(
-            (-clear, -radius - clear / 2.0),
-            (0.0, radius + clear / 2.0),
-            Ink::Shaded,
-        ),
-        Shape::Label(
-            (-clear / 2.0, radius + clear),
-            Anchor::Middle,
-            text!("calc.holder-compliance.spindle"),
-        ),
-    ];
+    let mut pen = Drawing::new("holder", text!("calc.holder-compliance.sketch"));
+    let nose = [-radius - clear / 2.0, radius + clear / 2.0];
+    pen.block([-clear, 0.0], nose, Ink::Shaded);
+    let spindle = text!("calc.holder-compliance.spindle");
+    pen.words((-clear / 2.0, radius + clear), spindle);
     let mut right = length;
     for (number, segment) in (1usize..).zip(segments) {
         let (left, half) = (right - segment.length_mm, segment.diameter_mm / 2.0);
-        shapes.push(Shape::rectangle(
-            (left, -half),
-            (right, half),
-            Ink::Tinted(0),
-        ));
+        pen.lying([left, right], half, Ink::Tinted(0));
         let name = Text::from(format!("{number}: Ø")).then(rounded(segment.diameter_mm));
-        shapes.push(Shape::Label(
-            ((left + right) / 2.0, half + clear / 3.0),
-            Anchor::Middle,
-            name,
-        ));
-        shapes.push(length_mark(
-            left,
-            right,
-            -half,
-            half - radius - 1.2 * clear,
-            rounded(segment.length_mm),
-        ));
+        pen.words(((left + right) / 2.0, half + clear / 3.0), name);
+        let offset = half - radius - 1.2 * clear;
+        pen.length([left, right], -half, offset, rounded(segment.length_mm));
         right = left;
     }
-    shapes.push(Shape::Line(
-        vec![(-1.3 * clear, 0.0), (length + clear / 3.0, 0.0)],
-        Ink::Centre,
-    ));
+    let axis = [(-1.3 * clear, 0.0), (length + clear / 3.0, 0.0)];
+    pen.line(&axis, Ink::Centre);
     let tip = segments
         .first()
         .map_or(0.0, |segment| segment.diameter_mm / 2.0);
-    shapes.extend(force_arrow((length, tip), 1.3 * clear, "P"));
-    Drawing::new("holder", text!("calc.holder-compliance.sketch"), shapes)
+    pen.force((length, tip), 1.3 * clear, "P");
+    pen
 }
 
 #[cfg(test)]

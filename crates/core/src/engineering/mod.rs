@@ -16,7 +16,7 @@ pub mod pole_area;
 mod press_mandrel;
 pub mod runout_chain;
 mod setup_error;
-mod sketch;
+
 mod spindle;
 mod study;
 pub mod tap;

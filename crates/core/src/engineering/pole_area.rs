@@ -2,13 +2,12 @@
 
 use serde_json::json;
 
-use super::sketch::length_mark;
 use super::working::{column, rounded};
 use super::{Calculation, Headline};
 use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, Percent, SquareMillimetre};
-use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Sheet, Step, Table, Values, Working};
+use crate::sheet::{Anchor, Drawing, Ink, Input, Sheet, Step, Table, Values, Working};
 
 const SCOPE: &str = "calc.pole-area";
 const AREA: Headline = Headline::new(SCOPE, "area_mm2", "F", SquareMillimetre);
@@ -111,25 +110,22 @@ impl Placement {
         let radius = self.radius;
         let pitch = self.pole_width + self.gap_width;
         let (reach, top) = (radius + pitch * 1.05, radius * 1.15);
-        let plate = self.poles(reach);
-        let mut shapes: Vec<_> = plate
-            .map(|(from, to)| Shape::rectangle((from, -top), (to, top), Ink::Shaded))
-            .collect();
-        shapes.extend(
-            self.covered()
-                .map(|(from, to)| Shape::Polygon(strip_outline(radius, from, to), Ink::Tinted(0))),
-        );
-        shapes.push(Shape::circle((0.0, 0.0), radius, Ink::Outline));
-        shapes.push(Shape::Line(
-            vec![(-radius * 1.1, 0.0), (radius * 1.1, 0.0)],
-            Ink::Centre,
-        ));
-        shapes.push(Shape::Line(vec![(0.0, -top), (0.0, top)], Ink::Centre));
+        let area = SquareMillimetre.after(Text::significant(self.area(), 4));
+        let mut pen = Drawing::new("poles", text!("calc.pole-area.scheme", area));
+        for (from, to) in self.poles(reach) {
+            pen.lying([from, to], top, Ink::Shaded);
+        }
+        for (from, to) in self.covered() {
+            pen.polygon(&strip_outline(radius, from, to), Ink::Tinted(0));
+        }
+        pen.circle((0.0, 0.0), radius, Ink::Outline);
+        pen.line(&[(-radius * 1.1, 0.0), (radius * 1.1, 0.0)], Ink::Centre);
+        pen.line(&[(0.0, -top), (0.0, top)], Ink::Centre);
         let clear = reach * 0.1;
         let mut dimension = |from: f64, to: f64, y: f64, offset: f64, name: &str| {
             let text = Text::from(name).then(rounded(to - from));
             if to > from {
-                shapes.push(length_mark(from, to, y, offset, text));
+                pen.length([from, to], y, offset, text);
             }
         };
         let middle = -self.offset;
@@ -140,15 +136,15 @@ impl Placement {
         if middle != 0.0 {
             // Its words stand beside it, since an offset is often shorter than they are.
             let (from, to, y) = (middle.min(0.0), middle.max(0.0), -top - 0.8 * clear);
-            shapes.push(length_mark(from, to, -top, y + top, Text::empty()));
-            shapes.push(Shape::Label(
+            pen.length([from, to], -top, y + top, Text::empty());
+            pen.label(
                 (to + 0.5 * clear, y),
                 Anchor::Start,
                 Text::from("e = ").then(rounded(to - from)),
-            ));
+            );
         }
-        let area = SquareMillimetre.after(Text::significant(self.area(), 4));
-        Drawing::new("poles", text!("calc.pole-area.scheme", area), shapes)
+
+        pen
     }
 }
 

@@ -2,7 +2,6 @@
 
 use serde_json::json;
 
-use super::sketch::{force_arrow, length_mark};
 use super::working::{amount, as_printed, rounded, spaced};
 use super::{Calculation, Headline, STEEL_MODULUS_MPA};
 use crate::formula::Formula;
@@ -10,7 +9,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Megapascal, Micrometre, Millimetre, Newton, NewtonPerMillimetre, QuarticMillimetre,
 };
-use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Shape, Sheet, Values, Working};
+use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Sheet, Values, Working};
 
 const SCOPE: &str = "calc.spindle";
 const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Micrometre);
@@ -96,29 +95,25 @@ impl Spindle {
         let Self { a, b, l, .. } = *self;
         let unit = 0.05 * (a + l);
         let half = 0.4 * unit;
-        let mut shapes = vec![Shape::rectangle((-a, -half), (l, half), Ink::Shaded)];
+        let mut pen = Drawing::new("scheme", text!("calc.spindle.scheme"));
+        pen.lying([-a, l], half, Ink::Shaded);
         for (x, name) in [(0.0, "A"), (l, "B")] {
             let base = -half - unit;
-            shapes.push(Shape::Polygon(
-                vec![(x, -half), (x - 0.6 * unit, base), (x + 0.6 * unit, base)],
-                Ink::Tinted(0),
-            ));
-            shapes.push(Shape::Label(
-                (x + 0.8 * unit, base + 0.4 * unit),
-                Anchor::Start,
-                name.into(),
-            ));
+            let corners = [(x, -half), (x - 0.6 * unit, base), (x + 0.6 * unit, base)];
+            pen.polygon(&corners, Ink::Tinted(0));
+            pen.label((x + 0.8 * unit, base + 0.4 * unit), Anchor::Start, name);
         }
         let named = |name: &str, length| Text::from(name).then(" = ").then(rounded(length));
-        shapes.extend(force_arrow((-a, half), 2.0 * unit, "P"));
-        shapes.push(length_mark(-a, 0.0, -half, -3.6 * unit, named("a", a)));
-        shapes.push(length_mark(0.0, l, -half, -3.6 * unit, named("l", l)));
+        pen.force((-a, half), 2.0 * unit, "P");
+        pen.length([-a, 0.0], -half, -3.6 * unit, named("a", a));
+        pen.length([0.0, l], -half, -3.6 * unit, named("l", l));
         if self.q != 0.0 {
-            shapes.extend(force_arrow((b, half), 2.0 * unit, "Q"));
-            shapes
-                .extend((b > 0.0).then(|| length_mark(0.0, b, -half, -2.3 * unit, named("b", b))));
+            pen.force((b, half), 2.0 * unit, "Q");
+            if b > 0.0 {
+                pen.length([0.0, b], -half, -2.3 * unit, named("b", b));
+            }
         }
-        Drawing::new("scheme", text!("calc.spindle.scheme"), shapes)
+        pen
     }
 
     fn line(&self) -> Plot {

@@ -7,6 +7,7 @@ mod input;
 mod marking;
 mod picture;
 mod plot;
+mod signs;
 mod table;
 mod unusual;
 mod values;

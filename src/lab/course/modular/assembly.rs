@@ -6,7 +6,7 @@ use crate::engineering::holder_tables::{CYLINDER_SCATTER, SHANK_TILTS};
 use crate::lab::course::holder::in_spindle;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Millimetre, PerKilonewtonMetre};
-use crate::sheet::{Anchor, Drawing, Ink, Input, Shape, Values};
+use crate::sheet::{Drawing, Ink, Input, Values};
 
 pub const ROLES: [&str; 6] = [
     "base",
@@ -230,68 +230,41 @@ impl Assembly {
             .iter()
             .map(|module| module.diameter / 2.0)
             .fold(0.0, f64::max);
-        let round = |from: f64, to: f64, diameter: f64, ink| {
-            Shape::rectangle((from, -diameter / 2.0), (to, diameter / 2.0), ink)
-        };
+
         let nose = self
             .modules
             .first()
             .map_or(radius, |base| base.diameter / 2.0)
             * 0.9;
         let tail = nose * (1.0 - 2.0 * 7.0 / 48.0);
-        let mut shapes = vec![Shape::Polygon(
-            vec![
-                (0.0, nose),
-                (0.0, -nose),
-                (-2.0 * nose, -tail),
-                (-2.0 * nose, tail),
-            ],
-            Ink::Shaded,
-        )];
+        let mut pen = Drawing::new(name, caption);
+        let end = -2.0 * nose;
+        let taper = [(0.0, nose), (0.0, -nose), (end, -tail), (end, tail)];
+        pen.polygon(&taper, Ink::Shaded);
         let mut front = 0.0;
         for (index, (module, held_at, end)) in self.placed().into_iter().enumerate() {
             let start = end - module.length;
             if start > held_at + 1e-9 {
-                shapes.push(round(
-                    held_at,
-                    start,
-                    module.shank.unwrap_or(module.diameter),
-                    Ink::Tinted(1),
-                ));
+                let shank = module.shank.unwrap_or(module.diameter);
+                pen.lying([held_at, start], shank / 2.0, Ink::Tinted(1));
             }
-            shapes.push(round(
-                start,
-                end,
-                module.diameter,
-                Ink::Tinted([0, 2, 3][index % 3]),
-            ));
-            shapes.push(Shape::Label(
-                ((start + end) / 2.0, -radius - 8.0),
-                Anchor::Middle,
-                (&module.name).into(),
-            ));
-            let offset = radius + 8.0 - module.diameter / 2.0;
-            shapes.push(Shape::Dimension {
-                from: (start, module.diameter / 2.0),
-                to: (end, module.diameter / 2.0),
-                offset,
-                text: module.length.into(),
-            });
+            let half = module.diameter / 2.0;
+            pen.lying([start, end], half, Ink::Tinted([0, 2, 3][index % 3]));
+            pen.words(((start + end) / 2.0, -radius - 8.0), &module.name);
+            pen.length(
+                [start, end],
+                half,
+                radius + 8.0 - half,
+                module.length.into(),
+            );
             front = end;
         }
         if self.tool_length > 0.0 {
-            shapes.push(round(front, self.length, radius / 4.0, Ink::Shaded));
+            pen.lying([front, self.length], radius / 8.0, Ink::Shaded);
         }
-        shapes.push(Shape::Line(
-            vec![(-2.0 * nose - 6.0, 0.0), (self.length + 6.0, 0.0)],
-            Ink::Centre,
-        ));
-        shapes.push(Shape::Dimension {
-            from: (0.0, 0.0),
-            to: (self.length, 0.0),
-            offset: radius + 22.0,
-            text: self.length.into(),
-        });
-        Drawing::new(name, caption, shapes)
+        let axis = [(-2.0 * nose - 6.0, 0.0), (self.length + 6.0, 0.0)];
+        pen.line(&axis, Ink::Centre);
+        pen.length([0.0, self.length], 0.0, radius + 22.0, self.length.into());
+        pen
     }
 }

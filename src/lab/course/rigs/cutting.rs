@@ -1,6 +1,6 @@
 //! The dynamometer under a lathe's tool, or under a drilled workpiece.
 
-use super::pen::{FIXTURE, INSTRUMENT, MACHINE, Pen, SUBJECT};
+use super::{FIXTURE, INSTRUMENT, MACHINE, SUBJECT};
 use crate::lab::Setup;
 use crate::sheet::{Drawing, Ink};
 
@@ -12,7 +12,7 @@ pub fn rig(setup: &Setup, channels: &[&str]) -> Drawing {
 }
 
 fn turning(channels: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.turning"));
     pen.circle((0.0, 0.0), 104.0, FIXTURE);
     for jaw in [90f64, 210.0, 330.0] {
         let (sine, cosine) = jaw.to_radians().sin_cos();
@@ -55,11 +55,11 @@ fn turning(channels: &[&str]) -> Drawing {
         (-430.0, -104.0),
         text!("lab.rig.carriage"),
     );
-    pen.finish(text!("lab.rig.caption.turning"))
+    pen
 }
 
 fn drilling(channels: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.drilling"));
     pen.standing([-16.0, 0.0], 150.0, MACHINE);
     pen.standing([0.0, 56.0], 80.0, INSTRUMENT);
     pen.standing([56.0, 92.0], 66.0, FIXTURE);
@@ -88,5 +88,5 @@ fn drilling(channels: &[&str]) -> Drawing {
     pen.number((-30.0, 108.0), (-130.0, 120.0), text!("lab.rig.workpiece"));
     pen.number((-56.0, 74.0), (-130.0, 72.0), text!("lab.rig.jaw_chuck"));
     pen.number((-62.0, 28.0), (-130.0, 24.0), text!("lab.rig.dynamometer"));
-    pen.finish(text!("lab.rig.caption.drilling"))
+    pen
 }

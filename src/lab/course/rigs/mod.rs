@@ -1,12 +1,16 @@
 //! The rigs of the course, as schemes that are not to scale.
 
 mod cutting;
-mod pen;
 
-use pen::{FIXTURE, INSTRUMENT, MACHINE, Pen, SUBJECT};
+const MACHINE: Ink = Ink::Shaded;
+const FIXTURE: Ink = Ink::Blank;
+/// What the lab studies.
+const SUBJECT: Ink = Ink::Tinted(0);
+const INSTRUMENT: Ink = Ink::INSTRUMENT;
 
 use crate::lab::Setup;
 use crate::lab::definition::Scheme;
+use crate::message::Text;
 use crate::sheet::{Drawing, Ink};
 
 pub fn scheme(lab: &str) -> Option<Scheme> {
@@ -22,7 +26,7 @@ pub fn scheme(lab: &str) -> Option<Scheme> {
 }
 
 fn magnet(_: &Setup, channels: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.magnet"));
     pen.block([0.0, 660.0], [-16.0, 0.0], MACHINE);
     pen.block([20.0, 290.0], [0.0, 80.0], FIXTURE);
     for gap in 1..9 {
@@ -48,18 +52,18 @@ fn magnet(_: &Setup, channels: &[&str]) -> Drawing {
     pen.symbol((255.0, 124.0), "P");
     pen.arrow(&[(155.0, 140.0), (155.0, 84.0)]);
     pen.symbol((170.0, 122.0), "Q");
-    pen.dimension((110.0, 80.0), (110.0, 160.0), 26.0, "H");
-    pen.dimension((110.0, 160.0), (200.0, 160.0), 24.0, "D");
+    pen.dimension((110.0, 80.0), (110.0, 160.0), 26.0, symbol("H"));
+    pen.dimension((110.0, 160.0), (200.0, 160.0), 24.0, symbol("D"));
     pen.number((36.0, 66.0), (28.0, 190.0), text!("lab.rig.magnetic_plate"));
     pen.number((188.0, 148.0), (240.0, 190.0), text!("lab.rig.specimen"));
     pen.number((320.0, 91.0), (340.0, 190.0), text!("lab.rig.pusher"));
     pen.number((428.0, 115.0), (440.0, 190.0), text!("lab.rig.dynamometer"));
     pen.number((543.0, 34.0), (590.0, 90.0), text!("lab.rig.slide"));
-    pen.finish(text!("lab.rig.caption.magnet"))
+    pen
 }
 
 fn tap(_: &Setup, channels: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.tap"));
     pen.block([-250.0, 130.0], [-14.0, 0.0], MACHINE);
     let frame = [
         (-250.0, 0.0),
@@ -91,7 +95,7 @@ fn tap(_: &Setup, channels: &[&str]) -> Drawing {
     pen.station(&[(72.0, 22.0), (260.0, 22.0), (260.0, 50.0)], channels);
     pen.turn((0.0, 128.0), (44.0, 11.0), [130.0, 325.0]);
     pen.symbol((60.0, 126.0), "M");
-    pen.dimension((46.0, 182.0), (46.0, 224.0), -36.0, "H");
+    pen.dimension((46.0, 182.0), (46.0, 224.0), -36.0, symbol("H"));
     pen.number((-12.0, 291.0), (-130.0, 268.0), text!("lab.rig.spindle"));
     pen.number(
         (-20.0, 239.0),
@@ -109,11 +113,11 @@ fn tap(_: &Setup, channels: &[&str]) -> Drawing {
     pen.number((-42.0, 57.0), (-130.0, 52.0), text!("lab.rig.jaw_chuck"));
     pen.number((-56.0, 24.0), (-130.0, 16.0), text!("lab.rig.dynamometer"));
     pen.number((140.0, 277.0), (180.0, 236.0), text!("lab.rig.wrench"));
-    pen.finish(text!("lab.rig.caption.tap"))
+    pen
 }
 
 fn collet(_: &Setup, _: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.collet"));
     let bed = [
         (-40.0, -126.0),
         (-40.0, 60.0),
@@ -140,7 +144,7 @@ fn collet(_: &Setup, _: &[&str]) -> Drawing {
     pen.arrow(&[(400.0, 28.0), (335.0, 28.0)]);
     pen.symbol((372.0, 42.0), "O");
     pen.turn((170.0, 0.0), (14.0, 48.0), [130.0, -60.0]);
-    pen.dimension((292.0, -14.0), (420.0, -14.0), -52.0, "l_1");
+    pen.dimension((292.0, -14.0), (420.0, -14.0), -52.0, symbol("l_1"));
     pen.number((40.0, 66.0), (76.0, 116.0), text!("lab.rig.lathe_chuck"));
     pen.number((138.0, 16.0), (150.0, 116.0), text!("lab.rig.collet_body"));
     pen.number((240.0, 30.0), (224.0, 116.0), text!("lab.rig.nut"));
@@ -148,11 +152,11 @@ fn collet(_: &Setup, _: &[&str]) -> Drawing {
     pen.number((310.0, 7.0), (330.0, 116.0), text!("lab.rig.shank"));
     pen.number((412.0, 84.0), (450.0, 116.0), text!("lab.rig.runout_dial"));
     pen.number((512.0, 8.0), (530.0, 116.0), text!("lab.rig.shift_dial"));
-    pen.finish(text!("lab.rig.caption.collet"))
+    pen
 }
 
 fn holder(_: &Setup, channels: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.holder"));
     pen.lying([-40.0, 0.0], 100.0, MACHINE);
     pen.lying([0.0, 70.0], 56.0, FIXTURE);
     pen.lying([70.0, 90.0], 46.0, SUBJECT);
@@ -174,7 +178,7 @@ fn holder(_: &Setup, channels: &[&str]) -> Drawing {
     pen.symbol((385.0, -50.0), "P");
     pen.arrow(&[(430.0, -180.0), (430.0, -136.0)]);
     pen.symbol((445.0, -160.0), "Δ");
-    pen.dimension((220.0, 13.0), (350.0, 13.0), 26.0, "l");
+    pen.dimension((220.0, 13.0), (350.0, 13.0), 26.0, symbol("l"));
     pen.number((36.0, 36.0), (56.0, 90.0), text!("lab.rig.spindle"));
     pen.number((134.0, 16.0), (156.0, 90.0), text!("lab.rig.collet_chuck"));
     pen.number((262.0, -6.0), (200.0, -72.0), text!("lab.rig.test_mandrel"));
@@ -186,11 +190,11 @@ fn holder(_: &Setup, channels: &[&str]) -> Drawing {
         text!("lab.rig.dynamometer"),
     );
     pen.number((304.0, -154.0), (200.0, -174.0), text!("lab.rig.slide"));
-    pen.finish(text!("lab.rig.caption.holder"))
+    pen
 }
 
 fn modular(_: &Setup, _: &[&str]) -> Drawing {
-    let mut pen = Pen::default();
+    let mut pen = Drawing::new("rig", text!("lab.rig.caption.modular"));
     pen.block([-130.0, 540.0], [-104.0, -84.0], MACHINE);
     pen.block([-130.0, 0.0], [-84.0, 58.0], FIXTURE);
     let taper = [(-104.0, -20.0), (-104.0, 20.0), (0.0, 35.0), (0.0, -35.0)];
@@ -222,7 +226,7 @@ fn modular(_: &Setup, _: &[&str]) -> Drawing {
         pen.line(&[(x, -84.0), (x, -92.0)], Ink::Thin);
     }
     pen.arrow(&[(520.0, 9.0), (460.0, 9.0)]);
-    pen.dimension((0.0, 0.0), (440.0, 0.0), -70.0, "L");
+    pen.dimension((0.0, 0.0), (440.0, 0.0), -70.0, symbol("L"));
     pen.number((-100.0, 42.0), (-84.0, 90.0), text!("lab.rig.presetter"));
     pen.number((40.0, 22.0), (28.0, 90.0), text!("lab.rig.base_unit"));
     pen.number((104.0, 43.0), (96.0, 90.0), text!("lab.rig.screws"));
@@ -230,5 +234,9 @@ fn modular(_: &Setup, _: &[&str]) -> Drawing {
     pen.number((260.0, 14.0), (276.0, 90.0), text!("lab.rig.module"));
     pen.number((376.0, 4.0), (388.0, 90.0), text!("lab.rig.tool"));
     pen.number((447.0, 22.0), (470.0, 90.0), text!("lab.rig.gauge"));
-    pen.finish(text!("lab.rig.caption.modular"))
+    pen
+}
+
+fn symbol(symbol: &str) -> Text {
+    Text::Symbol(symbol.to_owned())
 }

@@ -3,7 +3,7 @@
 use super::{Fit, Zone};
 use crate::engineering::working::signed;
 use crate::message::Text;
-use crate::sheet::{Anchor, Drawing, Ink, Shape};
+use crate::sheet::{Anchor, Drawing, Ink};
 
 impl Fit {
     /// The zones against the zero line, in µm. `marks` are further heights to dimension between
@@ -15,28 +15,21 @@ impl Fit {
         let (width, step) = (0.4 * height, 0.42 * height);
         let between = step * (marks.len() as f64 + 1.0);
         let end = 2.0 * width + between;
-        let mut shapes = Vec::new();
+        let mut pen = Drawing::new("zones", text!("calc.iso.diagram", size = self.size_mm));
         for (colour, zone) in zones.iter().enumerate() {
             let (left, beside, anchor) = match colour {
                 0 => (0.0, -0.1 * width, Anchor::End),
                 _ => (end - width, end + 0.1 * width, Anchor::Start),
             };
-            shapes.push(Shape::rectangle(
-                (left, zone.lower_um),
-                (left + width, zone.upper_um),
-                Ink::Tinted(colour),
-            ));
+            let limits = [zone.lower_um, zone.upper_um];
+            pen.block([left, left + width], limits, Ink::Tinted(colour));
             let above = zone.upper_um + 0.05 * height;
-            shapes.push(Shape::Label(
-                (left + width / 2.0, above),
-                Anchor::Middle,
-                Text::from(&zone.field),
-            ));
-            let off_zero = [zone.upper_um, zone.lower_um]
-                .into_iter()
-                .filter(|limit| *limit != 0.0);
-            shapes
-                .extend(off_zero.map(|limit| Shape::Label((beside, limit), anchor, signed(limit))));
+            pen.words((left + width / 2.0, above), Text::from(&zone.field));
+            for limit in [zone.upper_um, zone.lower_um] {
+                if limit != 0.0 {
+                    pen.label((beside, limit), anchor, signed(limit));
+                }
+            }
         }
         for (place, &(from, to, name)) in (1..).zip(marks) {
             let x = width + step * f64::from(place);
@@ -51,28 +44,19 @@ impl Fit {
                     (_, true) => end - width,
                     _ => x + if y == to { step } else { -step },
                 };
-                shapes.push(Shape::Line(vec![(x, y), (far, y)], Ink::Thin));
+                pen.line(&[(x, y), (far, y)], Ink::Thin);
             }
-            shapes.push(Shape::Dimension {
-                from: (x, from),
-                to: (x, to),
-                offset: 0.0,
-                text: Text::empty(),
-            });
+            pen.dimension((x, from), (x, to), 0.0, Text::empty());
             let text = Text::Symbol(name.to_owned())
                 .then(" = ")
                 .then(Text::fixed(to - from, 1));
-            shapes.push(Shape::Label((x, to + 0.05 * height), Anchor::Middle, text));
+            pen.words((x, to + 0.05 * height), text);
         }
-        shapes.push(Shape::Line(
-            vec![(-0.8 * width, 0.0), (end + 0.8 * width, 0.0)],
+        pen.line(
+            &[(-0.8 * width, 0.0), (end + 0.8 * width, 0.0)],
             Ink::Outline,
-        ));
-        shapes.push(Shape::Label((-0.9 * width, 0.0), Anchor::End, "0".into()));
-        Drawing::new(
-            "zones",
-            text!("calc.iso.diagram", size = self.size_mm),
-            shapes,
-        )
+        );
+        pen.label((-0.9 * width, 0.0), Anchor::End, "0");
+        pen
     }
 }

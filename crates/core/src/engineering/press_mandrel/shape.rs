@@ -1,11 +1,10 @@
 //! The press mandrel's other dimensions (eq. 3.11 to 3.16) and its sketch.
 
 use crate::engineering::iso286::Zone;
-use crate::engineering::sketch::length_mark;
 use crate::engineering::working::rounded;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::Millimetre;
-use crate::sheet::{Anchor, Drawing, Ink, Shape, Step, Working};
+use crate::sheet::{Drawing, Ink, Step, Working};
 
 /// All in mm.
 pub struct Blank {
@@ -101,65 +100,41 @@ fn sketch(sections: &[Section], hollow: f64, longest: f64) -> Drawing {
         .map(|section| section.diameter / 2.0)
         .fold(0.0, f64::max);
     let clear = 0.07 * total.max(2.0 * radius);
-    let (mut shapes, mut marks) = (Vec::new(), Vec::new());
+    let mut pen = Drawing::new("mandrel", text!("calc.press-mandrel.shape.sketch"));
+    // The marks lie over every section.
+    sections.iter().fold(0.0, |left, section| {
+        let along = [left, left + section.length];
+        pen.lying(along, section.diameter / 2.0, Ink::Shaded);
+        along[1]
+    });
     let mut left = 0.0;
     for (at, section) in sections.iter().enumerate() {
         let (right, half) = (left + section.length, section.diameter / 2.0);
-        shapes.push(Shape::rectangle((left, -half), (right, half), Ink::Shaded));
+
         if let Some(name) = &section.name {
             // Neighbours take different heights, so that their words never meet.
             let (x, top) = ((left + right) / 2.0, radius + clear * [0.2, 1.0][at % 2]);
-            marks.push(Shape::Dimension {
-                from: (x, -half),
-                to: (x, half),
-                offset: 0.0,
-                text: Text::empty(),
-            });
-            marks.push(Shape::Line(vec![(x, half), (x, top)], Ink::Thin));
-            marks.push(Shape::Label(
-                (x, top + 0.35 * clear),
-                Anchor::Middle,
-                name.clone(),
-            ));
+            pen.dimension((x, -half), (x, half), 0.0, Text::empty());
+            pen.line(&[(x, half), (x, top)], Ink::Thin);
+            pen.words((x, top + 0.35 * clear), name.clone());
         }
         if section.sized {
             let drop = radius - half + clear * [1.0, 1.9][at % 2];
-            marks.push(length_mark(
-                left,
-                right,
-                -half,
-                -drop,
-                rounded(section.length),
-            ));
+            pen.length([left, right], -half, -drop, rounded(section.length));
         }
         left = right;
     }
     if hollow > 0.0 {
-        shapes.extend([-0.5, 0.5].map(|side| {
-            Shape::Line(
-                vec![(0.0, side * hollow), (total, side * hollow)],
-                Ink::Thin,
-            )
-        }));
+        for side in [-0.5 * hollow, 0.5 * hollow] {
+            pen.line(&[(0.0, side), (total, side)], Ink::Thin);
+        }
         let text = Text::from("Ø").then(rounded(hollow));
-        marks.push(Shape::Dimension {
-            from: (0.0, -hollow / 2.0),
-            to: (0.0, hollow / 2.0),
-            offset: clear,
-            text,
-        });
+        pen.dimension((0.0, -hollow / 2.0), (0.0, hollow / 2.0), clear, text);
     }
-    marks.push(length_mark(
-        0.0,
-        total,
-        0.0,
-        -radius - 2.8 * clear,
-        Text::from("≤ ").then(rounded(longest)),
-    ));
-    marks.push(Shape::Line(
-        vec![(-0.4 * clear, 0.0), (total + 0.4 * clear, 0.0)],
-        Ink::Centre,
-    ));
-    shapes.extend(marks);
-    Drawing::new("mandrel", text!("calc.press-mandrel.shape.sketch"), shapes)
+    let limit = Text::from("≤ ").then(rounded(longest));
+    pen.length([0.0, total], 0.0, -radius - 2.8 * clear, limit);
+    let axis = [(-0.4 * clear, 0.0), (total + 0.4 * clear, 0.0)];
+    pen.line(&axis, Ink::Centre);
+
+    pen
 }

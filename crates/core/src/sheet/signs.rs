@@ -1,74 +1,22 @@
-//! The signs that the rigs' schemes share. A unit is about a point of the picture.
+//! The signs that schemes share. Unless a size is given, a unit is about a point of the picture.
 
+use super::drawing::{Anchor, Drawing, Ink, Point};
 use crate::message::Text;
-use crate::sheet::{Anchor, Drawing, Ink, Shape};
 
-type Point = (f64, f64);
-
-pub const MACHINE: Ink = Ink::Shaded;
-pub const FIXTURE: Ink = Ink::Blank;
-/// What the lab studies.
-pub const SUBJECT: Ink = Ink::Tinted(0);
-pub const INSTRUMENT: Ink = Ink::Tinted(2);
 const LOAD: Ink = Ink::Solid(1);
 
-#[derive(Default)]
-pub struct Pen {
-    shapes: Vec<Shape>,
-    legend: Vec<Text>,
+impl Ink {
+    pub const INSTRUMENT: Self = Self::Tinted(2);
 }
 
-impl Pen {
-    pub fn finish(self, caption: Text) -> Drawing {
-        Drawing {
-            legend: self.legend,
-            ..Drawing::new("rig", caption, self.shapes)
-        }
-    }
-
-    /// Between two values of x and two of y.
-    pub fn block(&mut self, [left, right]: [f64; 2], [bottom, top]: [f64; 2], ink: Ink) {
-        (self.shapes).push(Shape::rectangle((left, bottom), (right, top), ink));
-    }
-
-    /// A round body on the axis y = 0.
-    pub fn lying(&mut self, along: [f64; 2], radius: f64, ink: Ink) {
-        self.block(along, [-radius, radius], ink);
-    }
-
-    /// A round body on the axis x = 0.
-    pub fn standing(&mut self, along: [f64; 2], radius: f64, ink: Ink) {
-        self.block([-radius, radius], along, ink);
-    }
-
-    pub fn polygon(&mut self, corners: &[Point], ink: Ink) {
-        self.shapes.push(Shape::Polygon(corners.to_vec(), ink));
-    }
-
-    pub fn circle(&mut self, centre: Point, radius: f64, ink: Ink) {
-        self.shapes.push(Shape::circle(centre, radius, ink));
-    }
-
-    pub fn line(&mut self, points: &[Point], ink: Ink) {
-        self.shapes.push(Shape::Line(points.to_vec(), ink));
-    }
-
-    pub fn symbol(&mut self, at: Point, symbol: &str) {
-        self.words(at, Text::Symbol(symbol.to_owned()));
-    }
-
-    fn words(&mut self, at: Point, words: Text) {
-        self.shapes.push(Shape::Label(at, Anchor::Middle, words));
-    }
-
-    pub fn dimension(&mut self, from: Point, to: Point, offset: f64, symbol: &str) {
-        let text = Text::Symbol(symbol.to_owned());
-        self.shapes.push(Shape::Dimension {
-            from,
-            to,
-            offset,
-            text,
-        });
+impl Drawing {
+    /// An arrow that comes down on a point, with its name at the tail.
+    pub fn force(&mut self, (x, y): Point, length: f64, name: &str) {
+        let (barb, head) = (0.08 * length, y + 0.3 * length);
+        self.line(&[(x, y + length), (x, head)], Ink::Outline);
+        let corners = [(x, y), (x - barb, head), (x + barb, head)];
+        self.polygon(&corners, Ink::Tinted(1));
+        self.label((x + 2.0 * barb, y + 0.8 * length), Anchor::Start, name);
     }
 
     /// The next number on a shelf, with a leader from the part, and its name in the legend.
@@ -77,10 +25,7 @@ impl Pen {
         self.legend.push(name);
         self.circle(part, 1.5, Ink::Outline);
         self.line(&[part, shelf, (shelf.0 + width, shelf.1)], Ink::Thin);
-        self.words(
-            (shelf.0 + width / 2.0, shelf.1 + 11.0),
-            self.legend.len().into(),
-        );
+        self.words((shelf.0 + width / 2.0, shelf.1 + 11.0), self.legend.len());
     }
 
     pub fn arrow(&mut self, path: &[Point]) {
@@ -114,22 +59,22 @@ impl Pen {
     pub fn dial(&mut self, tip: Point, centre: Point) {
         self.line(&[tip, centre], Ink::Outline);
         self.circle(centre, 24.0, Ink::Blank);
-        self.circle(centre, 20.0, INSTRUMENT);
+        self.circle(centre, 20.0, Ink::INSTRUMENT);
         self.line(&[centre, (centre.0 + 10.0, centre.1 + 13.0)], Ink::Outline);
     }
 
     /// A screw along x with its handwheel at the far end.
     pub fn handwheel(&mut self, [near, far]: [f64; 2], y: f64) {
-        self.block([near, far], [y - 3.0, y + 3.0], FIXTURE);
-        self.block([far, far + 7.0], [y - 18.0, y + 18.0], FIXTURE);
-        self.block([far + 7.0, far + 30.0], [y + 9.0, y + 15.0], FIXTURE);
+        self.block([near, far], [y - 3.0, y + 3.0], Ink::Blank);
+        self.block([far, far + 7.0], [y - 18.0, y + 18.0], Ink::Blank);
+        self.block([far + 7.0, far + 30.0], [y + 9.0, y + 15.0], Ink::Blank);
     }
 
     /// The cable ends under the middle of a box that names the channels that are read.
     pub fn station(&mut self, cable: &[Point], channels: &[&str]) {
         let Some(&(x, y)) = cable.last() else { return };
         self.line(cable, Ink::Outline);
-        self.block([x - 85.0, x + 85.0], [y, y + 54.0], FIXTURE);
+        self.block([x - 85.0, x + 85.0], [y, y + 54.0], Ink::Blank);
         self.words((x, y + 38.0), text!("lab.rig.station"));
         let names = Text::join(channels.iter().copied(), ", ");
         let read = match channels {
