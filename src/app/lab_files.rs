@@ -10,11 +10,7 @@ use crate::sheet::{Sheet, Table, Tone};
 /// Every variant's results, one working in full, and the points that students will be asked for.
 pub fn preview(lab: &Lab, lang: Lang) -> Result<Sheet> {
     let mut sheet = Sheet::new(lab.wording.title.clone());
-    sheet.verdict(
-        Tone::Good,
-        text!("lab.file.sound", name = &lab.name),
-        Vec::new(),
-    );
+    sheet.pass(text!("lab.file.sound", name = &lab.name));
     sheet.set("name", &lab.name);
     sheet.set("title", lab.wording.title.render(lang));
     sheet.set("kinds", lab.json(lang)["kinds"].take());

@@ -65,7 +65,7 @@ pub fn check(
         true => sheet.verdict(Tone::Good, text!("calibrate.check.holds"), vec![outcome]),
         false => {
             let advice = vec![outcome, text!("calibrate.check.advice")];
-            sheet.verdict(Tone::Bad, text!("calibrate.check.fails"), advice);
+            sheet.fail(text!("calibrate.check.fails"), advice);
         }
     }
     sheet.fact(text!("uncertainty.calibration"), calibration.label());

@@ -30,8 +30,7 @@ impl Particulars {
         let inputs = vec![
             Input::text("name").default("УДМ-600"),
             Input::number("tolerance_percent", "", Unit::Percent)
-                .at_least(0.0)
-                .at_most(20.0)
+                .within(0.0, 20.0)
                 .default(USUAL_TOLERANCE),
             Input::group("ranges", ranges.to_vec()).optional(),
             Input::flag("piecewise").advanced(),

@@ -283,11 +283,9 @@ impl Measurement {
         let by_channel = |name| Input::positive(name, "", self.unit_on(Some(name))).optional();
         let inputs = match self.method {
             Instrument::Gauge { .. } => values(Input::number("values", "", unit)),
-            Instrument::Scale { least, most } => values(
-                Input::number("values", "", Unit::Millimetre)
-                    .at_least(least)
-                    .at_most(most),
-            ),
+            Instrument::Scale { least, most } => {
+                values(Input::number("values", "", Unit::Millimetre).within(least, most))
+            }
             Instrument::Dynamometer {
                 event: EventKind::Cut,
                 ..

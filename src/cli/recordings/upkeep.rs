@@ -70,8 +70,8 @@ pub fn check(context: &Context) -> Result<()> {
     sheet.fact(text!("check.blocks"), findings.blocks);
     sheet.fact(text!("check.works"), findings.works);
     match problems.is_empty() {
-        true => sheet.verdict(Tone::Good, text!("check.sound"), Vec::new()),
-        false => sheet.verdict(Tone::Bad, text!("check.unsound"), problems.clone()),
+        true => sheet.pass(text!("check.sound")),
+        false => sheet.fail(text!("check.unsound"), problems.clone()),
     }
     let worded: Vec<String> = problems.iter().map(|it| it.render(context.lang)).collect();
     let document = json!({
@@ -136,7 +136,7 @@ impl Salvage {
         }
         match losses.is_empty() {
             true => sheet.verdict(Tone::Good, text!("salvage.all"), losses),
-            false => sheet.verdict(Tone::Bad, text!("salvage.lost"), losses),
+            false => sheet.fail(text!("salvage.lost"), losses),
         }
         sheet.note(text!("salvage.next", folder = new));
         context.show_as(&sheet, &document)

@@ -51,19 +51,13 @@ fn inputs() -> Vec<Input> {
             .default(usual)
     };
     vec![
-        Input::positive("collet_mm", "", Millimetre)
-            .at_least(3.0)
-            .at_most(20.0)
+        Input::number("collet_mm", "", Millimetre)
+            .within(3.0, 20.0)
             .usually(3.0, 20.0)
             .default(16),
         diameters("shanks_mm", &[16.09, 16.0, 15.7, 15.3, 15.1]),
         diameters("drills_mm", &[15.25, 15.5, 15.75, 16.0]).free(),
-        Input::number("degree", "", One)
-            .at_least(1.0)
-            .at_most(3.0)
-            .whole()
-            .default(1)
-            .free(),
+        Input::count("degree", "", 1).at_most(3.0).default(1).free(),
     ]
 }
 

@@ -87,9 +87,8 @@ fn conditions(setup: &Setup) -> Vec<Input> {
         .optional_number("gap_width_mm")
         .unwrap_or(0.0);
     vec![
-        Input::positive("diameter_mm", "D", Millimetre)
-            .at_least(gap + 1.0)
-            .at_most(500.0)
+        Input::number("diameter_mm", "D", Millimetre)
+            .within(gap + 1.0, 500.0)
             .usually(5.0, 300.0),
         Input::positive("height_mm", "H", Millimetre).usually(1.0, 300.0),
         Input::number("offset_mm", "e", Millimetre)

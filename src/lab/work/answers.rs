@@ -212,10 +212,7 @@ impl LabWork {
             .map_or(Text::empty(), |it| it.then(". "));
         let outcome = json!(mark.outcome);
         [
-            section
-                .then(label)
-                .then(" ")
-                .then(Text::Symbol(symbol.clone())),
+            section.then(label).with_symbol(symbol),
             Text::keyed(format!(
                 "marking.outcome.{}",
                 outcome.as_str().unwrap_or_default()

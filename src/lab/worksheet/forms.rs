@@ -10,11 +10,7 @@ pub fn worksheet_form() -> Form {
         Input::text("student").optional(),
         Input::text("students").repeated(1, 100).optional(),
         Input::text("group").optional(),
-        Input::number("variant", "", Unit::One)
-            .at_least(1.0)
-            .at_most(1000.0)
-            .whole()
-            .optional(),
+        Input::count("variant", "", 1).at_most(1000.0).optional(),
         Input::text("bench_file").optional(),
         Input::text("conclusion").optional(),
         Input::text("replies").repeated(0, 100).optional(),

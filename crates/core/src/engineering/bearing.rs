@@ -13,31 +13,21 @@ const AXIAL: Headline = Headline::new(SCOPE, "stiffness_n_per_mm", "j_a", Newton
 const RADIAL: Headline = Headline::new(SCOPE, "radial_n_per_mm", "j_r", NewtonPerMillimetre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "bearing",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || json!({"balls": 14, "contact_angle_deg": 26, "ball_diameter_mm": 7.94, "preload_n": 500, "rows": [1, 1]}),
     headlines: &[AXIAL, RADIAL],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
     vec![
-        Input::number("balls", "z", One)
-            .usually(5.0, 80.0)
-            .at_least(3.0)
-            .whole(),
+        Input::count("balls", "z", 3).usually(5.0, 80.0),
         Input::positive("contact_angle_deg", "α", Degree)
             .at_most(90.0)
             .usually(12.0, 60.0),
         Input::positive("ball_diameter_mm", "d", Millimetre).usually(1.0, 60.0),
         Input::positive("preload_n", "F", Newton).usually(10.0, 50000.0),
-        Input::number("rows", "i", One)
+        Input::count("rows", "i", 1)
             .usually(1.0, 4.0)
-            .at_least(1.0)
-            .whole()
             .repeated(1, 2)
             .default(json!([1, 1])),
     ]

@@ -53,9 +53,7 @@ impl Headline {
 
     /// The label followed by the symbol.
     pub fn named(&self) -> Text {
-        self.label()
-            .then(" ")
-            .then(Text::Symbol(self.symbol.to_owned()))
+        self.label().with_symbol(self.symbol)
     }
 }
 
@@ -66,6 +64,24 @@ impl From<Headline> for Step {
 }
 
 impl Calculation {
+    /// One with no variants or supplement, named after its scope: `calc.NAME`.
+    pub(super) const fn usual(
+        scope: &'static str,
+        inputs: fn() -> Vec<Input>,
+        work: Compute,
+    ) -> Self {
+        Self {
+            name: scope.split_at("calc.".len()).1,
+            scope,
+            inputs,
+            variants: Vec::new,
+            example: || Value::Null,
+            headlines: &[],
+            work,
+            supplement: None,
+        }
+    }
+
     fn wording(&self, key: &str) -> Text {
         Text::keyed(format!("{}.{key}", self.scope))
     }

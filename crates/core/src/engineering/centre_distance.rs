@@ -17,10 +17,6 @@ const UPPER: Headline = Headline::new(SCOPE, "upper_mm", "es", Millimetre);
 const LOWER: Headline = Headline::new(SCOPE, "lower_mm", "ei", Millimetre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "centre-distance",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "closing_tolerance_mm": 0.2,
@@ -33,25 +29,19 @@ pub static CALCULATION: Calculation = Calculation {
         })
     },
     headlines: &[TOLERANCE, UPPER, LOWER, MIDDLE],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
-    let tolerance = || {
-        Input::number("tolerance_mm", "T", Millimetre)
-            .usually(0.0, 2.0)
-            .at_least(0.0)
-    };
+    let tolerance = || Input::non_negative("tolerance_mm", "T", Millimetre).usually(0.0, 2.0);
     let middle = || Input::number("middle_mm", "em", Millimetre).usually(-2.0, 2.0);
     let links = |key, own: Vec<Input>| {
         let by_geometry = [
             Input::number("arm_mm", "l", Millimetre).usually(-3000.0, 3000.0),
             Input::positive("span_mm", "L", Millimetre).usually(5.0, 3000.0),
             Input::number("angle_deg", "β", Degree)
-                .usually(-360.0, 360.0)
-                .at_least(-360.0)
-                .at_most(360.0),
+                .within(-360.0, 360.0)
+                .usually(-360.0, 360.0),
         ];
         let ratio = [Input::number("xi", "ξ", One)
             .usually(-10.0, 10.0)
@@ -92,9 +82,7 @@ fn ratios(values: &Values, key: &'static str, sheet: &mut Sheet) -> Result<Vec<f
     let mut number = 0usize;
     values.each_row(key, |row| {
         number += 1;
-        let by_geometry = ["arm_mm", "span_mm", "angle_deg"]
-            .iter()
-            .any(|key| row.has(key));
+        let by_geometry = row.has_any(&["arm_mm", "span_mm", "angle_deg"]);
         match (row.optional_number("xi"), by_geometry) {
             (Some(_), true) => Err(fault!("calc.centre-distance.ratio_twice").in_field("xi")),
             (_, false) => row.number("xi"),

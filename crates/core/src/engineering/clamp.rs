@@ -8,7 +8,7 @@ use super::{Calculation, Headline};
 use crate::formula::{Formula, Terms};
 use crate::message::Result;
 use crate::quantity::Unit::{Newton, One, SquareMillimetre, Tesla};
-use crate::sheet::{Input, Sheet, Tone, Values, Working};
+use crate::sheet::{Input, Sheet, Values, Working};
 
 const SCOPE: &str = "calc.clamp";
 const SAFETY: Headline = Headline::new(SCOPE, "safety", "k", One);
@@ -25,14 +25,9 @@ const CUTS: [(&str, f64); 2] = [("continuous", 1.0), ("interrupted", 1.2)];
 const DRIVES: [(&str, f64); 3] = [("direct", 1.0), ("size-dependent", 1.2), ("manual", 1.3)];
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "clamp",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || json!({"force_n": 90, "friction": 0.15, "k2": 1.2, "induction_t": 1.2, "area_mm2": 2100}),
     headlines: &[CLAMPING, SAFETY, NEEDED, PULL],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
@@ -87,14 +82,10 @@ pub fn judge_hold(sheet: &mut Sheet, holding_n: f64, needed_n: f64) {
     sheet.set("holds", holds);
     let (holding, needed) = (amount(holding_n, Newton), amount(needed_n, Newton));
     if holds {
-        sheet.verdict(
-            Tone::Good,
-            text!("calc.clamp.holds", holding, needed),
-            Vec::new(),
-        );
+        sheet.pass(text!("calc.clamp.holds", holding, needed));
     } else {
         let headline = text!("calc.clamp.slips", holding, needed);
-        sheet.verdict(Tone::Bad, headline, vec![text!("calc.clamp.slip_advice")]);
+        sheet.fail(headline, [text!("calc.clamp.slip_advice")]);
     }
 }
 

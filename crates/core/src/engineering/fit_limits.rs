@@ -14,14 +14,9 @@ const GREATEST: Headline = Headline::new(SCOPE, "max_clearance_um", "S_max", Mic
 const LEAST: Headline = Headline::new(SCOPE, "min_clearance_um", "S_min", Micrometre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "fit",
-    scope: SCOPE,
-    inputs: || vec![Input::text("fit")],
-    variants: Vec::new,
     example: || json!({"fit": "20H7/g6"}),
     headlines: &[GREATEST, LEAST],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, || vec![Input::text("fit")], work)
 };
 
 fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {

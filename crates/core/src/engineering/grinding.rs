@@ -35,9 +35,6 @@ const MATERIALS: [(&str, f64); 4] = [
 ];
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "grinding",
-    scope: SCOPE,
-    inputs,
     variants,
     example: || {
         json!({
@@ -46,8 +43,7 @@ pub static CALCULATION: Calculation = Calculation {
         })
     },
     headlines: &[FORCE, POWER, NEEDED],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {

@@ -5,11 +5,11 @@ use serde_json::json;
 use super::holder_tables::{TAPER_JOINTS, collet_joint, judge_limit, tool_input, tool_limits};
 use super::lookup::chosen;
 use super::working::{as_printed, column, rounded};
-use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use super::{Calculation, Headline, steel};
 use crate::formula::Formula;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
-    Megapascal, Micrometre, MicrometrePerNewton, Millimetre, Newton, PerKilonewtonMetre, Percent,
+    Micrometre, MicrometrePerNewton, Millimetre, Newton, PerKilonewtonMetre, Percent,
     QuarticMillimetre,
 };
 use crate::sheet::{Drawing, Ink, Input, Sheet, Step, Table, Values, Working};
@@ -19,10 +19,6 @@ const COMPLIANCE: Headline = Headline::new(SCOPE, "compliance_um_per_n", "c", Mi
 const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Micrometre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "holder-compliance",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "segments": [
@@ -33,8 +29,7 @@ pub static CALCULATION: Calculation = Calculation {
         })
     },
     headlines: &[COMPLIANCE, DEFLECTION],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
@@ -45,8 +40,7 @@ fn inputs() -> Vec<Input> {
         Input::positive("length_mm", "l", Millimetre).usually(2.0, 1000.0),
         Input::positive("diameter_mm", "d", Millimetre).usually(1.0, 300.0),
         Input::choice("joint", joints).optional(),
-        Input::number("joint_per_kn_m", "θ/M", PerKilonewtonMetre)
-            .at_least(0.0)
+        Input::non_negative("joint_per_kn_m", "θ/M", PerKilonewtonMetre)
             .usually(0.0, 0.02)
             .optional(),
     ];
@@ -56,10 +50,7 @@ fn inputs() -> Vec<Input> {
         Input::positive("force_n", "P", Newton)
             .usually(5.0, 50000.0)
             .optional(),
-        Input::positive("modulus_mpa", "E", Megapascal)
-            .usually(60_000.0, 700_000.0)
-            .default(STEEL_MODULUS_MPA)
-            .advanced(),
+        steel::modulus("modulus_mpa", "E"),
     ]
 }
 

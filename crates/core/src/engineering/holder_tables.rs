@@ -4,7 +4,7 @@ use super::lookup::{choice_of, interpolate, row_named};
 use super::working::amount;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Form, Input, Sheet, Tone};
+use crate::sheet::{Form, Input, Sheet};
 
 /// What the book allows a holder for one kind of tool.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -136,8 +136,8 @@ pub(super) fn judge_limit(sheet: &mut Sheet, value: f64, limit: f64, unit: Unit,
     sheet.set("within", within);
     let (value, limit) = (amount(value, unit), amount(limit, unit));
     match within {
-        true => sheet.verdict(Tone::Good, text!("calc.within", value, limit), Vec::new()),
-        false => sheet.verdict(Tone::Bad, text!("calc.beyond", value, limit), vec![advice]),
+        true => sheet.pass(text!("calc.within", value, limit)),
+        false => sheet.fail(text!("calc.beyond", value, limit), [advice]),
     }
 }
 

@@ -18,6 +18,7 @@ pub mod runout_chain;
 mod setup_error;
 
 mod spindle;
+mod steel;
 mod study;
 pub mod tap;
 mod working;
@@ -26,8 +27,6 @@ pub use calculation::{Calculation, Headline};
 pub use study::{Observed, Sweep};
 
 use crate::message::{ErrorKind, Result, Text};
-
-pub const STEEL_MODULUS_MPA: f64 = 2.1e5;
 
 /// Every calculation, in the order of the course.
 pub static CALCULATIONS: &[&Calculation] = &[

@@ -19,23 +19,16 @@ const POLES_WORKED: usize = 8;
 const STRIP: &str = "x_2·√(R² − x_2²) − x_1·√(R² − x_1²) + R²·(arcsin(x_2/R) − arcsin(x_1/R))";
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "pole-area",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || json!({"diameter_mm": 57, "pole_width_mm": 14, "gap_width_mm": 3, "offset_mm": 4}),
     headlines: &[AREA, COVERAGE],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
     vec![
         Input::positive("diameter_mm", "D", Millimetre).usually(3.0, 1000.0),
         Input::positive("pole_width_mm", "a", Millimetre).usually(0.5, 100.0),
-        Input::number("gap_width_mm", "b", Millimetre)
-            .usually(0.0, 50.0)
-            .at_least(0.0),
+        Input::non_negative("gap_width_mm", "b", Millimetre).usually(0.0, 50.0),
         Input::number("offset_mm", "e", Millimetre)
             .usually(-500.0, 500.0)
             .default(0),

@@ -3,11 +3,11 @@
 use serde_json::json;
 
 use super::working::{amount, as_printed, rounded, spaced};
-use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use super::{Calculation, Headline, steel};
 use crate::formula::Formula;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{
-    Megapascal, Micrometre, Millimetre, Newton, NewtonPerMillimetre, QuarticMillimetre,
+    Micrometre, Millimetre, Newton, NewtonPerMillimetre, QuarticMillimetre,
 };
 use crate::sheet::{Anchor, Axis, Drawing, Ink, Input, Mark, Plot, Sheet, Values, Working};
 
@@ -16,10 +16,6 @@ const DEFLECTION: Headline = Headline::new(SCOPE, "deflection_um", "δ", Microme
 const STIFFNESS: Headline = Headline::new(SCOPE, "stiffness_n_per_mm", "j", NewtonPerMillimetre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "spindle",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "nose_force_n": 800, "drive_force_n": 500, "overhang_mm": 60, "span_mm": 200, "drive_offset_mm": 80,
@@ -27,8 +23,7 @@ pub static CALCULATION: Calculation = Calculation {
         })
     },
     headlines: &[DEFLECTION, STIFFNESS],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
@@ -39,18 +34,14 @@ fn inputs() -> Vec<Input> {
             .default(0),
         Input::positive("overhang_mm", "a", Millimetre).usually(5.0, 2000.0),
         Input::positive("span_mm", "l", Millimetre).usually(20.0, 3000.0),
-        Input::number("drive_offset_mm", "b", Millimetre)
+        Input::non_negative("drive_offset_mm", "b", Millimetre)
             .usually(0.0, 3000.0)
-            .at_least(0.0)
             .optional(),
         Input::positive("overhang_inertia_mm4", "I_1", QuarticMillimetre).usually(400.0, 1e9),
         Input::positive("span_inertia_mm4", "I_2", QuarticMillimetre).usually(400.0, 1e9),
         Input::positive("front_n_per_mm", "j_A", NewtonPerMillimetre).usually(5000.0, 1e7),
         Input::positive("rear_n_per_mm", "j_B", NewtonPerMillimetre).usually(5000.0, 1e7),
-        Input::positive("modulus_mpa", "E", Megapascal)
-            .usually(60_000.0, 700_000.0)
-            .default(STEEL_MODULUS_MPA)
-            .advanced(),
+        steel::modulus("modulus_mpa", "E"),
     ]
 }
 

@@ -120,6 +120,14 @@ impl Text {
         Self::Sequence(vec![self, next.into()])
     }
 
+    /// Followed by a symbol, if there is one.
+    pub fn with_symbol(self, symbol: &str) -> Self {
+        match symbol {
+            "" => self,
+            _ => self.then(" ").then(Self::Symbol(symbol.to_owned())),
+        }
+    }
+
     pub fn render(&self, lang: Lang) -> String {
         self.runs(lang).into_iter().map(|run| run.text).collect()
     }

@@ -98,6 +98,16 @@ impl Input {
             .limited(|limits| (limits.least, limits.exclusive) = (0.0, true))
     }
 
+    pub fn non_negative(key: impl Into<Name>, symbol: impl Into<Name>, unit: Unit) -> Self {
+        Self::number(key, symbol, unit).at_least(0.0)
+    }
+
+    pub fn count(key: impl Into<Name>, symbol: impl Into<Name>, least: u8) -> Self {
+        Self::number(key, symbol, Unit::One)
+            .at_least(least.into())
+            .whole()
+    }
+
     pub fn choice(key: impl Into<Name>, options: impl IntoIterator<Item = &'static str>) -> Self {
         Self::new(key, InputKind::Choice(options.into_iter().collect()))
     }
@@ -142,6 +152,10 @@ impl Input {
 
     pub fn at_most(self, most: f64) -> Self {
         self.limited(|limits| limits.most = most)
+    }
+
+    pub fn within(self, least: f64, most: f64) -> Self {
+        self.at_least(least).at_most(most)
     }
 
     pub fn whole(self) -> Self {
@@ -204,10 +218,7 @@ impl Input {
 
     /// The label followed by the symbol, if there is one.
     pub fn named(&self) -> Text {
-        match &*self.symbol {
-            "" => self.label(),
-            symbol => self.label().then(" ").then(Text::Symbol(symbol.to_owned())),
-        }
+        self.label().with_symbol(&self.symbol)
     }
 
     pub fn hint(&self) -> Option<Text> {

@@ -187,6 +187,14 @@ impl Sheet {
         self.parts.push(Part::Drawing(drawing));
     }
 
+    pub fn pass(&mut self, headline: Text) {
+        self.verdict(Tone::Good, headline, Vec::new());
+    }
+
+    pub fn fail(&mut self, headline: Text, advice: impl IntoIterator<Item = Text>) {
+        self.verdict(Tone::Bad, headline, Vec::from_iter(advice));
+    }
+
     pub fn verdict(&mut self, tone: Tone, headline: Text, advice: Vec<Text>) {
         self.parts.push(Part::Verdict {
             tone,

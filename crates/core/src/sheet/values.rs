@@ -69,6 +69,10 @@ impl Values {
         self.fields.contains_key(key)
     }
 
+    pub fn has_any(&self, keys: &[&str]) -> bool {
+        keys.iter().any(|key| self.has(key))
+    }
+
     /// An optional input that turns out to be needed is reported as missing.
     pub fn number(&self, key: &str) -> Result<f64> {
         self.optional_number(key).ok_or_else(|| missing(key))

@@ -99,8 +99,7 @@ pub fn lab() -> Lab {
 fn inputs() -> Vec<Input> {
     let exponents = FACTORS.map(|factor| {
         Input::number(factor.exponent, "", One)
-            .at_least(-5.0)
-            .at_most(5.0)
+            .within(-5.0, 5.0)
             .usually(-1.0, 2.5)
             .optional()
     });

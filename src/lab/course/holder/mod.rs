@@ -85,8 +85,7 @@ fn constants() -> Vec<Input> {
         ];
         Input::group(key, inputs)
     };
-    let rig = Input::number("rig_compliance_um_per_n", "c_0", MicrometrePerNewton)
-        .at_least(0.0)
+    let rig = Input::non_negative("rig_compliance_um_per_n", "c_0", MicrometrePerNewton)
         .usually(0.0, 2.0)
         .optional();
     [

@@ -100,17 +100,14 @@ fn inputs() -> Vec<Input> {
             .usually(1.0, 500.0)
             .free();
         let inputs = vec![
-            Input::number("picked", "", One)
-                .at_least(1.0)
-                .whole()
+            Input::count("picked", "", 1)
                 .usually(1.0, 200.0)
                 .repeated(2, 6)
                 .optional(),
             Input::positive("target_mm", "L", Millimetre)
                 .usually(20.0, 1000.0)
                 .default(job.length_mm),
-            Input::number("tool_length_mm", "", Millimetre)
-                .at_least(0.0)
+            Input::non_negative("tool_length_mm", "", Millimetre)
                 .usually(0.0, 300.0)
                 .default(job.tool_length_mm)
                 .free(),
@@ -186,11 +183,7 @@ impl Job {
                 assembly.fault(self.role)
             });
         let (Some(assembly), None) = (assembly, &fault) else {
-            sheet.verdict(
-                Tone::Bad,
-                text!("lab.modular.cannot_assemble"),
-                fault.into_iter().collect(),
-            );
+            sheet.fail(text!("lab.modular.cannot_assemble"), fault);
             sheet.set(self.key, json!({"fits": false}));
             return Ok(());
         };

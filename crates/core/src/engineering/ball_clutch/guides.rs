@@ -18,14 +18,10 @@ pub fn inputs() -> [Input; 3] {
 
 fn groove_inputs() -> Vec<Input> {
     vec![
-        Input::number("count", "h", One)
-            .usually(1.0, 12.0)
-            .at_least(1.0)
-            .whole(),
+        Input::count("count", "h", 1).usually(1.0, 12.0),
         Input::number("angle_deg", "α", Degree)
-            .usually(0.0, 75.0)
-            .at_least(0.0)
-            .at_most(89.0),
+            .within(0.0, 89.0)
+            .usually(0.0, 75.0),
     ]
 }
 
@@ -38,11 +34,7 @@ fn travel_inputs() -> Vec<Input> {
 }
 
 fn guide_inputs() -> Vec<Input> {
-    let error = |key, symbol| {
-        Input::number(key, symbol, Millimetre)
-            .usually(0.0, 2.0)
-            .at_least(0.0)
-    };
+    let error = |key, symbol| Input::non_negative(key, symbol, Millimetre).usually(0.0, 2.0);
     vec![
         Input::positive("clearance_mm", "Δ_g", Millimetre).usually(0.002, 1.0),
         Input::positive("overhang_mm", "l_b", Millimetre).usually(5.0, 1000.0),

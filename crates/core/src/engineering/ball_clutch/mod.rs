@@ -5,7 +5,7 @@ mod guides;
 use serde_json::json;
 
 use super::working::amount;
-use super::{Calculation, Headline, STEEL_MODULUS_MPA};
+use super::{Calculation, Headline, steel};
 use crate::message::Result;
 use crate::quantity::Unit::{
     Degree, Megapascal, Millimetre, Newton, NewtonMetre, NewtonPerMillimetre, One,
@@ -30,10 +30,6 @@ const BODY_FACTOR: &str = "(cos(α_k + α_p)·(1 − f_n·sin(α_k)) + f_n·cos(
 const PRESSING: &str = "[1000]·M_0/(R_0·A_c·A_k)";
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "ball-clutch",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "set_torque_nm": 15, "balls": 6, "ball_diameter_mm": 6, "contact_stress_mpa": 3000,
@@ -52,8 +48,7 @@ pub static CALCULATION: Calculation = Calculation {
         TRAVEL,
         GUIDE_LENGTH,
     ],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
@@ -64,10 +59,7 @@ fn inputs() -> Vec<Input> {
     };
     let mut inputs = vec![
         Input::positive("set_torque_nm", "M_0", NewtonMetre).usually(0.1, 1000.0),
-        Input::number("balls", "n", One)
-            .usually(2.0, 24.0)
-            .at_least(2.0)
-            .whole(),
+        Input::count("balls", "n", 2).usually(2.0, 24.0),
         Input::positive("ball_diameter_mm", "d", Millimetre).usually(1.0, 40.0),
         Input::positive("contact_stress_mpa", "σ_k", Megapascal).usually(1000.0, 5000.0),
         friction("body_friction", "f_k"),
@@ -77,31 +69,20 @@ fn inputs() -> Vec<Input> {
             .usually(3.0, 200.0)
             .optional(),
         Input::number("extra_angle_deg", "α_p", Degree)
+            .within(-90.0, 90.0)
             .usually(-30.0, 30.0)
-            .at_least(-90.0)
-            .at_most(90.0)
             .default(0)
             .advanced(),
-        Input::number("spring_n_per_mm", "J", NewtonPerMillimetre)
+        Input::non_negative("spring_n_per_mm", "J", NewtonPerMillimetre)
             .usually(0.0, 5000.0)
-            .at_least(0.0)
             .default(0)
             .advanced(),
-        Input::number("spring_travel_mm", "Δl", Millimetre)
+        Input::non_negative("spring_travel_mm", "Δl", Millimetre)
             .usually(0.0, 50.0)
-            .at_least(0.0)
             .default(0)
             .advanced(),
-        Input::positive("modulus_mpa", "E", Megapascal)
-            .usually(60_000.0, 700_000.0)
-            .default(STEEL_MODULUS_MPA)
-            .advanced(),
-        Input::number("poisson", "ε", One)
-            .usually(0.15, 0.4)
-            .at_least(0.0)
-            .at_most(0.5)
-            .default(0.3)
-            .advanced(),
+        steel::modulus("modulus_mpa", "E"),
+        steel::poisson("poisson", "ε"),
     ];
     inputs.extend(guides::inputs());
     inputs

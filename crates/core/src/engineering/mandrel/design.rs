@@ -19,57 +19,35 @@ const TAPERS: [(&str, Option<(f64, f64)>); 3] = [
     ("morse-6", None),
 ];
 
-/// The inputs that override a link's runout and its K, with the paper's values.
-#[derive(Clone, Copy)]
-struct Tabulated {
-    runout: (&'static str, f64),
-    scatter: (&'static str, f64),
-}
+/// An input that overrides a figure of the paper, with that figure.
+type Adopted = (&'static str, f64);
+/// A link's runout and its K.
+type Tabulated = [Adopted; 2];
 
-const SPINDLE: Tabulated = Tabulated {
-    runout: ("spindle_runout_um", 10.0),
-    scatter: ("k_spindle", 1.17),
-};
-const SPINDLE_TILT: Tabulated = Tabulated {
-    runout: ("spindle_tilt_um", 2.5),
-    scatter: ("k_spindle_tilt", 1.1),
-};
-const TAPER_TILT: Tabulated = Tabulated {
-    runout: ("taper_tilt_um", 30.0),
-    scatter: ("k_taper_tilt", 1.17),
-};
-const JAWS: Tabulated = Tabulated {
-    runout: ("jaws_runout_um", 20.0),
-    scatter: ("k_jaws", 1.2),
-};
-const COLLET_TILT: Tabulated = Tabulated {
-    runout: ("collet_tilt_um", 26.0),
-    scatter: ("k_collet_tilt", 1.21),
-};
-const CYLINDER: (&str, f64) = ("k_cylinder", 1.09);
-const CONE: (&str, f64) = ("k_cone", 1.37);
-const CLEARANCE: (&str, f64) = ("k_clearance", 1.0);
+const SPINDLE: Tabulated = [("spindle_runout_um", 10.0), ("k_spindle", 1.17)];
+const SPINDLE_TILT: Tabulated = [("spindle_tilt_um", 2.5), ("k_spindle_tilt", 1.1)];
+const TAPER_TILT: Tabulated = [("taper_tilt_um", 30.0), ("k_taper_tilt", 1.17)];
+const JAWS: Tabulated = [("jaws_runout_um", 20.0), ("k_jaws", 1.2)];
+const COLLET_TILT: Tabulated = [("collet_tilt_um", 26.0), ("k_collet_tilt", 1.21)];
+const CYLINDER: Adopted = ("k_cylinder", 1.09);
+const CONE: Adopted = ("k_cone", 1.37);
+const CLEARANCE: Adopted = ("k_clearance", 1.0);
 
 /// The inputs that change the paper's machine; all are optional.
 pub fn overrides() -> Vec<Input> {
     let tabulated = [SPINDLE, SPINDLE_TILT, TAPER_TILT, JAWS, COLLET_TILT];
     let mut inputs = vec![
         choice_of("taper", &TAPERS),
-        Input::number("taper_tolerances_mm", "AT", Millimetre)
-            .at_least(0.0)
+        Input::non_negative("taper_tolerances_mm", "AT", Millimetre)
             .usually(0.0, 0.1)
             .repeated(1, 2),
-        Input::number("collet_gap_mm", "Δ", Millimetre)
-            .at_least(0.0)
-            .usually(0.0, 0.05),
+        Input::non_negative("collet_gap_mm", "Δ", Millimetre).usually(0.0, 0.05),
     ];
-    inputs.extend(tabulated.map(|link| {
-        Input::number(link.runout.0, "", Micrometre)
-            .usually(0.0, 200.0)
-            .at_least(0.0)
-    }));
+    inputs.extend(
+        tabulated.map(|[(key, _), _]| Input::non_negative(key, "", Micrometre).usually(0.0, 200.0)),
+    );
     let scatters = tabulated
-        .map(|link| link.scatter)
+        .map(|[_, scatter]| scatter)
         .into_iter()
         .chain([CYLINDER, CONE, CLEARANCE]);
     inputs.extend(scatters.map(|(key, _)| scatter_input(key, "")));
@@ -129,46 +107,29 @@ impl<'a> Design<'a> {
     /// The mandrel's own links are the unknown ones.
     pub fn chain(&self) -> Chain {
         let given = |(key, usual): (&str, f64)| self.values.optional_number(key).unwrap_or(usual);
-        let link =
-            |name, link: Tabulated, a| Link::new(name, given(link.runout), given(link.scatter), a);
-        let reach = (self.overhang_mm + self.seat_length_mm) / GAUGE;
+        let link = |name, [runout, k]: Tabulated, a| Link::new(name, given(runout), given(k), a);
+        let tilt = |name, runout: f64, [_, k]: Tabulated, a| Link::new(name, runout, given(k), a);
+        let offset = |name, runout: Option<f64>, k| Link::new(name, runout, given(k), 1.0);
+        let (seat, clearance) = (self.seat_length_mm, Some(self.clearance_um));
+        let (taper, collet) = (self.taper_tilt_um, self.collet_tilt_um);
+        let (reach, grip) = ((self.overhang_mm + seat) / GAUGE, seat / GAUGE);
         let mut links = match self.in_jaws {
             true => vec![link(text!("calc.mandrel.link.jaws"), JAWS, 1.0)],
             false => vec![
                 link(text!("calc.chain.spindle_runout"), SPINDLE, 1.0),
                 link(text!("calc.chain.spindle_tilt"), SPINDLE_TILT, reach),
-                Link::new(
-                    text!("calc.chain.taper_tilt"),
-                    self.taper_tilt_um,
-                    given(TAPER_TILT.scatter),
-                    reach,
-                ),
+                tilt(text!("calc.chain.taper_tilt"), taper, TAPER_TILT, reach),
             ],
         };
         links.extend(match self.collet {
             false => vec![
-                Link::new(text!("calc.mandrel.link.seat"), None, given(CYLINDER), 1.0),
-                Link::new(
-                    text!("calc.mandrel.link.clearance"),
-                    self.clearance_um,
-                    given(CLEARANCE),
-                    1.0,
-                ),
+                offset(text!("calc.mandrel.link.seat"), None, CYLINDER),
+                offset(text!("calc.mandrel.link.clearance"), clearance, CLEARANCE),
             ],
             true => vec![
-                Link::new(text!("calc.mandrel.link.cone"), None, given(CONE), 1.0),
-                Link::new(
-                    text!("calc.chain.collet_runout"),
-                    None,
-                    given(CYLINDER),
-                    1.0,
-                ),
-                Link::new(
-                    text!("calc.chain.collet_tilt"),
-                    self.collet_tilt_um,
-                    given(COLLET_TILT.scatter),
-                    self.seat_length_mm / GAUGE,
-                ),
+                offset(text!("calc.mandrel.link.cone"), None, CONE),
+                offset(text!("calc.chain.collet_runout"), None, CYLINDER),
+                tilt(text!("calc.chain.collet_tilt"), collet, COLLET_TILT, grip),
             ],
         });
         Chain(links)
@@ -177,7 +138,7 @@ impl<'a> Design<'a> {
 
 /// Eq. 4 to 6, δ = 2·(a + b·Δ) with Δ the mean of the two cones' angle tolerances.
 fn taper_tilt(values: &Values, sheet: &mut Sheet) -> Result<f64> {
-    let (key, adopted) = TAPER_TILT.runout;
+    let [(key, adopted), _] = TAPER_TILT;
     if let Some(typed) = values.optional_number(key) {
         return Ok(typed);
     }
@@ -203,7 +164,7 @@ fn taper_tilt(values: &Values, sheet: &mut Sheet) -> Result<f64> {
 
 /// The tilt of a 1:5 collet, in two straight pieces of the gap Δ up to 0.05 mm.
 fn collet_tilt(values: &Values, sheet: &mut Sheet) -> f64 {
-    let (key, adopted) = COLLET_TILT.runout;
+    let [(key, adopted), _] = COLLET_TILT;
     let (None, Some(gap)) = (
         values.optional_number(key),
         values.optional_number("collet_gap_mm"),

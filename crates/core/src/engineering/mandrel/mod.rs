@@ -8,14 +8,14 @@ use serde_json::json;
 use super::runout_chain::{
     Chain, Link, judge_runout, round_down_to_standard, scatter_input, show_allowed,
 };
-use super::working::{amount, column, spaced};
+use super::working::{amount, spaced};
 use super::{Calculation, Headline};
 use crate::formula::Formula;
-use crate::message::Result;
+use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     MetrePerMinute, Micrometre, Millimetre, MillimetrePerRevolution, NewtonPerMillimetre, One,
 };
-use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Tone, Values, Working};
+use crate::sheet::{Axis, Input, Mark, Plot, Sheet, Values, Working};
 use design::Design;
 
 const SCOPE: &str = "calc.mandrel";
@@ -28,34 +28,23 @@ const INHERITED: Headline = Headline::new(SCOPE, "inherited_um", "Δ", Micrometr
 const SPINDLE_STIFFNESS: f64 = 13_720.0;
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "mandrel",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || json!({"kind": "rigid", "mount": "spindle", "overhang_mm": 40, "seat_length_mm": 50, "tolerance_um": 50, "fit": "20H7/h6"}),
     headlines: &[RUNOUT, ALLOWED, IDEAL, INHERITED],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
-    let runout = |key, symbol| {
-        Input::number(key, symbol, Micrometre)
-            .usually(0.0, 2000.0)
-            .at_least(0.0)
-    };
+    let runout = |key, symbol| Input::non_negative(key, symbol, Micrometre).usually(0.0, 2000.0);
     let exponent = |key, symbol| {
         Input::number(key, symbol, One)
+            .within(-2.0, 2.0)
             .usually(-1.0, 1.2)
-            .at_least(-2.0)
-            .at_most(2.0)
     };
     let mut inputs = vec![
         Input::choice("kind", ["rigid", "collet"]).default("rigid"),
         Input::choice("mount", ["spindle", "jaws"]).default("spindle"),
-        Input::number("overhang_mm", "L", Millimetre)
+        Input::non_negative("overhang_mm", "L", Millimetre)
             .usually(0.0, 1000.0)
-            .at_least(0.0)
             .default(100),
         Input::positive("seat_length_mm", "l", Millimetre)
             .usually(3.0, 1000.0)
@@ -103,26 +92,13 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
     chain.show_links(text!("calc.mandrel.links"), sheet);
     let ideal = chain.show_sum(IDEAL, sheet);
     let allowed = show_allowed(&chain, tolerance, ALLOWED, sheet);
-    let limit = amount(tolerance, Micrometre);
+    let [ideal, limit] = [ideal, tolerance].map(|it| amount(it, Micrometre));
     let standard = allowed.map(round_down_to_standard);
-    if let Some(standard) = standard {
-        let headline = text!(
-            "calc.mandrel.solved",
-            value = amount(standard, Micrometre),
-            limit
-        );
-        sheet.verdict(Tone::Good, headline, Vec::new());
+    if let Some(value) = standard.map(|it| amount(it, Micrometre)) {
+        sheet.pass(text!("calc.mandrel.solved", value, limit));
     } else if !sheet.is_unseen {
         let advice = remedy::advise(design, tolerance, sheet);
-        sheet.verdict(
-            Tone::Bad,
-            text!(
-                "calc.mandrel.unsolvable",
-                ideal = amount(ideal, Micrometre),
-                limit
-            ),
-            advice,
-        );
+        sheet.fail(text!("calc.mandrel.unsolvable", ideal, limit), advice);
     }
     let kinds = (!sheet.is_unseen).then_some([design.collet, !design.collet]);
     for collet in kinds.into_iter().flatten() {
@@ -200,16 +176,9 @@ fn curves(design: Design, tolerance: f64) -> Plot {
             ),
         ),
     };
-    let x = Axis::linear(
-        text!("calc.mandrel.curves.mandrel")
-            .then(" ")
-            .then(column("δ′", Micrometre)),
-    );
-    let y = Axis::linear(
-        text!("calc.mandrel.curves.part")
-            .then(" ")
-            .then(column("δ_Σ", Micrometre)),
-    );
+    let axis = |words: Text, symbol| Axis::linear(Micrometre.heading(words.with_symbol(symbol)));
+    let x = axis(text!("calc.mandrel.curves.mandrel"), "δ′");
+    let y = axis(text!("calc.mandrel.curves.part"), "δ_Σ");
     let mut plot = Plot::new(name, caption, x, y);
     let papers = [100.0, 40.0]
         .into_iter()

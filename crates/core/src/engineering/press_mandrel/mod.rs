@@ -13,7 +13,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit::{
     Kilonewton, Megapascal, Micrometre, Millimetre, Newton, NewtonMetre, One,
 };
-use crate::sheet::{Sheet, Step, Table, Tone, Values, Working};
+use crate::sheet::{Sheet, Step, Table, Values, Working};
 use shape::Blank;
 
 const SCOPE: &str = "calc.press-mandrel";
@@ -24,14 +24,10 @@ const WEAR: Headline = Headline::new(SCOPE, "wear_um", "δ_a", Micrometre);
 const PRESS_FORCE: Headline = Headline::new(SCOPE, "press_force_n", "P_max", Newton);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "press-mandrel",
-    scope: SCOPE,
-    inputs: task::inputs,
     variants: task::variants,
     example: || json!({"force_n": 1000, "outer_diameter_mm": 90, "bore_mm": 45, "bore_field": "H6", "bore_length_mm": 70, "bore_rz_um": 3.2}),
     headlines: &[PRESS_FORCE, INTERFERENCE, PRESSURE, TORQUE, WEAR],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, task::inputs, work)
 };
 
 const SEAT: &str = "L_b − ΔL";
@@ -94,11 +90,8 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
             "calc.press-mandrel.no_field",
             needed = amount(needed, Micrometre)
         );
-        work.sheet.verdict(
-            Tone::Bad,
-            headline,
-            vec![text!("calc.press-mandrel.no_field_advice")],
-        );
+        work.sheet
+            .fail(headline, [text!("calc.press-mandrel.no_field_advice")]);
         return Ok(());
     };
 
@@ -122,15 +115,11 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         as_printed(work, printed, press_force("d", "N′_max", "C′_2"), reason);
     }
     let press = amount(force / 1000.0, Kilonewton);
-    work.sheet.verdict(
-        Tone::Good,
-        text!(
-            "calc.press-mandrel.chosen",
-            size = field.callout(blank.bore),
-            force = press
-        ),
-        Vec::new(),
-    );
+    work.sheet.pass(text!(
+        "calc.press-mandrel.chosen",
+        size = field.callout(blank.bore),
+        force = press
+    ));
 
     let gripped = hole.upper_um + interference;
     let marks = [

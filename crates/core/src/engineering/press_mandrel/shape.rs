@@ -107,6 +107,11 @@ fn sketch(sections: &[Section], hollow: f64, longest: f64) -> Drawing {
         pen.lying(along, section.diameter / 2.0, Ink::Shaded);
         along[1]
     });
+    if hollow > 0.0 {
+        for side in [-0.5 * hollow, 0.5 * hollow] {
+            pen.line(&[(0.0, side), (total, side)], Ink::Thin);
+        }
+    }
     let mut left = 0.0;
     for (at, section) in sections.iter().enumerate() {
         let (right, half) = (left + section.length, section.diameter / 2.0);
@@ -125,9 +130,6 @@ fn sketch(sections: &[Section], hollow: f64, longest: f64) -> Drawing {
         left = right;
     }
     if hollow > 0.0 {
-        for side in [-0.5 * hollow, 0.5 * hollow] {
-            pen.line(&[(0.0, side), (total, side)], Ink::Thin);
-        }
         let text = Text::from("Ø").then(rounded(hollow));
         pen.dimension((0.0, -hollow / 2.0), (0.0, hollow / 2.0), clear, text);
     }

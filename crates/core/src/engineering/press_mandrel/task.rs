@@ -2,36 +2,17 @@
 
 use serde_json::{Value, json};
 
-use crate::engineering::STEEL_MODULUS_MPA;
-use crate::quantity::Unit::{Megapascal, Micrometre, Millimetre, Newton, One};
+use crate::engineering::steel::{modulus, poisson};
+use crate::quantity::Unit::{Micrometre, Millimetre, Newton, One};
 use crate::sheet::Input;
 
 pub fn inputs() -> Vec<Input> {
-    let small = |key, symbol| {
-        Input::number(key, symbol, Micrometre)
-            .usually(0.0, 160.0)
-            .at_least(0.0)
-    };
-    let modulus = |key, symbol| {
-        Input::positive(key, symbol, Megapascal)
-            .usually(60_000.0, 700_000.0)
-            .default(STEEL_MODULUS_MPA)
-            .advanced()
-    };
-    let poisson = |key, symbol| {
-        Input::number(key, symbol, One)
-            .usually(0.15, 0.4)
-            .at_least(0.0)
-            .at_most(0.5)
-            .default(0.3)
-            .advanced()
-    };
+    let small = |key, symbol| Input::non_negative(key, symbol, Micrometre).usually(0.0, 160.0);
     vec![
         Input::positive("force_n", "P_z", Newton).usually(20.0, 50000.0),
         Input::positive("outer_diameter_mm", "D", Millimetre).usually(5.0, 1000.0),
         Input::number("bore_mm", "d", Millimetre)
-            .at_least(3.0)
-            .at_most(400.0)
+            .within(3.0, 400.0)
             .usually(24.0, 100.0),
         Input::text("bore_field"),
         Input::positive("bore_length_mm", "L_b", Millimetre).usually(5.0, 1000.0),
@@ -45,8 +26,7 @@ pub fn inputs() -> Vec<Input> {
             .at_most(1.0)
             .usually(0.08, 0.12)
             .default(0.1),
-        Input::number("seat_shorter_mm", "ΔL", Millimetre)
-            .at_least(0.0)
+        Input::non_negative("seat_shorter_mm", "ΔL", Millimetre)
             .usually(2.0, 5.0)
             .default(3)
             .advanced(),

@@ -16,9 +16,8 @@ const JOINT_GAUGE: f64 = 100.0;
 
 pub fn inputs() -> Vec<Input> {
     let runout = |key| {
-        Input::number(key, "", Micrometre)
+        Input::non_negative(key, "", Micrometre)
             .usually(0.0, 200.0)
-            .at_least(0.0)
             .optional()
             .advanced()
     };
@@ -56,60 +55,27 @@ pub fn links(holder: &Values) -> Result<Vec<Link>> {
         length => Ok(length / JOINT_GAUGE),
     };
     let taper = chosen(holder, "taper", &TAPERS)?;
-    let mut links = vec![
-        Link::new(
-            text!("calc.chain.spindle_tilt"),
-            given("spindle_tilt_um", 2.0),
-            1.1,
-            overhang / SPINDLE_GAUGE,
-        ),
-        Link::new(
-            text!("calc.chain.spindle_runout"),
-            given("spindle_runout_um", 8.0),
-            1.17,
-            1.0,
-        ),
-        Link::new(
-            text!("calc.chain.taper_tilt"),
-            tilt(taper, "taper_grade")?,
-            taper.scatter,
-            overhang / JOINT_GAUGE,
-        ),
-        Link::new(
-            text!("calc.chain.body_runout"),
-            given("body_runout_um", 10.0),
-            1.14,
-            1.0,
-        ),
-    ];
-    if holder.has("shank_grade") || holder.has("shank_overhang_mm") {
+    let mut links = Vec::new();
+    let mut link = |name, runout: f64, k, a| links.push(Link::new(name, runout, k, a));
+    let (runout, a) = (given("spindle_tilt_um", 2.0), overhang / SPINDLE_GAUGE);
+    link(text!("calc.chain.spindle_tilt"), runout, 1.1, a);
+    let runout = given("spindle_runout_um", 8.0);
+    link(text!("calc.chain.spindle_runout"), runout, 1.17, 1.0);
+    let (runout, a) = (tilt(taper, "taper_grade")?, overhang / JOINT_GAUGE);
+    link(text!("calc.chain.taper_tilt"), runout, taper.scatter, a);
+    let runout = given("body_runout_um", 10.0);
+    link(text!("calc.chain.body_runout"), runout, 1.14, 1.0);
+    if holder.has_any(&["shank_grade", "shank_overhang_mm"]) {
         let runout = 2.0 * chosen(holder, "shank_grade", &SHANK_TILTS)?;
-        links.push(Link::new(
-            text!("calc.chain.shank_tilt"),
-            runout,
-            CYLINDER_SCATTER,
-            ratio("shank_overhang_mm")?,
-        ));
+        let a = ratio("shank_overhang_mm")?;
+        link(text!("calc.chain.shank_tilt"), runout, CYLINDER_SCATTER, a);
     }
-    if ["collet_grade", "collet_overhang_mm", "collet_runout_um"]
-        .iter()
-        .any(|key| holder.has(key))
-    {
-        let runout = tilt(COLLET_CONE, "collet_grade")?;
-        links.extend([
-            Link::new(
-                text!("calc.chain.collet_tilt"),
-                runout,
-                COLLET_CONE.scatter,
-                ratio("collet_overhang_mm")?,
-            ),
-            Link::new(
-                text!("calc.chain.collet_runout"),
-                given("collet_runout_um", 10.0),
-                CYLINDER_SCATTER,
-                1.0,
-            ),
-        ]);
+    if holder.has_any(&["collet_grade", "collet_overhang_mm", "collet_runout_um"]) {
+        let (runout, k) = (tilt(COLLET_CONE, "collet_grade")?, COLLET_CONE.scatter);
+        let a = ratio("collet_overhang_mm")?;
+        link(text!("calc.chain.collet_tilt"), runout, k, a);
+        let (runout, k) = (given("collet_runout_um", 10.0), CYLINDER_SCATTER);
+        link(text!("calc.chain.collet_runout"), runout, k, 1.0);
     }
     Ok(links)
 }

@@ -14,17 +14,13 @@ use super::{Calculation, Headline};
 use crate::formula::Terms;
 use crate::message::{Result, Text};
 use crate::quantity::Unit::{Micrometre, One};
-use crate::sheet::{Input, Sheet, Tone, Values, Working};
+use crate::sheet::{Input, Sheet, Values, Working};
 
 const SCOPE: &str = "calc.runout-chain";
 const RUNOUT: Headline = Headline::new(SCOPE, "runout_um", "δ_Σ", Micrometre);
 const ALLOWED: Headline = Headline::new(SCOPE, "allowed_um", "δ′", Micrometre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "runout-chain",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "holder": {"taper": "7:24", "taper_grade": "AT7", "overhang_mm": 140, "collet_grade": "AT7", "collet_overhang_mm": 60},
@@ -32,16 +28,15 @@ pub static CALCULATION: Calculation = Calculation {
         })
     },
     headlines: &[RUNOUT, ALLOWED],
-    work,
     supplement: Some(simulate),
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
     let link = vec![
         Input::text("name").optional(),
-        Input::number("runout_um", "δ", Micrometre)
+        Input::non_negative("runout_um", "δ", Micrometre)
             .usually(0.0, 500.0)
-            .at_least(0.0)
             .optional(),
         scatter_input("k", "K").default(1),
         Input::positive("a", "A", One)
@@ -55,11 +50,7 @@ fn inputs() -> Vec<Input> {
             .usually(1.0, 1000.0)
             .optional(),
         tool_input(),
-        Input::number("seed", "", One)
-            .at_least(0.0)
-            .whole()
-            .optional()
-            .advanced(),
+        Input::count("seed", "", 0).optional().advanced(),
     ]
 }
 
@@ -122,23 +113,12 @@ fn work(values: &Values, sheet: &mut Sheet) -> Result<()> {
         value = amount(allowed.unwrap_or(0.0), Micrometre)
     ));
     show_chain(&chain, sheet);
-    let limit = amount(tolerance, Micrometre);
-    match allowed.map(round_down_to_standard) {
-        Some(standard) => {
-            let headline = text!(
-                "calc.runout-chain.solved",
-                value = amount(standard, Micrometre),
-                limit
-            );
-            sheet.verdict(Tone::Good, headline, Vec::new());
-        }
+    let [ideal, limit] = [ideal, tolerance].map(|it| amount(it, Micrometre));
+    match allowed.map(|it| amount(round_down_to_standard(it), Micrometre)) {
+        Some(value) => sheet.pass(text!("calc.runout-chain.solved", value, limit)),
         None => {
-            let headline = text!(
-                "calc.runout-chain.unsolvable",
-                ideal = amount(ideal, Micrometre),
-                limit
-            );
-            sheet.verdict(Tone::Bad, headline, vec![text!("calc.runout-chain.advice")]);
+            let headline = text!("calc.runout-chain.unsolvable", ideal, limit);
+            sheet.fail(headline, [text!("calc.runout-chain.advice")]);
         }
     }
     Ok(())

@@ -22,9 +22,8 @@ pub fn inputs() -> Vec<Input> {
     };
     let angles = |key, symbol| {
         Input::number(key, symbol, Radian)
+            .within(-1.0, 1.0)
             .usually(-0.1, 0.1)
-            .at_least(-1.0)
-            .at_most(1.0)
             .repeated(3, 3)
             .optional()
     };

@@ -15,31 +15,26 @@ use crate::sheet::{Input, Sheet, Values};
 
 const SCOPE: &str = "calc.setup-error";
 
-const fn in_mm(key: &'static str, symbol: &'static str) -> Headline {
-    Headline::new(SCOPE, key, symbol, Millimetre)
-}
-
-const SPREADS: [Headline; 3] = [
+const HEADLINES: [Headline; 9] = [
     in_mm("spread_x_mm", "ω_x"),
     in_mm("spread_y_mm", "ω_y"),
     in_mm("spread_z_mm", "ω_z"),
-];
-const ERRORS: [Headline; 3] = [
     in_mm("error_x_mm", "Δ_x"),
     in_mm("error_y_mm", "Δ_y"),
     in_mm("error_z_mm", "Δ_z"),
-];
-const SHIFTS: [Headline; 3] = [
     in_mm("shift_x_mm", "ε_x"),
     in_mm("shift_y_mm", "ε_y"),
     in_mm("shift_z_mm", "ε_z"),
 ];
+const SPREADS: [Headline; 3] = HEADLINES.as_chunks().0[0];
+const ERRORS: [Headline; 3] = HEADLINES.as_chunks().0[1];
+const SHIFTS: [Headline; 3] = HEADLINES.as_chunks().0[2];
+
+const fn in_mm(key: &'static str, symbol: &'static str) -> Headline {
+    Headline::new(SCOPE, key, symbol, Millimetre)
+}
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "setup-error",
-    scope: SCOPE,
-    inputs,
-    variants: Vec::new,
     example: || {
         json!({
             "key_clearance_mm": [0, 0.054], "pin_clearance_mm": [0.007, 0.041], "d_deviation_mm": [-0.05, 0.05],
@@ -49,12 +44,8 @@ pub static CALCULATION: Calculation = Calculation {
             "points": [{"name": "A", "x_mm": 40, "y_mm": 180, "z_mm": 90}],
         })
     },
-    headlines: &[
-        SPREADS[0], SPREADS[1], SPREADS[2], ERRORS[0], ERRORS[1], ERRORS[2], SHIFTS[0], SHIFTS[1],
-        SHIFTS[2],
-    ],
-    work,
-    supplement: None,
+    headlines: &HEADLINES,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {

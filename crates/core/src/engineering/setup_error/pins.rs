@@ -24,11 +24,7 @@ pub fn inputs() -> Vec<Input> {
         let limit = Input::number(key, symbol, Millimetre).usually(-5.0, 5.0);
         if signed { limit } else { limit.at_least(0.0) }.repeated(2, 2)
     });
-    let error = |key, symbol| {
-        Input::number(key, symbol, Millimetre)
-            .at_least(0.0)
-            .usually(0.0, 2.0)
-    };
+    let error = |key, symbol| Input::non_negative(key, symbol, Millimetre).usually(0.0, 2.0);
     let singles = [
         error("base_parallelism_mm", "Δ_n"),
         error("plate_height_tolerance_mm", "T_n"),

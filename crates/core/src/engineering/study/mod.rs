@@ -139,7 +139,7 @@ impl Calculation {
         let percent = is_finite.then(|| work.step(label, "ε", Unit::Percent, relative));
         let agrees = measured.uncertainty.map(|half| deviation.abs() <= half);
         match agrees {
-            Some(true) => sheet.verdict(Tone::Good, text!("calc.measured.agrees"), Vec::new()),
+            Some(true) => sheet.pass(text!("calc.measured.agrees")),
             Some(false) => sheet.verdict(
                 Tone::Warning,
                 text!("calc.measured.differs"),

@@ -26,14 +26,10 @@ const SPRING_FORCE: Headline = Headline::new(SCOPE, "spring_force_n", "P", Newto
 const GAP: Headline = Headline::new(SCOPE, "gap_mm", "H", Millimetre);
 
 pub static CALCULATION: Calculation = Calculation {
-    name: "tap",
-    scope: SCOPE,
-    inputs,
     variants: tables::variants,
     example: || json!({"diameter_mm": 8, "pitch_mm": 1.25, "material": "carbon-steel"}),
     headlines: &[SET_TORQUE, CUTTING_TORQUE, SPRING_FORCE, GAP],
-    work,
-    supplement: None,
+    ..Calculation::usual(SCOPE, inputs, work)
 };
 
 fn inputs() -> Vec<Input> {
@@ -49,8 +45,7 @@ fn inputs() -> Vec<Input> {
         factor("tool_factor", "K_tool").usually(0.7, 1.0),
         factor("accuracy_factor", "K_acc").usually(0.8, 1.25),
         Input::number("margin", "m", One)
-            .at_least(0.0)
-            .at_most(1.0)
+            .within(0.0, 1.0)
             .usually(0.05, 0.15)
             .default(0.1),
         choice_of("material_group", &MATERIAL_GROUPS)
@@ -68,15 +63,13 @@ fn inputs() -> Vec<Input> {
             .at_most(90.0)
             .optional(),
         Input::number("friction_angle_deg", "φ", Degree)
-            .at_least(0.0)
-            .at_most(45.0)
+            .within(0.0, 45.0)
             .usually(5.0, 6.0)
             .default(chuck.friction_angle_deg)
             .advanced(),
         Input::number("friction", "f", One)
+            .within(0.0, 1.0)
             .usually(0.02, 0.3)
-            .at_least(0.0)
-            .at_most(1.0)
             .default(chuck.friction)
             .advanced(),
         Input::positive("spring_a_mm", "a", Millimetre)
@@ -87,9 +80,8 @@ fn inputs() -> Vec<Input> {
             .usually(0.001, 2.0)
             .default(chuck.spring_b_mm_per_n)
             .advanced(),
-        Input::number("solid_gap_mm", "H_min", Millimetre)
+        Input::non_negative("solid_gap_mm", "H_min", Millimetre)
             .usually(0.0, 100.0)
-            .at_least(0.0)
             .optional()
             .advanced(),
     ]
