@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use crate::classroom::lab_key;
 use crate::lab::{BenchFile, Lab, Task};
 use crate::message::{Lang, Result, Text};
-use crate::sheet::{Sheet, Table, Tone};
+use crate::sheet::{Sheet, Table};
 
 /// Every variant's results, one working in full, and the points that students will be asked for.
 pub fn preview(lab: &Lab, lang: Lang) -> Result<Sheet> {

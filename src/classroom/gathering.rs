@@ -44,10 +44,7 @@ fn replay(work: &Work, entries: Vec<Entry>, is_wanted: bool) -> Replayed {
         return Ok((None, Vec::new(), BTreeSet::new()));
     }
     let work = LabWork::replay(work.clone(), entries)?;
-    let counted = work
-        .points()
-        .into_iter()
-        .filter(|point| point.excluded.is_none());
+    let counted = work.counted_points().into_iter();
     let fingerprints =
         counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
     let row = is_wanted.then(|| Row::of(&work));

@@ -11,9 +11,9 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use serde_json::{Value, json};
 
 use crate::message::{Error, Lang, Result, Text};
-use crate::quantity::TimeUnit;
 use crate::report;
 use crate::sheet::Sheet;
+use crate::store::Store;
 
 #[derive(Args)]
 #[command(next_help_heading = "Options of every command")]
@@ -73,6 +73,10 @@ impl Context {
             .ok_or_else(|| fault!("cli.no_data_folder"))
     }
 
+    pub fn store(&self) -> Result<Store> {
+        Store::open(&self.data_folder()?)
+    }
+
     /// Prints a command's result: the sheet for a person, or its figures as JSON.
     pub fn show(&self, sheet: &Sheet) -> Result<()> {
         self.show_as(sheet, &report::json(sheet, self.lang))
@@ -81,6 +85,11 @@ impl Context {
     /// The same, where the JSON is not the sheet's own figures: an array, say.
     pub fn show_as(&self, sheet: &Sheet, document: &Value) -> Result<()> {
         self.print(&report::terminal(sheet, self.lang), document)
+    }
+
+    /// The same, where the result is one sentence.
+    pub fn tell(&self, result: Text, document: &Value) -> Result<()> {
+        self.print(&result.render(self.lang), document)
     }
 
     /// Prints `text`, or `document` if JSON was asked for.
@@ -111,8 +120,4 @@ impl Context {
             let _ = self.print("", &document);
         }
     }
-}
-
-pub fn time_units() -> impl TypedValueParser<Value = TimeUnit> {
-    PossibleValuesParser::new(TimeUnit::NAMES).try_map(|name| TimeUnit::parse(&name).ok_or(name))
 }

@@ -39,24 +39,58 @@ struct CommandLine {
 
 #[derive(Subcommand)]
 enum Command {
-    #[command(flatten)]
-    Labs(labs::Command),
-    #[command(flatten)]
-    Serve(serve::Command),
-    #[command(flatten)]
-    Recordings(recordings::Command),
-    #[command(flatten)]
-    Link(link::Command),
-    #[command(flatten)]
-    Files(files::Command),
-    #[command(flatten)]
-    Analysis(analysis::Command),
-    #[command(flatten)]
-    Calc(calc::Command),
-    #[command(flatten)]
-    Calibrate(calibrate::Command),
-    #[command(flatten)]
-    Instructor(instructor::Command),
+    /// Open the station on a simulated dynamometer, or with --batch run every lab unattended
+    Demo(labs::DemoArgs),
+    /// Run a lab work from a worksheet and store it; with no worksheet, print a blank one
+    Lab(labs::LabArgs),
+    /// A lab work's report, or a group's results
+    Report(labs::Report),
+    /// Run the station and serve its page; the device's options are remembered for the next start
+    Serve(Box<serve::Serve>),
+    /// Record a device until a limit or Ctrl-C
+    Record(Box<recordings::Record>),
+    /// List the recordings
+    List(recordings::List),
+    /// Read the whole store and name anything damaged
+    Check,
+    /// Copy the store, calibrations and bench file; recording may go on meanwhile
+    Backup(recordings::Backup),
+    /// Put a backup in the place of the store; what was there is kept in a dated folder
+    Restore(recordings::Restore),
+    /// Copy all that can be read of a damaged store into a new data folder, and list what is lost
+    Salvage(recordings::Salvage),
+    /// Add other benches' recordings and lab works to this store, overwriting nothing
+    Merge(recordings::Merge),
+    /// List the serial ports
+    Ports(link::Ports),
+    /// Check a link: rate, loss, noise, hum, drift, dead or saturated channels, a wrong speed
+    Doctor(link::Doctor),
+    /// Run a virtual dynamometer behind a pseudo-terminal, and print its port
+    Simulate(link::Simulate),
+    /// Show what is read from a file, and keep nothing
+    Inspect(files::Inspect),
+    /// Keep a file as a recording: CSV and other text, XLSX, XLS, ODS, Parquet, TenzoDin
+    Import(files::Import),
+    /// Save a recording as CSV, XLSX or Parquet
+    Export(files::Export),
+    /// Read a recording or a file: a slip, clicks, plateaus, a cut, statistics or a spectrum
+    #[command(subcommand, alias = "analyse")]
+    Analyze(analysis::Analyze),
+    /// Fit a power law or a polynomial to the columns of a table
+    #[command(subcommand)]
+    Fit(analysis::Fit),
+    /// Run an engineering calculation and show its working; without a name, list them
+    ///
+    /// Inputs come from the bench file, --example, FILE, --variant and --set; each overrides those before it.
+    Calc(Box<calc::Calc>),
+    /// Make, check and choose calibrations
+    #[command(subcommand)]
+    Calibrate(calibrate::Action),
+    /// Keep the class list and deal out variants
+    #[command(subcommand)]
+    Class(instructor::Class),
+    /// Give the answers to every variant of a lab or a calculation
+    Key(instructor::Key),
     /// Print the script that makes a shell complete commands and options
     Completions(completions::Completions),
 }
@@ -64,22 +98,36 @@ enum Command {
 impl Command {
     fn run(self, context: &Context) -> Result<()> {
         match self {
-            Self::Labs(command) => command.run(context),
-            Self::Recordings(command) => command.run(context),
+            Self::Demo(command) => command.run(context),
+            Self::Lab(command) => command.run(context),
+            Self::Report(command) => command.run(context),
             Self::Serve(command) => command.run(context),
-            Self::Calibrate(command) => command.run(context),
-            Self::Link(command) => command.run(context),
-            Self::Files(command) => command.run(context),
-            Self::Analysis(command) => command.run(context),
+            Self::Record(command) => command.run(context),
+            Self::List(command) => command.run(context),
+            Self::Check => recordings::check(context),
+            Self::Backup(command) => command.run(context),
+            Self::Restore(command) => command.run(context),
+            Self::Salvage(command) => command.run(context),
+            Self::Merge(command) => command.run(context),
+            Self::Ports(command) => command.run(context),
+            Self::Doctor(command) => command.run(context),
+            Self::Simulate(command) => command.run(context),
+            Self::Inspect(command) => command.run(context),
+            Self::Import(command) => command.run(context),
+            Self::Export(command) => command.run(context),
+            Self::Analyze(command) => command.run(context),
+            Self::Fit(command) => command.run(context),
             Self::Calc(command) => command.run(context),
-            Self::Instructor(command) => command.run(context),
+            Self::Calibrate(command) => command.run(context),
+            Self::Class(command) => command.run(context),
+            Self::Key(command) => command.run(context),
             Self::Completions(command) => command.run(context),
         }
     }
 
     /// Then a person is at the screen, and may have come by a shortcut.
     fn opens_page(&self) -> bool {
-        matches!(self, Self::Serve(serve::Command::Serve { server, .. }) if server.open)
+        matches!(self, Self::Serve(serve) if serve.server.open)
     }
 }
 

@@ -1,5 +1,6 @@
 //! What a lab declares: its inputs, its measurements, and how it compares them with calculation.
 
+use std::iter::once;
 use std::sync::Arc;
 
 use serde_json::{Value, json};
@@ -72,6 +73,12 @@ pub enum Scheme {
 pub struct Setup {
     pub inputs: Values,
     pub bench: Constants,
+}
+
+impl Setup {
+    pub(super) fn constant(&self, key: &str) -> Option<f64> {
+        self.bench.values.optional_number(key)
+    }
 }
 
 /// One kind of point.
@@ -219,6 +226,15 @@ impl Task {
 }
 
 impl Measurement {
+    pub(super) fn task(self: &Arc<Self>, label: Text, conditions: Value, points: usize) -> Task {
+        Task {
+            measurement: self.clone(),
+            label,
+            conditions,
+            points_wanted: points,
+        }
+    }
+
     pub fn conditions_form(&self, setup: &Setup) -> Form {
         let mut inputs = (self.conditions)(setup);
         if self.climbs() {
@@ -277,32 +293,25 @@ impl Measurement {
     /// For values typed in: a list, or for a cut one value per component.
     pub fn typed_form(&self, setup: &Setup) -> Form {
         const MOST_AT_ONCE: usize = 100;
-        let values = |input: Input| vec![input.repeated(1, MOST_AT_ONCE)];
         let channels = self.channels(setup);
         let unit = self.unit_on(channels.first().copied());
-        let by_channel = |name| Input::positive(name, "", self.unit_on(Some(name))).optional();
-        let inputs = match self.method {
-            Instrument::Gauge { .. } => values(Input::number("values", "", unit)),
+        let value = match self.method {
+            Instrument::Gauge { .. } => Input::number("values", "", unit),
             Instrument::Scale { least, most } => {
-                values(Input::number("values", "", Unit::Millimetre).within(least, most))
+                Input::number("values", "", unit).within(least, most)
             }
-            Instrument::Dynamometer {
-                event: EventKind::Cut,
-                ..
-            } if self.unit.is_none() => channels.into_iter().map(by_channel).collect(),
+            Instrument::Dynamometer { .. } => Input::positive("values", "", unit),
+        };
+        let listed = value.repeated(1, MOST_AT_ONCE);
+        let by_channel = |name| Input::positive(name, "", self.unit_on(Some(name))).optional();
+        let each = channels.into_iter().map(by_channel);
+        let inputs = match (self.event(), self.unit) {
+            (Some(EventKind::Cut), None) => each.collect(),
             // A cut that is read on one channel may be typed in either way.
-            Instrument::Dynamometer {
-                event: EventKind::Cut,
-                ..
-            } => {
-                let listed = values(Input::positive("values", "", unit))
-                    .into_iter()
-                    .map(Input::optional);
-                listed
-                    .chain(channels.into_iter().map(by_channel).map(Input::advanced))
-                    .collect()
-            }
-            Instrument::Dynamometer { .. } => values(Input::positive("values", "", unit)),
+            (Some(EventKind::Cut), _) => once(listed.optional())
+                .chain(each.map(Input::advanced))
+                .collect(),
+            _ => vec![listed],
         };
         Form::new("lab.point", inputs)
     }

@@ -4,13 +4,27 @@ use serde_json::{Map, Value, json};
 
 use super::work::{Point, typical_uncertainty};
 use crate::analysis;
-use crate::fit::{Estimate, Fit, Model, Variable};
+use crate::fit::{Estimate, Fit, Model, Points, Variable};
 use crate::message::Result;
 use crate::quantity::{Measured, Source, Unit, mean, student_95};
 use crate::sheet::Sheet;
 
 pub fn variable(name: &str, unit: Unit, values: impl IntoIterator<Item = f64>) -> Variable {
     Variable::new(name, unit.symbol(), values.into_iter().collect())
+}
+
+/// The points' values as the response `name`, each under its number in the work.
+pub fn fitted_points(
+    name: &str,
+    unit: Unit,
+    points: &[Point<'_>],
+    factors: impl IntoIterator<Item = Variable>,
+) -> Points {
+    Points {
+        response: variable(name, unit, points.iter().map(Point::value)),
+        factors: Vec::from_iter(factors),
+        rows: points.iter().map(|point| point.number).collect(),
+    }
 }
 
 /// The points' typical uncertainty from one source, as a share of their values.

@@ -135,7 +135,7 @@ impl Upload {
 }
 
 /// The reader guesses all of these, so a form folds them away.
-pub fn form(inputs: Vec<Input>) -> Form {
+pub fn form(inputs: impl IntoIterator<Item = Input>) -> Form {
     let inputs = inputs.into_iter().map(|input| input.optional().advanced());
     Form::new("web.reading", inputs.collect())
 }
@@ -153,13 +153,5 @@ pub fn table_inputs() -> Vec<Input> {
         Input::positive("header_line", "", Unit::One).whole(),
         Input::text("rename").repeated(0, 20),
         Input::text("where").repeated(0, 10),
-    ]
-}
-
-pub fn time_inputs() -> Vec<Input> {
-    vec![
-        Input::text("time"),
-        Input::choice("time_unit", ["s", "ms", "us"]),
-        Input::positive("rate", "", Unit::Hertz),
     ]
 }

@@ -14,7 +14,7 @@ use crate::report::export;
 use crate::signal::EventKind;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Analyze {
     /// Count, extremes, mean and scatter of the values as they stand
     Stats(Common),
     /// The first breakaway of a part that is pushed until it moves
@@ -65,7 +65,7 @@ pub struct Events {
     common: Common,
 }
 
-impl Command {
+impl Analyze {
     pub fn run(self, context: &Context) -> Result<()> {
         let events = |kind, events: Events| (Analysis::Events(kind), events.common, events.no_zero);
         let (analysis, common, no_zero) = match self {

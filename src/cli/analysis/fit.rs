@@ -9,14 +9,13 @@ use super::output::OutputArgs;
 use crate::analysis::source::file_name;
 use crate::app::fits::{self, Law};
 use crate::cli::Context;
-use crate::cli::files::TableArgs;
 use crate::fit::Method;
-use crate::import::Table;
+use crate::import::{self, Table};
 use crate::message::{ErrorKind, Result};
 use crate::quantity::parse_number;
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Fit {
     /// Fit y = C·x1^a·x2^b·…
     Power {
         /// log: least squares on logarithms; nonlinear: on y itself; two-step: series by series
@@ -54,10 +53,10 @@ pub struct Common {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    table: TableArgs,
+    table: import::Options,
 }
 
-impl Command {
+impl Fit {
     pub fn run(self, context: &Context) -> Result<()> {
         match self {
             Self::Power { method, common } => common.run(context, Law::Power(method)),
@@ -69,7 +68,7 @@ impl Command {
 impl Common {
     fn run(&self, context: &Context, law: Law) -> Result<()> {
         self.output.spare(&self.file)?;
-        let table = self.table.read(&self.file)?;
+        let table = import::read_path(&self.file, &self.table)?;
         let name = file_name(&self.file);
         let factors: Vec<String> = self
             .x

@@ -5,8 +5,8 @@ mod listing;
 
 use std::path::PathBuf;
 
+use clap::Args;
 use clap::builder::PossibleValuesParser;
-use clap::{Args, Subcommand};
 use serde_json::{Map, Value};
 
 use super::Context;
@@ -19,14 +19,6 @@ use crate::sheet::set_at_path;
 use crate::store::Store;
 use crate::{import, report};
 use arguments::Setting;
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Run an engineering calculation and show its working; without a name, list them
-    ///
-    /// Inputs come from the bench file, --example, FILE, --variant and --set; each overrides those before it.
-    Calc(Box<Calc>),
-}
 
 #[derive(Args)]
 #[command(mut_arg("output", |arg| arg.requires("name")), mut_arg("plot", |arg| arg.requires("name")))]
@@ -61,18 +53,12 @@ pub struct Calc {
     saving: OutputArgs,
 }
 
-impl Command {
-    pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Calc(calc) = self;
-        match &calc.name {
-            Some(name) => calc.run(engineering::find(name)?, context),
-            None => listing::calculations(context),
-        }
-    }
-}
-
 impl Calc {
-    fn run(&self, calculation: &Calculation, context: &Context) -> Result<()> {
+    pub fn run(&self, context: &Context) -> Result<()> {
+        let Some(name) = &self.name else {
+            return listing::calculations(context);
+        };
+        let calculation = engineering::find(name)?;
         if self.inputs {
             return listing::inputs(calculation, context);
         }

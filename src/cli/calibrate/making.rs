@@ -11,8 +11,9 @@ use crate::app::calibrations::from_weights;
 use crate::calibrating::{self, Loading, Observations, Particulars, Weights, certificate};
 use crate::cli::Context;
 use crate::cli::analysis::OutputArgs;
-use crate::cli::files::{TableArgs, TimeArgs, find_calibration};
+use crate::cli::files::find_calibration;
 use crate::fit::Variable;
+use crate::import::{self, TimeOptions};
 use crate::message::{Error, ErrorKind, Result};
 use crate::store::View;
 
@@ -58,7 +59,7 @@ pub struct FromTable {
     #[command(flatten)]
     output: OutputArgs,
     #[command(flatten)]
-    table: TableArgs,
+    table: import::Options,
 }
 
 #[derive(Args)]
@@ -91,9 +92,9 @@ struct LoadingArgs {
     )]
     arm_force: Option<String>,
     #[command(flatten)]
-    time: TimeArgs,
+    time: TimeOptions,
     #[command(flatten)]
-    table: TableArgs,
+    table: import::Options,
 }
 
 #[derive(Args)]
@@ -137,7 +138,7 @@ impl FromTable {
         if particulars.piecewise && !self.save {
             return Err(usage(fault!("calibrate.piecewise_needs_save")));
         }
-        let table = self.table.read(&self.file)?;
+        let table = import::read_path(&self.file, &self.table)?;
         let columns = |names: &[String]| -> Result<Vec<Variable>> {
             let found = table.numbers(names).map_err(|it| it.within(&*self.file))?;
             let columns = found.into_iter();
@@ -196,8 +197,8 @@ impl LoadingArgs {
         let weights =
             Weights::new(&fields).map_err(|it| usage(it.within(format!("{axis} {typed}"))))?;
         let options = SourceOptions {
-            table: self.table.options(),
-            time: self.time.options(),
+            table: self.table.clone(),
+            time: self.time.clone(),
             view: View::Raw,
         };
         let source = TraceSource::open(Path::new(source), || context.data_folder(), options)?;

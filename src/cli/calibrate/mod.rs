@@ -18,13 +18,6 @@ use crate::sheet::Sheet;
 use crate::store::CalibrationStore;
 
 #[derive(Subcommand)]
-pub enum Command {
-    /// Make, check and choose calibrations
-    #[command(subcommand)]
-    Calibrate(Action),
-}
-
-#[derive(Subcommand)]
 pub enum Action {
     /// Calibrate from recordings in which each axis was loaded with known weights
     Weights(making::FromWeights),
@@ -61,26 +54,25 @@ pub struct Import {
     torque_unit: Option<String>,
 }
 
-impl Command {
+impl Action {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Calibrate(action) = self;
-        match action {
-            Action::Weights(weights) => weights.run(context),
-            Action::Fit(table) => table.run(context),
-            Action::Check(check) => check.run(context),
-            Action::Import(import) => import.run(context),
-            Action::List => {
+        match self {
+            Self::Weights(weights) => weights.run(context),
+            Self::Fit(table) => table.run(context),
+            Self::Check(check) => check.run(context),
+            Self::Import(import) => import.run(context),
+            Self::List => {
                 let (sheet, entries) =
                     calibrating::listing(&calibrations(context)?.list()?, context.lang);
                 context.show_as(&sheet, &entries)
             }
-            Action::Use { name } => {
+            Self::Use { name } => {
                 let calibrations = calibrations(context)?;
                 let (file, calibration) = calibrations.get(&calibrations.choose(&name)?)?;
                 let said = text!("calibrate.chosen", name = calibration.label());
-                context.print(&said.render(context.lang), &json!({"file": file}))
+                context.tell(said, &json!({"file": file}))
             }
-            Action::Show { name, output } => {
+            Self::Show { name, output } => {
                 output.deliver(context, &certificate(&find_calibration(context, &name)?)?)
             }
         }

@@ -4,38 +4,27 @@ mod arguments;
 
 use std::path::{Path, PathBuf};
 
-use clap::{Args, Subcommand};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 
-pub use arguments::{SourceArgs, TableArgs, TimeArgs, find_calibration};
+pub use arguments::{SourceArgs, find_calibration};
 
 use super::Context;
 use crate::analysis::source::{file_name, store_file};
 use crate::app::inspection::inspect;
-use crate::import::Input;
-use crate::message::{Result, Text};
+use crate::import::{self, Input, TimeOptions};
+use crate::message::Result;
 use crate::report::{self, export};
 use crate::sheet::Sheet;
-use crate::store::Store;
 use arguments::ViewArgs;
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Show what is read from a file, and keep nothing
-    Inspect(Inspect),
-    /// Keep a file as a recording: CSV and other text, XLSX, XLS, ODS, Parquet, TenzoDin
-    Import(Import),
-    /// Save a recording as CSV, XLSX or Parquet
-    Export(Export),
-}
 
 #[derive(Args)]
 pub struct Inspect {
     file: PathBuf,
     #[command(flatten)]
-    time: TimeArgs,
+    time: TimeOptions,
     #[command(flatten)]
-    table: TableArgs,
+    table: import::Options,
 }
 
 #[derive(Args)]
@@ -45,9 +34,9 @@ pub struct Import {
     #[arg(long, value_name = "FILE")]
     calibration: Option<String>,
     #[command(flatten)]
-    time: TimeArgs,
+    time: TimeOptions,
     #[command(flatten)]
-    table: TableArgs,
+    table: import::Options,
 }
 
 #[derive(Args)]
@@ -64,35 +53,24 @@ pub struct Export {
     view: ViewArgs,
 }
 
-impl Command {
-    pub fn run(self, context: &Context) -> Result<()> {
-        match self {
-            Self::Inspect(inspect) => inspect.run(context),
-            Self::Import(import) => import.run(context),
-            Self::Export(export) => export.run(context),
-        }
-    }
-}
-
 impl Inspect {
-    fn run(self, context: &Context) -> Result<()> {
-        let (options, time) = (self.table.options(), self.time.options());
+    pub fn run(self, context: &Context) -> Result<()> {
         let file = (&*file_name(&self.file), Input::File(self.file));
-        context.show(&inspect(file, (&options, &time), context.lang)?)
+        context.show(&inspect(file, (&self.table, &self.time), context.lang)?)
     }
 }
 
 impl Import {
-    fn run(self, context: &Context) -> Result<()> {
+    pub fn run(self, context: &Context) -> Result<()> {
         let calibration = self
             .calibration
             .map(|name| find_calibration(context, &name))
             .transpose()?;
         let name = file_name(&self.file);
         let (recording, about) = store_file(
-            |new| Store::open(&context.data_folder()?)?.begin_import(new),
+            |new| context.store()?.begin_import(new),
             (&name, Input::File(self.file)),
-            (&self.table.options(), &self.time.options()),
+            (&self.table, &self.time),
             calibration,
             context.lang,
         )?;
@@ -117,16 +95,12 @@ impl Import {
 }
 
 impl Export {
-    fn run(self, context: &Context) -> Result<()> {
-        let store = Store::open(&context.data_folder()?)?;
+    pub fn run(self, context: &Context) -> Result<()> {
+        let store = context.store()?;
         let reader = store.read(self.id, &self.view.view(context)?, None)?;
-        let bar = progress_bar(reader.recording.samples);
-        let saved =
-            export::save_recording(reader, self.dialect, context.lang, &self.output, &|done| {
-                bar.set_position(done)
-            });
-        bar.finish_and_clear();
-        let sheet = saved?;
+        let sheet = with_progress(reader.recording.samples, |progress| {
+            export::save_recording(reader, self.dialect, context.lang, &self.output, progress)
+        })?;
         if self.output == Path::new("/dev/stdout") {
             sheet.warnings().for_each(|warning| context.say(warning));
             return Ok(());
@@ -135,17 +109,18 @@ impl Export {
     }
 }
 
-/// Drawn on stderr, and only if that is a terminal.
-pub fn progress_bar(length: u64) -> ProgressBar {
+/// The bar is drawn on stderr, and only if that is a terminal.
+pub fn with_progress<T>(length: u64, work: impl FnOnce(&dyn Fn(u64)) -> T) -> T {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3} %");
-    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    let bar =
+        ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    let outcome = work(&|done| bar.set_position(done));
+    bar.finish_and_clear();
+    outcome
 }
 
 /// Warnings go to stderr even beside JSON, so that no script's user misses them.
 pub fn conclude(context: &Context, sheet: &Sheet) -> Result<()> {
     sheet.warnings().for_each(|warning| context.say(warning));
-    context.print(
-        &Text::render(&sheet.title, context.lang),
-        &report::json(sheet, context.lang),
-    )
+    context.tell(sheet.title.clone(), &report::json(sheet, context.lang))
 }

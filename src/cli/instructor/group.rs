@@ -8,10 +8,10 @@ use clap::Args;
 
 use crate::classroom::{Group, Reports, parse_day};
 use crate::cli::Context;
-use crate::cli::files::progress_bar;
+use crate::cli::files::with_progress;
 use crate::message::{ErrorKind, Result, Text};
 use crate::report::export::Dialect;
-use crate::store::{Store, WorkFilter};
+use crate::store::WorkFilter;
 
 #[derive(Args)]
 #[command(about = None, long_about = None)]
@@ -48,7 +48,7 @@ impl GroupArgs {
         if filter == WorkFilter::default() && !self.all {
             return Err(fault!("group.which").of_kind(ErrorKind::Usage));
         }
-        let store = Store::open(&context.data_folder()?)?;
+        let store = context.store()?;
         let group = Group::load(&store, &filter)?;
         // Beside a saved file only the warnings are shown.
         let mut sheet = match (context.json, output.is_some()) {
@@ -70,13 +70,10 @@ impl GroupArgs {
         let Some(path) = output else {
             return context.show(&sheet);
         };
-        let bar = progress_bar(group.rows.len() as u64);
         let reports = self.reports.unwrap_or_default();
-        let saved = group.save(&store, context.lang, dialect, reports, path, &|done| {
-            bar.set_position(done)
-        });
-        bar.finish_and_clear();
-        saved?;
+        with_progress(group.rows.len() as u64, |progress| {
+            group.save(&store, context.lang, dialect, reports, path, progress)
+        })?;
         sheet.title = text!("export.done", path, samples = group.rows.len());
         sheet.set("file", path.to_string_lossy());
         crate::cli::files::conclude(context, &sheet)

@@ -15,16 +15,6 @@ use crate::import;
 use crate::lab::{Labs, hiding};
 use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_tables};
-use crate::store::Store;
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Keep the class list and deal out variants
-    #[command(subcommand)]
-    Class(Class),
-    /// Give the answers to every variant of a lab or a calculation
-    Key(Key),
-}
 
 #[derive(Subcommand)]
 pub enum Class {
@@ -91,18 +81,9 @@ pub struct Key {
     dialect: Dialect,
 }
 
-impl Command {
-    pub fn run(self, context: &Context) -> Result<()> {
-        match self {
-            Self::Class(class) => class.run(context),
-            Self::Key(key) => key.run(context),
-        }
-    }
-}
-
 impl Class {
-    fn run(self, context: &Context) -> Result<()> {
-        let store = Store::open(&context.data_folder()?)?;
+    pub fn run(self, context: &Context) -> Result<()> {
+        let store = context.store()?;
         let labs = Labs::load(store.folder());
         let students = match self {
             Self::Import {
@@ -131,7 +112,7 @@ impl Class {
                     true => text!("marking.hiding.none"),
                     false => text!("marking.hiding.listed", labs = Text::join(&labs, ", ")),
                 };
-                return context.print(&said.render(context.lang), &json!({"hidden": labs}));
+                return context.tell(said, &json!({"hidden": labs}));
             }
             Self::List {
                 group,
@@ -161,7 +142,7 @@ impl Class {
 }
 
 impl Key {
-    fn run(self, context: &Context) -> Result<()> {
+    pub fn run(self, context: &Context) -> Result<()> {
         let folder = context.data_folder()?;
         if let Some(path) = &self.output {
             save_key(&self.name, &folder, context.lang, self.dialect, path)?;

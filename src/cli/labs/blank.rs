@@ -140,8 +140,6 @@ pub fn deliver(context: &Context, worksheet: &str, path: Option<&Path>) -> Resul
         return Err(fault!("lab.worksheet.exists", path));
     }
     save_atomically(path, worksheet)?;
-    context.print(
-        &text!("lab.saved", path).render(context.lang),
-        &json!({"file": path.display().to_string()}),
-    )
+    let document = json!({"file": path.display().to_string()});
+    context.tell(text!("lab.saved", path), &document)
 }

@@ -63,7 +63,7 @@ impl DemoArgs {
     fn batch(&self, context: &Context, folder: &Path) -> Result<()> {
         let plots = folder.join("plots");
         std::fs::create_dir_all(&plots).map_err(|cause| Error::writing(&plots, cause))?;
-        let store = Store::open(&context.data_folder()?)?;
+        let store = context.store()?;
         let rig = Rig::start(&store, self.seed)?;
         let labs = Labs::load(store.folder());
         labs.faults().for_each(|fault| context.say(&fault));

@@ -4,9 +4,11 @@ mod blank;
 mod demo;
 mod files;
 
+pub use demo::DemoArgs;
+
 use std::path::PathBuf;
 
-use clap::{Args, Subcommand};
+use clap::Args;
 
 use super::Context;
 use super::instructor::GroupArgs;
@@ -15,24 +17,6 @@ use crate::message::{Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{check_sheet_name, save_sheet};
 use crate::sheet::{Part, Sheet, Table, Tone};
-use crate::store::Store;
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Open the station on a simulated dynamometer, or with --batch run every lab unattended
-    Demo(demo::DemoArgs),
-    /// Run a lab work from a worksheet and store it; with no worksheet, print a blank one
-    Lab(LabArgs),
-    /// A lab work's report, or a group's results
-    Report {
-        /// The lab work's number
-        id: Option<i64>,
-        #[command(flatten)]
-        group: GroupArgs,
-        #[command(flatten)]
-        output: Output,
-    },
-}
 
 #[derive(Args)]
 pub struct LabArgs {
@@ -70,28 +54,25 @@ pub struct Output {
     dialect: Dialect,
 }
 
-impl Command {
+#[derive(Args)]
+pub struct Report {
+    /// The lab work's number
+    id: Option<i64>,
+    #[command(flatten)]
+    group: GroupArgs,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl Report {
     pub fn run(self, context: &Context) -> Result<()> {
-        match self {
-            Self::Demo(arguments) => arguments.run(context),
-            Self::Lab(arguments) => arguments.run(context),
-            Self::Report {
-                id: None,
-                group,
-                output,
-            } => group.run(context, output.output.as_deref(), output.dialect),
-            Self::Report {
-                id: Some(id),
-                output,
-                ..
-            } => {
-                let store = Store::open(&context.data_folder()?)?;
-                output.deliver(
-                    context,
-                    &LabWork::load(&store, id)?.report(&store, context.lang)?,
-                )
-            }
-        }
+        let Self { id, group, output } = self;
+        let Some(id) = id else {
+            return group.run(context, output.output.as_deref(), output.dialect);
+        };
+        let store = context.store()?;
+        let report = LabWork::load(&store, id)?.report(&store, context.lang)?;
+        output.deliver(context, &report)
     }
 }
 
@@ -115,7 +96,7 @@ impl Output {
 }
 
 impl LabArgs {
-    fn run(self, context: &Context) -> Result<()> {
+    pub fn run(self, context: &Context) -> Result<()> {
         if let Some(name) = &self.new {
             return files::create(context, name, self.output.output.as_deref());
         }
@@ -138,7 +119,7 @@ impl LabArgs {
         if let Some(path) = &self.output.output {
             check_sheet_name(path)?;
         }
-        let store = Store::open(&context.data_folder()?)?;
+        let store = context.store()?;
         let (work, remarks) = run_worksheet(&store, &lab, worksheet, context.lang)?;
         remarks.iter().for_each(|remark| context.say(remark));
         context.say(&text!("lab.stored_as", id = work.work.id));

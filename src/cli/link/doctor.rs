@@ -2,7 +2,8 @@
 
 use clap::Args;
 
-use super::{Context, DeviceArgs};
+use crate::cli::Context;
+use crate::device::Settings;
 use crate::message::{ErrorKind, Result};
 use crate::station::doctor;
 
@@ -15,7 +16,7 @@ pub struct Doctor {
     #[arg(long, default_value_t = 5.0, value_name = "S")]
     duration: f64,
     #[command(flatten)]
-    device: DeviceArgs,
+    device: Settings,
 }
 
 impl Doctor {
@@ -24,7 +25,7 @@ impl Doctor {
             let error = fault!("device.out_of_range", least = SHORTEST_S, most = LONGEST_S);
             return Err(error.in_field("duration").of_kind(ErrorKind::Usage));
         }
-        let settings = self.device.settings();
+        let settings = self.device;
         settings.check()?;
         context.say(&text!("doctor.listening", duration = self.duration));
         let diagnosis = doctor::examine(&settings, self.duration)?;

@@ -3,7 +3,7 @@
 use clap::Args;
 use serde_json::json;
 
-use super::Context;
+use crate::cli::Context;
 use crate::device::{Connection, Settings, list_ports};
 use crate::message::{Result, Text};
 use crate::sheet::{Sheet, Table};

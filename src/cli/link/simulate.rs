@@ -7,8 +7,8 @@ use std::time::Duration;
 use clap::Args;
 use serde_json::{Value, json};
 
-use super::Context;
 use super::direction::{Direction, known_names, parse, spelled};
+use crate::cli::Context;
 use crate::message::{ErrorKind, Result, Text};
 use crate::simulator::{Options, Play, Simulator};
 use crate::station::on_stop_signal;

@@ -3,10 +3,10 @@
 use chrono::Local;
 use clap::Args;
 
-use super::Context;
+use crate::cli::Context;
 use crate::message::{Result, Text};
 use crate::sheet::{Sheet, Table};
-use crate::store::{Recording, RecordingFilter, Store};
+use crate::store::{Recording, RecordingFilter};
 
 #[derive(Args)]
 pub struct List {
@@ -23,7 +23,7 @@ impl List {
             search: self.search.join(" "),
             binned: self.bin,
         };
-        let recordings = Store::open(&context.data_folder()?)?.recordings(&filter)?;
+        let recordings = context.store()?.recordings(&filter)?;
         let mut sheet = Sheet::new(match self.bin {
             true => text!("list.bin"),
             false => text!("list.title"),

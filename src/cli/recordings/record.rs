@@ -6,11 +6,10 @@ use std::time::Duration;
 
 use clap::Args;
 
-use super::Context;
 use super::remote::Remote;
 use super::watcher::{Seen, Watcher};
-use crate::cli::link::DeviceArgs;
-use crate::device::{Replay, Tap};
+use crate::cli::Context;
+use crate::device::{Replay, Settings, Tap};
 use crate::message::{Error, ErrorKind, Result, Text};
 use crate::quantity::{Unit, parse_number};
 use crate::sheet::Sheet;
@@ -43,12 +42,12 @@ pub struct Record {
     #[arg(long, value_name = "FILE", conflicts_with_all = ["capture", "port"])]
     replay: Option<PathBuf>,
     #[command(flatten)]
-    device: DeviceArgs,
+    device: Settings,
 }
 
 impl Record {
     pub fn run(self, context: &Context) -> Result<()> {
-        let settings = self.device.settings();
+        let settings = self.device;
         let request = Request {
             name: self.name.unwrap_or_default(),
             note: self.note.unwrap_or_default(),

@@ -6,7 +6,7 @@ use clap::Args;
 use indicatif::ProgressBar;
 use serde_json::{Value, json};
 
-use super::Context;
+use crate::cli::Context;
 use crate::message::{ErrorKind, Result, Text};
 use crate::sheet::{Sheet, Tone};
 use crate::station::Daemon;
@@ -96,7 +96,7 @@ impl Backup {
         let folder = store.back_up(&place)?;
         let done = text!("backup.done", folder = folder.as_path());
         let document = json!({"path": folder.to_string_lossy()});
-        context.print(&done.render(context.lang), &document)
+        context.tell(done, &document)
     }
 }
 
@@ -145,7 +145,7 @@ impl Salvage {
 
 impl Merge {
     pub fn run(self, context: &Context) -> Result<()> {
-        let store = Store::open(&context.data_folder()?)?;
+        let store = context.store()?;
         let mut merged = Merged::default();
         for source in &self.sources {
             with_progress(|progress| store.merge(source, &mut merged, progress))?;

@@ -3,7 +3,7 @@
 use indicatif::ProgressBar;
 use serde::Deserialize;
 
-use super::Context;
+use crate::cli::Context;
 use crate::device::Settings;
 use crate::message::{Lang, Text};
 use crate::station::LinkState;

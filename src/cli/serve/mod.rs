@@ -4,12 +4,11 @@ use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::path::Path;
 use std::time::Duration;
 
-use clap::{Args, Subcommand};
+use clap::Args;
 use serde_json::json;
 use tokio::net::TcpListener;
 
 use super::Context;
-use super::link::DeviceArgs;
 use crate::device::Settings;
 use crate::message::{ErrorKind, Result};
 use crate::simulator::Simulator;
@@ -23,21 +22,18 @@ const SEED: u64 = 1;
 /// Requests that wait for the disk or compute at one time; the rest queue.
 const MOST_JOBS: usize = 32;
 
-#[derive(Subcommand)]
-pub enum Command {
-    /// Run the station and serve its page; the device's options are remembered for the next start
-    Serve {
-        #[command(flatten)]
-        server: ServerArgs,
-        /// Read a simulator instead of a device, in real time or this many times faster
-        #[arg(long, value_name = "SPEED", num_args = 0..=1, default_missing_value = "1")]
-        simulator: Option<f64>,
-        /// Open no port until one is chosen on the page
-        #[arg(long, conflicts_with = "simulator")]
-        no_device: bool,
-        #[command(flatten)]
-        device: DeviceArgs,
-    },
+#[derive(Args)]
+pub struct Serve {
+    #[command(flatten)]
+    pub server: ServerArgs,
+    /// Read a simulator instead of a device, in real time or this many times faster
+    #[arg(long, value_name = "SPEED", num_args = 0..=1, default_missing_value = "1")]
+    simulator: Option<f64>,
+    /// Open no port until one is chosen on the page
+    #[arg(long, conflicts_with = "simulator")]
+    no_device: bool,
+    #[command(flatten)]
+    device: Settings,
 }
 
 #[derive(Args, Default)]
@@ -61,25 +57,19 @@ pub enum Feed {
     Nothing,
 }
 
-impl Command {
+impl Serve {
     pub fn run(self, context: &Context) -> Result<()> {
-        let Self::Serve {
-            server,
-            simulator,
-            no_device,
-            device,
-        } = self;
-        let settings = device.settings();
+        let settings = self.device;
         settings.check()?;
-        let feed = match simulator {
-            None if !no_device => Feed::Device(Box::new(settings)),
+        let feed = match self.simulator {
+            None if !self.no_device => Feed::Device(Box::new(settings)),
             _ if settings != Settings::default() => {
                 return Err(fault!("serve.two_feeds").of_kind(ErrorKind::Usage));
             }
             Some(speed) => Feed::Simulator(Simulator::start(SEED, speed)?),
             None => Feed::Nothing,
         };
-        serve(context, server, feed)
+        serve(context, self.server, feed)
     }
 }
 

@@ -2,14 +2,14 @@
 
 use serde_json::json;
 
-use super::{division_input, draw_curve, measurement, variable, wording};
+use super::{built_in, division_input, draw_curve, measurement, rigs, variable};
 use crate::fit::{self, Fit, Points, Prediction};
 use crate::formula::Terms;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
-use crate::quantity::Unit::{Millimetre, One};
+use crate::quantity::Unit::Millimetre;
 use crate::sheet::{Axis, Form, Input, Mark, Part, Plot, Sheet, Step, Table, Working};
 
 const SCOPE: &str = "lab.collet";
@@ -29,17 +29,11 @@ pub fn lab() -> Lab {
     let by_dial =
         |key, least, most| measurement(SCOPE, key, Instrument::Scale { least, most }, conditions);
     Lab {
-        name: "collet".to_owned(),
-        wording: wording("collet"),
         form: Form::new(SCOPE, inputs()),
         constants: Form::new(SCOPE, vec![division_input(0.01)]),
-        variants: Vec::new(),
         example: include_str!("../../../examples/labs/collet.toml").to_owned(),
         measurements: vec![by_dial("shift", -10.0, 10.0), by_dial("runout", 0.0, 2.0)],
-        calculate: Box::new(calculate),
-        plan: Box::new(plan),
-        compare: Box::new(compare),
-        source: None,
+        ..built_in(SCOPE, rigs::collet, calculate, plan, compare)
     }
 }
 
@@ -82,24 +76,18 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
 }
 
 fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
-    let shanks = setup.inputs.numbers("shanks_mm");
-    let tasks = lab.measurements.iter().flat_map(|measurement| {
-        shanks.iter().map(move |&diameter| Task {
-            measurement: measurement.clone(),
-            label: measurement
-                .label
-                .clone()
-                .then(", Ø")
-                .then(Text::fixed(diameter, 2)),
-            conditions: json!({"diameter_mm": diameter}),
-            points_wanted: if measurement.key == "shift" {
-                REPEATS
-            } else {
-                1
-            },
-        })
-    });
-    Ok(tasks.collect())
+    let mut tasks = Vec::new();
+    for (measurement, points) in lab.measurements.iter().zip([REPEATS, 1]) {
+        for diameter in setup.inputs.numbers("shanks_mm") {
+            let label = Text::join([measurement.label.clone(), shank(diameter)], ", ");
+            tasks.push(measurement.task(label, json!({"diameter_mm": diameter}), points));
+        }
+    }
+    Ok(tasks)
+}
+
+fn shank(diameter: f64) -> Text {
+    Text::from("Ø").then(Text::fixed(diameter, 2))
 }
 
 /// One quantity against the shank's diameter.
@@ -117,13 +105,7 @@ impl Dependence {
 
     /// Repeats of one shank share that shank's own error, so the curve is fitted to their means.
     fn new(key: &'static str, points: &[Point<'_>], degree: usize) -> Self {
-        let diameter = |point: &Point<'_>| {
-            point
-                .conditions()
-                .optional_number("diameter_mm")
-                .unwrap_or(f64::NAN)
-        };
-        let groups = grouped_by(&of_kind(points, key), diameter);
+        let groups = grouped_by(&of_kind(points, key), |it| it.condition("diameter_mm"));
         let mut means: Vec<_> = groups
             .iter()
             .filter_map(|(diameter, group)| Some((*diameter, group.len(), combined(group)?)))
@@ -207,8 +189,8 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
     )
     .prescribed();
     let judged = |(diameter, _, mean): &(f64, usize, Measured)| {
-        let shank = Text::from("Ø").then(Text::fixed(*diameter, 2));
-        (shank, comparison.clone().judged_up_to(mean.clone(), limit))
+        let judged = comparison.clone().judged_up_to(mean.clone(), limit);
+        (shank(*diameter), judged)
     };
     let shanks: Vec<_> = runout.means.iter().map(judged).collect();
     let Some((shank, mut worst)) = shanks.iter().max_by(|a, b| a.1.badness_cmp(&b.1)).cloned()

@@ -3,13 +3,14 @@
 use serde_json::{Value, json};
 
 use super::{
-    borrowed, by_dynamometer, channel_input, figure, inputs_for, measurement, pushing_channel,
-    variable, wording,
+    borrowed, built_in, by_dynamometer, channel_input, figure, inputs_for, measurement,
+    pushing_channel, rigs, variable,
 };
 use crate::engineering::pole_area::{self, Placement};
 use crate::engineering::{clamp, grinding};
-use crate::fit::{self, Fit, Points};
+use crate::fit::{self, Fit};
 use crate::formula::{Formula, Terms};
+use crate::lab::laws::fitted_points;
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
@@ -45,17 +46,12 @@ pub fn lab() -> Lab {
     };
     let poles = borrowed(&pole_area::CALCULATION, |key| key.ends_with("_width_mm"));
     Lab {
-        name: "magnet".to_owned(),
-        wording: wording("magnet"),
         form: Form::new(SCOPE, inputs()),
         constants: Form::new(SCOPE, [poles, vec![channel_input()]].concat()),
         variants: grinding::CALCULATION.variants(),
         example: include_str!("../../../examples/labs/magnet.toml").to_owned(),
         measurements: vec![shift("specimen"), shift("control")],
-        calculate: Box::new(calculate),
-        plan: Box::new(plan),
-        compare: Box::new(compare),
-        source: None,
+        ..built_in(SCOPE, rigs::magnet, calculate, plan, compare)
     }
 }
 
@@ -81,11 +77,7 @@ fn inputs() -> Vec<Input> {
 
 /// A part narrower than the gap between two poles might cover neither.
 fn conditions(setup: &Setup) -> Vec<Input> {
-    let gap = setup
-        .bench
-        .values
-        .optional_number("gap_width_mm")
-        .unwrap_or(0.0);
+    let gap = setup.constant("gap_width_mm").unwrap_or(0.0);
     vec![
         Input::number("diameter_mm", "D", Millimetre)
             .within(gap + 1.0, 500.0)
@@ -121,23 +113,13 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
 }
 
 fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
-    let task = |kind: usize, label: Text, conditions: Value| Task {
-        measurement: lab.measurements[kind].clone(),
-        label,
-        conditions,
-        points_wanted: 1,
-    };
-    let specimens = SPECIMENS.map(|(diameter, height)| {
-        task(
-            0,
-            text!("lab.magnet.specimen", diameter, height),
-            json!({"diameter_mm": diameter, "height_mm": height}),
-        )
-    });
-    Ok(specimens
-        .into_iter()
-        .chain([task(1, lab.measurements[1].label.clone(), json!({}))])
-        .collect())
+    let (specimen, control) = (&lab.measurements[0], &lab.measurements[1]);
+    let mut tasks = Vec::from(SPECIMENS.map(|(diameter, height)| {
+        let size = json!({"diameter_mm": diameter, "height_mm": height});
+        specimen.task(text!("lab.magnet.specimen", diameter, height), size, 1)
+    }));
+    tasks.push(control.task(control.label.clone(), json!({}), 1));
+    Ok(tasks)
 }
 
 /// A part as it stood on the plate.
@@ -229,11 +211,7 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
 fn law(specimens: &[Point<'_>], parts: &[Part], method: fit::Method) -> Result<Fit> {
     let heights = variable("H", Millimetre, parts.iter().map(|part| part.height));
     let areas = variable("F", SquareMillimetre, parts.iter().map(|part| part.area));
-    let mut points = Points::new(
-        variable("P", Newton, specimens.iter().map(Point::value)),
-        vec![heights, areas],
-    );
-    points.rows = specimens.iter().map(|point| point.number).collect();
+    let points = fitted_points("P", Newton, specimens, [heights, areas]);
     let (diameter, height) = (|part: &Part| part.diameter, |part: &Part| part.height);
     match method {
         fit::Method::TwoStep => fit::power_by_series(

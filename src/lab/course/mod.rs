@@ -14,16 +14,17 @@ use std::sync::Arc;
 
 use serde_json::Value;
 
-use super::definition::LabWording;
+use super::definition::{LabWording, Scheme, Task};
 use super::document::overlaid;
 use super::laws::{self, relative_uncertainty, variable};
-use super::{Instrument, Lab, Measurement};
+use super::work::Point;
+use super::{Comparison, Instrument, Lab, Measurement};
 use crate::engineering::Calculation;
 use crate::fit::Fit;
 use crate::lab::Setup;
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
-use crate::sheet::{Input, Mark, Plot, Sheet, Values};
+use crate::sheet::{Drawing, Form, Input, Mark, Plot, Sheet, Values};
 use crate::signal::EventKind;
 use crate::simulator::Scene;
 
@@ -39,19 +40,38 @@ pub(super) fn labs() -> impl Iterator<Item = Lab> {
     each.into_iter().map(|make| make())
 }
 
-/// A lab's wording in the catalogue.
-fn wording(name: &str) -> LabWording {
-    let worded = |what| Text::keyed(format!("lab.{name}.{what}"));
-    LabWording {
+/// A lab whose wording is in the catalogue under its scope, `lab.NAME`. As yet it has no inputs or measurements.
+fn built_in(
+    scope: &'static str,
+    scheme: fn(&Setup, &[&str]) -> Drawing,
+    calculate: fn(&Setup, &mut Sheet) -> Result<()>,
+    plan: fn(&Lab, &Setup) -> Result<Vec<Task>>,
+    compare: fn(&Setup, &[Point<'_>], &mut Sheet) -> Result<Vec<Comparison>>,
+) -> Lab {
+    let name = scope.trim_start_matches("lab.");
+    let worded = |what| Text::keyed(format!("{scope}.{what}"));
+    let question = |number| Text::lookup(format!("lab.question.{name}.{number}"));
+    let wording = LabWording {
         title: worded("title"),
         short_title: Text::keyed(format!("group.lab.{name}")),
         aim: worded("aim"),
         preparation: worded("setup"),
         equipment: Text::lookup(format!("lab.equipment.{name}")),
-        scheme: rigs::scheme(name),
-        questions: (1..)
-            .map_while(|number| Text::lookup(format!("lab.question.{name}.{number}")))
-            .collect(),
+        scheme: Some(Scheme::Drawn(scheme)),
+        questions: (1..).map_while(question).collect(),
+    };
+    Lab {
+        name: name.to_owned(),
+        wording,
+        form: Form::new(scope, Vec::new()),
+        constants: Form::new(scope, Vec::new()),
+        variants: Vec::new(),
+        example: String::new(),
+        measurements: Vec::new(),
+        calculate: Box::new(calculate),
+        plan: Box::new(plan),
+        compare: Box::new(compare),
+        source: None,
     }
 }
 
@@ -129,6 +149,14 @@ fn division_input(usual_mm: f64) -> Input {
         .usually(0.0005, 1.0)
         .default(usual_mm)
         .worded_in("lab.bench")
+}
+
+fn tolerance_input(usual_percent: u8) -> Input {
+    Input::positive("tolerance_percent", "", Unit::Percent)
+        .usually(2.0, 50.0)
+        .default(usual_percent)
+        .advanced()
+        .worded_in("lab.common")
 }
 
 const FORCES: [&str; 3] = ["Px", "Py", "Pz"];

@@ -2,10 +2,10 @@
 
 use serde_json::{Value, json};
 
-use super::{borrowed, by_dynamometer, figure, inputs_for, measurement, wording};
+use super::{borrowed, built_in, by_dynamometer, figure, inputs_for, measurement, rigs};
 use crate::engineering::tap::{CALCULATION, Chuck};
 use crate::lab::comparison::signed_percent;
-use crate::lab::work::{Point, combined, grouped_by};
+use crate::lab::work::{Point, combined, grouped_by, those};
 use crate::lab::{Comparison, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
 use crate::quantity::Measured;
@@ -30,17 +30,12 @@ pub fn lab() -> Lab {
     let inputs = borrowed(&CALCULATION, |key| !CHUCK_KEYS.contains(&key));
     let trip = by_dynamometer(EventKind::Trip, |_| vec!["M"], scene);
     Lab {
-        name: "tap".to_owned(),
-        wording: wording("tap"),
         form: Form::new(SCOPE, inputs),
         constants: Form::new(SCOPE, constants()),
         variants: CALCULATION.variants(),
         example: include_str!("../../../examples/labs/tap.toml").to_owned(),
         measurements: vec![measurement(SCOPE, "trip", trip, conditions)],
-        calculate: Box::new(|setup, sheet| working(setup).map(|done| *sheet = done)),
-        plan: Box::new(plan),
-        compare: Box::new(compare),
-        source: None,
+        ..built_in(SCOPE, rigs::tap, calculate, plan, compare)
     }
 }
 
@@ -52,12 +47,8 @@ fn scene(_: &Setup, conditions: &Values) -> Result<Scene> {
 }
 
 fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
-    Ok(vec![Task {
-        measurement: lab.measurements[0].clone(),
-        label: text!("lab.tap.task"),
-        conditions: json!({}),
-        points_wanted: CLICKS as usize,
-    }])
+    let task = lab.measurements[0].task(text!("lab.tap.task"), json!({}), CLICKS as usize);
+    Ok(vec![task])
 }
 
 fn constants() -> Vec<Input> {
@@ -77,16 +68,16 @@ fn constants() -> Vec<Input> {
     inputs
 }
 
+fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
+    working(setup).map(|done| *sheet = done)
+}
+
 fn working(setup: &Setup) -> Result<Sheet> {
     CALCULATION.working(&inputs_for(&CALCULATION, setup, &Value::Null)?)
 }
 
 fn conditions(setup: &Setup) -> Vec<Input> {
-    let unloaded = setup
-        .bench
-        .values
-        .optional_number("spring_a_mm")
-        .unwrap_or(f64::MAX);
+    let unloaded = setup.constant("spring_a_mm").unwrap_or(f64::MAX);
     let gap = Input::positive("gap_mm", "H", Millimetre)
         .at_most(unloaded)
         .usually(1.0, 200.0);
@@ -119,18 +110,9 @@ fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec
         NewtonMetre,
         Some(targets.set),
     );
-    let gap_of = |point: &Point<'_>| {
-        point
-            .conditions()
-            .optional_number("gap_mm")
-            .unwrap_or(f64::NAN)
-    };
+    let gap_of = |point: &Point<'_>| point.condition("gap_mm");
     let gap = points.last().map_or(f64::NAN, gap_of);
-    let clicks: Vec<_> = points
-        .iter()
-        .filter(|point| gap_of(point) == gap)
-        .copied()
-        .collect();
+    let clicks = those(points, |point| gap_of(point) == gap);
     let Some(measured) = combined(&clicks) else {
         comparison.show(sheet);
         return Ok(vec![comparison]);
@@ -209,7 +191,7 @@ fn correct(
         true => text!("lab.tap.loosen", change, gap = target),
         false => text!("lab.tap.tighten", change, gap = target),
     };
-    if let Some(pitch) = setup.bench.values.optional_number("nut_pitch_mm") {
+    if let Some(pitch) = setup.constant("nut_pitch_mm") {
         let turns = (corrected - gap).abs() / pitch;
         turn = turn.then(text!(
             "lab.tap.turns",

@@ -3,8 +3,8 @@
 use serde_json::{Map, Value, json};
 
 use super::declaration::{Allowance, Declaration, Law, Pairing, Reading};
-use crate::fit::{self, Fit, Points};
-use crate::lab::laws::{law_at, show_law, variable};
+use crate::fit::{self, Fit};
+use crate::lab::laws::{fitted_points, law_at, show_law, variable};
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
 use crate::lab::{Comparison, Verdict, comparison::signed_percent};
 use crate::message::{Result, Text};
@@ -285,9 +285,8 @@ impl Series<'_> {
             )
         };
         let own = &self.reading.quantity;
-        let response = variable(&own.key, own.unit, self.points.iter().map(Point::value));
-        let mut points = Points::new(response, law.factors.iter().map(factor).collect());
-        points.rows = self.points.iter().map(|point| point.number).collect();
+        let factors = law.factors.iter().map(factor);
+        let points = fitted_points(&own.key, own.unit, &self.points, factors);
         match law.is_power {
             true => fit::power(&points, fit::Method::Log),
             false => fit::linear(&points),

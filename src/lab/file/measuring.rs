@@ -64,12 +64,7 @@ impl Declaration {
                     Some(stated) => label.clone().then(": ").then(stated),
                     None => label.clone(),
                 };
-                tasks.push(Task {
-                    measurement: measurement.clone(),
-                    label,
-                    conditions,
-                    points_wanted,
-                });
+                tasks.push(measurement.task(label, conditions, points_wanted));
             }
         }
         Ok(tasks)

@@ -1,5 +1,7 @@
 //! A recording on its way to becoming points: read, shown, then accepted or given up.
 
+use std::collections::BTreeSet;
+
 use super::journal::{Attempt, Body, Provenance, Take};
 use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts};
 use crate::analysis::source::About;
@@ -85,15 +87,14 @@ impl LabWork {
         let (take, recording, about) = self.read_attempt(store, choice)?;
         let mut sheet = Sheet::new(self.describe(&take)?);
         let points = take.points();
-        let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
-        let mut flags = vec![
-            Flag::Overload,
-            Flag::Gap,
-            Flag::UnitAssumed,
-            Flag::ZeroMissing,
-            Flag::NoZero,
-        ];
-        flags.retain(|flag| raised.contains(flag));
+        let raised = BTreeSet::from_iter(points.iter().flat_map(Flag::of));
+        let is_told = |flag: &Flag| {
+            matches!(
+                flag,
+                Flag::Overload | Flag::Gap | Flag::UnitAssumed | Flag::ZeroMissing | Flag::NoZero
+            )
+        };
+        let flags = Vec::from_iter(raised.iter().copied().filter(is_told));
         (doubts::by_value(&points).into_iter()).for_each(|doubt| sheet.doubt(doubt));
         doubts::flag_warnings(&flags, &points)
             .into_iter()
@@ -109,11 +110,7 @@ impl LabWork {
                 .then(point.axis_among_several())
         });
         sheet.paragraph(text!("lab.found_values", values = Text::join(values, "; ")));
-        sheet.plot(take.plot(
-            store,
-            &recording,
-            text!("lab.trace_caption", id = recording.id, what = &sheet.title),
-        )?);
+        sheet.plot(self.plot(store, &take, &recording)?);
         let points: Vec<_> = points.iter().map(|point| point.json(lang)).collect();
         sheet.set("points", points);
         Ok((take, sheet))

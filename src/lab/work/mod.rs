@@ -26,7 +26,7 @@ use serde_json::{Value, json};
 pub use alternatives::Offer;
 pub use answers::Score;
 pub use journal::{Attempt, Body, Provenance, Take};
-pub use point::{Point, combined, grouped_by, of_kind, typical_uncertainty};
+pub use point::{Point, combined, grouped_by, of_kind, those, typical_uncertainty};
 pub use replay::Draft;
 pub use summary::{Flag, Summary};
 pub use taking::{Choice, Pick, Taking};
@@ -216,19 +216,13 @@ impl LabWork {
         points
     }
 
-    fn counted_points(&self) -> Vec<Point<'_>> {
-        self.points()
-            .into_iter()
-            .filter(|point| point.excluded.is_none())
-            .collect()
+    pub fn counted_points(&self) -> Vec<Point<'_>> {
+        those(&self.points(), |point| point.excluded.is_none())
     }
 
     /// The points that count towards a task.
     pub fn points_of(&self, task: &Task) -> Vec<Point<'_>> {
-        self.counted_points()
-            .into_iter()
-            .filter(|point| point.serves(task))
-            .collect()
+        those(&self.counted_points(), |point| point.serves(task))
     }
 }
 

@@ -42,6 +42,11 @@ impl<'a> Point<'a> {
         &self.take.conditions
     }
 
+    /// NaN if it has none such.
+    pub fn condition(&self, key: &str) -> f64 {
+        self.conditions().optional_number(key).unwrap_or(f64::NAN)
+    }
+
     /// Which step of a staircase it is, from 1.
     pub fn step(&self) -> f64 {
         self.conditions().optional_number(FIRST_STEP).unwrap_or(1.0) + self.ordinal as f64
@@ -99,11 +104,11 @@ impl Take {
 }
 
 pub fn of_kind<'a>(points: &[Point<'a>], kind: &str) -> Vec<Point<'a>> {
-    points
-        .iter()
-        .filter(|point| point.take.kind == kind)
-        .copied()
-        .collect()
+    those(points, |point| point.take.kind == kind)
+}
+
+pub fn those<'a>(points: &[Point<'a>], is_wanted: impl Fn(&Point<'a>) -> bool) -> Vec<Point<'a>> {
+    points.iter().copied().filter(is_wanted).collect()
 }
 
 /// Points with equal keys together, in the order in which the keys first occur.

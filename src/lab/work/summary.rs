@@ -1,6 +1,7 @@
 //! A work's result in brief, without opening its recordings.
 
 use std::cell::LazyCell;
+use std::collections::BTreeSet;
 
 use serde::Serialize;
 
@@ -8,7 +9,7 @@ use super::journal::{Evidence, Provenance};
 use super::{LabWork, Point, doubts, grouped_by, of_kind};
 use crate::lab::{Comparison, Verdict};
 use crate::message::{Result, Text};
-use crate::sheet::{Part, Sheet};
+use crate::sheet::{Part, Sheet, Tone};
 use crate::trace::Doubt;
 
 pub struct Summary {
@@ -22,7 +23,7 @@ pub struct Summary {
 }
 
 /// What a reader of the result should know about the points that count.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub enum Flag {
     Simulated,
@@ -45,19 +46,6 @@ pub enum Flag {
 }
 
 impl Flag {
-    const OF_POINTS: [Self; 10] = [
-        Self::Simulated,
-        Self::Typed,
-        Self::Picked,
-        Self::Doubt,
-        Self::Overload,
-        Self::Gap,
-        Self::OldCalibration,
-        Self::UnitAssumed,
-        Self::ZeroMissing,
-        Self::NoZero,
-    ];
-
     pub fn name(self) -> String {
         serde_json::json!(self)
             .as_str()
@@ -77,21 +65,25 @@ impl Flag {
 
     pub fn of(point: &Point<'_>) -> Vec<Self> {
         let known = |what: fn(&Evidence) -> bool| point.take.evidence.as_ref().is_some_and(what);
-        let applies = |flag: &Self| match flag {
-            Self::Simulated => point.take.simulated,
-            Self::Typed => point.take.origin == Provenance::Typed && point.reading.axis.is_some(),
-            Self::Picked => point.origin() == Provenance::Picked,
-            Self::Doubt => !point.reading.doubts.is_empty(),
-            Self::Overload => point.reading.overloaded,
-            Self::Gap => point.reading.near_gap,
-            Self::OldCalibration => known(|evidence| evidence.old_calibration),
-            Self::UnitAssumed => known(|evidence| evidence.unit_assumed),
-            Self::ZeroMissing => known(|evidence| evidence.zero_missing),
-            Self::NoZero => known(|evidence| evidence.no_zero),
-            _ => false,
-        };
-        Self::OF_POINTS.into_iter().filter(applies).collect()
+        let (reading, is_typed) = (point.reading, point.take.origin == Provenance::Typed);
+        raised([
+            (Self::Simulated, point.take.simulated),
+            (Self::Typed, is_typed && reading.axis.is_some()),
+            (Self::Picked, point.origin() == Provenance::Picked),
+            (Self::Doubt, !reading.doubts.is_empty()),
+            (Self::Overload, reading.overloaded),
+            (Self::Gap, reading.near_gap),
+            (Self::OldCalibration, known(|it| it.old_calibration)),
+            (Self::UnitAssumed, known(|it| it.unit_assumed)),
+            (Self::ZeroMissing, known(|it| it.zero_missing)),
+            (Self::NoZero, known(|it| it.no_zero)),
+        ])
     }
+}
+
+fn raised(flags: impl IntoIterator<Item = (Flag, bool)>) -> Vec<Flag> {
+    let flags = flags.into_iter().filter(|(_, applies)| *applies);
+    flags.map(|(flag, _)| flag).collect()
 }
 
 impl Summary {
@@ -155,38 +147,18 @@ impl LabWork {
                 plot.stamp_if_simulated(simulated);
             }
         }
-        let raised: Vec<Flag> = points.iter().flat_map(Flag::of).collect();
-        let mut flags: Vec<Flag> = Flag::OF_POINTS
-            .into_iter()
-            .filter(|flag| raised.contains(flag))
-            .collect();
-        let has =
-            |verdicts: &[Verdict], comparison: &Comparison| verdicts.contains(&comparison.verdict);
-        let misses = |it| {
-            has(
-                &[Verdict::TooLow, Verdict::TooHigh, Verdict::Inconclusive],
-                it,
-            )
-        };
-        let is_within = comparisons
-            .first()
-            .is_some_and(|it| has(&[Verdict::Within], it));
+        let mut flags = Vec::from_iter(BTreeSet::from_iter(points.iter().flat_map(Flag::of)));
+        let is_within = (comparisons.first()).is_some_and(|it| it.verdict == Verdict::Within);
+        let misses = |it: &Comparison| matches!(it.verdict.tone(), Tone::Bad | Tone::Warning);
+        let is_belied = is_within && comparisons.iter().any(misses);
         let (setup, unusual) = (self.setup.as_ref(), self.unusual_inputs());
-        let of_work = [
+        flags.extend(raised([
             (Flag::Excluded, points.len() < self.points().len()),
             (Flag::ExampleBench, setup.is_some_and(|it| it.bench.example)),
             (Flag::InputsChanged, !self.changes()?.is_empty()),
             (Flag::UnusualInput, !unusual.is_empty()),
-            (
-                Flag::OtherQuantity,
-                is_within && comparisons.iter().any(misses),
-            ),
-        ];
-        flags.extend(
-            of_work
-                .into_iter()
-                .filter_map(|(flag, holds)| holds.then_some(flag)),
-        );
+            (Flag::OtherQuantity, is_belied),
+        ]));
         Ok(Summary {
             comparisons,
             doubts: doubts::numbered(&points),

@@ -1,5 +1,6 @@
 //! A take's readings drawn on its recording.
 
+use super::LabWork;
 use super::journal::{StoredReading, Take};
 use crate::message::{Result, Text};
 use crate::sheet::{Mark, Plot};
@@ -27,7 +28,7 @@ impl Take {
     }
 
     /// The trace as it was recorded, with each reading and each offer marked in its place.
-    pub fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
+    fn plot(&self, store: &Store, recording: &Recording, caption: Text) -> Result<Plot> {
         let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;
         let mut traced: Vec<&StoredReading> = self.readings.iter().collect();
         traced.dedup_by_key(|reading| reading.axis.clone());
@@ -102,6 +103,14 @@ impl Take {
         }
         plot.y.range = glitch_free_range(self, &plot);
         Ok(plot)
+    }
+}
+
+impl LabWork {
+    /// A take's plot, under what was measured.
+    pub fn plot(&self, store: &Store, take: &Take, recording: &Recording) -> Result<Plot> {
+        let (id, what) = (recording.id, self.describe(take)?);
+        take.plot(store, recording, text!("lab.trace_caption", id, what))
     }
 }
 

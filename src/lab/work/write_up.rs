@@ -141,12 +141,7 @@ impl LabWork {
         }
         sheet.subheading(text!("report.heading.traces"));
         for (recording, take) in &traces {
-            let caption = text!(
-                "lab.trace_caption",
-                id = recording.id,
-                what = self.describe(take)?
-            );
-            let mut plot = take.plot(store, recording, caption)?;
+            let mut plot = self.plot(store, take, recording)?;
             plot.small = traces.len() > 2;
             sheet.plot(plot);
         }

@@ -1,5 +1,6 @@
 //! The keys that every lab's worksheet has.
 
+use crate::import::TimeOptions;
 use crate::lab::{Measurement, Taking};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input};
@@ -21,35 +22,17 @@ pub fn worksheet_form() -> Form {
 
 /// The keys of a `[[point]]` that say where its values are, besides typed ones.
 pub fn point_form(measurement: &Measurement) -> Form {
-    let seconds = |key| Input::number(key, "", Unit::Second).optional().advanced();
-    let text = |key| Input::text(key).optional().advanced();
-    let mut inputs = vec![text("exclude")];
+    let seconds = |key| Input::number(key, "", Unit::Second);
+    let whole = |key| Input::positive(key, "", Unit::One).whole();
+    let seldom = |input: Input| input.optional().advanced();
+    let mut inputs = Vec::new();
     if measurement.event().is_some() {
-        let source = vec![
-            Input::positive("recording", "", Unit::One)
-                .whole()
-                .optional(),
-            Input::text("file").optional(),
-        ];
-        let rest = vec![
-            text("time"),
-            Input::choice("time_unit", ["s", "ms", "us"])
-                .optional()
-                .advanced(),
-            Input::positive("rate", "", Unit::Hertz)
-                .optional()
-                .advanced(),
-            Input::positive("alternative", "", Unit::One)
-                .whole()
-                .repeated(1, 20)
-                .optional()
-                .advanced(),
-            seconds("pick_s"),
-            seconds("from_s"),
-            seconds("to_s"),
-            text("exclude"),
-        ];
-        inputs = [source, Taking::source_form().inputs, rest].concat();
+        inputs.extend([whole("recording"), Input::text("file")].map(Input::optional));
+        inputs.extend(Taking::source_form().inputs);
+        inputs.extend(TimeOptions::inputs().map(seldom));
+        inputs.push(seldom(whole("alternative").repeated(1, 20)));
+        inputs.extend(["pick_s", "from_s", "to_s"].map(seconds).map(seldom));
     }
+    inputs.push(seldom(Input::text("exclude")));
     Form::new("lab.point", inputs)
 }

@@ -42,12 +42,7 @@ pub fn questions(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> 
         let Some(recording) = take.recording(store)? else {
             continue;
         };
-        let caption = text!(
-            "lab.trace_caption",
-            id = recording.id,
-            what = work.describe(take)?
-        );
-        let plot = take.plot(store, &recording, caption)?;
+        let plot = work.plot(store, take, &recording)?;
         let route = |(point, offer)| (format!("points/{point}/alternative"), offer);
         let doubts = question
             .doubts

@@ -7,14 +7,15 @@ use serde_json::Value;
 use super::{take_span, take_view};
 use crate::analysis::source::store_file;
 use crate::app::inspection;
+use crate::import::TimeOptions;
 use crate::report::export::{Dialect, save_recording};
 use crate::store::{Store, View};
-use crate::web::reading::{self, time_inputs};
+use crate::web::reading::{self};
 use crate::web::{Answer, FileFormat, Posted, Site, Upload, Visit, download_file};
 
 pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json<Value>> {
     site.store(move |store| {
-        let time = upload.take(&reading::form(time_inputs()))?;
+        let time = upload.take(&reading::form(TimeOptions::inputs()))?;
         let calibration = match take_view(&mut upload.fields, store.folder())? {
             View::Under(calibration) => Some(calibration),
             View::Own | View::Raw => None,
@@ -38,7 +39,7 @@ pub async fn upload(site: Site, visit: Visit, mut upload: Upload) -> Answer<Json
 
 pub async fn inspect(site: Site, visit: Visit, mut upload: Upload) -> Answer {
     site.blocking(move |_| {
-        let time = upload.take(&reading::form(time_inputs()))?;
+        let time = upload.take(&reading::form(TimeOptions::inputs()))?;
         let (input, options) = upload.input()?;
         // The upload's form is sent as it stands, and a calibration changes nothing that is read.
         upload.fields.take("calibration");

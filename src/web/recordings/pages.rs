@@ -4,10 +4,11 @@ use axum::extract::{Path, Query};
 use minijinja::{Value, context};
 
 use super::{analysis, take_filter};
+use crate::import::TimeOptions;
 use crate::lab::moment;
 use crate::message::Result;
 use crate::store::{CalibrationStore, Recording, View};
-use crate::web::reading::{self, table_inputs, time_inputs};
+use crate::web::reading::{self, table_inputs};
 use crate::web::{Answer, Posted, Site, Visit, data};
 
 const PAGE_LENGTH: usize = 100;
@@ -32,7 +33,7 @@ pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
         let earlier = page.saturating_mul(PAGE_LENGTH);
         let newest = found.iter().rev().skip(earlier).take(PAGE_LENGTH);
         let just_binned = binned_id.and_then(|id| store.recording(id as i64).ok());
-        let reader = reading::form([time_inputs(), table_inputs()].concat());
+        let reader = reading::form(TimeOptions::inputs().into_iter().chain(table_inputs()));
         let values = context! {
             upload_fields => visit.form(&reader, &serde_json::Value::Null)?,
             recordings => newest.map(|recording| shown(recording, &visit)).collect::<Value>(),

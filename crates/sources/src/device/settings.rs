@@ -1,34 +1,61 @@
 //! Which port to open and how to read it.
 
-use clap::ValueEnum;
+use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use super::{DRIVERS, DriverKind};
 use crate::message::{ErrorKind, Result};
 use crate::quantity::TimeUnit;
 
-/// Whatever is left out is found by listening, or takes the driver's default.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+/// Whatever is left out is found by listening, or takes the driver's default. The fields' comments
+/// are the command line's help.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, Args)]
+#[command(about = None, long_about = None, next_help_heading = "Device")]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
+    /// Serial port, such as COM3 or /dev/ttyUSB0 [default: the USB adapter with a device on it]
+    #[arg(long)]
     pub port: Option<String>,
+    /// The device's protocol [default: recognised by listening]
+    #[arg(long)]
     pub driver: Option<DriverKind>,
+    /// Line speed [default: udm 500000, modbus 9600, others 115200; found with the driver]
+    #[arg(long, value_name = "N")]
     pub baud: Option<u32>,
+    /// [default: none]
+    #[arg(long)]
     pub parity: Option<Parity>,
+    /// 1 or 2 [default: 1]
+    #[arg(long, value_name = "N")]
     pub stop_bits: Option<u8>,
+    /// Scans per second: set on udm and gsv, polled on modbus, taken as true of lines
+    #[arg(long = "rate", value_name = "HZ")]
     pub rate_hz: Option<f64>,
-    /// Each is `NAME`, `NAME=COLUMN`, a column's number, or `_` to pass a column over.
+    /// The columns in order (Pz,_,M), or picked by number or label (Py=11,M=torque); Py[N] gives a unit [default: Px,Py,Pz,M]
+    #[arg(
+        long,
+        value_name = "LIST",
+        value_delimiter = ',',
+        allow_hyphen_values = true
+    )]
     pub channels: Vec<String>,
-    /// `lines`: the column that holds the device's clock.
+    /// lines: the column that holds the device's clock, by number or label
+    #[arg(long, value_name = "COLUMN")]
     pub time: Option<String>,
+    /// lines: the unit of that clock [default: ms, or s if it is printed with decimals]
+    #[arg(long, value_name = "UNIT", value_parser = crate::time_units())]
     pub time_unit: Option<TimeUnit>,
-    /// `modbus`: a known register map.
+    /// modbus: a known register map
+    #[arg(long)]
     pub preset: Option<Preset>,
-    /// `modbus`: the address for registers that name none.
+    /// modbus: the slave's address [default: the preset's, or 1]
+    #[arg(long, value_name = "N")]
     pub slave: Option<u8>,
-    /// `modbus`: one per channel, such as `Py=0x50,type=i32,scale=0.1`.
+    /// modbus: one channel, as NAME=ADDRESS,type=i16|u16|i32|u32|f32[,order=cdab][,slave=N][,function=4][,scale=X]
+    #[arg(long = "register", value_name = "SPEC")]
     pub registers: Vec<String>,
-    /// `modbus`: how long a reply may take.
+    /// modbus: how long a reply may take [default: 0.5]
+    #[arg(long = "timeout", value_name = "S")]
     pub timeout_s: Option<f64>,
 }
 

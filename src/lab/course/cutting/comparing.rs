@@ -1,9 +1,9 @@
 //! Fits each component, and compares it with the given law.
 
-use crate::fit::{self, Fit, Points};
+use crate::fit::{self, Fit};
 use crate::lab::definition::unit_of;
-use crate::lab::laws::{law_at, variable};
-use crate::lab::work::{Point, combined};
+use crate::lab::laws::{fitted_points, law_at, variable};
+use crate::lab::work::{Point, combined, those};
 use crate::lab::{Comparison, Setup, Verdict};
 use crate::message::{Result, Text};
 use crate::sheet::{Sheet, Table, Values};
@@ -12,11 +12,7 @@ use super::{FACTORS, Factor, by_law, components, given_law};
 
 pub fn compare(setup: &Setup, points: &[Point<'_>], sheet: &mut Sheet) -> Result<Vec<Comparison>> {
     let each = |component: &'static str| {
-        let cuts: Vec<_> = points
-            .iter()
-            .filter(|point| point.reading.axis.as_deref() == Some(component))
-            .copied()
-            .collect();
+        let cuts = those(points, |it| it.reading.axis.as_deref() == Some(component));
         sheet.heading(text!("lab.cutting.component", component));
         let mut unmeasured =
             Comparison::new(component, component.into(), unit_of(Some(component)), None);
@@ -79,15 +75,7 @@ fn compare_component(
         let factors = varied
             .iter()
             .map(|(factor, values)| variable(factor.symbol, factor.unit, values.iter().copied()));
-        let mut points = Points::new(
-            variable(
-                &comparison.key,
-                comparison.unit,
-                cuts.iter().map(Point::value),
-            ),
-            factors.collect(),
-        );
-        points.rows = cuts.iter().map(|cut| cut.number).collect();
+        let points = fitted_points(&comparison.key, comparison.unit, cuts, factors);
         let fit = fit::power(&points, fit::Method::Log)?;
         crate::lab::course::show_law(&fit, &format!("law_{}", comparison.key), sheet);
         if let Some(law) = &law {

@@ -4,13 +4,13 @@ mod comparing;
 
 use serde_json::{Map, Value};
 
-use super::{by_dynamometer, measurement, wording};
+use super::{built_in, by_dynamometer, measurement, rigs, tolerance_input};
 use crate::formula::{Formula, Terms};
 use crate::lab::definition::unit_of;
 use crate::lab::{Lab, Setup, Task};
 use crate::message::{Result, Text};
 use crate::quantity::Unit;
-use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One, Percent};
+use crate::quantity::Unit::{MetrePerMinute, Millimetre, MillimetrePerRevolution, One};
 use crate::sheet::{Form, Input, Sheet, Step, Values, Working};
 use crate::signal::EventKind;
 use crate::simulator::Scene;
@@ -82,17 +82,16 @@ pub fn lab() -> Lab {
         factors(setup).iter().map(input).collect()
     };
     Lab {
-        name: "cutting".to_owned(),
-        wording: wording("cutting"),
         form: Form::new(SCOPE, inputs()),
-        constants: Form::new(SCOPE, Vec::new()),
-        variants: Vec::new(),
         example: include_str!("../../../../examples/labs/cutting.toml").to_owned(),
         measurements: vec![measurement(SCOPE, "cut", cut, conditions)],
-        calculate: Box::new(calculate),
-        plan: Box::new(plan),
-        compare: Box::new(comparing::compare),
-        source: None,
+        ..built_in(
+            SCOPE,
+            rigs::cutting::rig,
+            calculate,
+            plan,
+            comparing::compare,
+        )
     }
 }
 
@@ -120,11 +119,7 @@ fn inputs() -> Vec<Input> {
             .repeated(1, COMPONENTS.len())
             .optional()
             .advanced(),
-        Input::positive("tolerance_percent", "", Percent)
-            .usually(2.0, 50.0)
-            .default(15)
-            .advanced()
-            .worded_in("lab.common"),
+        tolerance_input(15),
     ]);
     inputs
 }
@@ -194,12 +189,8 @@ fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
             let mut conditions = Value::Object(middle.clone());
             conditions[factor.key] = level.into();
             if tasks.iter().all(|task| task.conditions != conditions) {
-                tasks.push(Task {
-                    measurement: measurement.clone(),
-                    label: form.check(&conditions)?.in_brief(&form),
-                    conditions,
-                    points_wanted: components(setup).len(),
-                });
+                let label = form.check(&conditions)?.in_brief(&form);
+                tasks.push(measurement.task(label, conditions, components(setup).len()));
             }
         }
     }

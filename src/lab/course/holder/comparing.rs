@@ -118,10 +118,7 @@ fn compare_compliance(
         .measured(slope)
         .with(Source::Calibration, scaling(Source::Calibration))
         .with(Source::ZeroDrift, scaling(Source::ZeroDrift));
-    let rig = setup
-        .bench
-        .values
-        .optional_number("rig_compliance_um_per_n");
+    let rig = setup.constant("rig_compliance_um_per_n");
     if let Some(rig) = rig {
         let unit = MicrometrePerNewton;
         let terms = Terms::of(&[("c_Σ", slope.value, unit), ("c_0", rig, unit)]);

@@ -5,15 +5,15 @@ mod comparing;
 use serde_json::{Value, json};
 
 use super::{
-    by_dynamometer, channel_input, division_input, figure, measurement, pushing_channel, wording,
-    working_of,
+    built_in, by_dynamometer, channel_input, division_input, figure, measurement, pushing_channel,
+    rigs, tolerance_input, working_of,
 };
 use crate::engineering::holder_tables::{TAPER_GRADES, TAPER_JOINTS, tool_input};
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::lab::work::{Point, of_kind};
 use crate::lab::{Instrument, Lab, Setup, Task};
 use crate::message::{Error, Result};
-use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, PerKilonewtonMetre, Percent};
+use crate::quantity::Unit::{MicrometrePerNewton, Millimetre, PerKilonewtonMetre};
 use crate::sheet::{Form, Input, Sheet, Values};
 use crate::signal::EventKind;
 use crate::simulator::Scene;
@@ -30,20 +30,14 @@ pub fn lab() -> Lab {
         most: 2.0,
     };
     Lab {
-        name: "holder".to_owned(),
-        wording: wording("holder"),
         form: Form::new(SCOPE, inputs()),
         constants: Form::new(SCOPE, constants()),
-        variants: Vec::new(),
         example: include_str!("../../../../examples/labs/holder.toml").to_owned(),
         measurements: vec![
             measurement(SCOPE, "steps", steps, conditions),
             measurement(SCOPE, "runout", dial, conditions),
         ],
-        calculate: Box::new(calculate),
-        plan: Box::new(plan),
-        compare: Box::new(comparing::compare),
-        source: None,
+        ..built_in(SCOPE, rigs::holder, calculate, plan, comparing::compare)
     }
 }
 
@@ -59,11 +53,7 @@ fn inputs() -> Vec<Input> {
             .usually(0.005, 1.0)
             .default(0.2),
         tool_input().default("end-mill").free(),
-        Input::positive("tolerance_percent", "", Percent)
-            .usually(2.0, 50.0)
-            .default(25)
-            .advanced()
-            .worded_in("lab.common"),
+        tolerance_input(25),
     ]
 }
 
@@ -192,25 +182,14 @@ fn calculate(setup: &Setup, sheet: &mut Sheet) -> Result<()> {
 }
 
 fn plan(lab: &Lab, setup: &Setup) -> Result<Vec<Task>> {
+    let (steps, runout) = (&lab.measurements[0], &lab.measurements[1]);
     let mut tasks = Vec::new();
     for key in CHUCKS {
-        let chuck = setup.bench.values.group(key)?;
-        let task = |kind: usize, label, points_wanted| Task {
-            measurement: lab.measurements[kind].clone(),
-            label,
-            conditions: json!({"chuck": key}),
-            points_wanted,
-        };
-        tasks.push(task(
-            1,
-            text!("lab.holder.runout_of", name = chuck.text("name")?),
-            RUNOUT_REPEATS,
-        ));
-        tasks.push(task(
-            0,
-            text!("lab.holder.compliance_of", name = chuck.text("name")?),
-            STEPS as usize,
-        ));
+        let name = &setup.bench.values.group(key)?.text("name")?.to_owned();
+        let label = text!("lab.holder.runout_of", name);
+        tasks.push(runout.task(label, json!({"chuck": key}), RUNOUT_REPEATS));
+        let label = text!("lab.holder.compliance_of", name);
+        tasks.push(steps.task(label, json!({"chuck": key}), STEPS as usize));
     }
     Ok(tasks)
 }

@@ -5,15 +5,15 @@ mod assembly;
 use serde_json::json;
 
 use super::holder::taper_input;
-use super::{division_input, figure, measurement, wording, working_of};
+use super::{built_in, division_input, figure, measurement, rigs, working_of};
 use crate::engineering::holder_tables::SHANK_TILTS;
 use crate::engineering::{holder_compliance, runout_chain};
 use crate::formula::Terms;
-use crate::lab::work::{Point, combined};
+use crate::lab::work::{Point, combined, those};
 use crate::lab::{Comparison, Instrument, Lab, Setup, Task, Verdict};
 use crate::message::{Result, Text};
-use crate::quantity::Unit::{Millimetre, One};
-use crate::sheet::{Form, Input, Sheet, Step, Tone, Working};
+use crate::quantity::Unit::Millimetre;
+use crate::sheet::{Form, Input, Sheet, Step, Working};
 use assembly::{Assembly, Module};
 
 const SCOPE: &str = "lab.modular";
@@ -70,27 +70,16 @@ pub fn lab() -> Lab {
     };
     let conditions = |_: &Setup| vec![Input::choice("assembly", JOBS.map(|job| job.key))];
     Lab {
-        name: "modular".to_owned(),
-        wording: wording("modular"),
         form: Form::new(SCOPE, inputs()),
         constants: Form::new(SCOPE, constants),
-        variants: Vec::new(),
         example: include_str!("../../../../examples/labs/modular.toml").to_owned(),
         measurements: vec![measurement(SCOPE, "length", rule, conditions)],
-        calculate: Box::new(calculate),
-        plan: Box::new(plan),
-        compare: Box::new(compare),
-        source: None,
+        ..built_in(SCOPE, rigs::modular, calculate, plan, compare)
     }
 }
 
 fn plan(lab: &Lab, _: &Setup) -> Result<Vec<Task>> {
-    let task = |job: Job| Task {
-        measurement: lab.measurements[0].clone(),
-        label: job.label(),
-        conditions: json!({"assembly": job.key}),
-        points_wanted: 1,
-    };
+    let task = |job: Job| lab.measurements[0].task(job.label(), json!({"assembly": job.key}), 1);
     Ok(JOBS.map(task).into())
 }
 
@@ -266,11 +255,9 @@ impl Job {
             Some(length),
         )
         .prescribed();
-        let own: Vec<_> = points
-            .iter()
-            .filter(|point| point.conditions().optional_text("assembly") == Some(self.key))
-            .copied()
-            .collect();
+        let own = those(points, |it| {
+            it.conditions().holds("assembly", &self.key.into())
+        });
         let Some(measured) = combined(&own) else {
             return Ok(comparison);
         };

@@ -1,6 +1,6 @@
 //! The rigs of the course, as schemes that are not to scale.
 
-mod cutting;
+pub mod cutting;
 
 const MACHINE: Ink = Ink::Shaded;
 const FIXTURE: Ink = Ink::Blank;
@@ -9,23 +9,10 @@ const SUBJECT: Ink = Ink::Tinted(0);
 const INSTRUMENT: Ink = Ink::INSTRUMENT;
 
 use crate::lab::Setup;
-use crate::lab::definition::Scheme;
 use crate::message::Text;
 use crate::sheet::{Drawing, Ink};
 
-pub fn scheme(lab: &str) -> Option<Scheme> {
-    Some(Scheme::Drawn(match lab {
-        "magnet" => magnet,
-        "tap" => tap,
-        "collet" => collet,
-        "holder" => holder,
-        "modular" => modular,
-        "cutting" => cutting::rig,
-        _ => return None,
-    }))
-}
-
-fn magnet(_: &Setup, channels: &[&str]) -> Drawing {
+pub fn magnet(_: &Setup, channels: &[&str]) -> Drawing {
     let mut pen = Drawing::new("rig", text!("lab.rig.caption.magnet"));
     pen.block([0.0, 660.0], [-16.0, 0.0], MACHINE);
     pen.block([20.0, 290.0], [0.0, 80.0], FIXTURE);
@@ -62,7 +49,7 @@ fn magnet(_: &Setup, channels: &[&str]) -> Drawing {
     pen
 }
 
-fn tap(_: &Setup, channels: &[&str]) -> Drawing {
+pub fn tap(_: &Setup, channels: &[&str]) -> Drawing {
     let mut pen = Drawing::new("rig", text!("lab.rig.caption.tap"));
     pen.block([-250.0, 130.0], [-14.0, 0.0], MACHINE);
     let frame = [
@@ -116,7 +103,7 @@ fn tap(_: &Setup, channels: &[&str]) -> Drawing {
     pen
 }
 
-fn collet(_: &Setup, _: &[&str]) -> Drawing {
+pub fn collet(_: &Setup, _: &[&str]) -> Drawing {
     let mut pen = Drawing::new("rig", text!("lab.rig.caption.collet"));
     let bed = [
         (-40.0, -126.0),
@@ -155,7 +142,7 @@ fn collet(_: &Setup, _: &[&str]) -> Drawing {
     pen
 }
 
-fn holder(_: &Setup, channels: &[&str]) -> Drawing {
+pub fn holder(_: &Setup, channels: &[&str]) -> Drawing {
     let mut pen = Drawing::new("rig", text!("lab.rig.caption.holder"));
     pen.lying([-40.0, 0.0], 100.0, MACHINE);
     pen.lying([0.0, 70.0], 56.0, FIXTURE);
@@ -193,7 +180,7 @@ fn holder(_: &Setup, channels: &[&str]) -> Drawing {
     pen
 }
 
-fn modular(_: &Setup, _: &[&str]) -> Drawing {
+pub fn modular(_: &Setup, _: &[&str]) -> Drawing {
     let mut pen = Drawing::new("rig", text!("lab.rig.caption.modular"));
     pen.block([-130.0, 540.0], [-104.0, -84.0], MACHINE);
     pen.block([-130.0, 0.0], [-84.0, 58.0], FIXTURE);
