@@ -7,7 +7,7 @@ use serde_json::json;
 use super::plots::{frame, line};
 use super::{Settings, heading, in_unit, trace_plot};
 use crate::analysis::source::About;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Axis, Cell, Mark, Plot, Sheet, Table};
 use crate::signal::{self, Spectrum};
@@ -168,7 +168,7 @@ pub(super) fn filter(
     settings: &Settings,
 ) -> Result<()> {
     if !settings.filters() {
-        return Err(fault!("analysis.no_filter").of_kind(ErrorKind::Usage));
+        return Err(fault!("analysis.no_filter").bad_usage());
     }
     let after = settings.apply_on(sheet, series)?;
     let before = settings.cropped(Cow::Owned(signal::without_glitches(series)?))?;

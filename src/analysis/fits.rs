@@ -7,7 +7,7 @@ use super::{heading, in_unit};
 use crate::fit::{Estimate, Fit, Interval, Model, Points, Variable};
 use crate::formula::Notation;
 use crate::import;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table};
 
 /// A longer table of residuals helps no reader; the plot and the JSON still hold them all.
@@ -25,7 +25,7 @@ pub fn table_points(table: &import::Table, response: &str, factors: &[String]) -
     for (typed, (channel, values)) in wanted.iter().zip(table.numbers(&wanted)?) {
         let index = table.find(typed)?;
         if taken.contains(&index) {
-            return Err(fault!("analysis.fit.repeated", name = *typed).of_kind(ErrorKind::Usage));
+            return Err(fault!("analysis.fit.repeated", name = *typed).bad_usage());
         }
         taken.push(index);
         // Exponents are given by name, so two columns of one name must be told apart.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::roster;
 use crate::import;
 use crate::lab::{self, Labs};
-use crate::message::{ErrorKind, Result, Text, fold_lookalikes};
+use crate::message::{Result, Text, fold_lookalikes};
 use crate::sheet::{Sheet, Table};
 use crate::store::{Store, Student, WorkFilter};
 
@@ -51,9 +51,7 @@ pub fn list(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
 /// The students of a group that must be on the list.
 fn members(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
     match list(store, group)? {
-        students if students.is_empty() => {
-            Err(fault!("group.class.nobody").of_kind(ErrorKind::NotFound))
-        }
+        students if students.is_empty() => Err(fault!("group.class.nobody").not_found()),
         students => Ok(students),
     }
 }
@@ -139,26 +137,27 @@ pub fn remove(store: &Store, group: &str, name: Option<&str>) -> Result<usize> {
     students.retain(|student| name.is_none_or(|name| identity(name) == identity(&student.name)));
     let first = students
         .first()
-        .ok_or_else(|| fault!("group.class.nobody").of_kind(ErrorKind::NotFound))?;
+        .ok_or_else(|| fault!("group.class.nobody").not_found())?;
     store.remove_students(&first.group, name.map(|_| first.name.as_str()))
 }
 
 /// A list that [`import`] reads back, with a column for each lab that has variants.
-pub fn table(labs: &Labs, students: &[Student]) -> Table {
+pub fn table(store: &Store, students: &[Student]) -> Table {
+    let labs = Labs::load(store.folder()).all();
     let mut table = Table::of(text!("group.class.title"), students)
         .column(text!("group.column.group"), |it| &it.group)
         .column(text!("group.column.student"), |it| &it.name);
-    for lab in labs.all().iter().filter(|lab| !lab.variants.is_empty()) {
+    for lab in labs.iter().filter(|lab| !lab.variants.is_empty()) {
         let variant = |it: &Student| Some(*it.variants.get(&lab.name)? as usize);
         table = table.column(lab.wording.short_title.clone(), variant);
     }
     table.into()
 }
 
-pub fn sheet(labs: &Labs, students: &[Student]) -> Sheet {
+pub fn sheet(store: &Store, students: &[Student]) -> Sheet {
     let mut sheet = Sheet::new(text!("group.class.title"));
     sheet.set("students", students);
-    let mut table = table(labs, students);
+    let mut table = table(store, students);
     table.caption = Text::empty();
     sheet.table_or(table, text!("group.class.empty"));
     sheet

@@ -55,7 +55,7 @@ pub fn answer_key(name: &str, data_folder: &Path, in_full: bool) -> Result<Sheet
                 name,
                 known = Text::join(known, ", ")
             );
-            Err(error.of_kind(ErrorKind::NotFound))
+            Err(error.not_found())
         }
     }
 }

@@ -19,7 +19,7 @@ pub use key::{answer_key, lab_key, save_key};
 pub use row::Row;
 
 use crate::lab::Labs;
-use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use crate::message::{Error, Lang, Result, Text};
 use crate::report::export::{self, Dialect};
 use crate::report::{extension, save_sheet};
 use crate::sheet::Sheet;
@@ -115,7 +115,7 @@ impl Group {
             "zip" => archive::save_reports(self, store, lang, reports, path, progress),
             _ => {
                 let known = ".csv, .xlsx, .parquet, .html, .zip";
-                Err(fault!("report.bad_extension", path, known).of_kind(ErrorKind::Usage))
+                Err(fault!("report.bad_extension", path, known).bad_usage())
             }
         }
     }
@@ -134,7 +134,7 @@ pub fn parse_day(typed: &str) -> Result<NaiveDate> {
     let day = forms
         .iter()
         .find_map(|form| NaiveDate::parse_from_str(typed.trim(), form).ok());
-    day.ok_or_else(|| fault!("group.bad_day", typed).of_kind(ErrorKind::Usage))
+    day.ok_or_else(|| fault!("group.bad_day", typed).bad_usage())
 }
 
 fn internal(cause: PolarsError) -> Error {

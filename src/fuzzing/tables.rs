@@ -220,5 +220,5 @@ fn enrol(bytes: &[u8]) -> bool {
     let store = Store::open(folder.path()).unwrap();
     let students = class::import(&store, bytes, &Options::default(), None, Some("tap"));
     assert!(students.is_ok() || store.class_list().unwrap().is_empty());
-    show(students.map(|students| class::sheet(&Default::default(), &students)))
+    show(students.map(|students| class::sheet(&store, &students)))
 }

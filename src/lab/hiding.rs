@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::store::Store;
 
 const SETTING: &str = "hidden_labs";
@@ -38,9 +38,7 @@ pub fn check_calculator(store: &Store, calculation: &str) -> Result<()> {
     let gives_away =
         |(lab, own): &(&str, &[&str])| own.contains(&calculation) && hidden.contains(*lab);
     match CALCULATORS.into_iter().find(gives_away) {
-        Some((lab, _)) => {
-            Err(fault!("marking.calculator_closed", lab).of_kind(ErrorKind::Conflict))
-        }
+        Some((lab, _)) => Err(fault!("marking.calculator_closed", lab).conflict()),
         None => Ok(()),
     }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use super::{Lab, LabFile, LabFolder, course};
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 
 static BUILT_IN: LazyLock<Vec<Arc<Lab>>> = LazyLock::new(|| course::labs().map(Arc::new).collect());
 
@@ -43,7 +43,7 @@ impl Labs {
             Some(file) => file.loaded(),
             None => {
                 let known = Text::join(all.iter().map(|lab| &lab.name), ", ");
-                Err(fault!("lab.unknown", name, known).of_kind(ErrorKind::NotFound))
+                Err(fault!("lab.unknown", name, known).not_found())
             }
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::export::{Dialect, save_tables};
 use super::{docx, extension, html, save_figures};
 use crate::formula::Notation;
-use crate::message::{ErrorKind, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::{Cell, Part, Sheet, Table, Tone};
 use crate::store::save_atomically;
 
@@ -26,7 +26,7 @@ pub fn check_sheet_name(path: &Path) -> Result<()> {
         return Ok(());
     }
     let known = ".docx, .html, .csv, .xlsx, .svg, .png";
-    Err(fault!("report.bad_extension", path, known).of_kind(ErrorKind::Usage))
+    Err(fault!("report.bad_extension", path, known).bad_usage())
 }
 
 /// One table of everything said in lines, then the sheet's own tables.

@@ -22,7 +22,7 @@ use std::thread::JoinHandle;
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus as Random;
 
-use crate::message::{Error, ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use digitiser::{Digitiser, Order, RATES};
 pub use fault::Fault;
 pub use scene::Scene;
@@ -148,9 +148,7 @@ impl Simulator {
         let mut queued = self.0.queued.lock().unwrap_or_else(PoisonError::into_inner);
         queued.retain(|ended| !ended.load(Ordering::Acquire));
         if queued.len() >= MOST_QUEUED {
-            return Err(
-                fault!("simulator.queue_full", most = MOST_QUEUED).of_kind(ErrorKind::Conflict)
-            );
+            return Err(fault!("simulator.queue_full", most = MOST_QUEUED).conflict());
         }
         let number = self.0.plays.fetch_add(1, Ordering::Relaxed) + 1;
         let mut random = Random::seed_from_u64(self.0.seed ^ number.rotate_right(24));

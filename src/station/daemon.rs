@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::store::Lock;
 
 const LOCK: &str = "daemon";
@@ -32,7 +32,7 @@ impl Daemon {
                 Some(other) => fault!("station.second_at", folder = data_folder, url = other.url),
                 None => fault!("station.second", folder = data_folder),
             };
-            return Err(refusal.of_kind(ErrorKind::Conflict));
+            return Err(refusal.conflict());
         };
         let address_file = data_folder.join(ADDRESS_FILE);
         // A daemon that was killed has left its own.

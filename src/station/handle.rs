@@ -14,7 +14,7 @@ use super::trigger::Armed;
 use super::zeroing::Taring;
 use super::{Frame, LinkState, Request, Status, Trigger};
 use crate::device::{Replay, Settings, Tap, UDM, uptime};
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::simulator::Simulator;
 use crate::store::{CalibrationStore, LogKeeper, Recording, Store};
 
@@ -36,7 +36,7 @@ struct Inner {
 }
 
 fn conflict(error: Error) -> Error {
-    error.of_kind(ErrorKind::Conflict)
+    error.conflict()
 }
 
 fn not_streaming(bench: &BenchState) -> Error {

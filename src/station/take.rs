@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use super::recorder::{self, Item, Progress, weight};
 use super::timeline::Epoch;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::store::{NewRecording, check_annotation, scans_before, slice};
 use crate::trace::{Block, Doubt, Gap, GapCause, Span};
 
@@ -41,7 +41,7 @@ impl Request {
         for (field, limit) in limits {
             if let Some(value) = limit.filter(|value| !(value.is_finite() && *value > 0.0)) {
                 let error = fault!("form.not_above", limit = 0, value);
-                return Err(error.of_kind(ErrorKind::Usage).in_field(field));
+                return Err(error.bad_usage().in_field(field));
             }
         }
         check_annotation(&self.name, &self.note)

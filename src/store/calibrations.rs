@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::atomic::{save_atomically, save_new};
 use crate::calibration::{Calibration, from_versioned, to_versioned};
-use crate::message::{Error, ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use crate::trace::{AXES, Origin, decode_text};
 
 /// The bench's constants share the folder.
@@ -123,9 +123,11 @@ impl CalibrationStore {
             return Ok((name.to_owned(), Calibration::simulator()));
         }
         let is_meant = |file: &String| file == name || file.strip_suffix(".toml") == Some(name);
-        let file = self.files()?.into_iter().find(is_meant).ok_or_else(|| {
-            fault!("calibration.not_shelved", file = name).of_kind(ErrorKind::NotFound)
-        })?;
+        let file = self
+            .files()?
+            .into_iter()
+            .find(is_meant)
+            .ok_or_else(|| fault!("calibration.not_shelved", file = name).not_found())?;
         let calibration = Self::read(&self.path(&file))?;
         Ok((file, calibration))
     }

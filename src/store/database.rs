@@ -13,7 +13,7 @@ use serde::de::DeserializeOwned;
 
 use super::log::{has_log, set_stale_log_aside};
 pub(super) use crate::message::sqlite::is_damage;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 
 pub(super) const FILE_NAME: &str = "udm.sqlite";
 pub(super) const SCHEMA: &str = include_str!("schema.sql");
@@ -45,7 +45,7 @@ impl Store {
             false => place.to_owned(),
         };
         if !file.is_file() {
-            return Err(fault!("store.absent", path = place).of_kind(ErrorKind::NotFound));
+            return Err(fault!("store.absent", path = place).not_found());
         }
         Self::open_file(&file, false)
     }

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::database::{count_at, date_at, json_at};
 use super::{Lock, Store};
 use crate::calibration::Calibration;
-use crate::message::{Error, ErrorKind, Lang, Result, Text, fold_lookalikes};
+use crate::message::{Error, Lang, Result, Text, fold_lookalikes};
 use crate::trace::{Doubt, Origin, Span};
 
 const MAX_NAME_LETTERS: usize = 300;
@@ -248,12 +248,12 @@ impl Store {
         self.write(|connection| {
             let recording = self.recording(id)?;
             if recording.outcome == Outcome::Recording {
-                return Err(fault!("store.still_recording", id).of_kind(ErrorKind::Conflict));
+                return Err(fault!("store.still_recording", id).conflict());
             }
             let works = self.works_using(&recording.uuid)?;
             if !works.is_empty() {
                 let refusal = fault!("store.in_use", id, works = Text::join(works, ", "));
-                return Err(refusal.of_kind(ErrorKind::Conflict));
+                return Err(refusal.conflict());
             }
             connection.execute("UPDATE recordings SET binned = 1 WHERE id = ?1", [id])?;
             self.recording(id)
@@ -314,7 +314,7 @@ pub(super) fn seal(zero: &str, calibration: Option<&str>) -> i64 {
 }
 
 fn missing(id: i64) -> Error {
-    fault!("store.no_recording", id).of_kind(ErrorKind::NotFound)
+    fault!("store.no_recording", id).not_found()
 }
 
 pub fn check_annotation(name: &str, note: &str) -> Result<()> {

@@ -11,7 +11,7 @@ use serde::Serialize;
 use super::Store;
 use super::backup::{FOLDERS, backups_in, dated_folder, draft_folder, unpacked};
 use super::database::FILE_NAME;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 
 #[derive(Debug, Serialize)]
 pub struct Restored {
@@ -41,7 +41,7 @@ impl Store {
             return Err(fault!("store.backup_damaged", path = place));
         }
         if is_in_use(&data_folder.join(FILE_NAME)) {
-            return Err(fault!("store.open_elsewhere").of_kind(ErrorKind::Conflict));
+            return Err(fault!("store.open_elsewhere").conflict());
         }
 
         // The log leaves first and the store comes last, so that the two never meet.

@@ -10,7 +10,7 @@ use serde_json::Value;
 
 use super::Store;
 use super::database::{date_at, new_uuid, parse_json};
-use crate::message::{Error, ErrorKind, Result, fold_lookalikes};
+use crate::message::{Error, Result, fold_lookalikes};
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct NewWork {
@@ -95,7 +95,7 @@ fn work_from(row: &Row) -> rusqlite::Result<Work> {
 }
 
 fn missing(id: i64) -> Error {
-    fault!("store.no_work", id).of_kind(ErrorKind::NotFound)
+    fault!("store.no_work", id).not_found()
 }
 
 /// As the store keeps it, to the millisecond.
@@ -131,7 +131,7 @@ impl Store {
             let length = connection.query_row(query, [work], |row| row.get::<_, i64>(0));
             match length.optional()?.ok_or_else(|| missing(work))? == known as i64 {
                 true => append(connection, work, entries),
-                false => Err(fault!("store.work_changed", id = work).of_kind(ErrorKind::Conflict)),
+                false => Err(fault!("store.work_changed", id = work).conflict()),
             }
         })
     }
@@ -223,7 +223,7 @@ fn append(connection: &Connection, work: i64, entries: &[Entry]) -> Result<()> {
         if let Some(uuid) = &entry.recording {
             let known = "SELECT 1 FROM recordings WHERE uuid = ?1 AND NOT draft";
             if !connection.prepare_cached(known)?.exists([uuid])? {
-                return Err(fault!("store.no_recording", id = uuid).of_kind(ErrorKind::NotFound));
+                return Err(fault!("store.no_recording", id = uuid).not_found());
             }
         }
         insert_entry(connection, work, entry)?;

@@ -7,11 +7,11 @@ use minijinja::context;
 use serde_json::{Map, Value, json};
 
 use super::sheets::Delivery;
-use super::{Answer, Posted, Site, Visit, data, invalid};
+use super::{Answer, Posted, Site, Visit, data};
 use crate::app::calculations::Layers;
 use crate::engineering::{self, CALCULATIONS, Calculation, Headline, Observed, Sweep};
 use crate::lab::{BenchFile, hiding};
-use crate::message::{Lang, Result};
+use crate::message::{Error, Lang, Result};
 use crate::quantity::Unit;
 use crate::sheet::{Form, Input, Part, Sheet, Values};
 
@@ -192,9 +192,7 @@ async fn run(site: Site, visit: Visit, Path(name): Path<String>, mut posted: Pos
     let swept = extras["sweep"]["input"].as_str().unwrap_or_default();
     errors.retain(|error| *error != fault!("form.required").in_field(swept));
     errors.extend(extras_form().errors(&extras));
-    if !errors.is_empty() {
-        return Ok(invalid(errors));
-    }
+    Error::if_any(errors)?;
     let extras = extras_form().check(&extras)?;
     let sweep = extras.group("sweep").ok().map(sweep_of).transpose()?;
     let measured = extras

@@ -9,6 +9,8 @@ use axum::response::{IntoResponse, Response};
 use minijinja::context;
 use serde_json::json;
 
+use std::iter::once;
+
 use super::Visit;
 use super::limits::too_large;
 use crate::message::{Error, ErrorKind, Text};
@@ -16,7 +18,7 @@ use crate::message::{Error, ErrorKind, Text};
 /// Rides on a response until [`word`] knows the language.
 #[derive(Clone)]
 struct Failure {
-    errors: Vec<Error>,
+    error: Error,
     template: &'static str,
 }
 
@@ -50,15 +52,7 @@ pub fn refusal(status: StatusCode, error: Error) -> Response {
 
 /// The same, where a browser gets a page on which to put it right.
 pub fn refusal_on_page(status: StatusCode, error: Error, template: &'static str) -> Response {
-    let errors = vec![error];
-    (status, axum::Extension(Failure { errors, template })).into_response()
-}
-
-/// All of a form's errors at once.
-pub fn invalid(errors: Vec<Error>) -> Response {
-    let template = "error.html";
-    let failure = axum::Extension(Failure { errors, template });
-    (StatusCode::UNPROCESSABLE_ENTITY, failure).into_response()
+    (status, axum::Extension(Failure { error, template })).into_response()
 }
 
 /// Gives a body to a failed response, whether the failure is ours or the framework's.
@@ -66,15 +60,16 @@ pub async fn word(mut response: Response, visit: &Visit, route: Option<MatchedPa
     let status = response.status();
     let media_type = response.headers().get(CONTENT_TYPE);
     let is_bare = media_type.is_none_or(|found| found.as_bytes().starts_with(b"text/plain"));
-    let Failure { errors, template } = match response.extensions_mut().remove() {
+    let Failure { error, template } = match response.extensions_mut().remove() {
         Some(failure) => failure,
         None if status.as_u16() >= 400 && is_bare => Failure {
-            errors: vec![explain(response).await],
+            error: explain(response).await,
             template: "error.html",
         },
         None => return response,
     };
-    let whole = Text::join(errors.iter().map(Error::text), "; ");
+    let errors = || once(&error).chain(&error.others);
+    let whole = Text::join(errors().map(Error::text), "; ");
     log(
         status.as_u16(),
         route.as_ref().map(MatchedPath::as_str),
@@ -84,8 +79,8 @@ pub async fn word(mut response: Response, visit: &Visit, route: Option<MatchedPa
         let each = |error: &Error| json!({"field": error.field, "message": error.message.render(visit.lang)});
         let document = json!({
             "error": whole.render(visit.lang),
-            "field": errors.first().and_then(|error| error.field.as_ref()),
-            "errors": errors.iter().map(each).collect::<Vec<_>>(),
+            "field": error.field,
+            "errors": errors().map(each).collect::<Vec<_>>(),
         });
         return (status, Json(document)).into_response();
     }

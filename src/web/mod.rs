@@ -38,7 +38,7 @@ use tokio::net::TcpListener;
 use access::Instructor;
 pub use bench::link::{connect_and_remember, remembered};
 use download::{download, download_file, printable};
-use failure::{Answer, Refused, invalid};
+use failure::{Answer, Refused};
 use format::FileFormat;
 use limits::{Door, Limits, Peer, Turns};
 use posted::Posted;

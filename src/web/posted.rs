@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::limits::MOST_FIELDS;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::quantity::parse_number;
 use crate::sheet::set_at_path;
 
@@ -109,7 +109,7 @@ impl Posted {
 }
 
 fn malformed(cause: serde_json::Error) -> Error {
-    fault!("web.error.request", cause = cause.to_string()).of_kind(ErrorKind::Usage)
+    fault!("web.error.request", cause = cause.to_string()).bad_usage()
 }
 
 fn parse(body: &[u8]) -> Result<Value> {

@@ -1,12 +1,11 @@
 //! The instructor's settings: the password, the bench's constants and the reports' title page.
 
-use axum::response::IntoResponse;
 use axum::routing::{get, put};
 use axum::{Json, Router};
 use minijinja::context;
 use serde_json::{Value, json};
 
-use super::{Answer, Instructor, Posted, Site, Visit, data, invalid};
+use super::{Answer, Instructor, Posted, Site, Visit, data};
 use crate::lab::BenchFile;
 use crate::message::Result;
 use crate::sheet::Institution;
@@ -61,15 +60,11 @@ async fn constants(_: Instructor, site: Site) -> Answer<Json<Value>> {
         .await
 }
 
-async fn save_constants(_: Instructor, site: Site, Posted(given): Posted) -> Answer {
-    let errors = BenchFile::form().errors(&given);
-    if !errors.is_empty() {
-        return Ok(invalid(errors));
-    }
+async fn save_constants(_: Instructor, site: Site, Posted(given): Posted) -> Answer<Json<Value>> {
+    BenchFile::form().check_all(&given)?;
     site.blocking(|site| {
         let bench = BenchFile::from_json(given)?;
-        bench.save(&site.folder)?;
-        Ok(Json(bench.json()).into_response())
+        bench.save(&site.folder).map(|()| Json(bench.json()))
     })
     .await
 }

@@ -14,10 +14,10 @@ use super::access::{Key, Password, Sessions};
 use super::labs::Tallies;
 use super::limits::MOST_FEEDS;
 use crate::lab::Labs;
-use crate::message::{ErrorKind, Lang, Result};
+use crate::message::{Lang, Result};
 use crate::simulator::Simulator;
 use crate::station::Station;
-use crate::store::Store;
+use crate::store::{CalibrationStore, Store};
 use crate::web::Answer;
 
 pub struct Options {
@@ -106,6 +106,10 @@ impl Site {
             .await
     }
 
+    pub fn calibrations(&self) -> CalibrationStore {
+        CalibrationStore::new(&self.folder)
+    }
+
     pub async fn labs(&self) -> Answer<Labs> {
         self.blocking(|site| Ok(Labs::load(&site.folder))).await
     }
@@ -120,7 +124,7 @@ impl Site {
         let simulator = self.station.simulator();
         simulator
             .filter(|simulator| Some(simulator.port()) == port.as_deref())
-            .ok_or_else(|| fault!("web.bench.no_simulator").of_kind(ErrorKind::Conflict))
+            .ok_or_else(|| fault!("web.bench.no_simulator").conflict())
     }
 
     /// Whether the readings come from a simulator, the station's own or another.

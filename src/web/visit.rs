@@ -26,7 +26,7 @@ pub struct Visit {
     pub(super) address: String,
     pub accepts_html: bool,
     navigates: bool,
-    site: Site,
+    pub site: Site,
 }
 
 impl FromRequestParts<Site> for Visit {
@@ -87,6 +87,10 @@ impl Visit {
     /// A text for a template, with its subscripts set.
     pub fn text(&self, text: &Text) -> Value {
         templates::markup(text, self.lang)
+    }
+
+    pub fn texts<'a>(&self, texts: impl IntoIterator<Item = &'a Text>) -> Value {
+        texts.into_iter().map(|text| self.text(text)).collect()
     }
 
     /// Texts for a JSON answer.

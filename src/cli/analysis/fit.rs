@@ -11,7 +11,7 @@ use crate::app::fits::{self, Law};
 use crate::cli::Context;
 use crate::fit::Method;
 use crate::import::{self, Table};
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::quantity::parse_number;
 
 #[derive(Subcommand)]
@@ -130,7 +130,6 @@ fn point(typed: &str, table: &Table, factors: &[String]) -> Result<Vec<f64>> {
         .filter(|_| parts.len() == factors.len())
         .ok_or_else(|| {
             let example: Vec<String> = factors.iter().map(|name| format!("{name}=1.5")).collect();
-            fault!("analysis.fit.bad_point", typed, example = example.join(","))
-                .of_kind(ErrorKind::Usage)
+            fault!("analysis.fit.bad_point", typed, example = example.join(",")).bad_usage()
         })
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::cli::Context;
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::report::{self, export::Dialect};
 use crate::sheet::Sheet;
 
@@ -31,9 +31,7 @@ impl OutputArgs {
                 .is_ok_and(|path| source.canonicalize().is_ok_and(|own| own == path))
         };
         match self.output.iter().chain(&self.plot).find(is_source) {
-            Some(path) => {
-                Err(fault!("analysis.overwrites", path = &**path).of_kind(ErrorKind::Usage))
-            }
+            Some(path) => Err(fault!("analysis.overwrites", path = &**path).bad_usage()),
             None => Ok(()),
         }
     }

@@ -14,7 +14,7 @@ use crate::cli::analysis::OutputArgs;
 use crate::cli::files::find_calibration;
 use crate::fit::Variable;
 use crate::import::{self, TimeOptions};
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::store::View;
 
 #[derive(Args)]
@@ -136,7 +136,7 @@ impl FromTable {
         check_output(&self.output, [&*self.file])?;
         let mut particulars = self.particulars.read()?;
         if particulars.piecewise && !self.save {
-            return Err(usage(fault!("calibrate.piecewise_needs_save")));
+            return Err(fault!("calibrate.piecewise_needs_save").bad_usage());
         }
         let table = import::read_path(&self.file, &self.table)?;
         let columns = |names: &[String]| -> Result<Vec<Variable>> {
@@ -195,7 +195,7 @@ impl LoadingArgs {
             "arm_mm": self.arm, "arm_force": self.arm_force,
         });
         let weights =
-            Weights::new(&fields).map_err(|it| usage(it.within(format!("{axis} {typed}"))))?;
+            Weights::new(&fields).map_err(|it| it.within(format!("{axis} {typed}")).bad_usage())?;
         let options = SourceOptions {
             table: self.table.clone(),
             time: self.time.clone(),
@@ -211,8 +211,9 @@ impl ParticularsArgs {
         let mut ranges = Map::new();
         for typed in &self.range {
             let parts = typed.split_once('=').filter(|parts| !parts.1.is_empty());
-            let (axis, load) = parts.ok_or_else(|| usage(fault!("calibrate.bad_range", typed)))?;
-            let (axis, _) = calibrating::axis_named(axis).map_err(usage)?;
+            let (axis, load) =
+                parts.ok_or_else(|| fault!("calibrate.bad_range", typed).bad_usage())?;
+            let (axis, _) = calibrating::axis_named(axis).map_err(Error::bad_usage)?;
             ranges.insert(axis.to_owned(), Value::from(load));
         }
         let fields = json!({
@@ -221,7 +222,7 @@ impl ParticularsArgs {
         });
         Ok(Particulars {
             device: self.device.clone(),
-            ..Particulars::new(&fields).map_err(usage)?
+            ..Particulars::new(&fields).map_err(Error::bad_usage)?
         })
     }
 }
@@ -240,8 +241,4 @@ fn check_output<'a>(
     sources
         .into_iter()
         .try_for_each(|source| output.spare(source))
-}
-
-fn usage(error: Error) -> Error {
-    error.of_kind(ErrorKind::Usage)
 }

@@ -9,7 +9,7 @@ use clap::Args;
 use crate::classroom::{Group, Reports, parse_day};
 use crate::cli::Context;
 use crate::cli::files::with_progress;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 use crate::report::export::Dialect;
 use crate::store::WorkFilter;
 
@@ -46,7 +46,7 @@ impl GroupArgs {
             to: self.to,
         };
         if filter == WorkFilter::default() && !self.all {
-            return Err(fault!("group.which").of_kind(ErrorKind::Usage));
+            return Err(fault!("group.which").bad_usage());
         }
         let store = context.store()?;
         let group = Group::load(&store, &filter)?;

@@ -12,7 +12,7 @@ pub use group::GroupArgs;
 use super::Context;
 use crate::classroom::{answer_key, class, save_key};
 use crate::import;
-use crate::lab::{Labs, hiding};
+use crate::lab::hiding;
 use crate::message::{Result, Text};
 use crate::report::export::{Dialect, save_tables};
 
@@ -84,7 +84,7 @@ pub struct Key {
 impl Class {
     pub fn run(self, context: &Context) -> Result<()> {
         let store = context.store()?;
-        let labs = Labs::load(store.folder());
+
         let students = match self {
             Self::Import {
                 file,
@@ -121,12 +121,8 @@ impl Class {
             } => {
                 let students = class::list(&store, group.as_deref())?;
                 if let Some(path) = output {
-                    save_tables(
-                        &[class::table(&labs, &students)],
-                        context.lang,
-                        dialect,
-                        &path,
-                    )?;
+                    let table = class::table(&store, &students);
+                    save_tables(&[table], context.lang, dialect, &path)?;
                     context.say(&text!("group.saved", path = path.as_path()));
                 }
                 students
@@ -137,7 +133,7 @@ impl Class {
                 return context.print(&said, &json!({"removed": removed}));
             }
         };
-        context.show(&class::sheet(&labs, &students))
+        context.show(&class::sheet(&store, &students))
     }
 }
 

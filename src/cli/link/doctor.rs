@@ -4,7 +4,7 @@ use clap::Args;
 
 use crate::cli::Context;
 use crate::device::Settings;
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::station::doctor;
 
 const SHORTEST_S: f64 = 0.1;
@@ -23,7 +23,7 @@ impl Doctor {
     pub fn run(self, context: &Context) -> Result<()> {
         if !(SHORTEST_S..=LONGEST_S).contains(&self.duration) {
             let error = fault!("device.out_of_range", least = SHORTEST_S, most = LONGEST_S);
-            return Err(error.in_field("duration").of_kind(ErrorKind::Usage));
+            return Err(error.in_field("duration").bad_usage());
         }
         let settings = self.device;
         settings.check()?;

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::direction::{Direction, known_names, parse, spelled};
 use crate::cli::Context;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use crate::simulator::{Options, Play, Simulator};
 use crate::station::on_stop_signal;
 
@@ -49,7 +49,7 @@ impl Simulate {
         let parsed = self.play.iter().chain(&self.fault).map(|line| parse(line));
         let directions = parsed
             .collect::<Result<Vec<_>>>()
-            .map_err(|error| error.of_kind(ErrorKind::Usage))?;
+            .map_err(Error::bad_usage)?;
         let lines = typed_lines()?;
         let simulator = Simulator::start_with(&Options {
             seed: self.seed,

@@ -10,7 +10,7 @@ use super::remote::Remote;
 use super::watcher::{Seen, Watcher};
 use crate::cli::Context;
 use crate::device::{Replay, Settings, Tap};
-use crate::message::{Error, ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use crate::quantity::{Unit, parse_number};
 use crate::sheet::Sheet;
 use crate::station::{Daemon, Request, Station, on_stop_signal};
@@ -66,7 +66,7 @@ impl Record {
         request.check().map_err(|error| Error {
             field: (error.field.as_ref())
                 .map(|field| format!("--{}", field.trim_end_matches("_s"))),
-            ..error.of_kind(ErrorKind::Usage)
+            ..error.bad_usage()
         })?;
         let (signalled, signals) = mpsc::channel();
         on_stop_signal(move || _ = signalled.send(()))?;
@@ -78,8 +78,7 @@ impl Record {
         let recording = match daemon {
             Some(daemon) if replay.is_none() && daemon.holds(&settings)? => {
                 if self.capture.is_some() {
-                    return Err(fault!("device.capture.held", url = daemon.url())
-                        .of_kind(ErrorKind::Conflict));
+                    return Err(fault!("device.capture.held", url = daemon.url()).conflict());
                 }
                 context.say(&text!("record.through", url = daemon.url()));
                 daemon.record(&folder, &request, &mut watcher, &mut must_stop)

@@ -8,7 +8,7 @@ use ureq::http;
 
 use super::watcher::{Seen, Watcher};
 use crate::device::Settings;
-use crate::message::{Error, ErrorKind, Lang, Result};
+use crate::message::{Error, Lang, Result};
 use crate::station::{Address, LinkState, Request};
 use crate::store::{Outcome, Recording, Store};
 
@@ -101,7 +101,7 @@ impl Remote {
             Some((key, _)) => {
                 let setting = format!("{key} = {}", held[key]);
                 let refusal = fault!("record.read_otherwise", url = self.url(), setting);
-                Err(refusal.of_kind(ErrorKind::Conflict))
+                Err(refusal.conflict())
             }
         }
     }

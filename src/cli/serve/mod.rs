@@ -10,7 +10,7 @@ use tokio::net::TcpListener;
 
 use super::Context;
 use crate::device::Settings;
-use crate::message::{ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::simulator::Simulator;
 use crate::station::{Address, Daemon, Station, stop_signal};
 use crate::store::Store;
@@ -64,7 +64,7 @@ impl Serve {
         let feed = match self.simulator {
             None if !self.no_device => Feed::Device(Box::new(settings)),
             _ if settings != Settings::default() => {
-                return Err(fault!("serve.two_feeds").of_kind(ErrorKind::Usage));
+                return Err(fault!("serve.two_feeds").bad_usage());
             }
             Some(speed) => Feed::Simulator(Simulator::start(SEED, speed)?),
             None => Feed::Nothing,
@@ -96,7 +96,7 @@ impl ServerArgs {
             Some(key) if !is_sound(key) => Err(fault!("serve.bad_key", least = SHORTEST_KEY)),
             _ => Ok(()),
         }
-        .map_err(|error| error.of_kind(ErrorKind::Usage))
+        .map_err(Error::bad_usage)
     }
 }
 

@@ -11,7 +11,7 @@ use super::Definition;
 use super::node::Node;
 use super::reading::{check_head, check_name};
 use crate::lab::Lab;
-use crate::message::{Error, ErrorKind, Lang, Result, Text};
+use crate::message::{Error, Lang, Result, Text};
 use crate::sheet::Picture;
 use crate::store::{LABS, save_atomically};
 use crate::trace::decode_text;
@@ -192,7 +192,7 @@ impl LabFolder {
         let all = self.listed(&[&ENDINGS[..], &PICTURE_ENDINGS].concat());
         match all.iter().any(|known| known == file) {
             true => Ok(self.path.join(file)),
-            false => Err(fault!("lab.file.no_file", file).of_kind(ErrorKind::NotFound)),
+            false => Err(fault!("lab.file.no_file", file).not_found()),
         }
     }
 
@@ -242,7 +242,7 @@ impl LabFolder {
         let file = match (self.holder_of(name), mended) {
             (Some(holder), _) if Some(&*holder) != opened => {
                 let taken = fault!("lab.file.name_taken", name, file = holder);
-                return Err(taken.of_kind(ErrorKind::Conflict));
+                return Err(taken.conflict());
             }
             (Some(own), _) | (None, Some(LabFile { file: own, .. })) => own,
             (None, None) => format!("{name}.toml"),

@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 use super::doubts::{self, RIVAL};
 use super::journal::{Body, StoredAlternative, StoredReading, Take};
 use super::{LabWork, Point, refuse_repetition};
-use crate::message::{Error, ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use crate::store::Store;
 use crate::trace::Doubt;
 
@@ -197,7 +197,7 @@ impl LabWork {
         let (index, ordinal) = self.locate(point)?;
         let mut changed = self.takes[index].clone();
         if changed.exclusions[ordinal].is_some() {
-            return Err(fault!("lab.alternative.excluded").of_kind(ErrorKind::Conflict));
+            return Err(fault!("lab.alternative.excluded").conflict());
         }
         changed.choose(alternative)?;
         let offer = Offer {

@@ -6,7 +6,7 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::{Body, LabWork};
-use crate::message::{Digits, ErrorKind, Lang, Result, Text};
+use crate::message::{Digits, Lang, Result, Text};
 use crate::quantity::{Unit, parse_number};
 use crate::sheet::{Marked, Outcome, Role, Sheet, Slip, Step, Table, mark};
 use crate::store::Store;
@@ -100,7 +100,7 @@ impl LabWork {
     /// Measuring would give the working away: the chuck's gap is set by it, for one.
     pub fn check_not_withheld(&self) -> Result<()> {
         match self.is_withheld() {
-            true => Err(fault!("marking.withheld").of_kind(ErrorKind::Conflict)),
+            true => Err(fault!("marking.withheld").conflict()),
             false => Ok(()),
         }
     }

@@ -6,7 +6,7 @@ use super::journal::{Attempt, Body, Provenance, Take};
 use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts};
 use crate::analysis::source::About;
 use crate::lab::definition::FIRST_STEP;
-use crate::message::{ErrorKind, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::Sheet;
 use crate::signal::EventKind;
 use crate::store::{Outcome, Recording, Store, View};
@@ -27,7 +27,7 @@ impl LabWork {
         self.check_not_withheld()?;
         self.attempt
             .as_ref()
-            .ok_or_else(|| fault!("lab.no_attempt").of_kind(ErrorKind::Conflict))
+            .ok_or_else(|| fault!("lab.no_attempt").conflict())
     }
 
     pub(super) fn attempts_recording(&self, store: &Store) -> Result<Recording> {
@@ -38,7 +38,7 @@ impl LabWork {
     fn read_attempt(&self, store: &Store, choice: Choice) -> Result<(Take, Recording, About)> {
         let (attempt, recording) = (self.waiting_attempt()?, self.attempts_recording(store)?);
         if recording.outcome == Outcome::Recording {
-            return Err(fault!("lab.still_recording").of_kind(ErrorKind::Conflict));
+            return Err(fault!("lab.still_recording").conflict());
         }
         let measurement = self.lab.measurement(Some(&attempt.kind))?;
         let mut conditions = attempt.conditions.json();

@@ -34,7 +34,7 @@ pub use tally::{Tally, Watch};
 pub use write_up::moment;
 
 use super::{BenchFile, Lab, Setup, Task};
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::sheet::Values;
 use crate::store::{Store, Work};
 
@@ -92,7 +92,7 @@ impl LabWork {
     pub fn ready_setup(&self) -> Result<&Setup> {
         self.setup
             .as_ref()
-            .ok_or_else(|| fault!("lab.not_set_up").of_kind(ErrorKind::Conflict))
+            .ok_or_else(|| fault!("lab.not_set_up").conflict())
     }
 
     /// Gives or changes the inputs, with the bench's constants as they are now.
@@ -130,7 +130,7 @@ impl LabWork {
             (0..taken.exclusions.len()).map(move |reading| (index, reading))
         });
         let found = number.checked_sub(1).and_then(|index| readings.nth(index));
-        found.ok_or_else(|| fault!("lab.no_such_point", number).of_kind(ErrorKind::NotFound))
+        found.ok_or_else(|| fault!("lab.no_such_point", number).not_found())
     }
 
     /// Excludes a point, given by its number from 1; without a reason, lets it count again.
@@ -245,7 +245,7 @@ pub(super) fn refuse_repetition<'a>(
         fingerprint(old.take) == fingerprint(new) && new.readings.iter().any(is_same_event)
     });
     match repeats {
-        true => Err(fault!("lab.already_counted").of_kind(ErrorKind::Conflict)),
+        true => Err(fault!("lab.already_counted").conflict()),
         false => Ok(()),
     }
 }

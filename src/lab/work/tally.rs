@@ -1,5 +1,7 @@
 //! Counts the events of a recording while it is being made.
 
+use serde::Serialize;
+
 use super::{LabWork, Taking};
 use crate::lab::definition::FIRST_STEP;
 use crate::message::Result;
@@ -12,7 +14,7 @@ const MOST_SCANS: usize = 30_000;
 /// An event this fresh may yet prove to be a tremor, or a cut that goes on.
 const SETTLING_S: f64 = 0.4;
 
-#[derive(Clone)]
+#[derive(Clone, Serialize)]
 pub struct Tally {
     /// On the recording's own time axis.
     pub events: Vec<Span>,

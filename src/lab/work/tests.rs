@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::journal::{Evidence, Spot, StoredAlternative, StoredReading};
 use super::*;
-use crate::message::Lang;
+use crate::message::{ErrorKind, Lang};
 use crate::quantity::Measured;
 use crate::trace::{Doubt, Span};
 

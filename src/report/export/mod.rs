@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 
 pub use recording::{save_recording, save_series};
 
-use crate::message::{Error, ErrorKind, Lang, Result};
+use crate::message::{Error, Lang, Result};
 use crate::sheet::Table;
 use crate::store::write_atomically;
 
@@ -52,9 +52,7 @@ impl Format {
             "csv" | "txt" | "" => Ok(Self::Csv(dialect)),
             "xlsx" => Ok(Self::Xlsx),
             "parquet" => Ok(Self::Parquet),
-            other => {
-                Err(fault!("export.unknown_format", extension = other).of_kind(ErrorKind::Usage))
-            }
+            other => Err(fault!("export.unknown_format", extension = other).bad_usage()),
         }
     }
 }

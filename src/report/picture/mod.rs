@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use canvas::Canvas;
 pub use chart::locator;
 
-use crate::message::{ErrorKind, Lang, Result, Text};
+use crate::message::{Lang, Result, Text};
 use crate::sheet::{Part, Picture, Sheet};
 use crate::store::save_atomically;
 
@@ -50,8 +50,7 @@ pub fn save_figures(sheet: &Sheet, lang: Lang, path: &Path) -> Result<Vec<PathBu
         "svg" => |canvas: &Canvas| paint::svg(canvas).map(String::into_bytes),
         "png" => paint::png,
         _ => {
-            return Err(fault!("report.bad_extension", path, known = ".svg, .png")
-                .of_kind(ErrorKind::Usage));
+            return Err(fault!("report.bad_extension", path, known = ".svg, .png").bad_usage());
         }
     };
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();

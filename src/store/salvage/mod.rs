@@ -14,7 +14,7 @@ use serde::Serialize;
 use super::Store;
 use super::backup::{copy_folders, draft_folder, move_store};
 use super::database::{APPLICATION_ID, FILE_NAME, FORMAT, marks};
-use crate::message::{Error, ErrorKind, Result, Text};
+use crate::message::{Error, Result, Text};
 use pages::{Pages, word};
 use survey::Survey;
 
@@ -50,7 +50,7 @@ impl Store {
     ) -> Result<Salvaged> {
         let file = data_folder.join(FILE_NAME);
         if !file.is_file() {
-            return Err(fault!("store.absent", path = data_folder).of_kind(ErrorKind::NotFound));
+            return Err(fault!("store.absent", path = data_folder).not_found());
         }
         let pages = Pages::open(&file).map_err(|cause| Error::reading(&file, cause))?;
         let header = pages.page(1);

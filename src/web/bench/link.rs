@@ -13,7 +13,7 @@ use crate::simulator::Simulator;
 use crate::station::Station;
 use crate::store::Store;
 use crate::web::posted::read_values;
-use crate::web::{Answer, Instructor, Posted, Site, Visit, invalid};
+use crate::web::{Answer, Instructor, Posted, Site, Visit};
 
 const SETTING: &str = "link";
 /// The port's name that stands for the station's own simulator.
@@ -80,10 +80,7 @@ pub async fn connect(site: Site, visit: Visit, mut posted: Posted) -> Answer {
                 .map_or_else(|| Simulator::start(seed, 1.0), Ok)?;
             site.station.connect_simulator(simulator)?;
         } else {
-            let Ok(values) = form().check(&posted.0) else {
-                return Ok(invalid(form().errors(&posted.0)));
-            };
-            let settings = settings_of(port, values.json())?;
+            let settings = settings_of(port, form().check_all(&posted.0)?.json())?;
             let store = Store::open(&site.folder)?;
             if !visit.is_instructor && meaning(&settings) != meaning(&remembered(&store)?) {
                 return Ok(Instructor::refusal());

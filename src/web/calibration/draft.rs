@@ -7,7 +7,7 @@ use crate::analysis::source::TraceSource;
 use crate::calibrating::{self, Loading, Weights};
 use crate::message::Result;
 use crate::sheet::Sheet;
-use crate::store::{CalibrationStore, Store, View};
+use crate::store::{Store, View};
 use crate::web::Site;
 
 const SETTING: &str = "calibrating";
@@ -63,7 +63,7 @@ impl DraftLoading {
     pub fn sheet(&self, site: &Site) -> Result<Sheet> {
         let loading = self.read(site, self.nonlinear)?;
         match self.check {
-            true => calibrating::check(&loading, None, &CalibrationStore::new(&site.folder)),
+            true => calibrating::check(&loading, None, &site.calibrations()),
             false => Ok(loading.sheet()),
         }
     }

@@ -9,28 +9,21 @@ use crate::app::calibrations;
 use crate::calibrating::{self, certificate};
 use crate::calibration::Calibration;
 use crate::message::{Lang, Result};
-use crate::store::CalibrationStore;
 use crate::trace::decode_text;
 use crate::web::{Answer, Instructor, Site, Upload, Visit, download};
 
 pub async fn list(site: Site, visit: Visit) -> Answer<Json<Value>> {
-    let stored = site
-        .blocking(|site| CalibrationStore::new(&site.folder).list())
-        .await?;
+    let stored = site.blocking(|site| site.calibrations().list()).await?;
     Ok(Json(calibrating::listing(&stored, visit.lang).1))
 }
 
 pub async fn one(site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
-    site.blocking(move |site| {
-        visit.answer(&certificate(
-            &CalibrationStore::new(&site.folder).get(&name)?.1,
-        )?)
-    })
-    .await
+    site.blocking(move |site| visit.answer(&certificate(&site.calibrations().get(&name)?.1)?))
+        .await
 }
 
 pub async fn file(site: Site, Path(name): Path<String>) -> Answer {
-    let found = site.blocking(move |site| CalibrationStore::new(&site.folder).get(&name));
+    let found = site.blocking(move |site| site.calibrations().get(&name));
     let (file, calibration) = found.await?;
     let stem = file.trim_end_matches(".toml");
     Ok(download(&format!("{stem}.toml"), calibration.to_toml()))
@@ -38,7 +31,7 @@ pub async fn file(site: Site, Path(name): Path<String>) -> Answer {
 
 pub async fn choose(_: Instructor, site: Site, Path(name): Path<String>) -> Answer<Json<Value>> {
     site.blocking(move |site| {
-        let file = CalibrationStore::new(&site.folder).choose(&name)?;
+        let file = site.calibrations().choose(&name)?;
         take_effect(site)?;
         Ok(Json(json!({"file": file})))
     })

@@ -10,7 +10,6 @@ use crate::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
 use crate::station::LinkState;
-use crate::store::CalibrationStore;
 use crate::trace::AXES;
 use crate::web::{Answer, Instructor, Posted, Site, Visit, data, printable};
 
@@ -27,7 +26,7 @@ pub async fn check(_: Instructor, site: Site, visit: Visit) -> Answer {
 
 pub async fn certificate(site: Site, visit: Visit, Path(name): Path<String>) -> Answer {
     site.blocking(move |site| {
-        let sheet = calibrating::certificate(&CalibrationStore::new(&site.folder).get(&name)?.1)?;
+        let sheet = calibrating::certificate(&site.calibrations().get(&name)?.1)?;
         report::html(&sheet, visit.lang).map(printable)
     })
     .await
@@ -38,7 +37,7 @@ fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) ->
     let is_check = draft.pending.as_ref().map_or(wants_check, |it| it.check);
     let status = site.station.status();
     // A damaged list of choices must not close the page on which it is mended.
-    let (stored, list_problem) = match CalibrationStore::new(&site.folder).list() {
+    let (stored, list_problem) = match site.calibrations().list() {
         Ok(stored) => (stored, None),
         Err(error) => (Vec::new(), Some(visit.text(&error.text()))),
     };
@@ -63,8 +62,7 @@ fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) ->
     let loadings: Vec<Value> = draft.loadings.iter().map(describe).collect::<Result<_>>()?;
     let mut particulars = json!({"piecewise": draft.loadings.iter().any(|entry| entry.nonlinear)});
     // The instrument and its rated loads outlast any one calibration.
-    let current =
-        (status.origin.as_ref()).map(|origin| CalibrationStore::new(&site.folder).current(origin));
+    let current = (status.origin.as_ref()).map(|origin| site.calibrations().current(origin));
     if let Some(previous) = current.and_then(|current| current.calibration) {
         let ranges = AXES.map(|(axis, _)| (axis, previous.range(axis)));
         particulars["ranges"] = ranges.into_iter().collect();

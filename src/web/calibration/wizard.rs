@@ -11,7 +11,7 @@ use super::files::keep;
 use crate::app::calibrations::from_weights;
 use crate::calibrating::{Loading, Particulars, Weights};
 use crate::calibration::Calibration;
-use crate::message::{Error, ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::sheet::Sheet;
 use crate::simulator::Scene;
 use crate::station::Request;
@@ -141,5 +141,5 @@ fn pending(site: &Site) -> Result<DraftLoading> {
 }
 
 fn not_started() -> Error {
-    fault!("calibrate.page.not_started").of_kind(ErrorKind::Conflict)
+    fault!("calibrate.page.not_started").conflict()
 }

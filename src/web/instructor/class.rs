@@ -9,8 +9,9 @@ use super::{labs_view, wanted_file};
 use crate::classroom::class;
 use crate::import;
 use crate::lab::{Labs, hiding};
+use crate::message::Result;
 use crate::report::export::save_tables;
-use crate::store::Store;
+use crate::store::{Store, Student};
 use crate::web::{Answer, Instructor, Posted, Site, Upload, Visit, data, download_file};
 
 pub fn routes() -> Router<Site> {
@@ -34,57 +35,49 @@ async fn page(_: Instructor, site: Site, visit: Visit) -> Answer {
     .await
 }
 
+/// Answers with the students that `act` finds or changes.
+async fn answer(
+    visit: Visit,
+    act: impl FnOnce(&Store) -> Result<Vec<Student>> + Send + 'static,
+) -> Answer {
+    let site = visit.site.clone();
+    site.store(move |store| visit.answer(&class::sheet(store, &act(store)?)))
+        .await
+}
+
 async fn list(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
     let group = query.take("group");
     let Some(wanted) = wanted_file(query, &["csv", "xlsx"], visit.lang)? else {
-        return site
-            .store(move |store| {
-                visit.answer(&class::sheet(
-                    &Labs::load(store.folder()),
-                    &class::list(store, group.as_deref())?,
-                ))
-            })
-            .await;
+        return answer(visit, move |store| class::list(store, group.as_deref())).await;
     };
     let stem = text!("group.class.title").render(visit.lang);
     let name = wanted.name(&[&stem, group.as_deref().unwrap_or_default()]);
     download_file(&site, &name, move |site, path| {
-        let students = class::list(&Store::open(&site.folder)?, group.as_deref())?;
-        save_tables(
-            &[class::table(&Labs::load(&site.folder), &students)],
-            visit.lang,
-            wanted.dialect,
-            path,
-        )
+        let store = Store::open(&site.folder)?;
+        let table = class::table(&store, &class::list(&store, group.as_deref())?);
+        save_tables(&[table], visit.lang, wanted.dialect, path)
     })
     .await
 }
 
-async fn add(_: Instructor, site: Site, visit: Visit, mut upload: Upload) -> Answer {
+async fn add(_: Instructor, visit: Visit, mut upload: Upload) -> Answer {
     let [group, lab, sheet] = ["group", "lab", "sheet"].map(|name| upload.fields.take(name));
     upload.fields.finish()?;
     let options = import::Options {
         sheet,
         ..import::Options::default()
     };
-    site.store(move |store| {
+    answer(visit, move |store| {
         let bytes = upload.take_bytes()?;
-        let students = class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())?;
-        visit.answer(&class::sheet(&Labs::load(store.folder()), &students))
+        class::import(store, &bytes, &options, group.as_deref(), lab.as_deref())
     })
     .await
 }
 
-async fn deal(_: Instructor, site: Site, visit: Visit, mut posted: Posted) -> Answer {
+async fn deal(_: Instructor, visit: Visit, mut posted: Posted) -> Answer {
     let (lab, group) = (posted.take_required("lab")?, posted.take("group"));
     posted.finish()?;
-    site.store(move |store| {
-        visit.answer(&class::sheet(
-            &Labs::load(store.folder()),
-            &class::deal(store, &lab, group.as_deref())?,
-        ))
-    })
-    .await
+    answer(visit, move |it| class::deal(it, &lab, group.as_deref())).await
 }
 
 async fn remove(_: Instructor, site: Site, mut posted: Posted) -> Answer<Json<serde_json::Value>> {

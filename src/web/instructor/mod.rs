@@ -60,16 +60,6 @@ fn wanted_file(
 }
 
 fn row_view(row: &Row, visit: &Visit) -> Value {
-    let figures: Vec<Value> = row
-        .figures()
-        .iter()
-        .map(|figure| visit.text(figure))
-        .collect();
-    let flags: Vec<Value> = row
-        .flag_labels()
-        .iter()
-        .map(|label| visit.text(label))
-        .collect();
     context! {
         group => row.group.as_str(),
         student => row.student.as_str(),
@@ -77,12 +67,12 @@ fn row_view(row: &Row, visit: &Visit) -> Value {
         variant => row.variant,
         id => row.id,
         date => row.created.map(|it| visit.text(&moment(it))),
-        figures,
+        figures => visit.texts(&row.figures()),
         verdict => visit.text(&row.verdict_label()),
         tone => data(row.tone()),
-        flags,
+        flags => visit.texts(&row.flag_labels()),
         score => data(row.score),
-        doubts => row.doubts.iter().map(|doubt| visit.text(&doubt.message)).collect::<Value>(),
+        doubts => visit.texts(row.doubts.iter().map(|doubt| &doubt.message)),
     }
 }
 

@@ -2,10 +2,8 @@
 
 use std::time::Duration;
 
-use axum::extract::Path;
-
-use super::works::{refusal, state};
-use super::{changing_work, with_work};
+use super::visit::WorkVisit;
+use super::works::state;
 use crate::app::works;
 use crate::lab::{Choice, Pick};
 use crate::message::Result;
@@ -37,17 +35,13 @@ fn await_release(site: &Site) {
 }
 
 /// Starts a recording, or with `recording` takes up one that exists.
-pub async fn begin(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
-    changing_work(&site, id, move |site, store, mut work| {
-        let measurement = work
-            .lab
-            .measurement(posted.take("kind").as_deref())?
-            .clone();
-        let form = works::attempt_form(&work, &measurement)?;
+pub async fn begin(at: WorkVisit, mut posted: Posted) -> Answer {
+    at.change(move |Visit { site, lang, .. }, store, work| {
+        let kind = posted.take("kind");
+        let measurement = work.lab.measurement(kind.as_deref())?.clone();
+        let form = works::attempt_form(work, &measurement)?;
         let existing = posted.take_count("recording")?;
-        if let Some(refused) = refusal(&form, &posted.0) {
-            return Ok(refused);
-        }
+        let given = form.check_all(&posted.0)?;
         let record = |request| match existing {
             Some(id) => readable(store, id as i64).map_err(|error| error.in_field("recording")),
             None => {
@@ -58,44 +52,39 @@ pub async fn begin(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Po
                 store.recording(started)
             }
         };
-        let given = form.check(&posted.0)?;
-        works::begin_attempt(store, &mut work, &measurement, &given, visit.lang, record)?;
-        state(&work, visit.lang)
+        works::begin_attempt(store, work, &measurement, &given, *lang, record)
     })
     .await
 }
 
 /// Has the simulator do what the student's hands would, and answers when it has finished.
-pub async fn perform(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    let (play, work) = with_work(&site, id, |site, _, work| {
+pub async fn perform(site: Site, at: WorkVisit) -> Answer {
+    let playing = at.read(|visit, _, work| {
         let attempt = work.waiting_attempt()?;
-        let scene = work
-            .lab
-            .measurement(Some(&attempt.kind))?
-            .scene(work.ready_setup()?, &attempt.conditions)?;
-        Ok((site.simulator()?.play(scene)?, work))
-    })
-    .await?;
+        let measurement = work.lab.measurement(Some(&attempt.kind))?;
+        let scene = measurement.scene(work.ready_setup()?, &attempt.conditions)?;
+        Ok((visit.site.simulator()?.play(scene)?, work, visit.lang))
+    });
+    let (play, work, lang) = playing.await?;
     while !play.may_stop() && site.station.status().recording.is_some() {
         tokio::time::sleep(LOOK_EVERY).await;
     }
-    Ok(state(&work, visit.lang)?)
+    Ok(state(&work, lang)?)
 }
 
-pub async fn stop(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&site, id, move |site, store, work| {
-        works::stop_attempt(&site.station, store, &work)?;
+pub async fn stop(at: WorkVisit) -> Answer {
+    at.read(|visit, store, work| {
+        works::stop_attempt(&visit.site.station, store, &work)?;
         state(&work, visit.lang)
     })
     .await
 }
 
 /// The recording itself is kept.
-pub async fn dismiss(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    changing_work(&site, id, move |site, store, mut work| {
-        works::stop_attempt(&site.station, store, &work)?;
-        work.dismiss_attempt(store)?;
-        state(&work, visit.lang)
+pub async fn dismiss(at: WorkVisit) -> Answer {
+    at.change(|visit, store, work| {
+        works::stop_attempt(&visit.site.station, store, work)?;
+        work.dismiss_attempt(store)
     })
     .await
 }
@@ -113,9 +102,9 @@ fn choice(mut posted: Posted) -> Result<Choice> {
     Ok(Choice { pick, alternatives })
 }
 
-pub async fn preview(site: Site, visit: Visit, Path(id): Path<i64>, query: Posted) -> Answer {
+pub async fn preview(at: WorkVisit, query: Posted) -> Answer {
     let choice = choice(query)?;
-    with_work(&site, id, move |_, store, work| {
+    at.read(move |visit, store, work| {
         let (_, mut sheet) = work.preview(store, choice, visit.lang)?;
         let summary = sheet.parts.iter().find_map(|part| match part {
             Part::Paragraph(text) => Some(text.render(visit.lang)),
@@ -127,11 +116,7 @@ pub async fn preview(site: Site, visit: Visit, Path(id): Path<i64>, query: Poste
     .await
 }
 
-pub async fn accept(site: Site, visit: Visit, Path(id): Path<i64>, posted: Posted) -> Answer {
+pub async fn accept(at: WorkVisit, posted: Posted) -> Answer {
     let choice = choice(posted)?;
-    changing_work(&site, id, move |_, store, mut work| {
-        work.accept(store, choice)?;
-        state(&work, visit.lang)
-    })
-    .await
+    at.change(|_, store, work| work.accept(store, choice)).await
 }

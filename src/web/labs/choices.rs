@@ -44,12 +44,9 @@ pub fn questions(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> 
         };
         let plot = work.plot(store, take, &recording)?;
         let route = |(point, offer)| (format!("points/{point}/alternative"), offer);
-        let doubts = question
-            .doubts
-            .iter()
-            .map(|doubt| visit.text(&doubt.message));
+
         views.push(context! {
-            doubts => doubts.collect::<Value>(),
+            doubts => visit.texts(question.doubts.iter().map(|doubt| &doubt.message)),
             ..view(visit, take, plot, question.offers.into_iter().map(route))?
         });
     }

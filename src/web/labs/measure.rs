@@ -1,23 +1,23 @@
 //! The page for measuring: the plan, the points so far, and whatever is to be done now.
 
-use axum::extract::Path;
 use minijinja::{Value, context};
 use serde_json::json;
 
 use super::choices;
 use super::pages::later_step;
+use super::visit::WorkVisit;
 use crate::lab::{Attempt, Choice, LabWork, Taking, Task};
-use crate::message::{Result, Text};
+use crate::message::Result;
 use crate::sheet::{Form, Part};
 use crate::signal::EventKind;
 use crate::store::{Outcome, RecordingFilter, Store};
-use crate::web::{Answer, Posted, Site, Visit, data};
+use crate::web::{Answer, Posted, Visit, data};
 
 const MOST_OFFERED: usize = 200;
 
-pub async fn page(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
+pub async fn page(at: WorkVisit, mut query: Posted) -> Answer {
     let (asked, way) = (query.take_count("task")?, query.take("by"));
-    later_step(&site, visit, id, "measure", move |_, store, visit, work| {
+    later_step(at, "measure", move |visit, store, work| {
         let progress = work.progress()?;
         let unfinished = progress.iter().position(|(task, count)| *count < task.points_wanted);
         let current = asked.and_then(|number| number.checked_sub(1)).filter(|index| *index < progress.len()).or(unfinished);
@@ -45,7 +45,7 @@ fn point_rows(store: &Store, visit: &Visit, work: &LabWork) -> Result<Value> {
             what => visit.text(&work.describe(point.take)?.then(point.axis_among_several())),
             value => visit.text(&point.unit().after(point.shown())),
             origin => visit.text(&LabWork::provenance(store, &point)?),
-            doubts => point.badges().iter().map(|doubt| visit.text(doubt)).collect::<Value>(),
+            doubts => visit.texts(&point.badges()),
             excluded => point.excluded,
         })
     });
@@ -103,11 +103,7 @@ fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
         .filter(|(task, _)| task.measurement.event().is_none() && !task.is_open(setup))
     {
         let measurement = &task.measurement;
-        let taken: Vec<Text> = work
-            .points_of(&task)
-            .iter()
-            .map(|point| point.shown())
-            .collect();
+        let taken = Vec::from_iter(work.points_of(&task).iter().map(|it| it.shown()));
         let mut point = task.conditions.clone();
         point["kind"] = json!(measurement.key);
         rows.push(context! {
@@ -115,7 +111,7 @@ fn dial_grid(visit: &Visit, work: &LabWork) -> Result<Value> {
             label => visit.text(&task.label),
             point => point.to_string(),
             missing => task.points_wanted.saturating_sub(taken.len()),
-            taken => taken.iter().map(|value| visit.text(value)).collect::<Value>(),
+            taken => visit.texts(&taken),
         });
         explained.clone_from(&measurement.key);
     }

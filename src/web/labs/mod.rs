@@ -5,9 +5,8 @@ mod choices;
 mod measure;
 mod pages;
 mod tally;
+mod visit;
 mod works;
-
-use std::sync::{Mutex, PoisonError};
 
 use axum::Router;
 use axum::routing::{get, post, put};
@@ -15,10 +14,6 @@ use axum::routing::{get, post, put};
 pub use tally::Tallies;
 
 use super::Site;
-use crate::lab::LabWork;
-use crate::message::Result;
-use crate::store::Store;
-use crate::web::Answer;
 
 pub fn routes() -> Router<Site> {
     Router::new()
@@ -56,31 +51,4 @@ pub fn routes() -> Router<Site> {
         .route("/api/v1/works/{id}/attempt/events", get(tally::events))
         .route("/api/v1/works/{id}/attempt/stop", post(attempt::stop))
         .route("/api/v1/works/{id}/attempt/accept", post(attempt::accept))
-}
-
-/// Loads a work off the runtime, and does something with it.
-async fn with_work<T: Send + 'static>(
-    site: &Site,
-    id: i64,
-    act: impl FnOnce(&Site, &Store, LabWork) -> Result<T> + Send + 'static,
-) -> Answer<T> {
-    let shared = site.clone();
-    site.store(move |store| act(&shared, store, LabWork::load(store, id)?))
-        .await
-}
-
-/// The same for a step that adds to the journal. Such steps take turns, so that each sees the last.
-async fn changing_work<T: Send + 'static>(
-    site: &Site,
-    id: i64,
-    act: impl FnOnce(&Site, &Store, LabWork) -> Result<T> + Send + 'static,
-) -> Answer<T> {
-    static TURNS: [Mutex<()>; 64] = [const { Mutex::new(()) }; 64];
-    let shared = site.clone();
-    site.store(move |store| {
-        let turn = &TURNS[id.unsigned_abs() as usize % TURNS.len()];
-        let _turn = turn.lock().unwrap_or_else(PoisonError::into_inner);
-        act(&shared, store, LabWork::load(store, id)?)
-    })
-    .await
 }

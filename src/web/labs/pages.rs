@@ -1,10 +1,9 @@
 //! The pages of a lab work, other than the one for measuring.
 
-use axum::extract::Path;
 use axum::response::{Redirect, Response};
 use minijinja::{Value, context};
 
-use super::with_work;
+use super::visit::WorkVisit;
 use crate::lab::{self, Flag, LabWork, Summary, Verdict, moment};
 use crate::message::{Digits, Result, Text, fold_lookalikes};
 use crate::report;
@@ -45,8 +44,8 @@ pub async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer {
     .await
 }
 
-pub async fn resume(site: Site, Path(id): Path<i64>) -> Answer<Redirect> {
-    with_work(&site, id, move |_, _, work| {
+pub async fn resume(at: WorkVisit) -> Answer<Redirect> {
+    at.read(|_, _, work| {
         let step = if work.points().is_empty() && work.attempt.is_none() {
             "inputs"
         } else if work.attempt.is_some() || !is_measured(&work)? {
@@ -54,7 +53,7 @@ pub async fn resume(site: Site, Path(id): Path<i64>) -> Answer<Redirect> {
         } else {
             "report"
         };
-        Ok(Redirect::to(&format!("/labs/{id}/{step}")))
+        Ok(Redirect::to(&format!("/labs/{}/{step}", work.work.id)))
     })
     .await
 }
@@ -87,8 +86,7 @@ fn warnings(visit: &Visit, summary: &Summary) -> Value {
     .map(|(flag, is_needless)| flag.warning().filter(|_| is_needless));
     let is_needed = |warning: &&Text| !needless.iter().flatten().any(|it| it == *warning);
     let doubts = summary.doubts.iter().map(|doubt| &doubt.message);
-    let all = summary.warnings.iter().filter(is_needed).chain(doubts);
-    all.map(|warning| visit.text(warning)).collect()
+    visit.texts(summary.warnings.iter().filter(is_needed).chain(doubts))
 }
 
 fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
@@ -120,27 +118,25 @@ fn inputs_page(visit: &Visit, work: &LabWork) -> Result<Response> {
 
 /// Any later step of a work that has no inputs yet, or whose working is withheld, shows the inputs.
 pub async fn later_step(
-    site: &Site,
-    visit: Visit,
-    id: i64,
+    at: WorkVisit,
     step: &'static str,
-    values: impl FnOnce(&Site, &Store, &Visit, &LabWork) -> Result<Value> + Send + 'static,
+    values: impl FnOnce(&Visit, &Store, &LabWork) -> Result<Value> + Send + 'static,
 ) -> Answer {
-    with_work(site, id, move |site, store, work| match work.setup {
+    at.read(move |visit, store, work| match work.setup {
         Some(_) if !work.is_withheld() => {
-            step_page(&visit, &work, step, values(site, store, &visit, &work)?)
+            step_page(visit, &work, step, values(visit, store, &work)?)
         }
-        _ => inputs_page(&visit, &work),
+        _ => inputs_page(visit, &work),
     })
     .await
 }
 
-pub async fn inputs(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&site, id, move |_, _, work| inputs_page(&visit, &work)).await
+pub async fn inputs(at: WorkVisit) -> Answer {
+    at.read(|visit, _, work| inputs_page(visit, &work)).await
 }
 
-pub async fn preparation(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&site, visit, id, "setup", |_, _, visit, work| {
+pub async fn preparation(at: WorkVisit) -> Answer {
+    later_step(at, "setup", |visit, _, work| {
         let setup = work.ready_setup()?;
         let lines = work.lab.wording.preparation.render(visit.lang).lines().map(Value::from).collect::<Value>();
         // A condition that the calculation supplies, such as the chuck's gap, is what to set.
@@ -154,8 +150,8 @@ pub async fn preparation(site: Site, visit: Visit, Path(id): Path<i64>) -> Answe
     .await
 }
 
-pub async fn comparison(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&site, visit, id, "compare", |_, _, visit, work| {
+pub async fn comparison(at: WorkVisit) -> Answer {
+    later_step(at, "compare", |visit, _, work| {
         let (summary, mut sheet) = work.compared()?;
         // A lone verdict comes first, so that it is seen without scrolling.
         if summary.comparisons.len() == 1 {
@@ -183,8 +179,8 @@ fn verdicts(visit: &Visit, summary: &Summary) -> Value {
     rows.collect()
 }
 
-pub async fn conclusion(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    later_step(&site, visit, id, "report", |_, _, visit, work| {
+pub async fn conclusion(at: WorkVisit) -> Answer {
+    later_step(at, "report", |visit, _, work| {
         let summary = work.summary()?;
         let questions = work.lab.wording.questions.iter().enumerate().map(|(index, question)| {
             context! { text => visit.text(question), reply => work.replies.get(index).map_or("", String::as_str) }
@@ -194,12 +190,9 @@ pub async fn conclusion(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer
     .await
 }
 
-pub async fn print(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&site, id, move |_, store, work| {
-        Ok(printable(report::html(
-            &work.report(store, visit.lang)?,
-            visit.lang,
-        )?))
+pub async fn print(at: WorkVisit) -> Answer {
+    at.read(|visit, store, work| {
+        report::html(&work.report(store, visit.lang)?, visit.lang).map(printable)
     })
     .await
 }

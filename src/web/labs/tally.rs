@@ -4,14 +4,13 @@ use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
 use axum::Json;
-use axum::extract::Path;
 use serde_json::{Value, json};
 
-use super::with_work;
+use super::visit::WorkVisit;
 use crate::lab::{LabWork, Tally, Watch};
 use crate::message::Result;
 use crate::store::Store;
-use crate::web::{Answer, Site};
+use crate::web::Answer;
 
 /// A search is followed by a rest this many times as long, so it takes a fifth of a core at most.
 const REST: u32 = 4;
@@ -52,9 +51,7 @@ impl Tallies {
     }
 }
 
-pub async fn events(site: Site, Path(id): Path<i64>) -> Answer<Json<Value>> {
-    let tally = with_work(&site, id, |site, store, work| site.tallies.of(store, &work)).await?;
-    Ok(Json(
-        json!({"events": tally.events, "wanted": tally.wanted, "until_s": tally.until_s}),
-    ))
+pub async fn events(at: WorkVisit) -> Answer<Json<Value>> {
+    let tally = at.read(|visit, store, work| visit.site.tallies.of(store, &work));
+    Ok(Json(json!(tally.await?)))
 }

@@ -5,15 +5,14 @@ use axum::extract::Path;
 use axum::response::{IntoResponse, Response};
 use serde_json::{Value, json};
 
-use super::{changing_work, with_work};
+use super::visit::WorkVisit;
 use crate::app::works;
 use crate::lab::LabWork;
 use crate::message::{Lang, Result, Text};
 use crate::report::export::Dialect;
 use crate::report::{self, save_sheet};
 use crate::sheet::{Form, Input, Sheet};
-use crate::store::Store;
-use crate::web::{Answer, FileFormat, Posted, Site, Visit, download_file, invalid};
+use crate::web::{Answer, FileFormat, Posted, Site, Visit, download_file};
 
 /// What every change to a work answers: the figures of its report, and what is left to do.
 pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
@@ -39,13 +38,6 @@ pub fn state(work: &LabWork, lang: Lang) -> Result<Response> {
     sheet.set("plan", plan.collect::<Vec<_>>());
     sheet.set("attempt", work.waiting_attempt().ok());
     Ok(Json(sheet.data).into_response())
-}
-
-/// A refusal with every error beside its field, if the fields have any.
-pub fn refusal(form: &Form, given: &Value) -> Option<Response> {
-    Some(form.errors(given))
-        .filter(|errors| !errors.is_empty())
-        .map(invalid)
 }
 
 /// Removes a list of texts, in which a blank one keeps its place.
@@ -81,131 +73,79 @@ pub async fn begin(site: Site, visit: Visit, mut posted: Posted) -> Answer {
     .await
 }
 
-pub async fn one(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer {
-    with_work(&site, id, move |_, _, work| state(&work, visit.lang)).await
+pub async fn one(at: WorkVisit) -> Answer {
+    at.read(|visit, _, work| state(&work, visit.lang)).await
 }
 
-pub async fn set_inputs(
-    site: Site,
-    visit: Visit,
-    Path(id): Path<i64>,
-    Posted(given): Posted,
-) -> Answer {
-    changing_work(&site, id, move |_, store, mut work| {
-        if let Some(refused) = refusal(&work.lab.form, &work.lab.given(work.work.variant, &given)?)
-        {
-            return Ok(refused);
-        }
-        work.set_inputs(store, &given)?;
-        state(&work, visit.lang)
+pub async fn set_inputs(at: WorkVisit, Posted(given): Posted) -> Answer {
+    at.change(move |_, store, work| {
+        let whole = work.lab.given(work.work.variant, &given)?;
+        work.lab.form.check_all(&whole)?;
+        work.set_inputs(store, &given)
     })
     .await
 }
 
-pub async fn answer(
-    site: Site,
-    visit: Visit,
-    Path(id): Path<i64>,
-    Posted(given): Posted,
-) -> Answer {
-    change(&site, visit, id, move |store, work| {
-        work.answer(store, &given)
+pub async fn answer(at: WorkVisit, Posted(given): Posted) -> Answer {
+    at.change(move |_, store, work| work.answer(store, &given))
+        .await
+}
+
+pub async fn add_typed(at: WorkVisit, mut posted: Posted) -> Answer {
+    at.change(move |_, store, work| {
+        let kind = posted.take("kind");
+        let measurement = work.lab.measurement(kind.as_deref())?.clone();
+        let given = works::typed_form(work, &measurement)?.check_all(&posted.0)?;
+        works::add_typed(store, work, &measurement, &given)
     })
     .await
 }
 
-pub async fn add_typed(
-    site: Site,
-    visit: Visit,
-    Path(id): Path<i64>,
-    mut posted: Posted,
-) -> Answer {
-    changing_work(&site, id, move |_, store, mut work| {
-        let measurement = work
-            .lab
-            .measurement(posted.take("kind").as_deref())?
-            .clone();
-        let form = works::typed_form(&work, &measurement)?;
-        if let Some(refused) = refusal(&form, &posted.0) {
-            return Ok(refused);
-        }
-        works::add_typed(store, &mut work, &measurement, &form.check(&posted.0)?)?;
-        state(&work, visit.lang)
-    })
-    .await
-}
+/// A work's id, and a point's number in it.
+type PointPath = Path<(i64, usize)>;
 
-pub async fn exclude(
-    site: Site,
-    visit: Visit,
-    Path((id, number)): Path<(i64, usize)>,
-    mut posted: Posted,
-) -> Answer {
+pub async fn exclude(visit: Visit, Path((id, point)): PointPath, mut posted: Posted) -> Answer {
     let reason = posted.take_required("reason")?;
     posted.finish()?;
-    change(&site, visit, id, move |store, work| {
-        work.exclude(store, number, Some(&reason))
-    })
-    .await
+    WorkVisit(visit, id)
+        .change(move |_, store, work| work.exclude(store, point, Some(&reason)))
+        .await
 }
 
-pub async fn restore(site: Site, visit: Visit, Path((id, number)): Path<(i64, usize)>) -> Answer {
-    change(&site, visit, id, move |store, work| {
-        work.exclude(store, number, None)
-    })
-    .await
+pub async fn restore(visit: Visit, Path((id, point)): PointPath) -> Answer {
+    WorkVisit(visit, id)
+        .change(move |_, store, work| work.exclude(store, point, None))
+        .await
 }
 
-pub async fn choose(
-    site: Site,
-    visit: Visit,
-    Path((id, point)): Path<(i64, usize)>,
-    mut posted: Posted,
-) -> Answer {
+pub async fn choose(visit: Visit, Path((id, point)): PointPath, mut posted: Posted) -> Answer {
     let alternative = posted.take_count("alternative")?;
     let alternative = alternative.ok_or_else(|| fault!("form.required").in_field("alternative"))?;
     posted.finish()?;
-    change(&site, visit, id, move |store, work| {
-        work.choose(store, point, alternative)
-    })
-    .await
+    WorkVisit(visit, id)
+        .change(move |_, store, work| work.choose(store, point, alternative))
+        .await
 }
 
-pub async fn conclude(site: Site, visit: Visit, Path(id): Path<i64>, mut posted: Posted) -> Answer {
+pub async fn conclude(at: WorkVisit, mut posted: Posted) -> Answer {
     // Replies that come alone leave the conclusion as it is.
     let is_alone = posted.0.get("conclusion").is_none() && posted.0.get("replies").is_some();
     let text = (!is_alone).then(|| posted.take("conclusion").unwrap_or_default());
     let replies = take_texts(&mut posted, "replies")?;
     posted.finish()?;
-    change(&site, visit, id, move |store, work| {
-        work.conclude(store, text.as_deref(), &replies)
-    })
-    .await
+    at.change(move |_, store, work| work.conclude(store, text.as_deref(), &replies))
+        .await
 }
 
-async fn change(
-    site: &Site,
-    visit: Visit,
-    id: i64,
-    act: impl FnOnce(&Store, &mut LabWork) -> Result<()> + Send + 'static,
-) -> Answer {
-    changing_work(site, id, move |_, store, mut work| {
-        act(store, &mut work)?;
-        state(&work, visit.lang)
-    })
-    .await
-}
-
-pub async fn report(site: Site, visit: Visit, Path(id): Path<i64>, mut query: Posted) -> Answer {
+pub async fn report(site: Site, at: WorkVisit, mut query: Posted) -> Answer {
     let offered = ["html", "docx", "json", "csv", "excel-ru", "xlsx"];
     let format = FileFormat::take(&mut query, &offered, Dialect::Standard)?;
-    let format = format.unwrap_or(FileFormat::plain("html"));
-    let lang = visit.lang;
-    let (name, report) = with_work(&site, id, move |_, store, work| {
+    let (format, lang) = (format.unwrap_or(FileFormat::plain("html")), at.0.lang);
+    let made = at.read(move |_, store, work| {
         let name = format.name(&[&work.report_name(lang), &work.work.student]);
         Ok((name, work.report(store, lang)?))
-    })
-    .await?;
+    });
+    let (name, report) = made.await?;
     if format.extension == "json" {
         return Ok(Json(report::json(&report, lang)).into_response());
     }

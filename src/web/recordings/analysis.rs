@@ -8,7 +8,7 @@ use super::{take_span, take_view};
 use crate::analysis::source::TraceSource;
 use crate::analysis::{Analysis, Settings};
 use crate::app::analyses::{Subject, takes_every_channel};
-use crate::message::{ErrorKind, Result};
+use crate::message::Result;
 use crate::signal::EventKind;
 use crate::store::{Recording, Store, View};
 use crate::trace::{Span, envelope};
@@ -48,7 +48,7 @@ pub async fn analyse(
     Path((id, kind)): Path<(i64, String)>,
     mut query: Posted,
 ) -> Answer {
-    let unknown = || fault!("web.error.not_found").of_kind(ErrorKind::NotFound);
+    let unknown = || fault!("web.error.not_found").not_found();
     let kind = Analysis::from_name(&kind).ok_or_else(unknown)?;
     let delivery = Delivery::take(visit, &mut query)?;
     let work = move |site: &Site| {

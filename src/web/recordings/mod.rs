@@ -68,11 +68,10 @@ fn take_span(query: &mut Posted, recording: &Recording) -> Result<Option<Span>> 
 
 /// Answers with the recording that `act` finds or changes.
 async fn answer(
-    site: &Site,
     visit: Visit,
     act: impl FnOnce(&Store) -> Result<Recording> + Send + 'static,
 ) -> Answer<Json<Value>> {
-    Ok(Json(site.store(act).await?.json(visit.lang)))
+    Ok(Json(visit.site.store(act).await?.json(visit.lang)))
 }
 
 async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer<Json<Value>> {
@@ -84,8 +83,8 @@ async fn list(site: Site, visit: Visit, mut query: Posted) -> Answer<Json<Value>
     ))
 }
 
-async fn describe(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
-    answer(&site, visit, move |store| store.recording(id)).await
+async fn describe(visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
+    answer(visit, move |store| store.recording(id)).await
 }
 
 #[derive(Deserialize)]
@@ -95,30 +94,20 @@ struct Annotation {
     note: Option<String>,
 }
 
-async fn annotate(
-    site: Site,
-    visit: Visit,
-    Path(id): Path<i64>,
-    posted: Posted,
-) -> Answer<Json<Value>> {
+async fn annotate(visit: Visit, Path(id): Path<i64>, posted: Posted) -> Answer<Json<Value>> {
     let Annotation { name, note } = posted.read()?;
-    answer(&site, visit, move |store| {
+    answer(visit, move |store| {
         store.annotate(id, name.as_deref(), note.as_deref())
     })
     .await
 }
 
-async fn move_to_bin(
-    _: Instructor,
-    site: Site,
-    visit: Visit,
-    Path(id): Path<i64>,
-) -> Answer<Json<Value>> {
-    answer(&site, visit, move |store| store.move_to_bin(id)).await
+async fn move_to_bin(_: Instructor, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
+    answer(visit, move |store| store.move_to_bin(id)).await
 }
 
-async fn restore(site: Site, visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
-    answer(&site, visit, move |store| store.restore_from_bin(id)).await
+async fn restore(visit: Visit, Path(id): Path<i64>) -> Answer<Json<Value>> {
+    answer(visit, move |store| store.restore_from_bin(id)).await
 }
 
 async fn empty_bin(_: Instructor, site: Site) -> Answer<Json<Value>> {

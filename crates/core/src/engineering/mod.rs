@@ -26,7 +26,7 @@ mod working;
 pub use calculation::{Calculation, Headline};
 pub use study::{Observed, Sweep};
 
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 
 /// Every calculation, in the order of the course.
 pub static CALCULATIONS: &[&Calculation] = &[
@@ -50,6 +50,6 @@ pub fn find(name: &str) -> Result<&'static Calculation> {
     let found = CALCULATIONS.iter().find(|known| known.name == name);
     found.copied().ok_or_else(|| {
         let known = Text::join(CALCULATIONS.iter().map(|known| known.name), ", ");
-        fault!("calc.unknown", name, known).of_kind(ErrorKind::NotFound)
+        fault!("calc.unknown", name, known).not_found()
     })
 }

@@ -23,6 +23,8 @@ pub struct Error {
     pub message: Text,
     /// The input to blame, as a path such as `segments.2.length_mm`; rows count from 1.
     pub field: Option<String>,
+    /// What else is wrong with the same form, for a page to show in place.
+    pub others: Vec<Error>,
 }
 
 impl Error {
@@ -31,6 +33,7 @@ impl Error {
             kind: ErrorKind::Data,
             message,
             field: None,
+            others: Vec::new(),
         }
     }
 
@@ -45,6 +48,29 @@ impl Error {
     pub fn of_kind(mut self, kind: ErrorKind) -> Self {
         self.kind = kind;
         self
+    }
+
+    pub fn bad_usage(self) -> Self {
+        self.of_kind(ErrorKind::Usage)
+    }
+
+    pub fn not_found(self) -> Self {
+        self.of_kind(ErrorKind::NotFound)
+    }
+
+    pub fn conflict(self) -> Self {
+        self.of_kind(ErrorKind::Conflict)
+    }
+
+    /// Fails with the first of them, which carries the rest.
+    pub fn if_any(errors: Vec<Self>) -> Result<()> {
+        let mut errors = errors.into_iter();
+        errors.next().map_or(Ok(()), |first| {
+            Err(Self {
+                others: errors.collect(),
+                ..first
+            })
+        })
     }
 
     /// Blames an input. Called again, it names the group or row that holds that input.

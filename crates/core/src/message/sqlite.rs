@@ -2,7 +2,7 @@
 
 use rusqlite::ErrorCode;
 
-use super::{Error, ErrorKind};
+use super::Error;
 
 /// Whether the cause lies in the file's contents, so that trying again would not help.
 pub fn is_damage(cause: &rusqlite::Error) -> bool {
@@ -25,7 +25,7 @@ impl From<rusqlite::Error> for Error {
                 fault!("store.read_only")
             }
             Some(ErrorCode::NotADatabase) => fault!("store.foreign"),
-            Some(ErrorCode::DatabaseBusy) => fault!("store.busy").of_kind(ErrorKind::Conflict),
+            Some(ErrorCode::DatabaseBusy) => fault!("store.busy").conflict(),
             _ => fault!("store.failed", detail),
         }
     }

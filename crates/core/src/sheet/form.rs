@@ -35,6 +35,12 @@ impl Form {
         }
     }
 
+    /// The same, where the first error carries all the others.
+    pub fn check_all(&self, given: &Value) -> Result<Values> {
+        Error::if_any(self.errors(given))?;
+        self.check(given)
+    }
+
     /// Whether it has this very input, and not merely one with the same key.
     pub fn declares(&self, input: &Input) -> bool {
         let is_same = |own: &Input| own.scope == input.scope && own.key == input.key;

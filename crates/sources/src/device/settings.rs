@@ -4,7 +4,7 @@ use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
 use super::{DRIVERS, DriverKind};
-use crate::message::{ErrorKind, Result};
+use crate::message::{Error, Result};
 use crate::quantity::TimeUnit;
 
 /// Whatever is left out is found by listening, or takes the driver's default. The fields' comments
@@ -97,7 +97,7 @@ impl Settings {
                 Some(kind) => (kind.new)(self).map(drop),
                 None => super::choice::ChannelChoice::parse_all(&self.channels).map(drop),
             })
-            .map_err(|error| error.of_kind(ErrorKind::Usage))
+            .map_err(Error::bad_usage)
     }
 
     fn check_ranges(&self) -> Result<()> {

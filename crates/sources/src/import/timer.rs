@@ -8,7 +8,7 @@ use super::stamps::{
 };
 use super::table::{Remarks, Table};
 use super::tally::Tally;
-use crate::message::{ErrorKind, Result, Text};
+use crate::message::{Result, Text};
 use crate::quantity::{TimeUnit, power_of_ten};
 use crate::trace::{Gap, GapCause, Span};
 
@@ -26,7 +26,7 @@ pub fn counting_rate(table: &Table, options: &TimeOptions, remarks: &mut Remarks
         Some(rate) if (1e-9..=1e12).contains(&rate) => {
             remarks.notes.push(text!("import.note.rate", rate))
         }
-        Some(rate) => return Err(fault!("import.bad_rate", rate).of_kind(ErrorKind::Usage)),
+        Some(rate) => return Err(fault!("import.bad_rate", rate).bad_usage()),
         None => {
             remarks.warnings.push(text!("import.warning.no_time"));
             if let Some(index) = table.possible_clock() {
