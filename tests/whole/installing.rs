@@ -16,7 +16,7 @@ fn completions_know_commands_and_options_in_every_shell() {
         assert_eq!(document["shell"], Value::from(shell));
         assert_eq!(document["script"].as_str().unwrap().trim(), script.trim());
     }
-    assert!(sandbox.fails(2, &["completions", "cmd"]).contains("bash"));
+    sandbox.refuses(2, "completions cmd", "bash");
     assert!(!sandbox.path("data").exists());
 }
 
@@ -80,7 +80,7 @@ mod linux {
     #[test]
     fn bash_completes_a_command_and_an_options_value() {
         let sandbox = Sandbox::new();
-        sandbox.write("udm.bash", sandbox.run(&["completions", "bash"]));
+        sandbox.write("udm.bash", sandbox.run("completions bash"));
         let complete = |line: &str| {
             let script = format!(
                 "source ./udm.bash; COMP_WORDS=({line}); COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1))

@@ -6,6 +6,41 @@ use std::time::{Duration, Instant};
 
 use serde_json::Value;
 
+/// A command's arguments: a line as it is typed, or a list where some of them hold spaces.
+pub trait Words {
+    fn words(&self) -> Vec<&str>;
+}
+
+impl Words for &str {
+    fn words(&self) -> Vec<&str> {
+        self.split(' ').collect()
+    }
+}
+
+impl Words for String {
+    fn words(&self) -> Vec<&str> {
+        self.split(' ').collect()
+    }
+}
+
+impl Words for &[&str] {
+    fn words(&self) -> Vec<&str> {
+        self.to_vec()
+    }
+}
+
+impl<const N: usize> Words for &[&str; N] {
+    fn words(&self) -> Vec<&str> {
+        self.to_vec()
+    }
+}
+
+impl Words for &Vec<&str> {
+    fn words(&self) -> Vec<&str> {
+        self.to_vec()
+    }
+}
+
 /// A temporary working folder, with the store in `data` inside it.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -26,9 +61,9 @@ impl Sandbox {
         std::fs::read_to_string(self.path(name)).unwrap()
     }
 
-    pub fn command(&self, arguments: &[&str]) -> Command {
+    pub fn command(&self, arguments: impl Words) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_udm"));
-        command.args(arguments).current_dir(self.0.path());
+        command.args(arguments.words()).current_dir(self.0.path());
         command
             .env("UDM_DATA", self.path("data"))
             .env("UDM_LANG", "en");
@@ -37,23 +72,34 @@ impl Sandbox {
 
     /// Stdout of a command that must succeed and lack no message.
     #[track_caller]
-    pub fn run(&self, arguments: &[&str]) -> String {
+    pub fn run(&self, arguments: impl Words) -> String {
         self.finished(arguments, 0).0
     }
 
     #[track_caller]
-    pub fn json(&self, arguments: &[&str]) -> Value {
-        serde_json::from_str(&self.run(&[arguments, &["--json"]].concat())).unwrap()
+    pub fn json(&self, arguments: impl Words) -> Value {
+        serde_json::from_str(&self.run(&[arguments.words(), vec!["--json"]].concat())).unwrap()
     }
 
     /// Stderr of a command that must exit with this code.
     #[track_caller]
-    pub fn fails(&self, code: i32, arguments: &[&str]) -> String {
+    pub fn fails(&self, code: i32, arguments: impl Words) -> String {
         self.finished(arguments, code).1
     }
 
+    /// The same, where it must say `words`.
     #[track_caller]
-    fn finished(&self, arguments: &[&str], code: i32) -> (String, String) {
+    pub fn refuses(&self, code: i32, arguments: impl Words, words: &str) {
+        assert_has(self.fails(code, arguments), words);
+    }
+
+    pub fn database(&self) -> rusqlite::Connection {
+        rusqlite::Connection::open(self.path("data/udm.sqlite")).unwrap()
+    }
+
+    #[track_caller]
+    fn finished(&self, arguments: impl Words, code: i32) -> (String, String) {
+        let arguments = &arguments.words();
         let output = self.command(arguments).output().unwrap();
         let [stdout, stderr] =
             [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
@@ -111,4 +157,21 @@ pub fn assert_close(found: &Value, expected: f64, relative: f64) {
         .as_f64()
         .is_some_and(|found| (found - expected).abs() <= relative * expected.abs());
     assert!(close, "{found} is not within {relative} of {expected}");
+}
+
+#[track_caller]
+pub fn assert_has(text: impl ToString, words: &str) {
+    let text = text.to_string();
+    assert!(text.contains(words), "“{words}” is not in:\n{text}");
+}
+
+/// The items of a JSON array.
+#[track_caller]
+pub fn items(list: &Value) -> &[Value] {
+    list.as_array().expect("an array")
+}
+
+pub fn names(listed: &Value) -> Vec<String> {
+    let name = |item: &Value| item["name"].as_str().unwrap().to_owned();
+    items(listed).iter().map(name).collect()
 }

@@ -1,6 +1,6 @@
 //! `udm fit` on small tables.
 
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has};
 
 /// P = 2·√H·F exactly, as Russian Excel saves it.
 const SPECIMENS: &str =
@@ -57,11 +57,7 @@ fn a_fit_is_saved_as_plots_and_a_report_and_warns_of_extrapolation() {
         sandbox.read("p.svg").contains("H, мм")
             && sandbox.read("p-factor-2.svg").contains("F, мм²")
     );
-    assert!(
-        sandbox
-            .read("r.html")
-            .contains("<msup><mi>H</mi><mn>0,5000</mn>")
-    );
+    assert_has(sandbox.read("r.html"), "<msup><mi>H</mi><mn>0,5000</mn>");
     sandbox.fails(2, &[&fit[..], &["--predict", "100"]].concat());
     sandbox.fails(2, &[&fit[..], &["-o", "t.csv"]].concat());
     assert_eq!(sandbox.read("t.csv"), SPECIMENS);
@@ -70,9 +66,7 @@ fn a_fit_is_saved_as_plots_and_a_report_and_warns_of_extrapolation() {
 #[test]
 fn a_polynomial_lists_its_constant_first() {
     let sandbox = with_table("x,y\n-1,6\n0,1\n1,2\n2,9\n");
-    let fit = sandbox.json(&[
-        "fit", "poly", "t.csv", "--y", "y", "--x", "x", "--degree", "2",
-    ]);
+    let fit = sandbox.json("fit poly t.csv --y y --x x --degree 2");
     for (index, expected) in [1.0, -2.0, 3.0].into_iter().enumerate() {
         assert_close(&fit["coefficients"][index]["value"], expected, 1e-12);
     }
@@ -123,8 +117,7 @@ fn a_table_that_cannot_be_fitted_is_refused_by_row_or_factor() {
         ("H,F,P\n1,2,3\n2,5,4\n-3,4,5\n4,9,6\n", "row 4 (point 3)"),
         ("H,F,P\n1,7,3\n2,7,4\n3,7,5\n4,7,6\n", "“F” never varies"),
     ] {
-        let refusal =
-            with_table(table).fails(1, &["fit", "power", "t.csv", "--y", "P", "--x", "H,F"]);
+        let refusal = with_table(table).fails(1, "fit power t.csv --y P --x H,F");
         assert!(refusal.contains(expected), "{refusal}");
     }
 }

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Sandbox, assert_close, reference};
+use crate::support::{Sandbox, assert_close, items, reference};
 
 fn run(command: &str, file: &str, options: &[&str]) -> Value {
     let path = reference(file);
@@ -12,7 +12,7 @@ fn run(command: &str, file: &str, options: &[&str]) -> Value {
 
 fn numbers(list: &Value, key: Option<&str>) -> Vec<f64> {
     let number = |item: &Value| key.map_or(item, |key| &item[key]).as_f64().unwrap();
-    list.as_array().unwrap().iter().map(number).collect()
+    items(list).iter().map(number).collect()
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 use std::fmt::Write;
 
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 
 /// `t.csv` at 200 Hz from 100 s on its own clock: Py is 40 N less a load that runs through these
 /// corners, with 3 N of hum; Pz is half the load.
@@ -71,7 +71,7 @@ fn a_slip_is_a_magnitude_above_zero_timed_from_the_first_sample() {
         0.002,
     );
 
-    let id = sandbox.json(&["import", "t.csv"])["id"].to_string();
+    let id = sandbox.json("import t.csv")["id"].to_string();
     assert_close(
         &sandbox.json(&["analyze", "slip", &id, "-c", "Pz"])["peak"],
         150.0,
@@ -95,10 +95,9 @@ fn clicks_are_listed_with_their_mean() {
     assert_close(&trip["clicks"][1]["peak"], 110.0, 0.005);
     assert_close(&trip["clicks"][1]["time_s"], 6.0, 0.002);
     assert_close(&trip["mean"], 105.0, 0.005);
-    assert!(
-        sandbox
-            .run(&analyze("trip", &["--lang", "ru"]))
-            .contains("Срабатывания")
+    assert_has(
+        sandbox.run(&analyze("trip", &["--lang", "ru"])),
+        "Срабатывания",
     );
 }
 
@@ -107,15 +106,11 @@ fn an_interval_that_starts_under_load_keeps_the_whole_traces_zero() {
     let sandbox = with_trace(&STAIRCASE);
     for options in [&[][..], &["--from", "3", "--to", "7,5"]] {
         let steps = &sandbox.json(&analyze("steps", options))["steps"];
-        assert_eq!(steps.as_array().unwrap().len(), 2);
+        assert_eq!(items(steps).len(), 2);
         assert_close(&steps[0]["mean"], 100.0, 0.002);
         assert_close(&steps[1]["mean"], 200.0, 0.002);
     }
-    assert!(
-        sandbox
-            .fails(1, &analyze("steps", &["--from", "30"]))
-            .contains("runs from 0")
-    );
+    sandbox.refuses(1, &analyze("steps", &["--from", "30"]), "runs from 0");
 }
 
 #[test]
@@ -124,14 +119,14 @@ fn a_trace_without_the_event_says_so() {
     assert_eq!(doubted["doubts"][0]["kind"], "no_fall");
     let idle = with_trace(&[(0.0, 0.0), (5.0, 0.0)]);
     for what in ["slip", "trip", "steps", "cut"] {
-        assert!(idle.fails(1, &analyze(what, &[])).contains("found"));
+        idle.refuses(1, &analyze(what, &[]), "found");
     }
 }
 
 #[test]
 fn a_cut_without_a_channel_reads_every_component() {
     let sandbox = with_trace(&CUT);
-    let cut = sandbox.json(&["analyze", "cut", "t.csv"]);
+    let cut = sandbox.json("analyze cut t.csv");
     assert_close(&cut["components"][0]["mean"], 500.0, 0.002);
     assert_close(&cut["components"][1]["mean"], 250.0, 0.002);
     assert!(cut["start_s"].as_f64() > Some(3.0) && cut["end_s"].as_f64() < Some(7.0));
@@ -156,7 +151,7 @@ fn components_with_no_time_share_their_rows_though_one_ends_early() {
         format!("{},{}", cells[1], if number < 1600 { cells[2] } else { "" })
     });
     sandbox.write("t.csv", rows.collect::<Vec<_>>().join("\n"));
-    let cut = &sandbox.json(&["analyze", "cut", "t.csv"])["components"];
+    let cut = &sandbox.json("analyze cut t.csv")["components"];
     assert_eq!(cut[0]["end_s"], cut[1]["end_s"]);
     assert_close(&cut[0]["mean"], 500.0, 0.002);
     assert_close(&cut[1]["mean"], 250.0, 0.002);
@@ -179,7 +174,7 @@ fn hum_shows_in_statistics_and_spectrum_and_either_filter_removes_it() {
     assert_eq!(sandbox.read("s.csv").lines().count(), 202);
     for filter in [&["--notch"][..], &["--lowpass", "10"]] {
         sandbox.run(&analyze("filter", &[filter, &["-o", "f.csv"]].concat()));
-        let stats = sandbox.json(&["analyze", "stats", "f.csv", "--from", "3", "--to", "4.5"]);
+        let stats = sandbox.json("analyze stats f.csv --from 3 --to 4.5");
         assert_close(&stats["mean"], -60.0, 1e-4);
         assert!(
             stats["std_dev"].as_f64().unwrap() < 0.02,
@@ -187,11 +182,7 @@ fn hum_shows_in_statistics_and_spectrum_and_either_filter_removes_it() {
         );
     }
     sandbox.fails(2, &analyze("filter", &[]));
-    assert!(
-        sandbox
-            .fails(1, &analyze("filter", &["--lowpass", "150"]))
-            .contains("100")
-    );
+    sandbox.refuses(1, &analyze("filter", &["--lowpass", "150"]), "100");
 }
 
 #[test]
@@ -201,7 +192,7 @@ fn plateaus_are_found_in_a_file_with_no_time_and_placed_by_row() {
     let rows = file.lines().map(|row| row.split_once(',').unwrap().1);
     sandbox.write("t.csv", rows.collect::<Vec<_>>().join("\n"));
     let steps = &sandbox.json(&analyze("steps", &[]))["steps"];
-    assert_eq!(steps.as_array().unwrap().len(), 2);
+    assert_eq!(items(steps).len(), 2);
     assert_close(&steps[1]["mean"], 200.0, 0.002);
     assert_close(&steps[1]["end_s"], 1600.0, 0.05);
 }
@@ -224,11 +215,7 @@ fn a_second_breakaway_is_a_doubt_with_an_alternative_in_every_output() {
     assert_eq!(slip["doubts"][0]["kind"], "rival");
     let message = slip["doubts"][0]["message"].as_str().unwrap();
     assert!(message.contains("8.00") && sandbox.read("r.html").contains(message));
-    assert!(
-        sandbox
-            .fails(0, &analyze("slip", &["--json"]))
-            .contains(message)
-    );
+    sandbox.refuses(0, &analyze("slip", &["--json"]), message);
     for what in ["stats", "spectrum", "trip"] {
         let sure = sandbox.json(&analyze(what, &[]));
         assert_eq!(

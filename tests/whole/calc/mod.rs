@@ -4,34 +4,15 @@ use std::path::Path;
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_close, reference};
-
-fn words(line: &str) -> Vec<&str> {
-    line.split(' ').collect()
-}
-
-fn names(sandbox: &Sandbox) -> Vec<String> {
-    let listed = sandbox.json(&["calc"]);
-    listed
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|entry| entry["name"].as_str().unwrap().to_owned())
-        .collect()
-}
+use crate::support::{Sandbox, assert_close, assert_has, names, reference};
 
 #[test]
 fn a_variant_number_is_enough_and_assumptions_are_said() {
     let sandbox = Sandbox::new();
-    let grinding = sandbox.json(&words("calc grinding --variant 3"));
+    let grinding = sandbox.json("calc grinding --variant 3");
     assert_close(&grinding["force_n"], 48.766, 1e-4);
-    assert!(
-        grinding["warnings"][0]
-            .as_str()
-            .unwrap()
-            .contains("steel is assumed")
-    );
-    let tap = sandbox.run(&words("calc tap --variant 2 --lang ru"));
+    assert_has(&grinding["warnings"][0], "steel is assumed");
+    let tap = sandbox.run("calc tap --variant 2 --lang ru");
     assert!(
         tap.contains("вариант 2") && tap.contains("10·0,027·6") && tap.contains("для примера"),
         "{tap}"
@@ -50,7 +31,7 @@ fn later_sources_override_earlier_ones() {
         "tap.toml",
         "cone_angle_deg = 38\ndiameter_mm = 12\nmargin = 0.05\n",
     );
-    let result = sandbox.json(&words("calc tap tap.toml --variant 2 --set pitch_mm=0,75"));
+    let result = sandbox.json("calc tap tap.toml --variant 2 --set pitch_mm=0,75");
     let inputs = [
         "ball_circle_mm",
         "cone_angle_deg",
@@ -80,7 +61,7 @@ fn lists_and_rows_are_set_as_json_or_toml_or_by_path() {
 #[test]
 fn every_template_runs_as_its_example_does() {
     let sandbox = Sandbox::new();
-    for name in names(&sandbox) {
+    for name in names(&sandbox.json("calc")) {
         sandbox.write(
             "inputs.toml",
             sandbox.run(&["calc", &name, "--template", "--lang", "ru"]),
@@ -89,11 +70,7 @@ fn every_template_runs_as_its_example_does() {
             sandbox.json(&["calc", &name, "inputs.toml"]),
             sandbox.json(&["calc", &name, "--example"])
         );
-        assert!(
-            sandbox
-                .run(&["calc", &name, "--inputs"])
-                .contains("Main results")
-        );
+        assert_has(sandbox.run(&["calc", &name, "--inputs"]), "Main results");
     }
 }
 
@@ -176,7 +153,7 @@ fn impossible_input_is_refused_by_its_field() {
         ("tap --example --sweep margin=0:1:100000", "from 2 to"),
         ("tap --example --measured force=5", "set_torque_nm"),
     ] {
-        let refusal = sandbox.fails(1, &words(&format!("calc {line}")));
+        let refusal = sandbox.fails(1, format!("calc {line}"));
         assert!(refusal.contains(expected), "{line}: {refusal}");
     }
     for line in [
@@ -187,7 +164,7 @@ fn impossible_input_is_refused_by_its_field() {
         "--variant 1",
         "-o sheet.html",
     ] {
-        sandbox.fails(2, &words(&format!("calc {line}")));
+        sandbox.fails(2, format!("calc {line}"));
     }
 }
 
@@ -195,14 +172,12 @@ fn impossible_input_is_refused_by_its_field() {
 fn a_sweep_repeats_the_calculation_and_leaves_impossible_points_blank() {
     let sandbox = Sandbox::new();
     let line = "calc tap --set pitch_mm=2 --set material=carbon-steel --sweep diameter_mm=8:20:4 --plot sweep.svg -o sweep.csv";
-    let swept = sandbox.json(&words(line));
+    let swept = sandbox.json(line);
     assert_eq!(swept["sweep"]["values"], json!([8.0, 12.0, 16.0, 20.0]));
-    let single = sandbox.json(&words(
-        "calc tap --example --set pitch_mm=2 --set diameter_mm=8",
-    ));
+    let single = sandbox.json("calc tap --example --set pitch_mm=2 --set diameter_mm=8");
     let gaps = &swept["sweep"]["results"]["gap_mm"];
     assert_eq!([&gaps[0], &gaps[3]], [&single["gap_mm"], &Value::Null]);
-    assert!(swept["warnings"].to_string().contains("cannot be computed"));
+    assert_has(&swept["warnings"], "cannot be computed");
     assert!(
         sandbox.read("sweep.svg").contains("<svg")
             && sandbox.read("sweep.csv").contains("Points of the sweep")

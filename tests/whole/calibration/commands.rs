@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_close, reference};
+use crate::support::{Sandbox, assert_close, assert_has, items, reference};
 
 /// Px = 0.02·a + 0.001·b and Py = −0.002·a + 0.05·b in kgf, with a and b counted from 1000.
 const TABLE: &str = "Fx, кгс;Fy, кгс;a;b\n0;0;1000;1000\n10;-1;1500;1000\n20;-2;2000;1000\n\
@@ -23,12 +23,7 @@ fn reading(sandbox: &Sandbox, calibration: &str, channel: &str) -> Value {
         "t,Px,Py,Pz,M\n0,2000,1400,7,8\n1,2000,1400,7,8\n",
     );
     sandbox.json(&["import", "counts.csv", "--calibration", calibration]);
-    let id = sandbox
-        .json(&["list"])
-        .as_array()
-        .unwrap()
-        .len()
-        .to_string();
+    let id = items(&sandbox.json("list")).len().to_string();
     sandbox.run(&["export", &id, "-o", "loads.csv"]);
     let column = super::AXES
         .iter()
@@ -48,7 +43,7 @@ fn a_table_gives_its_matrix_by_rows_and_saves_nothing_unasked() {
     for (row, column, expected) in [(0, 0, 0.02), (0, 1, 0.001), (1, 0, -0.002), (1, 1, 0.05)] {
         assert_close(&matrix[row][column], expected, 1e-9);
     }
-    assert_eq!(sandbox.json(&["calibrate", "list"]), json!([]));
+    assert_eq!(sandbox.json("calibrate list"), json!([]));
 }
 
 #[test]
@@ -56,7 +51,7 @@ fn a_saved_table_reads_counts_in_newtons_and_is_never_overwritten() {
     let sandbox = Sandbox::new();
     sandbox.write("t.csv", TABLE);
     let said = sandbox.fails(1, &[&FIT[..], &["--save"]].concat());
-    assert!(said.contains("--axes"), "{said}");
+    assert_has(&said, "--axes");
     let save = [&FIT[..], &["--save", "--axes", "Px,Py"]].concat();
     let [first, second] =
         [(); 2].map(|()| sandbox.json(&save)["file"].as_str().unwrap().to_owned());
@@ -64,9 +59,9 @@ fn a_saved_table_reads_counts_in_newtons_and_is_never_overwritten() {
     assert_close(&reading(&sandbox, &first, "Px"), 20.4 * 9.80665, 1e-9);
     assert_close(&reading(&sandbox, &first, "Pz"), 7.0, 0.0);
     let certificate = format!("data/calibrations/{}", first.replace(".toml", ".html"));
-    assert!(sandbox.read(&certificate).contains("Hysteresis"));
+    assert_has(sandbox.read(&certificate), "Hysteresis");
     sandbox.run(&["calibrate", "use", &first]);
-    let list = sandbox.json(&["calibrate", "list"]);
+    let list = sandbox.json("calibrate list");
     assert_eq!(list[0]["file"], first);
     assert_eq!([&list[0]["in_use"], &list[1]["in_use"]], [true, false]);
 }
@@ -95,7 +90,7 @@ fn a_report_never_replaces_its_table_and_a_bad_name_for_it_saves_nothing() {
         ],
     );
     assert_eq!(sandbox.read("t.csv"), TABLE);
-    assert_eq!(sandbox.json(&["calibrate", "list"]), json!([]));
+    assert_eq!(sandbox.json("calibrate list"), json!([]));
 }
 
 #[test]
@@ -105,7 +100,7 @@ fn a_columns_number_is_not_taken_for_its_axis() {
     let save: Vec<_> = "calibrate fit t.csv --loads 1,2 --counts 3,4 --save --units N"
         .split(' ')
         .collect();
-    assert!(sandbox.fails(1, &save).contains("--axes"));
+    sandbox.refuses(1, &save, "--axes");
     let saved = sandbox.json(&[&save[..], &["--axes", "Px,Pz"]].concat());
     assert_close(&saved["axes"]["Pz"]["per_count"]["Pz"], 0.05, 1e-9);
 }
@@ -125,7 +120,7 @@ fn three_loads_in_a_bare_tables_first_columns_are_the_forces_in_order() {
     ];
     sandbox.write("t.csv", loads.map(row).concat());
     let save = "calibrate fit t.csv --loads 1,2,3 --counts 4,5,6 --save --units N";
-    let saved = sandbox.json(&save.split(' ').collect::<Vec<_>>());
+    let saved = sandbox.json(save);
     assert_close(&saved["axes"]["Pz"]["per_count"]["Pz"], 0.025, 1e-9);
 }
 
@@ -136,20 +131,15 @@ fn an_axis_that_was_never_loaded_is_named() {
         "t.csv",
         "Fx,Fy,a,b\n0,0,1,5\n1,0,101,7\n2,0,200,8\n3,0,302,11\n",
     );
-    assert!(sandbox.fails(1, &FIT).contains("no loading along Fy"));
+    sandbox.refuses(1, &FIT, "no loading along Fy");
 }
 
 #[test]
 fn a_calibration_of_format_1_still_reads_the_same_and_is_called_old() {
     let sandbox = Sandbox::new();
     sandbox.write("old.toml", include_str!("format-1.toml"));
-    let imported = sandbox.json(&["calibrate", "import", "old.toml"]);
-    assert!(
-        imported["warnings"][0]
-            .as_str()
-            .unwrap()
-            .contains("over a year old")
-    );
+    let imported = sandbox.json("calibrate import old.toml");
+    assert_has(&imported["warnings"][0], "over a year old");
     assert_close(&reading(&sandbox, "old.toml", "Px"), 204.0, 1e-12);
     assert_close(&reading(&sandbox, "old.toml", "Py"), 210.0, 1e-12);
 }
@@ -163,7 +153,7 @@ fn tenzodins_settings_are_imported_once_their_unit_is_known() {
         normal_values_0=0\nadc_values_1=1.5e+03\nnormal_values_1=10\n",
     );
     let import = ["calibrate", "import", "settings.ini", "--force-unit", "кгс"];
-    assert!(sandbox.fails(1, &import[..3]).contains("unit"));
+    sandbox.refuses(1, &import[..3], "unit");
     let imported = sandbox.json(&import);
     let file = imported["file"].as_str().unwrap();
     assert_close(&reading(&sandbox, file, "Px"), 20.0 * 9.80665, 1e-12);
@@ -178,7 +168,7 @@ fn recorded_weights_calibrate_an_axis_and_a_wrong_weight_fails_the_check() {
     for loads in ["[[0,100,0,0],[0,200,0,0],[0,100,0,0]]", "[[0,150,0,0]]"] {
         let scene = format!("weights loads={loads}");
         let options = ["--json", "--speed", "20", "--rate", "200", "--play", &scene];
-        let mut command = sandbox.command(&["simulate"]);
+        let mut command = sandbox.command("simulate");
         command
             .args(options)
             .stdin(Stdio::piped())
@@ -200,18 +190,14 @@ fn recorded_weights_calibrate_an_axis_and_a_wrong_weight_fails_the_check() {
         ]);
     }
     let weights = |weights| ["calibrate", "weights", "--load", "Py", "1", weights];
-    assert!(
-        sandbox
-            .fails(1, &weights("100; 300 N"))
-            .contains("do not match")
-    );
+    sandbox.refuses(1, &weights("100; 300 N"), "do not match");
     sandbox.fails(2, &weights("100; 200"));
     let made = sandbox.json(&weights("0,1; 0,2 кН"));
     assert_eq!(made["simulated"], true);
     assert_close(&made["matrix"][0][0], 1.21e-3, 0.005);
     let check = |weight| ["calibrate", "check", "--load", "Py", "2", weight];
     assert_close(&sandbox.json(&check("150 N"))["reading"], 150.0, 0.005);
-    assert!(sandbox.fails(1, &check("16 kg")).contains("does not hold"));
+    sandbox.refuses(1, &check("16 kg"), "does not hold");
 }
 
 #[test]
@@ -242,9 +228,9 @@ fn tenzodins_calibration_applies_to_its_own_files() {
         "time_tick_ms;Pz_ADC_ch_1;Px_ADC_ch_3;Px_ADC_filter_ch_3;Px_force_ch_3;\n\
         0.1;7;1500;9;9;\n0.2;7;2500;9;9;\n",
     );
-    let imported = sandbox.json(&["calibrate", "import", "settings.ini", "--force-unit", "N"]);
+    let imported = sandbox.json("calibrate import settings.ini --force-unit N");
     let file = imported["file"].as_str().unwrap();
-    sandbox.run(&["import", "cut.txtd"]);
+    sandbox.run("import cut.txtd");
     for (source, channel) in [("cut.txtd", "Px"), ("1", "Px_ADC_ch_3")] {
         let stats = [
             "analyze",

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{AXES, error_of_full_scale};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has, items};
 use crate::web::daemon::Daemon;
 
 fn station(sandbox: &Sandbox) -> Daemon {
@@ -24,7 +24,7 @@ fn the_wizard_recovers_the_simulators_matrix_across_a_restart_and_a_check_confir
             &daemon,
             json!({"axis": axis, "weights": "20; 40; 60", "unit": "kg"}),
         );
-        assert_eq!(found["steps"].as_array().unwrap().len(), 5);
+        assert_eq!(items(&found["steps"]).len(), 5);
     }
     drop(daemon);
     let daemon = station(&sandbox);
@@ -45,7 +45,7 @@ fn the_wizard_recovers_the_simulators_matrix_across_a_restart_and_a_check_confir
     }
     let check = json!({"axis": "Pz", "weights": 30, "unit": "kg", "check": true});
     assert_eq!(load(&daemon, check)["holds"], true);
-    assert!(daemon.page("/calibration/check").contains("&lt;b&gt;Стенд"));
+    assert_has(daemon.page("/calibration/check"), "&lt;b&gt;Стенд");
 }
 
 #[test]
@@ -60,11 +60,7 @@ fn a_loading_without_plateaus_stays_pending_until_it_is_discarded() {
     daemon.expect(422, "POST /calibrating/finish", Value::Null);
     let progress = daemon.get("/calibrating");
     assert_eq!(progress["pending"]["recording"], started["recording"]);
-    assert!(
-        daemon
-            .page("/calibration")
-            .contains("The recording has ended")
-    );
+    assert_has(daemon.page("/calibration"), "The recording has ended");
     let progress = daemon.call("POST /calibrating/cancel", Value::Null);
     assert_eq!(progress["pending"], Value::Null);
 }

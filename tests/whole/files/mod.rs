@@ -27,7 +27,7 @@ fn awkward_exports() -> Sandbox {
     for file in ["standard.csv", "book.xlsx", "frame.parquet"] {
         assert_eq!(sandbox.json(&["export", "1", "-o", file])["samples"], 3);
     }
-    sandbox.run(&["export", "1", "--dialect", "excel-ru", "-o", "ru.csv"]);
+    sandbox.run("export 1 --dialect excel-ru -o ru.csv");
     sandbox
 }
 
@@ -49,7 +49,7 @@ fn a_header_in_windows_1251_is_read_and_what_was_understood_is_said() {
     let sandbox = Sandbox::new();
     let text = "Опыт 1\r\nt, мс;Момент, Н·м\r\n0;1,5\r\n10;2,5\r\n";
     sandbox.write("old.txt", encoding_rs::WINDOWS_1251.encode(text).0);
-    let said = sandbox.fails(0, &["import", "old.txt", "--lang", "ru"]);
+    let said = sandbox.fails(0, "import old.txt --lang ru");
     for part in [
         "windows-1251",
         "точка с запятой",
@@ -69,7 +69,7 @@ fn simulated_data_stays_marked_and_a_gap_is_told() {
         .map(|row| format!("{row},7\n"))
         .collect();
     sandbox.write("run.csv", format!("time SIMULATED [s],Py [N]\n{rows}"));
-    sandbox.run(&["import", "run.csv"]);
+    sandbox.run("import run.csv");
     for (file, dialect) in [
         ("a.csv", "standard"),
         ("b.csv", "excel-ru"),
@@ -83,7 +83,7 @@ fn simulated_data_stays_marked_and_a_gap_is_told() {
         );
         assert_eq!(sandbox.json(&["import", file])["simulated"], true, "{file}");
     }
-    let gaps = &sandbox.json(&["export", "1", "-o", "a.csv"])["gaps"];
+    let gaps = &sandbox.json("export 1 -o a.csv")["gaps"];
     assert_eq!(
         *gaps,
         json!([{"start_s": 99.0, "end_s": 110.0, "lost": 10, "cause": "lost"}])
@@ -96,23 +96,15 @@ fn counts_are_exported_raw_or_in_newtons_and_an_overload_is_told() {
     sandbox.write("counts.csv", "t [s],Px,Py,Pz,M\n0,1,10,1,1\n1,1,400,1,1\n");
     let calibration = "format = 1\nname = \"Bench\"\ndate = 2026-01-01\n[axes.Py]\nper_count = { Py = 0.5 }\nrange = 100\n";
     sandbox.write("bench.toml", calibration);
-    sandbox.run(&["import", "counts.csv", "--calibration", "bench.toml"]);
+    sandbox.run("import counts.csv --calibration bench.toml");
     assert_eq!(
-        sandbox.json(&["export", "1", "-o", "n.csv"])["overloaded"],
+        sandbox.json("export 1 -o n.csv")["overloaded"],
         json!(["Py"])
     );
     assert!(sandbox.read("n.csv").ends_with("0,1,5,1,1\n1,1,200,1,1\n"));
-    sandbox.run(&["export", "1", "--raw", "-o", "raw.csv"]);
+    sandbox.run("export 1 --raw -o raw.csv");
     assert!(sandbox.read("raw.csv").ends_with("1,1,400,1,1\n"));
-    let stats = sandbox.json(&[
-        "analyze",
-        "stats",
-        "raw.csv",
-        "--channel",
-        "Py",
-        "--calibration",
-        "bench.toml",
-    ]);
+    let stats = sandbox.json("analyze stats raw.csv --channel Py --calibration bench.toml");
     assert_eq!(stats["max"], 200.0);
 }
 
@@ -120,22 +112,14 @@ fn counts_are_exported_raw_or_in_newtons_and_an_overload_is_told() {
 fn a_refused_file_leaves_nothing_behind() {
     let sandbox = Sandbox::new();
     sandbox.write("twice.csv", "Time,Fx\n0,1,72,6\n0,2,78,1\n");
-    assert!(
-        sandbox
-            .fails(1, &["import", "twice.csv"])
-            .contains("decimal mark")
-    );
+    sandbox.refuses(1, "import twice.csv", "decimal mark");
     assert!(!sandbox.path("data").exists());
     sandbox.write("good.csv", "t,F\n0.5,1\n");
-    sandbox.run(&["import", "good.csv"]);
-    assert!(
-        sandbox
-            .fails(2, &["export", "1", "-o", "out.pdf"])
-            .contains(".parquet")
-    );
-    sandbox.fails(1, &["export", "2", "-o", "out.csv"]);
+    sandbox.run("import good.csv");
+    sandbox.refuses(2, "export 1 -o out.pdf", ".parquet");
+    sandbox.fails(1, "export 2 -o out.csv");
     assert!(!sandbox.path("out.csv").exists() && !sandbox.path("out.pdf").exists());
-    assert_eq!(sandbox.json(&["list"]).as_array().map(Vec::len), Some(1));
+    assert_eq!(sandbox.json("list").as_array().map(Vec::len), Some(1));
 }
 
 #[test]
@@ -143,8 +127,8 @@ fn a_parquet_file_that_misstates_a_count_is_read_or_refused_in_plain_words() {
     let sandbox = Sandbox::new();
     let rows: String = (0..5).map(|row| format!("{row}.5,7\n")).collect();
     sandbox.write("five.csv", format!("t,F\n{rows}"));
-    sandbox.run(&["import", "five.csv"]);
-    sandbox.run(&["export", "1", "-o", "five.parquet"]);
+    sandbox.run("import five.csv");
+    sandbox.run("export 1 -o five.parquet");
     let sound = std::fs::read(sandbox.path("five.parquet")).unwrap();
     // Parquet spells a count of 5 as the byte 10, one of 8 as 16, and one of −5 as 9.
     let mut refusals = String::new();
@@ -153,10 +137,7 @@ fn a_parquet_file_that_misstates_a_count_is_read_or_refused_in_plain_words() {
         let mut damaged = sound.clone();
         damaged[place] = count;
         sandbox.write("damaged.parquet", damaged);
-        let done = sandbox
-            .command(&["import", "damaged.parquet"])
-            .output()
-            .unwrap();
+        let done = sandbox.command("import damaged.parquet").output().unwrap();
         assert!(matches!(done.status.code(), Some(0 | 1)), "{done:?}");
         refusals += &String::from_utf8_lossy(&done.stderr);
     }

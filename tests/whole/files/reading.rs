@@ -3,10 +3,10 @@
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet, XlsxError};
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, items};
 
 fn kinds(answer: &Value) -> Vec<&Value> {
-    let doubts = answer["doubts"].as_array().unwrap();
+    let doubts = items(&answer["doubts"]);
     doubts.iter().map(|doubt| &doubt["kind"]).collect()
 }
 
@@ -32,7 +32,7 @@ fn a_merged_cell_fills_its_rows_and_a_hidden_row_is_left_out_with_a_doubt() {
             .write(1, 1, 7)?;
         sheet.set_row_hidden(3).map(drop)
     });
-    let seen = sandbox.json(&["inspect", "book.xlsx"]);
+    let seen = sandbox.json("inspect book.xlsx");
     let row = |line, x: f64, y: f64| json!({"line": line, "cells": [x, y]});
     assert_eq!(
         seen["first_rows"],
@@ -66,10 +66,7 @@ fn formulas_that_no_program_computed_are_doubted() {
     let sandbox = workbook(|sheet| {
         (1..5).try_for_each(|row| sheet.write(row, 1, Formula::new("=2+2")).map(drop))
     });
-    assert_eq!(
-        kinds(&sandbox.json(&["inspect", "book.xlsx"])),
-        ["formulas"]
-    );
+    assert_eq!(kinds(&sandbox.json("inspect book.xlsx")), ["formulas"]);
 }
 
 #[test]
@@ -79,7 +76,7 @@ fn a_guess_is_shown_and_stays_with_the_recording_unless_it_is_settled() {
         "a.csv",
         "Run 1\ntime;F;part\n;kN;\n500;1;a\n510;2;b\n520;4;c\n",
     );
-    let seen = sandbox.json(&["inspect", "a.csv"]);
+    let seen = sandbox.json("inspect a.csv");
     assert_eq!(
         seen["columns"][1],
         json!({"name": "F", "unit": "kN", "role": "numbers"})
@@ -93,9 +90,9 @@ fn a_guess_is_shown_and_stays_with_the_recording_unless_it_is_settled() {
         ]),
         json!(["text", [2, 3], 1, 0.02])
     );
-    assert_eq!(sandbox.json(&["list"]), json!([]));
-    sandbox.run(&["import", "a.csv"]);
-    sandbox.run(&["import", "a.csv", "--time-unit", "ms"]);
+    assert_eq!(sandbox.json("list"), json!([]));
+    sandbox.run("import a.csv");
+    sandbox.run("import a.csv --time-unit ms");
     let stats = |source| sandbox.json(&["analyze", "stats", source, "--channel", "F"]);
     assert_eq!(kinds(&stats("a.csv")), ["time_unit"]);
     assert_eq!(kinds(&stats("1")), ["time_unit"]);
@@ -107,15 +104,7 @@ fn typed_values_are_converted_from_the_worksheets_unit() {
     let sandbox = Sandbox::new();
     let head = "format = 1\nstudent = 'A'\nvariant = 2\n[[point]]\nvalues = [690, 700, 710]\n";
     sandbox.write("a.toml", format!("{head}unit = 'N·cm'"));
-    assert_close(
-        &sandbox.json(&["lab", "tap", "a.toml"])["measured"],
-        7.0,
-        1e-9,
-    );
+    assert_close(&sandbox.json("lab tap a.toml")["measured"], 7.0, 1e-9);
     sandbox.write("a.toml", format!("{head}unit = 'kN'"));
-    assert!(
-        sandbox
-            .fails(1, &["lab", "tap", "a.toml"])
-            .contains("cannot be converted")
-    );
+    sandbox.refuses(1, "lab tap a.toml", "cannot be converted");
 }

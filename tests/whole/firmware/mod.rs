@@ -1,14 +1,13 @@
 //! The Arduino firmware's real images, run in simavr and recorded through a pseudo-terminal.
 #![cfg(unix)]
 
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::support::{Running, Sandbox};
+use crate::support::Sandbox;
 
 /// Gain 64 and a 2.5 V reference put the end of the 24-bit scale at 78.125 mV.
 const ADS1256_COUNTS_PER_VOLT: f64 = 8_388_608.0 / 0.078_125;
@@ -36,30 +35,15 @@ fn record(image: &str, fault: &str, volts: [f64; 5], options: &str) -> (Value, V
     let mut rig = Command::new(BUILD.join("rig"));
     rig.arg(BUILD.join(image).with_extension("elf")).arg(fault);
     rig.args(volts.map(|volts| volts.to_string()));
-    let mut rig = Running(
-        rig.stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .spawn()
-            .unwrap(),
-    );
-    let mut printed = BufReader::new(rig.0.stdout.take().unwrap()).lines();
-    let port = printed.next().unwrap().unwrap();
+    let (mut rig, port) = crate::link::start(rig);
     let sandbox = Sandbox::new();
     let line = format!("record --port {port} --driver udm {options}");
-    let recorded = sandbox.json(&line.split(' ').collect::<Vec<_>>());
+    let recorded = sandbox.json(line);
     assert!(
         rig.0.try_wait().unwrap().is_none(),
         "the rig saw a rule broken"
     );
-    sandbox.run(&["export", "1", "--raw", "-o", "raw.csv"]);
-    let numbers = |line: &str| line.split(',').map(|cell| cell.parse().unwrap()).collect();
-    let rows = sandbox
-        .read("raw.csv")
-        .lines()
-        .skip(1)
-        .map(numbers)
-        .collect();
-    (recorded, rows)
+    (recorded, crate::recordings::exported(&sandbox, 1))
 }
 
 /// The steady channels must be exact. The rising one is a clock: a scan whose index is off by one

@@ -7,7 +7,7 @@ use std::io::Read;
 use serde_json::{Value, json};
 
 use crate::files::{libreoffice, python};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 
 /// Runs the tap lab with these lines in its one point.
 fn hand_in(sandbox: &Sandbox, student: &str, group: &str, point: &str) {
@@ -15,11 +15,11 @@ fn hand_in(sandbox: &Sandbox, student: &str, group: &str, point: &str) {
         "work.toml",
         format!("student = '{student}'\ngroup = '{group}'\nvariant = 1\n[[point]]\n{point}\n"),
     );
-    sandbox.run(&["lab", "tap", "work.toml"]);
+    sandbox.run("lab tap work.toml");
 }
 
 fn set_torque(sandbox: &Sandbox) -> f64 {
-    sandbox.json(&["key", "tap"])["variants"][0]["results"]["set_torque_nm"]
+    sandbox.json("key tap")["variants"][0]["results"]["set_torque_nm"]
         .as_f64()
         .unwrap()
 }
@@ -39,9 +39,7 @@ fn hand_in_typed(sandbox: &Sandbox, group: &str, percents: &[f64]) {
 }
 
 fn column(report: &Value, key: &str) -> Value {
-    report["rows"]
-        .as_array()
-        .unwrap()
+    items(&report["rows"])
         .iter()
         .map(|row| row[key].clone())
         .collect()
@@ -51,18 +49,18 @@ fn column(report: &Value, key: &str) -> Value {
 fn a_damaged_journal_costs_only_its_own_row_and_is_named() {
     let sandbox = Sandbox::new();
     hand_in_typed(&sandbox, "A", &[0.0, 1.0]);
-    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let store = sandbox.database();
     let cut = "UPDATE entries SET body = substr(body, 1, 60) WHERE work = 1 AND body LIKE '%take%'";
     assert_eq!(store.execute(cut, []), Ok(1));
-    let report = sandbox.json(&["report", "--all"]);
+    let report = sandbox.json("report --all");
     assert_eq!(column(&report, "student"), json!(["Student 2"]));
-    assert!(report["warnings"].to_string().contains("Student 1"));
-    sandbox.fails(1, &["check"]);
+    assert_has(&report["warnings"], "Student 1");
+    sandbox.fails(1, "check");
 }
 
 fn flagged(report: &Value, flag: &str) -> Vec<String> {
-    let rows = report["rows"].as_array().unwrap().iter();
-    let rows = rows.filter(|row| row["flags"].as_array().unwrap().contains(&json!(flag)));
+    let rows = items(&report["rows"]).iter();
+    let rows = rows.filter(|row| items(&row["flags"]).contains(&json!(flag)));
     rows.map(|row| row["student"].as_str().unwrap().to_owned())
         .collect()
 }
@@ -72,28 +70,25 @@ fn a_bench_that_is_off_is_told_from_a_student_who_is() {
     let sandbox = Sandbox::new();
     hand_in_typed(&sandbox, "A", &[1.0, -2.0, 60.0, 0.0, -1.0, 2.0]);
     hand_in_typed(&sandbox, "B", &[-19.0, -22.0, -20.0, -21.0, -18.0]);
-    let sound = sandbox.json(&["report", "--group", "a"]);
+    let sound = sandbox.json("report --group a");
     assert_close(&sound["rows"][2]["deviation_percent"], 60.0, 1e-9);
     assert_close(&sound["statistics"][0]["median_percent"], 0.5, 1e-9);
     assert_close(&sound["statistics"][0]["mean_percent"], 10.0, 1e-9);
     assert_eq!(flagged(&sound, "outlier"), ["Student 3"]);
     assert_eq!(flagged(&sound, "typed").len(), 6);
     assert_eq!(sound["statistics"][0]["bench_is_off"], false);
-    let shifted = sandbox.json(&["report", "--group", "B"]);
+    let shifted = sandbox.json("report --group B");
     assert_eq!(shifted["statistics"][0]["bench_is_off"], true);
     assert!(flagged(&shifted, "outlier").is_empty());
-    assert!(
-        sandbox
-            .run(&["report", "--group", "B", "--lang", "ru"])
-            .contains("проверьте тарировку")
+    assert_has(
+        sandbox.run("report --group B --lang ru"),
+        "проверьте тарировку",
     );
     assert_eq!(
-        column(
-            &sandbox.json(&["report", "--all", "--from", "01.01.2020"]),
+        items(&column(
+            &sandbox.json("report --all --from 01.01.2020"),
             "id"
-        )
-        .as_array()
-        .unwrap()
+        ))
         .len(),
         11
     );
@@ -102,14 +97,10 @@ fn a_bench_that_is_off_is_told_from_a_student_who_is() {
         ["--lab", "magnet"],
         ["--group", "C"],
     ] {
-        assert!(
-            sandbox
-                .fails(1, &[&["report"], &narrow[..]].concat())
-                .contains("A, B")
-        );
+        sandbox.refuses(1, &[&["report"], &narrow[..]].concat(), "A, B");
     }
-    sandbox.fails(2, &["report"]);
-    sandbox.fails(2, &["report", "1", "--group", "A"]);
+    sandbox.fails(2, "report");
+    sandbox.fails(2, "report 1 --group A");
 }
 
 #[test]
@@ -134,24 +125,17 @@ fn a_copied_recording_is_found_across_groups_and_the_latest_work_counts() {
     hand_in(&sandbox, "Student 2", "A", "file = 'other.csv'");
     hand_in(&sandbox, "student  2", "A", "file = 'other.csv'");
     hand_in(&sandbox, "Student 3", "B", "file = 'copy.csv'");
-    let report = sandbox.json(&["report", "--group", "A"]);
+    let report = sandbox.json("report --group A");
     assert_eq!(flagged(&report, "shared_recording"), ["Student 1"]);
     assert_eq!(flagged(&report, "repeated").len(), 1);
     assert_eq!(column(&report, "id"), json!([1, 3]));
-    assert!(
-        sandbox
-            .run(&["report", "--group", "A"])
-            .contains("Student 3")
-    );
+    assert_has(sandbox.run("report --group A"), "Student 3");
 }
 
 #[test]
 fn variants_are_dealt_evenly_once_and_checked_against_the_works() {
     let sandbox = Sandbox::new();
-    let count = sandbox.json(&["key", "tap"])["variants"]
-        .as_array()
-        .unwrap()
-        .len();
+    let count = items(&sandbox.json("key tap")["variants"]).len();
     let names: String = (1..=2 * count)
         .map(|number| format!("{number};Студент {number:02}\r\n"))
         .collect();
@@ -161,12 +145,10 @@ fn variants_are_dealt_evenly_once_and_checked_against_the_works() {
             .encode(&format!("Группа МТ-21\r\n№;ФИО\r\n{names}"))
             .0,
     );
-    sandbox.run(&["class", "import", "list.csv"]);
+    sandbox.run("class import list.csv");
     hand_in(&sandbox, "студент 03", "mt-21", "values = [5.0]");
-    let dealt = sandbox.json(&["class", "deal", "tap"]);
-    let variants: Vec<u64> = dealt["students"]
-        .as_array()
-        .unwrap()
+    let dealt = sandbox.json("class deal tap");
+    let variants: Vec<u64> = items(&dealt["students"])
         .iter()
         .map(|student| student["variants"]["tap"].as_u64().unwrap())
         .collect();
@@ -178,18 +160,18 @@ fn variants_are_dealt_evenly_once_and_checked_against_the_works() {
             .count()
             == 2)
     );
-    sandbox.run(&["class", "import", "list.csv"]);
-    assert_eq!(sandbox.json(&["class", "deal", "tap"]), dealt);
+    sandbox.run("class import list.csv");
+    assert_eq!(sandbox.json("class deal tap"), dealt);
 
-    sandbox.run(&["class", "list", "--lang", "ru", "-o", "dealt.xlsx"]);
+    sandbox.run("class list --lang ru -o dealt.xlsx");
     assert_eq!(
-        sandbox.json(&["class", "remove", "--group", "МТ-21"])["removed"],
+        sandbox.json("class remove --group МТ-21")["removed"],
         2 * count
     );
-    assert_eq!(sandbox.json(&["class", "import", "dealt.xlsx"]), dealt);
+    assert_eq!(sandbox.json("class import dealt.xlsx"), dealt);
 
     hand_in(&sandbox, "Студент 01", "МТ-21", "values = [5.0]");
-    let report = sandbox.json(&["report", "--group", "МТ-21"]);
+    let report = sandbox.json("report --group МТ-21");
     assert_eq!(flagged(&report, "other_variant"), ["Студент 01"]);
     assert_eq!(
         (&report["rows"][1]["verdict"], &report["rows"][1]["variant"]),
@@ -200,16 +182,16 @@ fn variants_are_dealt_evenly_once_and_checked_against_the_works() {
 #[test]
 fn a_key_agrees_with_the_calculation_for_every_variant() {
     let sandbox = Sandbox::new();
-    let key = sandbox.json(&["key", "press-mandrel", "-o", "key.csv"]);
-    let last = sandbox.json(&["calc", "press-mandrel", "--variant", "20"]);
+    let key = sandbox.json("key press-mandrel -o key.csv");
+    let last = sandbox.json("calc press-mandrel --variant 20");
     let results = key["variants"][19]["results"].as_object().unwrap();
     assert!(results.len() > 3 && results.iter().all(|(name, value)| last[name] == *value));
     assert_eq!(sandbox.read("key.csv").lines().count(), 21);
-    sandbox.run(&["key", "magnet", "--lang", "ru", "-o", "key.html"]);
+    sandbox.run("key magnet --lang ru -o key.html");
     assert!(
         sandbox.read("key.html").contains("Вариант 2") && !sandbox.read("key.html").contains('⟦')
     );
-    assert!(sandbox.fails(1, &["key", "collet"]).contains("tap"));
+    sandbox.refuses(1, "key collet", "tap");
 }
 
 /// One student, named like a formula, 20 % under the calculation.
@@ -230,16 +212,7 @@ fn exported_group() -> Sandbox {
     ] {
         sandbox.run(&["report", "--all", "-o", file]);
     }
-    sandbox.run(&[
-        "report",
-        "--all",
-        "--lang",
-        "ru",
-        "--dialect",
-        "excel-ru",
-        "-o",
-        "ru.csv",
-    ]);
+    sandbox.run("report --all --lang ru --dialect excel-ru -o ru.csv");
     sandbox
 }
 

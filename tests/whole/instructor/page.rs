@@ -69,15 +69,8 @@ fn a_backup_merges_as_it_is_and_unpacks_into_a_data_folder() {
         .unwrap();
     sandbox.write("backup.zip", &bytes);
     sandbox.write("cut.zip", &bytes[..bytes.len() / 2]);
-    assert!(
-        sandbox
-            .fails(1, &["merge", "cut.zip", "--data", "all"])
-            .contains("cut.zip: this archive")
-    );
-    assert_eq!(
-        sandbox.json(&["merge", "backup.zip", "--data", "all"])["works"],
-        1
-    );
+    sandbox.refuses(1, "merge cut.zip --data all", "cut.zip: this archive");
+    assert_eq!(sandbox.json("merge backup.zip --data all")["works"], 1);
     let left = std::fs::read_dir(sandbox.path("all")).unwrap();
     assert!(
         left.flatten()
@@ -88,7 +81,7 @@ fn a_backup_merges_as_it_is_and_unpacks_into_a_data_folder() {
         .extract(sandbox.path("copy"))
         .unwrap();
     assert_eq!(
-        sandbox.json(&["report", "--all", "--data", "copy"])["rows"][0]["measured"],
+        sandbox.json("report --all --data copy")["rows"][0]["measured"],
         5.5
     );
 }

@@ -2,12 +2,12 @@
 
 use super::LABS;
 use crate::reports::{assert_russian, document};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, items};
 
 #[test]
 fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
     let sandbox = Sandbox::new();
-    let labs = &sandbox.json(&["demo", "--batch", "-o", "вывод", "--lang", "ru"])["labs"];
+    let labs = &sandbox.json("demo --batch -o вывод --lang ru")["labs"];
 
     let magnet = &labs["magnet"];
     for (factor, exponent) in [("H", 0.18), ("F", 0.72)] {
@@ -16,11 +16,9 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
             .unwrap();
         assert!((found - exponent).abs() < 0.025, "{factor}: {found}");
     }
-    assert_eq!(magnet["points"].as_array().unwrap().len(), 9);
+    assert_eq!(items(&magnet["points"]).len(), 9);
     assert!(
-        magnet["points"]
-            .as_array()
-            .unwrap()
+        items(&magnet["points"])
             .iter()
             .all(|point| point["origin"] == "found")
     );
@@ -31,7 +29,7 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
     );
     // The simulated chuck has more friction than the calculation assumes, and trips 5 % high.
     assert_close(&labs["tap"]["measured"], 6.866 * 1.05, 0.03);
-    assert_eq!(labs["tap"]["clicks"].as_array().unwrap().len(), 3);
+    assert_eq!(items(&labs["tap"]["clicks"]).len(), 3);
     assert_close(&labs["holder"]["measured"], 0.129, 0.02);
     assert_close(
         &labs["cutting"]["law_Pz"]["exponents"]["S"]["value"],
@@ -39,12 +37,10 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
         0.06,
     );
 
-    let recordings = sandbox.json(&["list"]);
-    assert_eq!(recordings.as_array().unwrap().len(), 21);
+    let recordings = sandbox.json("list");
+    assert_eq!(items(&recordings).len(), 21);
     assert!(
-        recordings
-            .as_array()
-            .unwrap()
+        items(&recordings)
             .iter()
             .all(|recording| recording["lost"] == 0 && recording["simulated"] == true)
     );
@@ -69,7 +65,7 @@ fn the_batch_demo_recovers_the_simulators_laws_and_writes_every_report() {
         assert!(picture.unwrap().starts_with(b"\x89PNG"));
     }
 
-    let again = sandbox.json(&["lab", "magnet", "вывод/magnet.toml"]);
+    let again = sandbox.json("lab magnet вывод/magnet.toml");
     assert_eq!(again["measured"], magnet["measured"]);
-    assert_eq!(sandbox.json(&["report", "1"])["law"], magnet["law"]);
+    assert_eq!(sandbox.json("report 1")["law"], magnet["law"]);
 }

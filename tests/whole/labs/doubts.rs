@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{refused, run};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has};
 
 const POINT: &str = "group = \"G\"\nvariant = 3\n[inputs]\nmaterial = \"steel\"\n\
     [[point]]\ndiameter_mm = 57\nheight_mm = 6\nfile = \"pushes.csv\"\n";
@@ -38,13 +38,13 @@ fn a_second_slip_is_told_once_in_every_output_in_the_readers_language() {
     assert_close(&point["alternatives"][0]["value"], 340.0, 0.02);
     assert_eq!(point["doubts"][0]["kind"], "rival");
 
-    let russian = sandbox.json(&["report", "1", "--lang", "ru"]);
+    let russian = sandbox.json("report 1 --lang ru");
     let words = &russian["points"][0]["doubts"][0]["message"];
     assert_ne!(*words, point["doubts"][0]["message"]);
     // The terminal's spaces are all plain ones.
     let plain = |text: &str| text.replace('\u{a0}', " ");
     let words = plain(words.as_str().unwrap());
-    let mut outputs = vec![sandbox.run(&["report", "1", "--lang", "ru"])];
+    let mut outputs = vec![sandbox.run("report 1 --lang ru")];
     for (what, file) in [
         ("1", "r.html"),
         ("--group=G", "g.csv"),
@@ -56,7 +56,7 @@ fn a_second_slip_is_told_once_in_every_output_in_the_readers_language() {
     for output in outputs {
         assert_eq!(plain(&output).matches(&words).count(), 1, "{output}");
     }
-    let row = &sandbox.json(&["report", "--group", "G"])["rows"][0];
+    let row = &sandbox.json("report --group G")["rows"][0];
     assert_eq!(
         [&row["flags"], &row["doubts"]],
         [&work["flags"], &work["doubts"]]
@@ -75,6 +75,6 @@ fn a_worksheet_takes_an_alternative_by_its_number() {
         "alternative = 1\npick_s = 4",
     ] {
         let refusal = refused(&sandbox, "magnet", &format!("{POINT}{wrong}"));
-        assert!(refusal.contains("point.1.alternative"), "{refusal}");
+        assert_has(&refusal, "point.1.alternative");
     }
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::pages::open_every_page;
 use super::run;
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 use crate::web::daemon::Daemon;
 
 const VICE: &str = include_str!("../../../examples/lab-files/vice.toml");
@@ -71,12 +71,8 @@ fn vice_force(torque: f64) -> f64 {
 #[test]
 fn a_new_file_is_checked_dealt_and_keyed_and_never_replaces_another() {
     let sandbox = bench_with(&[VICE, "name = \"bad\"\ntitel = 1"]);
-    sandbox.run(&["lab", "--new", "own"]);
-    assert!(
-        sandbox
-            .fails(1, &["lab", "--new", "vice"])
-            .contains("exists")
-    );
+    sandbox.run("lab --new own");
+    sandbox.refuses(1, "lab --new vice", "exists");
     for file in ["own", "own.toml", "data/labs/own.toml"] {
         let checked = sandbox.json(&["lab", "--check", file]);
         assert_close(&checked["variants"][1]["results"]["Q"], 3.75, 1e-12);
@@ -86,14 +82,10 @@ fn a_new_file_is_checked_dealt_and_keyed_and_never_replaces_another() {
         &["lab", "bad"],
         &["key", "bad"],
     ] {
-        assert!(
-            sandbox
-                .fails(1, command)
-                .contains("1.toml.txt: line 2, titel")
-        );
+        sandbox.refuses(1, command, "1.toml.txt: line 2, titel");
     }
-    assert_eq!(sandbox.json(&["lab"]).as_array().unwrap().len(), 8);
-    let key = sandbox.json(&["key", "vice"]);
+    assert_eq!(items(&sandbox.json("lab")).len(), 8);
+    let key = sandbox.json("key vice");
     assert_close(
         &key["variants"][2]["results"]["P_0"],
         vice_force(10.0),
@@ -103,10 +95,10 @@ fn a_new_file_is_checked_dealt_and_keyed_and_never_replaces_another() {
         "class.txt",
         "Student;Group;Vice\nAnna Lee;G1;\nBen Ray;G1;1\n",
     );
-    sandbox.run(&["class", "import", "class.txt"]);
-    let dealt = sandbox.json(&["class", "deal", "vice"]);
+    sandbox.run("class import class.txt");
+    let dealt = sandbox.json("class deal vice");
     assert_eq!(dealt["students"][0]["variants"]["vice"], 2);
-    let blank: toml::Table = sandbox.run(&["lab", "vice"]).parse().unwrap();
+    let blank: toml::Table = sandbox.run("lab vice").parse().unwrap();
     assert_eq!(blank["point"][0]["kind"].as_str(), Some("P"));
 }
 
@@ -131,22 +123,22 @@ fn a_work_keeps_its_definition_through_an_edit_a_removal_and_a_merge() {
 
     sandbox.write("data/labs/0.toml.txt", VICE.replace("2 * f * W", "f * W"));
     assert_eq!(run(&sandbox, "vice", sheet)["verdict"], "too_high");
-    assert_eq!(sandbox.json(&["report", "1"]), first);
+    assert_eq!(sandbox.json("report 1"), first);
 
     let other = Sandbox::new();
     other.run(&["merge", sandbox.path("data").to_str().unwrap()]);
-    assert_eq!(other.json(&["report", "1"]), first);
-    other.run(&["report", "1", "-o", "report.html"]);
-    assert!(other.read("report.html").contains("data:image/png;base64,"));
+    assert_eq!(other.json("report 1"), first);
+    other.run("report 1 -o report.html");
+    assert_has(other.read("report.html"), "data:image/png;base64,");
     assert_eq!(
-        other.json(&["report", "--lab", "vice"])["rows"][0]["verdict"],
+        other.json("report --lab vice")["rows"][0]["verdict"],
         "too_high"
     );
-    other.fails(1, &["lab", "vice"]);
+    other.fails(1, "lab vice");
 
-    sandbox.run(&["backup", "copy"]);
+    sandbox.run("backup copy");
     other.run(&["restore", sandbox.path("copy").to_str().unwrap()]);
-    other.run(&["lab", "vice"]);
+    other.run("lab vice");
 }
 
 #[test]
@@ -207,7 +199,7 @@ fn the_simulator_plays_each_event_at_the_calculated_value() {
         let id = work["id"].clone();
         open_every_page(&daemon, &id);
         let is_lacking = |task: &&Value| task["measured"].as_u64() < task["wanted"].as_u64();
-        while let Some(task) = work["plan"].as_array().unwrap().iter().find(is_lacking) {
+        while let Some(task) = items(&work["plan"]).iter().find(is_lacking) {
             let mut point = task["conditions"].clone();
             point["kind"] = task["kind"].clone();
             let post = |path: &str, body| daemon.call(&format!("POST /works/{id}/{path}"), body);
@@ -226,7 +218,7 @@ fn the_simulator_plays_each_event_at_the_calculated_value() {
                 }
             };
         }
-        for comparison in work["comparisons"].as_array().unwrap() {
+        for comparison in items(&work["comparisons"]) {
             assert_eq!(comparison["verdict"], "within", "{lab}: {comparison}");
             if comparison["quantity"] != "δ" {
                 assert_close(
@@ -241,7 +233,7 @@ fn the_simulator_plays_each_event_at_the_calculated_value() {
     let spring = daemon.get("/works/4/report?format=json");
     assert_close(&spring["law"]["slope"]["value"], 0.2, 0.01);
     assert_close(&spring["comparisons"][1]["measured"], 400.0 / 9.80665, 0.01);
-    assert_eq!(spring["points"].as_array().unwrap().len(), 4 + 3 + 2 + 3);
+    assert_eq!(items(&spring["points"]).len(), 4 + 3 + 2 + 3);
     for page in [
         "/labs",
         "/labs?lab=spring",
@@ -273,7 +265,7 @@ fn repeats_of_one_set_of_conditions_do_not_complete_a_series() {
 fn the_instructor_alone_adds_tries_and_removes_a_lab_while_the_station_runs() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &[]);
-    let count = || daemon.get("/labs").as_array().unwrap().len();
+    let count = || items(&daemon.get("/labs")).len();
     let preview = daemon.call("POST /lab-files/preview", json!({"text": VICE}));
     assert_close(
         &preview["variants"][0]["results"]["P_0"],
@@ -302,7 +294,7 @@ fn the_instructor_alone_adds_tries_and_removes_a_lab_while_the_station_runs() {
         (6, VICE.to_owned())
     );
     daemon.call("POST /works/1/points", json!({"values": [1000]}));
-    assert!(daemon.page("/labs").contains("Clamping force in a vice"));
+    assert_has(daemon.page("/labs"), "Clamping force in a vice");
 
     sandbox.write("data/labs/chuck.toml", CHUCK);
     assert_eq!(count(), 7);

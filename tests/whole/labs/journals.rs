@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::run;
-use crate::support::Sandbox;
+use crate::support::{Sandbox, items};
 use crate::web::daemon::Daemon;
 
 fn entries(sandbox: &Sandbox) -> i64 {
-    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let store = sandbox.database();
     let count = store.query_row("SELECT count(*) FROM entries", [], |row| row.get(0));
     count.unwrap()
 }
@@ -46,8 +46,8 @@ fn a_step_sent_three_times_at_once_is_taken_once() {
     // Equal readings of a dial are real repeats.
     assert_eq!(thrice("POST /points", json!({"values": [12]})), 3);
     let work = daemon.get("/works/1");
-    assert!(work["points"].as_array().unwrap().len() == 6 && work["marks"]["tries"] == 1);
-    assert_eq!(daemon.get("/recordings").as_array().unwrap().len(), 2);
+    assert!(items(&work["points"]).len() == 6 && work["marks"]["tries"] == 1);
+    assert_eq!(items(&daemon.get("/recordings")).len(), 2);
 }
 
 #[test]
@@ -64,7 +64,7 @@ fn two_benches_merged_both_ways_keep_the_latest_conclusion() {
     merge(&one, &other);
     merge(&other, &one);
     for bench in [one, other] {
-        assert_eq!(bench.json(&["report", "1"])["conclusion"], "final");
+        assert_eq!(bench.json("report 1")["conclusion"], "final");
     }
 }
 
@@ -89,18 +89,13 @@ fn a_team_has_a_row_each_and_shares_its_recording_only_with_others() {
             "work.toml",
             format!("{who}\nvariant = 1\n[[point]]\nfile = 'clicks.csv'"),
         );
-        sandbox.run(&["lab", "tap", "work.toml"]);
-        let table = sandbox.json(&["report", "--all"]);
+        sandbox.run("lab tap work.toml");
+        let table = sandbox.json("report --all");
         let brief = |row: &Value| {
             let is_shared = row["flags"].to_string().contains("shared_recording");
             json!([row["student"], row["id"], is_shared])
         };
-        let rows: Value = table["rows"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(brief)
-            .collect();
+        let rows: Value = items(&table["rows"]).iter().map(brief).collect();
         (rows, table["statistics"][0]["works"].clone())
     };
     assert_eq!(

@@ -3,11 +3,11 @@
 use serde_json::{Value, json};
 
 use super::{refused, run};
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 use crate::web::daemon::Daemon;
 
 fn outcomes(work: &Value) -> Vec<&str> {
-    let answers = work["answers"].as_array().unwrap().iter();
+    let answers = items(&work["answers"]).iter();
     answers.map(|it| it["outcome"].as_str().unwrap()).collect()
 }
 
@@ -26,9 +26,9 @@ fn a_worksheets_answers_are_marked_and_reach_the_report_and_the_table() {
     assert!(first["key"] == "cutting_torque_nm" && first["slip"]["kind"] == "kgf");
     assert_close(&first["given"], 1.156, 0.0);
     assert_close(&first["expected"], 11.338, 1e-4);
-    assert!(sandbox.run(&["report", "1"]).contains("kgf"));
+    assert_has(sandbox.run("report 1"), "kgf");
     assert_eq!(
-        sandbox.json(&["report", "--all"])["rows"][0]["marks"],
+        sandbox.json("report --all")["rows"][0]["marks"],
         json!({"asked": 4, "credited": 2, "credited_at_first": 2, "tries": 1})
     );
     for (answer, told) in [
@@ -53,7 +53,7 @@ fn every_lab_marks_its_own_results_right() {
         let work = sandbox.json(&["lab", lab, "work.toml"]);
         let marked = |factor: f64| {
             let mut given = json!({});
-            for answer in work["answers"].as_array().unwrap() {
+            for answer in items(&work["answers"]) {
                 let key = answer["key"].as_str().unwrap();
                 let calculated =
                     work["calculation"].pointer(&format!("/{}", key.replace('.', "/")));
@@ -120,11 +120,7 @@ fn a_hidden_working_shows_nowhere_until_every_step_is_answered() {
     let rest = json!({"set_torque_nm": 5.5, "spring_force_n": 1, "gap_mm": 1});
     let work = daemon.call("PUT /works/1/answers", rest);
     assert!(work["verdict"] == "within" && work["marks"]["tries"] == 2);
-    assert!(
-        sandbox
-            .fails(1, &["calc", "tap", "--example"])
-            .contains("closed")
-    );
-    sandbox.run(&["class", "hide", "tap", "--off"]);
+    sandbox.refuses(1, "calc tap --example", "closed");
+    sandbox.run("class hide tap --off");
     assert_eq!(leaks(), shown);
 }

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::LABS;
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has};
 use crate::web::daemon::Daemon;
 
 pub fn open_every_page(daemon: &Daemon, id: &Value) {
@@ -40,11 +40,7 @@ fn every_page_of_every_lab_opens_when_it_is_empty_and_when_it_is_done() {
         sandbox.write("example.toml", sandbox.run(&["lab", lab, "--example"]));
         open_every_page(&daemon, &sandbox.json(&["lab", lab, "example.toml"])["id"]);
     }
-    assert!(
-        daemon
-            .page("/labs?search=script")
-            .contains("&lt;script&gt;")
-    );
+    assert_has(daemon.page("/labs?search=script"), "&lt;script&gt;");
 }
 
 #[test]

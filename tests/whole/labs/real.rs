@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::run;
-use crate::support::{Sandbox, assert_close, reference};
+use crate::support::{Sandbox, assert_close, assert_has, items, reference};
 use crate::web::daemon::Daemon;
 
 /// The sled's pulls stand in for parts of these diameters and heights; the last is the control.
@@ -43,11 +43,7 @@ fn check(lab: &str, inputs: Value, time: &[(&str, &str)], files: &[(String, Valu
         let uploaded = daemon.upload("trace.csv", &std::fs::read(path).unwrap(), time);
         on_page["recording"] = uploaded.json()["id"].take();
         daemon.call("POST /works/1/attempt", on_page);
-        assert!(
-            daemon
-                .page("/labs/1/measure?lang=ru")
-                .contains("По записи:")
-        );
+        assert_has(daemon.page("/labs/1/measure?lang=ru"), "По записи:");
         daemon.call("POST /works/1/attempt/accept", json!({}));
         in_sheet["file"] = json!(path);
         time.iter()
@@ -57,7 +53,7 @@ fn check(lab: &str, inputs: Value, time: &[(&str, &str)], files: &[(String, Valu
     let worksheet = json!({"group": "G", "variant": 3, "inputs": inputs, "point": points});
     let by_worksheet = run(&sandbox, lab, &toml::to_string(&worksheet).unwrap());
     for work in [&daemon.get("/works/1"), &by_worksheet] {
-        let points = work["points"].as_array().unwrap();
+        let points = items(&work["points"]);
         assert_eq!(points.len(), due.len());
         for (point, due) in points.iter().zip(due) {
             assert_close(&point["value"], *due, 0.02);
@@ -78,7 +74,7 @@ fn check(lab: &str, inputs: Value, time: &[(&str, &str)], files: &[(String, Valu
         assert!(sandbox.read("report.html").matches("<svg").count() > files.len());
     }
 
-    sandbox.run(&["report", "--group", "G", "-o", "group.csv"]);
+    sandbox.run("report --group G -o group.csv");
     let mut table = csv::Reader::from_path(sandbox.path("group.csv")).unwrap();
     let rows: Vec<std::collections::HashMap<String, String>> =
         table.deserialize().map(Result::unwrap).collect();

@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{LABS, run};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has, items};
 
 /// The set torque M0 of the tap lab's first variant, in N·m.
 const SET_TORQUE: f64 = 12.4717;
@@ -14,7 +14,7 @@ fn clicks(shares: &[f64]) -> String {
 }
 
 fn has_flag(work: &Value, flag: &str) -> bool {
-    work["flags"].as_array().unwrap().contains(&json!(flag))
+    items(&work["flags"]).contains(&json!(flag))
 }
 
 #[test]
@@ -33,7 +33,7 @@ fn a_verdict_needs_enough_clicks_that_agree() {
         let has_reason = ["inconclusive", "incomplete"].contains(&verdict);
         assert_eq!(work["reason"].is_string(), has_reason);
     }
-    let report = sandbox.run(&["report", "2"]);
+    let report = sandbox.run("report 2");
     assert!(!report.contains("tighten") && !report.contains("loosen"));
 }
 
@@ -60,12 +60,12 @@ fn every_lab_is_incomplete_without_any_one_of_its_points() {
 #[test]
 fn a_chuck_stiffer_than_nothing_is_inconclusive() {
     let sandbox = Sandbox::new();
-    let example = sandbox.run(&["lab", "holder", "--example"]);
+    let example = sandbox.run("lab holder --example");
     sandbox.write("work.toml", example.replace("= 0.06", "= 0.3"));
-    let work = sandbox.json(&["lab", "holder", "work.toml"]);
+    let work = sandbox.json("lab holder work.toml");
     assert!(work["measured"].as_f64().unwrap() < 0.0);
     assert_eq!(work["verdict"], "inconclusive");
-    assert!(work["reason"].as_str().unwrap().contains("rig"));
+    assert_has(&work["reason"], "rig");
 }
 
 #[test]
@@ -81,7 +81,7 @@ fn inputs_changed_to_suit_the_measurement_are_flagged_and_listed() {
         changed["changed_inputs"],
         json!([{"key": "margin", "task": 0.1, "given": 0.5}])
     );
-    assert!(sandbox.run(&["report", "1"]).contains("differ"));
+    assert_has(sandbox.run("report 1"), "differ");
     std::fs::create_dir(sandbox.path("data/calibrations")).unwrap();
     let bench = include_str!("../../../calibrations/bench.toml");
     sandbox.write("data/calibrations/bench.toml", bench);
@@ -101,7 +101,7 @@ fn an_implausible_input_is_told_of_in_the_work_and_no_example_has_one() {
     let sandbox = Sandbox::new();
     let work = run(&sandbox, "tap", "variant = 1\n[inputs]\npitch_mm = 0.0015");
     assert!(work["calculation"]["set_torque_nm"].is_number() && has_flag(&work, "unusual_input"));
-    assert!(work["warnings"].to_string().contains(": m?"));
+    assert_has(&work["warnings"], ": m?");
     for lab in LABS {
         sandbox.write("work.toml", sandbox.run(&["lab", lab, "--example"]));
         let work = sandbox.json(&["lab", lab, "work.toml"]);

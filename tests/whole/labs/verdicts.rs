@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::run;
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, items};
 
 /// M10 × 1.5 in soft carbon steel: M = 11.338, M0 = 12.472 and at most 15.590 N·m; H = 15.67 mm.
 const TAP: &str = "variant = 1\n[[point]]\n";
@@ -104,10 +104,10 @@ fn an_exact_magnet_law_is_recovered_by_each_method_and_a_far_control_part_is_fla
 fn the_prediction_is_that_of_the_control_part_in_the_headline() {
     let sandbox = Sandbox::new();
     let second = "{ kind = \"control\", diameter_mm = 25, height_mm = 9, values = [5] },\n]\n";
-    let example = sandbox.run(&["lab", "magnet", "--example"]);
+    let example = sandbox.run("lab magnet --example");
     sandbox.write("two.toml", example.replace("\n]\n", &format!("\n{second}")));
-    let work = sandbox.json(&["lab", "magnet", "two.toml"]);
-    assert_eq!(work["comparisons"].as_array().unwrap().len(), 2);
+    let work = sandbox.json("lab magnet two.toml");
+    assert_eq!(items(&work["comparisons"]).len(), 2);
     assert_eq!(work["prediction"]["value"], work["calculated"]);
     assert_eq!(work["holds"], true);
 }
@@ -217,7 +217,7 @@ fn modules_must_fit_and_reach() {
         350.0 - (70.0 + 75.0 + 125.0 + 40.0),
         1e-12,
     );
-    let report = sandbox.run(&["report", "1"]);
+    let report = sandbox.run("report 1");
     for words in [
         "does not fit the bore of B36-60",
         "give 225 to 250 mm",

@@ -3,7 +3,7 @@
 use serde_json::json;
 
 use super::{LABS, refused, run};
-use crate::support::{Sandbox, assert_close, reference};
+use crate::support::{Sandbox, assert_close, assert_has, items, reference};
 
 /// Three clicks of 70, 72 and 74 kgf·cm at 3, 6 and 9 s, above a zero of 5.
 fn clicks(heading: &str) -> String {
@@ -55,12 +55,7 @@ fn every_example_runs_and_every_blank_needs_only_filling_in() {
                     "diameter_mm = 40\nheight_mm = 20",
                 );
             sandbox.write("filled.toml", filled);
-            assert!(
-                !sandbox.json(&["lab", lab, "filled.toml"])["points"]
-                    .as_array()
-                    .unwrap()
-                    .is_empty()
-            );
+            assert!(!items(&sandbox.json(&["lab", lab, "filled.toml"])["points"]).is_empty());
         }
     }
 }
@@ -76,12 +71,8 @@ fn a_file_in_old_units_is_converted_kept_and_drawn_again_without_it() {
     );
     assert_close(&work["measured"], 72.0 * 0.0980665, 0.005);
     std::fs::remove_file(sandbox.path("щелчки.csv")).unwrap();
-    sandbox.run(&["report", "1", "-o", "report.html"]);
-    assert!(
-        sandbox
-            .read("report.html")
-            .contains("found in recording 1 at 6.00")
-    );
+    sandbox.run("report 1 -o report.html");
+    assert_has(sandbox.read("report.html"), "found in recording 1 at 6.00");
 
     let picked = run(
         &sandbox,
@@ -138,8 +129,8 @@ fn a_fault_names_its_place_and_nothing_is_stored() {
     let speck =
         "variant = 1\n[[point]]\ndiameter_mm = 2\nheight_mm = 5\noffset_mm = 7.5\nvalues = [1]";
     assert!(refused(&sandbox, "magnet", speck).contains("point.1.diameter_mm"));
-    assert_eq!(sandbox.json(&["list"]), json!([]));
-    sandbox.fails(1, &["report", "1"]);
+    assert_eq!(sandbox.json("list"), json!([]));
+    sandbox.fails(1, "report 1");
 }
 
 #[test]
@@ -149,18 +140,10 @@ fn a_students_words_stay_text_in_a_spreadsheet() {
         "work.toml",
         "student = \"=1+1\"\nvariant = 1\nconclusion = \"@SUM(A1)\"\n[[point]]\nvalues = [12.25]",
     );
-    sandbox.run(&[
-        "lab",
-        "tap",
-        "work.toml",
-        "-o",
-        "report.csv",
-        "--dialect",
-        "excel-ru",
-    ]);
+    sandbox.run("lab tap work.toml -o report.csv --dialect excel-ru");
     let csv = sandbox.read("report.csv");
     assert!(csv.contains("=1+1") && !csv.contains(";=1+1") && !csv.contains(";@SUM"));
-    assert!(csv.contains(";12,25;N·m"));
+    assert_has(&csv, ";12,25;N·m");
 }
 
 #[test]
@@ -182,7 +165,7 @@ fn format_1_files_saved_by_notepad_give_their_answer() {
             .encode(include_str!("../../fixtures/format-1/worksheet.toml"))
             .0,
     );
-    let work = sandbox.json(&["lab", "tap", "work.toml"]);
+    let work = sandbox.json("lab tap work.toml");
     assert_eq!(
         [&work["student"], &work["verdict"]],
         ["Студент 1", "within"]
@@ -226,8 +209,8 @@ fn cuts_picked_on_one_recording_are_each_drawn_with_their_conditions() {
         "cutting",
         &(point(0.1, 2.5, 3.5) + &point(0.2, 6.5, 7.5)),
     );
-    sandbox.run(&["report", "1", "-o", "r.svg"]);
+    sandbox.run("report 1 -o r.svg");
     let [first, second] = ["r.svg", "r-recording-1.svg"].map(|name| sandbox.read(name));
     assert!(first.contains("Pz = 100.0") && !first.contains("Pz = 200.0"));
-    assert!(second.contains("Pz = 200.0"));
+    assert_has(&second, "Pz = 200.0");
 }

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::{start, words};
+use super::start;
 use crate::recordings::exported;
 use crate::support::{Running, Sandbox};
 
@@ -18,9 +18,9 @@ fn double(script: &str, argument: &str) -> (Running, String) {
 fn pymodbus_is_read_through_late_and_missing_replies() {
     for trouble in ["late", "mute"] {
         let (sandbox, (_slave, port)) = (Sandbox::new(), double("modbus_slave.py", trouble));
-        let recorded = sandbox.json(&words(&format!(
+        let recorded = sandbox.json(format!(
             "record --port {port} --driver modbus --preset owen-4td --samples 20"
-        )));
+        ));
         assert!(recorded["lost"].as_u64().unwrap() >= 1, "{recorded}");
         let rows = exported(&sandbox, 1);
         assert!(
@@ -36,32 +36,24 @@ fn pymodbus_is_read_register_by_register_and_its_exceptions_are_explained() {
     let (sandbox, (_slave, port)) = (Sandbox::new(), double("modbus_slave.py", "none"));
     let record =
         |registers: &str| format!("record --port {port} --samples 3 --register {registers}");
-    sandbox.run(&words(&record(
+    sandbox.run(record(
         "Px=80,type=i32,scale=0.5 --register Py=82,type=f32,order=cdab,function=4 --register Pz=0x48,type=f32,slave=16 --register M=81,type=i16",
-    )));
+    ));
     assert_eq!(
         exported(&sandbox, 1)[2][1..],
         [-66.0, 1013.25, -0.5, -132.0]
     );
-    assert!(
-        sandbox
-            .fails(1, &words(&record("Py=256,type=f32")))
-            .contains("exception 02")
-    );
-    assert!(
-        sandbox
-            .fails(1, &words(&record("Py=80,type=i32,slave=5")))
-            .contains("slave 5")
-    );
+    sandbox.refuses(1, record("Py=256,type=f32"), "exception 02");
+    sandbox.refuses(1, record("Py=80,type=i32,slave=5"), "slave 5");
 }
 
 #[test]
 #[ignore = "needs Python with gsv86lib"]
 fn a_gsv_that_its_makers_library_accepts_is_started_set_and_recognised() {
     let (sandbox, (_amplifier, port)) = (Sandbox::new(), double("gsv_double.py", ""));
-    sandbox.run(&words(&format!(
+    sandbox.run(format!(
         "record --port {port} --driver gsv --rate 200 --samples 50"
-    )));
+    ));
     let rows = exported(&sandbox, 1);
     assert_eq!(rows.len(), 50);
     for (row, number) in rows.iter().zip((0..).map(f64::from)) {
@@ -76,9 +68,7 @@ fn a_gsv_that_its_makers_library_accepts_is_started_set_and_recognised() {
             ]
         );
     }
-    let again = sandbox.json(&words(&format!(
-        "record --port {port} --channels Py=8 --samples 5"
-    )));
+    let again = sandbox.json(format!("record --port {port} --channels Py=8 --samples 5"));
     assert_eq!(
         (&again["device"], &again["rate_hz"]),
         (&"GSV".into(), &200.0.into())

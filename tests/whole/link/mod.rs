@@ -5,42 +5,26 @@ mod doubles;
 #[cfg(unix)]
 mod simulating;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has};
 
 #[test]
 fn ports_are_an_array_in_json_and_a_list_in_russian() {
     let sandbox = Sandbox::new();
-    assert!(sandbox.json(&["ports"]).is_array());
-    assert!(
-        sandbox
-            .run(&["ports", "--lang", "ru"])
-            .contains("Последовательные порты")
-    );
+    assert!(sandbox.json("ports").is_array());
+    assert_has(sandbox.run("ports --lang ru"), "Последовательные порты");
 }
 
 #[test]
 fn a_missing_port_is_a_fault_and_a_senseless_option_is_bad_usage() {
     let sandbox = Sandbox::new();
-    assert!(
-        sandbox
-            .fails(1, &["doctor", "--port", "absent"])
-            .contains("Check the USB cable")
-    );
-    assert!(
-        sandbox
-            .fails(2, &["doctor", "--port", "absent", "--rate", "0"])
-            .contains("rate")
-    );
-    assert!(
-        sandbox
-            .fails(2, &["doctor", "--port", "absent", "--driver", "modbus"])
-            .contains("--preset")
-    );
+    sandbox.refuses(1, "doctor --port absent", "Check the USB cable");
+    sandbox.refuses(2, "doctor --port absent --rate 0", "rate");
+    sandbox.refuses(2, "doctor --port absent --driver modbus", "--preset");
 }
 
 /// Starts a device that prints its port as its first line.
 #[cfg(unix)]
-fn start(mut command: std::process::Command) -> (crate::support::Running, String) {
+pub fn start(mut command: std::process::Command) -> (crate::support::Running, String) {
     use std::io::{BufRead, BufReader};
     use std::process::Stdio;
 
@@ -52,10 +36,4 @@ fn start(mut command: std::process::Command) -> (crate::support::Running, String
     let mut device = crate::support::Running(child);
     let mut lines = BufReader::new(device.0.stdout.take().unwrap()).lines();
     (device, lines.next().expect("the device started").unwrap())
-}
-
-/// The words of a command line that has no quoted spaces.
-#[cfg(unix)]
-fn words(line: &str) -> Vec<&str> {
-    line.split(' ').collect()
 }

@@ -2,7 +2,7 @@
 
 use std::io::Write;
 
-use super::{start, words};
+use super::start;
 use crate::support::{Running, Sandbox, assert_close, eventually};
 
 fn simulate(sandbox: &Sandbox, options: &[&str]) -> (Running, String) {
@@ -19,12 +19,12 @@ fn a_scene_and_a_fault_from_flags_are_recorded_with_no_driver_named() {
         &sandbox,
         &["--speed", "100", "--play", scene, "--fault", fault],
     );
-    let recorded = sandbox.json(&words(&format!("record --port {port} --samples 8000")));
+    let recorded = sandbox.json(format!("record --port {port} --samples 8000"));
     assert_eq!(
         (&recorded["lost"], &recorded["simulated"]),
         (&50.into(), &true.into())
     );
-    let steps = sandbox.json(&words("analyze steps 1 --channel Py"));
+    let steps = sandbox.json("analyze steps 1 --channel Py");
     assert_close(&steps["steps"][0]["mean"], 250.0, 0.002);
 }
 
@@ -52,13 +52,13 @@ fn lines_on_stdin_direct_it_and_a_wrong_one_does_not_stop_it() {
 #[test]
 fn it_refuses_a_senseless_scene_and_never_replaces_a_file() {
     let sandbox = Sandbox::new();
-    assert!(
-        sandbox
-            .fails(2, &["simulate", "--play", "trip gap_mm=99"])
-            .contains("gap_mm: must be from 0")
+    sandbox.refuses(
+        2,
+        &["simulate", "--play", "trip gap_mm=99"],
+        "gap_mm: must be from 0",
     );
     sandbox.write("notes", "mine");
-    sandbox.fails(1, &["simulate", "--link", "notes"]);
+    sandbox.fails(1, "simulate --link notes");
     assert_eq!(sandbox.read("notes"), "mine");
 }
 

@@ -110,7 +110,7 @@ pub struct Recorder(pub Running);
 impl Recorder {
     /// `udm record --json` with these options, which hold no spaces of their own.
     pub fn command(sandbox: &Sandbox, options: &str) -> Command {
-        let mut command = sandbox.command(&["record", "--json"]);
+        let mut command = sandbox.command("record --json");
         command.args(options.split(' '));
         command.stdout(Stdio::piped()).stderr(Stdio::piped());
         command
@@ -151,7 +151,7 @@ impl Recorder {
 /// The newest recording's entry in the list, once it holds this many samples.
 pub fn stored(sandbox: &Sandbox, samples: u64) -> Value {
     eventually("the samples are stored", || {
-        let newest = sandbox.json(&["list"]).as_array()?.last()?.clone();
+        let newest = sandbox.json("list").as_array()?.last()?.clone();
         (newest["samples"].as_u64()? >= samples).then_some(newest)
     })
 }

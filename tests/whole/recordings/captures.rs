@@ -23,20 +23,12 @@ fn a_booting_board_is_found_unaided_and_its_capture_gives_the_same_recording() {
         .stderr(Stdio::null());
     let _board = Running(simulate.spawn().unwrap());
     eventually("the port appears", || sandbox.path("port").read_link().ok());
-    let live = sandbox.json(&[
-        "record",
-        "--port",
-        "port",
-        "--duration",
-        "0.3",
-        "--capture",
-        "wire.txt",
-    ]);
+    let live = sandbox.json("record --port port --duration 0.3 --capture wire.txt");
     assert_eq!(
         [&live["samples"], &live["gaps"], &live["rejected"]],
         [293, 1, 0]
     );
-    let replayed = sandbox.json(&["record", "--replay", "wire.txt"]);
+    let replayed = sandbox.json("record --replay wire.txt");
     assert_eq!(
         (&replayed["lost"], &replayed["simulated"]),
         (&7.into(), &true.into())
@@ -58,21 +50,9 @@ fn a_replay_has_the_same_times_of_arrival_quotes_a_rejected_line_and_takes_other
         lines(1000..2100)
     ));
     assert!(recorder.ends(0).1.contains("“1,ovf,3,4”"));
-    assert!(
-        sandbox
-            .fails(0, &["record", "--replay", "wire.txt"])
-            .contains("“1,ovf,3,4”")
-    );
+    sandbox.refuses(0, "record --replay wire.txt", "“1,ovf,3,4”");
     assert_eq!(exported(&sandbox, 1), exported(&sandbox, 2));
-    sandbox.run(&[
-        "record",
-        "--replay",
-        "wire.txt",
-        "--channels",
-        "Py=2",
-        "--rate",
-        "10",
-    ]);
+    sandbox.run("record --replay wire.txt --channels Py=2 --rate 10");
     assert_eq!(exported(&sandbox, 3)[5], [0.5, -5.0]);
 }
 

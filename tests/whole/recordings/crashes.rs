@@ -11,7 +11,7 @@ use serde_json::Value;
 
 use super::cable::{Cable, Recorder, assert_lines, lines, stored};
 use super::exported;
-use crate::support::{Running, Sandbox, eventually};
+use crate::support::{Running, Sandbox, assert_has, eventually, items};
 use crate::web::daemon::Daemon;
 
 /// Plays lines at 1 kHz into a recorder, kills it after a while, and says how many were sent.
@@ -48,10 +48,10 @@ fn worst_loss(kills: u64) -> u64 {
             .flat_map(|thread| thread.join().unwrap())
             .collect()
     });
-    let listed = sandbox.json(&["list"]);
-    assert_eq!(sandbox.json(&["check"])["ok"], true);
+    let listed = sandbox.json("list");
+    assert_eq!(sandbox.json("check")["ok"], true);
     let missing = runs.iter().map(|(name, sent)| {
-        let mut listed = listed.as_array().unwrap().iter();
+        let mut listed = items(&listed).iter();
         let kept = listed
             .find(|found| found["name"] == **name)
             .map_or(0, |found| {
@@ -105,7 +105,7 @@ fn with_room_for(bytes: u64, mut command: Command) -> Command {
 #[test]
 fn a_disk_that_fills_stops_the_recording_with_a_message_and_keeps_what_it_had() {
     let sandbox = Sandbox::new();
-    sandbox.run(&["list"]);
+    sandbox.run("list");
     let mut cable = Cable::plug(&sandbox, "port");
     let record = || Recorder::command(&sandbox, "--port port --driver lines --rate 1000");
     let mut recorder = Recorder(Running(with_room_for(300_000, record()).spawn().unwrap()));
@@ -129,13 +129,13 @@ fn a_disk_that_fills_stops_the_recording_with_a_message_and_keeps_what_it_had() 
         "{said}"
     );
     assert_lines(&exported(&sandbox, 1), 0..kept["samples"].as_u64().unwrap());
-    assert_eq!(sandbox.json(&["check"])["ok"], true);
+    assert_eq!(sandbox.json("check")["ok"], true);
 
     // With no room at all, nothing can be recorded, but all can be read.
     cable.offer(&mut lines(0..100).as_bytes());
     let refused = Recorder(Running(with_room_for(0, record()).spawn().unwrap()));
     assert!(refused.ends(1).1.contains("cannot be written"));
-    let listed = with_room_for(0, sandbox.command(&["list", "--json"]))
+    let listed = with_room_for(0, sandbox.command("list --json"))
         .output()
         .unwrap();
     assert_eq!(
@@ -147,8 +147,8 @@ fn a_disk_that_fills_stops_the_recording_with_a_message_and_keeps_what_it_had() 
 #[test]
 fn a_daemon_starts_on_a_full_disk_and_records_whenever_there_is_room() {
     let sandbox = Sandbox::new();
-    sandbox.run(&["list"]);
-    let serve = sandbox.command(&["serve", "--simulator", "10"]);
+    sandbox.run("list");
+    let serve = sandbox.command("serve --simulator 10");
     let daemon = Daemon::spawn(with_room_for(0, serve));
     let make_room_for = |bytes| {
         let limit = libc::rlimit {
@@ -168,7 +168,7 @@ fn a_daemon_starts_on_a_full_disk_and_records_whenever_there_is_room() {
     let error = eventually("the disk fills", || {
         daemon.get("/bench")["error"].as_str().map(str::to_owned)
     });
-    assert!(error.contains("recording 1 has stopped"), "{error}");
+    assert_has(&error, "recording 1 has stopped");
 
     make_room_for(libc::RLIM_INFINITY);
     daemon.call("POST /bench/recording", Value::Null);
@@ -176,7 +176,7 @@ fn a_daemon_starts_on_a_full_disk_and_records_whenever_there_is_room() {
     let stopped = daemon.call("DELETE /bench/recording", Value::Null);
     assert_eq!(stopped["outcome"], "complete");
     assert_eq!(daemon.get("/bench")["error"], Value::Null);
-    assert_eq!(sandbox.json(&["check"])["ok"], true);
+    assert_eq!(sandbox.json("check")["ok"], true);
 }
 
 #[test]
@@ -189,7 +189,7 @@ fn the_port_is_read_on_while_the_store_is_held_up() {
     );
     cable.send(format!("\n{}", lines(0..100)));
     stored(&sandbox, 100);
-    let blocker = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let blocker = sandbox.database();
     blocker.execute_batch("BEGIN IMMEDIATE").unwrap();
     // Far more than the port itself can hold.
     cable.send(lines(100..20_000));

@@ -4,7 +4,7 @@ use serde_json::json;
 
 use super::cable::{Cable, Recorder, assert_lines, lines, stored};
 use super::exported;
-use crate::support::{Running, Sandbox, eventually};
+use crate::support::{Running, Sandbox, assert_has, eventually};
 use crate::web::daemon::Daemon;
 
 #[test]
@@ -22,11 +22,7 @@ fn record_goes_through_the_daemon_that_holds_the_port() {
         "100",
     ];
     let daemon = Daemon::start(&sandbox, &options);
-    assert!(
-        sandbox
-            .fails(1, &["serve", "--listen", "0"])
-            .contains(&daemon.url)
-    );
+    sandbox.refuses(1, "serve --listen 0", &daemon.url);
     cable.send("\n");
     let mut sent = 0;
     let mut play_until = |done: &mut dyn FnMut() -> bool| {
@@ -58,11 +54,11 @@ fn record_goes_through_the_daemon_that_holds_the_port() {
     assert_lines(&rows, (rows[0][1] as u64..).take(42));
     assert_eq!(rows[41][0], 0.41);
     let (_, said) = finished(Recorder::start(&sandbox, "--port port --rate 50"), 1);
-    assert!(said.contains("rate_hz = 100"), "{said}");
+    assert_has(&said, "rate_hz = 100");
 
     for (id, stops_daemon) in [(2, false), (3, true)] {
         let recorder = Recorder::start(&sandbox, "--name endless");
-        play_until(&mut || sandbox.json(&["list"])[id - 1]["samples"].as_u64() > Some(0));
+        play_until(&mut || sandbox.json("list")[id - 1]["samples"].as_u64() > Some(0));
         match stops_daemon {
             // SAFETY: the process is our child, and has not been waited for.
             true => drop(unsafe { libc::kill(daemon.process.0.id() as i32, libc::SIGTERM) }),

@@ -5,7 +5,7 @@ use udm_protocol::{Batch, Description, Frame, Message};
 
 use super::cable::{Cable, Recorder, assert_lines, lines, stored};
 use super::exported;
-use crate::support::{Sandbox, reference};
+use crate::support::{Sandbox, assert_has, reference};
 
 const LINES: &str = "--port port --driver lines";
 
@@ -28,13 +28,9 @@ fn samples_stops_at_exactly_that_many_and_bad_lines_are_counted() {
     let counts = ["id", "samples", "lost", "rejected"].map(|key| summary[key].as_u64());
     assert_eq!(counts, [1, 777, 0, 1].map(Some));
     assert_lines(&exported(&sandbox, 1), 0..777);
-    assert_eq!(sandbox.json(&["list"]), json!([summary]));
-    assert!(
-        sandbox
-            .run(&["list", "образец", "--lang", "ru"])
-            .contains("завершена")
-    );
-    assert_eq!(sandbox.json(&["list", "other"]), json!([]));
+    assert_eq!(sandbox.json("list"), json!([summary]));
+    assert_has(sandbox.run("list образец --lang ru"), "завершена");
+    assert_eq!(sandbox.json("list other"), json!([]));
 }
 
 #[test]
@@ -109,7 +105,7 @@ fn a_recording_with_no_sample_is_an_error_that_says_why_and_leaves_nothing() {
             .1
             .contains("the driver udm finds no samples")
     );
-    assert_eq!(sandbox.json(&["list"]), json!([]));
+    assert_eq!(sandbox.json("list"), json!([]));
     for limit in ["--samples=0", "--duration=-1", "--duration=nan"] {
         sandbox.fails(2, &["record", "--port", "port", limit]);
     }
@@ -135,7 +131,7 @@ fn an_unplugged_adapter_is_reported_reopened_and_leaves_a_gap() {
     let mut cable = Cable::plug(&sandbox, "port");
     cable.send(format!("0,2,8388606\n{}", lines(500..600)));
     let (summary, said) = recorder.ends(0);
-    assert!(said.contains("No link, trying again"), "{said}");
+    assert_has(&said, "No link, trying again");
     assert_eq!(summary["gaps"], 1);
     let rows = exported(&sandbox, 1);
     assert_lines(&rows, (0..100).chain(500..600));
@@ -246,9 +242,9 @@ fn a_zero_taken_on_a_moving_load_is_said_once_and_again_to_whoever_uses_the_reco
     let (summary, said) = recorder.ends(0);
     assert_eq!(summary["doubts"][0]["kind"], "zero_moving");
     assert_eq!(said.matches("Px, Py was moving").count(), 1, "{said}");
-    sandbox.run(&["merge", "data", "--data", "other"]);
+    sandbox.run("merge data --data other");
     let analysis = ["analyze", "stats", "1", "--channel", "Py"];
     let later = sandbox.json(&[&analysis[..], &["--data", "other", "--lang", "ru"]].concat());
     let message = later["doubts"][0]["message"].as_str().unwrap();
-    assert!(message.contains("установите ноль заново"), "{message}");
+    assert_has(message, "установите ноль заново");
 }

@@ -16,7 +16,7 @@ fn a_backup_made_while_recording_merges_and_is_completed_later() {
     );
     cable.send(format!("\n{}", lines(0..120)));
     stored(&bench, 120);
-    let copy = bench.json(&["backup", "Копия"])["path"]
+    let copy = bench.json("backup Копия")["path"]
         .as_str()
         .unwrap()
         .to_owned();
@@ -33,29 +33,17 @@ fn a_backup_made_while_recording_merges_and_is_completed_later() {
     assert_eq!(added(&["merge", &copy, &data]), json!([0, 1]));
     assert_eq!(added(&["merge", &data, &copy]), json!([0, 0]));
     assert_lines(&exported(&home, 1), 0..200);
-    assert_eq!(home.json(&["list"]), bench.json(&["list"]));
+    assert_eq!(home.json("list"), bench.json("list"));
 }
 
 #[test]
 fn what_is_not_a_store_is_refused_and_left_alone() {
     let sandbox = Sandbox::new();
     sandbox.write("notes.txt", "words ".repeat(100));
-    assert!(sandbox.fails(1, &["check"]).contains("there is no store"));
-    assert!(
-        sandbox
-            .fails(1, &["merge", "nowhere"])
-            .contains("no store in nowhere")
-    );
-    assert!(
-        sandbox
-            .fails(1, &["merge", "notes.txt"])
-            .contains("not a udm store")
-    );
-    assert!(
-        sandbox
-            .fails(1, &["backup", "-o", "notes.txt"])
-            .contains("is a file")
-    );
+    sandbox.refuses(1, "check", "there is no store");
+    sandbox.refuses(1, "merge nowhere", "no store in nowhere");
+    sandbox.refuses(1, "merge notes.txt", "not a udm store");
+    sandbox.refuses(1, "backup -o notes.txt", "is a file");
     assert_eq!(sandbox.read("notes.txt"), "words ".repeat(100));
 
     let file = sandbox.path("data/udm.sqlite");
@@ -69,7 +57,7 @@ fn what_is_not_a_store_is_refused_and_left_alone() {
         &["backup"],
         &["record", "--port", "port"],
     ] {
-        assert!(sandbox.fails(1, command).contains("newer udm"));
+        sandbox.refuses(1, command, "newer udm");
     }
     assert_eq!(std::fs::read(&file).unwrap(), before);
 }
@@ -86,8 +74,8 @@ fn check_names_a_damaged_block_and_a_backup_mends_it() {
     stored(&sandbox, 100);
     cable.send(lines(100..200));
     recorder.ends(0);
-    sandbox.run(&["backup", "copy"]);
-    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    sandbox.run("backup copy");
+    let store = sandbox.database();
     store
         .execute(
             "UPDATE blocks SET data = zeroblob(99) WHERE start_s >= 1",
@@ -96,7 +84,7 @@ fn check_names_a_damaged_block_and_a_backup_mends_it() {
         .unwrap();
     drop(store);
 
-    let output = sandbox.command(&["check"]).output().unwrap();
+    let output = sandbox.command("check").output().unwrap();
     let report = String::from_utf8(output.stdout).unwrap();
     assert_eq!(output.status.code(), Some(1));
     assert!(
@@ -104,26 +92,26 @@ fn check_names_a_damaged_block_and_a_backup_mends_it() {
         "{report}"
     );
     assert_lines(&exported(&sandbox, 1), 0..100);
-    sandbox.run(&["merge", "copy", "data", "--data", "mended"]);
-    assert_eq!(sandbox.json(&["check", "--data", "mended"])["ok"], true);
+    sandbox.run("merge copy data --data mended");
+    assert_eq!(sandbox.json("check --data mended")["ok"], true);
 }
 
 /// A backup of one recording, and the data folder as a kill leaves it in the midst of later ones.
 fn backup_and_stale_log() -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("table.csv", format!("Px,Py,Pz,M\n{}", lines(0..5000)));
-    let import = || sandbox.run(&["import", "table.csv", "--rate", "100"]);
+    let import = || sandbox.run("import table.csv --rate 100");
     import();
-    sandbox.run(&["backup", "copy"]);
+    sandbox.run("backup copy");
     import();
-    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let store = sandbox.database();
     let keep_log = rusqlite::config::DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE;
     store.set_db_config(keep_log, true).unwrap();
     store
         .query_row("PRAGMA user_version", [], |_| Ok(()))
         .unwrap();
     import();
-    assert!(sandbox.fails(1, &["restore", "copy"]).contains("in use"));
+    sandbox.refuses(1, "restore copy", "in use");
     sandbox
 }
 
@@ -133,7 +121,7 @@ fn a_stale_log_harms_no_backup_whether_restored_or_copied_by_hand() {
         sandbox.json(&["check", "--data", data])["recordings"].clone()
     };
     let sandbox = backup_and_stale_log();
-    let restored = sandbox.json(&["restore", "copy"]);
+    let restored = sandbox.json("restore copy");
     assert_eq!(sound(&sandbox, "data"), 1);
     assert_eq!(sound(&sandbox, restored["replaced"].as_str().unwrap()), 3);
 
@@ -149,16 +137,16 @@ fn check_points_to_salvage_whose_store_can_take_the_damaged_ones_place() {
     let sandbox = Sandbox::new();
     sandbox.write("table.csv", format!("Px,Py,Pz,M\n{}", lines(0..9000)));
     for _ in 0..3 {
-        sandbox.run(&["import", "table.csv", "--rate", "100"]);
+        sandbox.run("import table.csv --rate 100");
     }
     let bytes = std::fs::read(sandbox.path("data/udm.sqlite")).unwrap();
     sandbox.write("data/udm.sqlite", &bytes[..bytes.len() * 93 / 100]);
-    assert!(sandbox.fails(1, &["check"]).contains("udm salvage"));
-    assert!(sandbox.fails(1, &["salvage", "data"]).contains("not empty"));
-    let salvaged = sandbox.json(&["salvage", "new"]);
+    sandbox.refuses(1, "check", "udm salvage");
+    sandbox.refuses(1, "salvage data", "not empty");
+    let salvaged = sandbox.json("salvage new");
     assert_eq!(salvaged["whole"], 2);
     let lost = salvaged["lost"][0]["message"].as_str().unwrap();
     assert!(lost.starts_with("recording 3"), "{lost}");
-    sandbox.run(&["restore", "new"]);
+    sandbox.run("restore new");
     assert_lines(&exported(&sandbox, 2), 0..9000);
 }

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::{AS_SHOWN, hand_in_hostile, names};
 use crate::files::{libreoffice, outside, python};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, items};
 
 fn pages_of(sandbox: &Sandbox, pdf: &str) -> Vec<String> {
     let text = outside(sandbox, "pdftotext", &["-layout", pdf, "-"]).replace('\u{a0}', " ");
@@ -80,7 +80,7 @@ fn is_a_result(text: &str, value: &Value) -> bool {
 }
 
 fn check_values(lab: &str, text: &str, figures: &Value) {
-    let each = |key: &str| figures[key].as_array().unwrap();
+    let each = |key: &str| items(&figures[key]);
     for step in each("answers") {
         assert!(is_a_result(text, &step["expected"]), "{lab}: {step}");
     }
@@ -129,12 +129,12 @@ print(json.dumps({name: paragraphs(name) for name in glob.glob("*.docx")}))
 #[ignore = "needs LibreOffice, Chromium, pdftotext, and Python with python-docx and openxml-audit"]
 fn every_labs_document_is_valid_and_prints_the_values_of_its_json() {
     let sandbox = Sandbox::new();
-    let labs = &sandbox.json(&["demo", "--batch", "-o", ".", "--lang", "ru"])["labs"];
+    let labs = &sandbox.json("demo --batch -o . --lang ru")["labs"];
     let documents = audited(&sandbox);
     for (lab, figures) in labs.as_object().unwrap() {
         let pages = pages(&sandbox, lab);
         check_values(lab, &pages.concat(), figures);
-        let paragraphs = documents[format!("{lab}.docx")].as_array().unwrap();
+        let paragraphs = items(&documents[format!("{lab}.docx")]);
         assert!(paragraphs.contains(&json!(["Heading 1", "Контрольные вопросы"])));
         let is_heading = |line: &str| {
             let words = line.split_once(' ').map_or("", |it| it.1);
@@ -156,7 +156,7 @@ fn every_labs_document_is_valid_and_prints_the_values_of_its_json() {
 #[ignore = "needs LibreOffice, pdftotext, and Python with python-docx and openxml-audit"]
 fn every_calculations_document_is_valid_and_prints_its_results() {
     let sandbox = Sandbox::new();
-    let calculations = names(&sandbox.json(&["calc"]));
+    let calculations = names(&sandbox.json("calc"));
     for name in &calculations {
         let file = format!("{name}.docx");
         let figures = sandbox.json(&["calc", name, "--example", "--lang", "ru", "-o", &file]);

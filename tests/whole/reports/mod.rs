@@ -7,7 +7,7 @@ use std::io::{Cursor, Read};
 use serde_json::{Value, json};
 use zip::ZipArchive;
 
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has, names};
 use crate::web::daemon::Daemon;
 
 /// Markup, a field, a template and, as TOML spells them, characters that XML forbids.
@@ -60,11 +60,6 @@ pub fn assert_russian(markup: &str) {
 
 pub fn document(sandbox: &Sandbox, file: &str) -> String {
     part(&bytes(sandbox, file), "document")
-}
-
-fn names(listed: &Value) -> Vec<String> {
-    let name = |item: &Value| item["name"].as_str().unwrap().to_owned();
-    listed.as_array().unwrap().iter().map(name).collect()
 }
 
 /// Runs a lab's example as a Russian student would fill it in, and saves `LAB.docx`.
@@ -122,7 +117,7 @@ fn every_lab_has_its_parts_in_order_in_russian_alone_with_no_misprint_notes() {
         "Контрольные вопросы",
         "Мой ответ.",
     ];
-    for lab in names(&sandbox.json(&["lab"])) {
+    for lab in names(&sandbox.json("lab")) {
         let id = &hand_in(&sandbox, &lab)["id"];
         let (name, docx) = download(&daemon, &format!("/works/{id}/report?format=docx&lang=ru"));
         let stem = name.strip_suffix(".docx").unwrap();
@@ -151,20 +146,11 @@ fn every_lab_has_its_parts_in_order_in_russian_alone_with_no_misprint_notes() {
         let preparation = daemon.page(&format!("/labs/{id}/setup?lang=ru"));
         assert!(preparation.contains("<svg") && preparation.contains("sheet-legend"));
     }
-    sandbox.run(&["key", "tap", "--lang", "ru", "-o", "key.html"]);
-    assert!(sandbox.read("key.html").contains("Опечатка"));
+    sandbox.run("key tap --lang ru -o key.html");
+    assert_has(sandbox.read("key.html"), "Опечатка");
 
     let (_, archive) = download(&daemon, "/results?format=zip&reports=docx&lang=ru&lab=tap");
-    sandbox.run(&[
-        "report",
-        "--all",
-        "--lang",
-        "ru",
-        "--reports",
-        "docx",
-        "-o",
-        "all.zip",
-    ]);
+    sandbox.run("report --all --lang ru --reports docx -o all.zip");
     for archive in [archive, bytes(&sandbox, "all.zip")] {
         let tap = unzipped(
             &archive,
@@ -201,8 +187,8 @@ fn a_measured_work_is_not_stamped_and_its_scheme_names_the_benchs_channel() {
     let point = "{ kind = \"steps\", chuck = \"first\", values = [950, 2020, 3060] }";
     let lines = format!("student = \"Student 1\"\npoint = [{point}]\n[bench]\nchannel = \"Px\"");
     sandbox.write("work.toml", lines);
-    sandbox.run(&["lab", "holder", "work.toml", "-o", "work.docx"]);
-    sandbox.run(&["report", "1", "-o", "work.html"]);
+    sandbox.run("lab holder work.toml -o work.docx");
+    sandbox.run("report 1 -o work.html");
     let html = sandbox.read("work.html");
     assert!(html.contains("channel Px") && !html.contains("SIMULATED"));
     assert_eq!(
@@ -232,7 +218,7 @@ fn a_hidden_working_is_in_no_report() {
         .map(|markup| shown(&markup, " ").contains("6.866"))
     };
     assert_eq!(tells(), [true; 3]);
-    sandbox.run(&["class", "hide", "tap"]);
+    sandbox.run("class hide tap");
     assert_eq!(tells(), [false; 3]);
 }
 
@@ -243,14 +229,14 @@ fn hand_in_hostile(sandbox: &Sandbox) {
          [[point]]\nvalues = [7.2, 7.3, 7.1]\n[[point]]\nvalues = [9]\nexclude = \"{HOSTILE}\""
     );
     sandbox.write("work.toml", lines);
-    sandbox.run(&["lab", "tap", "work.toml", "-o", "hostile.docx"]);
+    sandbox.run("lab tap work.toml -o hostile.docx");
 }
 
 #[test]
 fn a_users_words_stay_words() {
     let sandbox = Sandbox::new();
     hand_in_hostile(&sandbox);
-    sandbox.run(&["report", "1", "-o", "hostile.html"]);
+    sandbox.run("report 1 -o hostile.html");
     for markup in [
         document(&sandbox, "hostile.docx"),
         sandbox.read("hostile.html"),
@@ -266,20 +252,17 @@ fn a_users_words_stay_words() {
 #[test]
 fn a_blank_worksheet_asks_the_control_questions_and_an_answer_stays_under_its_own() {
     let sandbox = Sandbox::new();
-    let blank = sandbox.run(&["lab", "tap", "--variant", "3"]);
+    let blank = sandbox.run("lab tap --variant 3");
     let filled = (blank.replace("student = \"\"", "student = \"Student 1\""))
         .replace("# recording =", "values = [7.2, 7.3, 7.1]");
     sandbox.write("work.toml", &filled);
-    sandbox.run(&["lab", "tap", "work.toml"]);
+    sandbox.run("lab tap work.toml");
     sandbox.write(
         "work.toml",
         filled.replace("you test?\n  \"\"", "you test?\n  \"With balls.\""),
     );
-    let report = sandbox.run(&["lab", "tap", "work.toml"]);
-    assert!(
-        report.contains("you test?\n  With balls.\n\n3. A machine"),
-        "{report}"
-    );
+    let report = sandbox.run("lab tap work.toml");
+    assert_has(&report, "you test?\n  With balls.\n\n3. A machine");
 }
 
 #[test]

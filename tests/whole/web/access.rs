@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::daemon::{Daemon, FORM};
-use crate::support::Sandbox;
+use crate::support::{Sandbox, assert_has};
 
 #[test]
 fn another_website_cannot_drive_the_station() {
@@ -35,10 +35,9 @@ fn another_website_cannot_drive_the_station() {
     ];
     let front = daemon.send("GET /", &link, "");
     assert_eq!(front.status, 200);
-    assert!(
-        front
-            .header("content-security-policy")
-            .contains("script-src 'self';")
+    assert_has(
+        front.header("content-security-policy"),
+        "script-src 'self';",
     );
     assert_eq!(daemon.send("GET /api/v1/recordings", &link, "").status, 403);
 }
@@ -46,16 +45,8 @@ fn another_website_cannot_drive_the_station() {
 #[test]
 fn listening_on_a_network_needs_a_key_worth_the_name() {
     let sandbox = Sandbox::new();
-    assert!(
-        sandbox
-            .fails(2, &["serve", "--listen", "0.0.0.0:0"])
-            .contains("--key")
-    );
-    assert!(
-        sandbox
-            .fails(2, &["serve", "--listen", "0", "--key", "abc"])
-            .contains("at least 8")
-    );
+    sandbox.refuses(2, "serve --listen 0.0.0.0:0", "--key");
+    sandbox.refuses(2, "serve --listen 0 --key abc", "at least 8");
 }
 
 #[test]
@@ -122,11 +113,11 @@ fn the_language_follows_the_browser_until_it_is_switched() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &[]);
     let russian = ("Accept-Language", "kk,ru;q=0.9,en;q=0.8");
-    assert!(daemon.send("GET /", &[russian], "").text.contains("Записи"));
+    assert_has(daemon.send("GET /", &[russian], "").text, "Записи");
     let switched = daemon.send("POST /language", &[FORM], "to=en&next=//other.example");
     assert_eq!(switched.header("location"), "/");
     let front = daemon.send("GET /", &[russian, ("Cookie", switched.cookie())], "");
-    assert!(front.text.contains("Recordings"));
+    assert_has(&front.text, "Recordings");
     let missing = daemon.expect(404, "GET /nothing?lang=ru", Value::Null);
     assert_eq!(missing["error"], "по этому адресу ничего нет");
 }

@@ -5,7 +5,7 @@ use std::io::{BufRead, BufReader};
 use serde_json::{Value, json};
 
 use super::daemon::Daemon;
-use crate::support::{Sandbox, eventually};
+use crate::support::{Sandbox, assert_has, eventually, items};
 
 #[test]
 fn of_several_starts_at_once_only_one_records() {
@@ -33,7 +33,7 @@ fn of_several_starts_at_once_only_one_records() {
         (&json!("complete"), &json!(true))
     );
     daemon.expect(409, "DELETE /bench/recording", Value::Null);
-    assert_eq!(daemon.get("/recordings").as_array().unwrap().len(), 1);
+    assert_eq!(items(&daemon.get("/recordings")).len(), 1);
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_signal_completes_the_recording_although_a_browser_is_watching() {
     // SAFETY: the process is this test's own child.
     unsafe { libc::kill(process.id() as i32, libc::SIGTERM) };
     assert!(eventually("the daemon ends", || process.try_wait().unwrap()).success());
-    assert_eq!(sandbox.json(&["list"])[0]["outcome"], "complete");
+    assert_eq!(sandbox.json("list")[0]["outcome"], "complete");
     assert!(!sandbox.path("data/daemon.json").exists());
 }
 
@@ -86,7 +86,7 @@ fn a_signal_completes_the_recording_although_a_browser_is_watching() {
 fn record_goes_through_the_daemon_and_a_second_daemon_is_refused() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &["--simulator", "--key", "bench-key-1"]);
-    let second = sandbox.fails(1, &["serve", "--no-device", "--listen", "0"]);
+    let second = sandbox.fails(1, "serve --no-device --listen 0");
     assert!(second.contains(&daemon.url), "{second}");
     let status = daemon
         .send(
@@ -110,7 +110,7 @@ fn the_link_is_remembered_but_the_simulator_is_not() {
     daemon.expect(409, "POST /simulator/scene", json!({"scene": "trip"}));
     let link = json!({"port": port, "driver": "lines", "baud": "9 600", "channels": "Pz,M"});
     let refusal = daemon.expect(422, "PUT /bench/link", link);
-    assert!(refusal["error"].as_str().unwrap().contains("no-port"));
+    assert_has(&refusal["error"], "no-port");
     assert_eq!(
         daemon.call("PUT /bench/link", json!({"port": "simulator"}))["simulated"],
         true
@@ -160,14 +160,14 @@ fn a_triggered_recording_keeps_its_lead_in_and_gives_the_simulators_force() {
         "counts"
     );
     let export = daemon.send("GET /api/v1/recordings/1/export", &[], "");
-    assert!(export.header("content-disposition").contains("SIMULATED"));
+    assert_has(export.header("content-disposition"), "SIMULATED");
 }
 
 #[test]
 fn the_support_file_replays_and_holds_no_students_name() {
     let sandbox = Sandbox::new();
     sandbox.write("class.csv", "group,student\nМТ-1,Иванов Пётр\n");
-    sandbox.run(&["class", "import", "class.csv"]);
+    sandbox.run("class import class.csv");
     let daemon = Daemon::start(&sandbox, &["--simulator"]);
     daemon.call("POST /bench/recording", json!({"name": "Сидоров"}));
     daemon.await_samples(100);
@@ -185,6 +185,6 @@ fn the_support_file_replays_and_holds_no_students_name() {
     let about = read("about.json");
     assert!(about.contains(env!("CARGO_PKG_VERSION")) && about.contains("\"driver\": \"udm\""));
     assert!(!(about + &read("logs/udm.log")).contains("Сидоров"));
-    let replayed = sandbox.json(&["record", "--replay", "support/capture.txt"]);
+    let replayed = sandbox.json("record --replay support/capture.txt");
     assert!(replayed["samples"].as_u64().unwrap() >= 100);
 }

@@ -6,7 +6,7 @@ use std::net::TcpStream;
 use serde_json::{Value, json};
 
 use super::daemon::{Daemon, FORM};
-use crate::support::{Sandbox, eventually};
+use crate::support::{Sandbox, assert_has, eventually};
 
 fn while_recording(trial: impl FnOnce(&Daemon)) {
     let sandbox = Sandbox::new();
@@ -85,7 +85,7 @@ fn live_feeds_are_limited_and_give_their_places_back() {
         let feeds: Vec<TcpStream> = (0..256).map(|_| daemon.ask_for_feed()).collect();
         assert!(feeds.iter().all(|feed| status_line(feed).contains("200")));
         let refusal = daemon.expect(503, "GET /bench/events", Value::Null);
-        assert!(refusal["error"].to_string().contains("256"));
+        assert_has(&refusal["error"], "256");
         daemon.page("/bench");
         drop(feeds);
         eventually("a place is free", || {
@@ -130,7 +130,7 @@ fn work_that_would_not_fit_in_memory_is_refused() {
     assert!(refusal("POST /fit", fit).contains("at most 125000 rows"));
 
     daemon.upload("a.csv", b"t,M\n0,1\n1,2\n", &[]);
-    let store = rusqlite::Connection::open(sandbox.path("data/udm.sqlite")).unwrap();
+    let store = sandbox.database();
     store
         .execute("UPDATE recordings SET samples = 10000001", [])
         .unwrap();
@@ -142,6 +142,6 @@ fn work_that_would_not_fit_in_memory_is_refused() {
         refusal("GET /recordings/1/analysis/stats?channel=M", Value::Null),
         refusal("POST /works/1/attempt", json!({"recording": 1})),
     ] {
-        assert!(refused.contains("10 million"), "{refused}");
+        assert_has(&refused, "10 million");
     }
 }

@@ -6,7 +6,7 @@ use serde_json::json;
 
 use super::daemon::Daemon;
 use crate::recordings::cable::Cable;
-use crate::support::{Sandbox, eventually};
+use crate::support::{Sandbox, assert_has, eventually};
 
 #[test]
 fn the_log_follows_the_link_and_a_recording() {
@@ -38,7 +38,7 @@ fn the_log_follows_the_link_and_a_recording() {
 #[test]
 fn no_key_or_password_is_logged() {
     let sandbox = Sandbox::new();
-    let mut command = sandbox.command(&["serve", "-v", "--no-device", "--key", "secret-key"]);
+    let mut command = sandbox.command("serve -v --no-device --key secret-key");
     command.stderr(File::create(sandbox.path("stderr")).unwrap());
     let daemon = Daemon::spawn(command);
     let key = [("Authorization", "Bearer secret-key")];
@@ -68,10 +68,7 @@ fn no_key_or_password_is_logged() {
         );
     }
     let [shown, kept] = ["stderr", "data/logs/udm.log"].map(|name| sandbox.read(name));
-    assert!(
-        shown.contains("status=403 route=\"/api/v1/session\""),
-        "{shown}"
-    );
+    assert_has(&shown, "status=403 route=\"/api/v1/session\"");
     assert!(
         kept.contains("serving") && !kept.contains("refused"),
         "{kept}"

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::{Value, json};
 
 use super::daemon::Daemon;
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 
 /// 20 s at 1 kHz of 1,5 N, with a three-sample peak at 12,345 s.
 fn peaked() -> String {
@@ -31,7 +31,7 @@ fn with_recording(sandbox: &Sandbox) -> Daemon {
 }
 
 fn values(line: &Value) -> Vec<f64> {
-    let points = line.as_array().unwrap().iter();
+    let points = items(line).iter();
     points.map(|point| point[1].as_f64().unwrap()).collect()
 }
 
@@ -153,16 +153,16 @@ fn a_long_upload_is_shown_and_kept_with_its_gap_and_its_damaged_row() {
         json!([119_999, 1, 1, 119.999])
     );
     assert!(kept["note"].as_str().unwrap().contains("90002"), "{kept}");
-    let stats = sandbox.json(&["analyze", "stats", "1", "--channel", "Pz"]);
+    let stats = sandbox.json("analyze stats 1 --channel Pz");
     assert_eq!(stats["max"], 119_999.25);
 
     // The second table shows only at the end, and then what was stored of the first is dropped.
     sandbox.write("two.csv", format!("{file}\nx;y\n1;2\n3;4\n5;6\n"));
-    let imported = sandbox.json(&["import", "two.csv"]);
-    assert!(imported["warnings"].to_string().contains("several tables"));
-    assert_eq!(sandbox.json(&["list"]).as_array().map(Vec::len), Some(2));
+    let imported = sandbox.json("import two.csv");
+    assert_has(&imported["warnings"], "several tables");
+    assert_eq!(sandbox.json("list").as_array().map(Vec::len), Some(2));
     sandbox.write("long.csv", file);
-    let seen = sandbox.json(&["inspect", "long.csv"]);
+    let seen = sandbox.json("inspect long.csv");
     assert_eq!(
         json!([seen["rows"], seen["end_s"]]),
         json!([119_999, 119.999])
@@ -173,7 +173,7 @@ fn a_long_upload_is_shown_and_kept_with_its_gap_and_its_damaged_row() {
 fn parquet_is_uploaded_and_a_damaged_one_is_refused() {
     let sandbox = Sandbox::new();
     let daemon = with_recording(&sandbox);
-    sandbox.run(&["export", "1", "-o", "a.parquet"]);
+    sandbox.run("export 1 -o a.parquet");
     let mut file = std::fs::read(sandbox.path("a.parquet")).unwrap();
     let kept = daemon.upload("a.parquet", &file, &[]).json();
     assert_eq!(
@@ -204,10 +204,7 @@ fn a_cut_in_every_channel_is_the_same_through_the_api_and_the_command() {
     let components = &daemon.get("/recordings/1/analysis/cut")["components"];
     assert_close(&components[0]["mean"], 120.0, 0.01);
     assert_close(&components[1]["mean"], 400.0, 0.01);
-    assert_eq!(
-        *components,
-        sandbox.json(&["analyze", "cut", "1"])["components"]
-    );
+    assert_eq!(*components, sandbox.json("analyze cut 1")["components"]);
     let refusal = daemon.expect(422, "GET /recordings/1/analysis/slip", Value::Null);
     assert_eq!(refusal["field"], "channel");
 }

@@ -3,14 +3,14 @@
 use serde_json::{Value, json};
 
 use super::daemon::Daemon;
-use crate::support::{Sandbox, assert_close};
+use crate::support::{Sandbox, assert_close, assert_has, items};
 
 #[test]
 fn every_calculation_has_a_page_and_agrees_with_the_command_line() {
     let sandbox = Sandbox::new();
     let daemon = Daemon::start(&sandbox, &[]);
     daemon.page("/calculations?lang=ru");
-    for calculation in daemon.get("/calculations").as_array().unwrap() {
+    for calculation in items(&daemon.get("/calculations")) {
         let name = calculation["name"].as_str().unwrap();
         daemon.page(&format!("/calculations/{name}?lang=ru"));
         sandbox.write("inputs.json", calculation["example"].to_string());
@@ -32,9 +32,7 @@ fn a_calculation_names_every_bad_field_at_once() {
     let daemon = Daemon::start(&sandbox, &[]);
     let asked = json!({"variant": 1, "ball_circle_mm": "много", "sweep": {"input": "cone_angle_deg", "from": 30}});
     let refusal = daemon.expect(422, "POST /calculations/tap", asked);
-    let fields: Vec<_> = refusal["errors"]
-        .as_array()
-        .unwrap()
+    let fields: Vec<_> = items(&refusal["errors"])
         .iter()
         .map(|error| &error["field"])
         .collect();
@@ -55,11 +53,7 @@ fn the_benchs_constants_are_saved_and_reach_the_calculations() {
     let tap = json!({"ball_circle_mm": "48,5", "cone_angle_deg": 40, "spring_a_mm": 30, "spring_b_mm_per_n": 0.07});
     daemon.call("PUT /settings/bench", json!({"tap": tap}));
     assert_eq!(daemon.get("/settings/bench")["tap"]["ball_circle_mm"], 48.5);
-    assert!(
-        daemon
-            .page("/calculations/tap?lang=ru")
-            .contains("value=\"48,5\"")
-    );
+    assert_has(daemon.page("/calculations/tap?lang=ru"), "value=\"48,5\"");
     let sheet = daemon.call("POST /calculations/tap", json!({"variant": 1}));
     assert_eq!(sheet["inputs"]["ball_circle_mm"], 48.5);
 }
