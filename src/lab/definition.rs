@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use super::bench::Constants;
 use super::document::overlaid;
-use super::file::Source;
+use super::file::FileOrigin;
 use super::work::Point;
 use super::{BenchFile, Comparison};
 use crate::message::{Lang, Result, Text};
@@ -38,7 +38,7 @@ pub struct Lab {
     /// Given the points that are not excluded. The first comparison is the lab's headline.
     pub(super) compare: Box<Compare>,
     /// None for a built-in lab.
-    pub source: Option<Source>,
+    pub source: Option<FileOrigin>,
 }
 
 type Calculate = dyn Fn(&Setup, &mut Sheet) -> Result<()> + Send + Sync;

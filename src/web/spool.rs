@@ -12,7 +12,7 @@ use crate::import::{self, Input};
 use crate::message::{Error, Result};
 
 /// Far longer than the largest upload takes to read.
-const TRIAL_PATIENCE: Duration = Duration::from_secs(120);
+const TRIAL_TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Default)]
 pub struct Spool {
@@ -95,7 +95,7 @@ fn passes_trial(file: &Path) -> io::Result<bool> {
         .stderr(Stdio::null())
         .spawn()?;
     let began = Instant::now();
-    while began.elapsed() < TRIAL_PATIENCE {
+    while began.elapsed() < TRIAL_TIMEOUT {
         if let Some(status) = trial.try_wait()? {
             return Ok(matches!(status.code(), Some(0 | 1)));
         }

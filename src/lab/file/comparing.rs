@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use super::declaration::{Allowance, Declaration, Law, Pairing, Reading};
+use super::declaration::{Allowance, Declaration, DeclaredLaw, Measurand, Pairing};
 use crate::fit::{self, Fit};
 use crate::lab::laws::{fitted_points, law_at, show_law, variable};
 use crate::lab::work::{Point, combined, grouped_by, of_kind};
@@ -16,11 +16,11 @@ use crate::signal::EventKind;
 const UNEVEN: f64 = 1.25;
 
 /// One measurement's points.
-struct Series<'a> {
-    reading: &'a Reading,
+struct Dataset<'a> {
+    measurand: &'a Measurand,
     points: Vec<Point<'a>>,
     /// Its first law, if it has any.
-    law: Option<(&'a Law, Result<Fit>)>,
+    law: Option<(&'a DeclaredLaw, Result<Fit>)>,
 }
 
 impl Declaration {
@@ -32,18 +32,18 @@ impl Declaration {
     ) -> Vec<Comparison> {
         let mut comparisons = vec![None; self.comparisons.len()];
         let (mut uncompared, mut means) = (Vec::new(), Map::new());
-        for (index, reading) in self.measurements.iter().enumerate() {
+        for (index, measurand) in self.measurements.iter().enumerate() {
             let (key, points) = (
-                &reading.quantity.key,
-                of_kind(points, &reading.quantity.key),
+                &measurand.quantity.key,
+                of_kind(points, &measurand.quantity.key),
             );
-            let mut series = Series {
-                reading,
+            let mut series = Dataset {
+                measurand,
                 points,
                 law: None,
             };
             if self.measurements.len() > 1 && !series.points.is_empty() {
-                sheet.heading(reading.quantity.label.clone());
+                sheet.heading(measurand.quantity.label.clone());
             }
             let expected = |place: &[f64]| self.expected(self.pairing_of(index)?, inputs, place);
             means.insert(key.clone(), series.show_means(expected, sheet));
@@ -71,12 +71,12 @@ impl Declaration {
 
     fn judge(
         &self,
-        series: &Series<'_>,
+        series: &Dataset<'_>,
         pairing: Option<&Pairing>,
         inputs: &Values,
         sheet: &mut Sheet,
     ) -> Comparison {
-        let own = &series.reading.quantity;
+        let own = &series.measurand.quantity;
         let expected = |place: &[f64]| self.expected(pairing?, inputs, place);
         let blank = |place| Comparison::new(&own.key, own.label.clone(), own.unit, expected(place));
         let mut unmeasured = blank(&[]);
@@ -138,10 +138,14 @@ impl Declaration {
 
     /// The mean at each set of conditions. Where they are compared, those conditions that the
     /// calculation does not know tell no points apart, and are NaN.
-    fn sets(&self, series: &Series<'_>, is_compared: bool) -> Vec<(Vec<f64>, Measured)> {
+    fn sets(&self, series: &Dataset<'_>, is_compared: bool) -> Vec<(Vec<f64>, Measured)> {
         let counts = |condition| !is_compared || self.input_for(condition).is_some();
         let place = |point: &Point<'_>| {
-            let each = series.reading.conditions.iter().zip(series.place_of(point));
+            let each = series
+                .measurand
+                .conditions
+                .iter()
+                .zip(series.place_of(point));
             Vec::from_iter(each.map(|(condition, value)| counts(condition).then_some(value)))
         };
         let mean = |(place, points): (Vec<Option<f64>>, Vec<Point<'_>>)| {
@@ -157,14 +161,14 @@ impl Declaration {
     /// The law where the calculation was made: at the `inputs`, and otherwise amid the points.
     fn by_law(
         &self,
-        series: &Series<'_>,
-        (law, fit): (&Law, &Fit),
+        series: &Dataset<'_>,
+        (law, fit): (&DeclaredLaw, &Fit),
         inputs: Option<&Values>,
         sheet: &mut Sheet,
     ) -> Result<(Vec<f64>, Measured)> {
-        let given = inputs.map(|inputs| self.place(series.reading, inputs));
+        let given = inputs.map(|inputs| self.place(series.measurand, inputs));
         let mut place = Vec::new();
-        for (at, condition) in series.reading.conditions.iter().enumerate() {
+        for (at, condition) in series.measurand.conditions.iter().enumerate() {
             let is_factor = law.factors.contains(&at);
             let values = series.points.iter().map(|point| series.place_of(point)[at]);
             let centre = match is_factor && law.is_power {
@@ -200,22 +204,23 @@ impl Allowance {
     }
 }
 
-impl Series<'_> {
+impl Dataset<'_> {
     fn place_of(&self, point: &Point<'_>) -> Vec<f64> {
-        self.reading.conditions_at(point.conditions(), point.step())
+        self.measurand
+            .conditions_at(point.conditions(), point.step())
     }
 
     fn in_words(&self, place: &[f64]) -> Option<Text> {
         let rounded = place
             .iter()
             .map(|value| super::declaration::rounded(*value, 4));
-        self.reading
+        self.measurand
             .in_words(rounded.map(|value| value.is_finite().then_some(value)))
     }
 
     /// Gives the same for JSON.
     fn show_means(&self, expected: impl Fn(&[f64]) -> Option<f64>, sheet: &mut Sheet) -> Value {
-        let (own, conditions) = (&self.reading.quantity, &self.reading.conditions);
+        let (own, conditions) = (&self.measurand.quantity, &self.measurand.conditions);
         let named = conditions
             .iter()
             .map(|it| it.quantity.unit.heading(it.quantity.symbol()));
@@ -256,7 +261,7 @@ impl Series<'_> {
             let values = points.iter().map(Point::value);
             let is_uneven =
                 values.clone().fold(0.0, f64::max) > UNEVEN * values.fold(f64::MAX, f64::min);
-            if is_uneven && matches!(self.reading.event, Some((EventKind::Steps, _))) {
+            if is_uneven && matches!(self.measurand.event, Some((EventKind::Steps, _))) {
                 let numbers = Text::join(points.iter().map(|point| point.number), ", ");
                 sheet.warn(text!("lab.file.uneven_plateaus", numbers));
             }
@@ -275,16 +280,16 @@ impl Series<'_> {
         figures.into()
     }
 
-    fn fit(&self, law: &Law) -> Result<Fit> {
+    fn fit(&self, law: &DeclaredLaw) -> Result<Fit> {
         let factor = |&at: &usize| {
-            let own = &self.reading.conditions[at].quantity;
+            let own = &self.measurand.conditions[at].quantity;
             variable(
                 &own.key,
                 own.unit,
                 self.points.iter().map(|point| self.place_of(point)[at]),
             )
         };
-        let own = &self.reading.quantity;
+        let own = &self.measurand.quantity;
         let factors = law.factors.iter().map(factor);
         let points = fitted_points(&own.key, own.unit, &self.points, factors);
         match law.is_power {
@@ -315,7 +320,7 @@ impl Series<'_> {
         };
         sheet.data.entry("law").or_insert_with(|| figures.clone());
         sheet.set(
-            &format!("law_{}{suffix}", self.reading.quantity.key),
+            &format!("law_{}{suffix}", self.measurand.quantity.key),
             figures,
         );
     }

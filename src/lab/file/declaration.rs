@@ -16,9 +16,9 @@ pub struct Declaration {
     pub inputs: Vec<Parameter>,
     pub variants: Vec<Value>,
     pub steps: Vec<(Quantity, Formula)>,
-    pub measurements: Vec<Reading>,
+    pub measurements: Vec<Measurand>,
     pub comparisons: Vec<Pairing>,
-    pub laws: Vec<Law>,
+    pub laws: Vec<DeclaredLaw>,
 }
 
 #[derive(Clone)]
@@ -43,7 +43,7 @@ pub struct Parameter {
 }
 
 /// A `[[measurement]]`.
-pub struct Reading {
+pub struct Measurand {
     pub quantity: Quantity,
     /// With its channel; none for one that is typed.
     pub event: Option<(EventKind, &'static str)>,
@@ -75,7 +75,7 @@ pub enum Allowance {
     UpTo,
 }
 
-pub struct Law {
+pub struct DeclaredLaw {
     pub measured: usize,
     /// Their indices among the measurement's conditions.
     pub factors: Vec<usize>,
@@ -194,7 +194,7 @@ impl Declaration {
     }
 
     /// For each of a measurement's conditions, the value that the inputs give it.
-    pub fn place(&self, reading: &Reading, inputs: &Values) -> Vec<Option<f64>> {
+    pub fn place(&self, measurand: &Measurand, inputs: &Values) -> Vec<Option<f64>> {
         let given = |condition| {
             let (input, factor) = self.input_for(condition)?;
             Some(rounded(
@@ -202,7 +202,7 @@ impl Declaration {
                 12,
             ))
         };
-        reading.conditions.iter().map(given).collect()
+        measurand.conditions.iter().map(given).collect()
     }
 
     /// What a measurement should give, in its own unit. With `conditions`, the calculation is done
@@ -232,12 +232,12 @@ impl Declaration {
         (self.comparisons.iter()).find(|pairing| pairing.measured == measured)
     }
 
-    pub fn laws_of(&self, measured: usize) -> impl Iterator<Item = &Law> {
+    pub fn laws_of(&self, measured: usize) -> impl Iterator<Item = &DeclaredLaw> {
         self.laws.iter().filter(move |law| law.measured == measured)
     }
 }
 
-impl Reading {
+impl Measurand {
     /// Those of its conditions that have a value here, if any has.
     pub fn in_words(&self, values: impl Iterator<Item = Option<f64>>) -> Option<Text> {
         let stated = |(condition, value): (&Parameter, Option<f64>)| {

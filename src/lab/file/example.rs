@@ -55,10 +55,13 @@ impl Declaration {
     }
 
     fn points(&self, index: usize, inputs: &Values) -> Vec<Value> {
-        let reading = &self.measurements[index];
-        let (form, place) = (form_of(&reading.conditions), self.place(reading, inputs));
+        let measurand = &self.measurements[index];
+        let (form, place) = (
+            form_of(&measurand.conditions),
+            self.place(measurand, inputs),
+        );
         let is_series = self.free_series(index).is_some();
-        let has_one_event = matches!(reading.event, Some((EventKind::Slip | EventKind::Cut, _)));
+        let has_one_event = matches!(measurand.event, Some((EventKind::Slip | EventKind::Cut, _)));
         let mut scatter = SCATTER.into_iter().cycle();
         let mut points = Vec::new();
         for (planned, count) in self.wanted(index, inputs) {
@@ -68,7 +71,7 @@ impl Declaration {
             };
             for set in 0..sets {
                 let mut point = Map::new();
-                for (at, condition) in reading.conditions.iter().enumerate() {
+                for (at, condition) in measurand.conditions.iter().enumerate() {
                     // Each condition is raised in a set of its own, so that their effects can be told apart.
                     let spread = match set {
                         _ if !is_series => 1.0,
@@ -77,7 +80,7 @@ impl Declaration {
                     };
                     let key = &condition.quantity.key;
                     let centre = place[at].unwrap_or(condition.typical());
-                    let own = condition.default.filter(|_| !reading.points.is_empty());
+                    let own = condition.default.filter(|_| !measurand.points.is_empty());
                     let value = planned[key].as_f64().or(own);
                     point.insert(
                         key.clone(),
@@ -86,10 +89,11 @@ impl Declaration {
                 }
                 let given = form.check(&point.clone().into()).unwrap_or_default();
                 let value = |(step, off): (usize, f64)| {
-                    let conditions = reading.conditions_at(&given, step as f64);
+                    let conditions = measurand.conditions_at(&given, step as f64);
                     rounded(self.made_up(index, inputs, &conditions) * off, 4)
                 };
-                let mut whole = Map::from_iter([("kind".to_owned(), json!(reading.quantity.key))]);
+                let mut whole =
+                    Map::from_iter([("kind".to_owned(), json!(measurand.quantity.key))]);
                 whole.extend(point);
                 whole.insert(
                     "values".to_owned(),

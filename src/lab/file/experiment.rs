@@ -1,6 +1,6 @@
 //! Reads a lab file's measurements, laws and comparisons.
 
-use super::declaration::{Allowance, Declaration, Law, Pairing, Reading};
+use super::declaration::{Allowance, Declaration, DeclaredLaw, Measurand, Pairing};
 use super::node::{Node, at_line};
 use super::reading::{MOST_ITEMS, PARAMETER, parameter, quantity, values, words};
 use crate::lab::definition::{FIRST_STEP, unit_of};
@@ -47,22 +47,23 @@ pub fn read(root: &Node, declared: &mut Declaration, remarks: &mut Vec<Text>) ->
     }
     // These come after the laws, which narrow what a condition may be.
     let nodes = root.list("measurement", MOST_MEASUREMENTS)?;
-    for (node, reading) in nodes.iter().zip(&mut declared.measurements) {
+    for (node, measurand) in nodes.iter().zip(&mut declared.measurements) {
         for (number, point) in (1usize..).zip(node.list("points", MOST_ITEMS)?) {
             let what = text!("lab.file.point", number);
-            let given = values(point, &reading.conditions, &what)?;
-            if !reading.points.contains(&given) {
-                reading.points.push(given);
+            let given = values(point, &measurand.conditions, &what)?;
+            if !measurand.points.contains(&given) {
+                measurand.points.push(given);
             }
         }
     }
     for node in root.list("comparison", MOST_MEASUREMENTS)? {
         let pairing = comparison(node, declared)?;
-        let reading = &declared.measurements[pairing.measured];
-        let is_free = |&&factor: &&usize| declared.input_for(&reading.conditions[factor]).is_none();
+        let measurand = &declared.measurements[pairing.measured];
+        let is_free =
+            |&&factor: &&usize| declared.input_for(&measurand.conditions[factor]).is_none();
         let law = declared.laws_of(pairing.measured).next();
         if let Some(&free) = law.and_then(|law| law.factors.iter().find(is_free)) {
-            let key = &reading.conditions[free].quantity.key;
+            let key = &measurand.conditions[free].quantity.key;
             remarks.push(node.fault(text!("lab.file.free_factor", key)).message);
         }
         declared.comparisons.push(pairing);
@@ -70,7 +71,7 @@ pub fn read(root: &Node, declared: &mut Declaration, remarks: &mut Vec<Text>) ->
     Ok(())
 }
 
-fn measurement(node: &Node, declared: &Declaration) -> Result<Reading> {
+fn measurement(node: &Node, declared: &Declaration) -> Result<Measurand> {
     node.allow(&[
         "key",
         "label",
@@ -115,7 +116,7 @@ fn measurement(node: &Node, declared: &Declaration) -> Result<Reading> {
         conditions.push(condition);
     }
     let usual = || Text::keyed(format!("lab.file.usual_action.{}", names[named]));
-    Ok(Reading {
+    Ok(Measurand {
         quantity,
         event,
         repeats: node.optional("repeats", repeats)?.unwrap_or(1),
@@ -176,7 +177,7 @@ fn measured(node: &Node, declared: &Declaration) -> Result<usize> {
     (node.need("measured")?).one_of("lab.file.no_measurement", &keys)
 }
 
-fn law(node: &Node, declared: &Declaration) -> Result<Law> {
+fn law(node: &Node, declared: &Declaration) -> Result<DeclaredLaw> {
     node.allow(&["measured", "factors", "form"])?;
     let measured = measured(node, declared)?;
     let conditions = &declared.measurements[measured].conditions;
@@ -200,7 +201,7 @@ fn law(node: &Node, declared: &Declaration) -> Result<Law> {
         (0, _) => Err(listed.fault(text!("form.required"))),
         (2.., _) if !is_power => Err(listed.fault(text!("lab.file.line_of_one"))),
         (_, Some(&factor)) => Err(listed.fault(text!("lab.file.not_positive", key = keys[factor]))),
-        _ => Ok(Law {
+        _ => Ok(DeclaredLaw {
             measured,
             factors,
             is_power,

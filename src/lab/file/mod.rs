@@ -87,7 +87,7 @@ impl Definition {
             compare: Box::new(move |setup, points, sheet| {
                 Ok(comparing.compare(&setup.inputs, points, sheet))
             }),
-            source: Some(Source {
+            source: Some(FileOrigin {
                 definition: self.clone(),
                 remarks,
             }),
@@ -96,7 +96,7 @@ impl Definition {
 }
 
 /// What a lab has for having come from a file.
-pub struct Source {
+pub struct FileOrigin {
     pub(super) definition: Definition,
     /// On what is legal, but is probably a slip.
     pub remarks: Vec<Text>,

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 use super::{Body, LabWork};
 use crate::message::{Digits, Lang, Result, Text};
 use crate::quantity::{Unit, parse_number};
-use crate::sheet::{Marked, Outcome, Role, Sheet, Slip, Step, Table, mark};
+use crate::sheet::{Grade, Marked, Role, Sheet, Slip, Step, Table, mark};
 use crate::store::Store;
 
 #[derive(Default)]
@@ -78,8 +78,7 @@ impl LabWork {
                 marks.retain(|mark| mark.step.role == Role::Main);
                 marks
             });
-        let is_credited =
-            |mark: &&Marked| matches!(mark.outcome, Outcome::Right | Outcome::Follows);
+        let is_credited = |mark: &&Marked| matches!(mark.outcome, Grade::Right | Grade::Follows);
         Ok(Some(Score {
             asked: latest.len(),
             credited: latest.iter().filter(is_credited).count(),
@@ -90,7 +89,7 @@ impl LabWork {
 
     /// Whether our working, and all that rests on it, is kept from the student for now.
     pub fn is_withheld(&self) -> bool {
-        let is_missing = |mark: &Marked| mark.outcome == Outcome::Missing;
+        let is_missing = |mark: &Marked| mark.outcome == Grade::Missing;
         self.is_lab_hidden
             && self
                 .marks()

@@ -14,17 +14,17 @@ const SETTING: &str = "calibrating";
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Draft {
+pub struct Wizard {
     /// Those whose plateaus have been found.
-    pub loadings: Vec<DraftLoading>,
+    pub loadings: Vec<WizardLoading>,
     /// The one that has been started and not yet finished.
-    pub pending: Option<DraftLoading>,
+    pub pending: Option<WizardLoading>,
     /// The last quick check of the calibration now in use.
-    pub checked: Option<DraftLoading>,
+    pub checked: Option<WizardLoading>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub struct DraftLoading {
+pub struct WizardLoading {
     pub recording: i64,
     /// The fields of [`Weights::form`], as they were typed.
     pub weights: Value,
@@ -34,7 +34,7 @@ pub struct DraftLoading {
     pub check: bool,
 }
 
-impl Draft {
+impl Wizard {
     pub fn load(site: &Site) -> Result<Self> {
         let kept = Store::open(&site.folder)?.setting(SETTING)?;
         Ok(kept.unwrap_or_default())
@@ -48,7 +48,7 @@ impl Draft {
     }
 }
 
-impl DraftLoading {
+impl WizardLoading {
     pub fn read(&self, site: &Site, allow_curved: bool) -> Result<Loading> {
         let source = TraceSource::Stored {
             store: Store::open(&site.folder)?,

@@ -4,7 +4,7 @@ use axum::Json;
 use axum::extract::Path;
 use serde_json::{Value, json};
 
-use super::draft::Draft;
+use super::draft::Wizard;
 use crate::app::calibrations;
 use crate::calibrating::{self, certificate};
 use crate::calibration::Calibration;
@@ -56,5 +56,5 @@ pub fn keep(site: &Site, calibration: &Calibration, lang: Lang) -> Result<String
 
 fn take_effect(site: &Site) -> Result<()> {
     site.station.reload_calibration();
-    Draft::change(site, |draft| draft.checked = None).map(drop)
+    Wizard::change(site, |draft| draft.checked = None).map(drop)
 }

@@ -5,7 +5,7 @@ use axum::response::Response;
 use minijinja::{Value, context};
 use serde_json::json;
 
-use super::draft::{Draft, DraftLoading};
+use super::draft::{Wizard, WizardLoading};
 use crate::calibrating::{self, Particulars, Weights};
 use crate::message::Result;
 use crate::report;
@@ -33,7 +33,7 @@ pub async fn certificate(site: Site, visit: Visit, Path(name): Path<String>) -> 
 }
 
 fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) -> Result<Response> {
-    let draft = Draft::load(site)?;
+    let draft = Wizard::load(site)?;
     let is_check = draft.pending.as_ref().map_or(wants_check, |it| it.check);
     let status = site.station.status();
     // A damaged list of choices must not close the page on which it is mended.
@@ -50,7 +50,7 @@ fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) ->
         let sheet = entry.sheet(site).and_then(|sheet| visit.sheet(&sheet));
         sheet.unwrap_or_else(|error| visit.text(&error.text()))
     });
-    let describe = |entry: &DraftLoading| -> Result<Value> {
+    let describe = |entry: &WizardLoading| -> Result<Value> {
         let weights = Weights::new(&entry.weights)?;
         Ok(context! {
             recording => entry.recording,
@@ -85,7 +85,7 @@ fn page(site: &Site, visit: &Visit, wants_check: bool, saved: Option<String>) ->
 }
 
 /// The weights of the loading under way, or else the last ones on the next axis.
-fn proposal(draft: &Draft, is_check: bool) -> serde_json::Value {
+fn proposal(draft: &Wizard, is_check: bool) -> serde_json::Value {
     let earlier = draft.checked.as_ref().filter(|_| is_check);
     if let Some(entry) = draft.pending.as_ref().or(earlier) {
         return entry.weights.clone();

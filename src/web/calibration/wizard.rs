@@ -6,7 +6,7 @@ use axum::Json;
 use axum::extract::Path;
 use serde_json::{Value, json};
 
-use super::draft::{Draft, DraftLoading};
+use super::draft::{Wizard, WizardLoading};
 use super::files::keep;
 use crate::app::calibrations::from_weights;
 use crate::calibrating::{Loading, Particulars, Weights};
@@ -20,8 +20,8 @@ use crate::web::{Answer, Instructor, Posted, Site, Visit};
 /// A loading that somebody walked away from must not fill the disk.
 const LONGEST_LOADING_S: f64 = 1800.0;
 
-pub async fn progress(site: Site) -> Answer<Json<Draft>> {
-    site.blocking(Draft::load).await.map(Json)
+pub async fn progress(site: Site) -> Answer<Json<Wizard>> {
+    site.blocking(Wizard::load).await.map(Json)
 }
 
 pub async fn start(
@@ -44,13 +44,13 @@ pub async fn start(
     };
     site.blocking(move |site| {
         let recording = site.station.start(request)?;
-        let entry = DraftLoading {
+        let entry = WizardLoading {
             recording,
             weights: posted.0,
             nonlinear: false,
             check,
         };
-        Draft::change(site, |draft| draft.pending = Some(entry))?;
+        Wizard::change(site, |draft| draft.pending = Some(entry))?;
         Ok(Json(json!({"recording": recording})))
     })
     .await
@@ -85,7 +85,7 @@ pub async fn finish(_: Instructor, site: Site, visit: Visit, mut posted: Posted)
             entry.weights = posted.0;
         }
         let sheet = entry.sheet(site)?;
-        Draft::change(site, |draft| {
+        Wizard::change(site, |draft| {
             draft.pending = None;
             draft.loadings.retain(|it| it.recording != entry.recording);
             match entry.check {
@@ -98,18 +98,18 @@ pub async fn finish(_: Instructor, site: Site, visit: Visit, mut posted: Posted)
     .await
 }
 
-pub async fn cancel(_: Instructor, site: Site) -> Answer<Json<Draft>> {
+pub async fn cancel(_: Instructor, site: Site) -> Answer<Json<Wizard>> {
     site.blocking(|site| {
         site.station.stop_own(pending(site)?.recording)?;
-        Draft::change(site, |draft| draft.pending = None).map(Json)
+        Wizard::change(site, |draft| draft.pending = None).map(Json)
     })
     .await
 }
 
 /// Leaves a loading out of the calibration. Its recording stays.
-pub async fn remove(_: Instructor, site: Site, Path(recording): Path<i64>) -> Answer<Json<Draft>> {
-    let leave_out = move |draft: &mut Draft| draft.loadings.retain(|it| it.recording != recording);
-    let changed = site.blocking(move |site| Draft::change(site, leave_out));
+pub async fn remove(_: Instructor, site: Site, Path(recording): Path<i64>) -> Answer<Json<Wizard>> {
+    let leave_out = move |draft: &mut Wizard| draft.loadings.retain(|it| it.recording != recording);
+    let changed = site.blocking(move |site| Wizard::change(site, leave_out));
     changed.await.map(Json)
 }
 
@@ -122,7 +122,7 @@ pub async fn save(_: Instructor, site: Site, visit: Visit, posted: Posted) -> An
     site.blocking(move |site| {
         let (calibration, mut sheet) = calibrate(site, &posted.0)?;
         sheet.set("file", keep(site, &calibration, visit.lang)?);
-        Draft::change(site, |draft| draft.loadings.clear())?;
+        Wizard::change(site, |draft| draft.loadings.clear())?;
         visit.answer(&sheet)
     })
     .await
@@ -130,14 +130,14 @@ pub async fn save(_: Instructor, site: Site, visit: Visit, posted: Posted) -> An
 
 fn calibrate(site: &Site, fields: &Value) -> Result<(Calibration, Sheet)> {
     let particulars = Particulars::new(fields)?;
-    let entries = Draft::load(site)?.loadings;
-    let read = |entry: &DraftLoading| entry.read(site, particulars.piecewise);
+    let entries = Wizard::load(site)?.loadings;
+    let read = |entry: &WizardLoading| entry.read(site, particulars.piecewise);
     let loadings: Vec<Loading> = entries.iter().map(read).collect::<Result<_>>()?;
     from_weights(&loadings, &particulars)
 }
 
-fn pending(site: &Site) -> Result<DraftLoading> {
-    Draft::load(site)?.pending.ok_or_else(not_started)
+fn pending(site: &Site) -> Result<WizardLoading> {
+    Wizard::load(site)?.pending.ok_or_else(not_started)
 }
 
 fn not_started() -> Error {

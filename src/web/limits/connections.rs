@@ -167,7 +167,7 @@ pub struct Connection {
 }
 
 impl Connection {
-    /// Polled while the socket has nothing to give or no room. Ready once patience has run out.
+    /// Polled while the socket has nothing to give or no room. Ready once its time is up.
     fn poll_timeout(&mut self, context: &mut Context<'_>) -> Poll<io::Error> {
         self.watch.waker.register(context.waker());
         let phase = *self.watch.phase();

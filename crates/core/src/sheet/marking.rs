@@ -12,7 +12,7 @@ const LEEWAY: f64 = 0.015;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub enum Outcome {
+pub enum Grade {
     Right,
     /// Wrong, but correctly worked from the student's own earlier wrong value.
     Follows,
@@ -41,7 +41,7 @@ pub struct Marked {
     /// The heading that the step stands under.
     pub section: Option<Text>,
     pub given: Option<f64>,
-    pub outcome: Outcome,
+    pub outcome: Grade,
     pub slip: Option<Slip>,
 }
 
@@ -54,7 +54,7 @@ enum Lineage {
 }
 
 /// One of our steps, with the student's value for it: given, or worked from those that were.
-struct Link<'a> {
+struct OwnStep<'a> {
     step: &'a Step,
     own: f64,
     is_given: bool,
@@ -78,17 +78,17 @@ pub fn mark(sheet: &Sheet, answer: impl Fn(&str) -> Option<f64>) -> Vec<Marked> 
         let inherited = inherited.max().unwrap_or(Lineage::Sound);
         let given = step.key.as_deref().and_then(&answer);
         let carried = rework(step, &chain, None);
-        let (outcome, slip) = given.map_or((Outcome::Missing, None), |given| {
+        let (outcome, slip) = given.map_or((Grade::Missing, None), |given| {
             let printed = as_printed(step, &sheet.parts[index + 1..]);
             judge(step, printed, &chain, inherited, given)
         });
         let lineage = match (outcome, &slip) {
-            (Outcome::Missing, _) => inherited,
-            (Outcome::Right, None) => Lineage::Sound,
-            (Outcome::Right, Some(_)) => Lineage::Misprinted,
+            (Grade::Missing, _) => inherited,
+            (Grade::Right, None) => Lineage::Sound,
+            (Grade::Right, Some(_)) => Lineage::Misprinted,
             _ => Lineage::Mistaken,
         };
-        chain.push(Link {
+        chain.push(OwnStep {
             step,
             own: given.unwrap_or(carried),
             is_given: given.is_some(),
@@ -124,33 +124,33 @@ fn as_printed<'a>(step: &Step, later: &'a [Part]) -> Option<&'a Step> {
 fn judge(
     step: &Step,
     printed: Option<&Step>,
-    chain: &[Link<'_>],
+    chain: &[OwnStep<'_>],
     inherited: Lineage,
     given: f64,
-) -> (Outcome, Option<Slip>) {
+) -> (Grade, Option<Slip>) {
     let carried = rework(step, chain, None);
     let correctly_worked = |slip: Option<Slip>| match inherited {
-        Lineage::Sound => (Outcome::Right, slip),
-        Lineage::Misprinted => (Outcome::Right, Some(Slip::AsPrinted)),
-        Lineage::Mistaken => (Outcome::Follows, slip),
+        Lineage::Sound => (Grade::Right, slip),
+        Lineage::Misprinted => (Grade::Right, Some(Slip::AsPrinted)),
+        Lineage::Mistaken => (Grade::Follows, slip),
     };
     let mut sound = vec![
-        (step.value, (Outcome::Right, None)),
+        (step.value, (Grade::Right, None)),
         (carried, correctly_worked(None)),
     ];
     if let Some(printed) = printed {
         let slip = Some(Slip::AsPrinted);
-        sound.push((printed.value, (Outcome::Right, slip.clone())));
+        sound.push((printed.value, (Grade::Right, slip.clone())));
         sound.push((rework(printed, chain, None), correctly_worked(slip)));
     }
     let slipped =
-        || slips(step, chain, carried).map(|(value, slip)| (value, (Outcome::Wrong, Some(slip))));
+        || slips(step, chain, carried).map(|(value, slip)| (value, (Grade::Wrong, Some(slip))));
     let found = nearest(given, sound).or_else(|| nearest(given, slipped()));
-    found.unwrap_or((Outcome::Wrong, None))
+    found.unwrap_or((Grade::Wrong, None))
 }
 
 /// What each usual slip would give.
-fn slips(step: &Step, chain: &[Link<'_>], carried: f64) -> impl Iterator<Item = (f64, Slip)> {
+fn slips(step: &Step, chain: &[OwnStep<'_>], carried: f64) -> impl Iterator<Item = (f64, Slip)> {
     let mut in_formulas = vec![Slip::Angles];
     let steps = chain.iter().map(|link| link.step).chain([step]);
     for operand in steps
@@ -169,14 +169,14 @@ fn slips(step: &Step, chain: &[Link<'_>], carried: f64) -> impl Iterator<Item = 
     }
     let with_slip = |slip: Slip| {
         // The slip may have been made in a step that the student was not asked to show.
-        let mut own: Vec<Link<'_>> = Vec::new();
+        let mut own: Vec<OwnStep<'_>> = Vec::new();
         for link in chain {
             let value = if link.is_given {
                 link.own
             } else {
                 rework(link.step, &own, Some(&slip))
             };
-            own.push(Link {
+            own.push(OwnStep {
                 own: value,
                 ..*link
             });
@@ -211,7 +211,7 @@ fn slips(step: &Step, chain: &[Link<'_>], carried: f64) -> impl Iterator<Item = 
 }
 
 /// The earlier step whose result this operand is. The rows of a list `c` are the steps `c_1`, `c_2`.
-fn source<'a, 'b>(chain: &'a [Link<'b>], operand: &Operand<'_>) -> Option<&'a Link<'b>> {
+fn source<'a, 'b>(chain: &'a [OwnStep<'b>], operand: &Operand<'_>) -> Option<&'a OwnStep<'b>> {
     let symbol = match operand.row {
         Some(row) => &format!("{}_{}", operand.symbol, row + 1),
         None => operand.symbol,
@@ -221,7 +221,7 @@ fn source<'a, 'b>(chain: &'a [Link<'b>], operand: &Operand<'_>) -> Option<&'a Li
     (is_same && link.step.unit == operand.unit).then_some(link)
 }
 
-fn rework(step: &Step, chain: &[Link<'_>], slip: Option<&Slip>) -> f64 {
+fn rework(step: &Step, chain: &[OwnStep<'_>], slip: Option<&Slip>) -> f64 {
     let own = |operand: &Operand<'_>| {
         let value = source(chain, operand).map_or(operand.value, |link| link.own);
         match slip {
@@ -267,13 +267,13 @@ fn half_of_last_digit(number: f64) -> f64 {
 mod tests {
     use serde_json::json;
 
-    use super::Outcome::{Follows, Missing, Right, Wrong};
+    use super::Grade::{Follows, Missing, Right, Wrong};
     use super::*;
     use crate::engineering::{holder_compliance, tap};
 
     /// M8×1.25 in steel, worked by hand: M = 10·0.027·8^1.4·1.25^1.5 = 6.935 N·m, M0 = 7.628 N·m,
     /// P = 2000·M0/60·(tan 29.5° − 0.1) = 118.4 N, H = 30 − 0.074·P = 21.24 mm.
-    fn tap_marks(answers: [Option<f64>; 4]) -> Vec<(Outcome, Option<Slip>)> {
+    fn tap_marks(answers: [Option<f64>; 4]) -> Vec<(Grade, Option<Slip>)> {
         const KEYS: [&str; 4] = [
             "cutting_torque_nm",
             "set_torque_nm",
@@ -291,7 +291,7 @@ mod tests {
             .collect()
     }
 
-    fn outcomes(answers: [Option<f64>; 4]) -> Vec<Outcome> {
+    fn outcomes(answers: [Option<f64>; 4]) -> Vec<Grade> {
         tap_marks(answers).into_iter().map(|mark| mark.0).collect()
     }
 

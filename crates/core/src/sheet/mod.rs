@@ -20,7 +20,7 @@ pub use cover::{Cover, Institution};
 pub use drawing::{Anchor, Drawing, Ink, Shape};
 pub use form::{Form, set_at_path};
 pub use input::{Input, InputKind, Limits, Presence};
-pub use marking::{Marked, Outcome, Slip, mark};
+pub use marking::{Grade, Marked, Slip, mark};
 pub use picture::Picture;
 pub use plot::{Axis, Layer, Mark, Plot};
 pub use table::{Cell, Table};

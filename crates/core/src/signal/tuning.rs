@@ -124,7 +124,7 @@ pub const HEIGHT: Scale = Scale(0.1, 0.35);
 pub const LEAST_SLIP: f64 = 0.04;
 /// The share of the peak that a click sheds. Balls leave their seats wholly or not at all.
 pub const CLICK_DEPTH: Scale = Scale(0.17, 0.23);
-/// A fall over the trace's usual wobble in as long a time.
+/// A fall over the trace's usual local noise in as long a time.
 pub const STANDS_OUT: Scale = Scale(3.0, 7.0);
 /// How much faster a slip falls than the load climbs or comes back, if it is later outdone.
 pub const SLIP_SPEED: Scale = Scale(1.0, 4.0);

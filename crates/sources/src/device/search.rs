@@ -19,7 +19,7 @@ pub struct Search<'a> {
 }
 
 /// An open port, and settings that name it, its driver and its speed.
-pub type Found = (Port, Settings);
+pub type Detected = (Port, Settings);
 
 /// What must be heard before a port is taken.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,7 +32,7 @@ enum Proof {
 }
 
 impl Search<'_> {
-    pub fn first(&self, asked: &Settings) -> Result<Found> {
+    pub fn first(&self, asked: &Settings) -> Result<Detected> {
         match &asked.port {
             Some(name) => self.open(name, asked, Proof::None),
             None => {
@@ -48,7 +48,7 @@ impl Search<'_> {
         known: &Settings,
         adapter: Option<&PortInfo>,
         is_named: bool,
-    ) -> Result<Found> {
+    ) -> Result<Detected> {
         let name = known.port.as_deref().unwrap_or_default();
         let Some(adapter) = adapter else {
             return self.open(name, known, Proof::None);
@@ -77,7 +77,7 @@ impl Search<'_> {
         }
     }
 
-    fn among(&self, adapters: &[&PortInfo], asked: &Settings) -> Result<Found> {
+    fn among(&self, adapters: &[&PortInfo], asked: &Settings) -> Result<Detected> {
         match adapters {
             [] => return Err(fault!("device.no_adapter", others = known_ports())),
             [only] => return self.open(&only.port, asked, Proof::NoStranger),
@@ -96,7 +96,7 @@ impl Search<'_> {
         ))
     }
 
-    fn open(&self, name: &str, asked: &Settings, proof: Proof) -> Result<Found> {
+    fn open(&self, name: &str, asked: &Settings, proof: Proof) -> Result<Detected> {
         let wanted = asked.implied_driver();
         let bauds = match wanted.map(|kind| asked.baud_for(kind)).or(asked.baud) {
             Some(baud) => vec![baud],

@@ -5,7 +5,7 @@ use crate::message::Text;
 
 /// How many rows or cells of one kind there were, and where the first few are.
 #[derive(Debug, Clone, Default)]
-pub struct Tally {
+pub struct Occurrences {
     pub count: usize,
     /// One more than a message shows, so that it can say that there are others.
     first_lines: Vec<u32>,
@@ -13,7 +13,7 @@ pub struct Tally {
     pub example: String,
 }
 
-impl Tally {
+impl Occurrences {
     pub fn add(&mut self, line: u32, text: &str) {
         if self.count == 0 {
             text.clone_into(&mut self.example);
@@ -37,8 +37,8 @@ impl Tally {
 #[derive(Default)]
 pub struct RowCount {
     pub read: usize,
-    damaged: Tally,
-    pub skipped: Tally,
+    damaged: Occurrences,
+    pub skipped: Occurrences,
 }
 
 impl RowCount {

@@ -4,7 +4,7 @@ use super::cell::{CellKind, classify};
 use super::options::TimeOptions;
 use super::stamps::Stretches;
 use super::table::{Column, Remarks, Table, excerpt, not_number};
-use super::tally::Tally;
+use super::tally::Occurrences;
 use super::timer::{Timer, counting_rate};
 use crate::message::{Error, Result, Text};
 use crate::trace::{Channel, Trace};
@@ -52,7 +52,7 @@ pub struct Tracer {
     rate_hz: f64,
     stretches: Stretches,
     rows: usize,
-    untimed: Tally,
+    untimed: Occurrences,
     remarks: Remarks,
     clocks_agree: bool,
 }
@@ -71,9 +71,9 @@ struct Followed {
     channel: Channel,
     role: Role,
     numbers: usize,
-    words: Tally,
+    words: Occurrences,
     /// Words with digits in them.
-    misspelled: Tally,
+    misspelled: Occurrences,
 }
 
 impl Tracer {
@@ -113,8 +113,8 @@ impl Tracer {
             channel: channel.clone(),
             role,
             numbers: 0,
-            words: Tally::default(),
-            misspelled: Tally::default(),
+            words: Occurrences::default(),
+            misspelled: Occurrences::default(),
         };
         let stamped = clock.filter(|_| options.rate.is_none());
         let mut remarks = Remarks::default();
@@ -129,7 +129,7 @@ impl Tracer {
             },
             stretches: Stretches::default(),
             rows: 0,
-            untimed: Tally::default(),
+            untimed: Occurrences::default(),
             remarks,
             clocks_agree: true,
         })

@@ -7,7 +7,7 @@ use super::stamps::{
     two_part_stamp, usual_step,
 };
 use super::table::{Remarks, Table};
-use super::tally::Tally;
+use super::tally::Occurrences;
 use crate::message::{Result, Text};
 use crate::quantity::{TimeUnit, power_of_ten};
 use crate::trace::{Gap, GapCause, Span};
@@ -46,7 +46,7 @@ pub struct Timer {
     /// For a column of clock times.
     calendar: Option<Calendar>,
     scale: Option<(Scale, Straightener)>,
-    restarts: Tally,
+    restarts: Occurrences,
     /// What the first piece showed is true of the later ones.
     pub holds: bool,
 }
@@ -66,7 +66,7 @@ impl Timer {
             given,
             calendar: table.is_clock(index).then(Calendar::default),
             scale: None,
-            restarts: Tally::default(),
+            restarts: Occurrences::default(),
             holds: true,
         }
     }

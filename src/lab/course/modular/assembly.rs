@@ -131,16 +131,16 @@ impl Assembly {
     /// Why these modules cannot do the task.
     pub fn fault(&self, role: &str) -> Option<Text> {
         let (first, last) = (self.modules.first()?, self.modules.last()?);
-        let misfit = self
+        let mismatch = self
             .modules
             .windows(2)
             .find(|pair| pair[0].bore.is_none() || pair[0].bore != pair[1].shank);
         let reach = self.shortest() - 1e-9..=self.shortest() + self.travel() + 1e-9;
         if first.role != "base" {
             Some(text!("lab.modular.no_base", name = &first.name))
-        } else if let Some([holder, held]) = misfit {
+        } else if let Some([holder, held]) = mismatch {
             Some(text!(
-                "lab.modular.misfit",
+                "lab.modular.mismatch",
                 holder = &holder.name,
                 held = &held.name
             ))

@@ -8,7 +8,7 @@ use crate::trace::Span;
 
 /// A climb or a fall is timed over this many equal steps of load.
 const STEPS: usize = 20;
-/// Wobble is measured in this many places on each side of a fall.
+/// Local noise is measured in this many places on each side of a fall.
 const PLACES: usize = 24;
 
 /// A top with the lowest points on its two sides, up to wherever the load is next as high: the
@@ -141,7 +141,7 @@ impl Peak<'_> {
         whole.min(upper)
     }
 
-    /// How surely a fall by this share of the height is more than the trace's own wobble in as
+    /// How surely a fall by this share of the height is more than the trace's own local noise in as
     /// long a time, on whichever side of it the trace is more restless.
     pub fn stands_out(&self, depth: f64) -> f64 {
         let (trace, fallen) = (self.search.trace, self.fallen(depth));

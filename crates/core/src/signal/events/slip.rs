@@ -47,7 +47,7 @@ fn candidates(highest: Peak, largest: f64) -> Vec<Candidate> {
         }
     }
     let verdict = last(highest);
-    // On a load that was only set down and lifted, a faint top is its wobble.
+    // On a load that was only set down and lifted, a faint top is its local noise.
     let least = if verdict.0 > 0.0 { 0.0 } else { SURE };
     // A specimen that goes on to break has often cracked, or crept in its grips, on the way.
     let breaks = verdict.1.is_none()
@@ -73,7 +73,7 @@ fn candidates(highest: Peak, largest: f64) -> Vec<Candidate> {
 }
 
 /// How surely the load gave way, at whichever depth down to `deepest` that shows best: by more
-/// than wobble and tremor, and for good. `also` weighs a depth and the time that it stayed down.
+/// than local noise and tremor, and for good. `also` weighs a depth and the time that it stayed down.
 fn gave_way(peak: Peak, deepest: f64, end: usize, also: impl Fn(f64, f64) -> f64) -> f64 {
     let tremor = peak.tremor(peak.foot);
     let score = |depth: f64| {
