@@ -49,7 +49,7 @@ pub fn add_typed(
     let conditions = given.only(&measurement.conditions_form(setup)).into();
     let values = given.only(&measurement.typed_form(setup)).into();
     let take = Taking::new(setup, measurement, &conditions)?.typed(&values)?;
-    work.add(store, take).map(drop)
+    work.add(store, take)
 }
 
 /// The fields of a point that is recorded: its conditions, and how to read another instrument.

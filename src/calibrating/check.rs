@@ -19,7 +19,8 @@ pub fn check(
     calibration: Option<Calibration>,
     calibrations: &CalibrationStore,
 ) -> Result<Sheet> {
-    let (axis, unit, origin) = (loading.weights.axis, loading.weights.unit, loading.origin());
+    let (axis, unit) = (loading.weights.axis, loading.weights.unit);
+    let origin = loading.about.origin(&loading.channels);
     let calibration = calibration.or_else(|| calibrations.current(&origin).calibration);
     let calibration = calibration.ok_or_else(|| fault!("calibrate.check.nothing"))?;
     calibration.fits(&origin)?;

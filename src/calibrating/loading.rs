@@ -14,7 +14,7 @@ use crate::message::{Result, Text};
 use crate::quantity::Unit;
 use crate::sheet::{Mark, Plot, Sheet, Table};
 use crate::signal;
-use crate::trace::{AXES, Channel, Origin, Series, Trace, find_channel};
+use crate::trace::{AXES, Channel, Series, Trace, find_channel};
 
 /// A zero that moves by more than this share of the greatest load draws a warning.
 const ZERO_SHIFT: f64 = 0.01;
@@ -74,19 +74,6 @@ impl Loading {
             steps,
             zero,
         })
-    }
-
-    /// What a calibration for this source must suit.
-    pub fn origin(&self) -> Origin {
-        let recording = self.about.recording.as_ref();
-        Origin {
-            device: recording
-                .map_or(&self.about.name, |it| &it.origin.device)
-                .clone(),
-            channels: self.channels.clone(),
-            rate_hz: None,
-            simulated: self.about.simulated,
-        }
     }
 
     /// A file names no device.

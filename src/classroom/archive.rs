@@ -24,6 +24,18 @@ fn start(archive: &mut ZipWriter<&mut File>, name: &str, size: u64) -> io::Resul
     Ok(archive.start_file(name, options.large_file(size > u64::from(u32::MAX / 2)))?)
 }
 
+fn write_archive(
+    path: &Path,
+    fill: impl FnOnce(&mut ZipWriter<&mut File>) -> Result<()>,
+) -> Result<()> {
+    write_atomically(path, |file| {
+        let mut archive = ZipWriter::new(file);
+        fill(&mut archive)?;
+        let finished = archive.finish().map(drop);
+        finished.map_err(|cause| Error::writing(path, cause.into()))
+    })
+}
+
 /// What the reports in an archive are.
 #[derive(Debug, Clone, Copy, Default, clap::ValueEnum)]
 pub enum Reports {
@@ -66,10 +78,9 @@ pub fn save_reports(
         })
     };
     let failed = |cause| Error::writing(path, cause);
-    write_atomically(path, |file| {
-        let mut archive = ZipWriter::new(file);
+    write_archive(path, |archive| {
         let mut add = |name: &str, bytes: &[u8]| {
-            start(&mut archive, name, bytes.len() as u64)
+            start(archive, name, bytes.len() as u64)
                 .and_then(|()| archive.write_all(bytes))
                 .map_err(failed)
         };
@@ -86,10 +97,7 @@ pub fn save_reports(
             }
             progress(done);
         }
-        archive
-            .finish()
-            .map(drop)
-            .map_err(|cause| failed(cause.into()))
+        Ok(())
     })
 }
 
@@ -98,14 +106,7 @@ pub fn save_backup(store: &Store, path: &Path) -> Result<()> {
     let failed = |cause| Error::writing(path, cause);
     let scratch = tempfile::tempdir().map_err(failed)?;
     let folder = store.back_up(scratch.path())?;
-    write_atomically(path, |file| {
-        let mut archive = ZipWriter::new(file);
-        pack(&mut archive, &folder, "").map_err(failed)?;
-        archive
-            .finish()
-            .map(drop)
-            .map_err(|cause| failed(cause.into()))
-    })
+    write_archive(path, |archive| pack(archive, &folder, "").map_err(failed))
 }
 
 fn pack(archive: &mut ZipWriter<&mut File>, folder: &Path, prefix: &str) -> io::Result<()> {

@@ -48,6 +48,12 @@ pub fn list(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
     Ok(students)
 }
 
+/// The groups that have begun a work.
+pub fn working_groups(store: &Store) -> Result<BTreeSet<String>> {
+    let works = store.works(&WorkFilter::default())?;
+    Ok(works.into_iter().map(|work| work.group).collect())
+}
+
 /// The students of a group that must be on the list.
 fn members(store: &Store, group: Option<&str>) -> Result<Vec<Student>> {
     match list(store, group)? {

@@ -45,8 +45,7 @@ fn replay(work: &Work, entries: Vec<Entry>, is_wanted: bool) -> Replayed {
     }
     let work = LabWork::replay(work.clone(), entries)?;
     let counted = work.counted_points().into_iter();
-    let fingerprints =
-        counted.filter_map(|point| Some(point.take.evidence.as_ref()?.fingerprint.clone()));
+    let fingerprints = counted.filter_map(|point| point.take.fingerprint().cloned());
     let row = is_wanted.then(|| Row::of(&work));
     Ok((row.transpose()?, work.students(), fingerprints.collect()))
 }

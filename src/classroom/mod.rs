@@ -12,7 +12,7 @@ mod table;
 use std::path::Path;
 
 use chrono::NaiveDate;
-use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult, SortMultipleOptions};
+use polars::prelude::{Column, DataFrame, PolarsError, PolarsResult};
 
 pub use archive::{Reports, save_backup};
 pub use key::{answer_key, lab_key, save_key};
@@ -46,8 +46,15 @@ impl Group {
         {
             return Err(unknown);
         }
-        let (rows, problems) = gathering::gather(store, filter)?;
-        let mut rows = sorted(rows).map_err(internal)?;
+        let (mut rows, problems) = gathering::gather(store, filter)?;
+        let alphabetic = |name: &str| name.to_lowercase().replace('ё', "е");
+        rows.sort_by_cached_key(|it| {
+            (
+                alphabetic(&it.group),
+                alphabetic(&it.student),
+                it.lab.order(),
+            )
+        });
         let statistics =
             statistics::by_bench(&frame(&rows).map_err(internal)?, &rows).map_err(internal)?;
         statistics::mark_outliers(&statistics, &mut rows);
@@ -139,25 +146,6 @@ pub fn parse_day(typed: &str) -> Result<NaiveDate> {
 
 fn internal(cause: PolarsError) -> Error {
     fault!("group.cannot_build", cause = cause.to_string())
-}
-
-fn sorted(rows: Vec<Row>) -> PolarsResult<Vec<Row>> {
-    let alphabetic = |name: &str| name.to_lowercase().replace('ё', "е");
-    let keys = DataFrame::new_infer_height(vec![
-        column("group", &rows, |row| alphabetic(&row.group)),
-        column("student", &rows, |row| alphabetic(&row.student)),
-        column("place", &rows, |row| row.lab.order().0 as u32),
-        column("lab", &rows, |row| row.lab.order().1),
-    ])?;
-    let order = keys.with_row_index("row".into(), None)?.sort(
-        ["group", "student", "place", "lab"],
-        SortMultipleOptions::default(),
-    )?;
-    let mut unplaced: Vec<Option<Row>> = rows.into_iter().map(Some).collect();
-    let places = order.column("row")?.idx()?.iter().flatten();
-    Ok(places
-        .filter_map(|place| unplaced[place as usize].take())
-        .collect())
 }
 
 fn column<T>(name: &str, rows: &[Row], cell: impl Fn(&Row) -> T) -> Column

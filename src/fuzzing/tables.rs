@@ -5,7 +5,7 @@ use std::io::{Cursor, Read, Write};
 use zip::write::SimpleFileOptions;
 
 use super::{Target, show};
-use crate::analysis::source::TraceSource;
+use crate::analysis::source::{TraceFile, TraceSource};
 use crate::analysis::{self, Analysis, Settings};
 use crate::classroom::class;
 use crate::fit::{self, Method};
@@ -154,12 +154,12 @@ fn analyse(bytes: &[u8]) -> bool {
         return false;
     };
     let read = import::read_bytes(bytes, &Options::default()).and_then(|table| {
-        let source = TraceSource::File {
+        let file = TraceFile {
             name: "trace".to_owned(),
             table: Box::new(table),
             time: TimeOptions::default(),
-            view: View::Own,
         };
+        let source = TraceSource::File(file, View::Own);
         source.series(Some("2"))
     });
     let Ok((series, about)) = read else {

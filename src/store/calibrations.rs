@@ -127,7 +127,7 @@ impl CalibrationStore {
             .files()?
             .into_iter()
             .find(is_meant)
-            .ok_or_else(|| fault!("calibration.not_shelved", file = name).not_found())?;
+            .ok_or_else(|| fault!("calibration.not_stored", file = name).not_found())?;
         let calibration = Self::read(&self.path(&file))?;
         Ok((file, calibration))
     }

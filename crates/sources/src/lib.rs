@@ -5,16 +5,10 @@
 #[macro_use]
 extern crate udm_core;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
 use udm_core::{message, quantity, sheet, trace};
 
 pub mod device;
 pub mod import;
-
-fn time_units() -> impl TypedValueParser<Value = quantity::TimeUnit> {
-    let unit = |name: String| quantity::TimeUnit::parse(&name).ok_or(name);
-    PossibleValuesParser::new(quantity::TimeUnit::NAMES).try_map(unit)
-}
 
 #[cfg(test)]
 #[path = "../../../src/fuzzing/harness.rs"]

@@ -4,7 +4,7 @@ mod storing;
 
 use std::path::Path;
 
-pub use storing::{store_file, store_table};
+pub use storing::store_file;
 
 use crate::calibration::Calibration;
 use crate::import::{self, Remarks, Table, TimeOptions};
@@ -21,19 +21,17 @@ pub struct SourceOptions {
 }
 
 pub enum TraceSource {
-    Stored {
-        store: Store,
-        id: i64,
-        view: View,
-        /// The part to read, if not all of it.
-        span: Option<Span>,
-    },
-    File {
-        name: String,
-        table: Box<Table>,
-        time: TimeOptions,
-        view: View,
-    },
+    Stored(Store, i64, Selection),
+    File(TraceFile, View),
+}
+
+/// The values to take of a recording, and the part to read if not all of it.
+pub type Selection = (View, Option<Span>);
+
+pub struct TraceFile {
+    pub name: String,
+    pub table: Box<Table>,
+    pub time: TimeOptions,
 }
 
 /// Where samples came from, and what their reader should be told.
@@ -55,50 +53,30 @@ impl TraceSource {
         data_folder: impl FnOnce() -> Result<std::path::PathBuf>,
         options: SourceOptions,
     ) -> Result<Self> {
-        match source.to_str().and_then(|id| id.parse().ok()) {
-            Some(id) => Ok(Self::Stored {
-                store: Store::open(&data_folder()?)?,
+        let SourceOptions { table, time, view } = options;
+        if let Some(id) = source.to_str().and_then(|id| id.parse().ok()) {
+            return Ok(Self::Stored(
+                Store::open(&data_folder()?)?,
                 id,
-                view: options.view,
-                span: None,
-            }),
-            None => Ok(Self::File {
-                name: file_name(source),
-                table: Box::new(import::read_path(source, &options.table)?),
-                time: options.time,
-                view: options.view,
-            }),
+                (view, None),
+            ));
         }
+        let (name, table) = (file_name(source), import::read_path(source, &table)?.into());
+        Ok(Self::File(TraceFile { name, table, time }, view))
     }
 
     /// One channel. It need not be named if there is only one.
     pub fn series(self, channel: Option<&str>) -> Result<(Series, About)> {
         match (self, channel) {
-            (
-                Self::Stored {
-                    store,
-                    id,
-                    view,
-                    span,
-                },
-                _,
-            ) => {
+            (Self::Stored(store, id, (view, span)), _) => {
                 let reader = store.read(id, &view, span)?;
                 pick(reader.channels(), channel)?;
                 let about = About::of(&reader);
                 Ok((reader.series(channel.unwrap_or("1"))?, about))
             }
-            (
-                Self::File {
-                    name,
-                    table,
-                    time,
-                    view: View::Raw | View::Own,
-                },
-                Some(channel),
-            ) => {
-                let index = table.find(channel)?;
-                let (trace, about) = file_trace(name, *table, Some(index), &time)?;
+            (Self::File(file, View::Raw | View::Own), Some(channel)) => {
+                let index = file.table.find(channel)?;
+                let (trace, about) = file_trace(file.name, *file.table, Some(index), &file.time)?;
                 Ok((trace.into_series(0), about))
             }
             (file, _) => {
@@ -112,22 +90,12 @@ impl TraceSource {
     /// Every channel. A file's time and text columns are not channels.
     pub fn trace(self) -> Result<(Trace, About)> {
         match self {
-            Self::Stored {
-                store,
-                id,
-                view,
-                span,
-            } => {
+            Self::Stored(store, id, (view, span)) => {
                 let reader = store.read(id, &view, span)?;
                 let about = About::of(&reader);
                 Ok((reader.trace()?, about))
             }
-            Self::File {
-                name,
-                table,
-                time,
-                view,
-            } => {
+            Self::File(TraceFile { name, table, time }, view) => {
                 let (mut trace, mut about) = file_trace(name, *table, None, &time)?;
                 if let View::Under(calibration) = view {
                     convert(&mut trace, &mut about, calibration)?;
@@ -174,6 +142,17 @@ impl About {
             recording: None,
             calibration: None,
             remarks,
+        }
+    }
+
+    /// What a calibration for these samples must suit.
+    pub fn origin(&self, channels: &[Channel]) -> Origin {
+        let recorded = self.recording.as_ref().map(|it| &it.origin.device);
+        Origin {
+            device: recorded.unwrap_or(&self.name).clone(),
+            channels: channels.to_vec(),
+            rate_hz: None,
+            simulated: self.simulated,
         }
     }
 
@@ -229,12 +208,7 @@ fn file_trace(
 
 /// Reads a file's counts under a calibration, from that calibration's own zero.
 fn convert(trace: &mut Trace, about: &mut About, calibration: Calibration) -> Result<()> {
-    let origin = Origin {
-        device: about.name.clone(),
-        channels: trace.channels.clone(),
-        rate_hz: None,
-        simulated: about.simulated,
-    };
+    let origin = about.origin(&trace.channels);
     calibration.fits(&origin)?;
     let conversion = Conversion::new(&origin, Some(calibration.clone()), None)?;
     let mut scan = vec![0.0; trace.columns.len()];

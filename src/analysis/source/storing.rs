@@ -2,9 +2,9 @@
 
 use super::{About, file_trace};
 use crate::calibration::Calibration;
-use crate::import::{self, Input, Opening, Table, TimeOptions, Traces};
+use crate::import::{self, Input, Opening, TimeOptions, Traces};
 use crate::message::{Lang, Result, Text};
-use crate::store::{NewRecording, Recording, Store, Writer};
+use crate::store::{NewRecording, Recording, Writer};
 use crate::trace::{Block, Event, Origin, Timing, Trace};
 
 const BLOCK_ROWS: usize = 4096;
@@ -21,42 +21,18 @@ pub fn store_file(
 ) -> Result<(Recording, About)> {
     let draft =
         |opening, traces: Traces<'_>| draft(&begin, name, opening, calibration.clone(), traces);
-    let Some((writer, streamed)) = input.stream(options, time, draft)? else {
-        return store_whole(begin, name, input.read(options)?, time, calibration, lang);
-    };
-    let about = About::of_file(name.to_owned(), streamed.head.simulated, streamed.remarks);
-    finish(writer, about, streamed.head.damaged_rows, lang)
-}
-
-/// The same for a table that has been read.
-pub fn store_table(
-    store: &Store,
-    name: &str,
-    table: Table,
-    time: &TimeOptions,
-    calibration: Option<Calibration>,
-    lang: Lang,
-) -> Result<(Recording, About)> {
-    let begin = |new| store.begin_import(new);
-    store_whole(begin, name, table, time, calibration, lang)
-}
-
-fn store_whole(
-    begin: impl Fn(NewRecording) -> Result<Writer>,
-    name: &str,
-    table: Table,
-    time: &TimeOptions,
-    calibration: Option<Calibration>,
-    lang: Lang,
-) -> Result<(Recording, About)> {
+    if let Some((writer, streamed)) = input.stream(options, time, draft)? {
+        let about = About::of_file(name.to_owned(), streamed.head.simulated, streamed.remarks);
+        return finish(writer, about, streamed.head.damaged_rows, lang);
+    }
+    let table = input.read(options)?;
     let rejected = table.damaged_rows;
     let (trace, about) = file_trace(name.to_owned(), table, None, time)?;
     let opening = Opening {
         channels: trace.channels.clone(),
         simulated: about.simulated,
     };
-    let traces = &mut std::iter::once(trace);
-    let writer = draft(begin, name, opening, calibration, traces)?;
+    let writer = draft(opening, &mut std::iter::once(trace))?;
     finish(writer, about, rejected, lang)
 }
 

@@ -1,12 +1,11 @@
 //! `udm report --group`: the group's table, or all its reports.
 
-use std::collections::BTreeSet;
 use std::path::Path;
 
 use chrono::NaiveDate;
 use clap::Args;
 
-use crate::classroom::{Group, Reports, parse_day};
+use crate::classroom::{Group, Reports, class, parse_day};
 use crate::cli::Context;
 use crate::cli::files::with_progress;
 use crate::message::{Result, Text};
@@ -57,11 +56,7 @@ impl GroupArgs {
             (false, false) => group.printable(),
         };
         if group.rows.is_empty() && sheet.warnings().next().is_none() {
-            let known: BTreeSet<String> = store
-                .works(&WorkFilter::default())?
-                .into_iter()
-                .map(|work| work.group)
-                .collect();
+            let known = class::working_groups(&store)?;
             return Err(match known.is_empty() {
                 true => fault!("group.no_works_yet"),
                 false => fault!("group.no_works", known = Text::join(known, ", ")),

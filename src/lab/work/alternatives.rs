@@ -47,11 +47,7 @@ impl<'a> Offer<'a> {
 
     /// Its values and its time, and what it would do to its take.
     pub fn describe(self, take: &Take) -> Text {
-        let value = |reading: &StoredReading| {
-            reading
-                .unit()
-                .after(Text::significant(reading.measured.value, 4))
-        };
+        let value = StoredReading::rounded;
         let values = Text::join(self.alternative.readings.iter().map(value), "; ");
         let time = Text::fixed(self.place().unwrap_or_default().0, 2);
         let replaced = self.alternative.instead_of;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::journal::{Attempt, Body, Provenance, Take};
-use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts};
+use super::{Choice, Flag, LabWork, Pick, Point, Taking, doubts, those};
 use crate::analysis::source::About;
 use crate::lab::definition::FIRST_STEP;
 use crate::message::{Lang, Result, Text};
@@ -70,16 +70,8 @@ impl LabWork {
 
     /// The counted points that were picked by hand on the recording with this uuid.
     pub fn picked_on(&self, recording: &str) -> Vec<Point<'_>> {
-        let mut points = self.counted_points();
-        points.retain(|point| {
-            point.take.origin == Provenance::Picked
-                && point
-                    .take
-                    .evidence
-                    .as_ref()
-                    .is_some_and(|evidence| evidence.recording == recording)
-        });
-        points
+        let is_picked = |it: &Take| it.origin == Provenance::Picked && it.uuid() == Some(recording);
+        those(&self.counted_points(), |point| is_picked(point.take))
     }
 
     /// What accepting would add, and a sheet with it drawn on the trace.

@@ -10,7 +10,7 @@ use crate::lab::bench::Constants;
 use crate::lab::definition::unit_of;
 use crate::lab::document::{check_format, overlaid};
 use crate::lab::file::Definition;
-use crate::message::Result;
+use crate::message::{Result, Text};
 use crate::quantity::{Measured, Unit};
 use crate::sheet::Values;
 use crate::store::Entry;
@@ -161,9 +161,24 @@ pub struct Spot {
     pub zero: f64,
 }
 
+impl Take {
+    /// Its recording's; none for typed values.
+    pub fn uuid(&self) -> Option<&str> {
+        Some(&self.evidence.as_ref()?.recording)
+    }
+
+    pub fn fingerprint(&self) -> Option<&String> {
+        Some(&self.evidence.as_ref()?.fingerprint)
+    }
+}
+
 impl StoredReading {
     pub fn unit(&self) -> Unit {
         self.unit.unwrap_or(unit_of(self.axis.as_deref()))
+    }
+
+    pub fn rounded(&self) -> Text {
+        self.unit().after(Text::significant(self.measured.value, 4))
     }
 
     /// None for a typed value.
@@ -176,10 +191,7 @@ impl Body {
     /// The entry as the store takes it, with the recording that it holds on to.
     pub fn stored(&self) -> Entry {
         let recording = match self {
-            Self::Take(take) => take
-                .evidence
-                .as_ref()
-                .map(|evidence| evidence.recording.clone()),
+            Self::Take(take) => take.uuid().map(str::to_owned),
             _ => None,
         };
         let format = match self {

@@ -231,18 +231,13 @@ pub(super) fn refuse_repetition<'a>(
     counted: impl IntoIterator<Item = Point<'a>>,
     new: &Take,
 ) -> Result<()> {
-    let fingerprint = |take: &Take| {
-        take.evidence
-            .as_ref()
-            .map(|evidence| evidence.fingerprint.clone())
-    };
     let repeats = counted.into_iter().any(|old| {
         let is_same_event =
             |reading: &journal::StoredReading| match (&old.reading.spot, &reading.spot) {
                 (Some(old), Some(new)) => old.column == new.column && old.span.overlaps(new.span),
                 _ => false,
             };
-        fingerprint(old.take) == fingerprint(new) && new.readings.iter().any(is_same_event)
+        old.take.fingerprint() == new.fingerprint() && new.readings.iter().any(is_same_event)
     });
     match repeats {
         true => Err(fault!("lab.already_counted").conflict()),

@@ -78,7 +78,7 @@ impl<'a> Point<'a> {
             "value": self.value(),
             "unit": self.unit().symbol(),
             "origin": self.origin(),
-            "recording": self.take.evidence.as_ref().map(|evidence| &evidence.recording),
+            "recording": self.take.uuid(),
             "span": self.reading.span(),
             "overloaded": self.reading.overloaded,
             "near_gap": self.reading.near_gap,

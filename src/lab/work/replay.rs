@@ -169,10 +169,8 @@ impl LabWork {
             Body::Attempt(attempt) => self.attempt = Some(attempt),
             Body::Dismissal => self.attempt = None,
             Body::Take(take) => {
-                let recording = take.evidence.as_ref().map(|evidence| &evidence.recording);
-                self.attempt.take_if(|attempt| {
-                    Some(&attempt.recording) == recording && take.origin == Provenance::Found
-                });
+                let found_on = take.uuid().filter(|_| take.origin == Provenance::Found);
+                self.attempt.take_if(|it| Some(&*it.recording) == found_on);
                 self.takes.push(Taken::new(entry, take));
             }
             Body::Exclusion {

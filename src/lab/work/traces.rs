@@ -13,9 +13,8 @@ const OFFERED: usize = 5;
 impl Take {
     /// None for typed values.
     pub fn recording(&self, store: &Store) -> Result<Option<Recording>> {
-        self.evidence.as_ref().map_or(Ok(None), |evidence| {
-            store.recording_by_uuid(&evidence.recording)
-        })
+        self.uuid()
+            .map_or(Ok(None), |uuid| store.recording_by_uuid(uuid))
     }
 
     /// Whether all the readings of both lie on one and the same channel.
@@ -32,21 +31,10 @@ impl Take {
         let envelope = store.envelope(recording.id, &View::Own, None, BUCKETS)?;
         let mut traced: Vec<&StoredReading> = self.readings.iter().collect();
         traced.dedup_by_key(|reading| reading.axis.clone());
-        let heading = |reading: &StoredReading| {
-            reading
-                .unit()
-                .heading(reading.axis.clone().unwrap_or_default())
-        };
-        let named = |reading: &StoredReading| {
-            let axis = reading.axis.as_deref();
-            Text::from(axis.unwrap_or_default()).then(" = ").then(
-                reading
-                    .unit()
-                    .after(Text::significant(reading.measured.value, 4)),
-            )
-        };
+        let axis = |reading: &StoredReading| Text::from(reading.axis.clone().unwrap_or_default());
+        let named = |reading: &StoredReading| axis(reading).then(" = ").then(reading.rounded());
         let title = match traced[..] {
-            [only] => heading(only),
+            [only] => only.unit().heading(axis(only)),
             _ => text!("lab.load"),
         };
         let mut plot = Plot::against_time(format!("recording-{}", recording.id), caption, title);

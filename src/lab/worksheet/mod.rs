@@ -14,7 +14,7 @@ pub use forms::{point_form, worksheet_form};
 use super::document::check_format;
 use super::work::{Body, Draft, LONGEST_NAME, Point, Taking, refuse_repetition, worded};
 use super::{BenchFile, Lab, LabWork, Pick, Setup, Take};
-use crate::analysis::source::{SourceOptions, TraceSource, file_name, store_table};
+use crate::analysis::source::{SourceOptions, TraceFile, TraceSource, file_name, store_file};
 use crate::import::{self, TimeOptions, read_document};
 use crate::message::{Error, Lang, Result, Text};
 use crate::quantity::TimeUnit;
@@ -250,7 +250,9 @@ impl Run<'_> {
             Pick::from_times(["pick_s", "from_s", "to_s"].map(|key| place.optional_number(key)))?;
         taking.describe_source(place)?;
         // A file's columns are numbered as they stand in it, its time and text among them.
-        if let (TraceSource::File { table, .. }, Some(column)) = (&source, &mut taking.column) {
+        if let (TraceSource::File(TraceFile { table, .. }, _), Some(column)) =
+            (&source, &mut taking.column)
+        {
             let index = table
                 .find(column)
                 .map_err(|error| error.in_field("channel"))?;
@@ -277,10 +279,10 @@ impl Run<'_> {
             evidence.recording = match stored.iter().find(|(known, _)| known == file) {
                 Some((_, uuid)) => uuid.clone(),
                 None => {
-                    let table = import::read_path(&file.0, &import::Options::default())?;
-                    store_table(self.store, &file_name(&file.0), table, &file.1, None, lang)?
-                        .0
-                        .uuid
+                    let begin = |new| self.store.begin_import(new);
+                    let input = (&*file_name(&file.0), import::Input::File(file.0.clone()));
+                    let options = (&import::Options::default(), &file.1);
+                    store_file(begin, input, options, None, lang)?.0.uuid
                 }
             };
             stored.push((file.clone(), evidence.recording.clone()));

@@ -11,31 +11,19 @@ use crate::sheet::{Cell, Table};
 use crate::trace::Block;
 
 impl Dialect {
-    fn separator(self) -> u8 {
+    /// Its separator, its decimal mark and its line end.
+    fn signs(self) -> (u8, u8, &'static [u8]) {
         match self {
-            Self::Standard => b',',
-            Self::ExcelRu => b';',
-        }
-    }
-
-    fn mark(self) -> u8 {
-        match self {
-            Self::Standard => b'.',
-            Self::ExcelRu => b',',
-        }
-    }
-
-    fn line_end(self) -> &'static [u8] {
-        match self {
-            Self::Standard => b"\n",
-            Self::ExcelRu => b"\r\n",
+            Self::Standard => (b',', b'.', b"\n"),
+            Self::ExcelRu => (b';', b',', b"\r\n"),
         }
     }
 }
 
 fn begin<W: Write>(dialect: Dialect, mut out: W) -> io::Result<csv::Writer<W>> {
     let mut builder = csv::WriterBuilder::new();
-    builder.delimiter(dialect.separator()).flexible(true);
+    let (separator, ..) = dialect.signs();
+    builder.delimiter(separator).flexible(true);
     if dialect == Dialect::ExcelRu {
         out.write_all("\u{feff}".as_bytes())?;
         builder.terminator(csv::Terminator::CRLF);
@@ -58,10 +46,11 @@ pub fn write_tables(
     out: impl Write,
 ) -> io::Result<()> {
     let mut writer = begin(dialect, out)?;
+    let (_, mark, _) = dialect.signs();
     let field = |cell: &Cell| match cell {
         Cell::Number(value, _) => {
             let mut digits = Vec::new();
-            push_number(&mut digits, *value, dialect.mark());
+            push_number(&mut digits, *value, mark);
             digits
         }
         other => inert(&other.text().render(lang)),
@@ -144,14 +133,15 @@ impl<W: Write> RowWriter<W> {
 }
 
 fn rows(blocks: &[Block], dialect: Dialect, mut text: Vec<u8>) -> Vec<u8> {
+    let (separator, mark, line_end) = dialect.signs();
     for block in blocks {
         for (scan, values) in block.values.chunks(block.channels).enumerate() {
-            push_number(&mut text, block.time_s(scan), dialect.mark());
+            push_number(&mut text, block.time_s(scan), mark);
             for value in values {
-                text.push(dialect.separator());
-                push_number(&mut text, *value, dialect.mark());
+                text.push(separator);
+                push_number(&mut text, *value, mark);
             }
-            text.extend_from_slice(dialect.line_end());
+            text.extend_from_slice(line_end);
         }
     }
     text

@@ -50,12 +50,8 @@ impl Wizard {
 
 impl WizardLoading {
     pub fn read(&self, site: &Site, allow_curved: bool) -> Result<Loading> {
-        let source = TraceSource::Stored {
-            store: Store::open(&site.folder)?,
-            id: self.recording,
-            view: View::Raw,
-            span: None,
-        };
+        let store = Store::open(&site.folder)?;
+        let source = TraceSource::Stored(store, self.recording, (View::Raw, None));
         Loading::read(source, Weights::new(&self.weights)?, allow_curved)
     }
 

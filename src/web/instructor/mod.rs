@@ -81,17 +81,11 @@ fn labs_view(labs: &Labs, visit: &Visit) -> Vec<Value> {
     labs.all().into_iter().map(view).collect()
 }
 
-fn known_groups(store: &Store) -> Result<Vec<String>> {
-    let of_works = store
-        .works(&WorkFilter::default())?
-        .into_iter()
-        .map(|work| work.group);
-    let listed = store.class_list()?.into_iter().map(|student| student.group);
-    let groups: BTreeSet<String> = listed
-        .chain(of_works)
-        .filter(|group| !group.is_empty())
-        .collect();
-    Ok(groups.into_iter().collect())
+fn known_groups(store: &Store) -> Result<BTreeSet<String>> {
+    let mut groups = classroom::class::working_groups(store)?;
+    groups.extend(store.class_list()?.into_iter().map(|student| student.group));
+    groups.remove("");
+    Ok(groups)
 }
 
 async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Answer {
@@ -109,7 +103,7 @@ async fn page(_: Instructor, site: Site, visit: Visit, mut query: Posted) -> Ans
             rows,
             count => group.rows.len(),
             overview => if overview.parts.is_empty() { Value::UNDEFINED } else { visit.sheet(&overview)? },
-            groups => known_groups(store)?,
+            groups => data(known_groups(store)?),
             labs => labs_view(&labs, &visit),
             absent,
             hidden => data(crate::lab::hiding::hidden_labs(store)?),

@@ -81,12 +81,7 @@ pub async fn analyse(
             ));
         }
         let _turn = turn_for(samples);
-        let source = TraceSource::Stored {
-            store,
-            id,
-            view,
-            span,
-        };
+        let source = TraceSource::Stored(store, id, (view, span));
         Subject::read(source, kind, channel.as_deref())?.sheet(&settings)
     };
     delivery.of(&site, work).await

@@ -73,48 +73,33 @@ pub const TAPER_GRADES: [&str; 8] = ["AT3", "AT4", "AT5", "AT6", "AT7", "AT8", "
 /// A conical joint: its row of table 4 and its K of table 3.
 #[derive(Debug, Clone, Copy)]
 pub struct Cone {
-    tilts_um: &'static [(&'static str, f64)],
+    /// The place in [`TAPER_GRADES`] of its finest grade, and the tilts from that one on.
+    finest: usize,
+    tilts_um: [f64; 6],
     pub scatter: f64,
 }
 
 pub const STEEP_TAPER: Cone = Cone {
-    tilts_um: &[
-        ("AT3", 1.0),
-        ("AT4", 1.2),
-        ("AT5", 1.3),
-        ("AT6", 2.6),
-        ("AT7", 5.0),
-        ("AT8", 12.0),
-    ],
+    finest: 0,
+    tilts_um: [1.0, 1.2, 1.3, 2.6, 5.0, 12.0],
     scatter: 1.51,
 };
 pub const MORSE_TAPER: Cone = Cone {
-    tilts_um: &[
-        ("AT5", 9.5),
-        ("AT6", 10.5),
-        ("AT7", 15.0),
-        ("AT8", 18.0),
-        ("AT9", 20.0),
-        ("AT10", 24.5),
-    ],
+    finest: 2,
+    tilts_um: [9.5, 10.5, 15.0, 18.0, 20.0, 24.5],
     scatter: 1.17,
 };
 pub const COLLET_CONE: Cone = Cone {
-    tilts_um: &[
-        ("AT5", 8.0),
-        ("AT6", 9.0),
-        ("AT7", 10.0),
-        ("AT8", 12.0),
-        ("AT9", 13.0),
-        ("AT10", 17.0),
-    ],
+    finest: 2,
+    tilts_um: [8.0, 9.0, 10.0, 12.0, 13.0, 17.0],
     scatter: 1.37,
 };
 
 impl Cone {
     /// The runout 2e in µm that the joint's tilt gives 100 mm away.
     pub fn tilt_um(&self, grade: &str) -> Result<f64> {
-        row_named(grade, self.tilts_um)
+        let grades = TAPER_GRADES.into_iter().skip(self.finest);
+        row_named(grade, &Vec::from_iter(grades.zip(self.tilts_um)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Which port to open and how to read it.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
@@ -43,7 +44,8 @@ pub struct Settings {
     #[arg(long, value_name = "COLUMN")]
     pub time: Option<String>,
     /// lines: the unit of that clock [default: ms, or s if it is printed with decimals]
-    #[arg(long, value_name = "UNIT", value_parser = crate::time_units())]
+    #[arg(long, value_name = "UNIT")]
+    #[arg(value_parser = PossibleValuesParser::new(TimeUnit::NAMES).try_map(|name| TimeUnit::parse(&name).ok_or(name)))]
     pub time_unit: Option<TimeUnit>,
     /// modbus: a known register map
     #[arg(long)]

@@ -1,6 +1,7 @@
 //! What a user may say about a file instead of leaving it to be guessed. The fields' comments
 //! are the command line's help.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, ValueEnum};
 use serde::{Deserialize, Serialize};
 
@@ -50,7 +51,8 @@ pub struct TimeOptions {
     #[arg(long, value_name = "COLUMN", help_heading = READING)]
     pub time: Option<String>,
     /// The unit of that column [default: from its heading, or guessed]
-    #[arg(long, value_name = "UNIT", help_heading = READING, value_parser = crate::time_units())]
+    #[arg(long, value_name = "UNIT", help_heading = READING)]
+    #[arg(value_parser = PossibleValuesParser::new(TimeUnit::NAMES).try_map(|name| TimeUnit::parse(&name).ok_or(name)))]
     pub time_unit: Option<TimeUnit>,
     /// Rows per second, in place of a time column
     #[arg(long, value_name = "HZ", conflicts_with = "time_unit", help_heading = READING)]
