@@ -132,13 +132,8 @@ fn show_conversion(sheet: &mut Sheet, calibration: &Calibration) {
 }
 
 fn show_uncertainty(sheet: &mut Sheet, calibration: &Calibration) {
-    let warnings = AXES.map(|(name, _)| {
-        calibration
-            .axes
-            .get(name)
-            .and(calibration.uncertainty_warning(name))
-    });
-    warnings.into_iter().flatten().for_each(|it| sheet.warn(it));
+    let names = calibration.calibrated().map(|(name, ..)| name);
+    (names.filter_map(|it| calibration.uncertainty_warning(it))).for_each(|it| sheet.warn(it));
     let expanded = |standard: f64| Text::significant(student_95(f64::INFINITY) * standard, 2);
     let zero = |name: &str| calibration.zero.get(name).copied().map(Text::from);
     let relative = |axis: &calibration::Axis| Some(expanded(100.0 * axis.uncertainty?.relative));
